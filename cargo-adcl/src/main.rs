@@ -1,0 +1,3 @@
+//! `cargo adcl`.
+
+fn main() {}
