@@ -1,0 +1,111 @@
+//! Walks over terms that visit each shared node once, without recursion.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Kind, Op, Term, Var};
+
+impl Term {
+    /// The variables that occur in the term.
+    pub fn variables(&self) -> BTreeSet<Var> {
+        Term::subterms([self])
+            .into_iter()
+            .filter_map(Term::as_var)
+            .collect()
+    }
+
+    /// Replaces, all at once, each variable for which `replacement` gives a term.
+    pub fn substitute(&self, replacement: impl FnMut(Var) -> Option<Term>) -> Term {
+        Term::substitute_all([self], replacement).remove(0)
+    }
+
+    /// [`substitute`](Self::substitute) on several terms, which keeps what they share.
+    pub(crate) fn substitute_all<'a>(
+        roots: impl IntoIterator<Item = &'a Term>,
+        mut replacement: impl FnMut(Var) -> Option<Term>,
+    ) -> Vec<Term> {
+        Term::rewrite_all(roots, |term| term.as_var().and_then(&mut replacement))
+    }
+
+    /// Rebuilds the terms from their leaves, and lets `rule` replace each rebuilt node.
+    pub(crate) fn rewrite_all<'a>(
+        roots: impl IntoIterator<Item = &'a Term>,
+        mut rule: impl FnMut(&Term) -> Option<Term>,
+    ) -> Vec<Term> {
+        Term::fold_all(roots, |term, operands: Vec<Term>| {
+            let same = term
+                .operands()
+                .iter()
+                .zip(&operands)
+                .all(|(a, b)| a.address() == b.address());
+            let rebuilt = match term.kind() {
+                Kind::Apply(op, _) if !same => Term::apply(*op, operands),
+                _ => term.clone(),
+            };
+            rule(&rebuilt).unwrap_or(rebuilt)
+        })
+    }
+
+    /// Computes a result for each root; `combine` gets a node and the results of its operands.
+    pub(crate) fn fold_all<'a, T: Clone>(
+        roots: impl IntoIterator<Item = &'a Term>,
+        mut combine: impl FnMut(&'a Term, Vec<T>) -> T,
+    ) -> Vec<T> {
+        let roots: Vec<&Term> = roots.into_iter().collect();
+        let mut results: FxHashMap<usize, T> = FxHashMap::default();
+        for term in Term::subterms(roots.iter().copied()) {
+            let operands = term
+                .operands()
+                .iter()
+                .map(|t| results[&t.address()].clone())
+                .collect();
+            results.insert(term.address(), combine(term, operands));
+        }
+        roots
+            .iter()
+            .map(|root| results[&root.address()].clone())
+            .collect()
+    }
+
+    /// Every node under the roots, once, operands before the terms that use them.
+    pub(crate) fn subterms<'a>(roots: impl IntoIterator<Item = &'a Term>) -> Vec<&'a Term> {
+        let mut order = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut pending = Vec::new();
+        for root in roots {
+            pending.push((root, false));
+            while let Some((term, expanded)) = pending.pop() {
+                if expanded {
+                    order.push(term);
+                } else if seen.insert(term.address()) {
+                    pending.push((term, true));
+                    pending.extend(term.operands().iter().rev().map(|operand| (operand, false)));
+                }
+            }
+        }
+        order
+    }
+
+    /// The formulas whose conjunction this is, through nested `and` and negated `or`.
+    pub(crate) fn conjuncts(&self) -> Vec<Term> {
+        let mut conjuncts = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![(self, true)];
+        while let Some((term, positive)) = pending.pop() {
+            if !seen.insert((term.address(), positive)) {
+                continue;
+            }
+            match (term.kind(), positive) {
+                (Kind::Apply(Op::And, operands), true) | (Kind::Apply(Op::Or, operands), false) => {
+                    pending.extend(operands.iter().rev().map(|operand| (operand, positive)));
+                }
+                (Kind::Apply(Op::Not, operands), _) => pending.push((&operands[0], !positive)),
+                (Kind::Bool(value), _) if *value == positive => {}
+                (_, true) => conjuncts.push(term.clone()),
+                (_, false) => conjuncts.push(!term),
+            }
+        }
+        conjuncts
+    }
+}

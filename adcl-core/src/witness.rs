@@ -1,0 +1,67 @@
+//! What backs an answer: a refutation for `unsat`, and a model for `sat`.
+
+use std::collections::BTreeMap;
+
+use crate::problem::{Atom, ClauseId, Predicate};
+use crate::term::{Sort, Term, Var};
+
+/// A derivation of `false` from the problem's own clauses: a fact, rules, and a query.
+///
+/// Loops stay folded, so its size does not grow with the number of iterations.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Refutation {
+    /// Each segment's last head equals the next one's first body.
+    pub segments: Vec<Segment>,
+}
+
+/// A part of a [`Refutation`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Segment {
+    /// One use of a clause.
+    Step(Step),
+    /// Segments that repeat.
+    Loop(Loop),
+}
+
+/// One use of a clause.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Step {
+    /// The clause.
+    pub clause: ClauseId,
+    /// A value for each of the clause's variables, as a term over the indices of the enclosing
+    /// loops. Outside of loops it is a constant.
+    pub values: BTreeMap<Var, Term>,
+}
+
+/// `for index in 0..count { body }`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Loop {
+    /// Counts the iterations from 0. It differs from the indices of the enclosing loops.
+    pub index: Var,
+    /// At least 1, as a term over the indices of the enclosing loops.
+    pub count: Term,
+    /// One iteration; never empty.
+    pub body: Vec<Segment>,
+}
+
+/// An interpretation of the predicates that satisfies every clause: an inductive invariant.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Model {
+    /// Formulas over [`Model::parameter`]s. A predicate without one is `false`.
+    pub(crate) definitions: BTreeMap<Predicate, Term>,
+}
+
+impl Model {
+    /// Stands for a predicate's argument at `position` in its definition.
+    pub(crate) fn parameter(position: usize, sort: Sort) -> Var {
+        Var::new(position, sort)
+    }
+
+    /// The formula that the atom stands for in this model.
+    pub fn interpret(&self, atom: &Atom) -> Term {
+        match self.definitions.get(&atom.predicate) {
+            Some(formula) => formula.substitute(|var| atom.arguments.get(var.index()).cloned()),
+            None => false.into(),
+        }
+    }
+}
