@@ -1,0 +1,5 @@
+//! Polynomials, and conjunctions of polynomial constraints.
+
+mod poly;
+
+pub(crate) use poly::{Poly, Rational};

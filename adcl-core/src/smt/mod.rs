@@ -1,0 +1,34 @@
+//! The boundary to Z3. No other module names the `z3` crate.
+//!
+//! Z3's objects live in a context that belongs to their thread.
+
+mod encode;
+mod solver;
+
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+pub(crate) use solver::{Check, Solver, Valuation};
+
+use crate::control::Control;
+
+/// Runs `work`, and interrupts Z3 on this thread as soon as the run stops.
+///
+/// An interrupted context can fail any later call, so `control` must be the whole run's, and the
+/// thread must not use Z3 for another run.
+pub(crate) fn interruptible<T>(control: &Control, work: impl FnOnce() -> T) -> T {
+    let context = z3::Context::thread_local();
+    let handle = context.handle();
+    let (working, done) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            while done.recv_timeout(Duration::from_millis(10)) == Err(RecvTimeoutError::Timeout) {
+                if control.proceed().is_err() {
+                    handle.interrupt();
+                }
+            }
+        });
+        let _working = working;
+        work()
+    })
+}

@@ -1,0 +1,181 @@
+//! An incremental SMT solver on terms.
+
+use std::cell::RefCell;
+use std::time::{Duration, Instant};
+
+use rustc_hash::FxHashMap;
+
+use super::encode::{Encoder, boolean_variable, integer_variable, numeral_value};
+use crate::control::{Control, Stopped};
+use crate::term::{Sort, Term, Value, Var};
+
+/// How stale Z3's time limit may get. Renewing it costs about as much as an easy check.
+const TIMEOUT_SLACK: Duration = Duration::from_millis(50);
+
+/// The result of a check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Check {
+    Sat,
+    Unsat,
+    /// Z3 gave up, or spent the effort that it was allowed.
+    Unknown,
+}
+
+/// A stack of assertions.
+pub(crate) struct Solver {
+    pub(super) z3: z3::Solver,
+    pub(super) encoder: Encoder,
+    control: Control,
+    timeout_set: Option<Instant>,
+    effort: u32,
+}
+
+impl Solver {
+    pub fn new(control: &Control) -> Self {
+        let solver = Self {
+            z3: z3::Solver::new(),
+            encoder: Encoder::default(),
+            control: control.clone(),
+            timeout_set: None,
+            effort: 0,
+        };
+        solver.configure(|params| params.set_bool("ctrl_c", false));
+        // Keeps Z3 from running its costly default tactic until the first `push`.
+        solver.z3.push();
+        solver
+    }
+
+    pub(super) fn configure(&self, set: impl FnOnce(&mut z3::Params)) {
+        let mut params = z3::Params::new();
+        set(&mut params);
+        self.z3.set_params(&params);
+    }
+
+    /// Limits each check, in Z3's repeatable resource units; a million take about 0.2 s.
+    pub fn limit_effort(&mut self, effort: Option<u32>) {
+        let effort = effort.unwrap_or(0);
+        if std::mem::replace(&mut self.effort, effort) != effort {
+            self.configure(|params| params.set_u32("rlimit", effort));
+        }
+    }
+
+    pub fn seed(&mut self, seed: u32) {
+        self.configure(|params| params.set_u32("random_seed", seed));
+    }
+
+    pub fn push(&mut self) {
+        self.z3.push();
+    }
+
+    pub fn pop(&mut self, scopes: usize) {
+        self.z3.pop(scopes as u32);
+    }
+
+    pub fn assert(&mut self, formula: &Term) {
+        self.z3.assert(self.encoder.formula(formula));
+    }
+
+    pub fn check(&mut self) -> Result<Check, Stopped> {
+        self.check_assuming(&[])
+    }
+
+    /// Checks the assertions together with formulas that hold for this check alone.
+    pub fn check_assuming(&mut self, assumptions: &[Term]) -> Result<Check, Stopped> {
+        self.control.proceed()?;
+        self.renew_timeout();
+        let assumptions: Vec<_> = assumptions
+            .iter()
+            .map(|a| self.encoder.formula(a))
+            .collect();
+        let result = self
+            .control
+            .time("smt", || self.z3.check_assumptions(&assumptions));
+        // After an interrupt Z3 may have skipped assertions, so no result is trusted.
+        self.control.proceed()?;
+        self.control.count("smt checks", 1);
+        Ok(match result {
+            z3::SatResult::Sat => Check::Sat,
+            z3::SatResult::Unsat => Check::Unsat,
+            z3::SatResult::Unknown => {
+                self.control.count("smt checks given up", 1);
+                Check::Unknown
+            }
+        })
+    }
+
+    /// Checks the assertions together with `formula`, and then forgets it.
+    pub fn check_with(&mut self, formula: &Term) -> Result<Check, Stopped> {
+        self.push();
+        self.assert(formula);
+        let result = self.check();
+        self.pop(1);
+        result
+    }
+
+    /// A valuation of the assertions and `formula`, if one is found; `formula` is then forgotten.
+    pub fn satisfy(&mut self, formula: &Term) -> Result<Option<Valuation>, Stopped> {
+        self.push();
+        self.assert(formula);
+        let result = self
+            .check()
+            .map(|check| (check == Check::Sat).then(|| self.valuation()));
+        self.pop(1);
+        result
+    }
+
+    /// What satisfied the last check, which must have been `Sat`.
+    pub fn valuation(&self) -> Valuation {
+        let model = self.control.time("smt models", || self.z3.get_model());
+        Valuation {
+            model,
+            read: RefCell::default(),
+        }
+    }
+
+    fn renew_timeout(&mut self) {
+        let Some(remaining) = self.control.remaining() else {
+            return;
+        };
+        if self
+            .timeout_set
+            .is_none_or(|set| set.elapsed() > TIMEOUT_SLACK)
+        {
+            let milliseconds = u32::try_from(remaining.as_millis() + 1).unwrap_or(u32::MAX);
+            self.configure(|params| params.set_u32("timeout", milliseconds));
+            self.timeout_set = Some(Instant::now());
+        }
+    }
+}
+
+/// A value for every variable. It outlives changes to its solver.
+pub(crate) struct Valuation {
+    /// Missing only if Z3 was interrupted.
+    pub(super) model: Option<z3::Model>,
+    read: RefCell<FxHashMap<Var, Value>>,
+}
+
+impl Valuation {
+    pub fn value(&self, var: Var) -> Value {
+        let read = || {
+            let model = self.model.as_ref()?;
+            Some(match var.sort() {
+                Sort::Int => Value::Int(numeral_value(
+                    &model.get_const_interp(&integer_variable(var))?,
+                )?),
+                Sort::Bool => {
+                    Value::Bool(model.get_const_interp(&boolean_variable(var))?.as_bool()?)
+                }
+            })
+        };
+        let mut known = self.read.borrow_mut();
+        known
+            .entry(var)
+            .or_insert_with(|| read().unwrap_or(Value::default_of(var.sort())))
+            .clone()
+    }
+
+    /// The term's value, unless it depends on a division by zero.
+    pub fn evaluate(&self, term: &Term) -> Option<Value> {
+        term.evaluate(|var| Some(self.value(var)))
+    }
+}
