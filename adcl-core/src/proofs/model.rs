@@ -1,0 +1,96 @@
+//! Confirms that a model satisfies every clause.
+
+use super::Rejection;
+use crate::control::{Control, Stopped};
+use crate::problem::Problem;
+use crate::smt::{Check, Solver};
+use crate::term::{Sort, Term};
+use crate::witness::Model;
+
+/// What the first attempt at a clause may spend.
+const FIRST_EFFORT: u32 = 1_000_000;
+/// Each further attempt has another seed and four times the effort. The last has no limit.
+const ATTEMPTS: u32 = 4;
+
+impl Model {
+    /// Confirms, with a fresh SMT solver, that the model satisfies every clause of `problem`.
+    ///
+    /// # Errors
+    ///
+    /// Names the first clause that does not hold.
+    pub fn check(&self, problem: &Problem) -> Result<(), Rejection> {
+        check_model(problem, self, &Control::default())
+    }
+}
+
+/// Z3 leaves a division by zero uninterpreted, so an accepted model holds whatever its value is.
+pub(crate) fn check_model(
+    problem: &Problem,
+    model: &Model,
+    control: &Control,
+) -> Result<(), Rejection> {
+    check_definitions(problem, model)?;
+    let mut solver = Solver::new(control);
+    solver.limit_effort(Some(FIRST_EFFORT));
+    for (id, clause) in problem.clauses() {
+        let [body, head] = [&clause.body, &clause.head]
+            .map(|atom| atom.as_ref().map(|atom| model.interpret(atom)));
+        let premise = body.unwrap_or(true.into()) & &clause.constraint;
+        let conclusion = head.unwrap_or(false.into());
+        let violation = &premise & !&conclusion;
+        if violation.as_bool() == Some(false) {
+            continue;
+        }
+        let mut result = solver.check_with(&violation)?;
+        if result == Check::Unknown {
+            result = violate_in_parts(&premise, &conclusion, control)?;
+        }
+        match result {
+            Check::Unsat => {}
+            Check::Sat => return Err(Rejection::ViolatedClause(id)),
+            Check::Unknown => return Err(Rejection::Undecided),
+        }
+    }
+    Ok(())
+}
+
+/// A stray variable in a definition would be captured by the clauses' own.
+fn check_definitions(problem: &Problem, model: &Model) -> Result<(), Rejection> {
+    for predicate in problem.predicates() {
+        let Some(formula) = model.definitions.get(&predicate) else {
+            continue;
+        };
+        let sorts = problem.sorts(predicate);
+        let mut variables = formula.variables().into_iter();
+        if formula.sort() != Sort::Bool
+            || variables.any(|var| sorts.get(var.index()) != Some(&var.sort()))
+        {
+            return Err(Rejection::MalformedDefinition(predicate));
+        }
+    }
+    Ok(())
+}
+
+/// Tries to violate one conjunct at a time. Z3 is erratic on products, so it gets several starts.
+fn violate_in_parts(
+    premise: &Term,
+    conclusion: &Term,
+    control: &Control,
+) -> Result<Check, Stopped> {
+    for part in conclusion.conjuncts() {
+        let mut result = Check::Unknown;
+        for attempt in 1..=ATTEMPTS {
+            let mut solver = Solver::new(control);
+            solver.seed(attempt);
+            solver.limit_effort((attempt < ATTEMPTS).then(|| FIRST_EFFORT << (2 * (attempt - 1))));
+            result = solver.check_with(&(premise & !&part))?;
+            if result != Check::Unknown {
+                break;
+            }
+        }
+        if result != Check::Unsat {
+            return Ok(result);
+        }
+    }
+    Ok(Check::Unsat)
+}
