@@ -10,7 +10,7 @@ use crate::witness::{Model, Refutation};
 
 /// Whether the clauses are satisfiable. Both witnesses have passed a check that is independent of
 /// the search.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Answer {
     /// No query can be reached.
     Sat(Model),
@@ -31,7 +31,7 @@ pub enum StopReason {
 }
 
 /// The result of [`solve`](crate::solve).
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Outcome {
     /// The answer and its witness.

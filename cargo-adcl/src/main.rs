@@ -1,3 +1,6 @@
-//! `cargo adcl`.
+//! The `cargo adcl` command.
+
+mod solver;
+mod verdict;
 
 fn main() {}

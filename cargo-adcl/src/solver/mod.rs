@@ -1,0 +1,150 @@
+//! `adcl_core::solve` behind a process boundary and a cache.
+//!
+//! Z3 can ignore an interrupt, exhaust the memory or crash. In a worker process, each of these
+//! costs one answer and nothing else.
+
+mod cache;
+mod process;
+mod protocol;
+pub mod worker;
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use adcl_core::{Options, Outcome, Problem};
+
+use self::cache::Cache;
+use self::process::Process;
+use self::protocol::{Reply, Request};
+use crate::verdict::{Reason, Unknown};
+
+/// How long a worker may overrun its time before it is killed.
+const GRACE: Duration = Duration::from_millis(500);
+
+/// Why a worker gave no outcome.
+#[derive(Debug, thiserror::Error)]
+pub enum Fault {
+    #[error("the solver did not stop when its time was up")]
+    Overrun,
+    #[error("the solver passed the memory limit of {0} MB; `--memory` raises it")]
+    Memory(u64),
+    #[error("the solver crashed ({0})")]
+    Crash(String),
+    /// A defect of adcl's own.
+    #[error("the solver failed: {0}")]
+    Internal(String),
+}
+
+impl Fault {
+    /// The verdict for an item whose search ended so. An internal error has none.
+    pub fn into_unknown(self) -> Result<Unknown, Fault> {
+        let reason = match self {
+            Fault::Overrun => Reason::Timeout,
+            Fault::Memory(_) | Fault::Crash(_) => Reason::Resource,
+            Fault::Internal(_) => return Err(self),
+        };
+        Ok(Unknown {
+            reason,
+            detail: self.to_string(),
+            location: None,
+            bound: None,
+        })
+    }
+}
+
+/// Solves problems, for any number of threads at once.
+pub struct Solver {
+    options: Options,
+    worker: worker::Settings,
+    cache: Option<Cache>,
+    /// Workers that have not searched yet.
+    idle: Mutex<Vec<Process>>,
+    searches: AtomicUsize,
+}
+
+impl Solver {
+    pub fn new(options: Options, worker: worker::Settings) -> Self {
+        Self {
+            options,
+            worker,
+            cache: None,
+            idle: Mutex::default(),
+            searches: AtomicUsize::new(0),
+        }
+    }
+
+    /// Keeps answers in `folder`.
+    pub fn with_cache(self, folder: PathBuf) -> Self {
+        Self {
+            cache: Some(Cache::new(folder)),
+            ..self
+        }
+    }
+
+    /// Returns soon after `timeout`, whatever Z3 does.
+    pub fn solve(&self, problem: &Problem, timeout: Duration) -> Result<Outcome, Fault> {
+        let start = Instant::now();
+        let entry = self
+            .cache
+            .as_ref()
+            .and_then(|cache| cache.entry(problem, &self.options));
+        if let Some(outcome) = entry.as_ref().and_then(|entry| entry.read())
+            && self.confirms(problem, &outcome, timeout)
+        {
+            return Ok(outcome);
+        }
+        let outcome = self.search(problem, timeout.saturating_sub(start.elapsed()))?;
+        if let Some(entry) = entry {
+            entry.write(&outcome);
+        }
+        Ok(outcome)
+    }
+
+    /// How many problems the cache had no answer to.
+    pub fn searches(&self) -> usize {
+        self.searches.load(Ordering::Relaxed)
+    }
+
+    /// A search uses its worker up, since the engines that lost may still be running in it.
+    fn search(&self, problem: &Problem, timeout: Duration) -> Result<Outcome, Fault> {
+        self.searches.fetch_add(1, Ordering::Relaxed);
+        let options = self.options.clone().timeout(timeout);
+        let request = Request::Solve(problem, options);
+        match self
+            .take_worker()?
+            .ask(&request, timeout.saturating_add(GRACE))?
+        {
+            Reply::Solved(outcome) => Ok(outcome),
+            Reply::Checked(_) => Err(Fault::Internal("it answered another question".into())),
+            Reply::Failed(message) => Err(Fault::Internal(message)),
+        }
+    }
+
+    /// Checks a cached witness as if it were new, so that no content of the cache can make a
+    /// verdict wrong.
+    fn confirms(&self, problem: &Problem, outcome: &Outcome, timeout: Duration) -> bool {
+        let Ok(mut worker) = self.take_worker() else {
+            return false;
+        };
+        let reply = worker.ask(&Request::Check(problem, outcome.answer.clone()), timeout);
+        let confirmed = matches!(reply, Ok(Reply::Checked(true)));
+        if confirmed {
+            self.idle
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .push(worker);
+        }
+        confirmed
+    }
+
+    fn take_worker(&self) -> Result<Process, Fault> {
+        let idle = self
+            .idle
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .pop();
+        idle.map_or_else(|| Process::start(self.worker), Ok)
+    }
+}

@@ -1,0 +1,97 @@
+//! The command's handle on one worker process.
+
+use std::io::{self, BufReader, Write};
+use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
+use std::sync::mpsc;
+use std::time::Duration;
+use std::{env, thread};
+
+use serde::Serialize;
+
+use super::protocol::{self, Reply};
+use super::{Fault, worker};
+
+/// Dropping it ends the worker. So does the command's own end, since that closes `requests`.
+pub struct Process {
+    child: Child,
+    requests: ChildStdin,
+    replies: BufReader<ChildStdout>,
+    settings: worker::Settings,
+}
+
+impl Process {
+    pub fn start(settings: worker::Settings) -> Result<Self, Fault> {
+        let spawn = || {
+            let log = if settings.trace {
+                Stdio::inherit()
+            } else {
+                Stdio::null()
+            };
+            let mut child = Command::new(env::current_exe()?)
+                .args(settings.command_line())
+                .stdin(Stdio::piped())
+                .stdout(Stdio::piped())
+                .stderr(log)
+                .spawn()?;
+            let pipes = child.stdin.take().zip(child.stdout.take());
+            let (requests, replies) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
+            Ok(Self {
+                child,
+                requests,
+                replies: BufReader::new(replies),
+                settings,
+            })
+        };
+        spawn().map_err(|error: io::Error| Fault::Crash(format!("it did not start: {error}")))
+    }
+
+    /// After a fault the worker is dead.
+    pub fn ask(
+        &mut self,
+        request: &(impl Serialize + Sync),
+        limit: Duration,
+    ) -> Result<Reply, Fault> {
+        let Self {
+            child,
+            requests,
+            replies,
+            settings,
+        } = self;
+        let (sender, receiver) = mpsc::channel();
+        thread::scope(|scope| {
+            scope.spawn(move || {
+                let sent = protocol::frame(request).and_then(|frame| requests.write_all(&frame));
+                sender.send(sent.and_then(|()| protocol::receive(replies)))
+            });
+            let pipe_broke = match receiver.recv_timeout(limit) {
+                Ok(Ok(reply)) => return Ok(reply),
+                Ok(Err(_)) => true,
+                Err(_) => false,
+            };
+            // This also frees the thread above. A worker that is exiting keeps its own status.
+            let _ = child.kill();
+            Err(if pipe_broke {
+                cause_of_death(child, *settings)
+            } else {
+                Fault::Overrun
+            })
+        })
+    }
+}
+
+fn cause_of_death(child: &mut Child, settings: worker::Settings) -> Fault {
+    match child.wait() {
+        Ok(status) if status.code() == Some(worker::OUT_OF_MEMORY) => {
+            Fault::Memory(settings.memory)
+        }
+        Ok(status) => Fault::Crash(status.to_string()),
+        Err(error) => Fault::Crash(error.to_string()),
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}

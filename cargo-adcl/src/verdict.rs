@@ -1,0 +1,176 @@
+//! What checking one item found: plain data, which every report reads.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use adcl_core::{Engine, Int};
+use serde::Serialize;
+
+/// A verdict, and what it took to reach it.
+#[derive(Clone, Debug)]
+pub struct Conclusion {
+    pub verdict: Verdict,
+    /// The engine that answered, if one did.
+    pub engine: Option<Engine>,
+    /// The time to encode and solve, without building and replay.
+    pub time: Duration,
+}
+
+#[derive(Clone, Debug)]
+pub enum Verdict {
+    /// The compiled code was run on an input, and it panicked.
+    Fails(Box<Failure>),
+    /// No input panics. The proof was checked, and all reachable code was modelled.
+    Safe(Proof),
+    Unknown(Unknown),
+    Unsupported(Unsupported),
+}
+
+impl Verdict {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Verdict::Fails(_) => "fails",
+            Verdict::Safe(_) => "safe",
+            Verdict::Unknown(_) => "unknown",
+            Verdict::Unsupported(_) => "unsupported",
+        }
+    }
+}
+
+/// A stretch of the user's own source, never of the private copy.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Location {
+    /// An absolute path.
+    pub file: PathBuf,
+    pub start: Position,
+    /// Just after the last character. It equals `start` where only a point is known.
+    pub end: Position,
+}
+
+/// Lines and columns count from 1, and columns count characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Position {
+    pub line: usize,
+    pub column: usize,
+}
+
+/// A panic that was seen, and the input that causes it.
+#[derive(Clone, Debug)]
+pub struct Failure {
+    /// Like `message` and `location`, this comes from the real run.
+    pub kind: PanicKind,
+    pub message: String,
+    pub location: Location,
+    /// The loop iterations before the panic; for a call sequence, calls count too.
+    pub iterations: Int,
+    /// One for each parameter; `None` for a call sequence.
+    pub arguments: Option<Vec<Argument>>,
+    /// Statements that reproduce the panic in the item's own module.
+    pub code: String,
+    /// The way to the panic in words, one stage each: `loop at line 10 × 5,803`.
+    pub path: Vec<String>,
+    /// The calls between the item and the panic, outermost first.
+    pub calls: Vec<Call>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum PanicKind {
+    /// Also a broken `ensures` or `invariant`.
+    Assertion,
+    Overflow,
+    Division,
+    Shift,
+    Index,
+    Unwrap,
+    Panic,
+}
+
+impl PanicKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            PanicKind::Assertion => "assertion",
+            PanicKind::Overflow => "overflow",
+            PanicKind::Division => "division",
+            PanicKind::Shift => "shift",
+            PanicKind::Index => "index",
+            PanicKind::Unwrap => "unwrap",
+            PanicKind::Panic => "panic",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Argument {
+    /// The parameter's name or pattern.
+    pub name: String,
+    /// Compiles in the item's own module.
+    pub expression: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub callee: String,
+    /// Where it is called.
+    pub location: Location,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Proof {
+    pub invariants: Vec<Invariant>,
+}
+
+/// What holds at a loop's head, or between the calls of a sequence.
+#[derive(Clone, Debug)]
+pub struct Invariant {
+    /// Such as `loop at line 10`.
+    pub place: String,
+    /// In Rust's notation, over the function's own variables.
+    pub formula: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Unknown {
+    pub reason: Reason,
+    /// What happened, without a full stop. For an opaque call it names the callee.
+    pub detail: String,
+    /// The place to blame, such as the opaque call.
+    pub location: Option<Location>,
+    /// No failure exists within this many iterations.
+    pub bound: Option<u64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    Timeout,
+    /// No failure was found, but code that is not modelled rules out `safe`.
+    OpaqueCall,
+    /// A candidate did not panic when run, or was not allowed to run.
+    Unconfirmed,
+    /// A failure is derived, but it takes too long to run.
+    TooDeep,
+    /// The solver or the replay crashed, or passed a limit.
+    Resource,
+}
+
+impl Reason {
+    pub fn name(self) -> &'static str {
+        match self {
+            Reason::Timeout => "timeout",
+            Reason::OpaqueCall => "opaque-call",
+            Reason::Unconfirmed => "unconfirmed",
+            Reason::TooDeep => "too-deep",
+            Reason::Resource => "resource",
+        }
+    }
+}
+
+/// A construct that cannot be translated.
+#[derive(Clone, Debug)]
+pub struct Unsupported {
+    /// Names the kind of construct. `scan` counts equal messages together.
+    pub message: String,
+    /// What the user can do.
+    pub help: Option<String>,
+    pub location: Location,
+}
