@@ -1,5 +1,10 @@
 //! The `cargo adcl` command.
 
+mod input;
+mod item;
+mod project;
+mod replay;
+mod snapshot;
 mod solver;
 mod verdict;
 

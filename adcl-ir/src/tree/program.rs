@@ -1,0 +1,98 @@
+//! The tables of items, their identifiers, and places in source files.
+
+use std::ops::{Index, IndexMut};
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Adt, Constant, Function, Impl, Trait};
+
+/// All items that have been translated. Index it with an identifier.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Program {
+    /// Source files, by [`FileId`].
+    pub files: Vec<SourceFile>,
+    /// Free functions, methods and nested functions, by [`FunctionId`].
+    pub functions: Vec<Function>,
+    /// Structs and enums, by [`AdtId`].
+    pub adts: Vec<Adt>,
+    /// Traits, by [`TraitId`].
+    pub traits: Vec<Trait>,
+    /// `impl` blocks, by [`ImplId`].
+    pub impls: Vec<Impl>,
+    /// Constants and statics, by [`ConstantId`].
+    pub constants: Vec<Constant>,
+}
+
+macro_rules! identifiers {
+    ($($id:ident: $item:ident in $table:ident, $all:ident;)*) => {$(
+        #[doc = concat!("Names one [`", stringify!($item), "`] of a [`Program`].")]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+        pub struct $id(pub u32);
+
+        impl Index<$id> for Program {
+            type Output = $item;
+            fn index(&self, id: $id) -> &$item {
+                &self.$table[id.0 as usize]
+            }
+        }
+
+        impl IndexMut<$id> for Program {
+            fn index_mut(&mut self, id: $id) -> &mut $item {
+                &mut self.$table[id.0 as usize]
+            }
+        }
+
+        impl Program {
+            #[doc = concat!("Each [`", stringify!($item), "`] with its identifier.")]
+            pub fn $all(&self) -> impl Iterator<Item = ($id, &$item)> {
+                (0..).map($id).zip(&self.$table)
+            }
+        }
+    )*};
+}
+
+identifiers! {
+    FileId: SourceFile in files, all_files;
+    FunctionId: Function in functions, all_functions;
+    AdtId: Adt in adts, all_adts;
+    TraitId: Trait in traits, all_traits;
+    ImplId: Impl in impls, all_impls;
+    ConstantId: Constant in constants, all_constants;
+}
+
+/// A file of the user's, never its private copy.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SourceFile {
+    /// Its absolute path.
+    pub path: PathBuf,
+}
+
+/// A stretch of a source file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Span {
+    /// The file.
+    pub file: FileId,
+    /// The first character.
+    pub start: Position,
+    /// The character after the last.
+    pub end: Position,
+}
+
+/// A place in a file, as rustc and panic messages count it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Position {
+    /// From 1.
+    pub line: u32,
+    /// From 1, in characters.
+    pub column: u32,
+}
+
+/// Code that has no translation. It may do anything, also to the variables in scope.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Unsupported {
+    /// The construct.
+    pub span: Span,
+    /// A noun phrase for it, such as "an `async` block". Equal causes have equal text.
+    pub reason: String,
+}
