@@ -1,5 +1,6 @@
 //! Checks witnesses against the clauses, and knows nothing of how they were found.
 
+mod complete;
 mod domain;
 mod length;
 mod model;
@@ -8,6 +9,7 @@ mod refutation;
 mod rejection;
 mod validity;
 
+pub(crate) use complete::complete_model;
 pub(crate) use model::check_model;
 pub(crate) use refutation::check_refutation;
 pub use rejection::Rejection;

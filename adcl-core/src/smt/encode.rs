@@ -54,6 +54,11 @@ impl Encoder {
         self.boolean(formula).clone()
     }
 
+    pub fn number(&mut self, term: &Term) -> Integer {
+        self.translate(term);
+        self.integer(term).clone()
+    }
+
     fn translate(&mut self, root: &Term) {
         let mut pending = vec![(root, false)];
         while let Some((term, expanded)) = pending.pop() {

@@ -1,0 +1,3 @@
+//! The search procedures.
+
+pub(crate) mod spacer;

@@ -1,0 +1,233 @@
+//! One run of Spacer, Z3's solver for Horn clauses.
+
+use std::collections::BTreeMap;
+
+use z3::ast::{Ast, Bool, Dynamic};
+use z3::{Fixedpoint, FuncDecl, Params, SatResult};
+
+use super::decode::decode;
+use super::encode::Encoder;
+use crate::control::{Control, Stopped};
+use crate::problem::{Atom, Predicate, Problem};
+use crate::term::{Sort, Term};
+use crate::witness::Model;
+
+/// Z3 would otherwise merge predicates and drop parameters, and answer in terms of its own.
+const TRANSFORMATIONS: [&str; 7] = [
+    "xform.slice",
+    "xform.inline_linear",
+    "xform.inline_eager",
+    "xform.coi",
+    "xform.compress_unbound",
+    "xform.subsumption_checker",
+    "xform.tail_simplifier_pve",
+];
+
+/// Spacer's parameters.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tuning {
+    /// Generalises from clusters of similar lemmas.
+    pub global_guidance: bool,
+    pub seed: u32,
+    /// In the units of [`Solver::limit_effort`](super::Solver::limit_effort).
+    pub effort: Option<u32>,
+}
+
+/// What Spacer claims. Nothing of it has been checked.
+pub(crate) enum Claim {
+    /// A model, which defines the predicates that occur in clauses.
+    Safe(Model),
+    /// The ground atoms on a way from a fact to a query.
+    Reaches(Vec<Atom>),
+    /// The effort is spent. The formulas hold in all reachable states, and are inductive.
+    Unfinished(Model),
+    /// Spacer does not handle these clauses.
+    Failed,
+}
+
+pub(crate) fn run_spacer(
+    problem: &Problem,
+    tuning: Tuning,
+    control: &Control,
+) -> Result<Claim, Stopped> {
+    control.proceed()?;
+    let mut horn = Horn::new(problem);
+    // Z3 simplifies each rule as it is added, so the parameters come first.
+    horn.engine.set_params(&parameters(tuning, control));
+    horn.add_rules(problem, control)?;
+    horn.engine.set_params(&parameters(tuning, control));
+    let before = effort_spent();
+    let result = control.time("spacer", || horn.engine.query_relations(&[&horn.goal]));
+    control.proceed()?;
+    let exhausted = |effort: u32| effort_spent().saturating_sub(before) >= effort.into();
+    let claim = match result {
+        SatResult::Unsat => horn.lemmas().map(Claim::Safe),
+        SatResult::Sat => horn.ground_atoms().map(Claim::Reaches),
+        SatResult::Unknown if tuning.effort.is_some_and(exhausted) => {
+            horn.lemmas().map(Claim::Unfinished)
+        }
+        SatResult::Unknown => None,
+    };
+    control.proceed()?;
+    Ok(claim.unwrap_or(Claim::Failed))
+}
+
+/// All that Z3 has spent on this thread.
+pub(crate) fn effort_spent() -> u64 {
+    thread_local! {
+        static METER: z3::Solver = z3::Solver::new_for_logic("QF_FD").unwrap_or_default();
+    }
+    match METER.with(|meter| meter.get_statistics().value("rlimit count")) {
+        Some(z3::StatisticsValue::UInt(count)) => count.into(),
+        Some(z3::StatisticsValue::Double(count)) => count as u64,
+        None => 0,
+    }
+}
+
+fn parameters(tuning: Tuning, control: &Control) -> Params {
+    let mut params = Params::new();
+    params.set_symbol("engine", "spacer");
+    for name in TRANSFORMATIONS {
+        params.set_bool(name, false);
+    }
+    params.set_bool("spacer.global", tuning.global_guidance);
+    params.set_u32("spacer.random_seed", tuning.seed);
+    params.set_u32("rlimit", tuning.effort.unwrap_or(0));
+    if let Some(remaining) = control.remaining() {
+        params.set_u32(
+            "timeout",
+            u32::try_from(remaining.as_millis() + 1).unwrap_or(u32::MAX),
+        );
+    }
+    params
+}
+
+struct Horn {
+    engine: Fixedpoint,
+    relations: BTreeMap<Predicate, FuncDecl>,
+    /// The head of every query.
+    goal: FuncDecl,
+    encoder: Encoder,
+}
+
+impl Horn {
+    fn new(problem: &Problem) -> Horn {
+        let engine = Fixedpoint::new();
+        let declare = |name: String, sorts: &[Sort]| {
+            let sorts = sorts.iter().map(|sort| match sort {
+                Sort::Int => z3::Sort::int(),
+                Sort::Bool => z3::Sort::bool(),
+            });
+            let sorts: Vec<z3::Sort> = sorts.collect();
+            let relation =
+                FuncDecl::new(name, &sorts.iter().collect::<Vec<_>>(), &z3::Sort::bool());
+            engine.register_relation(&relation);
+            relation
+        };
+        let mut relations = BTreeMap::new();
+        for (_, clause) in problem.clauses() {
+            for &Atom { predicate, .. } in clause.body.iter().chain(&clause.head) {
+                let name = format!("p{}", predicate.0);
+                relations
+                    .entry(predicate)
+                    .or_insert_with(|| declare(name, problem.sorts(predicate)));
+            }
+        }
+        let goal = declare("goal".to_owned(), &[]);
+        Horn {
+            engine,
+            relations,
+            goal,
+            encoder: Encoder::default(),
+        }
+    }
+
+    fn add_rules(&mut self, problem: &Problem, control: &Control) -> Result<(), Stopped> {
+        for (_, clause) in problem.clauses() {
+            control.proceed()?;
+            let mut premises: Vec<Bool> = clause.body.iter().map(|body| self.atom(body)).collect();
+            premises.push(self.encoder.formula(&clause.constraint));
+            let head = match &clause.head {
+                Some(head) => self.atom(head),
+                None => application(&self.goal, &[]),
+            };
+            let variables: Vec<Term> = clause.variables().into_iter().map(Term::from).collect();
+            let variables = self.expressions(&variables);
+            let rule = Bool::and(&premises).implies(head);
+            self.engine.add_rule(
+                &z3::ast::forall_const(&borrowed(&variables), &[], &rule),
+                None,
+            );
+        }
+        Ok(())
+    }
+
+    fn atom(&mut self, atom: &Atom) -> Bool {
+        let arguments = self.expressions(&atom.arguments);
+        application(&self.relations[&atom.predicate], &arguments)
+    }
+
+    fn expressions(&mut self, terms: &[Term]) -> Vec<Dynamic> {
+        let expression = |term: &Term| match term.sort() {
+            Sort::Bool => self.encoder.formula(term).into(),
+            Sort::Int => self.encoder.number(term).into(),
+        };
+        terms.iter().map(expression).collect()
+    }
+
+    /// The lemmas that hold at every depth.
+    fn lemmas(&self) -> Option<Model> {
+        let definitions = self.relations.iter().map(|(&predicate, relation)| {
+            Some((
+                predicate,
+                decode(&self.engine.get_cover_delta(-1, relation)?.into())?,
+            ))
+        });
+        Some(Model {
+            definitions: definitions.collect::<Option<_>>()?,
+        })
+    }
+
+    /// Walks down the proof. A node's last child is its conclusion; its premise comes before that.
+    fn ground_atoms(&self) -> Option<Vec<Atom>> {
+        let predicates: BTreeMap<String, Predicate> = self
+            .relations
+            .iter()
+            .map(|(&predicate, relation)| (relation.name(), predicate))
+            .collect();
+        let mut atoms = Vec::new();
+        let mut pending = vec![Dynamic::from(self.engine.get_answer()?)];
+        while let Some(proof) = pending.pop() {
+            let mut premises = proof.is_app().then(|| proof.children())?;
+            let conclusion = premises.pop()?;
+            let relation = conclusion.safe_decl().ok();
+            if let Some(predicate) = relation.and_then(|relation| predicates.get(&relation.name()))
+                && proof.decl().kind() == z3::DeclKind::PrHyperResolve
+            {
+                let arguments = conclusion
+                    .children()
+                    .iter()
+                    .map(decode)
+                    .collect::<Option<Vec<_>>>()?;
+                atoms.push(predicate.of(arguments));
+            }
+            pending.extend(premises);
+        }
+        atoms.reverse();
+        Some(atoms)
+    }
+}
+
+fn application(relation: &FuncDecl, arguments: &[Dynamic]) -> Bool {
+    relation
+        .apply(&borrowed(arguments))
+        .as_bool()
+        .expect("relations are declared as Boolean")
+}
+
+fn borrowed(expressions: &[Dynamic]) -> Vec<&dyn Ast> {
+    expressions
+        .iter()
+        .map(|expression| expression as &dyn Ast)
+        .collect()
+}

@@ -1,0 +1,245 @@
+//! The polynomial constraints by which one valuation satisfies a formula.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use dashu_int::ops::{DivEuclid, Gcd, UnsignedAbs};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Valuation;
+use crate::algebra::{Poly, Rational};
+use crate::term::{Evaluator, Int, Kind, Op, Sort, Term, Value, Var};
+
+/// A conjunction that implies a formula, and a point that satisfies it.
+///
+/// A `div` or `mod` becomes a new variable with bounds, and an `ite` the branch that is taken.
+#[derive(Clone, Default)]
+pub(crate) struct Implicant {
+    /// Each is zero.
+    pub equations: Vec<Poly>,
+    /// Each is at most zero.
+    pub inequalities: Vec<Poly>,
+    /// Boolean literals, and the formulas that were left whole.
+    pub formulas: Vec<Term>,
+    /// The variables that stand for the integer terms that were left whole.
+    pub names: BTreeMap<Var, Term>,
+    /// A value for each integer variable.
+    pub point: BTreeMap<Var, Int>,
+    quotients: FxHashMap<(Poly, Poly), Var>,
+    next_index: usize,
+}
+
+impl Implicant {
+    /// The implicant of `formula`, and the polynomials that the integer `terms` equal under it.
+    /// Subterms that have only variables in `whole` are not taken apart.
+    ///
+    /// There is none if a division by zero matters, or a product is too large.
+    pub fn new(
+        formula: &Term,
+        terms: &[Term],
+        whole: &BTreeSet<Var>,
+        valuation: &Valuation,
+    ) -> Option<(Implicant, Vec<Poly>)> {
+        let roots = || std::iter::once(formula).chain(terms);
+        let nodes = Term::subterms(roots());
+        let mut values = Evaluator::new(|var| Some(valuation.value(var)));
+        let next_index = whole.last().map_or(0, |last| last.index() + 1);
+        let mut implicant = Implicant {
+            next_index,
+            ..Implicant::default()
+        };
+        let mut open = FxHashSet::default();
+        for node in &nodes {
+            let var = node.as_var();
+            implicant.next_index = implicant.next_index.max(var.map_or(0, |v| v.index() + 1));
+            if var.is_some_and(|var| !whole.contains(&var))
+                || node
+                    .operands()
+                    .iter()
+                    .any(|operand| open.contains(&operand.address()))
+            {
+                open.insert(node.address());
+            }
+        }
+        let is_whole = |node: &Term| {
+            !open.contains(&node.address())
+                && matches!(node.kind(), Kind::Apply(op, _) if !matches!(op, Op::Add | Op::Mul))
+        };
+
+        let mut needed: FxHashSet<usize> = roots().map(Term::address).collect();
+        for &node in nodes.iter().rev() {
+            if needed.contains(&node.address()) && !is_whole(node) {
+                let reasons = reasons(node, &needed, &mut values)?;
+                needed.extend(reasons.into_iter().map(Term::address));
+            }
+        }
+
+        let mut polys: FxHashMap<usize, Poly> = FxHashMap::default();
+        for &node in nodes.iter().filter(|node| needed.contains(&node.address())) {
+            let operands = node.operands().iter();
+            let operands: Vec<Poly> = operands
+                .filter_map(|operand| polys.get(&operand.address()).cloned())
+                .collect();
+            let poly = match values.value(node)?.clone() {
+                Value::Bool(truth) if is_whole(node) || node.as_var().is_some() => {
+                    implicant.formulas.push(node.equals(truth));
+                    continue;
+                }
+                Value::Bool(truth) => {
+                    implicant.compare(node, &operands, truth);
+                    continue;
+                }
+                Value::Int(value) if is_whole(node) => implicant.name(node.clone(), value).into(),
+                Value::Int(value) => match node.kind() {
+                    Kind::Apply(Op::Ite, _) => {
+                        let taken = if values.truth(&node.operands()[0])? {
+                            1
+                        } else {
+                            2
+                        };
+                        polys[&node.operands()[taken].address()].clone()
+                    }
+                    _ => implicant.polynomial(node, &operands, value)?,
+                },
+            };
+            polys.insert(node.address(), poly);
+        }
+        let polys = terms.iter().map(|term| polys[&term.address()].clone());
+        Some((implicant, polys.collect()))
+    }
+
+    /// The polynomial's value at the point.
+    pub fn value(&self, poly: &Poly) -> Rational {
+        poly.evaluate(|var| self.point[&var].clone())
+    }
+
+    /// A variable that stands for `term`.
+    pub fn name(&mut self, term: Term, value: Int) -> Var {
+        let var = self.fresh(value);
+        self.names.insert(var, term);
+        var
+    }
+
+    /// Substitutes in the constraints.
+    pub fn replace(&mut self, var: Var, replacement: &Poly) {
+        for poly in self.equations.iter_mut().chain(&mut self.inequalities) {
+            if poly.contains(var) {
+                *poly = poly.replace(var, replacement);
+            }
+        }
+    }
+
+    /// Rounds the inequalities to the integers, and drops what is constant or said twice.
+    pub fn tidy(&mut self) {
+        self.equations.retain(|poly| poly.as_constant().is_none());
+        for equation in &mut self.equations {
+            *equation = equation.scaled(&primitive_scale(equation));
+        }
+        let mut offsets: BTreeMap<Poly, Int> = BTreeMap::new();
+        for poly in self
+            .inequalities
+            .drain(..)
+            .filter(|poly| poly.as_constant().is_none())
+        {
+            let poly = poly.scaled(&primitive_scale(&poly));
+            let offset = poly.constant_part();
+            let strongest = offsets.entry(poly - &Poly::constant(offset.clone()));
+            let strongest = strongest.or_insert_with(|| offset.ceil());
+            *strongest = offset.ceil().max(strongest.clone());
+        }
+        self.inequalities.extend(
+            offsets
+                .into_iter()
+                .map(|(poly, offset)| poly + &Poly::constant(offset)),
+        );
+    }
+
+    fn fresh(&mut self, value: Int) -> Var {
+        let var = Var::new(self.next_index, Sort::Int);
+        self.next_index += 1;
+        self.point.insert(var, value);
+        var
+    }
+
+    fn compare(&mut self, node: &Term, operands: &[Poly], truth: bool) {
+        let [left, right] = operands else {
+            return;
+        };
+        let gap = left.clone() - right;
+        match (node.kind(), truth) {
+            (Kind::Apply(Op::Eq, _), true) => self.equations.push(gap),
+            (_, true) => self.inequalities.push(gap),
+            _ if self.value(&gap) < Rational::ZERO => self.inequalities.push(gap + 1),
+            _ => self.inequalities.push(-&gap + 1),
+        }
+    }
+
+    fn polynomial(&mut self, node: &Term, operands: &[Poly], value: Int) -> Option<Poly> {
+        match (node.kind(), operands) {
+            (Kind::Var(var), _) => {
+                self.point.insert(*var, value);
+                Some((*var).into())
+            }
+            (Kind::Apply(Op::Div, _), [a, b]) => Some(self.quotient(a, b)),
+            (Kind::Apply(Op::Mod, _), [a, b]) => Some(a.clone() - &(&self.quotient(a, b) * b)),
+            _ => Poly::from_node(node, operands),
+        }
+    }
+
+    fn quotient(&mut self, dividend: &Poly, divisor: &Poly) -> Poly {
+        let key = (dividend.clone(), divisor.clone());
+        if let Some(&known) = self.quotients.get(&key) {
+            return known.into();
+        }
+        let [a, b] = [dividend, divisor].map(|poly| self.value(poly).floor());
+        let size = divisor.scaled(&b.signum().into());
+        let var = self.fresh(a.div_euclid(b));
+        let remainder = dividend.clone() - &(&Poly::from(var) * divisor);
+        self.inequalities
+            .extend([-&remainder, remainder - &size + 1]);
+        self.quotients.insert(key, var);
+        var.into()
+    }
+}
+
+/// The positive factor that makes the coefficients of the variables coprime integers.
+pub(crate) fn primitive_scale(poly: &Poly) -> Rational {
+    let denominator = poly.denominator();
+    let coefficients = poly
+        .monomials()
+        .filter(|(monomial, _)| !monomial.is_empty());
+    let common = coefficients
+        .map(|(_, c)| (c * &denominator).numerator().unsigned_abs())
+        .reduce(Gcd::gcd);
+    common.map_or(Rational::ONE, |common| {
+        Rational::from_parts(denominator, common)
+    })
+}
+
+/// The operands that settle the node's value, preferring those that are needed anyway.
+fn reasons<'a>(
+    node: &'a Term,
+    needed: &FxHashSet<usize>,
+    values: &mut Evaluator<'a, impl FnMut(Var) -> Option<Value>>,
+) -> Option<Vec<&'a Term>> {
+    let operands = node.operands();
+    Some(match (node.kind(), values.value(node)?.as_bool()) {
+        (Kind::Apply(Op::And, _), Some(truth @ false))
+        | (Kind::Apply(Op::Or, _), Some(truth @ true)) => {
+            let deciding = operands
+                .iter()
+                .filter(|operand| values.truth(operand) == Some(truth));
+            vec![
+                deciding.min_by_key(|operand| {
+                    (!needed.contains(&operand.address()), operand.depth())
+                })?,
+            ]
+        }
+        (Kind::Apply(Op::Ite, _), _) => {
+            vec![
+                &operands[0],
+                &operands[if values.truth(&operands[0])? { 1 } else { 2 }],
+            ]
+        }
+        _ => operands.iter().collect(),
+    })
+}
