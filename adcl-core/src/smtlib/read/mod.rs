@@ -1,0 +1,38 @@
+//! From bytes to a problem: decode, parse, then run each command.
+//!
+//! No step recurses on the input's depth.
+
+mod clauses;
+mod commands;
+mod decode;
+mod error;
+mod limits;
+mod operators;
+mod placeholders;
+mod symbols;
+mod syntax;
+mod terms;
+
+pub use error::{Error, ErrorKind};
+pub use limits::MAX_SIZE;
+
+use self::syntax::Tree;
+use crate::problem::Problem;
+
+/// Reads linear Horn clauses over `Int` and `Bool`, stated with `assert` or with Z3's `rule` and
+/// `query`.
+///
+/// The input may be UTF-8, UTF-16, UTF-32 or Latin-1. Clauses keep the order of the input. An
+/// assertion with predicates under a disjunction becomes several clauses.
+///
+/// # Errors
+///
+/// If the input is malformed, is about anything else, or passes a limit. Input without a
+/// `check-sat` or a `query` counts as cut off.
+pub fn read(input: impl AsRef<[u8]>) -> Result<Problem, Error> {
+    let input = input.as_ref();
+    let text = decode::decode(&input[..input.len().min(MAX_SIZE)]);
+    limits::check_size(input.len(), text.len())
+        .and_then(|()| commands::run(&Tree::parse(&text)?))
+        .map_err(|fault| fault.locate(&text))
+}

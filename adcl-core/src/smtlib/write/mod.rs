@@ -1,0 +1,200 @@
+//! Prints problems and their witnesses.
+
+mod names;
+mod term;
+
+use self::names::Names;
+use self::term::{Printer, Symbols};
+use crate::problem::{Atom, Clause, Predicate, Problem};
+use crate::term::Term;
+use crate::witness::{Loop, Model, Refutation, Segment, Step};
+
+/// The problem as a script in the `HORN` logic, which [`read`](super::read) and other solvers
+/// accept. Names that clash get a suffix.
+pub fn write_problem(problem: &Problem) -> String {
+    let writer = Writer::new(problem);
+    let mut text = String::from("(set-logic HORN)\n\n");
+    for predicate in problem.predicates() {
+        let sorts = spaced(
+            problem
+                .sorts(predicate)
+                .iter()
+                .map(|sort| format!("{sort:?}")),
+        );
+        text += &format!(
+            "(declare-fun {} ({sorts}) Bool)\n",
+            writer.symbol(predicate)
+        );
+    }
+    for (_, clause) in problem.clauses() {
+        text += &format!("\n(assert\n  {})\n", writer.clause(clause));
+    }
+    text + "\n(check-sat)\n"
+}
+
+/// One `define-fun` for each predicate, in parentheses, as SMT-LIB's `get-model` answers.
+pub fn write_model(problem: &Problem, model: &Model) -> String {
+    let writer = Writer::new(problem);
+    let definitions = problem
+        .predicates()
+        .map(|predicate| writer.definition(predicate, model));
+    format!("(\n{})\n", definitions.collect::<String>())
+}
+
+/// The refutation as an S-expression, with its loops folded.
+///
+/// `(clause 2 (x 5))` is a use of the clause with that [index](crate::ClauseId::index), with a
+/// value for each variable. `(loop (i 5000) …)` repeats its body for `i` from 0 to 4999.
+pub fn write_refutation(problem: &Problem, refutation: &Refutation) -> String {
+    let mut text = format!(
+        "(refutation :accelerated-length {} :original-length {}",
+        refutation.accelerated_length(),
+        refutation.original_length()
+    );
+    let writer = Writer::new(problem);
+    writer.segments(&refutation.segments, &Symbols::new(), &mut text);
+    text + ")\n"
+}
+
+struct Writer<'a> {
+    problem: &'a Problem,
+    names: Names<'a>,
+    predicates: Vec<String>,
+}
+
+impl<'a> Writer<'a> {
+    fn new(problem: &'a Problem) -> Self {
+        let mut names = Names::default();
+        let predicates = problem
+            .predicates()
+            .map(|p| names.fresh(problem.predicate_name(p)));
+        Self {
+            problem,
+            predicates: predicates.collect(),
+            names,
+        }
+    }
+
+    fn symbol(&self, predicate: Predicate) -> &str {
+        &self.predicates[predicate.0]
+    }
+
+    fn variables(&self, clause: &Clause) -> (Symbols, Names<'_>) {
+        let mut names = self.names.inner();
+        let name = |var| {
+            (
+                var,
+                names.fresh(self.problem.variable_name(var).unwrap_or("v")),
+            )
+        };
+        (clause.variables().into_iter().map(name).collect(), names)
+    }
+
+    fn clause(&self, clause: &Clause) -> String {
+        let (variables, names) = self.variables(clause);
+        let printer = Printer::new(clause.terms().collect(), &variables, &names);
+        let atom = |atom: &Atom| match atom.arguments.as_slice() {
+            [] => self.symbol(atom.predicate).to_owned(),
+            arguments => {
+                let arguments = spaced(arguments.iter().map(|argument| printer.term(argument)));
+                format!("({} {arguments})", self.symbol(atom.predicate))
+            }
+        };
+        let premise = match (&clause.body, clause.constraint.as_bool()) {
+            (Some(body), Some(true)) => atom(body),
+            (Some(body), _) => {
+                format!(
+                    "(and {}\n             {})",
+                    atom(body),
+                    printer.term(&clause.constraint)
+                )
+            }
+            (None, _) => printer.term(&clause.constraint),
+        };
+        let head = clause.head.as_ref().map_or("false".to_owned(), atom);
+        let matrix = printer.with_lets(&format!("(=> {premise}\n        {head})"), "\n    ");
+        if variables.is_empty() {
+            matrix
+        } else {
+            format!("(forall ({})\n    {matrix})", sorted(&variables))
+        }
+    }
+
+    fn definition(&self, predicate: Predicate, model: &Model) -> String {
+        let mut names = self.names.inner();
+        let parameter = |(place, &sort)| {
+            (
+                Model::parameter(place, sort),
+                names.fresh(&format!("x{place}")),
+            )
+        };
+        let parameters: Symbols = self
+            .problem
+            .sorts(predicate)
+            .iter()
+            .enumerate()
+            .map(parameter)
+            .collect();
+        let formula = model.interpret(&predicate.of(parameters.keys().copied()));
+        format!(
+            "  (define-fun {} ({}) Bool\n    {})\n",
+            self.symbol(predicate),
+            sorted(&parameters),
+            closed(&formula, &parameters, &names)
+        )
+    }
+
+    fn segments(&self, segments: &[Segment], indices: &Symbols, text: &mut String) {
+        for segment in segments {
+            *text += &format!("\n{}", "  ".repeat(indices.len() + 1));
+            match segment {
+                Segment::Step(step) => *text += &self.step(step, indices),
+                Segment::Loop(Loop { index, count, body }) => {
+                    let name = match indices.len() {
+                        0 => "i".to_owned(),
+                        depth => format!("i{}", depth + 1),
+                    };
+                    *text += &format!("(loop ({name} {})", closed(count, indices, &self.names));
+                    let mut indices = indices.clone();
+                    indices.insert(*index, name);
+                    self.segments(body, &indices, text);
+                    text.push(')');
+                }
+            }
+        }
+    }
+
+    fn step(&self, step: &Step, indices: &Symbols) -> String {
+        let clause = self.problem.clause(step.clause);
+        let variables = clause
+            .map(|clause| self.variables(clause).0)
+            .unwrap_or_default();
+        let values = variables.iter().filter_map(|(var, name)| {
+            let value = closed(step.values.get(var)?, indices, &self.names);
+            Some(format!(" ({name} {value})"))
+        });
+        format!(
+            "(clause {}{})",
+            step.clause.index(),
+            values.collect::<String>()
+        )
+    }
+}
+
+/// A term with its own `let`s, on one line.
+fn closed(term: &Term, variables: &Symbols, names: &Names) -> String {
+    let printer = Printer::new(vec![term], variables, names);
+    printer.with_lets(&printer.term(term), " ")
+}
+
+fn sorted(variables: &Symbols) -> String {
+    spaced(
+        variables
+            .iter()
+            .map(|(var, name)| format!("({name} {:?})", var.sort())),
+    )
+}
+
+fn spaced(words: impl Iterator<Item = String>) -> String {
+    words.collect::<Vec<_>>().join(" ")
+}
