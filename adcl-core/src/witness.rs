@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::problem::{Atom, ClauseId, Predicate};
-use crate::term::{Sort, Term, Var};
+use crate::term::{Sort, Term, Value, Var};
 
 /// A derivation of `false` from the problem's own clauses: a fact, rules, and a query.
 ///
@@ -64,4 +64,9 @@ impl Model {
             None => false.into(),
         }
     }
+}
+
+/// The value that a witness gives to a variable that nothing constrains.
+pub(crate) fn unconstrained(var: Var) -> Term {
+    Value::default_of(var.sort()).into()
 }

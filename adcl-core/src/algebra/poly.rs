@@ -8,7 +8,7 @@ use dashu_int::UBig;
 use dashu_int::ops::Gcd;
 use smallvec::SmallVec;
 
-use crate::term::{Int, Kind, Op, Term, Var};
+use crate::term::{Int, Kind, Op, Sort, Term, Value, Var};
 
 pub(crate) type Rational = dashu_ratio::RBig;
 
@@ -162,7 +162,7 @@ impl Poly {
     pub fn from_node(term: &Term, operands: &[Poly]) -> Option<Poly> {
         match term.kind() {
             Kind::Int(value) => Some(Poly::constant(value.clone())),
-            Kind::Var(var) if term.sort() == crate::term::Sort::Int => Some((*var).into()),
+            Kind::Var(var) if term.sort() == Sort::Int => Some((*var).into()),
             Kind::Apply(Op::Add, _) => Some(operands.iter().fold(Poly::default(), Add::add)),
             Kind::Apply(Op::Mul, _) => operands
                 .iter()
@@ -180,17 +180,59 @@ impl Poly {
 
     /// The polynomial as a term, which rounds down where the value is no integer.
     pub fn to_term(&self) -> Term {
+        self.to_term_with(Term::from)
+    }
+
+    /// [`to_term`](Self::to_term), with a term in place of each variable.
+    pub fn to_term_with(&self, mut term: impl FnMut(Var) -> Term) -> Term {
         let denominator = self.denominator();
+        let mut number = |var: Var| match var.sort() {
+            Sort::Int => term(var),
+            Sort::Bool => term(var).ite(1, 0),
+        };
         let summands = self.0.iter().map(|(monomial, factor)| {
             let factor = (factor * &denominator).numerator().clone();
             Term::product(
                 monomial
                     .iter()
-                    .map(|&var| var.into())
+                    .map(|&var| number(var))
                     .chain([factor.into()]),
             )
         });
         Term::sum(summands).div(denominator)
+    }
+
+    /// The polynomial as a term of the given sort, where 1 stands for true.
+    pub fn to_sorted_term(&self, sort: Sort, mut term: impl FnMut(Var) -> Term) -> Term {
+        match (sort, self.as_var()) {
+            (_, Some(var)) if var.sort() == sort => term(var),
+            (Sort::Int, _) => self.to_term_with(term),
+            (Sort::Bool, _) => self.to_term_with(term).equals(1),
+        }
+    }
+
+    pub fn as_var(&self) -> Option<Var> {
+        match self.0.first_key_value()? {
+            (monomial, factor) if self.0.len() == 1 && monomial.len() == 1 && factor.is_one() => {
+                Some(monomial[0])
+            }
+            _ => None,
+        }
+    }
+
+    /// The value of a polynomial that takes only integer values.
+    pub fn integer_value(&self, value: impl FnMut(Var) -> Int) -> Int {
+        self.evaluate(value).floor()
+    }
+
+    /// A copy with other variables.
+    pub fn renamed(&self, mut name: impl FnMut(Var) -> Var) -> Poly {
+        let summands = self.0.iter().map(|(monomial, factor)| {
+            let mut monomial: Monomial = monomial.iter().map(|&var| name(var)).collect();
+            monomial.sort_unstable();
+            (monomial, factor.clone())
+        });
+        summands.collect()
     }
 
     fn accumulate(&mut self, monomial: Monomial, factor: Rational) {
@@ -210,6 +252,12 @@ impl Poly {
 impl From<Var> for Poly {
     fn from(var: Var) -> Poly {
         Poly::from_iter([(Monomial::from_slice(&[var]), Rational::ONE)])
+    }
+}
+
+impl From<Value> for Poly {
+    fn from(value: Value) -> Poly {
+        Poly::constant(value.into_number())
     }
 }
 

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::encode::{Encoder, boolean_variable, integer_variable, numeral_value};
 use crate::control::{Control, Stopped};
-use crate::term::{Sort, Term, Value, Var};
+use crate::term::{Int, Sort, Term, Value, Var};
 
 /// How stale Z3's time limit may get. Renewing it costs about as much as an easy check.
 const TIMEOUT_SLACK: Duration = Duration::from_millis(50);
@@ -172,6 +172,11 @@ impl Valuation {
             .entry(var)
             .or_insert_with(|| read().unwrap_or(Value::default_of(var.sort())))
             .clone()
+    }
+
+    /// The variable's value, with 1 for true and 0 for false.
+    pub fn number(&self, var: Var) -> Int {
+        self.value(var).into_number()
     }
 
     /// The term's value, unless it depends on a division by zero.

@@ -24,6 +24,22 @@ impl Value {
         }
     }
 
+    /// The value of this sort that `number` stands for.
+    pub(crate) fn from_number(number: Int, sort: Sort) -> Value {
+        match sort {
+            Sort::Int => Value::Int(number),
+            Sort::Bool => Value::Bool(!number.is_zero()),
+        }
+    }
+
+    /// The integer, or 1 for true and 0 for false.
+    pub(crate) fn into_number(self) -> Int {
+        match self {
+            Value::Int(number) => number,
+            Value::Bool(truth) => truth.into(),
+        }
+    }
+
     /// The integer, if this is one.
     pub fn as_int(&self) -> Option<&Int> {
         match self {

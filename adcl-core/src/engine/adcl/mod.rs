@@ -1,0 +1,234 @@
+//! Acceleration Driven Clause Learning (Frohn and Giesl, arXiv 2303.01827).
+//!
+//! A state of the calculus is the clauses with those learned so far (the library), a trace, and a
+//! set of blocked clauses for each prefix of the trace. The strategy is the paper's reasonable one:
+//! Covered before Accelerate before Step, and the shortest suffix first.
+
+mod restart;
+mod trace;
+
+use std::sync::Arc;
+
+use restart::Schedule;
+use trace::Trace;
+
+use super::saturate::saturate;
+use super::{Finding, Task};
+use crate::control::Stopped;
+use crate::learning::{Edge, Learner};
+use crate::problem::ClauseId;
+use crate::transition::Rule;
+
+macro_rules! log {
+    ($($message:tt)*) => { tracing::debug!(target: "adcl::trace", $($message)*) };
+}
+
+pub(super) fn search(task: &Task) -> Result<Finding, Stopped> {
+    let mut adcl = Adcl::init(task);
+    loop {
+        task.control.proceed()?;
+        if adcl.trace.ends_in_query() {
+            return Ok(adcl.refute());
+        }
+        let finding = if adcl.schedule.restart_is_due() {
+            adcl.restart()?
+        } else if adcl.covered()? || adcl.accelerate()? || adcl.step()? || adcl.backtrack() {
+            None
+        } else {
+            adcl.prove()?
+        };
+        if let Some(finding) = finding {
+            return Ok(finding);
+        }
+    }
+}
+
+struct Adcl<'a> {
+    task: &'a Task,
+    trace: Trace<'a>,
+    learner: Learner<'a>,
+    schedule: Schedule,
+    /// Whether Covered and Accelerate have been tried on the trace as it is.
+    settled: bool,
+}
+
+impl<'a> Adcl<'a> {
+    fn init(task: &'a Task) -> Self {
+        log!("init");
+        let mut schedule = Schedule::new(task.rules.all().len(), task.options.seed);
+        let trace = Trace::new(task, &mut schedule);
+        let learner = Learner::new(&task.library, &task.control);
+        Adcl {
+            task,
+            trace,
+            learner,
+            schedule,
+            settled: true,
+        }
+    }
+
+    /// Resolves with an active clause: a query if possible, then a learned clause, then a rule.
+    fn step(&mut self) -> Result<bool, Stopped> {
+        let mut rules: Vec<&Rule> = self.task.rules.from(self.trace.predicate()).collect();
+        rules.sort_by_key(|rule| self.schedule.rank(rule.id));
+        let (queries, rules): (Vec<ClauseId>, Vec<ClauseId>) = rules
+            .iter()
+            .map(|rule| rule.id)
+            .partition(|&id| self.task.rules.get(id).to.is_none());
+
+        let stepped = self.step_with_any(&queries)?
+            || !self.schedule.is_too_deep(self.trace.len())
+                && (self.step_with_learned()? || self.step_with_any(&rules)?);
+        if let Some(edge) = self.trace.edges().last().filter(|_| stepped) {
+            log!("step {edge}");
+            self.task.control.count("adcl steps", 1);
+            self.schedule.note_step();
+            self.settled = false;
+        }
+        Ok(stepped)
+    }
+
+    fn step_with_any(&mut self, clauses: &[ClauseId]) -> Result<bool, Stopped> {
+        for &clause in clauses {
+            if self.trace.push_implicant(self.task.rules.get(clause))? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Outer loops go further than inner ones, so they come first.
+    fn step_with_learned(&mut self) -> Result<bool, Stopped> {
+        let mut learned = self.task.library.learned_at(self.trace.predicate());
+        learned.retain(|edge| is_for_adcl(edge));
+        learned.sort_by_key(|edge| edge.nesting());
+        for edge in learned.iter().rev() {
+            if self.trace.push_learned(edge)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Learns a clause for the shortest recursive suffix that gives a new one, and puts it in the
+    /// suffix's place if the trace stays satisfiable.
+    fn accelerate(&mut self) -> Result<bool, Stopped> {
+        if std::mem::replace(&mut self.settled, true) {
+            return Ok(false);
+        }
+        for start in Learner::loops(self.trace.edges()) {
+            if !self.trace.may_repeat_from(start) {
+                continue;
+            }
+            let learned = self.learner.learn(
+                &self.trace.edges()[start..],
+                &self.trace.values_before(start),
+            )?;
+            self.schedule.note_learned(learned.len());
+            for edge in learned.iter().rev().filter(|edge| is_for_adcl(edge)) {
+                let replaced = self.trace.replace_suffix(start, edge)?;
+                log!(
+                    "accelerate {edge}{}",
+                    if replaced {
+                        ""
+                    } else {
+                        ", not applicable here"
+                    }
+                );
+                if replaced {
+                    self.settled = false;
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// Backtracks if a suffix does nothing that a learned clause, or no clause at all, would not do.
+    fn covered(&mut self) -> Result<bool, Stopped> {
+        if self.settled {
+            return Ok(false);
+        }
+        if self.trace.revisits_a_state() {
+            log!("covered by a prefix");
+            return Ok(self.backtrack());
+        }
+        for (start, edge) in self.task.library.covering(self.trace.edges()) {
+            if is_for_adcl(&edge) && self.covers(&edge, start)? {
+                log!("covered by {edge}");
+                return Ok(self.backtrack());
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether the suffix from `start`, which is in the learned clause's language, is redundant.
+    ///
+    /// An inexact clause has only some runs of its language. The paper ignores this; here the
+    /// suffix may exceed one plain iteration by a tolerance that grows as the search goes on.
+    fn covers(&mut self, edge: &Arc<Edge>, start: usize) -> Result<bool, Stopped> {
+        let suffix = &self.trace.edges()[start..];
+        let Some(learned) = edge.as_learned() else {
+            return Ok(false);
+        };
+        if suffix.len() == 1 && suffix[0].as_learned().is_some() {
+            return Ok(false);
+        }
+        if !learned.exact && suffix.len() <= learned.body.len() + self.schedule.tolerance() {
+            return Ok(false);
+        }
+        if learned
+            .precondition
+            .variables()
+            .all(|var| var.index() < edge.transition.arity)
+        {
+            self.trace.entails_before(start, &learned.precondition)
+        } else {
+            self.learner.applies(edge, &self.trace.values_before(start))
+        }
+    }
+
+    /// Removes the last clause of the trace, and blocks it there.
+    fn backtrack(&mut self) -> bool {
+        self.settled = true;
+        self.trace
+            .pop_and_block()
+            .inspect(|edge| log!("backtrack {edge}"))
+            .is_some()
+    }
+
+    fn refute(&self) -> Finding {
+        log!("refute");
+        Finding::Refutation(self.trace.path())
+    }
+
+    /// The search space is exhausted. That proves nothing where acceleration was inexact or Z3 gave
+    /// up, so the answer is `sat` only with an invariant. Without one, the search widens.
+    fn prove(&mut self) -> Result<Option<Finding>, Stopped> {
+        log!("prove");
+        self.schedule.widen();
+        if let Some(model) = saturate(self.task, self.schedule.saturation_budget(true))? {
+            return Ok(Some(Finding::Model(model)));
+        }
+        if self.schedule.is_exhausted() {
+            return Ok(Some(Finding::Nothing));
+        }
+        self.trace = Trace::new(self.task, &mut self.schedule);
+        Ok(None)
+    }
+
+    /// Starts afresh with the learned clauses. They may already suffice for an invariant.
+    fn restart(&mut self) -> Result<Option<Finding>, Stopped> {
+        log!("restart");
+        self.task.control.count("adcl restarts", 1);
+        self.schedule.restart();
+        self.trace = Trace::new(self.task, &mut self.schedule);
+        self.settled = true;
+        Ok(saturate(self.task, self.schedule.saturation_budget(false))?.map(Finding::Model))
+    }
+}
+
+/// The trace folds constants by itself, so it has no use for clauses that only fix arguments.
+fn is_for_adcl(edge: &Edge) -> bool {
+    edge.as_learned().is_some_and(|learned| !learned.pinned)
+}

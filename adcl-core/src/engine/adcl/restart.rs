@@ -1,0 +1,125 @@
+//! When the search starts afresh, and what it does differently then.
+
+use crate::problem::ClauseId;
+
+/// Learned clauses between restarts, times the Luby sequence. This is the paper's `u`.
+const LEARNED_UNIT: usize = 10;
+
+/// A search can also get lost without learning anything, so steps count as well.
+const STEP_UNIT: usize = 200;
+
+const MOST_TOLERANCE: usize = 64;
+
+pub(super) struct Schedule {
+    random: fastrand::Rng,
+    /// The order in which Step tries the clauses.
+    ranks: Vec<usize>,
+    restarts: usize,
+    learned: usize,
+    steps: usize,
+    /// How often the search space has been exhausted.
+    widenings: usize,
+}
+
+impl Schedule {
+    pub fn new(clauses: usize, seed: u64) -> Self {
+        let mut schedule = Self {
+            random: fastrand::Rng::with_seed(seed),
+            ranks: (0..clauses).collect(),
+            restarts: 0,
+            learned: 0,
+            steps: 0,
+            widenings: 0,
+        };
+        if seed != 0 {
+            schedule.random.shuffle(&mut schedule.ranks);
+        }
+        schedule
+    }
+
+    pub fn rank(&self, clause: ClauseId) -> usize {
+        self.ranks[clause.index()]
+    }
+
+    pub fn solver_seed(&mut self) -> u32 {
+        self.random.u32(..)
+    }
+
+    pub fn note_step(&mut self) {
+        self.steps += 1;
+    }
+
+    pub fn note_learned(&mut self, clauses: usize) {
+        self.learned += clauses;
+    }
+
+    fn scale(&self) -> usize {
+        luby(self.restarts + 1)
+    }
+
+    pub fn restart_is_due(&self) -> bool {
+        self.learned >= LEARNED_UNIT * self.scale() || self.steps >= STEP_UNIT * self.scale()
+    }
+
+    pub fn is_too_deep(&self, _depth: usize) -> bool {
+        false
+    }
+
+    pub fn restart(&mut self) {
+        self.restarts += 1;
+        (self.learned, self.steps) = (0, 0);
+        self.random.shuffle(&mut self.ranks);
+    }
+
+    pub fn widen(&mut self) {
+        self.widenings += 1;
+        self.restart();
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.widenings > MOST_TOLERANCE
+    }
+
+    /// By how many clauses a suffix may exceed the loop of an inexact clause without being covered.
+    pub fn tolerance(&self) -> usize {
+        self.widenings + self.restarts % 2
+    }
+
+    /// What one check of a non-linear trace may cost.
+    pub fn effort(&self) -> u32 {
+        u32::try_from(150_000 * self.scale()).unwrap_or(u32::MAX)
+    }
+
+    /// How many regions the next attempt at an invariant may explore.
+    pub fn saturation_budget(&self, exhausted: bool) -> usize {
+        let due = |round: usize| {
+            if round.is_power_of_two() {
+                32 * round
+            } else {
+                0
+            }
+        };
+        if exhausted {
+            2 * due(self.widenings)
+        } else {
+            due(self.restarts) / 2
+        }
+    }
+}
+
+/// The `i`th element of 1, 1, 2, 1, 1, 2, 4, …, counted from 1.
+fn luby(mut i: usize) -> usize {
+    while !(i + 1).is_power_of_two() {
+        i -= (1 << i.ilog2()) - 1;
+    }
+    i.div_ceil(2)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_luby_sequence_starts_as_published() {
+        let start: Vec<usize> = (1..=15).map(super::luby).collect();
+        assert_eq!(start, [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]);
+    }
+}

@@ -1,0 +1,185 @@
+//! Runs engines on threads of their own, and takes the first answer that passes its check.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, mpsc};
+use std::thread;
+use std::time::Duration;
+
+use super::path::Path;
+use super::shrink::shrink;
+use super::{Finding, Task, abmc, adcl, spacer};
+use crate::control::{Control, Stopped};
+use crate::learning::Library;
+use crate::options::{Engine, Options};
+use crate::outcome::{Answer, Outcome, StopReason};
+use crate::problem::Problem;
+use crate::transformers::{BackTranslator, simplify};
+use crate::transition::Rules;
+use crate::{proofs, smt};
+
+/// Z3 recurses on the depth of terms. Only the part of the stack that is used costs memory.
+const STACK: usize = 1 << 29;
+
+/// The portfolio's engines, and how long each waits. Easy problems are over before the later ones
+/// have spent anything.
+const PORTFOLIO: [(Engine, Duration); 3] = [
+    (Engine::Adcl, Duration::ZERO),
+    (Engine::Spacer, Duration::from_millis(10)),
+    (Engine::Abmc, Duration::from_millis(100)),
+];
+
+/// One call of [`solve`].
+struct Run {
+    original: Problem,
+    back: BackTranslator,
+    task: Task,
+}
+
+/// Decides whether the clauses are satisfiable.
+///
+/// It returns as soon as it has a checked answer. Threads that lost are told to stop, and wind down
+/// in the background.
+pub fn solve(problem: &Problem, options: &Options) -> Outcome {
+    let control = Control::new(options.timeout);
+    let simplified = control.time("simplification", || simplify(problem, &control));
+    let (answer, engine, shortest) = match simplified {
+        Ok((simplified, back)) => {
+            let task = Task {
+                rules: Rules::new(simplified),
+                options: options.clone(),
+                library: Library::default(),
+                control: control.clone(),
+                shortest: AtomicU64::new(0),
+            };
+            let run = Arc::new(Run {
+                original: problem.clone(),
+                back,
+                task,
+            });
+            let (answer, engine) = race(&run);
+            (answer, engine, run.task.shortest.load(Ordering::Relaxed))
+        }
+        Err(Stopped) => (Answer::Unknown(StopReason::Timeout), options.engine, 0),
+    };
+    control.cancel();
+    let statistics = control.statistics().clone();
+    Outcome {
+        answer,
+        engine,
+        bound: shortest.checked_sub(1),
+        statistics,
+    }
+}
+
+fn race(run: &Arc<Run>) -> (Answer, Engine) {
+    let Task {
+        options, control, ..
+    } = &run.task;
+    let alone = [(options.engine, Duration::ZERO)];
+    let entrants = if options.engine == Engine::Portfolio {
+        &PORTFOLIO[..]
+    } else {
+        &alone
+    };
+    let (sender, answers) = mpsc::channel();
+    let dispatch = tracing::dispatcher::get_default(Clone::clone);
+    for &(engine, delay) in entrants {
+        let (run, sender, dispatch) = (Arc::clone(run), sender.clone(), dispatch.clone());
+        let compete = move || {
+            thread::sleep(delay);
+            let answer = tracing::dispatcher::with_default(&dispatch, || run.answer(engine));
+            // Nobody listens once another engine has won.
+            _ = answer.map(|answer| answer.map(|answer| sender.send((answer, engine))));
+        };
+        if thread::Builder::new()
+            .name(engine.to_string())
+            .stack_size(STACK)
+            .spawn(compete)
+            .is_err()
+        {
+            control.count("engines without a thread", 1);
+        }
+    }
+    drop(sender);
+    answers
+        .recv_timeout(control.remaining().unwrap_or(Duration::MAX))
+        .unwrap_or_else(|_| {
+            let reason = if control.proceed().is_ok() {
+                StopReason::Incomplete
+            } else {
+                StopReason::Timeout
+            };
+            (Answer::Unknown(reason), options.engine)
+        })
+}
+
+impl Run {
+    /// The engine's answer for the original problem, if it has one that passes the check.
+    fn answer(&self, engine: Engine) -> Result<Option<Answer>, Stopped> {
+        let control = &self.task.control;
+        control.proceed()?;
+        smt::interruptible(control, || {
+            let finding = match engine {
+                Engine::Abmc => abmc::search(&self.task)?,
+                Engine::Spacer => self.spacer()?,
+                Engine::Adcl | Engine::Portfolio => adcl::search(&self.task)?,
+            };
+            Ok(self.confirm(finding))
+        })
+    }
+
+    fn spacer(&self) -> Result<Finding, Stopped> {
+        let Task {
+            rules,
+            options,
+            control,
+            ..
+        } = &self.task;
+        Ok(match spacer::search(&rules.problem, options, control)? {
+            Answer::Sat(model) => Finding::Model(model),
+            Answer::Unsat(refutation) => Path::of_steps(&refutation.segments, rules)
+                .map_or(Finding::Nothing, Finding::Refutation),
+            Answer::Unknown(_) => Finding::Nothing,
+        })
+    }
+
+    /// Translates the finding back, and has it checked on the original clauses.
+    fn confirm(&self, finding: Finding) -> Option<Answer> {
+        let Task {
+            rules,
+            options,
+            control,
+            ..
+        } = &self.task;
+        let checked = match finding {
+            Finding::Nothing => return None,
+            Finding::Refutation(mut path) => {
+                if options.shrink {
+                    path = control.time("shrinking", || shrink(path, rules, control));
+                }
+                let refutation = self
+                    .back
+                    .refutation(&self.original, &path.into_refutation(rules));
+                let check = control.time("checking", || {
+                    proofs::check_refutation(&self.original, &refutation, control)
+                });
+                check.map(|()| Answer::Unsat(refutation))
+            }
+            Finding::Model(partial) => {
+                let model = control.time("completing the model", || {
+                    proofs::complete_model(&self.original, partial, control)
+                })?;
+                let check = control.time("checking", || {
+                    proofs::check_model(&self.original, &model, control)
+                });
+                check.map(|()| Answer::Sat(model))
+            }
+        };
+        checked
+            .inspect_err(|rejection| {
+                tracing::debug!(target: "adcl::trace", "witness rejected: {rejection}");
+                control.count("witnesses rejected", 1);
+            })
+            .ok()
+    }
+}

@@ -1,0 +1,137 @@
+//! Decides which loops of a trace are worth accelerating, and accelerates each once.
+
+use std::sync::Arc;
+
+use super::Library;
+use super::edge::{Edge, ids, languages};
+use super::language::Automaton;
+use crate::acceleration::Accelerator;
+use crate::algebra::Cube;
+use crate::control::{Control, Stopped};
+use crate::term::Int;
+use crate::transition::chain;
+
+/// Longer suffixes are neither accelerated nor tested for redundancy.
+pub(super) const LONGEST_LOOP: usize = 64;
+
+/// A loop with more clauses or literals is accelerated only once the trace has repeated it.
+const SHORT_LOOP: usize = 4;
+const SMALL_LOOP: usize = 60;
+
+/// A result can depend on the state at hand, so a loop gets this many tries.
+const MOST_ATTEMPTS: usize = 4;
+
+const DEEPEST_NESTING: usize = 8;
+
+/// One engine's access to acceleration.
+pub(crate) struct Learner<'a> {
+    library: &'a Library,
+    accelerator: Accelerator,
+    control: &'a Control,
+}
+
+impl<'a> Learner<'a> {
+    pub fn new(library: &'a Library, control: &'a Control) -> Self {
+        Self {
+            library,
+            accelerator: Accelerator::new(control),
+            control,
+        }
+    }
+
+    /// Where the promising recursive suffixes of the trace start, the shortest first.
+    pub fn loops(trace: &[Arc<Edge>]) -> Vec<usize> {
+        let end = trace.last().and_then(|edge| edge.transition.to);
+        let is_promising = |&start: &usize| {
+            let (before, body) = trace.split_at(start);
+            let literals = || {
+                body.iter()
+                    .map(|edge| edge.transition.guard.len())
+                    .sum::<usize>()
+            };
+            let repeats =
+                || before.len() >= body.len() && ids(&before[start - body.len()..]) == ids(body);
+            end.is_some()
+                && body[0].transition.from == end
+                && (body.len() <= SHORT_LOOP && literals() <= SMALL_LOOP || repeats())
+                && body.iter().all(|edge| edge.nesting() < DEEPEST_NESTING)
+        };
+        (0..trace.len())
+            .rev()
+            .take(LONGEST_LOOP)
+            .filter(is_promising)
+            .collect()
+    }
+
+    /// The clauses that have been learned for exactly this loop.
+    pub fn known(&self, body: &[Arc<Edge>]) -> Vec<Arc<Edge>> {
+        self.library.attempts(body).learned
+    }
+
+    /// Accelerates `body`, entered in the state `start`, and gives the clauses that are new.
+    pub fn learn(&mut self, body: &[Arc<Edge>], start: &[Int]) -> Result<Vec<Arc<Edge>>, Stopped> {
+        let attempts = self.library.attempts(body);
+        if attempts.count > 0 {
+            let is_unconditional = |edge: &Arc<Edge>| {
+                edge.as_learned().is_some_and(|l| {
+                    l.precondition.is_trivial() && l.exact && edge.transition.degree() <= 1
+                })
+            };
+            if attempts.learned.is_empty()
+                || attempts.count >= MOST_ATTEMPTS
+                || attempts.learned.iter().any(is_unconditional)
+            {
+                return Ok(Vec::new());
+            }
+            for edge in attempts.learned.iter().rev().take(2) {
+                if self.applies(edge, start)? {
+                    return Ok(Vec::new());
+                }
+            }
+        }
+        let parts: Vec<_> = body
+            .iter()
+            .map(|edge| Arc::clone(&edge.transition))
+            .collect();
+        let results = self.control.time("acceleration", || {
+            let resolvent = if is_padded(body) {
+                None
+            } else {
+                chain(&parts, &Cube::default())
+            };
+            resolvent.map_or(Ok(Vec::new()), |resolvent| {
+                self.accelerator.accelerate(&Arc::new(resolvent), start)
+            })
+        })?;
+        self.control.count(
+            if results.is_empty() {
+                "loops not accelerated"
+            } else {
+                "loops accelerated"
+            },
+            1,
+        );
+        let learned = self.library.record(body, results);
+        self.control.count("learned clauses", learned.len());
+        Ok(learned)
+    }
+
+    /// Whether the edge can be taken from `start`.
+    pub fn applies(&mut self, edge: &Edge, start: &[Int]) -> Result<bool, Stopped> {
+        self.accelerator.applies(&edge.transition, start)
+    }
+}
+
+/// Whether a learned clause in the loop only repeats what the rest of the loop does, as in
+/// `a (b a)+ b`. Accelerating such a loop would be redundant.
+fn is_padded(body: &[Arc<Edge>]) -> bool {
+    let word = languages(body);
+    (0..body.len())
+        .filter(|&i| body[i].as_learned().is_some())
+        .any(|i| {
+            let rest = [&word[..i], &word[i + 1..]].concat();
+            let covers =
+                |language| Automaton::of_loop(language).includes(word.iter().map(|part| &**part));
+            rest.is_empty() || covers(&rest) || body[i].includes(body)
+        })
+}

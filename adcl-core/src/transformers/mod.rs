@@ -1,0 +1,76 @@
+//! Simplification before the search, and the way back for witnesses.
+//!
+//! The simplified problem has the predicates of the original one, but uses fewer of them. Each of
+//! its clauses has distinct variables as the arguments of its body.
+
+mod inline;
+mod propagate;
+mod prune;
+mod source;
+
+use source::{Derived, Source};
+
+use crate::control::{Control, Stopped};
+use crate::problem::Problem;
+use crate::witness::{Loop, Refutation, Segment};
+
+/// Translates refutations of the simplified problem into refutations of the original.
+pub(crate) struct BackTranslator {
+    sources: Vec<Source>,
+}
+
+/// A problem that is satisfiable exactly if `original` is.
+pub(crate) fn simplify(
+    original: &Problem,
+    control: &Control,
+) -> Result<(Problem, BackTranslator), Stopped> {
+    let mut problem = original.without_clauses();
+    let originals = original
+        .clauses()
+        .map(|(id, clause)| Derived::original(id, clause, &mut problem));
+    let mut clauses = Vec::new();
+    for clause in prune::between_facts_and_queries(originals.collect()) {
+        control.proceed()?;
+        clauses.extend(propagate::equalities(clause));
+    }
+    let clauses = prune::between_facts_and_queries(clauses);
+    let clauses = inline::loop_free_predicates(clauses, &mut problem, control)?;
+
+    let mut sources = Vec::new();
+    for Derived { clause, source } in prune::between_facts_and_queries(clauses) {
+        problem.add(clause);
+        sources.push(source);
+    }
+    control.count("clauses", original.clauses().len());
+    control.count("clauses after simplification", sources.len());
+    Ok((problem, BackTranslator { sources }))
+}
+
+impl BackTranslator {
+    pub fn refutation(&self, original: &Problem, refutation: &Refutation) -> Refutation {
+        Refutation {
+            segments: self.segments(original, &refutation.segments),
+        }
+    }
+
+    fn segments(&self, original: &Problem, segments: &[Segment]) -> Vec<Segment> {
+        let mut translated = Vec::new();
+        for segment in segments {
+            match segment {
+                Segment::Step(step) => {
+                    let steps = self.sources[step.clause.index()].steps(original, &step.values);
+                    translated.extend(steps.into_iter().map(Segment::Step));
+                }
+                Segment::Loop(Loop { index, count, body }) => {
+                    let body = self.segments(original, body);
+                    translated.push(Segment::Loop(Loop {
+                        index: *index,
+                        count: count.clone(),
+                        body,
+                    }));
+                }
+            }
+        }
+        translated
+    }
+}

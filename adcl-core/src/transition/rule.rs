@@ -1,0 +1,166 @@
+//! The problem's clauses, indexed for the search.
+
+use rustc_hash::FxHashMap;
+
+use super::{Fresh, Transition};
+use crate::problem::{Clause, ClauseId, Predicate, Problem};
+use crate::term::{Int, Op, Sort, Term, Var};
+
+/// A fact, rule or query whose body has distinct variables as arguments.
+pub(crate) struct Rule {
+    pub id: ClauseId,
+    pub from: Option<Predicate>,
+    pub to: Option<Predicate>,
+    pub parameters: Vec<Var>,
+    pub locals: Vec<Var>,
+    pub constraint: Term,
+    pub head: Vec<Term>,
+    /// Positions of parameters, and the constants that the constraint requires them to be.
+    pub pinned: Vec<(usize, Int)>,
+    /// The number of nodes in the constraint.
+    pub size: usize,
+    pub is_linear: bool,
+}
+
+impl Rule {
+    fn new(id: ClauseId, clause: &Clause) -> Rule {
+        let arguments = clause.body.iter().flat_map(|atom| &atom.arguments);
+        let parameters: Vec<Var> = arguments
+            .map(|term| term.as_var().expect("the simplifier leaves variables"))
+            .collect();
+        let positions: FxHashMap<Var, usize> = parameters.iter().copied().zip(0..).collect();
+        let pinned = clause
+            .constraint
+            .conjuncts()
+            .into_iter()
+            .filter_map(|conjunct| {
+                let (var, value) = pin(&conjunct)?;
+                Some((*positions.get(&var)?, value))
+            });
+        let is_nonlinear = |term: &Term| {
+            let factors = term.operands_of(Op::Mul).unwrap_or_default();
+            let division = term.operands_of(Op::Div).or(term.operands_of(Op::Mod));
+            factors
+                .iter()
+                .filter(|factor| factor.as_int().is_none())
+                .count()
+                > 1
+                || division.is_some_and(|operands| operands[1].as_int().is_none())
+        };
+        Rule {
+            id,
+            from: clause.body.as_ref().map(|atom| atom.predicate),
+            to: clause.head.as_ref().map(|atom| atom.predicate),
+            locals: clause
+                .variables()
+                .into_iter()
+                .filter(|var| !positions.contains_key(var))
+                .collect(),
+            constraint: clause.constraint.clone(),
+            head: clause
+                .head
+                .iter()
+                .flat_map(|atom| atom.arguments.clone())
+                .collect(),
+            pinned: pinned.collect(),
+            size: Term::subterms([&clause.constraint]).len(),
+            is_linear: !Term::subterms(clause.terms()).into_iter().any(is_nonlinear),
+            parameters,
+        }
+    }
+
+    /// The parameters, then the locals.
+    pub fn variables(&self) -> impl Iterator<Item = Var> {
+        self.parameters.iter().chain(&self.locals).copied()
+    }
+
+    /// Terms of this rule, with `values` in place of the first of its [`variables`](Self::variables).
+    pub fn instantiate<'a>(
+        &self,
+        terms: impl IntoIterator<Item = &'a Term>,
+        values: &[Term],
+    ) -> Vec<Term> {
+        let values: FxHashMap<Var, &Term> = self.variables().zip(values).collect();
+        Term::substitute_all(terms, |var| values.get(&var).map(|&value| value.clone()))
+    }
+
+    /// The formula "this rule does what the transition does", if the transition has no locals.
+    pub fn formula_of(&self, transition: &Transition) -> Option<Term> {
+        let parameters: Vec<Term> = self.parameters.iter().map(|&var| var.into()).collect();
+        transition
+            .locals()
+            .is_empty()
+            .then(|| transition.formula(&parameters, &self.head))
+    }
+
+    /// The constraint and the head's arguments, instantiated.
+    pub fn instance(&self, values: &[Term]) -> (Term, Vec<Term>) {
+        let mut head = self.instantiate([&self.constraint].into_iter().chain(&self.head), values);
+        (head.remove(0), head)
+    }
+}
+
+/// The variable and its value, if the formula fixes one.
+fn pin(formula: &Term) -> Option<(Var, Int)> {
+    if let Some([left, right]) = formula.operands_of(Op::Eq) {
+        let pin = |a: &Term, b: &Term| a.as_var().zip(b.as_int().cloned());
+        return pin(left, right).or_else(|| pin(right, left));
+    }
+    match formula.operands_of(Op::Not) {
+        Some(negated) => Some((negated[0].as_var()?, Int::ZERO)),
+        None => Some((formula.as_var()?, Int::ONE)),
+    }
+}
+
+/// All clauses of a simplified problem.
+pub(crate) struct Rules {
+    pub problem: Problem,
+    rules: Vec<Rule>,
+    by_source: FxHashMap<Option<Predicate>, Vec<ClauseId>>,
+}
+
+impl Rules {
+    pub fn new(problem: Problem) -> Rules {
+        let rules: Vec<Rule> = problem
+            .clauses()
+            .map(|(id, clause)| Rule::new(id, clause))
+            .collect();
+        let mut by_source: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for rule in &rules {
+            by_source.entry(rule.from).or_default().push(rule.id);
+        }
+        Rules {
+            problem,
+            rules,
+            by_source,
+        }
+    }
+
+    pub fn get(&self, id: ClauseId) -> &Rule {
+        &self.rules[id.index()]
+    }
+
+    pub fn all(&self) -> &[Rule] {
+        &self.rules
+    }
+
+    /// The clauses with this predicate in their body; for `None`, the facts.
+    pub fn from(&self, source: Option<Predicate>) -> impl Iterator<Item = &Rule> {
+        self.by_source
+            .get(&source)
+            .into_iter()
+            .flatten()
+            .map(|&id| self.get(id))
+    }
+
+    /// The sorts of a predicate's parameters; none for `None`.
+    pub fn sorts(&self, predicate: Option<Predicate>) -> &[Sort] {
+        predicate.map_or(&[], |predicate| self.problem.sorts(predicate))
+    }
+
+    /// Variables that occur in no clause, and in no transition.
+    pub fn fresh(&self) -> Fresh {
+        const ABOVE_TRANSITIONS: usize = 1 << 24;
+        Fresh::starting_at(self.problem.variable_count().max(ABOVE_TRANSITIONS))
+    }
+}
