@@ -1,11 +1,55 @@
 //! The `cargo adcl` command.
 
+mod cli;
+mod commands;
+mod console;
 mod input;
 mod item;
+mod named_file;
 mod project;
 mod replay;
+mod settings;
+mod shard;
 mod snapshot;
 mod solver;
+mod status;
 mod verdict;
 
-fn main() {}
+use std::panic;
+use std::process::ExitCode;
+
+use clap::CommandFactory;
+
+use crate::cli::{Cli, Command};
+use crate::status::Status;
+
+fn main() -> ExitCode {
+    let cli = Cli::from_environment();
+    console::set_color(cli.display.color);
+    let status = match panic::catch_unwind(|| run(cli)) {
+        Ok(Ok(status)) => status,
+        Ok(Err(error)) => {
+            console::error(error);
+            Status::BadInput
+        }
+        Err(_) => {
+            console::error("this is a defect of adcl; please report it");
+            Status::Internal
+        }
+    };
+    status.into()
+}
+
+fn run(cli: Cli) -> anyhow::Result<Status> {
+    match cli.command.unwrap_or(Command::Check(cli.check)) {
+        Command::Solve(arguments) => commands::solve::run(&arguments),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "cargo-adcl", &mut script);
+            console::print(&String::from_utf8_lossy(&script))?;
+            Ok(Status::Success)
+        }
+        Command::Worker(settings) => solver::worker::serve(settings),
+        _ => anyhow::bail!("not implemented"),
+    }
+}

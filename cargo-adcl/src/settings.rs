@@ -1,0 +1,95 @@
+//! The settings of a search: the command line's, then the package's, then the workspace's.
+
+use std::num::NonZeroU64;
+use std::time::Duration;
+
+use adcl_core::{Engine, Options};
+use anyhow::Context;
+use serde::{Deserialize, Deserializer};
+
+use crate::cli::{self, EngineName, SearchArgs};
+use crate::solver::worker;
+
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
+
+/// One source of settings, such as `[package.metadata.adcl]`.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(
+    default,
+    deny_unknown_fields,
+    rename_all = "kebab-case",
+    expecting = "a table"
+)]
+pub struct Settings {
+    #[serde(deserialize_with = "seconds")]
+    timeout: Option<Duration>,
+    engine: Option<EngineName>,
+    seed: Option<u64>,
+    memory: Option<NonZeroU64>,
+    deny_unknown: Option<bool>,
+}
+
+impl Settings {
+    pub fn from_arguments(arguments: &SearchArgs, deny_unknown: bool) -> Self {
+        let SearchArgs {
+            timeout,
+            engine,
+            seed,
+            memory,
+        } = *arguments;
+        Self {
+            timeout,
+            engine,
+            seed,
+            memory,
+            deny_unknown: deny_unknown.then_some(true),
+        }
+    }
+
+    /// Reads the `adcl` entry of a manifest's `metadata`, which an error calls `place`.
+    pub fn from_metadata(metadata: &serde_json::Value, place: &str) -> anyhow::Result<Self> {
+        let read = metadata
+            .get("adcl")
+            .map_or(Ok(Self::default()), Self::deserialize);
+        read.with_context(|| format!("{place} is invalid"))
+    }
+
+    pub fn or(self, defaults: Self) -> Self {
+        Self {
+            timeout: self.timeout.or(defaults.timeout),
+            engine: self.engine.or(defaults.engine),
+            seed: self.seed.or(defaults.seed),
+            memory: self.memory.or(defaults.memory),
+            deny_unknown: self.deny_unknown.or(defaults.deny_unknown),
+        }
+    }
+
+    pub fn timeout(self) -> Duration {
+        self.timeout.unwrap_or(DEFAULT_TIMEOUT)
+    }
+
+    /// In MB.
+    pub fn memory(self) -> u64 {
+        self.memory.map_or(worker::DEFAULT_MEMORY, NonZeroU64::get)
+    }
+
+    pub fn denies_unknown(self) -> bool {
+        self.deny_unknown.unwrap_or(false)
+    }
+
+    pub fn options(self) -> Options {
+        let engine = match self.engine {
+            Some(EngineName::Adcl) => Engine::Adcl,
+            Some(EngineName::Abmc) => Engine::Abmc,
+            Some(EngineName::Spacer) => Engine::Spacer,
+            Some(EngineName::Portfolio) | None => Engine::Portfolio,
+        };
+        Options::new().engine(engine).seed(self.seed.unwrap_or(0))
+    }
+}
+
+fn seconds<'de, D: Deserializer<'de>>(source: D) -> Result<Option<Duration>, D::Error> {
+    cli::seconds(f64::deserialize(source)?)
+        .map(Some)
+        .map_err(serde::de::Error::custom)
+}
