@@ -1,34 +1,50 @@
 //! `cargo adcl solve`: the solver by itself, on an SMT-LIB file.
 
 use std::io::Read;
-use std::path::Path;
 use std::time::{Duration, Instant};
 
-use adcl_core::{Answer, Outcome, Problem, StopReason, smtlib};
-use anyhow::{Context, anyhow};
+use adcl_core::{Answer, Outcome, StopReason, smtlib};
+use anyhow::{Context, bail};
 use flate2::read::MultiGzDecoder;
 
 use crate::cli::SolveArgs;
 use crate::settings::Settings;
-use crate::solver::{Fault, Solver, worker};
+use crate::solver::{Fault, Refusal, Script, Solved, Solver, worker};
 use crate::status::Status;
 use crate::{console, named_file};
 
 pub fn run(arguments: &SolveArgs) -> anyhow::Result<Status> {
+    let name = named_file::name(&arguments.file);
     let bytes = named_file::read(&arguments.file, smtlib::MAX_SIZE)?;
     // The clock starts here, since a pipe may have kept us waiting for another command.
     let start = Instant::now();
-    let problem = parse(bytes, &arguments.file)?;
-    let reading = start.elapsed();
-
     let settings = Settings::from_arguments(&arguments.search, false);
+    let script = Script {
+        bytes: decompress(bytes).with_context(|| format!("cannot decompress {name}"))?,
+        timeout: settings.timeout().saturating_sub(start.elapsed()),
+        wants_witness: arguments.witness,
+    };
     let worker = worker::Settings {
         memory: settings.memory(),
         trace: arguments.trace,
     };
-    let solver = Solver::new(settings.options(), worker);
-    let outcome = match solver.solve(&problem, settings.timeout().saturating_sub(reading)) {
-        Ok(outcome) => outcome,
+    match Solver::new(settings.options(), worker).solve_script(script) {
+        Ok(Ok(Solved { outcome, witness })) => {
+            let answer = match outcome.answer {
+                Answer::Sat(_) => "sat",
+                Answer::Unsat(_) => "unsat",
+                Answer::Unknown(_) => "unknown",
+            };
+            console::print(&format!("{answer}\n{witness}"))?;
+            if arguments.stats {
+                console::print(&statistics(&outcome, start.elapsed()))?;
+            }
+        }
+        Ok(Err(Refusal {
+            message,
+            line,
+            column,
+        })) => bail!("{message}\n --> {name}:{line}:{column}"),
         Err(fault @ Fault::Internal(_)) => {
             console::error(fault);
             return Ok(Status::Internal);
@@ -36,57 +52,31 @@ pub fn run(arguments: &SolveArgs) -> anyhow::Result<Status> {
         Err(fault) => {
             console::print("unknown\n")?;
             console::warning(fault);
-            return Ok(Status::Success);
         }
-    };
-
-    console::print(match outcome.answer {
-        Answer::Sat(_) => "sat\n",
-        Answer::Unsat(_) => "unsat\n",
-        Answer::Unknown(_) => "unknown\n",
-    })?;
-    if arguments.witness {
-        console::print(&witness(&problem, &outcome))?;
-    }
-    if arguments.stats {
-        console::print(&statistics(&outcome, reading, start.elapsed()))?;
     }
     Ok(Status::Success)
 }
 
-fn parse(mut bytes: Vec<u8>, path: &Path) -> anyhow::Result<Problem> {
-    let name = named_file::name(path);
-    if bytes.starts_with(&[0x1F, 0x8B]) {
-        let mut plain = Vec::new();
-        // One byte more than the limit is enough for the reader to refuse.
-        let mut decoder = MultiGzDecoder::new(&bytes[..]).take(smtlib::MAX_SIZE as u64 + 1);
-        let result = decoder.read_to_end(&mut plain);
-        result.with_context(|| format!("cannot decompress {name} after {} bytes", plain.len()))?;
-        bytes = plain;
+/// Stops one byte after the limit on size, which is enough for the reader to refuse.
+fn decompress(bytes: Vec<u8>) -> anyhow::Result<Vec<u8>> {
+    const GZIP: [u8; 2] = [0x1F, 0x8B];
+    if !bytes.starts_with(&GZIP) {
+        return Ok(bytes);
     }
-    smtlib::read(bytes).map_err(|error| {
-        anyhow!(
-            "{}\n --> {name}:{}:{}",
-            error.message(),
-            error.line(),
-            error.column()
+    let mut plain = Vec::new();
+    let mut decoder = MultiGzDecoder::new(&bytes[..]).take(smtlib::MAX_SIZE as u64 + 1);
+    let result = decoder.read_to_end(&mut plain);
+    result.with_context(|| {
+        format!(
+            "it is damaged or cut off after {} bytes of text",
+            plain.len()
         )
-    })
-}
-
-fn witness(problem: &Problem, outcome: &Outcome) -> String {
-    match (&outcome.answer, outcome.bound) {
-        (Answer::Sat(model), _) => smtlib::write_model(problem, model),
-        (Answer::Unsat(refutation), _) => smtlib::write_refutation(problem, refutation),
-        (Answer::Unknown(_), Some(bound)) => {
-            format!("; no refutation uses {bound} rules or fewer\n")
-        }
-        (Answer::Unknown(_), None) => String::new(),
-    }
+    })?;
+    Ok(plain)
 }
 
 /// A list of attributes, as SMT-LIB's `get-info` answers.
-fn statistics(outcome: &Outcome, reading: Duration, total: Duration) -> String {
+fn statistics(outcome: &Outcome, total: Duration) -> String {
     let mut rows = vec![("engine".to_owned(), outcome.engine.to_string())];
     let mut add =
         |name: &str, value: &dyn ToString| rows.push((name.to_owned(), value.to_string()));
@@ -110,7 +100,7 @@ fn statistics(outcome: &Outcome, reading: Duration, total: Duration) -> String {
         .times
         .iter()
         .map(|(name, time)| (name.as_str(), time));
-    for (name, time) in phases.chain([("reading", &reading), ("total", &total)]) {
+    for (name, time) in phases.chain([("total", &total)]) {
         add(
             &format!("{name}-seconds"),
             &format!("{:.3}", time.as_secs_f64()),

@@ -6,6 +6,7 @@
 mod cache;
 mod process;
 mod protocol;
+mod script;
 pub mod worker;
 
 use std::path::PathBuf;
@@ -18,6 +19,7 @@ use adcl_core::{Options, Outcome, Problem};
 use self::cache::Cache;
 use self::process::Process;
 use self::protocol::{Reply, Request};
+pub use self::script::{Refusal, Script, Solved};
 use crate::verdict::{Reason, Unknown};
 
 /// How long a worker may overrun its time before it is killed.
@@ -51,6 +53,15 @@ impl Fault {
             location: None,
             bound: None,
         })
+    }
+}
+
+impl From<Reply> for Fault {
+    fn from(unexpected: Reply) -> Self {
+        match unexpected {
+            Reply::Failed(message) => Fault::Internal(message),
+            _ => Fault::Internal("it answered another question".into()),
+        }
     }
 }
 
@@ -107,19 +118,28 @@ impl Solver {
         self.searches.load(Ordering::Relaxed)
     }
 
-    /// A search uses its worker up, since the engines that lost may still be running in it.
+    /// The cache plays no part in this.
+    pub fn solve_script(&self, script: Script) -> Result<Result<Solved, Refusal>, Fault> {
+        let timeout = script.timeout;
+        match self.ask_once(&Request::SolveScript(script, self.options.clone()), timeout)? {
+            Reply::SolvedScript(result) => Ok(result),
+            other => Err(other.into()),
+        }
+    }
+
     fn search(&self, problem: &Problem, timeout: Duration) -> Result<Outcome, Fault> {
         self.searches.fetch_add(1, Ordering::Relaxed);
         let options = self.options.clone().timeout(timeout);
-        let request = Request::Solve(problem, options);
-        match self
-            .take_worker()?
-            .ask(&request, timeout.saturating_add(GRACE))?
-        {
+        match self.ask_once(&Request::Solve(problem, options), timeout)? {
             Reply::Solved(outcome) => Ok(outcome),
-            Reply::Checked(_) => Err(Fault::Internal("it answered another question".into())),
-            Reply::Failed(message) => Err(Fault::Internal(message)),
+            other => Err(other.into()),
         }
+    }
+
+    /// A search uses its worker up, since the engines that lost may still be running in it.
+    fn ask_once(&self, request: &Request<&Problem>, timeout: Duration) -> Result<Reply, Fault> {
+        self.take_worker()?
+            .ask(request, timeout.saturating_add(GRACE))
     }
 
     /// Checks a cached witness as if it were new, so that no content of the cache can make a

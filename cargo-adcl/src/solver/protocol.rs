@@ -6,6 +6,8 @@ use adcl_core::{Answer, Options, Outcome};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::script::{Refusal, Script, Solved};
+
 /// Starts each frame. Z3 may print to the same pipe, but only text, which never holds this byte.
 const START: u8 = 0;
 
@@ -13,6 +15,7 @@ const START: u8 = 0;
 #[derive(Serialize, Deserialize)]
 pub enum Request<P> {
     Solve(P, Options),
+    SolveScript(Script, Options),
     /// Is this a witness for the problem?
     Check(P, Answer),
 }
@@ -20,6 +23,7 @@ pub enum Request<P> {
 #[derive(Serialize, Deserialize)]
 pub enum Reply {
     Solved(Outcome),
+    SolvedScript(Result<Solved, Refusal>),
     Checked(bool),
     /// The worker panicked, with this message.
     Failed(String),

@@ -67,9 +67,10 @@ pub fn serve(settings: Settings) -> ! {
 }
 
 fn answer(request: Request<Problem>) {
-    let reply = panic::catch_unwind(|| match &request {
-        Request::Solve(problem, options) => Reply::Solved(adcl_core::solve(problem, options)),
-        Request::Check(problem, answer) => Reply::Checked(is_witness(problem, answer)),
+    let reply = panic::catch_unwind(|| match request {
+        Request::Solve(problem, options) => Reply::Solved(adcl_core::solve(&problem, &options)),
+        Request::SolveScript(script, options) => Reply::SolvedScript(script.solve(options)),
+        Request::Check(problem, answer) => Reply::Checked(is_witness(&problem, &answer)),
     });
     send(&reply.unwrap_or_else(|_| Reply::Failed(FIRST_PANIC.get().cloned().unwrap_or_default())));
 }
