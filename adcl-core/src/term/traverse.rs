@@ -25,25 +25,14 @@ impl Term {
         roots: impl IntoIterator<Item = &'a Term>,
         mut replacement: impl FnMut(Var) -> Option<Term>,
     ) -> Vec<Term> {
-        Term::rewrite_all(roots, |term| term.as_var().and_then(&mut replacement))
-    }
-
-    /// Rebuilds the terms from their leaves, and lets `rule` replace each rebuilt node.
-    pub(crate) fn rewrite_all<'a>(
-        roots: impl IntoIterator<Item = &'a Term>,
-        mut rule: impl FnMut(&Term) -> Option<Term>,
-    ) -> Vec<Term> {
         Term::fold_all(roots, |term, operands: Vec<Term>| {
-            let same = term
-                .operands()
-                .iter()
-                .zip(&operands)
-                .all(|(a, b)| a.address() == b.address());
-            let rebuilt = match term.kind() {
-                Kind::Apply(op, _) if !same => Term::apply(*op, operands),
+            let mut pairs = term.operands().iter().zip(&operands);
+            let changed = pairs.any(|(old, new)| old.address() != new.address());
+            match term.kind() {
+                Kind::Var(var) => replacement(*var).unwrap_or_else(|| term.clone()),
+                Kind::Apply(op, _) if changed => Term::apply(*op, operands),
                 _ => term.clone(),
-            };
-            rule(&rebuilt).unwrap_or(rebuilt)
+            }
         })
     }
 
@@ -107,5 +96,26 @@ impl Term {
             }
         }
         conjuncts
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::term::Sort;
+
+    #[test]
+    fn a_term_that_folds_to_a_variable_is_not_substituted_again() {
+        let [x, y] = [0, 1].map(|index| Var::new(index, Sort::Int));
+        let swap_and_zero = |var| Some(if var == x { y.into() } else { 0.into() });
+        assert_eq!((Term::from(x) + y).substitute(swap_and_zero), y.into());
+    }
+
+    #[test]
+    fn a_very_deep_term_is_walked_compared_and_dropped() {
+        let x = Var::new(0, Sort::Int);
+        let deep = || (0..200_000).fold(Term::from(x), |term, _| term.modulo(7));
+        assert!(deep() == deep());
+        assert_eq!(deep().substitute(|_| Some(9.into())), 2.into());
     }
 }
