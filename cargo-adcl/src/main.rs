@@ -3,15 +3,23 @@
 mod cli;
 mod commands;
 mod console;
+mod diff;
+mod emit;
+mod finding;
 mod input;
 mod item;
 mod named_file;
 mod project;
+mod rank;
 mod replay;
+mod report;
+mod schedule;
+mod search;
 mod settings;
 mod shard;
 mod snapshot;
 mod solver;
+mod source;
 mod status;
 mod verdict;
 
@@ -20,7 +28,8 @@ use std::process::ExitCode;
 
 use clap::CommandFactory;
 
-use crate::cli::{Cli, Command};
+use crate::cli::{Cli, Command, ScanArgs};
+use crate::commands::check::Mode;
 use crate::status::Status;
 
 fn main() -> ExitCode {
@@ -42,6 +51,13 @@ fn main() -> ExitCode {
 
 fn run(cli: Cli) -> anyhow::Result<Status> {
     match cli.command.unwrap_or(Command::Check(cli.check)) {
+        Command::Check(arguments) => commands::check::run(Mode::Check, &arguments, &cli.display),
+        Command::Scan(ScanArgs {
+            allow_effects,
+            check,
+        }) => commands::check::run(Mode::Scan { allow_effects }, &check, &cli.display),
+        Command::EmitTests(arguments) => commands::emit_tests::run(&arguments, &cli.display),
+        Command::Chc(arguments) => commands::chc::run(&arguments, &cli.display),
         Command::Solve(arguments) => commands::solve::run(&arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -50,6 +66,5 @@ fn run(cli: Cli) -> anyhow::Result<Status> {
             Ok(Status::Success)
         }
         Command::Worker(settings) => solver::worker::serve(settings),
-        _ => anyhow::bail!("not implemented"),
     }
 }

@@ -6,6 +6,9 @@ use std::time::Duration;
 use adcl_core::{Engine, Int};
 use serde::Serialize;
 
+use crate::input::Input;
+use crate::replay::Panic;
+
 /// A verdict, and what it took to reach it.
 #[derive(Clone, Debug)]
 pub struct Conclusion {
@@ -71,6 +74,9 @@ pub struct Failure {
     pub path: Vec<String>,
     /// The calls between the item and the panic, outermost first.
     pub calls: Vec<Call>,
+    /// What a snapshot holds.
+    pub input: Input,
+    pub panic: Panic,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

@@ -23,5 +23,7 @@ mod read;
 mod tests;
 mod write;
 
+#[doc(hidden)]
+pub use read::decode;
 pub use read::{Error, ErrorKind, MAX_SIZE, read};
 pub use write::{write_model, write_problem, write_refutation};

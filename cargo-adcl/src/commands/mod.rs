@@ -1,3 +1,8 @@
-//! One module for each subcommand.
+//! One module for each subcommand. `check` serves `scan` too.
 
+pub mod chc;
+pub mod check;
+pub mod emit_tests;
+mod examine;
+mod select;
 pub mod solve;

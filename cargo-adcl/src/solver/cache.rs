@@ -10,6 +10,7 @@ use std::path::PathBuf;
 use adcl_core::{Answer, Options, Outcome, Problem};
 use sha2::{Digest, Sha256};
 
+#[derive(Clone)]
 pub struct Cache {
     folder: PathBuf,
 }

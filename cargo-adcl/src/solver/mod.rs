@@ -11,7 +11,7 @@ pub mod worker;
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use adcl_core::{Options, Outcome, Problem};
@@ -71,7 +71,8 @@ pub struct Solver {
     worker: worker::Settings,
     cache: Option<Cache>,
     /// Workers that have not searched yet.
-    idle: Mutex<Vec<Process>>,
+    idle: Arc<Mutex<Vec<Process>>>,
+    hits: AtomicUsize,
     searches: AtomicUsize,
 }
 
@@ -81,7 +82,8 @@ impl Solver {
             options,
             worker,
             cache: None,
-            idle: Mutex::default(),
+            idle: Arc::default(),
+            hits: AtomicUsize::new(0),
             searches: AtomicUsize::new(0),
         }
     }
@@ -104,6 +106,7 @@ impl Solver {
         if let Some(outcome) = entry.as_ref().and_then(|entry| entry.read())
             && self.confirms(problem, &outcome, timeout)
         {
+            self.hits.fetch_add(1, Ordering::Relaxed);
             return Ok(outcome);
         }
         let outcome = self.search(problem, timeout.saturating_sub(start.elapsed()))?;
@@ -113,9 +116,17 @@ impl Solver {
         Ok(outcome)
     }
 
-    /// How many problems the cache had no answer to.
-    pub fn searches(&self) -> usize {
-        self.searches.load(Ordering::Relaxed)
+    /// The same solver, for which [`Self::used_only_the_cache`] starts anew.
+    pub fn with_own_count(&self) -> Self {
+        Self {
+            cache: self.cache.clone(),
+            idle: Arc::clone(&self.idle),
+            ..Self::new(self.options.clone(), self.worker)
+        }
+    }
+
+    pub fn used_only_the_cache(&self) -> bool {
+        self.hits.load(Ordering::Relaxed) > 0 && self.searches.load(Ordering::Relaxed) == 0
     }
 
     /// The cache plays no part in this.

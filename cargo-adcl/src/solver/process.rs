@@ -61,7 +61,7 @@ impl Process {
         thread::scope(|scope| {
             scope.spawn(move || {
                 let sent = protocol::frame(request).and_then(|frame| requests.write_all(&frame));
-                sender.send(sent.and_then(|()| protocol::receive(replies)))
+                let _ = sender.send(sent.and_then(|()| protocol::receive(replies)));
             });
             let pipe_broke = match receiver.recv_timeout(limit) {
                 Ok(Ok(reply)) => return Ok(reply),

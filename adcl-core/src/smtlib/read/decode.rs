@@ -2,9 +2,11 @@
 
 use std::borrow::Cow;
 
-/// SMT-LIB starts with ASCII and holds no NUL, so the zero bytes tell a wide encoding even
+/// Reads UTF-8, UTF-16, UTF-32 or Latin-1.
+///
+/// The text starts with ASCII and holds no NUL, so the zero bytes tell a wide encoding even
 /// without a byte-order mark.
-pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     match bytes {
         [0xEF, 0xBB, 0xBF, rest @ ..] => narrow(rest),
         [0xFF, 0xFE, 0, 0, rest @ ..] | rest @ [_, 0, 0, 0, ..] => utf32(rest, u32::from_le_bytes),

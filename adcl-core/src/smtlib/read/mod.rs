@@ -13,6 +13,7 @@ mod symbols;
 mod syntax;
 mod terms;
 
+pub use decode::decode;
 pub use error::{Error, ErrorKind};
 pub use limits::MAX_SIZE;
 

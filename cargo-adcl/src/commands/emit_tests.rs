@@ -1,0 +1,105 @@
+//! `cargo adcl emit-tests`: the saved failures as plain tests.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use anyhow::{Context, bail};
+
+use super::select::{self, Filter};
+use crate::cli::{DisplayArgs, EmitArgs};
+use crate::console::{self, GOOD};
+use crate::emit::{self, Test};
+use crate::item::Item;
+use crate::project::{Discovery, Project, Workspace};
+use crate::status::Status;
+use crate::{snapshot, source};
+
+pub fn run(arguments: &EmitArgs, display: &DisplayArgs) -> anyhow::Result<Status> {
+    let workspace = select::workspace(&arguments.cargo, display)?;
+    let filter = Filter {
+        patterns: &arguments.filters,
+        exact: false,
+    };
+    let mut status = Status::Success;
+    let mut tests = Vec::new();
+    let mut seen = HashSet::new();
+    for found in saved_failures(&workspace, filter)? {
+        match found {
+            Ok(test) if seen.insert((test.module.clone(), test.name.clone())) => tests.push(test),
+            Ok(_) => {}
+            Err(error) => {
+                console::error(error);
+                status = Status::BadInput;
+            }
+        }
+    }
+    if tests.is_empty() && status == Status::Success {
+        let which = if arguments.filters.is_empty() {
+            ""
+        } else {
+            " for these items"
+        };
+        bail!("no failure is saved{which}; `cargo adcl` and `cargo adcl scan` save them");
+    }
+    if arguments.write {
+        write(
+            &tests,
+            workspace.metadata.workspace_root.as_std_path(),
+            display,
+        )?;
+    } else {
+        let text = |test: &Test| format!("// In the module `{}`:\n{}", test.module, test.text);
+        console::print(&tests.iter().map(text).collect::<Vec<_>>().join("\n"))?;
+    }
+    Ok(status)
+}
+
+/// Those of `check`, and then those of `scan`. Each kind needs its own build, if it has any.
+fn saved_failures(
+    workspace: &Workspace,
+    filter: Filter,
+) -> anyhow::Result<Vec<anyhow::Result<Test>>> {
+    let mut tests = Vec::new();
+    let mut collect = |discovery, home: &dyn Fn(&Item) -> Item| {
+        let project = Project::load(workspace, discovery)?;
+        for item in project.items.iter().filter(|item| filter.matches(item)) {
+            let snapshots = snapshot::load(&project.program, &home(item)).into_iter();
+            tests.extend(snapshots.map(|found| Test::new(&project.program, item, &found?)));
+        }
+        anyhow::Ok(())
+    };
+    let mut manifests = workspace
+        .packages
+        .iter()
+        .map(|package| &package.manifest_path);
+    if manifests.any(|manifest| manifest.with_file_name("adcl-snapshots").exists()) {
+        collect(Discovery::Annotated, &Item::clone)?;
+    }
+    if select::scan_folder(workspace).exists() {
+        collect(Discovery::Scan, &|item| {
+            select::with_scan_snapshots(item, workspace)
+        })?;
+    }
+    Ok(tests)
+}
+
+fn write(tests: &[Test], root: &Path, display: &DisplayArgs) -> anyhow::Result<()> {
+    for (file, tests) in emit::by_file(tests) {
+        let name = source::relative(file, root);
+        let added =
+            emit::insert(file, &tests).with_context(|| format!("cannot add tests to {name}"))?;
+        for test in tests.iter().filter(|_| !display.quiet) {
+            let (verb, place) = if added.contains(&test.name) {
+                ("Added", "to")
+            } else {
+                ("Kept", "in")
+            };
+            console::log(console::status_line(
+                GOOD,
+                verb,
+                format_args!("{} {place} {name}", test.name),
+            ));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,176 @@
+//! From one item to its finding: search, rank, save.
+
+use std::collections::HashMap;
+use std::fs;
+use std::panic::{self, AssertUnwindSafe};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context, anyhow};
+
+use super::select;
+use crate::cli::{self, CheckArgs};
+use crate::finding::{Finding, SnapshotNote};
+use crate::item::Item;
+use crate::project::{Project, Workspace};
+use crate::search::{self, Checker};
+use crate::settings::Settings;
+use crate::solver::{Solver, worker};
+use crate::status::Status;
+use crate::verdict::{Conclusion, Failure, Reason, Unknown, Verdict};
+use crate::{rank, snapshot, source};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mode {
+    Check,
+    Scan { allow_effects: bool },
+}
+
+/// Something that went wrong beside a verdict, and the status that it gives the run.
+pub type Trouble = (Status, anyhow::Error);
+
+/// How one package's items are searched.
+pub struct Plan {
+    settings: Settings,
+    solver: Solver,
+}
+
+/// A plan for each selected package, by its folder.
+pub fn plans(
+    workspace: &Workspace,
+    arguments: &CheckArgs,
+) -> anyhow::Result<HashMap<PathBuf, Plan>> {
+    let given = Settings::from_arguments(&arguments.search, arguments.deny_unknown);
+    let shared = &workspace.metadata.workspace_metadata;
+    let shared = Settings::from_metadata(shared, "`[workspace.metadata.adcl]`")?;
+    let plan = |package: &cargo_metadata::Package| {
+        let place = format!("`[package.metadata.adcl]` in {}", package.manifest_path);
+        let settings = given
+            .or(Settings::from_metadata(&package.metadata, &place)?)
+            .or(shared);
+        let worker = worker::Settings {
+            memory: settings.memory(),
+            trace: false,
+        };
+        let mut solver = Solver::new(settings.options().shrink(true), worker);
+        if !arguments.no_cache {
+            solver = solver.with_cache(workspace.folder.join("cache"));
+        }
+        let folder = package
+            .manifest_path
+            .parent()
+            .context("a manifest has no folder")?;
+        Ok((folder.into(), Plan { settings, solver }))
+    };
+    workspace.packages.iter().map(plan).collect()
+}
+
+/// Shared by all threads.
+pub struct Examiner<'a> {
+    pub workspace: &'a Workspace,
+    pub project: &'a Project,
+    pub checker: &'a Checker<'a>,
+    pub plans: HashMap<PathBuf, Plan>,
+    pub mode: Mode,
+    pub saves: bool,
+}
+
+impl Examiner<'_> {
+    /// Whatever goes wrong affects only this item.
+    pub fn examine(&self, item: &Item) -> (Finding, Option<Trouble>) {
+        let mut finding = Finding {
+            function: item.path.clone(),
+            location: source::locate(&self.project.program, item.span),
+            conclusion: internal_error(),
+            cached: false,
+            denies_unknown: false,
+            snapshot: None,
+            rank: None,
+            duplicate_of: None,
+            duplicates: Vec::new(),
+        };
+        let searched = panic::catch_unwind(AssertUnwindSafe(|| self.search(item, &mut finding)));
+        let trouble = match searched.unwrap_or_else(|_| Err(anyhow!("adcl panicked"))) {
+            Ok(()) => self.record(item, &mut finding).err().map(|error| {
+                (
+                    Status::BadInput,
+                    error.context(format!("cannot save the input for `{}`", item.path)),
+                )
+            }),
+            Err(error) => Some((
+                Status::Internal,
+                error.context(format!("internal error in checking `{}`", item.path)),
+            )),
+        };
+        (finding, trouble)
+    }
+
+    fn search(&self, item: &Item, finding: &mut Finding) -> anyhow::Result<()> {
+        let plan = self
+            .plans
+            .get(&item.package_root)
+            .context("its package is not selected")?;
+        let own_timeout = item.timeout.and_then(|seconds| cli::seconds(seconds).ok());
+        let settings = search::Settings {
+            timeout: own_timeout.unwrap_or(plan.settings.timeout()),
+            run_opaque: self.mode
+                != Mode::Scan {
+                    allow_effects: false,
+                },
+        };
+        let solver = plan.solver.with_own_count();
+        finding.conclusion = self.checker.check(item, &solver, settings)?;
+        finding.cached = solver.used_only_the_cache();
+        finding.denies_unknown = plan.settings.denies_unknown();
+        if self.mode != Mode::Check {
+            finding.rank = finding
+                .failure()
+                .map(|f| rank::rank(&self.project.program, item, f));
+        }
+        Ok(())
+    }
+
+    fn record(&self, item: &Item, finding: &mut Finding) -> anyhow::Result<()> {
+        match (self.mode, finding.failure()) {
+            _ if !self.saves => {}
+            (Mode::Check, None) => {}
+            (Mode::Check, Some(failure)) => finding.snapshot = Some(self.save(item, failure)?),
+            (Mode::Scan { .. }, failure) => {
+                // These files are adcl's own record of the latest scan, for `emit-tests`.
+                let item = select::with_scan_snapshots(item, self.workspace);
+                for earlier in snapshot::load(&self.project.program, &item)
+                    .into_iter()
+                    .flatten()
+                {
+                    let _ = fs::remove_file(earlier.path);
+                }
+                failure
+                    .map(|failure| self.save(&item, failure))
+                    .transpose()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn save(&self, item: &Item, failure: &Failure) -> anyhow::Result<SnapshotNote> {
+        let saved = snapshot::save(&self.project.program, item, &failure.input, &failure.panic)?;
+        Ok(SnapshotNote {
+            path: saved.path,
+            caveat: saved.caveat,
+        })
+    }
+}
+
+fn internal_error() -> Conclusion {
+    let verdict = Verdict::Unknown(Unknown {
+        reason: Reason::Resource,
+        detail: "an internal error ended the check".to_owned(),
+        location: None,
+        bound: None,
+    });
+    Conclusion {
+        verdict,
+        engine: None,
+        time: Duration::ZERO,
+    }
+}

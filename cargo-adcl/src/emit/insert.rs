@@ -1,0 +1,130 @@
+//! Adds tests to a source file, each at the end of its item's module, and changes nothing else.
+
+use std::fs;
+use std::io::Write;
+use std::path::Path;
+
+use anyhow::Context;
+use proc_macro2::{Delimiter, Group, LineColumn, TokenStream, TokenTree};
+
+use super::Test;
+use crate::verdict::Position;
+
+/// Returns the names of the tests that the file did not have yet.
+pub fn insert(file: &Path, tests: &[&Test]) -> anyhow::Result<Vec<String>> {
+    let old = fs::read_to_string(file)?;
+    let (new, added) = with_tests(&old, tests)?;
+    if !added.is_empty() {
+        replace(&file.canonicalize()?, &new)?;
+    }
+    Ok(added)
+}
+
+fn with_tests(old: &str, tests: &[&Test]) -> anyhow::Result<(String, Vec<String>)> {
+    let source = old.strip_prefix('\u{FEFF}').unwrap_or(old);
+    let tokens: TokenStream = source.parse().ok().context("it is not valid Rust")?;
+    let newline = if source.contains("\r\n") {
+        "\r\n"
+    } else {
+        "\n"
+    };
+
+    let mut insertions = Vec::new();
+    for test in tests {
+        let modules = modules_around(tokens.clone(), test.anchor.start);
+        let range = modules.last().map_or(0..source.len(), |body| {
+            body.span_open().byte_range().end..body.span_close().byte_range().start
+        });
+        if !source[range.clone()].contains(&format!("fn {}(", test.name)) {
+            let end = range.start + source[range].trim_end().len();
+            insertions.push((end, modules.len(), test));
+        }
+    }
+    insertions.sort_by_key(|&(offset, ..)| offset);
+
+    let mut new = old[..old.len() - source.len()].to_owned();
+    let mut copied = 0;
+    for &(offset, depth, test) in &insertions {
+        new.extend([&source[copied..offset], newline]);
+        for line in test.text.lines() {
+            let indent = if line.is_empty() { 0 } else { depth };
+            new.extend([newline, &"    ".repeat(indent), line]);
+        }
+        copied = offset;
+    }
+    new += &source[copied..];
+    Ok((
+        new,
+        insertions
+            .iter()
+            .map(|(.., test)| test.name.clone())
+            .collect(),
+    ))
+}
+
+/// The bodies of the `mod` items around a position, outermost first.
+fn modules_around(tokens: TokenStream, position: Position) -> Vec<Group> {
+    let target = LineColumn {
+        line: position.line,
+        column: position.column.saturating_sub(1),
+    };
+    let mut modules = Vec::new();
+    let mut level: Vec<TokenTree> = tokens.into_iter().collect();
+    let around = |token: &TokenTree| (token.span().start()..token.span().end()).contains(&target);
+    while let Some(place) = level.iter().position(around)
+        && let TokenTree::Group(group) = &level[place]
+    {
+        if let [.., TokenTree::Ident(keyword), _name] = &level[..place]
+            && keyword == "mod"
+            && group.delimiter() == Delimiter::Brace
+        {
+            modules.push(group.clone());
+        }
+        level = group.stream().into_iter().collect();
+    }
+    modules
+}
+
+/// In one step, so that an interruption leaves the user's source whole.
+fn replace(file: &Path, text: &str) -> anyhow::Result<()> {
+    let mut temporary = tempfile::NamedTempFile::new_in(file.parent().unwrap_or(file))?;
+    temporary.write_all(text.as_bytes())?;
+    temporary
+        .as_file()
+        .set_permissions(fs::metadata(file)?.permissions())?;
+    temporary.persist(file)?;
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::verdict::Location;
+
+    fn test_at(name: &str, line: usize, column: usize) -> Test {
+        let start = Position { line, column };
+        Test {
+            name: name.into(),
+            module: String::new(),
+            text: format!("#[test]\nfn {name}() {{}}\n"),
+            anchor: Location {
+                file: "lib.rs".into(),
+                start,
+                end: start,
+            },
+        }
+    }
+
+    #[test]
+    fn each_test_goes_to_its_module_once_and_the_file_keeps_its_form() {
+        let saved = |text: &str| format!("\u{FEFF}{}", text.replace('\n', "\r\n"));
+        let old = saved("fn é() {}\nmod m {\n    fn g() {} // }\n}\n");
+        let tests = [&test_at("outer", 1, 4), &test_at("inner", 3, 8)];
+        let (new, added) = with_tests(&old, &tests).unwrap();
+        assert_eq!(added, ["inner", "outer"]);
+        let expected = "fn é() {}\nmod m {\n    fn g() {} // }\n\n    #[test]\n    fn inner() {}\n}\n\n\
+            #[test]\nfn outer() {}\n";
+        assert_eq!(new, saved(expected));
+        assert_eq!(with_tests(&new, &tests).unwrap(), (new, Vec::new()));
+    }
+}

@@ -1,0 +1,86 @@
+//! Plain `#[test]` functions for saved failures. They need no adcl.
+
+mod insert;
+
+use std::collections::BTreeMap;
+use std::io::Write;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use adcl_ir::Program;
+use anyhow::Context;
+
+pub use self::insert::insert;
+use crate::console::inert;
+use crate::item::Item;
+use crate::snapshot::Snapshot;
+use crate::verdict::Location;
+use crate::{input, source};
+
+pub struct Test {
+    /// It follows from the snapshot's name, so the same bug always gives the same test.
+    pub name: String,
+    pub module: String,
+    pub text: String,
+    /// The item, beside which the test compiles.
+    anchor: Location,
+}
+
+impl Test {
+    pub fn new(program: &Program, item: &Item, snapshot: &Snapshot) -> anyhow::Result<Self> {
+        let reproduction = input::reproduce(program, item, &snapshot.input)
+            .with_context(|| format!("cannot use {}", snapshot.path.display()))?;
+        let name = test_name(&snapshot.path);
+        let message = inert(snapshot.message.lines().next().unwrap_or_default());
+        let body: String = reproduction
+            .code
+            .lines()
+            .map(|line| format!("    {line}\n"))
+            .collect();
+        let text = format!(
+            "#[test]\n#[allow(unused_must_use)]\nfn {name}() {{\n    // Must not panic with: {message}\n{body}}}\n"
+        );
+        Ok(Self {
+            name,
+            module: item.module.clone(),
+            text: formatted(&text, &item.package_root).unwrap_or(text),
+            anchor: source::locate(program, item.span),
+        })
+    }
+}
+
+pub fn by_file(tests: &[Test]) -> BTreeMap<&Path, Vec<&Test>> {
+    let mut files: BTreeMap<&Path, Vec<&Test>> = BTreeMap::new();
+    for test in tests {
+        files.entry(&test.anchor.file).or_default().push(test);
+    }
+    files
+}
+
+fn test_name(snapshot: &Path) -> String {
+    let stem = snapshot
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
+    let words = stem
+        .split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|word| !word.is_empty());
+    words.fold("regression".to_owned(), |name, word| name + "_" + word)
+}
+
+/// In the package's own style, if rustfmt is installed.
+fn formatted(text: &str, package: &Path) -> Option<String> {
+    let mut rustfmt = Command::new(std::env::var_os("RUSTFMT").unwrap_or("rustfmt".into()))
+        .args(["--edition=2021", "--config=newline_style=Unix"])
+        .current_dir(package)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .ok()?;
+    // rustfmt reads all of its input before it writes, so the pipes cannot both fill up.
+    let sent = rustfmt.stdin.take()?.write_all(text.as_bytes());
+    let output = rustfmt.wait_with_output().ok()?;
+    (sent.is_ok() && output.status.success()).then(|| String::from_utf8(output.stdout).ok())?
+}

@@ -1,0 +1,58 @@
+//! Workflow commands, which GitHub Actions shows beside the source.
+
+use std::env;
+use std::hash::{BuildHasher, RandomState};
+use std::path::PathBuf;
+
+use super::{Reporter, Severity, wording};
+use crate::console::inert;
+use crate::finding::Finding;
+use crate::source;
+
+pub fn is_active() -> bool {
+    env::var_os("GITHUB_ACTIONS").is_some_and(|value| value == "true")
+}
+
+pub fn annotation(finding: &Finding, reporter: &Reporter) -> Option<String> {
+    let command = match reporter.severity(finding)? {
+        Severity::Error => "error",
+        Severity::Warning => "warning",
+        Severity::Note => "notice",
+    };
+    let location = finding.focus();
+    let checkout = env::var_os("GITHUB_WORKSPACE").map(PathBuf::from);
+    let checkout = checkout.filter(|folder| location.file.starts_with(folder));
+    let root = checkout
+        .as_deref()
+        .unwrap_or_else(|| source::repository_root(reporter.root));
+    Some(format!(
+        "::{command} file={},line={},col={},title={}::{}",
+        escape_property(&source::relative(&location.file, root)),
+        location.start.line,
+        location.start.column,
+        escape_property(&format!("adcl {}", wording::code(finding.verdict()))),
+        escape_data(&wording::plain_text(finding, reporter)),
+    ))
+}
+
+/// Keeps the runner from taking source text or a panic's message for a command.
+pub fn shielded(text: String) -> String {
+    let is_command = |line: &str| line.trim_start().starts_with("::") || line.contains("##[");
+    if !anstream::adapter::strip_str(&text)
+        .to_string()
+        .lines()
+        .any(is_command)
+    {
+        return text;
+    }
+    let token = RandomState::new().hash_one(&text);
+    format!("::stop-commands::adcl-{token:x}\n{text}::adcl-{token:x}::\n")
+}
+
+fn escape_data(text: &str) -> String {
+    inert(text).replace('%', "%25").replace('\n', "%0A")
+}
+
+fn escape_property(text: &str) -> String {
+    escape_data(text).replace(':', "%3A").replace(',', "%2C")
+}

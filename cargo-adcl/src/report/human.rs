@@ -1,0 +1,153 @@
+//! The output for people: diagnostics like rustc's, between status lines like Cargo's.
+
+use std::path::Path;
+
+use super::summary::Summary;
+use super::wording::{self, counted};
+use super::{Reporter, Severity, Verbosity, diagnostic};
+use crate::console::{BAD, DOUBTFUL, GOOD, inert, status_line};
+use crate::finding::Finding;
+use crate::project::Discovery;
+use crate::source;
+use crate::verdict::{Location, Verdict};
+
+const MOST_REASONS: usize = 8;
+
+pub fn list(items: &[(&str, Location)], root: &Path) -> String {
+    let line = |(function, location): &(&str, Location)| {
+        let file = source::relative(&location.file, root);
+        format!("{function}: {}:{}\n", inert(&file), location.start.line)
+    };
+    items.iter().map(line).collect()
+}
+
+pub fn finding(finding: &Finding, reporter: &Reporter) -> String {
+    match (
+        reporter.severity(finding),
+        reporter.verbosity,
+        reporter.discovery,
+    ) {
+        (Some(Severity::Warning), Verbosity::Quiet, _) => String::new(),
+        (Some(Severity::Note), Verbosity::Quiet | Verbosity::Normal, _) => String::new(),
+        (Some(severity), ..) => diagnostic::render(finding, severity, reporter) + "\n\n",
+        (None, Verbosity::Verbose, _) | (None, Verbosity::Normal, Discovery::Annotated) => {
+            brief(finding, reporter)
+        }
+        (None, ..) => String::new(),
+    }
+}
+
+fn brief(finding: &Finding, reporter: &Reporter) -> String {
+    let function = &finding.function;
+    let cause = wording::cause(finding.verdict());
+    let place = reporter.place(finding.focus());
+    let line = match finding.verdict() {
+        Verdict::Safe(_) if reporter.verbosity < Verbosity::Verbose => {
+            status_line(GOOD, "Safe", function)
+        }
+        Verdict::Safe(proof) => {
+            let mut text = format!("{function} ({})", effort(finding));
+            for invariant in &proof.invariants {
+                text += &format!("\n{:13}{}: {}", "", invariant.place, invariant.formula);
+            }
+            status_line(GOOD, "Safe", text)
+        }
+        Verdict::Fails(_) => status_line(BAD, "Fails", format_args!("{function}, also at {place}")),
+        Verdict::Unknown(_) => status_line(
+            DOUBTFUL,
+            "Unknown",
+            format_args!("{function}: {cause} ({place})"),
+        ),
+        Verdict::Unsupported(_) => status_line(
+            DOUBTFUL,
+            "Skipped",
+            format_args!("{function}: {cause} ({place})"),
+        ),
+    };
+    line + "\n"
+}
+
+fn effort(finding: &Finding) -> String {
+    let time = format!("{:.2}s", finding.conclusion.time.as_secs_f64());
+    match finding.conclusion.engine {
+        _ if finding.cached => format!("cached, {time}"),
+        Some(engine) => format!("{engine}, {time}"),
+        None => time,
+    }
+}
+
+pub fn summary(summary: &Summary, findings: &[Finding], reporter: &Reporter) -> String {
+    if reporter.verbosity == Verbosity::Quiet {
+        return String::new();
+    }
+    let mut lines = Vec::new();
+    if reporter.discovery == Discovery::Scan {
+        lines.extend(intended(findings, reporter));
+        lines.extend(reasons("Skipped", &summary.skipped));
+        lines.extend(reasons("Unknown", &summary.undecided));
+    }
+    lines.push(totals(summary, reporter));
+    if reporter.discovery == Discovery::Scan && summary.findings > 0 {
+        lines.push(status_line(
+            GOOD,
+            "Next",
+            "`cargo adcl emit-tests` turns the failures into tests",
+        ));
+    }
+    lines.join("\n") + "\n"
+}
+
+fn intended(findings: &[Finding], reporter: &Reporter) -> Vec<String> {
+    let line = |finding: &Finding| {
+        let rank = finding
+            .rank
+            .filter(|rank| rank.is_intended() && finding.duplicate_of.is_none())?;
+        let place = reporter.place(finding.focus());
+        let text = format!(
+            "{} panics at {place}: {}",
+            finding.function,
+            rank.explanation()
+        );
+        Some(status_line(GOOD, "Intended", text))
+    };
+    findings.iter().filter_map(line).collect()
+}
+
+fn reasons(verb: &str, counts: &[(usize, &str)]) -> Vec<String> {
+    let line = |(count, reason): &(usize, &str)| {
+        status_line(
+            DOUBTFUL,
+            verb,
+            format_args!("{}: {reason}", counted(count, "item")),
+        )
+    };
+    counts.iter().take(MOST_REASONS).map(line).collect()
+}
+
+fn totals(summary: &Summary, reporter: &Reporter) -> String {
+    let Summary {
+        fails,
+        safe,
+        unknown,
+        unsupported,
+        cached,
+        findings,
+        intended,
+        ..
+    } = *summary;
+    let mut failing = format!("{fails} failing");
+    if reporter.discovery == Discovery::Scan && findings != fails {
+        failing += &format!(" ({}, {intended} intended)", counted(findings, "finding"));
+    }
+    let from_cache = if cached > 0 {
+        format!(" ({cached} from the cache)")
+    } else {
+        String::new()
+    };
+    let text = format!(
+        "{}{from_cache} in {:.2}s: {failing}, {safe} safe, {unknown} unknown, {unsupported} unsupported",
+        counted(summary.items(), "item"),
+        summary.time.as_secs_f64(),
+    );
+    status_line(if findings > 0 { BAD } else { GOOD }, "Checked", text)
+}

@@ -1,0 +1,180 @@
+//! One JSON object a line. Scripts depend on these fields.
+
+use std::path::Path;
+use std::time::Duration;
+
+use adcl_core::Engine;
+use serde::Serialize;
+
+use super::summary::Summary;
+use super::wording;
+use crate::finding::{Finding, Rank};
+use crate::source;
+use crate::verdict::{Failure, Location, PanicKind, Verdict};
+
+#[derive(Serialize)]
+#[serde(tag = "type", rename_all = "lowercase")]
+#[expect(clippy::large_enum_variant, reason = "each is printed at once")]
+enum Line<'a> {
+    Item {
+        function: &'a str,
+        #[serde(flatten)]
+        place: Place,
+    },
+    Result {
+        function: &'a str,
+        #[serde(flatten)]
+        place: Place,
+        verdict: &'static str,
+        reason: Option<&'static str>,
+        seconds: f64,
+        engine: Option<Engine>,
+        cached: bool,
+        failure: Option<FailureFields<'a>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        detail: Option<Detail<'a>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        bound: Option<String>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        rank: Option<Rank>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        duplicate_of: Option<&'a str>,
+    },
+    Summary {
+        items: usize,
+        fails: usize,
+        safe: usize,
+        unknown: usize,
+        unsupported: usize,
+        findings: usize,
+        seconds: f64,
+    },
+    #[serde(rename = "summary")]
+    EndOfList { items: usize },
+}
+
+#[derive(Serialize)]
+struct Place {
+    file: String,
+    line: usize,
+}
+
+#[derive(Serialize)]
+struct FailureFields<'a> {
+    kind: PanicKind,
+    message: &'a str,
+    #[serde(flatten)]
+    place: Place,
+    iterations: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    arguments: Option<Vec<&'a str>>,
+    code: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    snapshot: Option<String>,
+}
+
+/// Why an item is unknown or unsupported.
+#[derive(Serialize)]
+struct Detail<'a> {
+    message: &'a str,
+    #[serde(flatten)]
+    place: Place,
+}
+
+pub fn list(items: &[(&str, Location)], root: &Path) -> String {
+    let lines = items.iter().map(|(function, location)| Line::Item {
+        function,
+        place: place(location, root),
+    });
+    lines
+        .chain([Line::EndOfList { items: items.len() }])
+        .map(Line::print)
+        .collect()
+}
+
+pub fn result(finding: &Finding, root: &Path) -> String {
+    let verdict = finding.verdict();
+    let unknown = match verdict {
+        Verdict::Unknown(unknown) => Some(unknown),
+        _ => None,
+    };
+    let is_open = matches!(verdict, Verdict::Unknown(_) | Verdict::Unsupported(_));
+    let line = Line::Result {
+        function: &finding.function,
+        place: place(&finding.location, root),
+        verdict: verdict.name(),
+        reason: unknown.map(|unknown| unknown.reason.name()),
+        seconds: seconds(finding.conclusion.time),
+        engine: finding.conclusion.engine,
+        cached: finding.cached,
+        failure: finding
+            .failure()
+            .map(|failure| failure_fields(failure, finding, root)),
+        detail: is_open.then(|| Detail {
+            message: wording::cause(verdict),
+            place: place(finding.focus(), root),
+        }),
+        bound: unknown
+            .and_then(|unknown| unknown.bound)
+            .map(|bound| bound.to_string()),
+        rank: finding.rank,
+        duplicate_of: finding.duplicate_of.as_deref(),
+    };
+    line.print()
+}
+
+pub fn summary(summary: &Summary) -> String {
+    let Summary {
+        fails,
+        safe,
+        unknown,
+        unsupported,
+        findings,
+        time,
+        ..
+    } = *summary;
+    let (items, seconds) = (summary.items(), seconds(time));
+    Line::Summary {
+        items,
+        fails,
+        safe,
+        unknown,
+        unsupported,
+        findings,
+        seconds,
+    }
+    .print()
+}
+
+fn failure_fields<'a>(failure: &'a Failure, finding: &Finding, root: &Path) -> FailureFields<'a> {
+    let arguments = failure.arguments.as_ref();
+    FailureFields {
+        kind: failure.kind,
+        message: &failure.message,
+        place: place(&failure.location, root),
+        iterations: failure.iterations.to_string(),
+        arguments: arguments.map(|all| all.iter().map(|one| one.expression.as_str()).collect()),
+        code: &failure.code,
+        snapshot: finding
+            .snapshot
+            .as_ref()
+            .map(|saved| source::relative(&saved.path, root)),
+    }
+}
+
+fn place(location: &Location, root: &Path) -> Place {
+    Place {
+        file: source::relative(&location.file, root),
+        line: location.start.line,
+    }
+}
+
+fn seconds(time: Duration) -> f64 {
+    time.as_micros() as f64 / 1e6
+}
+
+impl Line<'_> {
+    fn print(self) -> String {
+        serde_json::to_string(&self).expect("all keys are strings") + "\n"
+    }
+}

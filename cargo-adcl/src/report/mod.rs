@@ -1,0 +1,132 @@
+//! Tells the findings to people and to programs.
+
+mod diagnostic;
+mod github;
+mod human;
+mod json;
+mod junit;
+mod progress;
+mod sarif;
+mod summary;
+mod wording;
+
+use std::fs;
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::Context;
+
+pub use self::progress::Progress;
+use self::summary::Summary;
+use crate::cli::{MessageFormat, ReportArgs};
+use crate::finding::Finding;
+use crate::project::Discovery;
+use crate::verdict::{Location, Verdict};
+use crate::{console, source};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verbosity {
+    Quiet,
+    Normal,
+    Verbose,
+}
+
+/// How loudly a finding is told.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Severity {
+    /// It fails the run.
+    Error,
+    Warning,
+    Note,
+}
+
+pub struct Reporter<'a> {
+    pub arguments: &'a ReportArgs,
+    pub verbosity: Verbosity,
+    pub discovery: Discovery,
+    /// The workspace's root. Paths are shown from there, as Cargo shows them.
+    pub root: &'a Path,
+}
+
+impl Reporter<'_> {
+    /// Answers `--list`.
+    pub fn list(&self, items: &[(&str, Location)]) -> anyhow::Result<()> {
+        let text = match self.arguments.message_format {
+            MessageFormat::Json => json::list(items, self.root),
+            MessageFormat::Human => human::list(items, self.root),
+        };
+        console::print(&text)
+    }
+
+    pub fn finding(&self, finding: &Finding) -> anyhow::Result<()> {
+        let annotation = github::is_active()
+            .then(|| github::annotation(finding, self))
+            .flatten();
+        match self.arguments.message_format {
+            MessageFormat::Json => {
+                // The runner also reads standard error, and standard output is for JSON alone.
+                annotation.into_iter().for_each(console::log);
+                console::print(&json::result(finding, self.root))
+            }
+            MessageFormat::Human => {
+                self.print_for_people(human::finding(finding, self))?;
+                annotation.map_or(Ok(()), |line| console::print(&(line + "\n")))
+            }
+        }
+    }
+
+    pub fn summary(&self, findings: &[Finding], time: Duration) -> anyhow::Result<()> {
+        let summary = Summary::of(findings, time);
+        match self.arguments.message_format {
+            MessageFormat::Json => console::print(&json::summary(&summary)),
+            MessageFormat::Human => self.print_for_people(human::summary(&summary, findings, self)),
+        }
+    }
+
+    /// Tries each report file that was asked for.
+    pub fn write_files(&self, findings: &[Finding]) -> Vec<anyhow::Result<()>> {
+        let write = |path: &Path, text: String| {
+            let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
+            let written = folder.and_then(|()| fs::write(path, text));
+            written.with_context(|| format!("cannot write {}", path.display()))
+        };
+        let ReportArgs { sarif, junit, .. } = self.arguments;
+        let sarif = sarif
+            .iter()
+            .map(|path| write(path, sarif::log(findings, self)));
+        sarif
+            .chain(
+                junit
+                    .iter()
+                    .map(|path| write(path, junit::suite(findings, self))),
+            )
+            .collect()
+    }
+
+    fn print_for_people(&self, text: String) -> anyhow::Result<()> {
+        console::print_styled(&if github::is_active() {
+            github::shielded(text)
+        } else {
+            text
+        })
+    }
+
+    /// `None` for what needs nobody's attention. A scan expects to skip a good deal.
+    fn severity(&self, finding: &Finding) -> Option<Severity> {
+        match (finding.verdict(), self.discovery) {
+            _ if finding.duplicate_of.is_some() => None,
+            (Verdict::Fails(_), _) if finding.is_intended() => Some(Severity::Note),
+            (Verdict::Fails(_), _) => Some(Severity::Error),
+            (Verdict::Unknown(_), _) if finding.denies_unknown => Some(Severity::Error),
+            (Verdict::Safe(_), _) | (_, Discovery::Scan) => None,
+            (Verdict::Unknown(_), _) => Some(Severity::Warning),
+            (Verdict::Unsupported(_), _) => Some(Severity::Error),
+        }
+    }
+
+    /// `src/lib.rs:12:9`.
+    fn place(&self, location: &Location) -> String {
+        let file = source::relative(&location.file, self.root);
+        format!("{file}:{}:{}", location.start.line, location.start.column)
+    }
+}

@@ -1,0 +1,180 @@
+//! The sentences that all reports share.
+
+use std::fmt::Display;
+
+use adcl_core::Int;
+
+use super::Reporter;
+use crate::finding::Finding;
+use crate::verdict::{Failure, Reason, Unknown, Verdict};
+
+/// One line about a finding, with a word that says what kind of line it is.
+pub type Note = (&'static str, String);
+
+/// The failure's kind, the reason for `unknown`, or else the verdict.
+pub fn code(verdict: &Verdict) -> &'static str {
+    match verdict {
+        Verdict::Fails(failure) => failure.kind.name(),
+        Verdict::Unknown(unknown) => unknown.reason.name(),
+        Verdict::Safe(_) | Verdict::Unsupported(_) => verdict.name(),
+    }
+}
+
+pub fn headline(finding: &Finding) -> String {
+    let path = &finding.function;
+    let name = path
+        .split_once("::")
+        .map_or(path.as_str(), |(_, within_crate)| within_crate);
+    match finding.verdict() {
+        Verdict::Fails(failure) if failure.iterations.is_zero() => format!("`{name}` panics"),
+        Verdict::Fails(failure) => {
+            let unit = if failure.arguments.is_some() {
+                "iteration"
+            } else {
+                "step"
+            };
+            format!(
+                "`{name}` panics after {}",
+                counted(&failure.iterations, unit)
+            )
+        }
+        Verdict::Safe(_) => format!("`{name}` is safe"),
+        Verdict::Unknown(_) => format!("`{name}` is neither shown to fail nor proved safe"),
+        Verdict::Unsupported(_) => format!("`{name}` cannot be checked"),
+    }
+}
+
+/// What is said of the place in the source.
+pub fn cause(verdict: &Verdict) -> &str {
+    match verdict {
+        Verdict::Fails(failure) => &failure.message,
+        Verdict::Safe(_) => "no input panics",
+        Verdict::Unknown(unknown) => &unknown.detail,
+        Verdict::Unsupported(unsupported) => &unsupported.message,
+    }
+}
+
+pub fn notes(finding: &Finding, reporter: &Reporter) -> Vec<Note> {
+    let mut notes = match finding.verdict() {
+        Verdict::Fails(failure) => failure_notes(failure, reporter),
+        Verdict::Unknown(unknown) => unknown_notes(unknown),
+        Verdict::Unsupported(unsupported) => unsupported
+            .help
+            .iter()
+            .map(|help| ("help", help.clone()))
+            .collect(),
+        Verdict::Safe(_) => Vec::new(),
+    };
+    notes.extend(
+        finding
+            .rank
+            .map(|rank| ("note", rank.explanation().to_owned())),
+    );
+    if !finding.duplicates.is_empty() {
+        notes.push((
+            "also",
+            format!("reached from {}", some_of(&finding.duplicates)),
+        ));
+    }
+    if let Some(snapshot) = &finding.snapshot {
+        let path = crate::source::relative(&snapshot.path, reporter.root);
+        let remark = snapshot
+            .caveat
+            .as_deref()
+            .unwrap_or("`cargo test` now replays it");
+        notes.push(("saved", format!("{path} ({remark})")));
+    }
+    notes
+}
+
+/// The whole finding, for a format that shows no source.
+pub fn plain_text(finding: &Finding, reporter: &Reporter) -> String {
+    let first = format!("{}: {}", headline(finding), cause(finding.verdict()));
+    let notes = notes(finding, reporter).into_iter();
+    notes.fold(first, |text, (word, note)| {
+        format!("{text}\n{word}: {note}")
+    })
+}
+
+fn failure_notes(failure: &Failure, reporter: &Reporter) -> Vec<Note> {
+    let input = match failure.arguments.as_deref() {
+        Some([]) | None => failure.code.trim_end().to_owned(),
+        Some(arguments) => {
+            let pairs = arguments
+                .iter()
+                .map(|a| format!("{} = {}", a.name, a.expression));
+            let pairs: Vec<String> = pairs.collect();
+            let is_short = pairs.iter().map(String::len).sum::<usize>() < 70;
+            pairs.join(if is_short { ", " } else { "\n" })
+        }
+    };
+    let mut notes = vec![("input", input)];
+    if !failure.path.is_empty() {
+        notes.push(("path", failure.path.join(", then ")));
+    }
+    for call in &failure.calls {
+        notes.push((
+            "via",
+            format!(
+                "`{}`, called at {}",
+                call.callee,
+                reporter.place(&call.location)
+            ),
+        ));
+    }
+    notes
+}
+
+fn unknown_notes(unknown: &Unknown) -> Vec<Note> {
+    let bound = unknown.bound.filter(|&bound| bound > 0).map(|bound| {
+        (
+            "note",
+            format!(
+                "no failure exists within {}",
+                counted(Int::from(bound), "iteration")
+            ),
+        )
+    });
+    let help = (unknown.reason == Reason::Timeout).then(|| {
+        (
+            "help",
+            "allow more time with `--timeout`, or limit the inputs with `requires`".to_owned(),
+        )
+    });
+    bound.into_iter().chain(help).collect()
+}
+
+fn some_of(names: &[String]) -> String {
+    const MOST: usize = 3;
+    let shown: Vec<String> = names
+        .iter()
+        .take(MOST)
+        .map(|name| format!("`{name}`"))
+        .collect();
+    match names.len() - shown.len() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+/// `1 item`, `5,804 items`.
+pub fn counted(number: impl Display, noun: &str) -> String {
+    let digits = number.to_string();
+    let mut grouped = String::new();
+    for (place, digit) in digits.chars().enumerate() {
+        if place > 0 && (digits.len() - place).is_multiple_of(3) {
+            grouped.push(',');
+        }
+        grouped.push(digit);
+    }
+    format!("{grouped} {noun}{}", if digits == "1" { "" } else { "s" })
+}
+
+#[test]
+fn numbers_are_grouped_by_thousands() {
+    let items = [1, 999, 1_000, 12_345_678].map(|number| counted(number, "item"));
+    assert_eq!(
+        items,
+        ["1 item", "999 items", "1,000 items", "12,345,678 items"]
+    );
+}
