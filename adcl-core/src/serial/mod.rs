@@ -6,6 +6,8 @@
 
 mod problem;
 mod table;
+#[cfg(test)]
+mod tests;
 mod witness;
 
 /// Implements serde's traits through a flat type that has `flatten` and `rebuild`.
