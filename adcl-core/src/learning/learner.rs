@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Library;
-use super::edge::{Edge, ids, languages};
+use super::edge::{Edge, Letters, ids, languages};
 use super::language::Automaton;
 use crate::acceleration::Accelerator;
 use crate::algebra::Cube;
@@ -44,21 +44,29 @@ impl<'a> Learner<'a> {
         let end = trace.last().and_then(|edge| edge.transition.to);
         let is_promising = |&start: &usize| {
             let (before, body) = trace.split_at(start);
-            let literals = || {
-                body.iter()
-                    .map(|edge| edge.transition.guard.len())
-                    .sum::<usize>()
-            };
+            let letters: Letters = body
+                .iter()
+                .flat_map(|edge| &edge.letters)
+                .copied()
+                .collect();
+            // A nest that adds no clause to its inner loop is rarely more than that loop.
+            let mut renested = body
+                .iter()
+                .filter(|edge| edge.letters == letters)
+                .filter_map(|edge| edge.as_learned());
+            let literals: usize = body.iter().map(|edge| edge.transition.guard.len()).sum();
+            let is_cheap =
+                body.len() <= SHORT_LOOP && literals <= SMALL_LOOP && renested.clone().count() == 0;
             let repeats =
                 || before.len() >= body.len() && ids(&before[start - body.len()..]) == ids(body);
-            end.is_some()
-                && body[0].transition.from == end
-                && (body.len() <= SHORT_LOOP && literals() <= SMALL_LOOP || repeats())
+            renested.all(|inner| inner.exact)
+                && (is_cheap || repeats())
                 && body.iter().all(|edge| edge.nesting() < DEEPEST_NESTING)
         };
         (0..trace.len())
             .rev()
             .take(LONGEST_LOOP)
+            .filter(|&start| end.is_some() && trace[start].transition.from == end)
             .filter(is_promising)
             .collect()
     }
@@ -93,7 +101,7 @@ impl<'a> Learner<'a> {
             .iter()
             .map(|edge| Arc::clone(&edge.transition))
             .collect();
-        let results = self.control.time("acceleration", || {
+        let mut results = self.control.time("acceleration", || {
             let resolvent = if is_padded(body) {
                 None
             } else {
@@ -103,6 +111,10 @@ impl<'a> Learner<'a> {
                 self.accelerator.accelerate(&Arc::new(resolvent), start)
             })
         })?;
+        if body.iter().any(|edge| edge.nesting() > 0) {
+            // Such a clause repeats one arbitrary inner count, which Z3 pays dearly for.
+            results.retain(|result| result.exact || result.transition.degree() <= 1);
+        }
         self.control.count(
             if results.is_empty() {
                 "loops not accelerated"

@@ -17,8 +17,6 @@ pub(crate) struct Rule {
     pub head: Vec<Term>,
     /// Positions of parameters, and the constants that the constraint requires them to be.
     pub pinned: Vec<(usize, Int)>,
-    /// The number of nodes in the constraint.
-    pub size: usize,
     pub is_linear: bool,
 }
 
@@ -63,7 +61,6 @@ impl Rule {
                 .flat_map(|atom| atom.arguments.clone())
                 .collect(),
             pinned: pinned.collect(),
-            size: Term::subterms([&clause.constraint]).len(),
             is_linear: !Term::subterms(clause.terms()).into_iter().any(is_nonlinear),
             parameters,
         }

@@ -34,6 +34,9 @@ pub(super) fn search(task: &Task) -> Result<Finding, Stopped> {
             adcl.restart()?
         } else if adcl.covered()? || adcl.accelerate()? || adcl.step()? || adcl.backtrack() {
             None
+        } else if adcl.schedule.has_cut() {
+            adcl.deepen();
+            None
         } else {
             adcl.prove()?
         };
@@ -77,7 +80,7 @@ impl<'a> Adcl<'a> {
             .partition(|&id| self.task.rules.get(id).to.is_none());
 
         let stepped = self.step_with_any(&queries)?
-            || !self.schedule.is_too_deep(self.trace.len())
+            || !self.schedule.cuts_off(self.trace.len())
                 && (self.step_with_learned()? || self.step_with_any(&rules)?);
         if let Some(edge) = self.trace.edges().last().filter(|_| stepped) {
             log!("step {edge}");
@@ -215,6 +218,13 @@ impl<'a> Adcl<'a> {
         }
         self.trace = Trace::new(self.task, &mut self.schedule);
         Ok(None)
+    }
+
+    /// A shallow descent is exhausted, and goes on with a higher limit.
+    fn deepen(&mut self) {
+        log!("deepen");
+        self.schedule.deepen();
+        self.trace = Trace::new(self.task, &mut self.schedule);
     }
 
     /// Starts afresh with the learned clauses. They may already suffice for an invariant.

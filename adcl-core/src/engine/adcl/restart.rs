@@ -19,6 +19,8 @@ pub(super) struct Schedule {
     steps: usize,
     /// How often the search space has been exhausted.
     widenings: usize,
+    shallow_depth: usize,
+    has_cut: bool,
 }
 
 impl Schedule {
@@ -30,6 +32,8 @@ impl Schedule {
             learned: 0,
             steps: 0,
             widenings: 0,
+            shallow_depth: 2,
+            has_cut: false,
         };
         if seed != 0 {
             schedule.random.shuffle(&mut schedule.ranks);
@@ -54,19 +58,35 @@ impl Schedule {
     }
 
     fn scale(&self) -> usize {
-        luby(self.restarts + 1)
+        luby(self.restarts / 2 + 1)
     }
 
     pub fn restart_is_due(&self) -> bool {
         self.learned >= LEARNED_UNIT * self.scale() || self.steps >= STEP_UNIT * self.scale()
     }
 
-    pub fn is_too_deep(&self, _depth: usize) -> bool {
-        false
+    /// Whether Step must not lengthen a trace of this depth. Every other descent is shallow, and
+    /// so looks at the alternatives that a deep one never comes back to.
+    pub fn cuts_off(&mut self, depth: usize) -> bool {
+        let cuts = self.restarts % 2 == 1 && depth >= self.shallow_depth;
+        self.has_cut |= cuts;
+        cuts
+    }
+
+    /// Whether this descent has left anything out for its depth.
+    pub fn has_cut(&self) -> bool {
+        self.has_cut
+    }
+
+    /// Lets the next shallow descent go deeper, since this one saw all that it may.
+    pub fn deepen(&mut self) {
+        self.shallow_depth += 1 + self.shallow_depth / 4;
+        self.has_cut = false;
     }
 
     pub fn restart(&mut self) {
         self.restarts += 1;
+        self.has_cut = false;
         (self.learned, self.steps) = (0, 0);
         self.random.shuffle(&mut self.ranks);
     }
@@ -82,7 +102,7 @@ impl Schedule {
 
     /// By how many clauses a suffix may exceed the loop of an inexact clause without being covered.
     pub fn tolerance(&self) -> usize {
-        self.widenings + self.restarts % 2
+        self.widenings + self.restarts / 2 % 2
     }
 
     /// What one check of a non-linear trace may cost.

@@ -1,0 +1,11 @@
+; unsat: an input that is chosen anew in each iteration.
+(set-logic HORN)
+(declare-fun inv (Int Int) Bool)
+(assert (forall ((a Int) (b Int))
+  (=> (and (= a 1) (= b 0)) (inv a b))))
+(assert (forall ((a Int) (b Int) (byte Int))
+  (=> (and (inv a b) (<= 0 byte 255) (<= b 4294967295))
+      (inv (+ a byte) (+ b a byte)))))
+(assert (forall ((a Int) (b Int))
+  (=> (and (inv a b) (> b 4294967295)) false)))
+(check-sat)

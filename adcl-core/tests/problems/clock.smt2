@@ -1,0 +1,13 @@
+; unsat: a cascade of carries, which is three nested loops.
+(set-logic HORN)
+(declare-fun inv (Int Int Int) Bool)
+(assert (forall ((s Int) (m Int) (h Int))
+  (=> (and (= s 0) (= m 0) (= h 0)) (inv s m h))))
+(assert (forall ((s Int) (m Int) (h Int))
+  (=> (and (inv s m h) true)
+      (inv (ite (= s 59) 0 (+ s 1))
+           (ite (= s 59) (ite (= m 59) 0 (+ m 1)) m)
+           (ite (and (= s 59) (= m 59)) (+ h 1) h)))))
+(assert (forall ((s Int) (m Int) (h Int))
+  (=> (and (inv s m h) (= h 100000) (= m 17) (= s 42)) false)))
+(check-sat)

@@ -1,0 +1,11 @@
+; unsat: geometric growth, which is unrolled.
+(set-logic HORN)
+(declare-fun inv (Int) Bool)
+(assert (forall ((x Int))
+  (=> (= x 3) (inv x))))
+(assert (forall ((x Int))
+  (=> (and (inv x) true)
+      (inv (* 2 x)))))
+(assert (forall ((x Int))
+  (=> (and (inv x) (> x 340282366920938463463374607431768211455)) false)))
+(check-sat)

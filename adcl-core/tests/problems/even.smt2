@@ -1,0 +1,11 @@
+; sat: an invariant that needs a congruence.
+(set-logic HORN)
+(declare-fun inv (Int) Bool)
+(assert (forall ((x Int))
+  (=> (= x 0) (inv x))))
+(assert (forall ((x Int))
+  (=> (and (inv x) true)
+      (inv (+ x 2)))))
+(assert (forall ((x Int))
+  (=> (and (inv x) (= x 1000001)) false)))
+(check-sat)

@@ -1,0 +1,11 @@
+; unsat: a branch on the remainder of a counter.
+(set-logic HORN)
+(declare-fun inv (Int Int) Bool)
+(assert (forall ((i Int) (n Int))
+  (=> (and (= i 0) (= n 0)) (inv i n))))
+(assert (forall ((i Int) (n Int))
+  (=> (and (inv i n) true)
+      (inv (+ i 1) (ite (= (mod i 3) 0) (+ n 1) n)))))
+(assert (forall ((i Int) (n Int))
+  (=> (and (inv i n) (= n 1000000)) false)))
+(check-sat)

@@ -1,0 +1,11 @@
+; unsat: no constant input hits this total.
+(set-logic HORN)
+(declare-fun inv (Int Int) Bool)
+(assert (forall ((n Int) (total Int))
+  (=> (and (= n 0) (= total 0)) (inv n total))))
+(assert (forall ((n Int) (total Int) (coin Int))
+  (=> (and (inv n total) (<= 0 coin 100))
+      (inv (+ n 1) (+ total coin)))))
+(assert (forall ((n Int) (total Int))
+  (=> (and (inv n total) (= n 20000) (= total 1999937)) false)))
+(check-sat)

@@ -1,0 +1,11 @@
+; unsat: the inner loop's length follows the outer counter.
+(set-logic HORN)
+(declare-fun inv (Int Int Int) Bool)
+(assert (forall ((i Int) (j Int) (n Int))
+  (=> (and (= i 0) (= j 0) (= n 0)) (inv i j n))))
+(assert (forall ((i Int) (j Int) (n Int))
+  (=> (and (inv i j n) true)
+      (inv (ite (< j i) i (+ i 1)) (ite (< j i) (+ j 1) 0) (+ n 1)))))
+(assert (forall ((i Int) (j Int) (n Int))
+  (=> (and (inv i j n) (> n 1000000000)) false)))
+(check-sat)

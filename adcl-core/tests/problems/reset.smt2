@@ -1,0 +1,11 @@
+; sat: a loop whose acceleration is no more general than itself.
+(set-logic HORN)
+(declare-fun inv (Int) Bool)
+(assert (forall ((x Int))
+  (=> (= x 1) (inv x))))
+(assert (forall ((x Int))
+  (=> (and (inv x) true)
+      (inv 0))))
+(assert (forall ((x Int))
+  (=> (and (inv x) (> x 1)) false)))
+(check-sat)

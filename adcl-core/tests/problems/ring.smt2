@@ -1,0 +1,11 @@
+; unsat: a counter that wraps around.
+(set-logic HORN)
+(declare-fun inv (Int Int) Bool)
+(assert (forall ((i Int) (n Int))
+  (=> (and (= i 0) (= n 0)) (inv i n))))
+(assert (forall ((i Int) (n Int))
+  (=> (and (inv i n) true)
+      (inv (mod (+ i 1) 1000) (+ n 1)))))
+(assert (forall ((i Int) (n Int))
+  (=> (and (inv i n) (= i 777) (> n 50000000)) false)))
+(check-sat)

@@ -1,0 +1,11 @@
+; unsat: a sign that flips.
+(set-logic HORN)
+(declare-fun inv (Int Int) Bool)
+(assert (forall ((x Int) (n Int))
+  (=> (and (= x 7) (= n 0)) (inv x n))))
+(assert (forall ((x Int) (n Int))
+  (=> (and (inv x n) true)
+      (inv (- x) (+ n 1)))))
+(assert (forall ((x Int) (n Int))
+  (=> (and (inv x n) (< x 0) (> n 1000000)) false)))
+(check-sat)

@@ -1,0 +1,11 @@
+; unsat: a remainder in an update, with no branch on it.
+(set-logic HORN)
+(declare-fun inv (Int Int) Bool)
+(assert (forall ((i Int) (s Int))
+  (=> (and (= i 0) (= s 0)) (inv i s))))
+(assert (forall ((i Int) (s Int))
+  (=> (and (inv i s) true)
+      (inv (+ i 1) (+ s (mod i 100))))))
+(assert (forall ((i Int) (s Int))
+  (=> (and (inv i s) (> s 1000000000)) false)))
+(check-sat)

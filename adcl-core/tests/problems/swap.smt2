@@ -1,0 +1,11 @@
+; unsat: variables that trade places.
+(set-logic HORN)
+(declare-fun inv (Int Int) Bool)
+(assert (forall ((x Int) (y Int))
+  (=> (and (= x 0) (= y 5)) (inv x y))))
+(assert (forall ((x Int) (y Int))
+  (=> (and (inv x y) true)
+      (inv (+ y 1) x))))
+(assert (forall ((x Int) (y Int))
+  (=> (and (inv x y) (> x 1000000)) false)))
+(check-sat)

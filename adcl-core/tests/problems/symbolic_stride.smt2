@@ -1,0 +1,11 @@
+; unsat: the stride is an input.
+(set-logic HORN)
+(declare-fun inv (Int Int) Bool)
+(assert (forall ((x Int) (step Int))
+  (=> (and (= x 0) (<= 1000 step 2000)) (inv x step))))
+(assert (forall ((x Int) (step Int))
+  (=> (and (inv x step) true)
+      (inv (+ x step) step))))
+(assert (forall ((x Int) (step Int))
+  (=> (and (inv x step) (= x 1009000000)) false)))
+(check-sat)

@@ -1,0 +1,11 @@
+; unsat: a Boolean that flips, so the loop has period two.
+(set-logic HORN)
+(declare-fun inv (Bool Int) Bool)
+(assert (forall ((on Bool) (x Int))
+  (=> (and on (= x 0)) (inv on x))))
+(assert (forall ((on Bool) (x Int))
+  (=> (and (inv on x) true)
+      (inv (not on) (ite on (+ x 3) (- x 1))))))
+(assert (forall ((on Bool) (x Int))
+  (=> (and (inv on x) (= x 2000001)) false)))
+(check-sat)

@@ -1,0 +1,11 @@
+; unsat: a quadratic closed form.
+(set-logic HORN)
+(declare-fun inv (Int Int) Bool)
+(assert (forall ((i Int) (s Int))
+  (=> (and (= i 0) (= s 0)) (inv i s))))
+(assert (forall ((i Int) (s Int))
+  (=> (and (inv i s) (<= s 4294967295))
+      (inv (+ i 1) (+ s i)))))
+(assert (forall ((i Int) (s Int))
+  (=> (and (inv i s) (> s 4294967295)) false)))
+(check-sat)

@@ -1,0 +1,11 @@
+; sat: the safe variant of the running example.
+(set-logic HORN)
+(declare-fun inv (Int Int) Bool)
+(assert (forall ((x Int) (y Int))
+  (=> (and (= x 0) (= y 5000)) (inv x y))))
+(assert (forall ((x Int) (y Int))
+  (=> (and (inv x y) true)
+      (inv (+ x 1) (ite (< x 5000) y (+ y 1))))))
+(assert (forall ((x Int) (y Int))
+  (=> (and (inv x y) (= x 10000) (distinct y 10000)) false)))
+(check-sat)
