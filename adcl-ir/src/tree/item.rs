@@ -60,6 +60,21 @@ pub struct Function {
     pub documents_panics: bool,
     /// Whether code outside the crate can call it.
     pub is_exported: bool,
+    /// How generated code calls it.
+    pub site: Site,
+}
+
+/// A place for code that calls a function, and the words for that.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Site {
+    /// An item may be put right after this, and can call the function.
+    pub after: Span,
+    /// The function's path there: `checksum`, `Ring::push` or `<i32 as Root>::root`.
+    pub callee: String,
+    /// The parameters' patterns. The receiver is called `this`.
+    pub patterns: Vec<String>,
+    /// Whether it is in a module's list of items, where a test may stand too.
+    pub is_in_module: bool,
 }
 
 /// The item that a function or constant belongs to.
@@ -95,6 +110,19 @@ pub struct Contract {
     pub invariant: Option<Expr>,
     /// The search time in seconds.
     pub timeout: Option<f64>,
+    /// The same as code for a [`Site`].
+    pub text: ContractText,
+    /// Why the options cannot be used, if so.
+    pub fault: Option<Unsupported>,
+}
+
+/// A contract as code. A closure is given as its parameter and its body.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub struct ContractText {
+    pub requires: Option<String>,
+    pub ensures: Option<(String, String)>,
+    pub invariant: Option<(String, String)>,
 }
 
 /// A struct or enum.
@@ -115,6 +143,10 @@ pub struct Adt {
     pub has_drop: bool,
     /// Whether it implements `Deref`, likewise. Coercions through it have no node in the tree.
     pub has_deref: bool,
+    /// Whether code outside the crate can get hold of it.
+    pub is_exported: bool,
+    /// Whether it or a variant is `#[non_exhaustive]`.
+    pub is_non_exhaustive: bool,
 }
 
 /// A variant of an enum, or the whole of a struct.

@@ -96,3 +96,10 @@ pub struct Unsupported {
     /// A noun phrase for it, such as "an `async` block". Equal causes have equal text.
     pub reason: String,
 }
+
+impl Span {
+    /// Whether `inner` lies within it.
+    pub fn contains(self, inner: Span) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
+    }
+}

@@ -1,0 +1,205 @@
+//! Finds and reads the files of modules and of `include!`.
+
+use std::path::{Component, Path, PathBuf};
+
+use proc_macro2::{Group, Ident, Literal, TokenStream, TokenTree};
+use syn::ext::IdentExt;
+use syn::parse::{Parse, Parser};
+use syn::punctuated::Punctuated;
+use syn::{Expr, Token};
+
+use super::Expander;
+use super::invocations::MAX_DEPTH;
+use crate::source::{is_punct, rewrite};
+use crate::std_macro::std_name;
+use crate::{FileId, Span, SyntaxError, read_source};
+
+/// Where the modules that the current one declares have their files.
+#[derive(Clone)]
+pub(super) struct Folders {
+    by_name: PathBuf,
+    by_path_attribute: PathBuf,
+}
+
+impl Folders {
+    /// Those of a root file, a `mod.rs`, or a file that `#[path]` names.
+    pub fn of_root(file: &Path) -> Self {
+        Self::within(file.parent().unwrap_or(file).into())
+    }
+
+    fn within(folder: PathBuf) -> Self {
+        Self {
+            by_name: folder.clone(),
+            by_path_attribute: folder,
+        }
+    }
+}
+
+impl Expander<'_> {
+    pub(super) fn parse_text<T: Parse>(
+        &mut self,
+        path: &Path,
+        text: &str,
+    ) -> Result<T, SyntaxError> {
+        let (_, tokens) = self.tokenize(path, text)?;
+        syn::parse2(tokens).map_err(|error| SyntaxError::new(path, error.span(), error))
+    }
+
+    fn tokenize(&mut self, path: &Path, text: &str) -> Result<(FileId, TokenStream), SyntaxError> {
+        let (file, mut tokens) = self.sources.tokenize(self.program, path, text)?;
+        if self.options.is_2015 {
+            tokens = rewrite(tokens, &|list| escape_later_keywords(list));
+        }
+        if text.contains("include") {
+            tokens = rewrite(tokens, &|list| anchor_included_paths(list, path));
+        }
+        Ok((file, tokens))
+    }
+
+    /// Inlines the module's file, if it has one, and moves to its folders.
+    pub(super) fn enter_module(&mut self, module: &mut syn::ItemMod) {
+        let name = module.ident.unraw().to_string();
+        let written = take_path_attribute(&mut module.attrs);
+        let written = written.map(|path| normalized(&self.folders.by_path_attribute.join(path)));
+        let folder = self.folders.by_name.join(&name);
+        let location = if module.content.is_some() {
+            self.folders = Folders::within(written.unwrap_or(folder));
+            self.folders.by_name.clone()
+        } else {
+            let beside = self.folders.by_name.join(format!("{name}.rs"));
+            let file = written.unwrap_or_else(|| {
+                if beside.is_file() {
+                    beside.clone()
+                } else {
+                    folder.join("mod.rs")
+                }
+            });
+            self.folders = Folders::of_root(&file);
+            if file == beside {
+                self.folders.by_name = folder;
+            }
+            if self.inline(module, &file).is_some() {
+                self.folders.by_name.clone()
+            } else {
+                file
+            }
+        };
+        // So rustc finds the files of modules that are left for it to read.
+        let location = location.to_string_lossy();
+        module
+            .attrs
+            .insert(0, syn::parse_quote!(#[path = #location]));
+    }
+
+    fn inline(&mut self, module: &mut syn::ItemMod, path: &Path) -> Option<()> {
+        let text = read_source(path).ok().filter(|_| self.depth < MAX_DEPTH)?;
+        let mut file: syn::File = self.parse_text(path, &text).ok()?;
+        if !self.options.cfg.configure(&mut file.attrs) {
+            file.items.clear();
+        }
+        module.attrs.append(&mut file.attrs);
+        module.content = Some((Default::default(), file.items));
+        module.semi = None;
+        Some(())
+    }
+
+    /// The tokens of the file that `include!(argument)` names.
+    pub(super) fn include(&mut self, argument: TokenStream, call: Span) -> Option<TokenStream> {
+        let relative = self.text_of(&syn::parse2(argument).ok()?)?;
+        let path = normalized(&self.program[call.file].path.parent()?.join(relative));
+        let (file, tokens) = self.tokenize(&path, &read_source(&path).ok()?).ok()?;
+        self.sources.note_inclusion(file, call);
+        Some(tokens)
+    }
+
+    /// The value of a string that is put together with `concat!` and `env!`.
+    fn text_of(&self, expr: &Expr) -> Option<String> {
+        match expr {
+            Expr::Lit(syn::ExprLit {
+                lit: syn::Lit::Str(text),
+                ..
+            }) => Some(text.value()),
+            Expr::Group(group) => self.text_of(&group.expr),
+            Expr::Macro(syn::ExprMacro { mac, .. }) => {
+                let parts = Punctuated::<Expr, Token![,]>::parse_terminated
+                    .parse2(mac.tokens.clone())
+                    .ok()?;
+                match std_name(&mac.path)?.as_str() {
+                    "concat" => parts.iter().map(|part| self.text_of(part)).collect(),
+                    "env" => self
+                        .options
+                        .env
+                        .get(&self.text_of(parts.first()?)?)
+                        .cloned(),
+                    _ => None,
+                }
+            }
+            _ => None,
+        }
+    }
+}
+
+fn take_path_attribute(attributes: &mut Vec<syn::Attribute>) -> Option<String> {
+    let position = attributes
+        .iter()
+        .position(|attribute| attribute.path().is_ident("path"))?;
+    match &attributes
+        .remove(position)
+        .meta
+        .require_name_value()
+        .ok()?
+        .value
+    {
+        Expr::Lit(syn::ExprLit {
+            lit: syn::Lit::Str(path),
+            ..
+        }) => Some(path.value()),
+        _ => None,
+    }
+}
+
+/// `path` without `.` and `..`, so that one file has one name.
+pub fn normalized(path: &Path) -> PathBuf {
+    let mut result = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::ParentDir if result.file_name().is_some() => drop(result.pop()),
+            Component::CurDir => {}
+            other => result.push(other),
+        }
+    }
+    result
+}
+
+/// syn knows only the keywords of later editions.
+fn escape_later_keywords(tokens: &mut [TokenTree]) {
+    for token in tokens {
+        if let TokenTree::Ident(word) = token
+            && ["try", "async", "await"]
+                .iter()
+                .any(|keyword| word == keyword)
+        {
+            *word = Ident::new_raw(&word.to_string(), word.span());
+        }
+    }
+}
+
+/// Makes the paths in `include_str!` and its kin absolute, since the code leaves its file.
+fn anchor_included_paths(tokens: &mut [TokenTree], file: &Path) {
+    for at in 2..tokens.len() {
+        if let (TokenTree::Ident(name), TokenTree::Group(group)) = (&tokens[at - 2], &tokens[at])
+            && is_punct(tokens.get(at - 1), '!')
+            && ["include", "include_str", "include_bytes"]
+                .iter()
+                .any(|known| name == known)
+            && let Ok(relative) = syn::parse2::<syn::LitStr>(group.stream())
+            && let Some(path) = file.parent().map(|folder| folder.join(relative.value()))
+            && path.is_file()
+        {
+            let argument = TokenTree::from(Literal::string(&path.to_string_lossy()));
+            let mut anchored = Group::new(group.delimiter(), argument.into());
+            anchored.set_span(group.span());
+            tokens[at] = anchored.into();
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! Expands the crate's own `macro_rules!`, so that their code is translated like any other.
+
+mod matching;
+mod transcription;
+
+use proc_macro2::{Delimiter, Group, Spacing, TokenStream, TokenTree};
+
+use crate::Span;
+use crate::source::is_punct;
+
+/// A `macro_rules!` definition.
+pub(super) struct Macro {
+    pub name: String,
+    pub span: Span,
+    rules: Vec<(Vec<Piece>, Vec<Piece>)>,
+}
+
+/// A part of a rule's matcher or body.
+enum Piece {
+    Token(TokenTree),
+    Group(Delimiter, Vec<Piece>),
+    /// `$name`, with the kind of fragment in a matcher.
+    Variable(String, Option<String>),
+    Repetition {
+        body: Vec<Piece>,
+        separator: Vec<TokenTree>,
+        operator: char,
+    },
+}
+
+impl Macro {
+    /// A definition that is not understood has no rules, so it still shadows earlier ones.
+    pub fn parse(name: String, span: Span, rules: TokenStream) -> Self {
+        let groups: Vec<Group> = rules
+            .into_iter()
+            .filter_map(|token| {
+                if let TokenTree::Group(group) = token {
+                    Some(group)
+                } else {
+                    None
+                }
+            })
+            .collect();
+        let rule = |pair: &[Group]| {
+            Some((
+                pieces(pair[0].stream(), true)?,
+                pieces(pair.get(1)?.stream(), false)?,
+            ))
+        };
+        let rules: Option<_> = groups.chunks(2).map(rule).collect();
+        Self {
+            name,
+            span,
+            rules: rules.unwrap_or_default(),
+        }
+    }
+
+    /// The body of the first rule that matches. Its own tokens get `span`.
+    pub fn expand(&self, input: TokenStream, span: proc_macro2::Span) -> Option<TokenStream> {
+        let input: Vec<_> = input.into_iter().collect();
+        let (captures, body) = self
+            .rules
+            .iter()
+            .find_map(|(matcher, body)| Some((matching::capture(matcher, &input)?, body)))?;
+        transcription::transcribe(body, &captures, span)
+    }
+}
+
+fn pieces(tokens: TokenStream, is_matcher: bool) -> Option<Vec<Piece>> {
+    let tokens: Vec<_> = tokens.into_iter().collect();
+    let (mut rest, mut pieces) = (&tokens[..], Vec::new());
+    while let Some(first) = rest.first() {
+        let (piece, length) = match (first, rest.get(1)) {
+            (_, Some(TokenTree::Ident(name))) if is_punct(Some(first), '$') => match rest.get(3) {
+                Some(kind) if is_matcher && is_punct(rest.get(2), ':') => {
+                    (Piece::Variable(name.to_string(), Some(kind.to_string())), 4)
+                }
+                _ => (Piece::Variable(name.to_string(), None), 2),
+            },
+            (_, Some(TokenTree::Group(body))) if is_punct(Some(first), '$') => {
+                let (separator, operator) = repetition_suffix(&rest[2..])?;
+                let length = 3 + separator.len();
+                let body = self::pieces(body.stream(), is_matcher)?;
+                (
+                    Piece::Repetition {
+                        body,
+                        separator,
+                        operator,
+                    },
+                    length,
+                )
+            }
+            (TokenTree::Group(group), _) => (
+                Piece::Group(group.delimiter(), self::pieces(group.stream(), is_matcher)?),
+                1,
+            ),
+            (_, next) if is_punct(next, '$') => (Piece::Token(alone(first)), 1),
+            _ => (Piece::Token(first.clone()), 1),
+        };
+        pieces.push(piece);
+        rest = &rest[length..];
+    }
+    Some(pieces)
+}
+
+/// The separator and the operator that follow `$(…)`.
+fn repetition_suffix(tokens: &[TokenTree]) -> Option<(Vec<TokenTree>, char)> {
+    let operator = |at| {
+        ['*', '+', '?']
+            .into_iter()
+            .find(|&sign| is_punct(tokens.get(at), sign))
+    };
+    let length = match token_length(tokens) {
+        1 if operator(0).is_some() => 0,
+        length => length,
+    };
+    Some((detached(tokens.get(..length)?), operator(length)?))
+}
+
+/// How many of proc-macro2's tokens make up the first of rustc's: two for `+=` or `'a`.
+fn token_length(tokens: &[TokenTree]) -> usize {
+    const OPERATORS: &str =
+        "<<= >>= ... ..= :: -> => == != <= >= && || += -= *= /= %= ^= &= |= << >> ..";
+    let mut text = String::new();
+    for token in tokens.iter().take(3) {
+        let TokenTree::Punct(punct) = token else {
+            break;
+        };
+        text.push(punct.as_char());
+        if punct.spacing() == Spacing::Alone {
+            break;
+        }
+    }
+    let operator = OPERATORS
+        .split(' ')
+        .find(|operator| text.starts_with(operator));
+    operator.map_or(if text == "'" { 2 } else { 1 }, str::len)
+}
+
+/// `tokens`, such that the last cannot join what follows it.
+fn detached(tokens: &[TokenTree]) -> Vec<TokenTree> {
+    match tokens.split_last() {
+        Some((last, others)) => others.iter().cloned().chain([alone(last)]).collect(),
+        None => Vec::new(),
+    }
+}
+
+fn alone(token: &TokenTree) -> TokenTree {
+    let TokenTree::Punct(joined) = token else {
+        return token.clone();
+    };
+    let mut punct = proc_macro2::Punct::new(joined.as_char(), Spacing::Alone);
+    punct.set_span(joined.span());
+    punct.into()
+}

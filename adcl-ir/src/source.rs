@@ -1,0 +1,214 @@
+//! Reads source text into tokens, and knows where each token comes from.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use proc_macro2::{LineColumn, TokenStream, TokenTree};
+use quote::ToTokens;
+
+use crate::{FileId, Position, Program, SourceFile, Span};
+
+/// The deepest nest of brackets that is read. The parser and the translation recurse on it.
+const MAX_NESTING: usize = 500;
+
+/// A file that cannot be read as Rust.
+#[derive(Debug, thiserror::Error)]
+#[error("{}:{line}: {message}", file.display())]
+pub struct SyntaxError {
+    file: PathBuf,
+    line: usize,
+    message: String,
+}
+
+impl SyntaxError {
+    pub(crate) fn new(file: &Path, span: proc_macro2::Span, message: impl ToString) -> Self {
+        Self {
+            file: file.into(),
+            line: span.start().line,
+            message: message.to_string(),
+        }
+    }
+}
+
+/// The text of a file as rustc sees it: no byte-order mark, no shebang, and LF for CRLF.
+pub fn read_source(path: &Path) -> std::io::Result<String> {
+    let text = std::fs::read_to_string(path)?;
+    let mut text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
+    if text
+        .strip_prefix("#!")
+        .is_some_and(|rest| !rest.trim_start().starts_with('['))
+    {
+        text.replace_range(..text.find('\n').unwrap_or(text.len()), "");
+    }
+    Ok(text)
+}
+
+/// One expansion of a macro. The variables that it declares are its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Expansion {
+    pub number: usize,
+    /// The invocation. Panics in the expansion are reported there.
+    pub call: Span,
+    pub definition: Span,
+}
+
+#[derive(Clone, Copy)]
+enum Origin {
+    File(FileId),
+    Expansion(Expansion),
+}
+
+/// The origins of a crate's tokens.
+///
+/// proc-macro2 gives each text that it reads a name, and tells that name for a token. An
+/// expansion reads a dummy text and gives its span to the tokens that the macro's body supplies.
+#[derive(Default)]
+pub(crate) struct Sources {
+    origins: HashMap<String, Origin>,
+    /// The invocations that were replaced by items.
+    invocations: Vec<Span>,
+    /// The `include!` that brought each file in.
+    inclusions: HashMap<FileId, Span>,
+    /// The files of the crate, the root first.
+    pub files: Vec<FileId>,
+}
+
+impl Sources {
+    pub fn tokenize(
+        &mut self,
+        program: &mut Program,
+        path: &Path,
+        text: &str,
+    ) -> Result<(FileId, TokenStream), SyntaxError> {
+        let tokens: TokenStream = text
+            .parse()
+            .map_err(|error: proc_macro2::LexError| SyntaxError::new(path, error.span(), error))?;
+        if let Some(span) = too_deep(&tokens, 0) {
+            let message = format!("brackets nest more than {MAX_NESTING} deep");
+            return Err(SyntaxError::new(path, span, message));
+        }
+        let known = program
+            .all_files()
+            .find(|(_, file)| file.path == path)
+            .map(|(id, _)| id);
+        let file = known.unwrap_or_else(|| {
+            program.files.push(SourceFile { path: path.into() });
+            FileId(program.files.len() as u32 - 1)
+        });
+        if let Some(first) = tokens.clone().into_iter().next() {
+            self.origins.insert(first.span().file(), Origin::File(file));
+        }
+        self.files.push(file);
+        Ok((file, tokens))
+    }
+
+    /// The span for the tokens of a new expansion.
+    pub fn begin_expansion(&mut self, call: Span, definition: Span) -> proc_macro2::Span {
+        let dummy: syn::Ident = syn::parse_str("expansion").expect("it is an identifier");
+        let expansion = Expansion {
+            number: self.origins.len(),
+            call,
+            definition,
+        };
+        self.origins
+            .insert(dummy.span().file(), Origin::Expansion(expansion));
+        dummy.span()
+    }
+
+    pub fn expansion_of(&self, span: proc_macro2::Span) -> Option<Expansion> {
+        match self.origins.get(&span.file())? {
+            Origin::Expansion(expansion) => Some(*expansion),
+            Origin::File(_) => None,
+        }
+    }
+
+    pub fn note_invocation(&mut self, call: Span) {
+        self.invocations.push(call);
+    }
+
+    pub fn note_inclusion(&mut self, file: FileId, call: Span) {
+        self.inclusions.insert(file, call);
+    }
+
+    /// The outermost invocation that produced the item at `span`, if one did.
+    pub fn invocation_around(&self, span: Span) -> Option<Span> {
+        if let Some(&call) = self.inclusions.get(&span.file) {
+            return self.invocation_around(call).or(Some(call));
+        }
+        // An invocation is noted before those in its expansion.
+        self.invocations
+            .iter()
+            .copied()
+            .find(|call| call.contains(span))
+    }
+
+    pub fn locate(&self, span: proc_macro2::Span) -> Span {
+        let position = |at: LineColumn| Position {
+            line: at.line as u32,
+            column: at.column as u32 + 1,
+        };
+        let file = match self.origins.get(&span.file()) {
+            Some(Origin::Expansion(expansion)) => return expansion.call,
+            Some(Origin::File(file)) => *file,
+            None => self.files[0],
+        };
+        Span {
+            file,
+            start: position(span.start()),
+            end: position(span.end()),
+        }
+    }
+
+    /// From the first token of `node` to its last.
+    pub fn extent(&self, node: &impl ToTokens) -> Span {
+        let mut spans = node.to_token_stream().into_iter().map(|token| token.span());
+        let first = self.locate(spans.next().unwrap_or_else(proc_macro2::Span::call_site));
+        match spans.last().map(|last| self.locate(last)) {
+            Some(last) if last.file == first.file => Span {
+                start: first.start.min(last.start),
+                end: first.end.max(last.end),
+                ..first
+            },
+            _ => first,
+        }
+    }
+}
+
+fn too_deep(tokens: &TokenStream, depth: usize) -> Option<proc_macro2::Span> {
+    tokens.clone().into_iter().find_map(|token| match token {
+        TokenTree::Group(group) if depth == MAX_NESTING => Some(group.span()),
+        TokenTree::Group(group) => too_deep(&group.stream(), depth + 1),
+        _ => None,
+    })
+}
+
+/// `tokens` with `edit` applied to each list of tokens, the innermost first.
+pub(crate) fn rewrite(tokens: TokenStream, edit: &impl Fn(&mut Vec<TokenTree>)) -> TokenStream {
+    let mut list: Vec<_> = tokens.into_iter().collect();
+    for token in &mut list {
+        if let TokenTree::Group(group) = token {
+            let span = group.span();
+            *group = proc_macro2::Group::new(group.delimiter(), rewrite(group.stream(), edit));
+            group.set_span(span);
+        }
+    }
+    edit(&mut list);
+    list.into_iter().collect()
+}
+
+/// All identifiers in `node`, at any depth.
+pub(crate) fn identifiers(node: &impl ToTokens) -> Vec<syn::Ident> {
+    let within = |token| match token {
+        TokenTree::Ident(ident) => vec![ident],
+        TokenTree::Group(group) => identifiers(&group.stream()),
+        _ => Vec::new(),
+    };
+    node.to_token_stream()
+        .into_iter()
+        .flat_map(within)
+        .collect()
+}
+
+pub(crate) fn is_punct(token: Option<&TokenTree>, wanted: char) -> bool {
+    matches!(token, Some(TokenTree::Punct(punct)) if punct.as_char() == wanted)
+}

@@ -1,0 +1,104 @@
+//! What a crate's `use` items say about names that rustc is not asked about.
+//!
+//! They are taken for the whole crate, without regard to their scope.
+
+use std::collections::HashSet;
+
+use proc_macro2::{TokenStream, TokenTree};
+use quote::ToTokens;
+use syn::UseTree;
+use syn::visit::Visit;
+
+use super::name_of;
+use crate::source::{identifiers, is_punct};
+
+#[derive(Default)]
+pub(crate) struct Imports {
+    /// The paths by which `adcl::check` may be named.
+    checks: HashSet<String>,
+    /// The names that `as` introduces.
+    pub renamed: HashSet<String>,
+    /// The names that come from crates other than the standard ones.
+    pub third_party: HashSet<String>,
+}
+
+impl Imports {
+    pub fn of(file: &syn::File) -> Self {
+        let mut imports = Self::default();
+        imports.checks.insert("adcl::check".into());
+        imports.visit_file(file);
+        imports
+    }
+
+    pub fn is_check(&self, path: &syn::Path) -> bool {
+        self.names_check(&path.to_token_stream())
+    }
+
+    fn names_check(&self, path: &TokenStream) -> bool {
+        self.checks.contains(
+            &identifiers(path)
+                .iter()
+                .map(name_of)
+                .collect::<Vec<_>>()
+                .join("::"),
+        )
+    }
+
+    pub fn count_checks(&self, node: &impl ToTokens) -> usize {
+        let tokens: Vec<_> = node.to_token_stream().into_iter().collect();
+        let within = |pair: &[TokenTree]| match &pair[1] {
+            TokenTree::Group(group) if is_punct(pair.first(), '#') => {
+                let path = group
+                    .stream()
+                    .into_iter()
+                    .take_while(|token| !matches!(token, TokenTree::Group(_)));
+                usize::from(self.names_check(&path.collect()))
+            }
+            TokenTree::Group(group) => self.count_checks(&group.stream()),
+            _ => 0,
+        };
+        tokens.windows(2).map(within).sum()
+    }
+
+    fn add_tree(&mut self, prefix: &str, tree: &UseTree) {
+        let joined = |name| format!("{prefix}{}", name_of(name));
+        match tree {
+            UseTree::Path(path) => self.add_tree(&(joined(&path.ident) + "::"), &path.tree),
+            UseTree::Group(group) => group
+                .items
+                .iter()
+                .for_each(|tree| self.add_tree(prefix, tree)),
+            UseTree::Name(import) => self.add(&joined(&import.ident), name_of(&import.ident)),
+            UseTree::Rename(import) => {
+                self.renamed.insert(name_of(&import.rename));
+                self.add(&joined(&import.ident), name_of(&import.rename));
+            }
+            UseTree::Glob(_) if prefix == "adcl::" => self.add("adcl::check", "check".into()),
+            UseTree::Glob(_) => {}
+        }
+    }
+
+    fn add(&mut self, path: &str, name: String) {
+        match path {
+            "adcl::check" => drop(self.checks.insert(name.clone())),
+            "adcl" => drop(self.checks.insert(format!("{name}::check"))),
+            _ => {}
+        }
+        let root = path.split("::").next().unwrap_or_default();
+        if !["std", "core", "alloc", "crate", "self", "super"].contains(&root) {
+            self.third_party.insert(name);
+        }
+    }
+}
+
+impl Visit<'_> for Imports {
+    fn visit_item_use(&mut self, import: &syn::ItemUse) {
+        self.add_tree("", &import.tree);
+    }
+
+    fn visit_item_extern_crate(&mut self, import: &syn::ItemExternCrate) {
+        if import.ident == "adcl" && crate::expand::has(&import.attrs, "macro_use") {
+            self.checks.insert("check".into());
+        }
+    }
+}
