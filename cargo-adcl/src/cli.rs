@@ -199,7 +199,7 @@ pub struct SearchArgs {
     /// Seeds every random choice [default: 0]
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
-    /// The memory limit for each solver and each replay [default: 1900]
+    /// The memory limit for each solver process [default: 1900]
     #[arg(long, value_name = "MB")]
     pub memory: Option<NonZeroU64>,
 }
