@@ -8,4 +8,4 @@ mod poly;
 
 pub(crate) use cube::{Cube, Literal};
 pub(crate) use eliminate::{Definitions, Elimination};
-pub(crate) use poly::{Poly, Rational};
+pub(crate) use poly::{Monomial, Poly, Rational};

@@ -57,7 +57,9 @@ pub(crate) fn run_spacer(
     horn.add_rules(problem, control)?;
     horn.engine.set_params(&parameters(tuning, control));
     let before = effort_spent();
-    let result = control.time("spacer", || horn.engine.query_relations(&[&horn.goal]));
+    let result = control.time("spacer", || {
+        horn.engine.query(&application(&horn.goal, &[]))
+    });
     control.proceed()?;
     let exhausted = |effort: u32| effort_spent().saturating_sub(before) >= effort.into();
     let claim = match result {

@@ -1,0 +1,171 @@
+//! A problem whose predicates have fewer parameters, and the way back for its witnesses.
+
+use std::collections::BTreeMap;
+
+use crate::outcome::Answer;
+use crate::problem::{Atom, Clause, ClauseId, Predicate, Problem};
+use crate::term::{Term, Value, Var};
+use crate::witness::{Model, Refutation, Segment, Step};
+
+/// What a predicate of the reduced problem stands for.
+struct Origin {
+    predicate: Predicate,
+    /// The positions that have one value, with that value.
+    fixed: Vec<(usize, Value)>,
+    /// The positions that remain. All others may have any value.
+    kept: Vec<usize>,
+}
+
+pub(super) struct Reduction<'a> {
+    original: &'a Problem,
+    pub reduced: Problem,
+    origins: BTreeMap<Predicate, Origin>,
+    /// The original of each reduced clause.
+    sources: Vec<ClauseId>,
+}
+
+impl<'a> Reduction<'a> {
+    pub fn new(original: &'a Problem) -> Self {
+        Reduction {
+            original,
+            reduced: original.without_clauses(),
+            origins: BTreeMap::new(),
+            sources: Vec::new(),
+        }
+    }
+
+    /// Declares a predicate for those states of `predicate` that have the `fixed` values.
+    pub fn predicate(
+        &mut self,
+        predicate: Predicate,
+        fixed: Vec<(usize, Value)>,
+        kept: Vec<usize>,
+    ) -> Predicate {
+        let sorts = kept.iter().map(|&at| self.original.sorts(predicate)[at]);
+        let new = self
+            .reduced
+            .predicate(self.original.predicate_name(predicate), sorts);
+        self.origins.insert(
+            new,
+            Origin {
+                predicate,
+                fixed,
+                kept,
+            },
+        );
+        new
+    }
+
+    /// Adds the clause, with new predicates for its body and head.
+    pub fn add(
+        &mut self,
+        source: ClauseId,
+        clause: &Clause,
+        from: Option<Predicate>,
+        to: Option<Predicate>,
+    ) {
+        let mut constants = BTreeMap::new();
+        if let Some((body, from)) = clause.body.as_ref().zip(from) {
+            let fixed = self.origins[&from].fixed.iter();
+            constants.extend(
+                fixed.filter_map(|(at, value)| Some((body.arguments[*at].as_var()?, value))),
+            );
+        }
+        let constant = |var: Var| constants.get(&var).map(|&value| value.clone().into());
+        let reduce = |(atom, new): (&Atom, Predicate)| {
+            let arguments = self.origins[&new]
+                .kept
+                .iter()
+                .map(|&at| &atom.arguments[at]);
+            new.of(Term::substitute_all(arguments, constant))
+        };
+        self.reduced.add(Clause {
+            body: clause.body.as_ref().zip(from).map(reduce),
+            constraint: clause.constraint.substitute(constant),
+            head: clause.head.as_ref().zip(to).map(reduce),
+        });
+        self.sources.push(source);
+    }
+
+    /// The answer to the original problem. A refutation must have only plain steps.
+    pub fn restore(&self, answer: Answer) -> Option<Answer> {
+        Some(match answer {
+            Answer::Sat(model) => Answer::Sat(self.model(&model)),
+            Answer::Unsat(refutation) => Answer::Unsat(self.refutation(&refutation)?),
+            unknown => unknown,
+        })
+    }
+
+    fn model(&self, reduced: &Model) -> Model {
+        let atoms = self
+            .original
+            .clauses()
+            .flat_map(|(_, clause)| clause.body.iter().chain(&clause.head));
+        let mut cases: BTreeMap<Predicate, Vec<Term>> =
+            atoms.map(|atom| (atom.predicate, Vec::new())).collect();
+        for (
+            new,
+            Origin {
+                predicate,
+                fixed,
+                kept,
+            },
+        ) in &self.origins
+        {
+            let parameter =
+                |at: usize| Term::from(Model::parameter(at, self.original.sorts(*predicate)[at]));
+            let guard = Term::all(
+                fixed
+                    .iter()
+                    .map(|(at, value)| parameter(*at).equals(value.clone())),
+            );
+            let definition = reduced.interpret(&new.of(kept.iter().map(|&at| parameter(at))));
+            cases
+                .entry(*predicate)
+                .or_default()
+                .push(guard & definition);
+        }
+        Model {
+            definitions: cases
+                .into_iter()
+                .map(|(predicate, cases)| (predicate, Term::any(cases)))
+                .collect(),
+        }
+    }
+
+    /// Runs the steps forward, so that each takes the dropped arguments from the one before.
+    fn refutation(&self, reduced: &Refutation) -> Option<Refutation> {
+        let mut state: Vec<Term> = Vec::new();
+        let mut segments = Vec::new();
+        for segment in &reduced.segments {
+            let Segment::Step(step) = segment else {
+                return None;
+            };
+            let id = self.sources[step.clause.index()];
+            let clause = self.original.clause(id)?;
+            let value = |var: Var| {
+                step.values
+                    .get(&var)
+                    .cloned()
+                    .unwrap_or(Value::default_of(var.sort()).into())
+            };
+            let mut values: BTreeMap<Var, Term> = clause
+                .variables()
+                .into_iter()
+                .map(|var| (var, value(var)))
+                .collect();
+            let arguments = clause
+                .body
+                .iter()
+                .flat_map(|body| &body.arguments)
+                .zip(state);
+            values.extend(
+                arguments.filter_map(|(argument, value)| Some((argument.as_var()?, value))),
+            );
+            let results = clause.head.iter().flat_map(|head| &head.arguments);
+            state = Term::substitute_all(results, |var| values.get(&var).cloned());
+            segments.push(Segment::Step(Step { clause: id, values }));
+        }
+        Some(Refutation { segments })
+    }
+}

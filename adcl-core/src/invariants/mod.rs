@@ -1,0 +1,184 @@
+//! Inductive invariants by abstract interpretation, in rounds of growing precision.
+//!
+//! An invariant is a union of cells. A cell has linear equations, and a bound and a congruence for
+//! each of a set of polynomials, its templates. The first round has one cell for each predicate.
+//! Later ones take their templates from the paths that earlier ones saw, and split the cells.
+
+mod budget;
+mod cell;
+mod conjecture;
+mod fixpoint;
+mod hull;
+mod path;
+mod simplex;
+mod splits;
+mod system;
+mod templates;
+mod widen;
+
+use std::collections::BTreeMap;
+
+use budget::{Budget, Halt};
+use conjecture::Experience;
+use fixpoint::{Domain, Fixpoint};
+use splits::Splits;
+use system::System;
+use templates::Templates;
+
+use crate::control::{Control, Stopped};
+use crate::problem::{Predicate, Problem};
+use crate::witness::Model;
+
+/// What a round adds to the ones before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Round {
+    /// Equations, and bounds on variables and on what the clauses compare.
+    Ranges,
+    /// Congruences, and bounds on sums that loops do not increase.
+    Relations,
+    /// Bounds on polynomials that loops conserve. Later rounds do without them.
+    Polynomials,
+    /// A cell for each value of the Booleans and of the variables that only get constants.
+    Modes,
+    /// A cell for each outcome of the comparisons in rules.
+    Phases,
+    /// A cell for each remainder, and for each outcome of the comparisons in queries.
+    Remainders,
+    /// A cell for each value of the variables that have few.
+    Values,
+    /// A cell for each sign of the variables.
+    Signs,
+}
+
+/// The result of a round.
+pub(crate) enum Finding {
+    /// A model of all clauses.
+    Proof(Model),
+    /// A model of the facts and rules.
+    Invariant(Model),
+    /// The round had nothing new to try.
+    Skipped,
+    /// The round was too costly.
+    Abandoned,
+}
+
+/// What the rounds so far have taught about one problem.
+pub(crate) struct Analysis {
+    system: System,
+    templates: BTreeMap<Predicate, Templates>,
+    splits: Splits,
+    experience: Experience,
+}
+
+impl Analysis {
+    pub fn new(problem: &Problem) -> Analysis {
+        let system = System::new(problem);
+        Analysis {
+            templates: Templates::from_clauses(&system),
+            system,
+            splits: Splits::default(),
+            experience: Experience {
+                cells: Vec::new(),
+                edges: Vec::new(),
+            },
+        }
+    }
+
+    /// Runs a round, for at most `effort` of the units that Z3 counts.
+    pub fn run(
+        &mut self,
+        round: Round,
+        effort: u64,
+        control: &Control,
+    ) -> Result<Finding, Stopped> {
+        let coarser = self.splits.clone();
+        let Some(templates) = self.prepare(round) else {
+            return Ok(Finding::Skipped);
+        };
+        let congruences = !matches!(round, Round::Ranges | Round::Polynomials);
+        let domain = Domain {
+            templates: &templates,
+            splits: &self.splits,
+            congruences,
+        };
+        let mut fixpoint = Fixpoint::new(&self.system, domain, Budget::new(effort, control));
+        let mut finding = Finding::Abandoned;
+        if let Err(Halt::Stopped(stopped)) =
+            settle(&mut fixpoint, &mut self.templates, &mut finding)
+        {
+            return Err(stopped);
+        }
+        let Fixpoint { cells, edges, .. } = fixpoint;
+        match finding {
+            Finding::Abandoned => self.splits = coarser,
+            _ if round == Round::Polynomials => {}
+            _ => self.experience = Experience { cells, edges },
+        }
+        Ok(finding)
+    }
+
+    /// Refines the splits and the templates, and returns the round's templates if anything is new.
+    fn prepare(&mut self, round: Round) -> Option<BTreeMap<Predicate, Templates>> {
+        let Analysis {
+            system,
+            templates,
+            splits,
+            experience,
+        } = self;
+        let old_splits = splits.clone();
+        match round {
+            Round::Ranges => return Some(templates.clone()),
+            Round::Relations => {}
+            Round::Polynomials => {
+                let mut with_products = templates.clone();
+                return experience
+                    .suggest_polynomial(&mut with_products)
+                    .then_some(with_products);
+            }
+            Round::Modes => splits.add_modes(system),
+            Round::Phases => splits.add_comparisons(system, |transition| transition.to.is_some()),
+            Round::Remainders => {
+                splits.add_remainders(system);
+                splits.add_comparisons(system, |_| true);
+            }
+            Round::Values => splits.add_small_ranges(system, &experience.cells),
+            Round::Signs => splits.add_signs(system),
+        }
+        if round != Round::Relations && *splits == old_splits {
+            return None;
+        }
+        let mut enriched = templates.clone();
+        experience.suggest_linear(&mut enriched);
+        for (&predicate, templates) in &mut enriched {
+            templates.add_pairs(&system.integers(predicate));
+        }
+        Some(enriched)
+    }
+}
+
+/// Ascends, and once more after a descent if a query is in reach. `finding` is the best so far.
+fn settle(
+    fixpoint: &mut Fixpoint,
+    templates: &mut BTreeMap<Predicate, Templates>,
+    finding: &mut Finding,
+) -> Result<(), Halt> {
+    for may_descend in [true, false] {
+        let model = fixpoint.ascend()?;
+        let threats = fixpoint.threats()?;
+        if threats.is_empty() {
+            *finding = Finding::Proof(model);
+            break;
+        }
+        *finding = Finding::Invariant(model);
+        for (predicate, path) in threats.into_iter().flatten() {
+            templates
+                .entry(predicate)
+                .or_default()
+                .add_linear(&path.precondition());
+        }
+        if !(may_descend && fixpoint.descend()) {
+            break;
+        }
+    }
+    Ok(())
+}
