@@ -172,11 +172,16 @@ fn prefer(
     resting: &[Term],
 ) -> Result<Option<Valuation>, Stopped> {
     let all_resting = Term::all(resting.iter().cloned());
+    let given_up = solver.given_up();
     for base in [at_start.clone(), true.into()] {
+        // Each later question is harder than the one on which Z3 gave up.
+        if solver.given_up() > given_up {
+            break;
+        }
         if let Some(valuation) = solver.satisfy(&(&base & &all_resting))? {
             return Ok(Some(valuation));
         }
-        if resting.is_empty() || resting.len() > MOST_MOVING_LOCALS {
+        if !(1..=MOST_MOVING_LOCALS).contains(&resting.len()) || solver.given_up() > given_up {
             continue;
         }
         let Some(mut best) = solver.satisfy(&base)? else {

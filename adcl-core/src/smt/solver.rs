@@ -1,6 +1,7 @@
 //! An incremental SMT solver on terms.
 
 use std::cell::RefCell;
+use std::sync::Once;
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
@@ -28,6 +29,7 @@ pub(crate) struct Solver {
     control: Control,
     timeout_set: Option<Instant>,
     effort: u32,
+    given_up: usize,
 }
 
 impl Solver {
@@ -38,8 +40,12 @@ impl Solver {
             control: control.clone(),
             timeout_set: None,
             effort: 0,
+            given_up: 0,
         };
         solver.configure(|params| params.set_bool("ctrl_c", false));
+        // Compacting a model costs more than finding it, and helps only with functions.
+        static GLOBAL_SETTINGS: Once = Once::new();
+        GLOBAL_SETTINGS.call_once(|| z3::set_global_param("model.compact", "false"));
         // Keeps Z3 from running its costly default tactic until the first `push`.
         solver.z3.push();
         solver
@@ -57,6 +63,11 @@ impl Solver {
         if std::mem::replace(&mut self.effort, effort) != effort {
             self.configure(|params| params.set_u32("rlimit", effort));
         }
+    }
+
+    /// How many checks have been `Unknown`.
+    pub fn given_up(&self) -> usize {
+        self.given_up
     }
 
     pub fn seed(&mut self, seed: u32) {
@@ -97,6 +108,7 @@ impl Solver {
             z3::SatResult::Sat => Check::Sat,
             z3::SatResult::Unsat => Check::Unsat,
             z3::SatResult::Unknown => {
+                self.given_up += 1;
                 self.control.count("smt checks given up", 1);
                 Check::Unknown
             }

@@ -6,6 +6,7 @@ mod expand;
 mod implicant;
 mod remainder;
 mod rule;
+mod rules;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -14,7 +15,8 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use chain::chain;
 pub(crate) use implicant::Implicant;
-pub(crate) use rule::{Rule, Rules};
+pub(crate) use rule::Rule;
+pub(crate) use rules::Rules;
 
 use crate::algebra::{Cube, Definitions, Elimination, Poly};
 use crate::problem::{ClauseId, Predicate};

@@ -1,10 +1,10 @@
-//! The problem's clauses, indexed for the search.
+//! One clause of the simplified problem, prepared for the search.
 
 use rustc_hash::FxHashMap;
 
-use super::{Fresh, Transition};
-use crate::problem::{Clause, ClauseId, Predicate, Problem};
-use crate::term::{Int, Op, Sort, Term, Var};
+use super::Transition;
+use crate::problem::{Clause, ClauseId, Predicate};
+use crate::term::{Int, Op, Term, Var};
 
 /// A fact, rule or query whose body has distinct variables as arguments.
 pub(crate) struct Rule {
@@ -21,7 +21,7 @@ pub(crate) struct Rule {
 }
 
 impl Rule {
-    fn new(id: ClauseId, clause: &Clause) -> Rule {
+    pub(super) fn new(id: ClauseId, clause: &Clause) -> Rule {
         let arguments = clause.body.iter().flat_map(|atom| &atom.arguments);
         let parameters: Vec<Var> = arguments
             .map(|term| term.as_var().expect("the simplifier leaves variables"))
@@ -106,58 +106,5 @@ fn pin(formula: &Term) -> Option<(Var, Int)> {
     match formula.operands_of(Op::Not) {
         Some(negated) => Some((negated[0].as_var()?, Int::ZERO)),
         None => Some((formula.as_var()?, Int::ONE)),
-    }
-}
-
-/// All clauses of a simplified problem.
-pub(crate) struct Rules {
-    pub problem: Problem,
-    rules: Vec<Rule>,
-    by_source: FxHashMap<Option<Predicate>, Vec<ClauseId>>,
-}
-
-impl Rules {
-    pub fn new(problem: Problem) -> Rules {
-        let rules: Vec<Rule> = problem
-            .clauses()
-            .map(|(id, clause)| Rule::new(id, clause))
-            .collect();
-        let mut by_source: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for rule in &rules {
-            by_source.entry(rule.from).or_default().push(rule.id);
-        }
-        Rules {
-            problem,
-            rules,
-            by_source,
-        }
-    }
-
-    pub fn get(&self, id: ClauseId) -> &Rule {
-        &self.rules[id.index()]
-    }
-
-    pub fn all(&self) -> &[Rule] {
-        &self.rules
-    }
-
-    /// The clauses with this predicate in their body; for `None`, the facts.
-    pub fn from(&self, source: Option<Predicate>) -> impl Iterator<Item = &Rule> {
-        self.by_source
-            .get(&source)
-            .into_iter()
-            .flatten()
-            .map(|&id| self.get(id))
-    }
-
-    /// The sorts of a predicate's parameters; none for `None`.
-    pub fn sorts(&self, predicate: Option<Predicate>) -> &[Sort] {
-        predicate.map_or(&[], |predicate| self.problem.sorts(predicate))
-    }
-
-    /// Variables that occur in no clause, and in no transition.
-    pub fn fresh(&self) -> Fresh {
-        const ABOVE_TRANSITIONS: usize = 1 << 24;
-        Fresh::starting_at(self.problem.variable_count().max(ABOVE_TRANSITIONS))
     }
 }

@@ -16,7 +16,7 @@ use super::saturate::saturate;
 use super::{Finding, Task};
 use crate::control::Stopped;
 use crate::learning::{Edge, Learner};
-use crate::problem::ClauseId;
+use crate::problem::{ClauseId, Predicate};
 use crate::transition::Rule;
 
 macro_rules! log {
@@ -30,7 +30,7 @@ pub(super) fn search(task: &Task) -> Result<Finding, Stopped> {
         if adcl.trace.ends_in_query() {
             return Ok(adcl.refute());
         }
-        let finding = if adcl.schedule.restart_is_due() {
+        let finding = if adcl.schedule.restart_is_due(adcl.trace.given_up()) {
             adcl.restart()?
         } else if adcl.covered()? || adcl.accelerate()? || adcl.step()? || adcl.backtrack() {
             None
@@ -80,8 +80,8 @@ impl<'a> Adcl<'a> {
             .partition(|&id| self.task.rules.get(id).to.is_none());
 
         let stepped = self.step_with_any(&queries)?
-            || !self.schedule.cuts_off(self.trace.len())
-                && (self.step_with_learned()? || self.step_with_any(&rules)?);
+            || self.step_with_learned()?
+            || self.step_with_any(&rules)?;
         if let Some(edge) = self.trace.edges().last().filter(|_| stepped) {
             log!("step {edge}");
             self.task.control.count("adcl steps", 1);
@@ -93,7 +93,8 @@ impl<'a> Adcl<'a> {
 
     fn step_with_any(&mut self, clauses: &[ClauseId]) -> Result<bool, Stopped> {
         for &clause in clauses {
-            if self.trace.push_implicant(self.task.rules.get(clause))? {
+            let rule = self.task.rules.get(clause);
+            if self.may_step_to(rule.to) && self.trace.push_implicant(rule)? {
                 return Ok(true);
             }
         }
@@ -103,14 +104,26 @@ impl<'a> Adcl<'a> {
     /// Outer loops go further than inner ones, so they come first.
     fn step_with_learned(&mut self) -> Result<bool, Stopped> {
         let mut learned = self.task.library.learned_at(self.trace.predicate());
-        learned.retain(|edge| is_for_adcl(edge));
+        learned.retain(|edge| self.uses(edge));
         learned.sort_by_key(|edge| edge.nesting());
         for edge in learned.iter().rev() {
-            if self.trace.push_learned(edge)? {
+            if self.may_step_to(edge.transition.to) && self.trace.push_learned(edge)? {
                 return Ok(true);
             }
         }
         Ok(false)
+    }
+
+    fn may_step_to(&mut self, predicate: Option<Predicate>) -> bool {
+        let shortest = self.trace.len() + 1 + self.task.rules.distance(predicate);
+        !self.schedule.cuts_off(shortest)
+    }
+
+    /// The trace folds constants by itself, so it has no use for clauses that only fix arguments.
+    /// A shallow descent is meant to be quick, so it does without products.
+    fn uses(&self, edge: &Edge) -> bool {
+        edge.as_learned().is_some_and(|learned| !learned.pinned)
+            && (!self.schedule.is_shallow() || edge.transition.degree() <= 1)
     }
 
     /// Learns a clause for the shortest recursive suffix that gives a new one, and puts it in the
@@ -123,12 +136,13 @@ impl<'a> Adcl<'a> {
             if !self.trace.may_repeat_from(start) {
                 continue;
             }
-            let learned = self.learner.learn(
+            let mut learned = self.learner.learn(
                 &self.trace.edges()[start..],
                 &self.trace.values_before(start),
             )?;
             self.schedule.note_learned(learned.len());
-            for edge in learned.iter().rev().filter(|edge| is_for_adcl(edge)) {
+            learned.retain(|edge| self.uses(edge));
+            for edge in learned.iter().rev() {
                 let replaced = self.trace.replace_suffix(start, edge)?;
                 log!(
                     "accelerate {edge}{}",
@@ -157,7 +171,7 @@ impl<'a> Adcl<'a> {
             return Ok(self.backtrack());
         }
         for (start, edge) in self.task.library.covering(self.trace.edges()) {
-            if is_for_adcl(&edge) && self.covers(&edge, start)? {
+            if self.uses(&edge) && self.covers(&edge, start)? {
                 log!("covered by {edge}");
                 return Ok(self.backtrack());
             }
@@ -236,9 +250,4 @@ impl<'a> Adcl<'a> {
         self.settled = true;
         Ok(saturate(self.task, self.schedule.saturation_budget(false))?.map(Finding::Model))
     }
-}
-
-/// The trace folds constants by itself, so it has no use for clauses that only fix arguments.
-fn is_for_adcl(edge: &Edge) -> bool {
-    edge.as_learned().is_some_and(|learned| !learned.pinned)
 }

@@ -8,6 +8,8 @@ const LEARNED_UNIT: usize = 10;
 /// A search can also get lost without learning anything, so steps count as well.
 const STEP_UNIT: usize = 200;
 
+const STEPS_PER_HARD_CHECK: usize = 40;
+
 const MOST_TOLERANCE: usize = 64;
 
 pub(super) struct Schedule {
@@ -32,7 +34,7 @@ impl Schedule {
             learned: 0,
             steps: 0,
             widenings: 0,
-            shallow_depth: 2,
+            shallow_depth: 3,
             has_cut: false,
         };
         if seed != 0 {
@@ -61,14 +63,21 @@ impl Schedule {
         luby(self.restarts / 2 + 1)
     }
 
-    pub fn restart_is_due(&self) -> bool {
-        self.learned >= LEARNED_UNIT * self.scale() || self.steps >= STEP_UNIT * self.scale()
+    /// Whether this descent has had its share, with `given_up` checks that were too hard for Z3.
+    pub fn restart_is_due(&self, given_up: usize) -> bool {
+        self.learned >= LEARNED_UNIT * self.scale()
+            || self.steps + given_up * STEPS_PER_HARD_CHECK >= STEP_UNIT * self.scale()
     }
 
-    /// Whether Step must not lengthen a trace of this depth. Every other descent is shallow, and
-    /// so looks at the alternatives that a deep one never comes back to.
-    pub fn cuts_off(&mut self, depth: usize) -> bool {
-        let cuts = self.restarts % 2 == 1 && depth >= self.shallow_depth;
+    /// Every other descent is shallow, and so looks at the alternatives that a deep one never
+    /// comes back to.
+    pub fn is_shallow(&self) -> bool {
+        self.restarts % 2 == 1
+    }
+
+    /// Whether this descent leaves out refutations of this length.
+    pub fn cuts_off(&mut self, length: usize) -> bool {
+        let cuts = self.is_shallow() && length > self.shallow_depth;
         self.has_cut |= cuts;
         cuts
     }
@@ -80,7 +89,7 @@ impl Schedule {
 
     /// Lets the next shallow descent go deeper, since this one saw all that it may.
     pub fn deepen(&mut self) {
-        self.shallow_depth += 1 + self.shallow_depth / 4;
+        self.shallow_depth += 1 + self.shallow_depth / 8;
         self.has_cut = false;
     }
 

@@ -23,6 +23,9 @@ use crate::transition::{Fresh, Implicant, Rule, equation};
 /// A longer polynomial in a state gets a variable as its name.
 const LONGEST_UNNAMED: usize = 4;
 
+/// Many choices of literals can simplify to one blocked edge. After this many, Step gives up.
+const MOST_REDISCOVERIES: usize = 16;
+
 /// Repeated squaring would fill the memory.
 const MOST_BITS: usize = 1 << 14;
 
@@ -74,6 +77,11 @@ impl<'a> Trace<'a> {
 
     pub fn edges(&self) -> &[Arc<Edge>] {
         &self.edges
+    }
+
+    /// On how many checks Z3 has given up.
+    pub fn given_up(&self) -> usize {
+        self.solver.given_up()
     }
 
     pub fn len(&self) -> usize {
@@ -164,12 +172,15 @@ impl<'a> Trace<'a> {
         {
             return Ok(false);
         }
-        while let Some(Implicant {
-            transition,
-            formula,
-            locals,
-        }) = self.unblocked_implicant(rule)?
-        {
+        for _ in 0..MOST_REDISCOVERIES {
+            let Some(Implicant {
+                transition,
+                formula,
+                locals,
+            }) = self.unblocked_implicant(rule)?
+            else {
+                break;
+            };
             let edge = self.task.library.implicant(rule.id, transition, &formula);
             if !self.top().blocked.contains(&edge.id) && self.push(&edge, Some(locals)) {
                 self.top_mut().literals = Some(formula);
