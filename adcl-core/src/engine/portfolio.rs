@@ -167,7 +167,7 @@ impl Run {
             }
             Finding::Model(partial) => {
                 let model = control.time("completing the model", || {
-                    proofs::complete_model(&self.original, partial, control)
+                    proofs::complete_model(&self.original, self.back.model(partial), control)
                 })?;
                 let check = control.time("checking", || {
                     proofs::check_model(&self.original, &model, control)

@@ -14,7 +14,7 @@ use crate::transition::chain;
 /// Longer suffixes are neither accelerated nor tested for redundancy.
 pub(super) const LONGEST_LOOP: usize = 64;
 
-/// A loop with more clauses or literals is accelerated only once the trace has repeated it.
+/// A loop with more clauses or literals, or with products, is accelerated only once the trace has repeated it.
 const SHORT_LOOP: usize = 4;
 const SMALL_LOOP: usize = 60;
 
@@ -55,8 +55,12 @@ impl<'a> Learner<'a> {
                 .filter(|edge| edge.letters == letters)
                 .filter_map(|edge| edge.as_learned());
             let literals: usize = body.iter().map(|edge| edge.transition.guard.len()).sum();
-            let is_cheap =
-                body.len() <= SHORT_LOOP && literals <= SMALL_LOOP && renested.clone().count() == 0;
+            let is_linear =
+                || body.len() == 1 || body.iter().all(|edge| edge.transition.degree() <= 1);
+            let is_cheap = body.len() <= SHORT_LOOP
+                && literals <= SMALL_LOOP
+                && is_linear()
+                && renested.clone().count() == 0;
             let repeats =
                 || before.len() >= body.len() && ids(&before[start - body.len()..]) == ids(body);
             renested.all(|inner| inner.exact)

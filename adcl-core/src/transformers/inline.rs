@@ -13,11 +13,13 @@ const MORE_CLAUSES: usize = 4;
 const MORE_NODES: usize = 2_000;
 
 /// Replaces the clauses around a predicate by their resolvents, wherever the problem stays small.
+/// Gives the new clauses, and the predicates that are gone.
 pub(super) fn loop_free_predicates(
     clauses: Vec<Derived>,
     problem: &mut Problem,
     control: &Control,
-) -> Result<Vec<Derived>, Stopped> {
+) -> Result<(Vec<Derived>, BTreeSet<Predicate>), Stopped> {
+    let mut inlined = BTreeSet::new();
     let mut graph = Graph::default();
     clauses.into_iter().for_each(|clause| graph.insert(clause));
     // Straight lines go first, so that no fork copies what is still in pieces.
@@ -29,14 +31,18 @@ pub(super) fn loop_free_predicates(
             {
                 control.proceed()?;
                 graph.inline(predicate, problem);
+                inlined.insert(predicate);
             }
         }
     }
-    Ok(graph
-        .clauses
-        .into_values()
-        .map(|(clause, _)| clause)
-        .collect())
+    Ok((
+        graph
+            .clauses
+            .into_values()
+            .map(|(clause, _)| clause)
+            .collect(),
+        inlined,
+    ))
 }
 
 #[derive(Default)]

@@ -12,11 +12,13 @@ use source::{Derived, Source};
 
 use crate::control::{Control, Stopped};
 use crate::problem::Problem;
-use crate::witness::{Loop, Refutation, Segment};
+use crate::witness::{Loop, Model, Refutation, Segment};
 
-/// Translates refutations of the simplified problem into refutations of the original.
+/// Translates witnesses of the simplified problem into witnesses of the original.
 pub(crate) struct BackTranslator {
     sources: Vec<Source>,
+    /// The constants of the predicates that were pruned.
+    settled: Model,
 }
 
 /// A problem that is satisfiable exactly if `original` is.
@@ -28,25 +30,38 @@ pub(crate) fn simplify(
     let originals = original
         .clauses()
         .map(|(id, clause)| Derived::original(id, clause, &mut problem));
+    let mut settled = Model::default();
     let mut clauses = Vec::new();
-    for clause in prune::between_facts_and_queries(originals.collect()) {
+    for clause in
+        prune::between_facts_and_queries(originals.collect(), original.predicates(), &mut settled)
+    {
         control.proceed()?;
         clauses.extend(propagate::equalities(clause));
     }
-    let clauses = prune::between_facts_and_queries(clauses);
-    let clauses = inline::loop_free_predicates(clauses, &mut problem, control)?;
+    let clauses = prune::between_facts_and_queries(clauses, original.predicates(), &mut settled);
+    let (clauses, inlined) = inline::loop_free_predicates(clauses, &mut problem, control)?;
 
+    let open = original
+        .predicates()
+        .filter(|predicate| !inlined.contains(predicate));
     let mut sources = Vec::new();
-    for Derived { clause, source } in prune::between_facts_and_queries(clauses) {
+    for Derived { clause, source } in prune::between_facts_and_queries(clauses, open, &mut settled)
+    {
         problem.add(clause);
         sources.push(source);
     }
     control.count("clauses", original.clauses().len());
     control.count("clauses after simplification", sources.len());
-    Ok((problem, BackTranslator { sources }))
+    Ok((problem, BackTranslator { sources, settled }))
 }
 
 impl BackTranslator {
+    /// Adds the pruned predicates. Those that are still missing were chained away, and form no cycle.
+    pub fn model(&self, mut partial: Model) -> Model {
+        partial.definitions.extend(self.settled.definitions.clone());
+        partial
+    }
+
     pub fn refutation(&self, original: &Problem, refutation: &Refutation) -> Refutation {
         Refutation {
             segments: self.segments(original, &refutation.segments),

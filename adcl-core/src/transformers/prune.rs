@@ -4,12 +4,19 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::source::Derived;
 use crate::problem::{Atom, Predicate};
+use crate::witness::Model;
 
 /// A predicate, or `None` for the start of facts and the end of queries.
 type Node = Option<Predicate>;
 
 /// Keeps the clauses that lie on a path from a fact to a query, each once, except tautologies.
-pub(super) fn between_facts_and_queries(mut clauses: Vec<Derived>) -> Vec<Derived> {
+///
+/// Each of the `open` predicates that lies on no such path gets its constant in `settled`.
+pub(super) fn between_facts_and_queries(
+    mut clauses: Vec<Derived>,
+    open: impl Iterator<Item = Predicate>,
+    settled: &mut Model,
+) -> Vec<Derived> {
     let mut seen = FxHashSet::default();
     clauses.retain(|Derived { clause, .. }| {
         (clause.body.is_none() || clause.body != clause.head) && seen.insert(clause.clone())
@@ -22,6 +29,15 @@ pub(super) fn between_facts_and_queries(mut clauses: Vec<Derived>) -> Vec<Derive
         let (from, to) = edge(derived);
         after_facts.contains(&from) && before_queries.contains(&to)
     });
+    for predicate in open {
+        let is_reachable = after_facts.contains(&Some(predicate));
+        if !(is_reachable && before_queries.contains(&Some(predicate))) {
+            settled
+                .definitions
+                .entry(predicate)
+                .or_insert(is_reachable.into());
+        }
+    }
     clauses
 }
 
