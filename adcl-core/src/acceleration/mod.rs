@@ -79,6 +79,17 @@ impl Accelerator {
         Ok(learned)
     }
 
+    /// The first clause that [`accelerate`](Self::accelerate) would learn.
+    pub fn general(
+        &mut self,
+        body: &Arc<Transition>,
+        start: &[Int],
+    ) -> Result<Option<Transition>, Stopped> {
+        Ok(self
+            .accelerate_as_is(body, start)?
+            .map(|(general, _)| general.transition))
+    }
+
     /// The learned clause, and the variables of the loop that the iteration count multiplies.
     fn accelerate_as_is(
         &mut self,
@@ -135,7 +146,8 @@ impl Accelerator {
             .collect();
 
         let transition = learned(body, &form, elimination);
-        let exact = is_about_the_start && sample.strides_are_forced(body, &mut self.solver)?;
+        let exact = is_about_the_start
+            && sample.strides_are_forced(body, &precondition, &mut self.solver)?;
         Ok(transition.counter().map(|_| {
             (
                 Accelerated {

@@ -12,8 +12,8 @@ use crate::transition::{Fresh, Transition};
 /// A loop that cannot run this often is cheaper to unroll than to accelerate.
 const ITERATIONS: usize = 3;
 
-/// With more locals than this, strides are not minimised one by one.
-const MOST_MOVING_LOCALS: usize = 24;
+/// This many strides are minimised one by one. A loop with more has mostly quotients, which are forced.
+const MOST_MINIMISED: usize = 12;
 
 pub(super) struct Sample {
     /// The values of the loop's variables in the first iteration.
@@ -114,10 +114,11 @@ impl Sample {
         body.update.iter().cloned().chain(locals).collect()
     }
 
-    /// Whether the locals move by these strides in every run.
+    /// Whether the locals move by these strides in every run from a state that meets `precondition`.
     pub fn strides_are_forced(
         &self,
         body: &Transition,
+        precondition: &Cube,
         solver: &mut Solver,
     ) -> Result<bool, Stopped> {
         if body.locals().is_empty() {
@@ -134,8 +135,18 @@ impl Sample {
         let follows = second.iter().zip(expected).map(|(&var, poly)| {
             Term::from(var).equals(poly.to_sorted_term(var.sort(), Term::from))
         });
-        let twice = body.guard.to_term() & body.instance(&values).0.to_term();
-        Ok(solver.check_with(&(twice & !Term::all(follows)))? == Check::Unsat)
+        let strays = body.instance(&values).0.to_term() & !Term::all(follows);
+        // The precondition must not depend on how the first iteration's locals are chosen.
+        let rename = |var: Var| {
+            Term::from(
+                var.index()
+                    .checked_sub(body.arity)
+                    .map_or(var, |i| second[i]),
+            )
+        };
+        let evades = body.guard.to_term_with(rename) & !precondition.to_term_with(rename);
+        let first = body.guard.to_term() & precondition.to_term();
+        Ok(solver.check_with(&(first & (strays | evades)))? == Check::Unsat)
     }
 }
 
@@ -181,14 +192,14 @@ fn prefer(
         if let Some(valuation) = solver.satisfy(&(&base & &all_resting))? {
             return Ok(Some(valuation));
         }
-        if !(1..=MOST_MOVING_LOCALS).contains(&resting.len()) || solver.given_up() > given_up {
+        if resting.is_empty() || solver.given_up() > given_up {
             continue;
         }
         let Some(mut best) = solver.satisfy(&base)? else {
             continue;
         };
         let mut kept = base;
-        for rests in resting {
+        for rests in resting.iter().take(MOST_MINIMISED) {
             let stricter = &kept & rests;
             if best.evaluate(rests) == Some(Value::Bool(true)) {
                 kept = stricter;

@@ -8,7 +8,7 @@ use super::language::{Automaton, Expression};
 use crate::acceleration::Accelerated;
 use crate::algebra::Cube;
 use crate::problem::ClauseId;
-use crate::term::Term;
+use crate::term::{Term, Var};
 use crate::transition::Transition;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -97,6 +97,16 @@ impl Edge {
             Provenance::Learned(learned) => Some(learned),
             Provenance::Implicant { .. } => None,
         }
+    }
+
+    /// A learned clause's precondition, if it speaks of the predicate's arguments alone.
+    pub fn plain_precondition(&self) -> Option<&Cube> {
+        let precondition = &self.as_learned()?.precondition;
+        let is_argument = |var: Var| var.index() < self.transition.arity;
+        precondition
+            .variables()
+            .all(is_argument)
+            .then_some(precondition)
     }
 
     pub fn nesting(&self) -> usize {

@@ -80,6 +80,16 @@ impl<'a> Learner<'a> {
         self.library.attempts(body).learned
     }
 
+    /// The same, unless the loop has had all its tries.
+    pub fn worth_varying(&self, body: &[Arc<Edge>]) -> Vec<Arc<Edge>> {
+        let attempts = self.library.attempts(body);
+        if attempts.count < MOST_ATTEMPTS {
+            attempts.learned
+        } else {
+            Vec::new()
+        }
+    }
+
     /// Accelerates `body`, entered in the state `start`, and gives the clauses that are new.
     pub fn learn(&mut self, body: &[Arc<Edge>], start: &[Int]) -> Result<Vec<Arc<Edge>>, Stopped> {
         let attempts = self.library.attempts(body);

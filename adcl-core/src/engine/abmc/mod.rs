@@ -94,17 +94,10 @@ fn learn_from_run(
 
 /// Where an exact learned clause is on offer, its loop need not be taken, nor right after it.
 fn forbid_plain_loop(unrolling: &mut Unrolling, edge: &Arc<Edge>) {
-    let Some(learned) = edge.as_learned() else {
+    let exact = edge.as_learned().filter(|learned| learned.exact);
+    let Some((learned, precondition)) = exact.zip(edge.plain_precondition()) else {
         return;
     };
-    if !learned.exact
-        || learned
-            .precondition
-            .variables()
-            .any(|var| var.index() >= edge.transition.arity)
-    {
-        return;
-    }
     let next = unrolling.depth();
     let plain_from = |first: usize| {
         learned
@@ -114,10 +107,7 @@ fn forbid_plain_loop(unrolling: &mut Unrolling, edge: &Arc<Edge>) {
             .zip(first..)
             .map(|(edge, layer)| (layer, Use::Edge(edge)))
     };
-    let applicable = (
-        next,
-        Use::State(edge.transition.from, learned.precondition.clone()),
-    );
+    let applicable = (next, Use::State(edge.transition.from, precondition.clone()));
     unrolling.forbid([applicable].into_iter().chain(plain_from(next)).collect());
     unrolling.forbid(
         [(next, Use::Edge(Arc::clone(edge)))]

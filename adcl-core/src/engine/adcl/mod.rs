@@ -4,11 +4,13 @@
 //! set of blocked clauses for each prefix of the trace. The strategy is the paper's reasonable one:
 //! Covered before Accelerate before Step, and the shortest suffix first.
 
+mod dive;
 mod restart;
 mod trace;
 
 use std::sync::Arc;
 
+use dive::Dive;
 use restart::Schedule;
 use trace::Trace;
 
@@ -120,10 +122,12 @@ impl<'a> Adcl<'a> {
     }
 
     /// The trace folds constants by itself, so it has no use for clauses that only fix arguments.
-    /// A shallow descent is meant to be quick, so it does without products.
+    /// A shallow descent is meant to be quick and thorough, so it takes only exact, linear ones.
     fn uses(&self, edge: &Edge) -> bool {
-        edge.as_learned().is_some_and(|learned| !learned.pinned)
-            && (!self.schedule.is_shallow() || edge.transition.degree() <= 1)
+        edge.as_learned().is_some_and(|learned| {
+            let is_plain = || learned.exact && edge.transition.degree() <= 1;
+            !learned.pinned && (!self.schedule.is_shallow() || is_plain())
+        })
     }
 
     /// Learns a clause for the shortest recursive suffix that gives a new one, and puts it in the
@@ -136,6 +140,12 @@ impl<'a> Adcl<'a> {
             if !self.trace.may_repeat_from(start) {
                 continue;
             }
+            let known = self.learner.worth_varying(&self.trace.edges()[start..]);
+            let preconditions: Vec<_> = known
+                .iter()
+                .filter_map(|edge| edge.plain_precondition())
+                .collect();
+            self.trace.avoid_before(start, &preconditions)?;
             let mut learned = self.learner.learn(
                 &self.trace.edges()[start..],
                 &self.trace.values_before(start),
@@ -173,6 +183,13 @@ impl<'a> Adcl<'a> {
         for (start, edge) in self.task.library.covering(self.trace.edges()) {
             if self.uses(&edge) && self.covers(&edge, start)? {
                 log!("covered by {edge}");
+                // A clause that is newer than this prefix is taken at once, and not only after
+                // backtracking has gone through all that it covers.
+                let is_untried = !self.trace.is_blocked_at(start, &edge);
+                if is_untried && self.trace.replace_suffix(start, &edge)? {
+                    log!("backjump {edge}");
+                    return Ok(true);
+                }
                 return Ok(self.backtrack());
             }
         }
@@ -194,14 +211,9 @@ impl<'a> Adcl<'a> {
         if !learned.exact && suffix.len() <= learned.body.len() + self.schedule.tolerance() {
             return Ok(false);
         }
-        if learned
-            .precondition
-            .variables()
-            .all(|var| var.index() < edge.transition.arity)
-        {
-            self.trace.entails_before(start, &learned.precondition)
-        } else {
-            self.learner.applies(edge, &self.trace.values_before(start))
+        match edge.plain_precondition() {
+            Some(precondition) => self.trace.entails_before(start, precondition),
+            None => self.learner.applies(edge, &self.trace.values_before(start)),
         }
     }
 
@@ -231,7 +243,19 @@ impl<'a> Adcl<'a> {
             return Ok(Some(Finding::Nothing));
         }
         self.trace = Trace::new(self.task, &mut self.schedule);
-        Ok(None)
+        self.dive()
+    }
+
+    /// Tries a descent on concrete states, after each deep symbolic one.
+    fn dive(&mut self) -> Result<Option<Finding>, Stopped> {
+        if !self.schedule.is_shallow() {
+            return Ok(None);
+        }
+        log!("dive");
+        let (order, upward, budget) = self.schedule.next_dive();
+        let dive = Dive::new(self.task, order, upward, self.schedule.solver_seed());
+        let path = self.task.control.time("dives", || dive.run(budget))?;
+        Ok(path.inspect(|_| log!("refute")).map(Finding::Refutation))
     }
 
     /// A shallow descent is exhausted, and goes on with a higher limit.
@@ -248,6 +272,9 @@ impl<'a> Adcl<'a> {
         self.schedule.restart();
         self.trace = Trace::new(self.task, &mut self.schedule);
         self.settled = true;
+        if let Some(finding) = self.dive()? {
+            return Ok(Some(finding));
+        }
         Ok(saturate(self.task, self.schedule.saturation_budget(false))?.map(Finding::Model))
     }
 }

@@ -10,6 +10,9 @@ const STEP_UNIT: usize = 200;
 
 const STEPS_PER_HARD_CHECK: usize = 40;
 
+/// Steps on concrete states are cheap.
+const DIVE_UNIT: usize = 10_000;
+
 const MOST_TOLERANCE: usize = 64;
 
 pub(super) struct Schedule {
@@ -112,6 +115,12 @@ impl Schedule {
     /// By how many clauses a suffix may exceed the loop of an inexact clause without being covered.
     pub fn tolerance(&self) -> usize {
         self.widenings + self.restarts / 2 % 2
+    }
+
+    /// The order of clauses, the chance that an input is maximal, and the budget of the next dive.
+    pub fn next_dive(&self) -> (Vec<usize>, f64, usize) {
+        let upward = [1.0, 0.0, 0.5, 0.5][self.restarts / 2 % 4];
+        (self.ranks.clone(), upward, DIVE_UNIT * self.scale())
     }
 
     /// What one check of a non-linear trace may cost.

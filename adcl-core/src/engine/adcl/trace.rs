@@ -26,8 +26,10 @@ const LONGEST_UNNAMED: usize = 4;
 /// Many choices of literals can simplify to one blocked edge. After this many, Step gives up.
 const MOST_REDISCOVERIES: usize = 16;
 
-/// Repeated squaring would fill the memory.
-const MOST_BITS: usize = 1 << 14;
+/// Whether a number is too large to go on with. Repeated squaring would fill the memory.
+pub(super) fn is_huge(number: &Int) -> bool {
+    number.bit_len() > 1 << 12
+}
 
 pub(super) struct Trace<'a> {
     task: &'a Task,
@@ -129,13 +131,45 @@ impl<'a> Trace<'a> {
 
     /// Whether every state before the edge at `position` satisfies `condition`.
     pub fn entails_before(&mut self, position: usize, condition: &Cube) -> Result<bool, Stopped> {
-        let state = &self.frames[position].state;
-        let condition = condition.map(|poly| poly.substitute(|var| state.get(var.index())));
+        let condition = self.before(position, condition);
         if condition.is_trivial() || !condition.holds(|var| self.number(var)) {
             return Ok(condition.is_trivial());
         }
         self.limit_effort(false);
         Ok(self.solver.check_with(&!condition.to_term())? == Check::Unsat)
+    }
+
+    /// Makes [`values_before`](Self::values_before) satisfy none of the conditions, if it can.
+    pub fn avoid_before(&mut self, position: usize, conditions: &[&Cube]) -> Result<(), Stopped> {
+        let conditions: Vec<Cube> = conditions
+            .iter()
+            .map(|cube| self.before(position, cube))
+            .collect();
+        if conditions
+            .iter()
+            .any(|cube| cube.holds(|var| self.number(var)))
+            && !conditions.iter().any(Cube::is_trivial)
+        {
+            self.limit_effort(false);
+            if let Some(valuation) = self
+                .solver
+                .satisfy(&!Term::any(conditions.iter().map(Cube::to_term)))?
+            {
+                self.adopt(valuation);
+            }
+        }
+        Ok(())
+    }
+
+    /// A condition on a predicate's arguments, applied to the state before the edge at `position`.
+    fn before(&self, position: usize, condition: &Cube) -> Cube {
+        let state = &self.frames[position].state;
+        condition.map(|poly| poly.substitute(|var| state.get(var.index())))
+    }
+
+    /// Whether the edge has been tried, or is blocked, at `position`.
+    pub fn is_blocked_at(&self, position: usize, edge: &Edge) -> bool {
+        self.frames[position].blocked.contains(&edge.id)
     }
 
     /// Whether a shorter trace ends in the very same state.
@@ -308,11 +342,8 @@ impl<'a> Trace<'a> {
             .cloned()
             .chain(locals.iter().map(|&var| var.into()));
         let (guard, mut state) = transition.instance(&arguments.collect::<Vec<_>>());
-        let is_huge = |poly: &Poly| {
-            poly.monomials()
-                .any(|(_, c)| c.numerator().bit_len() > MOST_BITS)
-        };
-        if guard.is_contradictory() || state.iter().any(is_huge) {
+        let overflows = |poly: &Poly| poly.monomials().any(|(_, c)| is_huge(c.numerator()));
+        if guard.is_contradictory() || state.iter().any(overflows) {
             return false;
         }
         self.since

@@ -1,0 +1,280 @@
+//! A descent on concrete states, which never backtracks.
+//!
+//! Some loops have no closed form, or a period of hundreds of iterations. A symbolic trace through
+//! them gets ever harder for Z3. A dive takes only ground instances of clauses, with inputs at their
+//! extremes, so a step costs microseconds. Whatever it does twice in a row it accelerates, and it
+//! takes each learned clause as far as it goes.
+
+mod choose;
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use choose::{Choice, Chooser};
+
+use super::trace::is_huge;
+use crate::acceleration::Accelerator;
+use crate::algebra::{Cube, Literal, Poly};
+use crate::control::Stopped;
+use crate::engine::Task;
+use crate::engine::path::Path;
+use crate::problem::Predicate;
+use crate::term::{Int, Var};
+use crate::transition::{Implicant, Rule, Transition, chain};
+
+const LONGEST_PERIOD: usize = 64;
+
+/// How many of the latest implicants are tried before Z3 is asked for one.
+const RECENT_IMPLICANTS: usize = 4;
+
+/// What accelerating a loop costs, in steps.
+const ACCELERATION_COST: usize = 100;
+
+/// A transition, and the choices that were made in taking it.
+type Letter = (*const Transition, Vec<(Var, Int)>);
+
+/// A learned clause, and how many steps of the problem one iteration stands for.
+struct Shortcut {
+    transition: Arc<Transition>,
+    span: Int,
+}
+
+struct Taken {
+    transition: Arc<Transition>,
+    start: Vec<Int>,
+    choice: Choice,
+    span: Int,
+}
+
+pub(super) struct Dive<'a> {
+    task: &'a Task,
+    chooser: Chooser,
+    accelerator: Accelerator,
+    /// The clauses, in the order in which they are tried.
+    order: Vec<usize>,
+    taken: Vec<Taken>,
+    /// For each element of `taken`, a number that is the same for the same letter.
+    word: Vec<usize>,
+    letters: FxHashMap<Letter, usize>,
+    tried: FxHashSet<Vec<usize>>,
+    shortcuts: Vec<Shortcut>,
+    state: Vec<Int>,
+}
+
+impl<'a> Dive<'a> {
+    /// `upward` is the chance that an input takes its greatest value, and not its least.
+    pub fn new(task: &'a Task, order: Vec<usize>, upward: f64, seed: u32) -> Self {
+        Dive {
+            task,
+            chooser: Chooser::new(&task.control, upward, seed),
+            accelerator: Accelerator::new(&task.control),
+            order,
+            taken: Vec::new(),
+            word: Vec::new(),
+            letters: FxHashMap::default(),
+            tried: FxHashSet::default(),
+            shortcuts: Vec::new(),
+            state: Vec::new(),
+        }
+    }
+
+    /// A refutation, if the dive meets one before it has spent about `budget` steps.
+    pub fn run(mut self, budget: usize) -> Result<Option<Path>, Stopped> {
+        while self.chooser.spent < budget {
+            self.task.control.proceed()?;
+            self.task.control.count("adcl dive steps", 1);
+            if !(self.step(true)? || self.jump()? || self.step(false)?) || self.is_stuck() {
+                break;
+            }
+            if self.predicate().is_none() {
+                let mut path = Path(Vec::new());
+                for Taken {
+                    transition,
+                    start,
+                    choice,
+                    ..
+                } in self.taken
+                {
+                    path.push(
+                        &transition,
+                        [start, choice.locals].concat(),
+                        &self.task.rules,
+                    );
+                }
+                return Ok(Some(path));
+            }
+            self.accelerate()?;
+        }
+        Ok(None)
+    }
+
+    fn predicate(&self) -> Option<Predicate> {
+        self.taken.last().and_then(|taken| taken.transition.to)
+    }
+
+    fn is_stuck(&self) -> bool {
+        let mut recent = self.taken.iter().rev().take(LONGEST_PERIOD);
+        self.state.iter().any(is_huge)
+            || self.predicate().is_some()
+                && recent.any(|taken| {
+                    taken.transition.from == self.predicate() && taken.start == self.state
+                })
+    }
+
+    fn rules(&self, queries: bool) -> Vec<&'a Rule> {
+        let rules = self.task.rules.from(self.predicate());
+        let mut rules: Vec<&Rule> = rules.filter(|rule| rule.to.is_none() == queries).collect();
+        rules.sort_by_key(|rule| self.order[rule.id.index()]);
+        rules
+    }
+
+    /// Takes a query, or else a rule. It prefers to do again what it has just done.
+    fn step(&mut self, queries: bool) -> Result<bool, Stopped> {
+        let here = self.predicate();
+        let mut recent: Vec<Arc<Transition>> = Vec::new();
+        for Taken { transition, .. } in
+            self.taken
+                .iter()
+                .rev()
+                .take(if queries { 0 } else { LONGEST_PERIOD })
+        {
+            let is_new = !recent.iter().any(|other| Arc::ptr_eq(other, transition));
+            if transition.from == here && transition.counter().is_none() && is_new {
+                recent.push(Arc::clone(transition));
+            }
+        }
+        for transition in recent.iter().take(RECENT_IMPLICANTS) {
+            if self.take(transition)? {
+                return Ok(true);
+            }
+        }
+        for rule in self.rules(queries) {
+            let Some(Implicant {
+                transition,
+                formula,
+                ..
+            }) = self.chooser.implicant(rule, &self.state)?
+            else {
+                continue;
+            };
+            let edge = self.task.library.implicant(rule.id, transition, &formula);
+            if self.take(&edge.transition)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn take(&mut self, transition: &Arc<Transition>) -> Result<bool, Stopped> {
+        let choice = self.chooser.locals(transition, &self.state)?;
+        Ok(choice
+            .map(|choice| self.push(transition, choice, Int::ONE))
+            .is_some())
+    }
+
+    /// Takes the learned clause that goes furthest, but stops where a query becomes active.
+    fn jump(&mut self) -> Result<bool, Stopped> {
+        let here = self.predicate();
+        let mut best: Option<(Int, Choice, &Shortcut)> = None;
+        for shortcut in self
+            .shortcuts
+            .iter()
+            .filter(|shortcut| shortcut.transition.from == here)
+        {
+            let Some(choice) = self.chooser.locals(&shortcut.transition, &self.state)? else {
+                continue;
+            };
+            let span = &shortcut.span * &choice.count;
+            if choice.count > Int::ONE && best.as_ref().is_none_or(|(longest, ..)| span > *longest)
+            {
+                best = Some((span, choice, shortcut));
+            }
+        }
+        let Some((span, furthest, shortcut)) = best else {
+            return Ok(false);
+        };
+        let transition = Arc::clone(&shortcut.transition);
+        let queries = self.rules(true);
+        let choice = self
+            .chooser
+            .reaching(&transition, &self.state, &queries, self.task.rules.fresh())?
+            .unwrap_or(furthest);
+        self.push(&transition, choice, span);
+        Ok(true)
+    }
+
+    fn push(&mut self, transition: &Arc<Transition>, choice: Choice, span: Int) {
+        let value = |var: Var| {
+            self.state
+                .iter()
+                .chain(&choice.locals)
+                .nth(var.index())
+                .cloned()
+                .unwrap_or_default()
+        };
+        let next = transition
+            .update
+            .iter()
+            .map(|poly| poly.integer_value(value))
+            .collect();
+        let start = std::mem::replace(&mut self.state, next);
+        let known = self.letters.len();
+        self.word.push(
+            *self
+                .letters
+                .entry((Arc::as_ptr(transition), choice.free.clone()))
+                .or_insert(known),
+        );
+        self.taken.push(Taken {
+            transition: Arc::clone(transition),
+            start,
+            choice,
+            span,
+        });
+    }
+
+    /// Learns a clause for the shortest suffix that repeats and has not been tried.
+    fn accelerate(&mut self) -> Result<(), Stopped> {
+        let word = &self.word;
+        let mut squares = (1..=LONGEST_PERIOD.min(word.len() / 2))
+            .map(|period| word.len() - period)
+            .filter(|&start| word[..start].ends_with(&word[start..]));
+        let Some(start) = squares
+            .next()
+            .filter(|&start| self.tried.insert(word[start..].to_vec()))
+        else {
+            return Ok(());
+        };
+        self.chooser.spent += ACCELERATION_COST;
+
+        let body = &self.taken[start..];
+        let as_taken = |taken: &Taken| {
+            let equations = taken
+                .choice
+                .free
+                .iter()
+                .map(|(var, value)| Poly::from(*var) - &Poly::constant(value.clone()));
+            chain(
+                std::slice::from_ref(&taken.transition),
+                &equations.map(Literal::Zero).collect(),
+            )
+            .map(Arc::new)
+        };
+        let parts: Option<Vec<_>> = body.iter().map(as_taken).collect();
+        let Some(resolvent) = parts.and_then(|parts| chain(&parts, &Cube::default())) else {
+            return Ok(());
+        };
+        if let Some(transition) = self
+            .accelerator
+            .general(&Arc::new(resolvent), &body[0].start)?
+        {
+            let span = body.iter().map(|taken| &taken.span).sum();
+            self.shortcuts.push(Shortcut {
+                transition: Arc::new(transition),
+                span,
+            });
+        }
+        Ok(())
+    }
+}
