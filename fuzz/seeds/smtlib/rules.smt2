@@ -1,0 +1,5 @@
+(declare-rel r (Int)) (declare-rel q (Int)) (declare-var n Int)
+(rule (r -1) start)
+(rule (=> (r n) (ite ((_ divisible 3) n) (q n) (r (- n 1 2)))))
+(rule (= (r n) (< n 5)))
+(query q :print-answer true)
