@@ -5,6 +5,7 @@ mod commands;
 mod console;
 mod diff;
 mod emit;
+mod encode;
 mod finding;
 mod input;
 mod item;

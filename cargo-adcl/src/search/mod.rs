@@ -1,14 +1,31 @@
-//! From an item to its verdict.
+//! From an item to its verdict: encode, solve, read the input off the refutation, and replay it.
+
+mod attempt;
+mod formula;
+mod ladder;
+mod painting;
+mod probe;
+mod sample;
+mod story;
+mod text;
+mod witness;
 
 use std::time::Duration;
 
 use adcl_core::Problem;
 
+use self::attempt::Search;
+use crate::encode::{self, Encoding, GapKind, Library, Precision};
 use crate::item::Item;
 use crate::project::Project;
+use crate::replay::Replayer;
 use crate::solver::Solver;
 use crate::source;
 use crate::verdict::{Conclusion, Location, Unsupported};
+
+/// The encoder recurses as deep as the code nests, with its calls inlined. Pages that it does not
+/// touch cost nothing.
+const STACK_SIZE: usize = 512 << 20;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
@@ -17,28 +34,82 @@ pub struct Settings {
     pub run_opaque: bool,
 }
 
+/// Checks the items of a project, from any number of threads.
 pub struct Checker<'p> {
     project: &'p Project,
+    library: Library,
+    replayer: Replayer<'p>,
 }
 
 impl<'p> Checker<'p> {
     pub fn new(project: &'p Project) -> Self {
-        Self { project }
+        Self {
+            project,
+            library: Library::new(&project.program),
+            replayer: Replayer::new(project),
+        }
     }
 
-    pub fn check(&self, _: &Item, _: &Solver, _: Settings) -> anyhow::Result<Conclusion> {
-        anyhow::bail!("not implemented")
+    pub fn check(
+        &self,
+        item: &Item,
+        solver: &Solver,
+        settings: Settings,
+    ) -> anyhow::Result<Conclusion> {
+        self.check_beyond(item, solver, settings, &[])
     }
 
+    /// Like [`check`](Self::check), but a panic in one of the `intended` places only ends the run.
+    pub fn check_beyond(
+        &self,
+        item: &Item,
+        solver: &Solver,
+        settings: Settings,
+        intended: &[Location],
+    ) -> anyhow::Result<Conclusion> {
+        on_large_stack(|| Search::new(self, item, solver, settings, intended).conclude())
+    }
+
+    /// The clauses that the search starts with.
     pub fn clauses(&self, item: &Item) -> Result<Problem, Unsupported> {
-        Err(Unsupported {
-            message: "not implemented".into(),
-            help: None,
-            location: source::locate(&self.project.program, item.span),
+        on_large_stack(|| {
+            let encoding = self.encode(item, Precision::Coarse);
+            match encoding
+                .gaps
+                .iter()
+                .find(|gap| gap.kind == GapKind::Unsupported)
+            {
+                Some(gap) => Err(story::unsupported(&self.project.program, item, gap)),
+                None => Ok(encoding.lower(|_| true).problem),
+            }
         })
     }
 
+    /// The item, and the functions and constants that it can reach.
     pub fn reach(&self, item: &Item) -> Vec<Location> {
-        vec![source::locate(&self.project.program, item.span)]
+        let reach = on_large_stack(|| self.encode(item, Precision::Coarse).reach);
+        reach
+            .into_iter()
+            .chain([item.span])
+            .map(|span| source::locate(&self.project.program, span))
+            .collect()
     }
+
+    fn encode(&self, item: &Item, precision: Precision) -> Encoding {
+        encode::encode(&self.library, &item.subject, item.span, precision)
+    }
+}
+
+fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new()
+            .name("search".into())
+            .stack_size(STACK_SIZE);
+        let running = thread
+            .spawn_scoped(scope, work)
+            .expect("a thread can be started");
+        running
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }

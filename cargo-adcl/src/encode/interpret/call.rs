@@ -1,0 +1,268 @@
+//! Calls: finding the callee, and inlining it.
+
+use std::rc::Rc;
+
+use adcl_ir::{Expr, ExprKind, FunctionId, Method, Mutability, Owner, Type};
+
+use super::flow::Destination;
+use super::{Flow, Frame, Interpreter};
+use crate::encode::GapKind;
+use crate::encode::library::{Callee, Generics, Lookup, Wanted};
+use crate::encode::value::{Place, Value, unknown_type};
+
+/// The deepest nest of inlined calls, with those inside the models.
+const MOST_FRAMES: usize = 200;
+
+impl<'p> Interpreter<'p> {
+    pub(super) fn call(
+        &mut self,
+        callee: &'p Expr,
+        arguments: &'p [Expr],
+        result: &Type,
+    ) -> Flow<Value> {
+        if let ExprKind::Path(path) = &callee.kind {
+            let arguments = self.eval_all(arguments)?;
+            return self.call_path(path, arguments, result);
+        }
+        let callee = self.place(callee, Mutability::Mutable)?;
+        let arguments = self.eval_all(arguments)?;
+        self.call_value(callee, arguments, result)
+    }
+
+    pub(super) fn method_call(
+        &mut self,
+        receiver: &'p Expr,
+        method: &'p Method,
+        arguments: &'p [Expr],
+        result: &Type,
+    ) -> Flow<Value> {
+        let lookup = Lookup::new(&method.name, &method.target, self.frame.is_model);
+        let access = if self.library.may_mutate(&lookup) {
+            Mutability::Mutable
+        } else {
+            Mutability::Shared
+        };
+        let place = self.place(receiver, access)?;
+        let receiver = self.receiver(place.clone(), &lookup, arguments.len() + 1, access)?;
+        let mut values = self.eval_all(arguments)?;
+        let Some(receiver) = receiver else {
+            return self.opaque_method(&method.name, &place, values, result);
+        };
+        values.insert(0, receiver);
+        let written: Vec<Type> = method.arguments.iter().map(|ty| self.resolve(ty)).collect();
+        match self.select(&lookup, &unknown_type(), &[], &values, result) {
+            Some(mut callee) => {
+                callee
+                    .generics
+                    .bind_all(&self.program[callee.function].generics, &written);
+                self.invoke(callee, values, result)
+            }
+            None => self.opaque_call(&method.name, &values, result),
+        }
+    }
+
+    /// The receiver as the first method that accepts it wants it: dereferenced as often as needed,
+    /// and then borrowed or not. This is the order in which rustc looks.
+    pub(super) fn receiver(
+        &mut self,
+        mut place: Place,
+        lookup: &Lookup,
+        arity: usize,
+        access: Mutability,
+    ) -> Flow<Option<Value>> {
+        loop {
+            let value = self.load(&place)?;
+            let ty = self.type_of(&value);
+            if is_unknown_behind_references(&ty) {
+                return Ok(None);
+            }
+            if self.library.accepts(lookup, &ty, arity) {
+                return Ok(Some(value));
+            }
+            for mutability in [Mutability::Shared, Mutability::Mutable] {
+                if self.library.accepts(
+                    lookup,
+                    &Type::Reference(mutability, ty.clone().into()),
+                    arity,
+                ) {
+                    return self.borrow(place, mutability).map(Some);
+                }
+            }
+            match self.dereference(&place, access)? {
+                Some(target) => place = target,
+                None => return Ok(None),
+            }
+        }
+    }
+
+    pub(super) fn select(
+        &mut self,
+        lookup: &Lookup,
+        self_ty: &Type,
+        trait_arguments: &[Type],
+        arguments: &[Value],
+        result: &Type,
+    ) -> Option<Callee> {
+        let arguments: Vec<Type> = arguments
+            .iter()
+            .map(|argument| self.type_of(argument))
+            .collect();
+        if is_unknown_behind_references(self_ty)
+            && arguments.first().is_some_and(is_unknown_behind_references)
+        {
+            return None;
+        }
+        self.library.select(
+            lookup,
+            &Wanted {
+                self_ty,
+                trait_arguments,
+                arguments: &arguments,
+                result,
+            },
+        )
+    }
+
+    /// Calls a method of a trait of the standard library.
+    pub(super) fn call_trait(
+        &mut self,
+        of_trait: &str,
+        name: &str,
+        self_ty: &Type,
+        arguments: Vec<Value>,
+        result: &Type,
+    ) -> Flow<Value> {
+        let lookup = Lookup::of_trait(of_trait, name);
+        let callee = self.select(&lookup, self_ty, &[], &arguments, result);
+        match callee.filter(|_| !is_unknown_behind_references(self_ty)) {
+            Some(callee) => self.invoke(callee, arguments, result),
+            None => self.opaque_call(&format!("{of_trait}::{name}"), &arguments, result),
+        }
+    }
+
+    /// Calls a free function of the models.
+    pub(super) fn call_model(&mut self, name: &str, arguments: Vec<Value>) -> Flow<Value> {
+        match self.library.model_function(name) {
+            Some(function) => self.invoke(free(function), arguments, &unknown_type()),
+            None => self.opaque_call(name, &arguments, &unknown_type()),
+        }
+    }
+
+    pub(super) fn invoke(
+        &mut self,
+        callee: Callee,
+        arguments: Vec<Value>,
+        result: &Type,
+    ) -> Flow<Value> {
+        let function = &self.program[callee.function];
+        let is_model = self.library.is_model(function.span);
+        self.note_bypassed_methods(&callee, is_model);
+        let mut generics = callee.generics;
+        let mut coerced = Vec::new();
+        for (parameter, argument) in function.parameters.iter().zip(arguments) {
+            let argument =
+                self.coerce(argument, &self.library.substitute(&parameter.ty, &generics))?;
+            self.library
+                .unify(&parameter.ty, &self.type_of(&argument), &mut generics);
+            coerced.push(argument);
+        }
+        self.library.unify(&function.result, result, &mut generics);
+
+        let is_running =
+            |frame: &Frame| frame.function == Some(callee.function) && *frame.generics == generics;
+        if !is_model && self.callers.iter().chain([&self.frame]).any(is_running) {
+            return self.opaque(
+                GapKind::Opaque,
+                format!("the recursive call of `{}`", function.header.name),
+                &coerced,
+                result,
+            );
+        }
+        let Some(body) = &function.body else {
+            return self.opaque_call(&function.header.name, &coerced, result);
+        };
+        if !is_model {
+            self.reach.insert(function.span);
+        }
+        // What the caller expects is the more exact, unless it is already coerced.
+        let result = match (self.library.substitute(&function.result, &generics), result) {
+            (declared, Type::Unknown(_) | Type::Reference(..)) => declared,
+            (declared, _) if !is_model && !matches!(declared, Type::Unknown(_)) => declared,
+            (_, expected) => expected.clone(),
+        };
+        let frame = Frame {
+            function: Some(callee.function),
+            result,
+            ..Frame::new(self.span, is_model, Rc::new(generics))
+        };
+        self.enter(frame, |this| {
+            for (parameter, argument) in function.parameters.iter().zip(coerced) {
+                this.bind_value(&parameter.pattern, argument)?;
+            }
+            let value = this.eval(body)?;
+            this.coerce(value, &this.frame.result.clone())
+        })
+    }
+
+    /// The models build all of an iterator on its `next`. The standard library would call the
+    /// other methods that the impl overrides, too.
+    fn note_bypassed_methods(&mut self, callee: &Callee, is_model: bool) {
+        let Some(block) = callee.block.map(|block| &self.program[block]) else {
+            return;
+        };
+        let function = &self.program[callee.function];
+        let is_default = is_model
+            && matches!(function.owner, Owner::Trait(_))
+            && !self.library.is_model(block.span);
+        let is_directly_looped = function.header.name == "into_iter"
+            || (function.header.name == "adcl_step" && !self.frame.is_model);
+        let names = block
+            .functions
+            .iter()
+            .map(|&own| self.program[own].header.name.as_str());
+        let is_iterator = names.clone().any(|name| name == "next");
+        if let Some(name) = names
+            .into_iter()
+            .find(|&name| name != "next")
+            .filter(|_| is_default && is_iterator && !is_directly_looped)
+        {
+            self.gap(
+                GapKind::Opaque,
+                format!("the standard library's calls of `{name}`"),
+            );
+        }
+    }
+
+    /// Runs `body` in a frame of its own, and goes on from its end and its returns.
+    pub(super) fn enter(
+        &mut self,
+        frame: Frame,
+        body: impl FnOnce(&mut Self) -> Flow<Value>,
+    ) -> Flow<Value> {
+        if self.callers.len() >= MOST_FRAMES {
+            return self.exhausted("calls that are nested too deeply to inline");
+        }
+        let caller = std::mem::replace(&mut self.frame, frame);
+        self.callers.push(caller);
+        let result = self.scope(|this| this.catching(Destination::Return, body));
+        if let Some(caller) = self.callers.pop() {
+            self.frame = caller;
+        }
+        result
+    }
+}
+
+pub fn free(function: FunctionId) -> Callee {
+    Callee {
+        function,
+        block: None,
+        generics: Generics::default(),
+    }
+}
+
+fn is_unknown_behind_references(ty: &Type) -> bool {
+    match ty {
+        Type::Reference(_, target) => is_unknown_behind_references(target),
+        _ => matches!(ty, Type::Unknown(_)),
+    }
+}

@@ -1,0 +1,307 @@
+//! Loops. A short one is unrolled; any other gets a region, and so a predicate, at its head.
+
+use adcl_ir::{Expr, ExprKind, LabelId, Pattern, PatternKind};
+
+use super::flow::{Destination, Exit};
+use super::{Flow, Interpreter, Stop};
+use crate::encode::logic::{Checkpoint, Range};
+use crate::encode::value::{Entering, Place, Slot, State, Template, Value, unknown_type};
+use crate::encode::{Action, Precision};
+
+/// The most iterations that are unrolled.
+const MOST_ITERATIONS: u32 = 64;
+/// The same, if they contain loops that are not.
+const MOST_NESTED_ITERATIONS: u32 = 4;
+/// The most expressions that unrolling one loop may evaluate.
+const MOST_UNROLLED_STEPS: u64 = 40_000;
+/// A loop's state settles within a few rounds, unless its shape grows, as a linked list's does.
+const MOST_ROUNDS: u32 = 60;
+
+/// One iteration, from the loop's head to its jumps and its end.
+pub type Iteration<'a, 'p> = &'a dyn Fn(&mut Interpreter<'p>) -> Flow<Value>;
+
+/// Where a loop decides whether to go on.
+#[derive(Clone, Copy)]
+pub enum Test {
+    AtHead,
+    InBody,
+    /// It may end after any iteration.
+    None,
+}
+
+/// What evaluation appends to, and a discarded round takes back.
+struct Mark {
+    graph: Checkpoint,
+    jumps: usize,
+    reads: usize,
+    events: usize,
+}
+
+impl<'p> Interpreter<'p> {
+    pub(super) fn any_loop(&mut self, expr: &'p Expr) -> Flow<Value> {
+        match &expr.kind {
+            ExprKind::While {
+                label,
+                condition,
+                body,
+            } => self.repeat(expr, *label, &|this| {
+                let branches = this.condition(condition)?;
+                this.jump_from(branches.no, Destination::Done(*label));
+                this.resume(branches.yes)?;
+                this.eval(body)
+            }),
+            ExprKind::For {
+                label,
+                pattern,
+                iterable,
+                body,
+            } => {
+                let iterator = self.iterator(iterable, pattern)?;
+                self.repeat(expr, *label, &|this| {
+                    let item = this.advance(&iterator, *label)?;
+                    this.bind_value(pattern, item)?;
+                    this.eval(body)
+                })
+            }
+            ExprKind::Loop { label, body } => self.repeat(expr, *label, &|this| this.eval(body)),
+            _ => self.eval(expr),
+        }
+    }
+
+    fn iterator(&mut self, iterable: &'p Expr, pattern: &Pattern) -> Flow<Place> {
+        let iterable = self.eval(iterable)?;
+        let ty = self.type_of(&iterable);
+        let iterator = self.call_trait(
+            "IntoIterator",
+            "into_iter",
+            &ty,
+            vec![iterable],
+            &unknown_type(),
+        )?;
+        let is_range = self
+            .model_name(&iterator)
+            .is_some_and(|name| name.starts_with("Range"));
+        let name = match &pattern.kind {
+            PatternKind::Binding(binding, _) if is_range => binding.name.as_str(),
+            _ => "iter",
+        };
+        self.names.insert(self.next_slot(), name.to_owned());
+        Ok(self.temporary(iterator))
+    }
+
+    /// The iterator's next item. An adaptor that skips one continues this loop, and does not run
+    /// a loop of its own.
+    fn advance(&mut self, iterator: &Place, label: LabelId) -> Flow<Value> {
+        let value = self.load(iterator)?;
+        let receiver = vec![Value::Mutable(iterator.clone())];
+        let step = match value {
+            Value::Opaque(_) => Value::unknown(),
+            _ => self.call_trait(
+                "Iterator",
+                "adcl_step",
+                &self.type_of(&value),
+                receiver,
+                &unknown_type(),
+            )?,
+        };
+        let Value::Enum(step) = step.on(&self.state.path) else {
+            self.lose("an iterator that is not modelled");
+            let is_done = self.symbols.boolean("done", &self.state.path);
+            self.jump_from(
+                Vec::from_iter(self.under(&is_done)),
+                Destination::Done(label),
+            );
+            return self.assume(&!is_done).map(|()| Value::unknown());
+        };
+        for (variant, destination) in [
+            (0, Destination::Done(label)),
+            (1, Destination::Continue(label)),
+        ] {
+            self.jump_from(Vec::from_iter(self.under(&step.is(variant))), destination);
+            self.assume(&!step.is(variant))?;
+        }
+        step.fields(2)
+            .and_then(<[_]>::first)
+            .cloned()
+            .ok_or(Stop::Diverged)
+    }
+
+    fn repeat(&mut self, expr: &Expr, label: LabelId, iteration: Iteration<'_, 'p>) -> Flow<Value> {
+        let calls = self
+            .callers
+            .iter()
+            .chain([&self.frame])
+            .map(|frame| frame.call)
+            .collect();
+        let key = (std::ptr::from_ref(expr), calls);
+        let (entry, mark) = (self.state.clone(), self.mark());
+        let test = if matches!(expr.kind, ExprKind::Loop { .. }) {
+            Test::InBody
+        } else {
+            Test::AtHead
+        };
+        if self.folded.contains(&key) || !self.unroll(label, test, iteration)? {
+            self.folded.insert(key);
+            self.roll_back(&mark);
+            self.state = entry;
+            self.fold(
+                format!("loop at line {}", self.span.start.line),
+                label,
+                iteration,
+            )?;
+        }
+        let mut exits = self.arrivals(mark.jumps, Destination::Done(label));
+        exits.extend(self.arrivals(mark.jumps, Destination::Break(label)));
+        self.join(exits)
+    }
+
+    /// Ends the runs that are too long to replay, if the precision leaves those out.
+    fn count_iteration(&mut self) -> Flow<()> {
+        let Some(counter) = self.iterations.clone() else {
+            return Ok(());
+        };
+        let before = self.load(&counter).and_then(|count| self.integer(count))?;
+        let count = before.plus(&before.like(1));
+        let is_allowed = self.lies_in(&count, &Range::new(0, Precision::MOST_ITERATIONS));
+        self.assume(&is_allowed)?;
+        self.store(&counter, count.on(&self.state.path).into());
+        Ok(())
+    }
+
+    /// Runs one iteration, and gives the states that go on to the next.
+    fn round(&mut self, label: LabelId, iteration: Iteration<'_, 'p>) -> Flow<Vec<State>> {
+        let (since, first) = (self.jumps.len(), self.next_slot());
+        self.open_loops += 1;
+        let end = self.attempt(|this| this.count_iteration().and_then(|()| iteration(this)));
+        self.open_loops -= 1;
+        let end = end?;
+        let again = self
+            .arrivals(since, Destination::Continue(label))
+            .into_iter()
+            .chain(end);
+        let released = |Exit { mut state, .. }| {
+            state.release(first);
+            state
+        };
+        Ok(again.map(released).collect())
+    }
+
+    /// Runs the iterations one by one, and tells whether they came to an end.
+    ///
+    /// That is promising while it is plain that the loop goes on, or a number keeps halving.
+    pub(super) fn unroll(
+        &mut self,
+        label: LabelId,
+        test: Test,
+        iteration: Iteration<'_, 'p>,
+    ) -> Flow<bool> {
+        let (region, steps) = (self.state.path.region(), self.steps);
+        for done in 0.. {
+            let (since, before) = (self.jumps.len(), self.magnitudes());
+            let again = self.round(label, iteration)?;
+            if again.is_empty() {
+                break;
+            }
+            let may_end = match test {
+                Test::AtHead => self.has_arrivals(since, Destination::Done(label)),
+                Test::InBody => self.jumps.len() > since,
+                Test::None => true,
+            };
+            self.resume(again)?;
+            if !self.frame.is_model {
+                self.record(Action::Iteration);
+            }
+            let limit = if self.state.path.region() == region {
+                MOST_ITERATIONS
+            } else {
+                MOST_NESTED_ITERATIONS
+            };
+            let is_long = done >= limit || self.steps - steps > MOST_UNROLLED_STEPS;
+            let is_promising = !is_long && (!may_end || halves(&before, &self.magnitudes()));
+            match self.symbols.precision {
+                Precision::Unrolled(bound) if done >= bound && !is_promising => break,
+                Precision::Unrolled(_) => {}
+                _ if is_promising => {}
+                _ => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
+
+    /// A bound on each integer variable.
+    fn magnitudes(&self) -> Vec<(Slot, adcl_core::Int)> {
+        let magnitude = |(slot, value): (&Slot, &Value)| match value {
+            Value::Int(integer)
+                if integer.as_constant().is_none() || integer.range.magnitude().is_zero() =>
+            {
+                Some((*slot, integer.on(&self.state.path).range.magnitude()))
+            }
+            _ => None,
+        };
+        self.state.slots.iter().filter_map(magnitude).collect()
+    }
+
+    /// Finds a state for the loop's head that stands for all iterations, and adds the transitions
+    /// into it. The jumps out of the loop are those of the last round.
+    pub(super) fn fold(
+        &mut self,
+        place: String,
+        label: LabelId,
+        iteration: Iteration<'_, 'p>,
+    ) -> Flow<()> {
+        self.state.abbreviate(&mut self.symbols, &self.names);
+        let entry = self.state.clone();
+        let region = self.symbols.graph.region(
+            place.replace(" at line", "").replace(' ', "_"),
+            &[entry.path.region()],
+        );
+        self.loops.insert(region, place);
+        let mut head = Template::new(region, &entry, Entering::Repeatedly);
+        let mut is_narrowed = false;
+        for _ in 0..MOST_ROUNDS {
+            let mark = self.mark();
+            self.state = head.state.clone();
+            let again = self
+                .round(label, iteration)
+                .inspect_err(|_| self.roll_back(&mark))?;
+            let mut changed = false;
+            for state in &again {
+                changed |= head.absorb(&mut self.symbols, &self.names, state);
+            }
+            if !changed {
+                for state in [&entry].into_iter().chain(&again) {
+                    head.enter(&mut self.symbols, state);
+                }
+                if std::mem::replace(&mut is_narrowed, true) || !head.narrow(&mut self.symbols) {
+                    return Ok(());
+                }
+            }
+            self.roll_back(&mark);
+        }
+        self.exhausted("a loop that builds an ever larger value")
+    }
+
+    fn mark(&self) -> Mark {
+        Mark {
+            graph: self.symbols.graph.checkpoint(),
+            jumps: self.jumps.len(),
+            reads: self.symbols.reads.len(),
+            events: self.events.len(),
+        }
+    }
+
+    fn roll_back(&mut self, mark: &Mark) {
+        self.symbols.graph.roll_back(mark.graph);
+        self.jumps.truncate(mark.jumps);
+        self.symbols.reads.truncate(mark.reads);
+        self.events.truncate(mark.events);
+    }
+}
+
+fn halves(before: &[(Slot, adcl_core::Int)], after: &[(Slot, adcl_core::Int)]) -> bool {
+    before.iter().any(|(slot, old)| {
+        after
+            .iter()
+            .any(|(other, new)| other == slot && new < old && new * 2 <= old + 1)
+    })
+}

@@ -1,0 +1,80 @@
+//! One value for two that come from different branches.
+
+use std::rc::Rc;
+
+use adcl_core::Term;
+
+use super::place::Root;
+use super::zip::Zipper;
+use super::{Contents, Integer, Place, Sequence, Value};
+use crate::encode::logic::Path;
+
+/// Chooses the left value if the selector holds. Each value is as its own path knows it.
+pub(super) struct Merge<'a> {
+    pub selector: &'a Term,
+    pub paths: Option<(&'a Path, &'a Path)>,
+}
+
+impl Value {
+    /// `then` if the condition holds, and else `otherwise`.
+    pub fn choose(path: &Path, condition: &Term, then: &Value, otherwise: &Value) -> Value {
+        match path.decide(condition) {
+            Some(truth) => if truth { then } else { otherwise }.clone(),
+            None => Merge {
+                selector: condition,
+                paths: None,
+            }
+            .zip(then, otherwise),
+        }
+    }
+}
+
+impl Zipper for Merge<'_> {
+    const SKIPS_EQUAL: bool = true;
+
+    fn integers(&mut self, left: &Integer, right: &Integer) -> Integer {
+        let Some(paths) = self.paths.filter(|_| left.term != right.term) else {
+            return Integer::choose(self.selector, left, right);
+        };
+        let (ours, theirs) = (left.on(paths.0), right.on(paths.1));
+        // A path may pin a variable to a constant. Keeping the variable keeps updates regular.
+        let kept = |known: Integer, original: &Integer| match original.term.operands() {
+            [_, _, _] => known,
+            _ => Integer {
+                term: original.term.clone(),
+                ..known
+            },
+        };
+        Integer::choose(self.selector, &kept(ours, left), &kept(theirs, right))
+    }
+
+    fn booleans(&mut self, left: &Term, right: &Term) -> Term {
+        self.selector.ite(left, right)
+    }
+
+    fn contents(&mut self, left: &Sequence, right: &Sequence) -> (Integer, Rc<Contents>) {
+        let contents = match (&*left.contents, &*right.contents) {
+            _ if left.contents == right.contents => left.contents.clone(),
+            (Contents::Cells(ours), Contents::Cells(theirs)) if ours.len() == theirs.len() => {
+                let cells = ours.iter().zip(theirs).map(|(a, b)| self.zip(a, b));
+                Rc::new(Contents::Cells(cells.collect()))
+            }
+            _ => {
+                let (ours, theirs) = (left.contents.clone(), right.contents.clone());
+                Rc::new(Contents::Choice(self.selector.clone(), ours, theirs))
+            }
+        };
+        (self.integers(&left.offset, &right.offset), contents)
+    }
+
+    fn unrelated(&mut self, left: &Place, right: &Place) -> Option<Place> {
+        let root = Root::Either(
+            self.selector.clone(),
+            Rc::new((left.clone(), right.clone())),
+        );
+        Some(Place {
+            root,
+            projections: Vec::new(),
+        })
+    }
+}
