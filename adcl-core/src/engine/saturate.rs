@@ -17,7 +17,9 @@ use crate::term::{Term, Var};
 use crate::transition::{Implicant, Rule, Transition, chain, numbered};
 use crate::witness::Model;
 
+/// What one check may cost, and what a region may cost on average.
 const EFFORT: u32 = 300_000;
+const EFFORT_PER_REGION: u64 = 10_000;
 
 /// A model of the rules, if the closure has at most `budget` regions and reaches no query.
 pub(super) fn saturate(task: &Task, budget: usize) -> Result<Option<Model>, Stopped> {
@@ -36,6 +38,7 @@ pub(super) fn saturate(task: &Task, budget: usize) -> Result<Option<Model>, Stop
         reached: BTreeMap::new(),
         pending: VecDeque::new(),
         budget,
+        effort_limit: smt::effort_spent() + EFFORT_PER_REGION * budget as u64,
     };
     let outcome = task.control.time("saturation", || closure.complete());
     task.control.proceed()?;
@@ -70,6 +73,7 @@ struct Closure<'a> {
     reached: BTreeMap<Predicate, Vec<Term>>,
     pending: VecDeque<Region>,
     budget: usize,
+    effort_limit: u64,
 }
 
 impl Closure<'_> {
@@ -98,6 +102,9 @@ impl Closure<'_> {
             region.map_or((true.into(), Vec::new()), |region| self.members(region));
         let (constraint, head) = rule.instance(&state);
         loop {
+            if smt::effort_spent() > self.effort_limit {
+                return Err(Failed);
+            }
             let known = rule.to.map_or(false.into(), |to| self.contains(to, &head));
             self.solver.push();
             self.solver.assert(&(&inside & &constraint & !known));

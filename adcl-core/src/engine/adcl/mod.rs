@@ -32,7 +32,7 @@ pub(super) fn search(task: &Task) -> Result<Finding, Stopped> {
         if adcl.trace.ends_in_query() {
             return Ok(adcl.refute());
         }
-        let finding = if adcl.schedule.restart_is_due(adcl.trace.given_up()) {
+        let finding = if adcl.schedule.restart_is_due() {
             adcl.restart()?
         } else if adcl.covered()? || adcl.accelerate()? || adcl.step()? || adcl.backtrack() {
             None
@@ -60,7 +60,7 @@ struct Adcl<'a> {
 impl<'a> Adcl<'a> {
     fn init(task: &'a Task) -> Self {
         log!("init");
-        let mut schedule = Schedule::new(task.rules.all().len(), task.options.seed);
+        let mut schedule = Schedule::new(&task.rules, task.options.seed);
         let trace = Trace::new(task, &mut schedule);
         let learner = Learner::new(&task.library, &task.control);
         Adcl {
@@ -236,14 +236,20 @@ impl<'a> Adcl<'a> {
     fn prove(&mut self) -> Result<Option<Finding>, Stopped> {
         log!("prove");
         self.schedule.widen();
-        if let Some(model) = saturate(self.task, self.schedule.saturation_budget(true))? {
+        let finding = self.interlude(self.schedule.saturation_budget(true))?;
+        Ok(finding.or(self.schedule.is_exhausted().then_some(Finding::Nothing)))
+    }
+
+    /// Between two descents: tries for an invariant of at most `regions` regions, and then dives.
+    fn interlude(&mut self, regions: usize) -> Result<Option<Finding>, Stopped> {
+        if let Some(model) = saturate(self.task, regions)? {
             return Ok(Some(Finding::Model(model)));
         }
-        if self.schedule.is_exhausted() {
-            return Ok(Some(Finding::Nothing));
-        }
+        let finding = self.dive()?;
         self.trace = Trace::new(self.task, &mut self.schedule);
-        self.dive()
+        self.settled = true;
+        self.schedule.begin_descent();
+        Ok(finding)
     }
 
     /// Tries a descent on concrete states, after each deep symbolic one.
@@ -270,11 +276,6 @@ impl<'a> Adcl<'a> {
         log!("restart");
         self.task.control.count("adcl restarts", 1);
         self.schedule.restart();
-        self.trace = Trace::new(self.task, &mut self.schedule);
-        self.settled = true;
-        if let Some(finding) = self.dive()? {
-            return Ok(Some(finding));
-        }
-        Ok(saturate(self.task, self.schedule.saturation_budget(false))?.map(Finding::Model))
+        self.interlude(self.schedule.saturation_budget(false))
     }
 }

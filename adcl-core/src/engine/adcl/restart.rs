@@ -1,6 +1,9 @@
 //! When the search starts afresh, and what it does differently then.
 
 use crate::problem::ClauseId;
+use crate::smt::effort_spent;
+use crate::term::Term;
+use crate::transition::Rules;
 
 /// Learned clauses between restarts, times the Luby sequence. This is the paper's `u`.
 const LEARNED_UNIT: usize = 10;
@@ -8,7 +11,9 @@ const LEARNED_UNIT: usize = 10;
 /// A search can also get lost without learning anything, so steps count as well.
 const STEP_UNIT: usize = 200;
 
-const STEPS_PER_HARD_CHECK: usize = 40;
+/// Nor must a few hard checks take all the time. A larger problem gets more for each node.
+const EFFORT_UNIT: usize = 150_000;
+const EFFORT_PER_NODE: usize = 300;
 
 /// Steps on concrete states are cheap.
 const DIVE_UNIT: usize = 10_000;
@@ -26,19 +31,24 @@ pub(super) struct Schedule {
     widenings: usize,
     shallow_depth: usize,
     has_cut: bool,
+    effort_unit: usize,
+    effort_before: u64,
 }
 
 impl Schedule {
-    pub fn new(clauses: usize, seed: u64) -> Self {
+    pub fn new(rules: &Rules, seed: u64) -> Self {
+        let constraints = rules.all().iter().map(|rule| &rule.constraint);
         let mut schedule = Self {
             random: fastrand::Rng::with_seed(seed),
-            ranks: (0..clauses).collect(),
+            ranks: (0..rules.all().len()).collect(),
             restarts: 0,
             learned: 0,
             steps: 0,
             widenings: 0,
             shallow_depth: 3,
             has_cut: false,
+            effort_unit: EFFORT_UNIT + EFFORT_PER_NODE * Term::subterms(constraints).len(),
+            effort_before: effort_spent(),
         };
         if seed != 0 {
             schedule.random.shuffle(&mut schedule.ranks);
@@ -66,10 +76,16 @@ impl Schedule {
         luby(self.restarts / 2 + 1)
     }
 
-    /// Whether this descent has had its share, with `given_up` checks that were too hard for Z3.
-    pub fn restart_is_due(&self, given_up: usize) -> bool {
+    /// Whether this descent has had its share of learned clauses, of steps, or of Z3's effort.
+    pub fn restart_is_due(&self) -> bool {
         self.learned >= LEARNED_UNIT * self.scale()
-            || self.steps + given_up * STEPS_PER_HARD_CHECK >= STEP_UNIT * self.scale()
+            || self.steps >= STEP_UNIT * self.scale()
+            || effort_spent().saturating_sub(self.effort_before) >= 2 * u64::from(self.effort())
+    }
+
+    /// Starts to count Z3's effort.
+    pub fn begin_descent(&mut self) {
+        self.effort_before = effort_spent();
     }
 
     /// Every other descent is shallow, and so looks at the alternatives that a deep one never
@@ -123,9 +139,9 @@ impl Schedule {
         (self.ranks.clone(), upward, DIVE_UNIT * self.scale())
     }
 
-    /// What one check of a non-linear trace may cost.
+    /// What one check may cost.
     pub fn effort(&self) -> u32 {
-        u32::try_from(150_000 * self.scale()).unwrap_or(u32::MAX)
+        u32::try_from(self.effort_unit * self.scale()).unwrap_or(u32::MAX)
     }
 
     /// How many regions the next attempt at an invariant may explore.

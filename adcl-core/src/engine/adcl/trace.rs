@@ -42,7 +42,6 @@ pub(super) struct Trace<'a> {
     /// Values of the variables that are newer than `valuation`.
     since: FxHashMap<Var, Int>,
     fresh: Fresh,
-    effort: u32,
 }
 
 /// A prefix of the trace.
@@ -52,7 +51,6 @@ struct Frame {
     locals: Vec<Var>,
     condition: Option<Term>,
     state: Vec<Poly>,
-    is_nonlinear: bool,
     /// What may not follow this prefix.
     blocked: FxHashSet<EdgeId>,
     blocked_implicants: FxHashMap<ClauseId, Vec<Term>>,
@@ -64,6 +62,7 @@ struct Frame {
 impl<'a> Trace<'a> {
     pub fn new(task: &'a Task, schedule: &mut Schedule) -> Self {
         let mut solver = Solver::new(&task.control);
+        solver.limit_effort(Some(schedule.effort()));
         solver.seed(schedule.solver_seed());
         Trace {
             task,
@@ -73,17 +72,11 @@ impl<'a> Trace<'a> {
             valuation: None,
             since: FxHashMap::default(),
             fresh: task.rules.fresh(),
-            effort: schedule.effort(),
         }
     }
 
     pub fn edges(&self) -> &[Arc<Edge>] {
         &self.edges
-    }
-
-    /// On how many checks Z3 has given up.
-    pub fn given_up(&self) -> usize {
-        self.solver.given_up()
     }
 
     pub fn len(&self) -> usize {
@@ -135,7 +128,6 @@ impl<'a> Trace<'a> {
         if condition.is_trivial() || !condition.holds(|var| self.number(var)) {
             return Ok(condition.is_trivial());
         }
-        self.limit_effort(false);
         Ok(self.solver.check_with(&!condition.to_term())? == Check::Unsat)
     }
 
@@ -150,7 +142,6 @@ impl<'a> Trace<'a> {
             .any(|cube| cube.holds(|var| self.number(var)))
             && !conditions.iter().any(Cube::is_trivial)
         {
-            self.limit_effort(false);
             if let Some(valuation) = self
                 .solver
                 .satisfy(&!Term::any(conditions.iter().map(Cube::to_term)))?
@@ -252,7 +243,6 @@ impl<'a> Trace<'a> {
             return Ok(None);
         }
         if active.as_bool().is_none() {
-            self.limit_effort(!rule.is_linear);
             let Some(valuation) = self.solver.satisfy(&active)? else {
                 return Ok(None);
             };
@@ -285,7 +275,6 @@ impl<'a> Trace<'a> {
             return Ok(false);
         }
         if self.push(edge, None) {
-            self.limit_effort(false);
             if self.solver.check()? == Check::Sat {
                 self.adopt(self.solver.valuation());
                 self.top_mut().blocked.insert(edge.id);
@@ -349,8 +338,6 @@ impl<'a> Trace<'a> {
         self.since
             .extend(locals.iter().copied().zip(values.into_iter().flatten()));
 
-        let is_nonlinear =
-            self.top().is_nonlinear || guard.polys().chain(&state).any(|poly| poly.degree() > 1);
         let mut condition = vec![guard.to_term()];
         for poly in state
             .iter_mut()
@@ -370,7 +357,6 @@ impl<'a> Trace<'a> {
                 locals,
                 condition,
                 state,
-                is_nonlinear,
                 ..Frame::default()
             },
         );
@@ -397,12 +383,6 @@ impl<'a> Trace<'a> {
     fn adopt(&mut self, valuation: Valuation) {
         self.valuation = Some(valuation);
         self.since.clear();
-    }
-
-    /// Z3 always finishes a linear check, but may never finish another.
-    fn limit_effort(&mut self, adds_products: bool) {
-        self.solver
-            .limit_effort((adds_products || self.top().is_nonlinear).then_some(self.effort));
     }
 
     pub fn path(&self) -> Path {

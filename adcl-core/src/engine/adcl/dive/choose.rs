@@ -1,5 +1,6 @@
 //! Picks the ground instance of a clause that a dive takes from a concrete state.
 
+use dashu_int::ops::BitTest;
 use rustc_hash::FxHashMap;
 
 use crate::algebra::{Cube, Elimination, Literal, Poly};
@@ -14,13 +15,13 @@ const EFFORT: u32 = 200_000;
 const CHECK_COST: usize = 10;
 const SIZE_PER_STEP: usize = 16;
 
-/// A loop that never ends is left after this many doublings of its count.
+/// A loop is taken to be endless after this many doublings of its count.
 const MOST_DOUBLINGS: usize = 130;
 
 /// Values for a transition's locals.
 pub(super) struct Choice {
     pub locals: Vec<Int>,
-    /// Those that the state did not force, and the count of a learned clause.
+    /// Those that shape the next state and were not forced, and the count of a learned clause.
     pub free: Vec<(Var, Int)>,
     /// The number of iterations; 1 for an implicant.
     pub count: Int,
@@ -117,7 +118,9 @@ impl Chooser {
         {
             if let Some(value) = self.extreme(transition, &open, local)? {
                 open.fix(local, &value);
-                free.push((local, value));
+                if transition.update.iter().any(|poly| poly.contains(local)) {
+                    free.push((local, value));
+                }
             }
         }
         let mut values = FxHashMap::default();
@@ -204,6 +207,10 @@ impl Chooser {
 }
 
 impl Choice {
+    pub fn is_endless(&self) -> bool {
+        self.count.bit_len() > MOST_DOUBLINGS
+    }
+
     fn new(transition: &Transition, locals: Vec<Int>, mut free: Vec<(Var, Int)>) -> Choice {
         let counted = transition
             .counter()

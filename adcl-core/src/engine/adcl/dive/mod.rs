@@ -9,7 +9,7 @@ mod choose;
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use choose::{Choice, Chooser};
 
@@ -23,13 +23,19 @@ use crate::problem::Predicate;
 use crate::term::{Int, Var};
 use crate::transition::{Implicant, Rule, Transition, chain};
 
-const LONGEST_PERIOD: usize = 64;
+const LONGEST_PERIOD: usize = 512;
+
+/// A shorter suffix often occurs twice by chance, so it must occur three times.
+const SHORTEST_SQUARE: usize = 8;
+
+/// How far back the dive looks for an implicant to take again, or for the state that it is in.
+const MEMORY: usize = 64;
 
 /// How many of the latest implicants are tried before Z3 is asked for one.
 const RECENT_IMPLICANTS: usize = 4;
 
 /// What accelerating a loop costs, in steps.
-const ACCELERATION_COST: usize = 100;
+const ACCELERATION_COST: usize = 40;
 
 /// A transition, and the choices that were made in taking it.
 type Letter = (*const Transition, Vec<(Var, Int)>);
@@ -57,9 +63,12 @@ pub(super) struct Dive<'a> {
     /// For each element of `taken`, a number that is the same for the same letter.
     word: Vec<usize>,
     letters: FxHashMap<Letter, usize>,
-    tried: FxHashSet<Vec<usize>>,
+    /// How often each loop has been seen to repeat.
+    seen: FxHashMap<Vec<usize>, usize>,
     shortcuts: Vec<Shortcut>,
     state: Vec<Int>,
+    /// Whether the dive has entered a loop that it would never leave.
+    is_endless: bool,
 }
 
 impl<'a> Dive<'a> {
@@ -73,9 +82,10 @@ impl<'a> Dive<'a> {
             taken: Vec::new(),
             word: Vec::new(),
             letters: FxHashMap::default(),
-            tried: FxHashSet::default(),
+            seen: FxHashMap::default(),
             shortcuts: Vec::new(),
             state: Vec::new(),
+            is_endless: false,
         }
     }
 
@@ -114,8 +124,9 @@ impl<'a> Dive<'a> {
     }
 
     fn is_stuck(&self) -> bool {
-        let mut recent = self.taken.iter().rev().take(LONGEST_PERIOD);
-        self.state.iter().any(is_huge)
+        let mut recent = self.taken.iter().rev().take(MEMORY);
+        self.is_endless
+            || self.state.iter().any(is_huge)
             || self.predicate().is_some()
                 && recent.any(|taken| {
                     taken.transition.from == self.predicate() && taken.start == self.state
@@ -137,7 +148,7 @@ impl<'a> Dive<'a> {
             self.taken
                 .iter()
                 .rev()
-                .take(if queries { 0 } else { LONGEST_PERIOD })
+                .take(if queries { 0 } else { MEMORY })
         {
             let is_new = !recent.iter().any(|other| Arc::ptr_eq(other, transition));
             if transition.from == here && transition.counter().is_none() && is_new {
@@ -196,10 +207,11 @@ impl<'a> Dive<'a> {
         };
         let transition = Arc::clone(&shortcut.transition);
         let queries = self.rules(true);
-        let choice = self
-            .chooser
-            .reaching(&transition, &self.state, &queries, self.task.rules.fresh())?
-            .unwrap_or(furthest);
+        let reaching =
+            self.chooser
+                .reaching(&transition, &self.state, &queries, self.task.rules.fresh())?;
+        self.is_endless = reaching.is_none() && furthest.is_endless();
+        let choice = reaching.unwrap_or(furthest);
         self.push(&transition, choice, span);
         Ok(true)
     }
@@ -234,18 +246,28 @@ impl<'a> Dive<'a> {
         });
     }
 
-    /// Learns a clause for the shortest suffix that repeats and has not been tried.
+    /// Learns a clause for the shortest suffix that repeats.
     fn accelerate(&mut self) -> Result<(), Stopped> {
         let word = &self.word;
-        let mut squares = (1..=LONGEST_PERIOD.min(word.len() / 2))
-            .map(|period| word.len() - period)
-            .filter(|&start| word[..start].ends_with(&word[start..]));
-        let Some(start) = squares
-            .next()
-            .filter(|&start| self.tried.insert(word[start..].to_vec()))
-        else {
-            return Ok(());
+        let repeats = |&period: &usize| {
+            let copies = if period < SHORTEST_SQUARE { 3 } else { 2 };
+            let pairs = word.iter().rev().zip(word.iter().rev().skip(period));
+            pairs
+                .take(period * (copies - 1))
+                .take_while(|(a, b)| a == b)
+                .count()
+                == period * (copies - 1)
         };
+        let start = (1..=LONGEST_PERIOD.min(word.len()))
+            .find(repeats)
+            .map(|period| word.len() - period);
+        let Some(start) = start else { return Ok(()) };
+        // A loop that keeps repeating has no clause yet that fits its states. It is tried ever less often.
+        let seen = self.seen.entry(word[start..].to_vec()).or_default();
+        *seen += 1;
+        if !seen.is_power_of_two() || seen.ilog2() % 2 == 1 {
+            return Ok(());
+        }
         self.chooser.spent += ACCELERATION_COST;
 
         let body = &self.taken[start..];
