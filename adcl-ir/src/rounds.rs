@@ -50,7 +50,7 @@ pub struct Translation {
     pub adts: Vec<AdtId>,
     /// Its source files, the root first.
     pub files: Vec<FileId>,
-    /// The annotated items that only rustc found, such as those from a procedural macro.
+    /// The annotated items that only rustc found, by the crate's name and their own, such as those from a procedural macro.
     pub unseen: Vec<(String, Span)>,
 }
 
@@ -141,7 +141,12 @@ impl Crate {
                 }
             } else {
                 answers.read(&compiled.diagnostics, &printed);
-                let place = |(name, line)| (name, printed.origin_of_line(line));
+                let place = |(name, line)| {
+                    (
+                        format!("{}::{name}", self.options.name),
+                        printed.origin_of_line(line),
+                    )
+                };
                 unseen = compiled.unseen.into_iter().map(place).collect();
                 accepted = printed.text;
             }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use adcl_ir::{FunctionId, ImplId, Span, Unsupported};
+use adcl_ir::{Function, FunctionId, ImplId, Span, Type, Unsupported};
 
 /// One thing that gets a verdict.
 #[derive(Clone, Debug)]
@@ -44,4 +44,23 @@ pub struct Sequence {
     pub methods: Vec<FunctionId>,
     /// The functions that cannot be called. Any of them rules out `safe`.
     pub omitted: Vec<Unsupported>,
+}
+
+/// What a method of a sequence does with its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Receiver {
+    Borrows(adcl_ir::Mutability),
+    /// It takes the value and returns another.
+    Replaces,
+    Consumes,
+}
+
+impl Receiver {
+    pub fn of(method: &Function) -> Self {
+        match method.parameters.first().map(|receiver| &receiver.ty) {
+            Some(Type::Reference(mutability, _)) => Self::Borrows(*mutability),
+            Some(own) if *own == method.result => Self::Replaces,
+            _ => Self::Consumes,
+        }
+    }
 }

@@ -1,5 +1,6 @@
 //! The `cargo adcl` command.
 
+mod child;
 mod cli;
 mod commands;
 mod console;
@@ -34,6 +35,9 @@ use crate::commands::check::Mode;
 use crate::status::Status;
 
 fn main() -> ExitCode {
+    if let Some(status) = project::act_as_rustc_wrapper() {
+        return status;
+    }
     let cli = Cli::from_environment();
     console::set_color(cli.display.color);
     let status = match panic::catch_unwind(|| run(cli)) {

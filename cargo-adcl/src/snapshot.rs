@@ -1,28 +1,34 @@
 //! Saves failing inputs under `adcl-snapshots/`, and reads them back.
+//!
+//! The format belongs to the `adcl` crate, whose tests read it without this command.
 
-use std::path::PathBuf;
+use std::fs;
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
+use adcl::testing::{self, DEFAULT_LIMIT, FOLDER, LIMIT_VARIABLE};
 use adcl_ir::Program;
+use anyhow::{Context, anyhow};
 
-use crate::input::Input;
+use crate::input::{self, Input};
 use crate::item::Item;
-use crate::replay::Panic;
+use crate::project::digest;
+use crate::replay::{Limits, Observation, Panic, Replayer};
+
+/// For running the inputs that are saved already.
+const LIMITS: Limits = Limits {
+    time: DEFAULT_LIMIT,
+    memory: 8 << 30,
+};
+/// An input that runs for longer slows `cargo test` down noticeably.
+const NOTICEABLE: Duration = Duration::from_secs(2);
 
 /// A snapshot file.
 pub struct Saved {
     pub path: PathBuf,
     /// What the user must know: that it is too deep for `cargo test`, say.
     pub caveat: Option<String>,
-}
-
-/// Writes the snapshot atomically, unless this bug has one.
-pub fn save(
-    _program: &Program,
-    _item: &Item,
-    _input: &Input,
-    _panic: &Panic,
-) -> anyhow::Result<Saved> {
-    anyhow::bail!("not implemented")
 }
 
 /// A saved failure.
@@ -33,7 +39,97 @@ pub struct Snapshot {
     pub message: String,
 }
 
+/// Writes the snapshot atomically, unless this bug has one: an input that panics at the same place.
+pub fn save(
+    replayer: &Replayer,
+    item: &Item,
+    input: &Input,
+    panic: &Panic,
+) -> anyhow::Result<Saved> {
+    let program = &replayer.project.program;
+    let shows_it = |earlier: &Snapshot| {
+        let place = |panic: &Panic| (panic.file.clone(), panic.line, panic.column);
+        earlier.input == *input
+            || matches!(replayer.run(item, &earlier.input, LIMITS), Ok(Observation::Panicked(again)) if place(&again) == place(panic))
+    };
+    let path = match load(program, item).into_iter().flatten().find(shows_it) {
+        Some(earlier) => earlier.path,
+        None => {
+            let file = &program[item.span.file].path;
+            let snapshot = testing::Snapshot {
+                source: crate::source::relative(file, &item.package_root),
+                item: item.path.clone(),
+                panic: panic.message.clone(),
+                input: input::to_notation(program, item, input)?,
+            };
+            let folder = item.package_root.join(FOLDER);
+            write(&folder, &snapshot)
+                .with_context(|| format!("cannot write to {}", folder.display()))?
+        }
+    };
+    Ok(Saved {
+        path,
+        caveat: caveat(item, panic),
+    })
+}
+
+fn caveat(item: &Item, panic: &Panic) -> Option<String> {
+    if !item.has_replay_test {
+        return Some("Rust has no tests within blocks, so `cargo test` does not replay it; `cargo adcl emit-tests` gives one".into());
+    }
+    (panic.after > NOTICEABLE).then(|| {
+        let (seconds, limit) = (panic.after.as_secs(), DEFAULT_LIMIT.as_secs());
+        format!("it adds about {seconds} s to `cargo test`, which allows {limit} s unless {LIMIT_VARIABLE} is set")
+    })
+}
+
+fn write(folder: &Path, snapshot: &testing::Snapshot) -> std::io::Result<PathBuf> {
+    let text = snapshot.to_string();
+    fs::create_dir_all(folder)?;
+    let mut draft = tempfile::Builder::new()
+        .prefix(".draft-")
+        .make_in(folder, |path| fs::File::create_new(path))?;
+    draft.write_all(text.as_bytes())?;
+    draft.as_file().sync_all()?;
+    // The name may be taken by a file that has been edited since. Nothing is overwritten.
+    let mut name = digest([snapshot.item.clone(), snapshot.input.to_string()]);
+    loop {
+        let path = folder.join(format!(
+            "{}{}.snap",
+            testing::file_prefix(&snapshot.item),
+            &name[..6]
+        ));
+        match draft.persist_noclobber(&path) {
+            Ok(_) => return Ok(path),
+            Err(taken) if taken.error.kind() != ErrorKind::AlreadyExists => return Err(taken.error),
+            Err(_) if fs::read(&path).is_ok_and(|other| other == text.as_bytes()) => {
+                return Ok(path);
+            }
+            Err(taken) => (draft, name) = (taken.file, digest([name])),
+        }
+    }
+}
+
 /// The item's snapshots, by name. An error names its file.
-pub fn load(_program: &Program, _item: &Item) -> Vec<anyhow::Result<Snapshot>> {
-    Vec::new()
+pub fn load(program: &Program, item: &Item) -> Vec<anyhow::Result<Snapshot>> {
+    let folder = item.package_root.join(FOLDER);
+    let all = match testing::read_folder(&folder) {
+        Ok(all) => all,
+        Err(error) => return vec![Err(anyhow!("cannot read {}: {error}", folder.display()))],
+    };
+    let typed = |found: &testing::Found| {
+        let snapshot = found
+            .for_item(&item.path, &program[item.span.file].path)?
+            .and_then(|snapshot| {
+                let input = input::from_notation(program, item, &snapshot.input)
+                    .map_err(|error| error.to_string())?;
+                Ok(Snapshot {
+                    path: found.path.clone(),
+                    input,
+                    message: snapshot.panic.clone(),
+                })
+            });
+        Some(snapshot.map_err(|error| anyhow!("{}: {error}", found.path.display())))
+    };
+    all.iter().filter_map(typed).collect()
 }

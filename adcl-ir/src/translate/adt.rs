@@ -84,6 +84,9 @@ impl Translator<'_> {
             has_deref,
             is_exported: self.is_exported(name, &header),
             is_non_exhaustive: has(attributes, "non_exhaustive"),
+            reach: self
+                .confinement(visibility)
+                .map_or(Visibility::Public, Visibility::Restricted),
             header,
         };
         self.program.adts.push(adt);

@@ -235,6 +235,14 @@ impl Translator<'_> {
             callee: owner_path.unwrap_or(modules) + &signature.ident.to_string(),
             patterns: signature.inputs.iter().map(pattern).collect(),
             is_in_module: block.map_or(owner, |block| block.owner) == Owner::Module,
+            type_paths: type_paths(signature),
+            keeps_borrows: signature
+                .inputs
+                .to_token_stream()
+                .to_string()
+                .contains("'static")
+                || block.is_some_and(|block| block.self_ty.to_string().contains('\'')),
+            has_std: self.has_std,
         }
     }
 }
@@ -258,6 +266,25 @@ fn under_attribute(body: Expr, attribute: Option<String>, name: Span) -> Expr {
         }),
         span,
     )
+}
+
+fn type_paths(signature: &syn::Signature) -> Vec<String> {
+    struct Paths(Vec<String>);
+    impl syn::visit::Visit<'_> for Paths {
+        fn visit_type_path(&mut self, ty: &syn::TypePath) {
+            let names: Vec<_> = ty
+                .path
+                .segments
+                .iter()
+                .map(|segment| name_of(&segment.ident))
+                .collect();
+            self.0.push(names.join("::"));
+            syn::visit::visit_type_path(self, ty);
+        }
+    }
+    let mut paths = Paths(Vec::new());
+    syn::visit::Visit::visit_signature(&mut paths, signature);
+    paths.0
 }
 
 fn declares_items(body: &syn::Block) -> bool {

@@ -52,7 +52,7 @@ impl Translator<'_> {
             .trait_
             .as_mut()
             .map(|(path, _)| self.implemented_trait(path, &mut probes));
-        self.context.path = format!("{}::{}", self.context.path, type_name(&block.self_ty));
+        self.context.path = format!("{}::{}", self.context.path, self.segment(block));
         let (module, (functions, constants, types)) =
             (self.context.module.clone(), Default::default());
         let (unexpanded, contract) = (None, None);
@@ -61,6 +61,8 @@ impl Translator<'_> {
             span,
             generics,
             self_ty,
+            name_span: self.sources.extent(&block.self_ty),
+            self_text: self.code(&without_lifetimes(&block.self_ty)),
             of_trait,
             functions,
             constants,
@@ -89,6 +91,24 @@ impl Translator<'_> {
         let function =
             quote!(const _: () = { fn header #parameters() #bounds { #probes #invariant } };);
         self.part().keep(&with_self_type(function, &block.self_ty))
+    }
+
+    /// What stands for the block in the paths of its members: `Ring`, or `<Ring as From<u8>>`.
+    fn segment(&self, block: &syn::ItemImpl) -> String {
+        match self
+            .context
+            .block
+            .as_ref()
+            .and_then(|block| block.of_trait.as_ref())
+            .filter(|_| self.rustc.is_some())
+        {
+            Some(of_trait) => format!(
+                "<{} as {}>",
+                self.code(&without_lifetimes(&block.self_ty)),
+                self.code(of_trait)
+            ),
+            None => type_name(&block.self_ty),
+        }
     }
 
     fn implemented_trait(

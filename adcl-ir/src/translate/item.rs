@@ -70,6 +70,7 @@ impl Translator<'_> {
                 .generated_modules
                 .push((module.ident.to_string(), call));
         }
+        self.context.confined_to = self.confinement(&module.vis);
         let path = format!("{}::{name}", self.context.path);
         self.context = Context {
             module: path.clone(),
@@ -159,6 +160,18 @@ impl Translator<'_> {
             }
         }
         Visibility::Restricted(module.join("::"))
+    }
+
+    /// The module outside which the path of an item here, with this visibility, cannot be used.
+    pub(super) fn confinement(&self, visibility: &syn::Visibility) -> Option<String> {
+        let own = match self.visibility(visibility) {
+            Visibility::Public => None,
+            Visibility::Restricted(module) => Some(module),
+            Visibility::Private => Some(self.context.module.clone()),
+        };
+        own.into_iter()
+            .chain(self.context.confined_to.clone())
+            .max_by_key(String::len)
     }
 
     /// Whether other crates can reach the item. This marks `name`.

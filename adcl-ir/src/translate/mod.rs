@@ -79,6 +79,8 @@ struct Context {
     path: String,
     /// The modules around it that a macro declared, each with the invocation.
     generated_modules: Vec<(String, Span)>,
+    /// The module outside which its path cannot be used, if there is one.
+    confined_to: Option<String>,
     /// The names of the functions around it.
     functions: Vec<String>,
     generics: Vec<String>,

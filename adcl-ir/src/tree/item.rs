@@ -75,6 +75,12 @@ pub struct Site {
     pub patterns: Vec<String>,
     /// Whether it is in a module's list of items, where a test may stand too.
     pub is_in_module: bool,
+    /// The paths of the types in the parameters, as they are written, without arguments.
+    pub type_paths: Vec<String>,
+    /// Whether an argument may have to outlive the statement: by `'static`, or a lifetime of `Self`.
+    pub keeps_borrows: bool,
+    /// Whether the prelude of `std` is in scope.
+    pub has_std: bool,
 }
 
 /// The item that a function or constant belongs to.
@@ -147,6 +153,8 @@ pub struct Adt {
     pub is_exported: bool,
     /// Whether it or a variant is `#[non_exhaustive]`.
     pub is_non_exhaustive: bool,
+    /// Who may use its path, which the modules on it restrict too. Never [`Visibility::Private`].
+    pub reach: Visibility,
 }
 
 /// A variant of an enum, or the whole of a struct.
@@ -210,6 +218,10 @@ pub struct Impl {
     pub generics: Vec<String>,
     /// The type that it is for.
     pub self_ty: Type,
+    /// Where that is written.
+    pub name_span: Span,
+    /// The same as code beside the block.
+    pub self_text: String,
     /// The trait, with its generic arguments as far as they are written.
     pub of_trait: Option<(TraitName, Vec<Type>)>,
     /// Its functions.

@@ -47,6 +47,26 @@ impl Type {
     /// `()`.
     pub const UNIT: Type = Type::Tuple(Vec::new());
 
+    /// This type with `arguments` for the parameters called `names`.
+    pub fn instantiate(&self, names: &[String], arguments: &[Type]) -> Type {
+        let one = |ty: &Type| Box::new(ty.instantiate(names, arguments));
+        let all = |types: &[Type]| types.iter().map(|ty| *one(ty)).collect();
+        match self {
+            Type::Parameter(name) => {
+                let argument = names.iter().zip(arguments).find(|pair| pair.0 == name);
+                argument.map_or(self, |pair| pair.1).clone()
+            }
+            Type::Tuple(fields) => Type::Tuple(all(fields)),
+            Type::Array(element, length) => Type::Array(one(element), one(length)),
+            Type::Slice(element) => Type::Slice(one(element)),
+            Type::Reference(mutability, target) => Type::Reference(*mutability, one(target)),
+            Type::Adt(id, own) => Type::Adt(*id, all(own)),
+            Type::Foreign(name, own) => Type::Foreign(name.clone(), all(own)),
+            Type::Projection(owner, name) => Type::Projection(one(owner), name.clone()),
+            plain => plain.clone(),
+        }
+    }
+
     /// The generic arguments, if this is the standard library's type called `name`.
     pub fn as_std(&self, name: &str) -> Option<&[Type]> {
         match self {

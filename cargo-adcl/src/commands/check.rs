@@ -13,6 +13,7 @@ use crate::diff::Diff;
 use crate::finding::Finding;
 use crate::item::Item;
 use crate::project::{Discovery, Project};
+use crate::replay::Replayer;
 use crate::report::{Progress, Reporter, Verbosity};
 use crate::search::Checker;
 use crate::status::Status;
@@ -69,6 +70,7 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
         workspace: &workspace,
         project: &project,
         checker: &checker,
+        replayer: Replayer::new(&project),
         plans,
         mode,
         saves: !arguments.no_save,

@@ -13,6 +13,7 @@ use crate::cli::{self, CheckArgs};
 use crate::finding::{Finding, SnapshotNote};
 use crate::item::Item;
 use crate::project::{Project, Workspace};
+use crate::replay::Replayer;
 use crate::search::{self, Checker};
 use crate::settings::Settings;
 use crate::solver::{Solver, worker};
@@ -70,6 +71,8 @@ pub struct Examiner<'a> {
     pub workspace: &'a Workspace,
     pub project: &'a Project,
     pub checker: &'a Checker<'a>,
+    /// Tells whether a saved input shows the same bug.
+    pub replayer: Replayer<'a>,
     pub plans: HashMap<PathBuf, Plan>,
     pub mode: Mode,
     pub saves: bool,
@@ -153,7 +156,7 @@ impl Examiner<'_> {
     }
 
     fn save(&self, item: &Item, failure: &Failure) -> anyhow::Result<SnapshotNote> {
-        let saved = snapshot::save(&self.project.program, item, &failure.input, &failure.panic)?;
+        let saved = snapshot::save(&self.replayer, item, &failure.input, &failure.panic)?;
         Ok(SnapshotNote {
             path: saved.path,
             caveat: saved.caveat,

@@ -1,12 +1,200 @@
 //! Which types have inputs, and what their values look like.
 
-use adcl_ir::{IntType, Program, Type};
+use adcl_ir::{Adt, AdtId, Function, IntType, Mutability, Program, Shape, Type, Visibility};
 
-pub enum Form {
+/// The deepest nest of types that is built. It also rules out recursive types.
+const MAX_NESTING: usize = 12;
+
+/// The outermost layer of a type that has inputs.
+pub(super) enum Form {
     Int(IntType),
+    Bool,
+    Char,
+    /// With the name of its type.
+    Float(&'static str),
+    Tuple(Vec<Type>),
+    Variants(Vec<Case>),
+    Sequence(Type, Container),
+    /// `str` or `String`.
+    Text(Container),
+    Reference(Mutability, Type),
+    Boxed(Type),
 }
 
-/// Whether code in `module` can write down any value of `ty`.
-pub fn can_build(_program: &Program, _ty: &Type, _module: &str) -> bool {
-    false
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Container {
+    /// A slice or `str`.
+    Unsized,
+    /// A vector or `String`.
+    Owned,
+    Array(u128),
+}
+
+/// A struct, or a variant of an enum.
+pub(super) struct Case {
+    pub path: String,
+    pub shape: Shape,
+    pub fields: Vec<(String, Type)>,
+}
+
+/// What code beside a function can name.
+#[derive(Clone, Copy)]
+pub struct Scope<'p> {
+    pub(super) program: &'p Program,
+    pub(super) function: &'p Function,
+}
+
+impl<'p> Scope<'p> {
+    pub fn new(program: &'p Program, function: &'p Function) -> Self {
+        Self { program, function }
+    }
+
+    /// Whether any value of `ty` can be written down, using only the structs and enums allowed.
+    pub fn can_build(self, ty: &Type, allowed: &impl Fn(AdtId) -> bool) -> bool {
+        self.can_build_within(ty, allowed, MAX_NESTING)
+    }
+
+    fn can_build_within(self, ty: &Type, allowed: &impl Fn(AdtId) -> bool, depth: usize) -> bool {
+        let is_allowed = depth > 0 && !matches!(ty, &Type::Adt(id, _) if !allowed(id));
+        let can_build = |part: &Type| self.can_build_within(part, allowed, depth - 1);
+        is_allowed
+            && self
+                .form(ty)
+                .is_some_and(|form| form.parts().into_iter().all(can_build))
+    }
+
+    pub(super) fn form(self, ty: &Type) -> Option<Form> {
+        let case = |path: &str, field: Option<&Type>| Case {
+            path: path.into(),
+            shape: if field.is_some() {
+                Shape::Tuple
+            } else {
+                Shape::Unit
+            },
+            fields: Vec::from_iter(field.map(|ty| ("0".into(), ty.clone()))),
+        };
+        Some(match ty {
+            Type::Int(int) => Form::Int(*int),
+            Type::Bool => Form::Bool,
+            Type::Char => Form::Char,
+            Type::F32 => Form::Float("f32"),
+            Type::F64 => Form::Float("f64"),
+            Type::Str => Form::Text(Container::Unsized),
+            Type::Tuple(fields) if fields.len() <= 8 => Form::Tuple(fields.clone()),
+            Type::Slice(element) => Form::Sequence((**element).clone(), Container::Unsized),
+            Type::Array(element, length) => match **length {
+                Type::Const(length) => {
+                    Form::Sequence((**element).clone(), Container::Array(length))
+                }
+                _ => return None,
+            },
+            Type::Reference(mutability, target) => Form::Reference(*mutability, (**target).clone()),
+            Type::Adt(id, arguments) => Form::Variants(self.cases(&self.program[*id], arguments)?),
+            Type::Foreign(name, arguments) if name.is_std(name.last()) => {
+                match (name.last(), &arguments[..]) {
+                    ("String", []) => Form::Text(Container::Owned),
+                    ("Vec", [element]) => Form::Sequence(element.clone(), Container::Owned),
+                    ("Box", [target]) => Form::Boxed(target.clone()),
+                    ("Option", [value]) => {
+                        Form::Variants(vec![case("None", None), case("Some", Some(value))])
+                    }
+                    ("Result", [value, error]) => {
+                        Form::Variants(vec![case("Ok", Some(value)), case("Err", Some(error))])
+                    }
+                    _ => return None,
+                }
+            }
+            _ => return None,
+        })
+    }
+
+    fn cases(self, adt: &Adt, arguments: &[Type]) -> Option<Vec<Case>> {
+        let path = self.path_of(adt)?;
+        let is_foreign = crate_of(&adt.header.path) != crate_of(&self.function.header.module);
+        let case = |variant: &adcl_ir::Variant| {
+            let field = |field: &adcl_ir::Field| {
+                let ty = field.ty.instantiate(&adt.generics, arguments);
+                self.sees(&field.visibility, &adt.header.module)
+                    .then(|| (field.name.clone(), ty))
+            };
+            Some(Case {
+                path: if adt.is_enum {
+                    format!("{path}::{}", variant.name)
+                } else {
+                    path.clone()
+                },
+                shape: variant.shape,
+                fields: variant.fields.iter().map(field).collect::<Option<_>>()?,
+            })
+        };
+        let is_closed = adt.variants.is_empty() || (is_foreign && adt.is_non_exhaustive);
+        adt.variants
+            .iter()
+            .map(case)
+            .collect::<Option<_>>()
+            .filter(|_| !is_closed)
+    }
+
+    fn path_of(self, adt: &Adt) -> Option<String> {
+        let (header, module) = (&adt.header, &self.function.header.module);
+        let mut written = self
+            .function
+            .site
+            .type_paths
+            .iter()
+            .filter(|path| path.rsplit("::").next() == Some(&header.name));
+        if let Some(first) = written
+            .next()
+            .filter(|first| written.all(|other| other == *first))
+        {
+            return Some(first.clone());
+        }
+        if header.module == *module {
+            return Some(header.name.clone());
+        }
+        let path = match header
+            .path
+            .strip_prefix(crate_of(module))
+            .filter(|rest| rest.starts_with("::"))
+        {
+            Some(rest) => format!("crate{rest}"),
+            None => header.path.clone(),
+        };
+        self.sees(&adt.reach, &header.module).then_some(path)
+    }
+
+    fn sees(self, visibility: &Visibility, home: &str) -> bool {
+        let region = match visibility {
+            Visibility::Public => return true,
+            Visibility::Restricted(module) => module,
+            Visibility::Private => home,
+        };
+        self.function
+            .header
+            .module
+            .strip_prefix(region)
+            .is_some_and(|rest| rest.is_empty() || rest.starts_with("::"))
+    }
+}
+
+impl Form {
+    /// The types of the values within a value.
+    pub(super) fn parts(&self) -> Vec<&Type> {
+        match self {
+            Form::Tuple(fields) => fields.iter().collect(),
+            Form::Variants(cases) => cases
+                .iter()
+                .flat_map(|case| &case.fields)
+                .map(|field| &field.1)
+                .collect(),
+            Form::Sequence(inner, _) | Form::Reference(_, inner) | Form::Boxed(inner) => {
+                vec![inner]
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
+fn crate_of(path: &str) -> &str {
+    path.split("::").next().unwrap_or_default()
 }

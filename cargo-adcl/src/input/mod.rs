@@ -3,14 +3,17 @@
 //! A value has no type of its own: it is read against a parameter's. References and boxes
 //! are left out, so one sequence serves for `&[u8]`, `[u8; 4]` and `Vec<u8>`.
 
+mod code;
+mod expression;
 mod form;
-mod render;
+mod notation;
 
 use adcl_core::Int;
 use adcl_ir::FunctionId;
 
-pub use form::{Form, can_build};
-pub use render::{Reproduction, reproduce};
+pub use code::{reproduce, shares_a_name};
+pub use form::Scope;
+pub use notation::{from_notation, to_notation};
 
 /// What an item is run on.
 #[derive(Clone, Debug, PartialEq)]
@@ -59,3 +62,65 @@ pub struct Run {
 #[derive(Debug, thiserror::Error)]
 #[error("the input does not fit the signature: {0}")]
 pub struct Mismatch(pub String);
+
+impl Run {
+    /// The number of elements.
+    fn total(runs: &[Run]) -> u128 {
+        runs.iter().fold(0, |sum, run| {
+            sum.saturating_add(run.period.len() as u128 * u128::from(run.times))
+        })
+    }
+
+    /// The same elements in fewer runs: none is empty, and equal or short neighbours are joined.
+    fn tidy(runs: &[Run]) -> Vec<Run> {
+        const SHORT: u128 = 4;
+        let mut merged: Vec<Run> = Vec::new();
+        for run in runs
+            .iter()
+            .filter(|run| run.times > 0 && !run.period.is_empty())
+        {
+            match merged.last_mut() {
+                Some(last)
+                    if last.period == run.period && last.times.checked_add(run.times).is_some() =>
+                {
+                    last.times += run.times
+                }
+                _ => merged.push(run.clone()),
+            }
+        }
+        let mut joined: Vec<Run> = Vec::new();
+        for mut run in merged {
+            if Run::total(std::slice::from_ref(&run)) <= SHORT {
+                run = Run {
+                    period: run.elements().cloned().collect(),
+                    times: 1,
+                };
+            }
+            match joined.last_mut() {
+                Some(last) if last.times == 1 && run.times == 1 => {
+                    last.period.append(&mut run.period)
+                }
+                _ => joined.push(run),
+            }
+        }
+        joined
+    }
+
+    fn elements(&self) -> impl Iterator<Item = &Value> {
+        (0..self.times).flat_map(|_| &self.period)
+    }
+
+    /// The period, if it is all characters.
+    fn text(&self) -> Option<String> {
+        self.period
+            .iter()
+            .map(|value| {
+                if let Value::Char(character) = value {
+                    Some(*character)
+                } else {
+                    None
+                }
+            })
+            .collect()
+    }
+}

@@ -1,31 +1,53 @@
 //! From a Cargo workspace to the typed tree of its code and the items to check.
+//!
+//! Cargo builds the packages once, in adcl's own target folder, and a wrapper records how it runs
+//! rustc. With those records adcl compiles private copies: one with probes here, and one with
+//! harnesses for the replay. The user's files are only read.
 
+mod cargo;
+mod discovery;
+mod invocation;
+mod loader;
+mod probing;
 mod workspace;
+mod wrapper;
+
+use std::path::PathBuf;
+use std::thread;
 
 use adcl_ir::Program;
 
+pub use self::cargo::Unit;
+pub use self::discovery::Discovery;
+pub use self::invocation::{Report, assignment, digest, places, run_rustc};
+pub use self::probing::Translated;
+pub use self::workspace::{Selection, Workspace, lock};
+pub use self::wrapper::act_as_rustc_wrapper;
 use crate::item::Item;
-pub use workspace::{Selection, Workspace};
 
-/// Which items are wanted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Discovery {
-    /// Those with `#[adcl::check]`.
-    Annotated,
-    /// Every function, and the call sequences of every type with a constructor.
-    Scan,
-}
+/// Parsing and translating recurse on the depth of the source, which rustc has accepted.
+const STACK_BYTES: usize = 512 << 20;
 
 /// A workspace, built and translated.
 pub struct Project {
     pub program: Program,
     /// The items of the selected packages, in the order of the source.
     pub items: Vec<Item>,
+    /// Each crate after those that it uses.
+    pub crates: Vec<Translated>,
+    /// adcl's own folder under the target folder.
+    pub folder: PathBuf,
 }
 
 impl Project {
     /// Builds and translates. Cargo's progress and errors go to standard error.
-    pub fn load(_workspace: &Workspace, _discovery: Discovery) -> anyhow::Result<Self> {
-        anyhow::bail!("not implemented")
+    pub fn load(workspace: &Workspace, discovery: Discovery) -> anyhow::Result<Self> {
+        thread::scope(|scope| {
+            let loader = thread::Builder::new().stack_size(STACK_BYTES);
+            let loader = loader.spawn_scoped(scope, || loader::load(workspace, discovery))?;
+            loader
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
     }
 }

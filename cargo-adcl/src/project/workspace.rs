@@ -1,8 +1,10 @@
 //! The workspace and the packages that Cargo's options select.
 
-use std::path::PathBuf;
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
 
-use cargo_metadata::{Metadata, Package};
+use anyhow::{Context, bail};
+use cargo_metadata::{Metadata, MetadataCommand, Package};
 
 /// Cargo's own options.
 #[derive(Clone, Debug, Default)]
@@ -28,10 +30,65 @@ pub struct Workspace {
     pub packages: Vec<Package>,
     /// adcl's own folder under the target folder.
     pub folder: PathBuf,
+    pub(super) selection: Selection,
 }
 
 impl Workspace {
-    pub fn locate(_selection: &Selection) -> anyhow::Result<Self> {
-        anyhow::bail!("not implemented")
+    pub fn locate(selection: &Selection) -> anyhow::Result<Self> {
+        let mut command = MetadataCommand::new();
+        if let Some(path) = &selection.manifest_path {
+            command.manifest_path(path);
+        }
+        let metadata = match command.no_deps().exec() {
+            Err(cargo_metadata::Error::CargoMetadata { stderr }) => {
+                bail!("{}", stderr.trim().trim_start_matches("error: "))
+            }
+            other => other.context("cannot run `cargo metadata`")?,
+        };
+        let members = metadata.workspace_packages();
+        if let Some(stray) = selection
+            .packages
+            .iter()
+            .find(|spec| !members.iter().any(|member| names(spec, member)))
+        {
+            bail!("`{stray}` is not a package of this workspace");
+        }
+        let is_selected = |member: &&Package| match (selection.workspace, &selection.packages[..]) {
+            (true, _) => !selection.exclude.iter().any(|spec| names(spec, member)),
+            (false, []) => metadata.workspace_default_members.contains(&member.id),
+            (false, specs) => specs.iter().any(|spec| names(spec, member)),
+        };
+        Ok(Self {
+            packages: members.into_iter().filter(is_selected).cloned().collect(),
+            folder: metadata.target_directory.join("adcl").into(),
+            selection: selection.clone(),
+            metadata,
+        })
     }
+}
+
+/// Whether a package specification such as `parser`, `parser@1.2` or `parser-*` names `package`.
+fn names(spec: &str, package: &Package) -> bool {
+    let (name, version) = spec.split_once('@').unwrap_or((spec, ""));
+    let has_name = match name.split_once('*') {
+        Some((start, end)) => package
+            .name
+            .strip_prefix(start)
+            .is_some_and(|rest| rest.ends_with(end)),
+        None => package.name == name,
+    };
+    (has_name && package.version.to_string().starts_with(version)) || package.id.repr == spec
+}
+
+/// Waits until no other run builds in adcl's `folder`, and keeps them out while the file is open.
+pub fn lock(folder: &Path) -> anyhow::Result<File> {
+    let locked = fs::create_dir_all(folder)
+        .and_then(|()| File::create(folder.join("lock")))
+        .and_then(|file| file.lock().map(|()| file));
+    locked.with_context(|| {
+        format!(
+            "cannot write to {}; CARGO_TARGET_DIR names another place",
+            folder.display()
+        )
+    })
 }

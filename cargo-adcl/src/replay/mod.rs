@@ -1,13 +1,30 @@
 //! Runs the real code on an input, in a child process.
+//!
+//! The code is compiled once, optimised, with overflow checks and debug assertions. It reads its
+//! input at run time, so a further candidate costs only a process.
 
+mod executable;
+mod harness;
+mod mirror;
 mod observation;
+mod process;
 
-use std::time::Duration;
+use std::path::Path;
+use std::process::Command;
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
 
-use crate::input::Input;
-use crate::item::Item;
-use crate::project::Project;
-pub use observation::{Observation, Panic};
+use adcl::runtime::Reader;
+use adcl_ir::{FunctionId, Span};
+use anyhow::{Context, anyhow, bail};
+
+use self::executable::{Executable, HARNESS_EXTENSION};
+use self::harness::Harness;
+pub use self::observation::{Observation, Panic};
+use self::process::Ending;
+use crate::input::{self, Input};
+use crate::item::{Item, Subject};
+use crate::project::{self, Project};
 
 /// What one run may take.
 #[derive(Clone, Copy, Debug)]
@@ -19,25 +36,151 @@ pub struct Limits {
 
 /// Shared by all threads. It compiles a crate once, on first use.
 pub struct Replayer<'p> {
-    project: &'p Project,
+    pub project: &'p Project,
+    /// One for each of the project's crates.
+    executables: Vec<OnceLock<Result<Executable, String>>>,
 }
 
 impl<'p> Replayer<'p> {
     pub fn new(project: &'p Project) -> Self {
-        Self { project }
+        Self {
+            project,
+            executables: project.crates.iter().map(|_| OnceLock::new()).collect(),
+        }
     }
 
     /// Compiles what `run` needs for `item`, so that a deadline need not pay for it.
-    pub fn prepare(&self, _item: &Item) -> anyhow::Result<()> {
-        anyhow::bail!("not implemented")
+    pub fn prepare(&self, item: &Item) -> anyhow::Result<()> {
+        self.executable(item).map(|_| ())
     }
 
-    pub fn run(
+    pub fn run(&self, item: &Item, input: &Input, limits: Limits) -> anyhow::Result<Observation> {
+        let (executable, unit) = self.executable(item)?;
+        let symbol = harness::symbol(item).context("the item cannot be called")?;
+        if let Some(error) = executable.rejected.get(&symbol) {
+            return Ok(Observation::Uncallable(error.clone()));
+        }
+        let text = input::to_notation(&self.project.program, item, input)?.to_string();
+        // What the code writes to its working directory does not land in the user's.
+        let directory = tempfile::tempdir()?;
+        let mut command = Command::new(&executable.path);
+        command
+            .arg(symbol)
+            .current_dir(&directory)
+            .envs(&unit.invocation.env)
+            .env("RUST_BACKTRACE", "0");
+        let start = Instant::now();
+        match process::run(command, &text, limits).context("cannot run the replay")? {
+            Ending::Fault(observation) => Ok(observation),
+            Ending::Reported(report) => {
+                self.read_report(&report, item, &unit.invocation.directory, start.elapsed())
+            }
+        }
+    }
+
+    fn read_report(
         &self,
-        _item: &Item,
-        _input: &Input,
-        _limits: Limits,
+        report: &str,
+        item: &Item,
+        directory: &Path,
+        after: Duration,
     ) -> anyhow::Result<Observation> {
-        anyhow::bail!("not implemented")
+        let (ending, details) = report.split_once(' ').unwrap_or((report, ""));
+        match ending {
+            "returned" => return Ok(Observation::Returned),
+            "rejected" => return Ok(Observation::Rejected),
+            "too-large" => return Ok(Observation::OutOfMemory),
+            "panicked" => {}
+            _ => bail!("the replay reports: {report}"),
+        }
+        let mut reader = Reader::new(details);
+        let mut quoted = || reader.expect("\"").and_then(|()| reader.quoted('"'));
+        let (message, file) = (quoted()?, quoted()?);
+        let (line, column) = reader
+            .line()
+            .split_once(' ')
+            .context("the replay's report is cut short")?;
+        let (file, position) = if file.is_empty() || file.ends_with(HARNESS_EXTENSION) {
+            let span = self.claim_of(item, &message).unwrap_or(item.span);
+            (
+                self.project.program[span.file].path.clone(),
+                (span.start.line, span.start.column),
+            )
+        } else {
+            (
+                adcl_ir::normalized(&directory.join(file)),
+                (line.parse()?, column.parse()?),
+            )
+        };
+        Ok(Observation::Panicked(Panic::new(
+            message, file, position, after,
+        )))
+    }
+
+    /// The part of a contract that a panic in the harness comes from.
+    fn claim_of(&self, item: &Item, message: &str) -> Option<Span> {
+        let program = &self.project.program;
+        let (functions, block) = match &item.subject {
+            Subject::Function(id) => (vec![*id], None),
+            Subject::Sequence(sequence) => (
+                [&sequence.constructors[..], &sequence.methods].concat(),
+                program[sequence.block].contract.as_ref(),
+            ),
+            Subject::Unsupported(_) => return None,
+        };
+        let contracts = functions
+            .iter()
+            .filter_map(|&id| program[id].contract.as_ref());
+        let ensures = contracts.filter_map(|contract| {
+            Some((
+                contract.ensures.as_ref()?.span,
+                harness::broken("ensures", contract.text.ensures.as_ref()?),
+            ))
+        });
+        let invariant = block.and_then(|contract| {
+            Some((
+                contract.invariant.as_ref()?.span,
+                harness::broken("invariant", contract.text.invariant.as_ref()?),
+            ))
+        });
+        let claims: Vec<_> = ensures.chain(invariant).collect();
+        // A claim may also panic by itself, as by an overflow.
+        claims
+            .iter()
+            .find(|claim| claim.1 == message)
+            .or(claims.first())
+            .map(|claim| claim.0)
+    }
+
+    fn executable(&self, item: &Item) -> anyhow::Result<(&Executable, &'p project::Unit)> {
+        let project = self.project;
+        let position = self.crate_of(item).context("the item cannot be called")?;
+        let unit = &project.crates[position].unit;
+        let build = || {
+            let items = project
+                .items
+                .iter()
+                .filter(|other| self.crate_of(other) == Some(position));
+            let harnesses = items
+                .filter_map(|item| Harness::of(&project.program, item))
+                .collect();
+            let _lock = project::lock(&project.folder)?;
+            executable::build(&project.program, unit, harnesses, &project.folder)
+        };
+        let built = self.executables[position]
+            .get_or_init(|| build().map_err(|error| format!("{error:#}")));
+        Ok((built.as_ref().map_err(|error| anyhow!("{error}"))?, unit))
+    }
+
+    fn crate_of(&self, item: &Item) -> Option<usize> {
+        let FunctionId(number) = match &item.subject {
+            Subject::Function(id) => *id,
+            Subject::Sequence(sequence) => *sequence.constructors.first()?,
+            Subject::Unsupported(_) => return None,
+        };
+        self.project
+            .crates
+            .iter()
+            .position(|known| known.translation.functions.contains(&number))
     }
 }

@@ -1,6 +1,7 @@
 //! How a real run ended.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use crate::verdict::PanicKind;
 
@@ -20,6 +21,8 @@ pub enum Observation {
     Exited(i32),
     /// It aborted, or another signal ended it.
     Signalled(i32),
+    /// rustc rejects the code that would call it, for this reason.
+    Uncallable(String),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,4 +33,75 @@ pub struct Panic {
     pub file: PathBuf,
     pub line: u32,
     pub column: u32,
+    /// How long the run took.
+    pub after: Duration,
+}
+
+impl Panic {
+    pub(super) fn new(
+        message: String,
+        file: PathBuf,
+        (line, column): (u32, u32),
+        after: Duration,
+    ) -> Self {
+        let asserted = message
+            .starts_with("assertion ")
+            .then_some(PanicKind::Assertion);
+        let kind = kind_by_message(&message)
+            .or(asserted)
+            .or_else(|| kind_by_code(&file, line, column));
+        Self {
+            kind: kind.unwrap_or(PanicKind::Panic),
+            message,
+            file,
+            line,
+            column,
+            after,
+        }
+    }
+}
+
+fn kind_by_message(message: &str) -> Option<PanicKind> {
+    let has = |phrases: &[&str]| phrases.iter().any(|phrase| message.contains(phrase));
+    Some(if has(&["attempt to shift"]) {
+        PanicKind::Shift
+    } else if has(&["attempt to "]) && has(&[" with overflow"]) {
+        PanicKind::Overflow
+    } else if has(&["divide by zero", "divisor of zero"]) {
+        PanicKind::Division
+    } else if has(&["index out of bounds", "out of range for slice"]) {
+        PanicKind::Index
+    } else if message.starts_with("called `") && has(&["::unwrap"]) {
+        PanicKind::Unwrap
+    } else if has(&[
+        "slice index starts at",
+        "byte index ",
+        "when slicing",
+        "mid > len",
+        " index (is ",
+    ]) {
+        PanicKind::Index
+    } else {
+        return None;
+    })
+}
+
+/// A message of the user's own tells nothing, but the code at the panic's place does.
+fn kind_by_code(file: &Path, line: u32, column: u32) -> Option<PanicKind> {
+    let text = adcl_ir::read_source(file).ok()?;
+    let code = text
+        .lines()
+        .nth(line.checked_sub(1)? as usize)?
+        .chars()
+        .skip(column.checked_sub(1)? as usize);
+    let path: String = code
+        .take_while(|&c| c.is_alphanumeric() || "_:".contains(c))
+        .collect();
+    match path.rsplit("::").next()? {
+        name if name.trim_start_matches("debug_").starts_with("assert") => {
+            Some(PanicKind::Assertion)
+        }
+        "expect" | "expect_err" => Some(PanicKind::Unwrap),
+        _ => None,
+    }
 }

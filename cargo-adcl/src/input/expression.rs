@@ -1,0 +1,291 @@
+//! Values as short Rust expressions.
+
+use adcl::runtime::{grouped, identifier};
+use adcl_core::Int;
+use adcl_ir::{IntType, Mutability, Shape, Type};
+
+use super::form::{Case, Container, Form};
+use super::{Run, Scope, Value};
+
+/// The longest array that is written out although it has runs.
+const LONGEST_LIST: u128 = 16;
+
+/// Where an expression stands.
+#[derive(Clone, Copy)]
+pub(super) struct Writer<'p> {
+    pub scope: Scope<'p>,
+    /// Whether a reference to a vector becomes one to a slice by itself.
+    pub coerces: bool,
+    /// Whether references must outlive the statement.
+    pub leaks: bool,
+    /// Whether a number must tell its type.
+    pub suffixed: bool,
+}
+
+impl Writer<'_> {
+    /// `None` if `value` is not of `ty`.
+    pub fn expression(self, ty: &Type, value: &Value) -> Option<String> {
+        let inner = Self {
+            coerces: false,
+            ..self
+        };
+        Some(match (self.scope.form(ty)?, value) {
+            (Form::Int(int), Value::Int(number)) => self.integer(int, number)?,
+            (Form::Bool, Value::Bool(truth)) => truth.to_string(),
+            (Form::Char, Value::Char(character)) => format!("{character:?}"),
+            (Form::Float(name), Value::Float(number)) if number.is_nan() => format!("{name}::NAN"),
+            (Form::Float(name), Value::Float(number)) if number.is_infinite() => {
+                format!(
+                    "{name}::{}INFINITY",
+                    if *number < 0.0 { "NEG_" } else { "" }
+                )
+            }
+            (Form::Float(name), Value::Float(number)) => format!("{number:?}{name}"),
+            (Form::Tuple(types), Value::Tuple(fields)) => {
+                let fields: Option<Vec<_>> = types
+                    .iter()
+                    .zip(fields)
+                    .map(|(ty, field)| inner.expression(ty, field))
+                    .collect();
+                format!(
+                    "({}{})",
+                    fields?.join(", "),
+                    if types.len() == 1 { "," } else { "" }
+                )
+            }
+            (Form::Variants(cases), Value::Variant(position, fields)) => {
+                inner.record(cases.get(*position)?, fields)?
+            }
+            (Form::Sequence(element, Container::Array(_)), Value::Sequence(runs)) => {
+                inner.array(&element, &Run::tidy(runs))?
+            }
+            (Form::Sequence(element, _), Value::Sequence(runs)) => {
+                inner.vector(&element, &Run::tidy(runs))?
+            }
+            (Form::Text(_), Value::Sequence(runs)) => self.string(&Run::tidy(runs))?,
+            (Form::Reference(mutability, target), _) => {
+                self.reference(mutability, &target, value)?
+            }
+            (Form::Boxed(target @ (Type::Slice(_) | Type::Str)), _) => {
+                format!("{}.into()", inner.expression(&target, value)?)
+            }
+            (Form::Boxed(target), _) => format!("Box::new({})", inner.expression(&target, value)?),
+            _ => return None,
+        })
+    }
+
+    fn integer(self, int: IntType, number: &Int) -> Option<String> {
+        let suffix = if self.suffixed { int.name() } else { "" };
+        Some(match u128::try_from(number.clone()) {
+            Ok(greatest) if greatest == int.max() && int.bits() > 16 => {
+                format!("{}::MAX", int.name())
+            }
+            Ok(number) => format!("{}{suffix}", grouped(number)),
+            Err(_) if *number == int.min().into() => format!("{}::MIN", int.name()),
+            Err(_) => format!("-{}{suffix}", grouped(u128::try_from(-number).ok()?)),
+        })
+    }
+
+    fn record(self, case: &Case, values: &[Value]) -> Option<String> {
+        let field = |((name, ty), value): (&(String, Type), &Value)| {
+            let value = self.expression(ty, value)?;
+            Some(if case.shape == Shape::Named {
+                format!("{}: {value}", identifier(name))
+            } else {
+                value
+            })
+        };
+        let fields = case
+            .fields
+            .iter()
+            .zip(values)
+            .map(field)
+            .collect::<Option<Vec<_>>>()?
+            .join(", ");
+        Some(match case.shape {
+            Shape::Unit => case.path.clone(),
+            Shape::Tuple => format!("{}({fields})", case.path),
+            Shape::Named => format!("{} {{ {fields} }}", case.path),
+        })
+    }
+
+    fn reference(self, mutability: Mutability, target: &Type, value: &Value) -> Option<String> {
+        let (sign, inner) = (
+            if mutability == Mutability::Shared {
+                "&"
+            } else {
+                "&mut "
+            },
+            Self {
+                coerces: false,
+                ..self
+            },
+        );
+        let runs = if let Value::Sequence(runs) = value {
+            Run::tidy(runs)
+        } else {
+            Vec::new()
+        };
+        let is_literal = runs.iter().all(|run| run.times == 1);
+        let whole = if self.coerces { "" } else { "[..]" };
+        Some(match target {
+            Type::Str if is_literal && mutability == Mutability::Shared => {
+                format!(
+                    "{:?}",
+                    runs.iter().map(Run::text).collect::<Option<String>>()?
+                )
+            }
+            Type::Str | Type::Slice(_) if self.leaks => {
+                format!("{sign}*{}.leak()", inner.expression(target, value)?)
+            }
+            _ if self.leaks => format!(
+                "{sign}*Box::leak(Box::new({}))",
+                inner.expression(target, value)?
+            ),
+            Type::Slice(element) if is_literal => {
+                format!("{sign}{}{whole}", inner.array(element, &runs)?)
+            }
+            Type::Str | Type::Slice(_) => {
+                format!("{sign}{}{whole}", inner.expression(target, value)?)
+            }
+            _ => format!("{sign}{}", inner.expression(target, value)?),
+        })
+    }
+
+    fn list<'v>(
+        self,
+        element: &Type,
+        values: impl IntoIterator<Item = &'v Value>,
+    ) -> Option<String> {
+        let write = |(at, value)| {
+            Self {
+                suffixed: self.suffixed && at == 0,
+                ..self
+            }
+            .expression(element, value)
+        };
+        Some(
+            values
+                .into_iter()
+                .enumerate()
+                .map(write)
+                .collect::<Option<Vec<_>>>()?
+                .join(", "),
+        )
+    }
+
+    fn array(self, element: &Type, runs: &[Run]) -> Option<String> {
+        Some(match runs {
+            [run] if run.period.len() == 1 && run.times > 1 && self.is_copy(element) => {
+                format!(
+                    "[{}; {}]",
+                    self.list(element, &run.period)?,
+                    grouped(run.times)
+                )
+            }
+            _ if Run::total(runs) <= LONGEST_LIST || runs.iter().all(|run| run.times == 1) => {
+                format!(
+                    "[{}]",
+                    self.list(element, runs.iter().flat_map(Run::elements))?
+                )
+            }
+            _ => {
+                let library = if self.has_std() { "std" } else { "core" };
+                format!(
+                    "::{library}::convert::TryInto::try_into({}).ok().unwrap()",
+                    self.vector(element, runs)?
+                )
+            }
+        })
+    }
+
+    fn vector(self, element: &Type, runs: &[Run]) -> Option<String> {
+        if runs.is_empty() {
+            return Some(
+                if self.has_std() {
+                    "Vec::new()"
+                } else {
+                    "[].repeat(0)"
+                }
+                .into(),
+            );
+        }
+        if !self.is_copy(element) && runs.iter().any(|run| run.times > 1) {
+            let run = |run: &Run| {
+                let period = Self {
+                    leaks: true,
+                    ..self
+                }
+                .list(element, &run.period)?;
+                Some(format!(
+                    "(0..{}u64).flat_map(|_| vec![{period}])",
+                    grouped(run.times)
+                ))
+            };
+            let chained = runs
+                .iter()
+                .map(run)
+                .collect::<Option<Vec<_>>>()?
+                .into_iter()
+                .reduce(|all, next| format!("{all}.chain({next})"));
+            return Some(chained? + ".collect::<Vec<_>>()");
+        }
+        let run = |run: &Run| {
+            let (period, times) = (self.list(element, &run.period)?, grouped(run.times));
+            Some(match (self.has_std(), run.period.len(), run.times) {
+                (true, _, 1) => format!("vec![{period}]"),
+                (true, 1, _) => format!("vec![{period}; {times}]"),
+                _ => format!("[{period}].repeat({times})"),
+            })
+        };
+        Some(concatenated(runs.iter().map(run).collect::<Option<_>>()?))
+    }
+
+    fn string(self, runs: &[Run]) -> Option<String> {
+        let piece = |text: String, times: u64| match times {
+            1 if self.has_std() => format!("String::from({text:?})"),
+            _ => format!("{text:?}.repeat({})", grouped(times)),
+        };
+        let pieces: Vec<_> = runs
+            .iter()
+            .map(|run| Some(piece(run.text()?, run.times)))
+            .collect::<Option<_>>()?;
+        Some(if pieces.is_empty() {
+            piece(String::new(), 1)
+        } else {
+            concatenated(pieces)
+        })
+    }
+
+    fn has_std(self) -> bool {
+        self.scope.function.site.has_std
+    }
+
+    fn is_copy(self, ty: &Type) -> bool {
+        let parts_are_copy = |form: &Form| form.parts().into_iter().all(|part| self.is_copy(part));
+        match (ty, self.scope.form(ty)) {
+            (&Type::Adt(id, _), _)
+                if !self.scope.program[id]
+                    .derives
+                    .iter()
+                    .any(|name| name == "Copy") =>
+            {
+                false
+            }
+            (_, Some(Form::Reference(mutability, _))) => mutability == Mutability::Shared,
+            (
+                _,
+                Some(Form::Boxed(_) | Form::Text(_) | Form::Sequence(_, Container::Owned)) | None,
+            ) => false,
+            (_, Some(form)) => parts_are_copy(&form),
+        }
+    }
+}
+
+fn concatenated(mut pieces: Vec<String>) -> String {
+    if pieces.len() == 1 {
+        pieces.remove(0)
+    } else {
+        format!("[{}].concat()", pieces.join(", "))
+    }
+}

@@ -1,0 +1,224 @@
+//! Has Cargo build the selected packages in adcl's own target folder.
+
+use std::io::BufReader;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::{env, fs};
+
+use anyhow::{Context, ensure};
+use cargo_metadata::diagnostic::DiagnosticLevel;
+use cargo_metadata::{Message, PackageId, Target};
+
+use super::Workspace;
+use super::invocation::Invocation;
+use super::wrapper::{ANNOUNCEMENT, INHERITED_VARIABLE, RECORD_FILE, RECORDS_VARIABLE};
+use crate::child::confine;
+use crate::console;
+
+/// The semantics of a debug build. Only the workspace's code is worth optimising.
+const PROFILE: [&str; 8] = [
+    "inherits='dev'",
+    "opt-level=1",
+    "package.'*'.opt-level=0",
+    "overflow-checks=true",
+    "debug-assertions=true",
+    "panic='unwind'",
+    "debug=false",
+    "incremental=false",
+];
+
+/// One crate of the workspace, as Cargo compiles it.
+pub struct Unit {
+    pub package: PackageId,
+    pub target: Target,
+    pub invocation: Invocation,
+    /// Holds all that adcl makes of it. It is named like the crate's files.
+    pub folder: PathBuf,
+}
+
+impl Unit {
+    pub fn is_test(&self) -> bool {
+        self.invocation.cfg.iter().any(|option| option == "test")
+    }
+
+    pub fn is_library(&self) -> bool {
+        let target = &self.target;
+        !(target.is_bin()
+            || target.is_example()
+            || target.is_test()
+            || target.is_bench()
+            || self.is_test())
+    }
+
+    /// Whether `file` is this library's.
+    pub fn is_compiled_to(&self, file: &Path) -> bool {
+        let name = file
+            .file_stem()
+            .and_then(|stem| stem.to_str()?.strip_prefix("lib"));
+        name.is_some_and(|name| self.folder.ends_with(name))
+    }
+}
+
+/// Builds the libraries and programs, or the `targets` that Cargo's options name.
+pub fn build(workspace: &Workspace, targets: &[&str]) -> anyhow::Result<Vec<Unit>> {
+    let mut command = command(workspace)?;
+    let mut cargo = confine(command.args(targets), None)
+        .stdout(Stdio::piped())
+        .spawn()
+        .context("cannot run Cargo")?;
+    let mut announced = Vec::new();
+    for message in cargo
+        .stdout
+        .take()
+        .into_iter()
+        .flat_map(|stdout| Message::parse_stream(BufReader::new(stdout)))
+    {
+        let Message::CompilerMessage(message) = message? else {
+            continue;
+        };
+        if let Some(folder) = message.message.message.strip_prefix(ANNOUNCEMENT) {
+            announced.push((PathBuf::from(folder), message.package_id, message.target));
+        } else if matches!(
+            message.message.level,
+            DiagnosticLevel::Error | DiagnosticLevel::Ice
+        ) {
+            console::log(
+                message
+                    .message
+                    .rendered
+                    .unwrap_or(message.message.message)
+                    .trim_end(),
+            );
+        }
+    }
+    ensure!(cargo.wait()?.success(), "the build fails");
+    announced.sort_by(|a, b| (&a.2.src_path, &a.0).cmp(&(&b.2.src_path, &b.0)));
+    let unit = |(folder, package, target): (PathBuf, _, _)| {
+        let record = fs::read(folder.join(RECORD_FILE))
+            .ok()
+            .and_then(|record| serde_json::from_slice(&record).ok());
+        let invocation = record.with_context(|| {
+            format!(
+                "adcl's files are damaged; remove {}",
+                workspace.folder.display()
+            )
+        })?;
+        Ok(Unit {
+            package,
+            target,
+            invocation,
+            folder,
+        })
+    };
+    announced.into_iter().map(unit).collect()
+}
+
+fn command(workspace: &Workspace) -> anyhow::Result<Command> {
+    let selection = &workspace.selection;
+    let mut command = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
+    command.args([
+        "build",
+        "--profile=adcl",
+        "--target",
+        &host()?,
+        "--manifest-path",
+    ]);
+    command.arg(
+        selection
+            .manifest_path
+            .clone()
+            .unwrap_or(workspace.metadata.workspace_root.join("Cargo.toml").into()),
+    );
+    command
+        .arg("--target-dir")
+        .arg(workspace.folder.join("build"));
+    command.args(PROFILE.map(|setting| format!("--config=profile.adcl.{setting}")));
+    command.args(
+        workspace
+            .packages
+            .iter()
+            .map(|package| format!("--package={}", package.id)),
+    );
+    command.args(
+        selection
+            .features
+            .iter()
+            .map(|features| format!("--features={features}")),
+    );
+    let flags = [
+        (selection.all_features, "--all-features"),
+        (selection.no_default_features, "--no-default-features"),
+        (selection.locked, "--locked"),
+        (selection.offline, "--offline"),
+        (selection.quiet, "--quiet"),
+        (selection.color, "--color=always"),
+        (!selection.color, "--color=never"),
+    ];
+    command.args(flags.iter().filter(|flag| flag.0).map(|flag| flag.1));
+    command
+        .arg("--message-format=json-diagnostic-rendered-ansi")
+        .stdin(Stdio::null());
+    let inherited: Vec<_> = env::vars_os()
+        .map(|(name, _)| name.to_string_lossy().into_owned())
+        .collect();
+    command
+        .env(INHERITED_VARIABLE, inherited.join("\n"))
+        .env(RECORDS_VARIABLE, workspace.folder.join("crates"));
+    // A compiler cache in front of the wrapper would skip it.
+    command
+        .env("RUSTC_WORKSPACE_WRAPPER", env::current_exe()?)
+        .env("RUSTC_WRAPPER", "");
+    Ok(command)
+}
+
+/// Checked code runs here, whichever target the workspace is configured for.
+fn host() -> anyhow::Result<String> {
+    let rustc = Command::new(env::var_os("RUSTC").unwrap_or("rustc".into()))
+        .args(["--print", "host-tuple"])
+        .output();
+    let rustc = rustc.context("cannot run rustc")?;
+    ensure!(
+        rustc.status.success(),
+        "adcl needs Rust {} or later",
+        env!("CARGO_PKG_RUST_VERSION")
+    );
+    Ok(String::from_utf8_lossy(&rustc.stdout).trim().into())
+}
+
+/// Puts `Cargo.lock` back as it was when this is dropped.
+pub struct KeptLockfile {
+    path: PathBuf,
+    original: Option<Vec<u8>>,
+    /// Where the lockfile of a workspace without one waits for the next run.
+    spare: PathBuf,
+}
+
+impl KeptLockfile {
+    pub fn new(workspace: &Workspace) -> Self {
+        let path = PathBuf::from(workspace.metadata.workspace_root.join("Cargo.lock"));
+        let spare = workspace.folder.join(format!(
+            "{}.lock",
+            super::digest([path.as_os_str().as_encoded_bytes()])
+        ));
+        let original = fs::read(&path).ok();
+        if !path.exists() {
+            let _ = fs::copy(&spare, &path);
+        }
+        Self {
+            path,
+            original,
+            spare,
+        }
+    }
+}
+
+impl Drop for KeptLockfile {
+    fn drop(&mut self) {
+        // If the folder cannot be written, Cargo has changed nothing in it either.
+        let _ = match &self.original {
+            Some(original) if fs::read(&self.path).is_ok_and(|now| now == *original) => Ok(()),
+            Some(original) => fs::write(&self.path, original),
+            None => fs::copy(&self.path, &self.spare).and(fs::remove_file(&self.path)),
+        };
+    }
+}

@@ -1,0 +1,148 @@
+//! How Cargo runs rustc on one crate, so that adcl can compile its own copies in the same way.
+
+use std::collections::BTreeMap;
+use std::ffi::OsStr;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use cargo_metadata::diagnostic::{Diagnostic, DiagnosticLevel, DiagnosticSpan};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use crate::child::confine;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Invocation {
+    pub rustc: PathBuf,
+    pub directory: PathBuf,
+    /// The variables that Cargo and the build script set.
+    pub env: BTreeMap<String, String>,
+    pub crate_name: String,
+    /// The absolute path of the root file.
+    pub root: PathBuf,
+    /// The name and the file of each dependency.
+    pub externs: Vec<(String, PathBuf)>,
+    /// The arguments that say neither which crate it is, nor what to make of it.
+    pub options: Vec<String>,
+    /// What `rustc --print cfg` gives.
+    pub cfg: Vec<String>,
+    /// Differs each time that Cargo compiles the crate, so after any change that bears on it.
+    pub stamp: String,
+}
+
+/// What rustc wrote.
+pub struct Report {
+    pub succeeded: bool,
+    pub diagnostics: Vec<Diagnostic>,
+    /// The lines that are no diagnostics.
+    pub others: Vec<String>,
+}
+
+impl Invocation {
+    /// rustc with the crate's options, under its own or another name.
+    pub fn command(&self, crate_name: &str) -> Command {
+        let mut command = Command::new(&self.rustc);
+        command
+            .current_dir(&self.directory)
+            .envs(&self.env)
+            .args(&self.options);
+        command.args([
+            "--crate-name",
+            crate_name,
+            "--cap-lints=allow",
+            "--error-format=json",
+            "--json=diagnostic-short",
+        ]);
+        command
+    }
+
+    /// Adds the dependencies, each in the file that `choose` gives for the one from Cargo.
+    pub fn add_externs<'p>(&'p self, command: &mut Command, choose: impl Fn(&'p Path) -> &'p Path) {
+        for (name, path) in &self.externs {
+            command.arg("--extern").arg(assignment(name, choose(path)));
+        }
+    }
+
+    pub fn has_option(&self, option: &str) -> bool {
+        self.options.iter().any(|own| own == option)
+    }
+}
+
+/// `name=path`.
+pub fn assignment(name: impl AsRef<OsStr>, path: &Path) -> std::ffi::OsString {
+    [name.as_ref(), "=".as_ref(), path.as_os_str()]
+        .into_iter()
+        .collect()
+}
+
+/// Runs rustc with `input` as its standard input.
+pub fn run_rustc(command: &mut Command, input: &str) -> io::Result<Report> {
+    let mut child = confine(command, None)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::null())
+        .stderr(Stdio::piped())
+        .spawn()?;
+    // rustc reads all input before it writes much. If it ends earlier, its errors say why.
+    let _ = child
+        .stdin
+        .take()
+        .map(|mut stdin| stdin.write_all(input.as_bytes()));
+    let output = child.wait_with_output()?;
+    let mut report = Report {
+        succeeded: output.status.success(),
+        diagnostics: Vec::new(),
+        others: Vec::new(),
+    };
+    for line in String::from_utf8_lossy(&output.stderr).lines() {
+        match serde_json::from_str(line) {
+            Ok(diagnostic) => report.diagnostics.push(diagnostic),
+            Err(_) => report.others.push(line.into()),
+        }
+    }
+    Ok(report)
+}
+
+impl Report {
+    pub fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.diagnostics
+            .iter()
+            .filter(|diagnostic| diagnostic.level == DiagnosticLevel::Error)
+    }
+
+    /// Why rustc failed.
+    pub fn complaint(&self) -> String {
+        let notes = |error: &Diagnostic| {
+            error
+                .children
+                .iter()
+                .map(|note| format!("\n{}", note.message))
+                .collect::<String>()
+        };
+        self.errors().next().map_or_else(
+            || self.others.join("\n"),
+            |error| error.message.clone() + &notes(error),
+        )
+    }
+}
+
+/// The primary place of a diagnostic, and the invocations of the macros around it.
+pub fn places(diagnostic: &Diagnostic) -> impl Iterator<Item = &DiagnosticSpan> {
+    let primary = diagnostic.spans.iter().find(|span| span.is_primary);
+    std::iter::successors(primary, |span| {
+        span.expansion.as_ref().map(|expansion| &expansion.span)
+    })
+}
+
+/// A name for a file whose content follows from `parts`.
+pub fn digest(parts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> String {
+    let mut hash = Sha256::new_with_prefix(env!("CARGO_PKG_VERSION"));
+    for part in parts {
+        hash.update(part.as_ref().len().to_le_bytes());
+        hash.update(part);
+    }
+    hash.finalize()[..12]
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect()
+}

@@ -1,0 +1,160 @@
+//! The test that `#[adcl::check]` generates. It runs the item's snapshots again.
+//!
+//! The folder is read when the test runs, so a new snapshot needs no new build.
+
+mod folder;
+mod rebuild;
+mod search;
+mod snapshot;
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+pub use self::folder::{FOLDER, Found, file_prefix, read_folder};
+pub use self::rebuild::Compiler;
+pub use self::snapshot::Snapshot;
+use crate::runtime::{Harness, Stop, run_on_large_stack};
+
+/// How long one snapshot may run, optimised, unless [`LIMIT_VARIABLE`] says otherwise.
+pub const DEFAULT_LIMIT: Duration = Duration::from_secs(30);
+pub const LIMIT_VARIABLE: &str = "ADCL_TEST_SECONDS";
+/// How long one runs in the ordinary test build, before an optimised one takes over.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+pub struct Test {
+    /// The item's path. A type's may have generic arguments.
+    pub item: &'static str,
+    /// The test's path, crate first.
+    pub name: &'static str,
+    /// Tells this test from the others when the crate is compiled again.
+    pub key: &'static str,
+    pub file: &'static str,
+    pub package: &'static str,
+    /// Whether this build has overflow checks and debug assertions.
+    pub is_checked: bool,
+    pub compiler: Compiler,
+    pub harness: Harness,
+}
+
+/// How one run of a snapshot ends.
+enum Ending {
+    Finished(Result<(), Stop>),
+    Panicked,
+    Unfinished,
+}
+
+impl Test {
+    #[track_caller]
+    pub fn run(&self) {
+        let package = env::var_os("CARGO_MANIFEST_DIR").map_or(self.package.into(), PathBuf::from);
+        let outcome = match env::var_os(rebuild::SNAPSHOT_VARIABLE) {
+            Some(path) => Snapshot::read(path.as_ref())
+                .and_then(|snapshot| judge(self.attempt(&snapshot, limit()))),
+            None => self
+                .replay_all(&package)
+                .and_then(|()| search::search_if_asked(self, &package)),
+        };
+        if let Err(message) = outcome {
+            panic!("{message}");
+        }
+    }
+
+    fn item_path(&self) -> String {
+        self.item
+            .split('<')
+            .next()
+            .unwrap_or_default()
+            .replace("r#", "")
+    }
+
+    fn replay_all(&self, package: &Path) -> Result<(), String> {
+        let (item, mut failures) = (self.item_path(), Vec::new());
+        let folder = package.join(FOLDER);
+        let all = folder::read_for_tests(&folder)
+            .map_err(|error| format!("cannot read {}: {error}", folder.display()))?;
+        for found in all {
+            let outcome = found
+                .for_item(&item, self.file.as_ref())
+                .map(|snapshot| self.replay(&found.path, snapshot?));
+            if let Some(Err(failure)) = outcome {
+                failures.push(format!(
+                    "{}: {failure}",
+                    found
+                        .path
+                        .strip_prefix(package)
+                        .unwrap_or(&found.path)
+                        .display()
+                ));
+            }
+        }
+        if failures.is_empty() {
+            Ok(())
+        } else {
+            Err(failures.join("\n\n"))
+        }
+    }
+
+    fn replay(&self, path: &Path, snapshot: &Snapshot) -> Result<(), String> {
+        let ending = if self.is_checked {
+            self.attempt(snapshot, PATIENCE.min(limit()))
+        } else {
+            Ending::Unfinished
+        };
+        let outcome = match ending {
+            Ending::Finished(Err(Stop::NeedsBuilder)) => {
+                rebuild::replay(self, path, Some(&snapshot.input))
+            }
+            Ending::Unfinished => rebuild::replay(self, path, None),
+            ending => judge(ending),
+        };
+        outcome.map_err(|failure| format!("{failure}\n{}", snapshot.input.to_string().trim_end()))
+    }
+
+    /// A run that does not finish is left to itself. It ends with the process.
+    fn attempt(&self, snapshot: &Snapshot, limit: Duration) -> Ending {
+        let (harness, input, (sender, receiver)) =
+            (self.harness, snapshot.input.clone(), mpsc::channel());
+        if run_on_large_stack(move || sender.send(harness(&input))).is_err() {
+            return Ending::Finished(Err(Stop::TooLarge));
+        }
+        match receiver.recv_timeout(limit) {
+            Ok(result) => Ending::Finished(result),
+            Err(RecvTimeoutError::Disconnected) => Ending::Panicked,
+            Err(RecvTimeoutError::Timeout) => Ending::Unfinished,
+        }
+    }
+}
+
+fn limit() -> Duration {
+    let seconds = env::var(LIMIT_VARIABLE)
+        .ok()
+        .and_then(|seconds| seconds.parse().ok());
+    seconds
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .unwrap_or(DEFAULT_LIMIT)
+}
+
+fn judge(ending: Ending) -> Result<(), String> {
+    Err(match ending {
+        // A `requires` that rules the input out is a fix too.
+        Ending::Finished(Ok(()) | Err(Stop::Rejected)) => return Ok(()),
+        Ending::Panicked => "this input still panics".into(),
+        Ending::Finished(Err(Stop::Mismatch(reason))) => misfit(&reason),
+        Ending::Finished(Err(Stop::NeedsBuilder)) => misfit("a parameter's type cannot be built"),
+        Ending::Finished(Err(Stop::TooLarge)) => {
+            format!("there is no memory for this input. {ADVICE}")
+        }
+        Ending::Unfinished => format!(
+            "this input still runs after {:?}, optimised. Set {LIMIT_VARIABLE} to allow more, or delete the file.",
+            limit()
+        ),
+    })
+}
+
+const ADVICE: &str = "Edit the file, or delete it and run `cargo adcl` again.";
+
+fn misfit(reason: &str) -> String {
+    format!("the snapshot no longer fits the signature: {reason}. {ADVICE}")
+}
