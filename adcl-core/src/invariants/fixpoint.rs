@@ -21,6 +21,8 @@ const MOST_CELLS_PER_PREDICATE: usize = 128;
 const EFFORT_PER_CHECK: u32 = 300_000;
 /// What a check costs beside the effort that Z3 counts.
 const WORK_PER_CHECK: u64 = 1_000;
+/// What a path costs for each pair of parameters.
+const WORK_PER_PAIR: u64 = 4;
 
 /// Which sets of states the analysis can express.
 #[derive(Clone, Copy)]
@@ -181,6 +183,8 @@ impl<'a> Fixpoint<'a> {
                 .edge(source, transition, &valuation)
                 .ok_or(Halt::GaveUp)?;
             self.targets.entry(task).or_default().insert(edge.target);
+            self.budget
+                .spend(WORK_PER_PAIR * (transition.results.len() as u64).pow(2));
             self.cover(&edge)?;
             self.edges.push(edge);
         }

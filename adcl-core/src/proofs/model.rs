@@ -1,10 +1,12 @@
 //! Confirms that a model satisfies every clause.
 
+use std::collections::BTreeMap;
+
 use super::Rejection;
 use crate::control::{Control, Stopped};
-use crate::problem::Problem;
+use crate::problem::{Atom, Clause, Problem};
 use crate::smt::{Check, Solver};
-use crate::term::{Sort, Term};
+use crate::term::{Op, Sort, Term};
 use crate::witness::Model;
 
 /// What the first attempt at a clause may spend.
@@ -33,6 +35,7 @@ pub(crate) fn check_model(
     let mut solver = Solver::new(control);
     solver.limit_effort(Some(FIRST_EFFORT));
     for (id, clause) in problem.clauses() {
+        let clause = with_constants(clause);
         let [body, head] = [&clause.body, &clause.head]
             .map(|atom| atom.as_ref().map(|atom| model.interpret(atom)));
         let premise = body.unwrap_or(true.into()) & &clause.constraint;
@@ -52,6 +55,31 @@ pub(crate) fn check_model(
         }
     }
     Ok(())
+}
+
+/// An equivalent clause, with the constants in its atoms that the constraint equates variables to.
+/// Definitions with a case for each value of a program counter then fold to one case.
+fn with_constants(clause: &Clause) -> Clause {
+    let mut constants = BTreeMap::new();
+    for conjunct in clause.constraint.conjuncts() {
+        if let Some([a, b]) = conjunct.operands_of(Op::Eq) {
+            let pins = [(a, b), (b, a)]
+                .into_iter()
+                .filter(|(_, value)| value.as_int().is_some());
+            constants.extend(pins.filter_map(|(var, value)| Some((var.as_var()?, value.clone()))));
+        }
+    }
+    let fill = |atom: &Atom| {
+        atom.predicate
+            .of(Term::substitute_all(&atom.arguments, |var| {
+                constants.get(&var).cloned()
+            }))
+    };
+    Clause {
+        body: clause.body.as_ref().map(fill),
+        constraint: clause.constraint.clone(),
+        head: clause.head.as_ref().map(fill),
+    }
 }
 
 /// A stray variable in a definition would be captured by the clauses' own.
