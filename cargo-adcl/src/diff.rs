@@ -25,11 +25,6 @@ impl Diff {
     pub fn read(path: &Path, roots: &[&Path]) -> anyhow::Result<Self> {
         let name = named_file::name(path);
         let bytes = named_file::read(path, MAX_SIZE)?;
-        ensure!(
-            bytes.len() <= MAX_SIZE,
-            "{name} passes the limit of {} MiB",
-            MAX_SIZE >> 20
-        );
         let files = parse(&bytes).with_context(|| format!("cannot read the diff {name}"))?;
         let mut changes: BTreeMap<PathBuf, Vec<Change>> = BTreeMap::new();
         for (file, found) in files {

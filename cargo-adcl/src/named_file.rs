@@ -4,9 +4,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 
-/// Stops one byte after `limit`, so that the caller can tell an input that is too large.
+/// Refuses more than `limit` bytes, and reads no further than it takes to see that.
 pub fn read(path: &Path, limit: usize) -> anyhow::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let mut read = |source: &mut dyn Read| source.take(limit as u64 + 1).read_to_end(&mut bytes);
@@ -15,8 +15,20 @@ pub fn read(path: &Path, limit: usize) -> anyhow::Result<Vec<u8>> {
     } else {
         File::open(path).and_then(|mut file| read(&mut file))
     };
-    result.with_context(|| format!("cannot read {}", name(path)))?;
+    let checked = result
+        .map_err(anyhow::Error::from)
+        .and_then(|_| check_size(&bytes, limit));
+    checked.with_context(|| format!("cannot read {}", name(path)))?;
     Ok(bytes)
+}
+
+pub fn check_size(bytes: &[u8], limit: usize) -> anyhow::Result<()> {
+    ensure!(
+        bytes.len() <= limit,
+        "it is larger than the limit of {} MiB",
+        limit >> 20
+    );
+    Ok(())
 }
 
 pub fn name(path: &Path) -> String {

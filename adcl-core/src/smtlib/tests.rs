@@ -280,7 +280,7 @@ fn each_limit_is_named() {
         &format!("(assert (forall ((x Int)) (not (and {cases}))))"),
         "steps",
     );
-    assert_eq!(read(vec![b' '; MAX_SIZE + 1]).unwrap_err().kind(), Limit);
+    assert_eq!(read(vec![0; MAX_SIZE + 1]).unwrap_err().kind(), Limit);
 }
 
 #[test]

@@ -57,7 +57,6 @@ pub fn run(arguments: &SolveArgs) -> anyhow::Result<Status> {
     Ok(Status::Success)
 }
 
-/// Stops one byte after the limit on size, which is enough for the reader to refuse.
 fn decompress(bytes: Vec<u8>) -> anyhow::Result<Vec<u8>> {
     const GZIP: [u8; 2] = [0x1F, 0x8B];
     if !bytes.starts_with(&GZIP) {
@@ -72,6 +71,7 @@ fn decompress(bytes: Vec<u8>) -> anyhow::Result<Vec<u8>> {
             plain.len()
         )
     })?;
+    named_file::check_size(&plain, smtlib::MAX_SIZE)?;
     Ok(plain)
 }
 

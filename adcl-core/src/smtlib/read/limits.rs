@@ -13,15 +13,15 @@ pub(super) const MAX_BITS: usize = 4 * MAX_DIGITS;
 
 /// More than any token costs where nothing is expanded.
 const STEPS_PER_TOKEN: usize = 8;
-const SPARE_STEPS: usize = 5_000_000;
+const SPARE_STEPS: usize = 2_000_000;
 
-pub(super) fn check_size(size: usize, end_of_text: usize) -> Reading<()> {
+pub(super) fn check_size(size: usize) -> Reading<()> {
     if size > MAX_SIZE {
         let message = format!(
             "the input is larger than the limit of {} MiB",
             MAX_SIZE >> 20
         );
-        return Err(ErrorKind::Limit.at(end_of_text, message));
+        return Err(ErrorKind::Limit.at(0, message));
     }
     Ok(())
 }

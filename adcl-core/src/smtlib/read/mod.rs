@@ -32,8 +32,8 @@ use crate::problem::Problem;
 /// `check-sat` or a `query` counts as cut off.
 pub fn read(input: impl AsRef<[u8]>) -> Result<Problem, Error> {
     let input = input.as_ref();
-    let text = decode::decode(&input[..input.len().min(MAX_SIZE)]);
-    limits::check_size(input.len(), text.len())
-        .and_then(|()| commands::run(&Tree::parse(&text)?))
-        .map_err(|fault| fault.locate(&text))
+    limits::check_size(input.len()).map_err(|fault| fault.locate(""))?;
+    let text = decode(input);
+    let problem = Tree::parse(&text).and_then(|tree| commands::run(&tree));
+    problem.map_err(|fault| fault.locate(&text))
 }
