@@ -138,19 +138,20 @@ impl Cell {
 
     /// Says exactly which states the cell has.
     pub fn formula(&self) -> Term {
+        Term::all(self.parts())
+    }
+
+    /// The conjuncts of the formula.
+    pub fn parts(&self) -> Vec<Term> {
         let Constraints {
             equations,
             inequalities,
         } = self.constraints(|_| true);
-        let equations = equations.iter().map(|poly| sides(poly, |a, b| a.equals(b)));
-        let inequalities = inequalities.iter().map(|poly| sides(poly, |a, b| a.le(b)));
-        Term::all(
-            [self.guard.clone()]
-                .into_iter()
-                .chain(equations)
-                .chain(inequalities)
-                .chain(self.congruences()),
-        )
+        let mut parts = self.guard.conjuncts();
+        parts.extend(equations.iter().map(|poly| sides(poly, |a, b| a.equals(b))));
+        parts.extend(inequalities.iter().map(|poly| sides(poly, |a, b| a.le(b))));
+        parts.extend(self.congruences());
+        parts
     }
 
     /// The congruences, without those that follow from the ones of single free variables.

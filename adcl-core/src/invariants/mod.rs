@@ -14,6 +14,9 @@ mod simplex;
 mod splits;
 mod system;
 mod templates;
+#[cfg(test)]
+mod tests;
+mod trim;
 mod widen;
 
 use std::collections::BTreeMap;
@@ -110,6 +113,10 @@ impl Analysis {
         }
         let Fixpoint { cells, edges, .. } = fixpoint;
         match finding {
+            Finding::Proof(whole) => {
+                let trimmed = trim::trim(&self.system, &cells, control);
+                return Ok(Finding::Proof(trimmed.unwrap_or(whole)));
+            }
             Finding::Abandoned => self.splits = coarser,
             _ if round == Round::Polynomials => {}
             _ => self.experience = Experience { cells, edges },

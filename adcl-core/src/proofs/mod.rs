@@ -7,6 +7,8 @@ mod model;
 mod normalise;
 mod refutation;
 mod rejection;
+#[cfg(test)]
+mod tests;
 mod validity;
 
 pub(crate) use complete::complete_model;

@@ -2,6 +2,7 @@
 //!
 //! Z3's objects live in a context that belongs to their thread.
 
+mod core;
 mod decode;
 mod encode;
 mod horn;

@@ -1,10 +1,13 @@
 //! The prover: Z3's Spacer and an analysis that finds invariants, on a problem cut down for them.
 
+mod linear;
 mod locations;
 mod reduction;
 mod retrace;
 mod schedule;
 mod slice;
+#[cfg(test)]
+mod tests;
 
 use crate::control::{Control, Stopped};
 use crate::options::Options;
@@ -52,7 +55,7 @@ fn on_simplified(problem: &Problem, seed: u32, control: &Control) -> Attempt {
         })? {
             Some(Answer::Sat(partial)) => control
                 .time("completing the model", || {
-                    complete_model(problem, partial, control)
+                    complete_model(problem, back.model(partial), control)
                 })
                 .map(Answer::Sat),
             Some(Answer::Unsat(refutation)) => {

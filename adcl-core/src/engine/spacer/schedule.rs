@@ -1,9 +1,9 @@
 //! Lets the analysis and Spacer take turns, the cheap and likely ones first.
 //!
-//! Turns are measured in Z3's units of effort and not in time, so a run repeats. Whatever a turn
-//! shows about the reachable states is assumed by the runs of Spacer after it.
+//! Turns are measured in Z3's units of effort and not in time, so a run repeats.
 
 use super::Attempt;
+use super::linear::linearised;
 use super::retrace::retrace;
 use crate::control::Control;
 use crate::invariants::{Analysis, Finding, Round};
@@ -16,60 +16,71 @@ use crate::witness::Model;
 #[derive(Clone, Copy, Debug)]
 enum Turn {
     Analyse(Round),
+    /// On linear clauses that assume what the turns before it have shown.
     Spacer,
+    /// The same, with global guidance.
     GuidedSpacer,
+    /// On the clauses as they are. Invariants that it does not need can lead it astray.
+    PlainSpacer,
 }
 
 /// Each turn with its effort in thousands, of which 1,000 take about 0.3 s.
-const SMALL_PLAN: &[(Turn, u32)] = &[
+type Plan = &'static [(Turn, u32)];
+
+const SMALL_PLAN: Plan = &[
     (Turn::Analyse(Round::Ranges), 500),
     (Turn::Analyse(Round::Relations), 500),
     (Turn::Analyse(Round::Polynomials), 500),
     (Turn::Spacer, 150),
-    (Turn::Analyse(Round::Modes), 2_500),
+    (Turn::Analyse(Round::Modes), 3_000),
     (Turn::Analyse(Round::Phases), 1_000),
-    (Turn::Spacer, 500),
+    (Turn::Spacer, 1_000),
     (Turn::Analyse(Round::Remainders), 1_000),
     (Turn::Analyse(Round::Values), 1_000),
     (Turn::Analyse(Round::Signs), 500),
-    (Turn::GuidedSpacer, 3_000),
+    (Turn::GuidedSpacer, 500),
+    (Turn::PlainSpacer, 60_000),
 ];
 
-/// Spacer takes long to start on a large problem, so it starts only once.
-const LARGE_PLAN: &[(Turn, u32)] = &[(Turn::Analyse(Round::Ranges), 500)];
+/// On a large problem the analysis seldom ends, and each start of Spacer is costly.
+const LARGE_PLAN: Plan = &[
+    (Turn::Analyse(Round::Ranges), 300),
+    (Turn::PlainSpacer, 60_000),
+    (Turn::Analyse(Round::Relations), 3_000),
+    (Turn::Spacer, 10_000),
+];
 
-/// A problem is large from this many nodes of terms on.
-const LARGE: usize = 3_000;
+/// A problem is large with more nodes of terms, or with a predicate that has more parameters.
+const MOST_NODES: usize = 2_500;
+const MOST_PARAMETERS: usize = 40;
+
+/// The plan runs once with each of these multiples of its efforts.
+const SCALES: [u32; 3] = [1, 8, 64];
 
 pub(super) fn run(problem: &Problem, seed: u32, control: &Control) -> Attempt {
-    let size: usize = problem
-        .clauses()
-        .map(|(_, clause)| Term::subterms(clause.terms()).len())
-        .sum();
-    let plan = if size < LARGE { SMALL_PLAN } else { LARGE_PLAN };
-    let mut prover = Prover {
-        problem,
-        control,
-        seed,
-        analysis: Analysis::new(problem),
-        known: Vec::new(),
-        replaceable: false,
+    let plan = if is_large(problem) {
+        LARGE_PLAN
+    } else {
+        SMALL_PLAN
     };
-    let limited = plan
-        .iter()
-        .map(|&(turn, effort)| (turn, Some(effort * 1_000)));
-    for (turn, effort) in limited.chain([(Turn::Spacer, None)]) {
-        let answer = match turn {
-            Turn::Analyse(round) => prover.analyse(round, effort.map_or(u64::MAX, u64::from))?,
-            Turn::Spacer => prover.spacer(false, effort)?,
-            Turn::GuidedSpacer => prover.spacer(true, effort)?,
-        };
-        if answer.is_some() {
-            tracing::debug!(target: "adcl::trace", "answered by {turn:?}");
-            return Ok(answer);
+    for scale in SCALES {
+        let mut prover = Prover::new(problem, seed.wrapping_add(scale - 1), control);
+        for &(turn, effort) in plan {
+            let answer = prover.take(turn, effort * 1_000 * scale)?;
+            if answer.is_some() {
+                tracing::debug!(target: "adcl::trace", "answered by {turn:?}");
+                return Ok(answer);
+            }
         }
     }
     Ok(None)
+}
+
+fn is_large(problem: &Problem) -> bool {
+    let clauses = || problem.clauses().map(|(_, clause)| clause);
+    let mut heads = clauses().filter_map(|clause| clause.head.as_ref());
+    heads.any(|head| head.arguments.len() > MOST_PARAMETERS)
+        || Term::subterms(clauses().flat_map(Clause::terms)).len() > MOST_NODES
 }
 
 struct Prover<'a> {
@@ -77,59 +88,74 @@ struct Prover<'a> {
     control: &'a Control,
     seed: u32,
     analysis: Analysis,
+    /// How many rounds were abandoned. Each makes the next one less promising.
+    abandoned: u32,
+    /// The analysis's latest invariant, if Spacer has not built on it yet.
+    latest: Option<Model>,
     /// Each is inductive, given those before it.
     known: Vec<Model>,
-    /// Whether the last of them is the analysis's, so that a finer one can take its place.
-    replaceable: bool,
 }
 
-impl Prover<'_> {
-    fn analyse(&mut self, round: Round, effort: u64) -> Attempt {
+impl<'a> Prover<'a> {
+    fn new(problem: &'a Problem, seed: u32, control: &'a Control) -> Self {
+        Prover {
+            problem,
+            control,
+            seed,
+            analysis: Analysis::new(problem),
+            abandoned: 0,
+            latest: None,
+            known: Vec::new(),
+        }
+    }
+
+    fn take(&mut self, turn: Turn, effort: u32) -> Attempt {
+        let tuning = Tuning {
+            global_guidance: matches!(turn, Turn::GuidedSpacer),
+            seed: self.seed,
+            effort: Some(effort),
+        };
+        match turn {
+            Turn::Analyse(round) => self.analyse(round, effort),
+            Turn::Spacer | Turn::GuidedSpacer => {
+                self.known.extend(self.latest.take());
+                let claim = smt::run_spacer(&self.strengthened(), tuning, self.control)?;
+                self.accept(match claim {
+                    Claim::Safe(lemmas) => Claim::Safe(self.with_known(lemmas)),
+                    other => other,
+                })
+            }
+            Turn::PlainSpacer => self.accept(smt::run_spacer(self.problem, tuning, self.control)?),
+        }
+    }
+
+    fn analyse(&mut self, round: Round, effort: u32) -> Attempt {
+        let effort = u64::from(effort >> self.abandoned);
         match self.control.time("invariants", || {
             self.analysis.run(round, effort, self.control)
         })? {
             Finding::Proof(model) => return Ok(Some(Answer::Sat(model))),
-            // Products in the clauses would cost Spacer more than they tell it.
-            Finding::Invariant(_) if round == Round::Polynomials => {}
-            Finding::Invariant(model) => {
-                self.known.pop_if(|_| self.replaceable);
-                self.known.push(model);
-                self.replaceable = true;
-            }
-            Finding::Skipped | Finding::Abandoned => {}
+            Finding::Invariant(model) if round != Round::Polynomials => self.latest = Some(model),
+            Finding::Abandoned if round != Round::Polynomials => self.abandoned += 1,
+            // Spacer cannot use products, and a failure with them says nothing about other rounds.
+            Finding::Invariant(_) | Finding::Abandoned | Finding::Skipped => {}
         }
         Ok(None)
     }
 
-    fn spacer(&mut self, global_guidance: bool, effort: Option<u32>) -> Attempt {
-        let tuning = Tuning {
-            global_guidance,
-            seed: self.seed,
-            effort,
-        };
-        Ok(
-            match smt::run_spacer(&self.strengthened(), tuning, self.control)? {
-                Claim::Safe(lemmas) => Some(Answer::Sat(self.with_known(lemmas))),
-                Claim::Reaches(states) => {
-                    retrace(self.problem, &states, self.control)?.map(Answer::Unsat)
-                }
-                Claim::Unfinished(lemmas) => {
-                    if lemmas
-                        .definitions
-                        .values()
-                        .any(|lemma| lemma.as_bool() != Some(true))
-                    {
-                        self.known.push(lemmas);
-                        self.replaceable = false;
-                    }
-                    None
-                }
-                Claim::Failed => None,
-            },
-        )
+    fn accept(&mut self, claim: Claim) -> Attempt {
+        match claim {
+            Claim::Safe(model) => return Ok(Some(Answer::Sat(model))),
+            Claim::Reaches(states) => {
+                return Ok(retrace(self.problem, &states, self.control)?.map(Answer::Unsat));
+            }
+            Claim::Unfinished(lemmas) => self.known.push(lemmas),
+            Claim::Failed => {}
+        }
+        Ok(None)
     }
 
-    /// The clauses, with what is known added to each body. They derive the same states.
+    /// Linear clauses with what is known in each body. They derive all states that the problem does.
     fn strengthened(&self) -> Problem {
         let mut strengthened = self.problem.without_clauses();
         for (_, clause) in self.problem.clauses() {
@@ -137,10 +163,12 @@ impl Prover<'_> {
                 .body
                 .iter()
                 .flat_map(|body| self.known.iter().map(|model| model.interpret(body)));
-            strengthened.add(Clause {
+            let clause = Clause {
                 constraint: &clause.constraint & Term::all(known),
                 ..clause.clone()
-            });
+            };
+            let clause = linearised(&clause, &mut strengthened);
+            strengthened.add(clause);
         }
         strengthened
     }

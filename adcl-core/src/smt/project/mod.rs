@@ -1,6 +1,8 @@
 //! Quantifier elimination by model-based projection.
 
 mod shadow;
+#[cfg(test)]
+mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 
