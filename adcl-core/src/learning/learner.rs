@@ -21,6 +21,7 @@ const SMALL_LOOP: usize = 60;
 /// A result can depend on the state at hand, so a loop gets this many tries.
 const MOST_ATTEMPTS: usize = 4;
 
+const HIGHEST_POWER: usize = 8;
 const DEEPEST_NESTING: usize = 8;
 
 /// One engine's access to acceleration.
@@ -116,7 +117,8 @@ impl<'a> Learner<'a> {
             .map(|edge| Arc::clone(&edge.transition))
             .collect();
         let mut results = self.control.time("acceleration", || {
-            let resolvent = if is_padded(body) {
+            let is_redundant = is_padded(body) || self.is_needless_power(body);
+            let resolvent = if is_redundant {
                 None
             } else {
                 chain(&parts, &Cube::default())
@@ -140,6 +142,19 @@ impl<'a> Learner<'a> {
         let learned = self.library.record(body, results);
         self.control.count("learned clauses", learned.len());
         Ok(learned)
+    }
+
+    /// Whether the loop only repeats a shorter one, to no gain. A power helps where the shorter loop
+    /// has a short period, as with a swap, and so has no clause for all of its states.
+    fn is_needless_power(&self, body: &[Arc<Edge>]) -> bool {
+        let word = ids(body);
+        let is_period = |&length: &usize| word.chunks(length).all(|chunk| chunk == &word[..length]);
+        (1..word.len()).find(is_period).is_some_and(|length| {
+            let is_unconditional =
+                |edge: &Arc<Edge>| edge.plain_precondition().is_some_and(Cube::is_trivial);
+            word.len() / length > HIGHEST_POWER
+                || self.known(&body[..length]).iter().any(is_unconditional)
+        })
     }
 
     /// Whether the edge can be taken from `start`.

@@ -17,7 +17,7 @@ use trace::Trace;
 use super::saturate::saturate;
 use super::{Finding, Task};
 use crate::control::Stopped;
-use crate::learning::{Edge, Learner};
+use crate::learning::{Edge, EdgeId, Learner};
 use crate::problem::{ClauseId, Predicate};
 use crate::transition::Rule;
 
@@ -55,6 +55,8 @@ struct Adcl<'a> {
     schedule: Schedule,
     /// Whether Covered and Accelerate have been tried on the trace as it is.
     settled: bool,
+    /// What Accelerate has put at the end of the trace, until the next Step.
+    just_learned: Option<EdgeId>,
 }
 
 impl<'a> Adcl<'a> {
@@ -69,10 +71,12 @@ impl<'a> Adcl<'a> {
             learner,
             schedule,
             settled: true,
+            just_learned: None,
         }
     }
 
     /// Resolves with an active clause: a query if possible, then a learned clause, then a rule.
+    /// Right after a loop the rules come first, since only they can leave it.
     fn step(&mut self) -> Result<bool, Stopped> {
         let mut rules: Vec<&Rule> = self.task.rules.from(self.trace.predicate()).collect();
         rules.sort_by_key(|rule| self.schedule.rank(rule.id));
@@ -81,13 +85,20 @@ impl<'a> Adcl<'a> {
             .map(|rule| rule.id)
             .partition(|&id| self.task.rules.get(id).to.is_none());
 
+        let after_loop = self
+            .trace
+            .edges()
+            .last()
+            .is_some_and(|edge| edge.as_learned().is_some());
         let stepped = self.step_with_any(&queries)?
+            || after_loop && self.step_with_any(&rules)?
             || self.step_with_learned()?
             || self.step_with_any(&rules)?;
         if let Some(edge) = self.trace.edges().last().filter(|_| stepped) {
             log!("step {edge}");
             self.task.control.count("adcl steps", 1);
             self.schedule.note_step();
+            self.just_learned = None;
             self.settled = false;
         }
         Ok(stepped)
@@ -157,6 +168,7 @@ impl<'a> Adcl<'a> {
                 log!(
                     "accelerate {edge}{}",
                     if replaced {
+                        self.just_learned = Some(edge.id);
                         ""
                     } else {
                         ", not applicable here"
@@ -183,10 +195,9 @@ impl<'a> Adcl<'a> {
         for (start, edge) in self.task.library.covering(self.trace.edges()) {
             if self.uses(&edge) && self.covers(&edge, start)? {
                 log!("covered by {edge}");
-                // A clause that is newer than this prefix is taken at once, and not only after
-                // backtracking has gone through all that it covers.
-                let is_untried = !self.trace.is_blocked_at(start, &edge);
-                if is_untried && self.trace.replace_suffix(start, &edge)? {
+                // A new clause takes the place of its loop's earlier iterations too. Backtracking
+                // would get there only after a search of all that the clause covers.
+                if self.just_learned == Some(edge.id) && self.trace.replace_suffix(start, &edge)? {
                     log!("backjump {edge}");
                     return Ok(true);
                 }

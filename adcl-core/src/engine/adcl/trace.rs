@@ -158,11 +158,6 @@ impl<'a> Trace<'a> {
         condition.map(|poly| poly.substitute(|var| state.get(var.index())))
     }
 
-    /// Whether the edge has been tried, or is blocked, at `position`.
-    pub fn is_blocked_at(&self, position: usize, edge: &Edge) -> bool {
-        self.frames[position].blocked.contains(&edge.id)
-    }
-
     /// Whether a shorter trace ends in the very same state.
     pub fn revisits_a_state(&self) -> bool {
         let earlier = self.edges.iter().zip(&self.frames);
