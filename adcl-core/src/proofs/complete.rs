@@ -13,6 +13,30 @@ const MOST_CASES: usize = 16;
 /// The same holds once a definition has this many nodes.
 const LARGEST_DEFINITION: usize = 2_000;
 
+#[derive(Clone, Copy)]
+enum Direction {
+    Forward,
+    Backward,
+}
+
+impl Direction {
+    /// The clause's atoms, in this direction.
+    fn ends(self, clause: &Clause) -> (&Option<Atom>, &Option<Atom>) {
+        match self {
+            Direction::Forward => (&clause.body, &clause.head),
+            Direction::Backward => (&clause.head, &clause.body),
+        }
+    }
+
+    /// What travels backward is the complement of a definition.
+    fn signed(self, formula: Term) -> Term {
+        match self {
+            Direction::Forward => formula,
+            Direction::Backward => !formula,
+        }
+    }
+}
+
 /// Keeps the definitions of `partial`, and finds ones without quantifiers for all other predicates.
 /// The result has not been checked.
 pub(crate) fn complete_model(
@@ -23,7 +47,10 @@ pub(crate) fn complete_model(
     let mut model = partial;
     let clauses: Vec<&Clause> = original.clauses().map(|(_, clause)| clause).collect();
     define_idle(original, &clauses, &mut model);
-    define_by_projection(original, &clauses, &mut model, control);
+    // Preconditions mention only what the later definitions do, so they tend to stay smaller.
+    for direction in [Direction::Backward, Direction::Forward] {
+        define_by_projection(original, &clauses, direction, &mut model, control);
+    }
     if original
         .predicates()
         .all(|predicate| model.definitions.contains_key(&predicate))
@@ -45,15 +72,13 @@ fn undefined(atom: &Option<Atom>, model: &Model) -> Option<Predicate> {
 
 /// Makes false what nothing leads to, and true what leads to nothing that can be violated.
 fn define_idle(problem: &Problem, clauses: &[&Clause], model: &mut Model) {
-    for value in [false, true] {
+    for direction in [Direction::Forward, Direction::Backward] {
         let mut next: BTreeMap<Option<Predicate>, Vec<Option<Predicate>>> = BTreeMap::new();
         for clause in clauses.iter().filter(|clause| !is_trivial(clause, model)) {
-            let (body, head) = (
-                undefined(&clause.body, model),
-                undefined(&clause.head, model),
-            );
-            let (from, to) = if value { (head, body) } else { (body, head) };
-            next.entry(from).or_default().push(to);
+            let (from, to) = direction.ends(clause);
+            next.entry(undefined(from, model))
+                .or_default()
+                .push(undefined(to, model));
         }
         let mut pending = vec![None];
         let mut reached = BTreeSet::new();
@@ -65,7 +90,10 @@ fn define_idle(problem: &Problem, clauses: &[&Clause], model: &mut Model) {
             .predicates()
             .filter(|&p| !reached.contains(&Some(p)))
         {
-            model.definitions.entry(predicate).or_insert(value.into());
+            model
+                .definitions
+                .entry(predicate)
+                .or_insert(direction.signed(false.into()));
         }
     }
 }
@@ -79,54 +107,67 @@ fn is_trivial(clause: &Clause, model: &Model) -> bool {
         || constant(&clause.head) == Some(true)
 }
 
-/// Defines a predicate as the exact image of its predecessors, once they are all defined. That is
-/// the least choice, so it is part of a model if any choice is.
+/// Defines each predicate whose neighbours on one side are all defined. The choice is the greatest
+/// or the least possible one, so it is part of a model if any choice is.
 fn define_by_projection(
     problem: &Problem,
     clauses: &[&Clause],
+    direction: Direction,
     model: &mut Model,
     control: &Control,
 ) {
     let mut waiting: BTreeMap<Predicate, Vec<&Clause>> = BTreeMap::new();
     for &clause in clauses.iter().filter(|clause| !is_trivial(clause, model)) {
-        if let Some(head) = undefined(&clause.head, model) {
-            waiting.entry(head).or_default().push(clause);
+        if let Some(predicate) = undefined(direction.ends(clause).1, model) {
+            waiting.entry(predicate).or_default().push(clause);
         }
     }
     loop {
-        let is_ready =
-            |incoming: &[&Clause]| incoming.iter().all(|c| undefined(&c.body, model).is_none());
-        let ready = waiting.iter().find(|(_, incoming)| is_ready(incoming));
-        let Some((predicate, incoming)) = ready
+        let is_ready = |clause: &&Clause| undefined(direction.ends(clause).0, model).is_none();
+        let ready = waiting
+            .iter()
+            .find(|(_, clauses)| clauses.iter().all(is_ready));
+        let Some((predicate, clauses)) = ready
             .map(|(&p, _)| p)
             .and_then(|p| waiting.remove_entry(&p))
         else {
             return;
         };
-        let images = incoming
+        let images = clauses
             .iter()
-            .map(|clause| image(problem, clause, model, control));
-        let definition = images.collect::<Option<Vec<Term>>>().map(Term::any);
-        let small =
-            definition.filter(|formula| Term::subterms([formula]).len() <= LARGEST_DEFINITION);
-        model
-            .definitions
-            .extend(small.map(|formula| (predicate, formula)));
+            .map(|clause| image(problem, clause, direction, model, control));
+        let Some(states) = images.collect::<Option<Vec<Term>>>().map(Term::any) else {
+            continue;
+        };
+        if Term::subterms([&states]).len() <= LARGEST_DEFINITION {
+            model
+                .definitions
+                .insert(predicate, direction.signed(states));
+        }
     }
 }
 
-/// The states that the clause derives, over the parameters of its head.
-fn image(problem: &Problem, clause: &Clause, model: &Model, control: &Control) -> Option<Term> {
-    let head = clause.head.as_ref()?;
-    let sorts = problem.sorts(head.predicate).iter().enumerate();
+/// Forward, the states that the clause derives. Backward, those from which it violates its head.
+fn image(
+    problem: &Problem,
+    clause: &Clause,
+    direction: Direction,
+    model: &Model,
+    control: &Control,
+) -> Option<Term> {
+    let (known, sought) = direction.ends(clause);
+    let sought = sought.as_ref()?;
+    let sorts = problem.sorts(sought.predicate).iter().enumerate();
     let parameters: BTreeSet<Var> = sorts
         .map(|(at, &sort)| Model::parameter(at, sort))
         .collect();
-    let premise = clause.body.iter().map(|body| model.interpret(body));
+    let premise = known
+        .iter()
+        .map(|atom| direction.signed(model.interpret(atom)));
     let premise = Term::all(premise) & &clause.constraint;
     // The clause's variables make room for the parameters.
     let shift = |var: Var| Some(Var::new(var.index() + parameters.len(), var.sort()).into());
-    let mut parts = Term::substitute_all(head.arguments.iter().chain([&premise]), shift);
+    let mut parts = Term::substitute_all(sought.arguments.iter().chain([&premise]), shift);
     for (argument, &parameter) in parts.iter_mut().zip(&parameters) {
         *argument = argument.equals(parameter);
     }
