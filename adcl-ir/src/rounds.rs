@@ -17,6 +17,7 @@ pub fn translate_text(program: &mut Program, name: &str, text: &str) -> Result<(
     let options = CrateOptions {
         name: name.into(),
         root: name.into(),
+        edition: 2024,
         ..Default::default()
     };
     let expanded = expand(program, &options, text)?;

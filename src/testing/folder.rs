@@ -45,7 +45,7 @@ pub(super) fn read_for_tests(folder: &Path) -> Result<&'static [Found], &'static
         .as_deref()
 }
 
-/// `cargo insta test --unreferenced=delete` removes each snapshot that no test lists there.
+/// With `--unreferenced=delete`, an older cargo-insta removes each snapshot that no test lists there.
 fn tell_insta(all: &[Found]) -> io::Result<()> {
     let Some(list) = env::var_os("INSTA_SNAPSHOT_REFERENCES_FILE") else {
         return Ok(());

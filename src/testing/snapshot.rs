@@ -89,9 +89,10 @@ impl fmt::Display for Snapshot {
         } else {
             format!("\"{}\"", source.replace('\\', "/").replace('"', "\\\""))
         };
+        // cargo-insta takes a file for its own, and may delete it, only if `source` comes first.
         writeln!(
             f,
-            "---\nsource: {source}\ndescription: cargo test fails while this input panics\n---"
+            "---\ndescription: cargo test fails while this input panics\nsource: {source}\n---"
         )?;
         write!(
             f,

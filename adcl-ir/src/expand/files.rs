@@ -2,7 +2,7 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use proc_macro2::{Group, Ident, Literal, TokenStream, TokenTree};
+use proc_macro2::{Group, Literal, TokenStream, TokenTree};
 use syn::ext::IdentExt;
 use syn::parse::{Parse, Parser};
 use syn::punctuated::Punctuated;
@@ -47,9 +47,7 @@ impl Expander<'_> {
 
     fn tokenize(&mut self, path: &Path, text: &str) -> Result<(FileId, TokenStream), SyntaxError> {
         let (file, mut tokens) = self.sources.tokenize(self.program, path, text)?;
-        if self.options.is_2015 {
-            tokens = rewrite(tokens, &|list| escape_later_keywords(list));
-        }
+        tokens = super::editions::modernise(tokens, self.options.edition);
         if text.contains("include") {
             tokens = rewrite(tokens, &|list| anchor_included_paths(list, path));
         }
@@ -169,19 +167,6 @@ pub fn normalized(path: &Path) -> PathBuf {
         }
     }
     result
-}
-
-/// syn knows only the keywords of later editions.
-fn escape_later_keywords(tokens: &mut [TokenTree]) {
-    for token in tokens {
-        if let TokenTree::Ident(word) = token
-            && ["try", "async", "await"]
-                .iter()
-                .any(|keyword| word == keyword)
-        {
-            *word = Ident::new_raw(&word.to_string(), word.span());
-        }
-    }
 }
 
 /// Makes the paths in `include_str!` and its kin absolute, since the code leaves its file.

@@ -4,6 +4,7 @@
 //! it for code of another crate.
 
 mod cfg;
+mod editions;
 mod files;
 mod invocations;
 mod macro_rules;
@@ -31,8 +32,8 @@ pub struct CrateOptions {
     pub name: String,
     /// The absolute path of its root file.
     pub root: PathBuf,
-    /// Whether it is of the 2015 edition, which has fewer keywords.
-    pub is_2015: bool,
+    /// Its edition, such as 2021.
+    pub edition: u32,
     /// Whether other crates can use it.
     pub is_library: bool,
     /// What `cfg` sees.

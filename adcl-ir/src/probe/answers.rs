@@ -86,8 +86,10 @@ pub(crate) struct Answers {
     pub definitions: HashMap<Question, Definition>,
     /// The `pub` items that no other crate can reach.
     pub unexported: HashSet<Question>,
-    /// The names whose case misleads: a constant in lower case, a variable in upper case.
-    pub miscased: HashSet<Question>,
+    /// The variables that are not in snake case.
+    pub odd_variables: HashSet<Question>,
+    /// The constants in patterns that are not in upper case.
+    pub odd_constants: HashSet<Question>,
     /// The enclosed parts that do not compile, each with the first error.
     pub rejected: HashMap<Question, String>,
 }
@@ -113,7 +115,9 @@ impl Answers {
                     .insert(marked()?, Definition::from_message(&lint.message)?),
             ),
             "unreachable_pub" => drop(self.unexported.insert(marked()?)),
-            _ => drop(self.miscased.insert(marked()?)),
+            "non_snake_case" => drop(self.odd_variables.insert(marked()?)),
+            "non_upper_case_globals" => drop(self.odd_constants.insert(marked()?)),
+            _ => {}
         }
         Some(())
     }

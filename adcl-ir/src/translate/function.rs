@@ -22,6 +22,14 @@ pub(super) struct Declaration<'s> {
     pub span: Span,
 }
 
+/// A function whose recursive calls look like calls of foreign ones.
+#[derive(Clone)]
+pub(super) struct Silent {
+    pub name: String,
+    pub is_method: bool,
+    pub is_in_trait: bool,
+}
+
 /// What is translated with the help of the probes in a function's body.
 struct Inside {
     parameters: Vec<Parameter>,
@@ -43,7 +51,19 @@ impl Translator<'_> {
         let site = self.site(signature, span, owner);
         let options = self.take_check(attributes);
         self.context.path = header.path.clone();
-        self.context.functions.push(header.name.clone());
+        let is_in_trait_impl = self
+            .context
+            .block
+            .as_ref()
+            .is_some_and(|block| block.of_trait.is_some());
+        if !is_in_trait_impl {
+            let (name, is_method) = (header.name.clone(), signature.receiver().is_some());
+            self.context.functions.push(Silent {
+                name,
+                is_method,
+                is_in_trait: matches!(owner, Owner::Trait(_)),
+            });
+        }
         (self.scope.span, self.scope.is_const) = (Some(span), signature.constness.is_some());
         let generics = self.enter_generics(&signature.generics);
 
@@ -59,7 +79,6 @@ impl Translator<'_> {
         };
         let block = self.context.block.as_ref();
         let rewritten_by = rewriting_attribute(attributes).or_else(|| block?.rewritten_by.clone());
-        let is_in_trait_impl = block.is_some_and(|block| block.of_trait.is_some());
         let function = Function {
             span,
             owner,

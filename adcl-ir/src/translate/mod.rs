@@ -81,8 +81,8 @@ struct Context {
     generated_modules: Vec<(String, Span)>,
     /// The module outside which its path cannot be used, if there is one.
     confined_to: Option<String>,
-    /// The names of the functions around it.
-    functions: Vec<String>,
+    /// The deprecated functions around it. rustc does not report their use within themselves.
+    functions: Vec<function::Silent>,
     generics: Vec<String>,
     /// The `impl` block around it.
     block: Option<implementation::Enclosing>,

@@ -2,6 +2,7 @@
 
 use proc_macro2::TokenStream;
 
+use super::function::Silent;
 use super::scope::Lookup;
 use super::{Translator, name_of, unsupported, untyped};
 use crate::probe::{Definition, Question};
@@ -124,24 +125,19 @@ impl Translator<'_> {
             Some(Definition::Constant(id)) => Target::Constant(id),
             Some(Definition::Variant(id, position)) => Target::Variant(id, position),
             Some(Definition::Trait(_) | Definition::Alias) => Target::Unresolved,
-            None if self.rustc.is_none() || self.may_be_recursive(&text) => Target::Unresolved,
+            None if self.rustc.is_none() || self.namesakes(&text).next().is_some() => {
+                Target::Unresolved
+            }
             None => Target::Foreign(foreign),
         }
     }
 
-    /// rustc does not report the use of a deprecated function within that function.
-    fn may_be_recursive(&self, name: &str) -> bool {
-        let is_in_trait_impl = self
-            .context
-            .block
-            .as_ref()
-            .is_some_and(|block| block.of_trait.is_some());
+    /// The functions around this code that are called `name`.
+    fn namesakes(&self, name: &str) -> impl Iterator<Item = &Silent> {
         self.context
             .functions
             .iter()
-            .rev()
-            .skip(usize::from(is_in_trait_impl))
-            .any(|function| function == name)
+            .filter(move |function| function.name == name)
     }
 
     /// Adds what the type of a function item says.
@@ -149,9 +145,14 @@ impl Translator<'_> {
         let function = self
             .reader()?
             .function(self.answers()?.types.get(&question)?)?;
-        let is_std = function.name.0.starts_with("std::")
-            || matches!(function.self_ty, Some(Type::Int(_) | Type::Foreign(..)))
-                && !function.name.0.contains("::");
+        // Only through a trait can the workspace give a foreign type a function.
+        let is_std = match &function.self_ty {
+            None => function.name.0.starts_with("std::"),
+            Some(Type::Adt(..) | Type::Unknown(_)) => false,
+            Some(_) => !self
+                .namesakes(function.name.last())
+                .any(|own| own.is_in_trait),
+        };
         match path.target {
             Target::Foreign(_) => path.target = Target::Foreign(function.name),
             Target::Unresolved if is_std => path.target = Target::Foreign(function.name),
@@ -175,6 +176,11 @@ impl Translator<'_> {
             self.written_arguments(call.turbofish.iter().flat_map(|list| &list.args), probes);
         let target = match self.target(&mut call.method) {
             Target::Foreign(_) => Target::Foreign(crate::Name(name.clone())),
+            Target::Unresolved
+                if self.rustc.is_some() && !self.namesakes(&name).any(|own| own.is_method) =>
+            {
+                Target::Foreign(crate::Name(name.clone()))
+            }
             target => target,
         };
         Method {

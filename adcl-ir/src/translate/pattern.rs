@@ -7,6 +7,7 @@ use super::expr::{literal, member_name};
 use super::scope::Lookup;
 use super::written::mutability;
 use super::{Translator, name_of, unsupported, untyped};
+use crate::probe::Question;
 use crate::{Binding, Elements, Expr, ExprKind, Pattern, PatternKind, Span, Target, Unsupported};
 
 /// Where a pattern stands.
@@ -138,34 +139,36 @@ impl Translator<'_> {
         let is_bare =
             written.by_ref.is_none() && written.mutability.is_none() && written.subpat.is_none();
         let is_ambiguous = is_bare && place.is_refutable;
-        let (kind, question) =
-            if is_ambiguous && name_of(&written.ident).starts_with(char::is_uppercase) {
-                let mut path = syn::ExprPath {
-                    attrs: Vec::new(),
-                    qself: None,
-                    path: written.ident.clone().into(),
-                };
-                // The path's mark is the first question that it asks.
-                let question = crate::probe::Question(self.questions + 1);
-                let kind = self.path_pattern(&mut path, span);
-                written.ident = path.path.segments[0].ident.clone();
-                (kind, question)
-            } else {
-                let kind = self.binding(written, place);
-                (kind, self.mark(&mut written.ident))
+        let is_upper_case = name_of(&written.ident).starts_with(char::is_uppercase);
+        if is_ambiguous && is_upper_case {
+            let mut path = syn::ExprPath {
+                attrs: Vec::new(),
+                qself: None,
+                path: written.ident.clone().into(),
             };
-        let is_miscased = self
-            .answers()
-            .is_some_and(|answers| answers.miscased.contains(&question));
-        let is_upper = !matches!(kind, PatternKind::Binding(..));
-        let is_item = self.definition(question).is_some();
-        let is_lower_case = !name_of(&written.ident).contains(char::is_uppercase);
-        match (is_upper, is_item) {
-            (false, true) => unknown(span, "a constant in lower case as a pattern"),
-            (_, false) if is_ambiguous && is_miscased && (is_upper || is_lower_case) => {
-                unknown(span, "a name in a pattern whose case misleads")
-            }
-            _ => kind,
+            // The path's mark is the first question that it asks.
+            let question = Question(self.questions + 1);
+            let kind = self.path_pattern(&mut path, span);
+            written.ident = path.path.segments[0].ident.clone();
+            let misleads = self
+                .answers()
+                .is_some_and(|answers| answers.odd_variables.contains(&question));
+            return if misleads {
+                unknown(span, "a variable in upper case as a pattern")
+            } else {
+                kind
+            };
+        }
+        let kind = self.binding(written, place);
+        let question = self.mark(&mut written.ident);
+        let misleads = self.definition(question).is_some()
+            || self
+                .answers()
+                .is_some_and(|answers| answers.odd_constants.contains(&question));
+        if misleads && is_ambiguous {
+            unknown(span, "a constant in lower case as a pattern")
+        } else {
+            kind
         }
     }
 

@@ -248,33 +248,39 @@ impl<'p> Finder<'p> {
             .iter()
             .filter(|&&id| program[id].generics.is_empty())
             .min_by_key(|&&id| program[id].of_trait.is_some())?;
+        let is_exported =
+            matches!(program[first].self_ty, Type::Adt(id, _) if program[id].is_exported);
         let (mut functions, mut elsewhere) = (Vec::new(), Vec::new());
         for block in blocks
             .iter()
             .map(|&id| &program[id])
             .filter(|block| !is_drop(block))
         {
-            for &id in &block.functions {
+            for &id in block
+                .functions
+                .iter()
+                .filter(|&&id| self.takes_part(id, &block.self_ty))
+            {
                 let function = &program[id];
-                let is_callable = block.module == program[first].module
+                let is_offered = match function.header.visibility {
+                    Visibility::Public => true,
+                    Visibility::Restricted(_) => !is_exported,
+                    Visibility::Private => false,
+                };
+                let is_beside = block.module == program[first].module
                     && block.self_ty == program[first].self_ty
                     && function.site.is_in_module;
-                // Such a method as `fmt` cannot change the value, and is listed as skipped by itself.
-                let only_looks = Receiver::of(function) != Receiver::Borrows(Mutability::Mutable)
-                    || !function.has_receiver;
-                let is_aside = block.of_trait.is_some()
-                    && only_looks
-                    && (!is_callable
-                        || self
-                            .obstacle(function, usize::from(function.has_receiver))
-                            .is_some());
-                if is_aside || function.header.visibility == Visibility::Private {
-                    continue;
-                }
-                if is_callable {
-                    functions.push(id)
-                } else if self.takes_part(id, &block.self_ty) {
-                    elsewhere.push(function.header.span)
+                let has_obstacle = self
+                    .obstacle(function, usize::from(function.has_receiver))
+                    .is_some();
+                let changes_value = !function.has_receiver
+                    || Receiver::of(function) != Receiver::Borrows(Mutability::Shared);
+                // Such a method as `fmt` leads to no new value, and is listed as skipped by itself.
+                let is_aside = (has_obstacle || !is_beside) && !changes_value;
+                match (is_offered && !is_aside, is_beside) {
+                    (false, _) => {}
+                    (true, true) => functions.push(id),
+                    (true, false) => elsewhere.push(function.header.span),
                 }
             }
         }

@@ -210,9 +210,9 @@ fn annotations(target: &Target, cfg: &Cfg, in_tests: bool) -> usize {
     let mut options = CrateOptions {
         root: target.src_path.clone().into(),
         cfg: cfg.clone(),
+        edition: probing::edition(target),
         ..CrateOptions::default()
     };
-    options.is_2015 = target.edition == cargo_metadata::Edition::E2015;
     options.cfg.0.extend(in_tests.then(|| "test".into()));
     Crate::read(&mut Program::default(), options).map_or(0, |source| source.annotation_count())
 }

@@ -6,6 +6,7 @@ use std::{fs, io};
 use adcl_ir::{
     Cfg, Compiled, Crate, CrateOptions, PROBE_LINTS, Program, TranslateError, Translation,
 };
+use cargo_metadata::Target;
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticLevel};
 
 use super::cargo::Unit;
@@ -28,12 +29,16 @@ impl Unit {
         CrateOptions {
             name: invocation.crate_name.clone(),
             root: invocation.root.clone(),
-            is_2015: self.target.edition == cargo_metadata::Edition::E2015,
+            edition: edition(&self.target),
             is_library: self.is_library(),
             cfg: Cfg(invocation.cfg.iter().cloned().collect()),
             env: invocation.env.clone(),
         }
     }
+}
+
+pub fn edition(target: &Target) -> u32 {
+    target.edition.as_str().parse().unwrap_or(u32::MAX)
 }
 
 /// `dependencies` are the translated crates that `unit` uses, directly or not.

@@ -252,7 +252,9 @@ impl Compilation<'_> {
             .args(["-", "-Copt-level=0", "-Cstrip=symbols", "--extern"])
             .arg(assignment("checked", library));
         let runtime_folder = self.runtime.parent().unwrap_or(self.scratch);
-        rustc.arg("-L").arg(assignment("dependency", runtime_folder));
+        rustc
+            .arg("-L")
+            .arg(assignment("dependency", runtime_folder));
         let report = run_rustc(rustc.arg("-o").arg(output), &main)?;
         ensure!(
             report.succeeded,
