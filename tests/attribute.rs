@@ -29,7 +29,11 @@ fn generic<T: Display>(a: T, b: impl Display) -> String {
 }
 
 #[adcl::check(requires = window.0 > 0)]
-fn unbuildable(window: &Window<'_>, shown: &dyn Display, then: for<'a> fn(&'a str) -> usize) -> usize {
+fn unbuildable(
+    window: &Window<'_>,
+    shown: &dyn Display,
+    then: for<'a> fn(&'a str) -> usize,
+) -> usize {
     then(&format!("{}{shown}", window.1))
 }
 
@@ -141,16 +145,43 @@ mod with_other_names {
 #[test]
 #[allow(deprecated)]
 fn the_items_work_as_written() {
-    assert_eq!((contract(200, (1, 0), &mut [0]), constant(), lifetimes("a", "bc")), (202, 1, "bc"));
+    assert_eq!(
+        (
+            contract(200, (1, 0), &mut [0]),
+            constant(),
+            lifetimes("a", "bc")
+        ),
+        (202, 1, "bc")
+    );
     let mut window = Window::new("w").unwrap();
     window.grow(9);
-    assert_eq!((unbuildable(&window, &generic(1, 2), str::len), Box::new(window.cleared()).boxed()), (3, 0));
-    assert_eq!((Counter::start().unwrap().bump(), Counter::associated(4).0, Counter::zero(), generated(9)), (1, 4, 0, 10));
+    assert_eq!(
+        (
+            unbuildable(&window, &generic(1, 2), str::len),
+            Box::new(window.cleared()).boxed()
+        ),
+        (3, 0)
+    );
+    assert_eq!(
+        (
+            Counter::start().unwrap().bump(),
+            Counter::associated(4).0,
+            Counter::zero(),
+            generated(9)
+        ),
+        (1, 4, 0, 10)
+    );
     let _ = (asynchronous, never, passed_on);
 }
 
 #[test]
 fn the_callable_items_of_modules_get_tests() {
-    let tests = [adcl_replay_contract, adcl_replay_generated, adcl_replay_passed_on, adcl_replay_Window_new, adcl_replay_Counter_start];
+    let tests = [
+        adcl_replay_contract,
+        adcl_replay_generated,
+        adcl_replay_passed_on,
+        adcl_replay_Window_new,
+        adcl_replay_Counter_start,
+    ];
     tests.iter().for_each(|test| test());
 }

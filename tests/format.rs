@@ -11,18 +11,37 @@ fn parse(text: &str) -> Snapshot {
 }
 
 fn value(text: &str) -> Value {
-    Reader::new(&format!("input: x = {text}")).input().unwrap().arguments().unwrap()[0].clone()
+    Reader::new(&format!("input: x = {text}"))
+        .input()
+        .unwrap()
+        .arguments()
+        .unwrap()[0]
+        .clone()
 }
 
 #[test]
 fn arguments_of_format_1_give_these_values() -> Built<()> {
     let snapshot = parse(ARGUMENTS);
-    assert_eq!((&*snapshot.item, &*snapshot.panic), ("demo::decode", "attempt to add with overflow"));
-    let [block, text, rest, mode] = snapshot.input.arguments()? else { panic!("not four arguments") };
-    assert!(<&[u8]>::build(block)? == [vec![15, 1, 0], vec![255; 16_843_009], vec![1, 0, 1, 0]].concat());
+    assert_eq!(
+        (&*snapshot.item, &*snapshot.panic),
+        ("demo::decode", "attempt to add with overflow")
+    );
+    let [block, text, rest, mode] = snapshot.input.arguments()? else {
+        panic!("not four arguments")
+    };
+    assert!(
+        <&[u8]>::build(block)?
+            == [vec![15, 1, 0], vec![255; 16_843_009], vec![1, 0, 1, 0]].concat()
+    );
     assert_eq!(String::build(text)?, format!("\x1b[{}", "1;".repeat(16)));
-    assert_eq!(Build::build(rest), Ok((i128::MIN, 16u8, true, '\'', -0.0015f64, Some(()))));
-    assert_eq!((mode.variant(), mode.field("next")?.to_string().as_str()), ("Dim", "[Mode::Off, Mode::On(1)]"));
+    assert_eq!(
+        Build::build(rest),
+        Ok((i128::MIN, 16u8, true, '\'', -0.0015f64, Some(())))
+    );
+    assert_eq!(
+        (mode.variant(), mode.field("next")?.to_string().as_str()),
+        ("Dim", "[Mode::Off, Mode::On(1)]")
+    );
     Ok(())
 }
 
@@ -33,9 +52,18 @@ fn calls_of_format_1_run_in_this_order() {
         calls.push(call.to_string());
         Ok(())
     };
-    run_calls(&parse(CALLS).input, |first| u8::build(&first.arguments[0]), record, |value| assert_eq!(*value, 2)).unwrap();
+    run_calls(
+        &parse(CALLS).input,
+        |first| u8::build(&first.arguments[0]),
+        record,
+        |value| assert_eq!(*value, 2),
+    )
+    .unwrap();
     assert_eq!(calls.len(), 33_001);
-    assert_eq!([&calls[31], &calls[32], &calls[33], &calls[33_000]], ["send(3)", "ack()", "send(3)", "send(4)"]);
+    assert_eq!(
+        [&calls[31], &calls[32], &calls[33], &calls[33_000]],
+        ["send(3)", "ack()", "send(3)", "send(4)"]
+    );
 }
 
 #[test]
@@ -45,7 +73,9 @@ fn what_is_written_is_read_back() {
         snapshot.panic = "two\nlines # with \"quotes\" and \u{202e}".into();
         assert_eq!(parse(&snapshot.to_string()), snapshot);
     }
-    for text in ["NaN", "-inf", "1e300", "\"\"", "[]", "(1,)", "'\\u{0}'", "Unit"] {
+    for text in [
+        "NaN", "-inf", "1e300", "\"\"", "[]", "(1,)", "'\\u{0}'", "Unit",
+    ] {
         assert_eq!(value(text).to_string(), text.replace("\\u{0}", "\\0"));
     }
 }
@@ -59,11 +89,18 @@ fn each_form_that_editors_save_gives_the_same_snapshot() {
         ARGUMENTS.replace("    ", "\t").trim_end().into(),
         marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        ARGUMENTS.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        ARGUMENTS
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect(),
         [ARGUMENTS.as_bytes(), b"# caf\xe9\n"].concat(),
     ];
     for (position, bytes) in forms.iter().enumerate() {
-        assert_eq!(Snapshot::parse(bytes), Ok(parse(ARGUMENTS)), "form {position}");
+        assert_eq!(
+            Snapshot::parse(bytes),
+            Ok(parse(ARGUMENTS)),
+            "form {position}"
+        );
     }
 }
 
@@ -71,15 +108,33 @@ fn each_form_that_editors_save_gives_the_same_snapshot() {
 fn damage_is_reported_with_its_line() {
     let deep = "[".repeat(100_000);
     let damages = [
-        ("format: 1", "format: 2", "line 5: this adcl reads format 1, not \"2\""),
-        ("16_843_009", "99999999999999999999", "line 9: expected a count below 2^64"),
+        (
+            "format: 1",
+            "format: 2",
+            "line 5: this adcl reads format 1, not \"2\"",
+        ),
+        (
+            "16_843_009",
+            "99999999999999999999",
+            "line 9: expected a count below 2^64",
+        ),
         ("\"1;\" * 16", "\"1;", "line 10: expected the closing `\"`"),
-        ("0x10", &"9".repeat(40), "line 12: expected a number of at most 128 bits"),
-        ("[Mode::Off", &deep, "line 13: brackets nest more than 64 deep"),
+        (
+            "0x10",
+            &"9".repeat(40),
+            "line 12: expected a number of at most 128 bits",
+        ),
+        (
+            "[Mode::Off",
+            &deep,
+            "line 13: brackets nest more than 64 deep",
+        ),
         ("input:", "<<<<<<< HEAD", "line 8: expected `input:`"),
     ];
     for (sound, damaged, message) in damages {
-        let error = Snapshot::parse(ARGUMENTS.replace(sound, damaged).as_bytes()).unwrap_err().to_string();
+        let error = Snapshot::parse(ARGUMENTS.replace(sound, damaged).as_bytes())
+            .unwrap_err()
+            .to_string();
         assert!(error.starts_with(message), "{error}");
     }
 }
@@ -97,9 +152,24 @@ fn no_truncation_panics() {
 
 #[test]
 fn a_value_must_fit_its_type_and_the_memory() {
-    assert_eq!(u8::build(&value("256")), Err(Stop::Mismatch("expected a `u8`, found `256`".into())));
-    assert!(matches!(<[u8; 3]>::build(&value("[1] * 4")), Err(Stop::Mismatch(_))));
-    assert_eq!(Vec::<u64>::build(&value("[1, 2] * 18_446_744_073_709_551_615")), Err(Stop::TooLarge));
-    assert_eq!(Vec::<u8>::build(&value("[] * 18_446_744_073_709_551_615")), Ok(Vec::new()));
-    assert!(matches!(Input::Arguments(Vec::new(), Vec::new()).calls(), Err(Stop::Mismatch(_))));
+    assert_eq!(
+        u8::build(&value("256")),
+        Err(Stop::Mismatch("expected a `u8`, found `256`".into()))
+    );
+    assert!(matches!(
+        <[u8; 3]>::build(&value("[1] * 4")),
+        Err(Stop::Mismatch(_))
+    ));
+    assert_eq!(
+        Vec::<u64>::build(&value("[1, 2] * 18_446_744_073_709_551_615")),
+        Err(Stop::TooLarge)
+    );
+    assert_eq!(
+        Vec::<u8>::build(&value("[] * 18_446_744_073_709_551_615")),
+        Ok(Vec::new())
+    );
+    assert!(matches!(
+        Input::Arguments(Vec::new(), Vec::new()).calls(),
+        Err(Stop::Mismatch(_))
+    ));
 }

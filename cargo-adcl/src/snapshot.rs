@@ -11,9 +11,10 @@ use adcl::testing::{self, DEFAULT_LIMIT, FOLDER, LIMIT_VARIABLE};
 use adcl_ir::Program;
 use anyhow::{Context, anyhow};
 
+use crate::console;
 use crate::input::{self, Input};
 use crate::item::Item;
-use crate::project::digest;
+use crate::project::{Project, digest};
 use crate::replay::{Limits, Observation, Panic, Replayer};
 
 /// For running the inputs that are saved already.
@@ -132,4 +133,21 @@ pub fn load(program: &Program, item: &Item) -> Vec<anyhow::Result<Snapshot>> {
         Some(snapshot.map_err(|error| anyhow!("{}: {error}", found.path.display())))
     };
     all.iter().filter_map(typed).collect()
+}
+
+/// Warns of each snapshot in the package at `root` that no test will run.
+pub fn warn_of_strays(project: &Project, root: &Path) {
+    for found in testing::read_folder(&root.join(FOLDER)).unwrap_or_default() {
+        let owns = |item: &Item| {
+            found
+                .for_item(&item.path, &project.program[item.span.file].path)
+                .is_some()
+        };
+        if !project.items.iter().any(owns) {
+            let path = found.path.display();
+            console::warning(format_args!(
+                "{path} belongs to no annotated item of this build; if the item has moved, edit the line `item:`"
+            ));
+        }
+    }
 }

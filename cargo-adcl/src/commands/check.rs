@@ -37,6 +37,11 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
         .transpose()?;
 
     let project = Project::load(&workspace, discovery)?;
+    if mode == Mode::Check {
+        plans
+            .keys()
+            .for_each(|root| crate::snapshot::warn_of_strays(&project, root));
+    }
     let checker = Checker::new(&project);
     let filter = Filter {
         patterns: &arguments.filters,

@@ -11,7 +11,9 @@ use cargo_metadata::{Message, PackageId, Target};
 
 use super::Workspace;
 use super::invocation::Invocation;
-use super::wrapper::{ANNOUNCEMENT, INHERITED_VARIABLE, RECORD_FILE, RECORDS_VARIABLE};
+use super::wrapper::{
+    ANNOUNCEMENT, INHERITED_VARIABLE, RECORD_FILE, RECORDS_VARIABLE, WORKSPACE_VARIABLE,
+};
 use crate::child::confine;
 use crate::console;
 
@@ -164,6 +166,10 @@ fn command(workspace: &Workspace) -> anyhow::Result<Command> {
     command
         .env(INHERITED_VARIABLE, inherited.join("\n"))
         .env(RECORDS_VARIABLE, workspace.folder.join("crates"));
+    command.env(
+        WORKSPACE_VARIABLE,
+        super::digest([workspace.metadata.workspace_root.as_str()]),
+    );
     // A compiler cache in front of the wrapper would skip it.
     command
         .env("RUSTC_WORKSPACE_WRAPPER", env::current_exe()?)

@@ -19,6 +19,8 @@ use crate::child::confine;
 pub const RECORDS_VARIABLE: &str = "ADCL_RECORDS";
 /// Lists the variables that Cargo inherits. They may be secrets, and are never recorded.
 pub const INHERITED_VARIABLE: &str = "ADCL_INHERITED";
+/// Names the workspace. Two that share a target folder may have crates that Cargo takes for one.
+pub const WORKSPACE_VARIABLE: &str = "ADCL_WORKSPACE";
 /// Starts the diagnostic; the crate's folder follows.
 pub const ANNOUNCEMENT: &str = "adcl recorded ";
 pub const RECORD_FILE: &str = "invocation.json";
@@ -52,25 +54,34 @@ fn wrap(rustc: &str, arguments: &[String], records: &Path) -> anyhow::Result<Exi
     let (mut invocation, output) = read_arguments(rustc, arguments)?;
     let mut command = Command::new(rustc);
     // Code for the host, such as a build script, has no `--target` and is left alone.
-    if output.is_json && invocation.has_option("--target") {
-        let name = format!("{}{}", invocation.crate_name, output.suffix);
-        record(&mut invocation, &records.join(&name))?;
-        if output.crate_types.iter().all(|kind| kind == "bin") {
-            // Nothing uses a program or a test, so it is only checked. Cargo gets an empty file.
-            File::create(output.folder.join(name + env::consts::EXE_SUFFIX))?;
-            command
-                .args(arguments.iter().filter(|word| !word.starts_with("--emit")))
-                .arg("--emit=dep-info,metadata");
-        } else {
-            command.args(arguments);
-        }
-        command.arg("--cap-lints=allow");
+    if !output.is_json || !invocation.has_option("--target") {
+        return run(command.args(arguments));
+    }
+    let name = format!("{}{}", invocation.crate_name, output.suffix);
+    record(&mut invocation, &records.join(&name))?;
+    if output.crate_types.iter().all(|kind| kind == "bin") {
+        // Nothing uses a program or a test, so it is only checked. Cargo gets an empty file.
+        File::create(output.folder.join(name.clone() + env::consts::EXE_SUFFIX))?;
+        command
+            .args(arguments.iter().filter(|word| !word.starts_with("--emit")))
+            .arg("--emit=dep-info,metadata");
     } else {
         command.args(arguments);
     }
-    let status = confine(&mut command, None)
-        .status()
-        .with_context(|| format!("cannot run {rustc}"))?;
+    let status = run(command.arg("--cap-lints=allow"))?;
+    // As if the crate had read the variable, so that Cargo compiles it again when that changes.
+    if let Ok(mut dependencies) = File::options()
+        .append(true)
+        .open(output.folder.join(name + ".d"))
+    {
+        let workspace = env::var(WORKSPACE_VARIABLE)?;
+        writeln!(dependencies, "# env-dep:{WORKSPACE_VARIABLE}={workspace}")?;
+    }
+    Ok(status)
+}
+
+fn run(rustc: &mut Command) -> anyhow::Result<ExitCode> {
+    let status = confine(rustc, None).status().context("cannot run rustc")?;
     Ok(if status.success() {
         ExitCode::SUCCESS
     } else {
