@@ -210,6 +210,9 @@ impl<'a> Search<'a> {
             Some(Observation::Returned | Observation::Rejected) | None => {
                 (Reason::Unconfirmed, "did not panic".into())
             }
+            Some(Observation::Uncallable(why)) => {
+                (Reason::Unconfirmed, format!("does not compile: {why}"))
+            }
             Some(Observation::OutOfMemory) => (Reason::Resource, "ran out of memory".into()),
             Some(Observation::StackOverflow) => (Reason::Resource, "overflowed its stack".into()),
             Some(Observation::Flooded) => (Reason::Resource, "printed too much".into()),
