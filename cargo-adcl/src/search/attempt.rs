@@ -28,7 +28,7 @@ pub enum Attempt {
     Doubted(PanicSite, Unknown),
     /// The solver gave no answer.
     Open(Unknown),
-    /// An earlier round had the same clauses.
+    /// An earlier round refuted the same clauses.
     Repeated,
 }
 
@@ -45,7 +45,8 @@ pub struct Search<'a> {
     pub engine: Option<Engine>,
     /// Whether the code may be run.
     pub may_run: bool,
-    problems: Vec<Problem>,
+    /// The clauses of the earlier rounds, and the proofs of those that had one.
+    problems: Vec<(Problem, Option<Proof>)>,
     inputs: Vec<Input>,
     /// Each replay that runs out of time halves what the next one gets.
     replay_time: Duration,
@@ -119,14 +120,13 @@ impl<'a> Search<'a> {
         if lowered.origins.is_empty() {
             return Ok(Attempt::Proved(Proof::default()));
         }
-        if self
+        if let Some((_, proof)) = self
             .problems
             .iter()
-            .any(|earlier| are_alike(earlier, &lowered.problem))
+            .find(|(earlier, _)| are_alike(earlier, &lowered.problem))
         {
-            return Ok(Attempt::Repeated);
+            return Ok(proof.clone().map_or(Attempt::Repeated, Attempt::Proved));
         }
-        self.problems.push(lowered.problem.clone());
         let outcome = match self.timed(|this| this.solver.solve(&lowered.problem, time)) {
             Ok(outcome) => outcome,
             Err(fault) => return Ok(Attempt::Open(fault.into_unknown()?)),
@@ -135,8 +135,15 @@ impl<'a> Search<'a> {
             self.engine = Some(outcome.engine);
         }
         match &outcome.answer {
-            Answer::Sat(model) => Ok(Attempt::Proved(story::proof(encoding, &lowered, model))),
-            Answer::Unsat(refutation) => self.confirm(encoding, &lowered, refutation),
+            Answer::Sat(model) => {
+                let proof = story::proof(encoding, &lowered, model);
+                self.problems.push((lowered.problem, Some(proof.clone())));
+                Ok(Attempt::Proved(proof))
+            }
+            Answer::Unsat(refutation) => {
+                self.problems.push((lowered.problem.clone(), None));
+                self.confirm(encoding, &lowered, refutation)
+            }
             Answer::Unknown(reason) => Ok(Attempt::Open(story::undecided(
                 *reason,
                 outcome.bound,

@@ -4,8 +4,10 @@
 //! ones that leave runs out; and in each, the panic that was not confirmed is set aside, so that
 //! it does not hide another.
 
+use std::time::Duration;
+
 use super::attempt::{Attempt, Search};
-use super::{probe, story, text};
+use super::{plainness, probe, story};
 use crate::encode::{Encoding, GapKind, PanicSite, Precision};
 use crate::verdict::{Conclusion, Failure, Reason, Unknown, Verdict};
 
@@ -25,11 +27,14 @@ const REFINEMENTS: [(Precision, u32); 8] = [
 /// How many panics one encoding sets aside, one after the other.
 const MOST_EXCLUDED: usize = 12;
 
+/// The least time that the search for a simpler input gets.
+const TIME_TO_SIMPLIFY: Duration = Duration::from_millis(300);
+
 impl Search<'_> {
     pub fn conclude(mut self) -> anyhow::Result<Conclusion> {
         let coarse = self.encode(Precision::Coarse);
         let mut verdict = match self.attempt(&coarse, &[], self.remaining())? {
-            Attempt::Failed(failure) => Verdict::Fails(self.in_ascii(failure)?),
+            Attempt::Failed(failure) => Verdict::Fails(self.simplified(failure)?),
             Attempt::Proved(proof) => self.gap_verdict(&coarse).unwrap_or(Verdict::Safe(proof)),
             Attempt::Doubted(site, doubt) => self.refine(&coarse, site, doubt)?,
             Attempt::Open(unknown) => self
@@ -50,20 +55,18 @@ impl Search<'_> {
         })
     }
 
-    /// The same failure, or one with a text that is easier to read.
-    fn in_ascii(&mut self, failure: Box<Failure>) -> anyhow::Result<Box<Failure>> {
-        if text::is_ascii(&failure.input) {
-            return Ok(failure);
-        }
-        let (engine, time) = (
-            self.engine,
-            (self.spent * 3)
-                .max(self.remaining() / 10)
-                .min(self.remaining()),
-        );
-        let ascii = self.encode(Precision::Ascii);
-        if let Attempt::Failed(plainer) = self.attempt(&ascii, &[], time)? {
-            return Ok(plainer);
+    /// The same failure, or one whose input is easier to read, if that is quick to find.
+    fn simplified(&mut self, failure: Box<Failure>) -> anyhow::Result<Box<Failure>> {
+        let engine = self.engine;
+        let time = (self.spent * 2).max(TIME_TO_SIMPLIFY);
+        for precision in plainness::simplifications(&failure.input) {
+            let encoding = self.encode(precision);
+            if let Attempt::Failed(plainer) =
+                self.attempt(&encoding, &[], time.min(self.remaining()))?
+                && (precision == Precision::Ascii || plainer.iterations <= &failure.iterations * 2)
+            {
+                return Ok(plainer);
+            }
         }
         self.engine = engine;
         Ok(failure)

@@ -4,6 +4,7 @@ mod attempt;
 mod formula;
 mod ladder;
 mod painting;
+mod plainness;
 mod probe;
 mod sample;
 mod story;

@@ -1,6 +1,7 @@
 //! What a run has read from its input sequences, as arithmetic progressions of positions.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use crate::encode::ArrayId;
 use crate::input::Value;
@@ -85,9 +86,9 @@ pub struct Cells {
 
 /// The strokes on each array. Where they disagree, the input will hardly replay, whichever wins.
 #[derive(Default)]
-pub struct Paintings(BTreeMap<ArrayId, Painting>);
+pub struct Paintings(BTreeMap<ArrayId, Rc<Painting>>);
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Painting {
     points: BTreeMap<i128, Value>,
     progressions: Vec<Stroke>,
@@ -97,7 +98,7 @@ impl FromIterator<Stroke> for Paintings {
     fn from_iter<I: IntoIterator<Item = Stroke>>(strokes: I) -> Self {
         let mut paintings = Self::default();
         for stroke in strokes {
-            let painting = paintings.0.entry(stroke.array).or_default();
+            let painting = Rc::make_mut(paintings.0.entry(stroke.array).or_default());
             if stroke.count > 1 && stroke.stride <= LONGEST_PERIOD {
                 painting.progressions.push(stroke);
                 continue;
@@ -111,9 +112,19 @@ impl FromIterator<Stroke> for Paintings {
 }
 
 impl Paintings {
+    /// With nothing but these strokes on some arrays.
+    pub fn repainted(&self, arrays: &BTreeSet<ArrayId>, strokes: Vec<Stroke>) -> Paintings {
+        let mut paintings = Paintings::from_iter(strokes);
+        let others = self.0.iter().filter(|(array, _)| !arrays.contains(array));
+        paintings
+            .0
+            .extend(others.map(|(array, painting)| (*array, painting.clone())));
+        paintings
+    }
+
     /// The first `len` elements of an array.
     pub fn stretches(&self, array: ArrayId, len: u64) -> Vec<Cells> {
-        let blank = Painting::default();
+        let blank = Rc::default();
         let painting = self.0.get(&array).unwrap_or(&blank);
         let points = painting
             .points

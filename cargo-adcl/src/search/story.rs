@@ -109,7 +109,8 @@ fn last_values(witness: &Witness) -> Option<String> {
         .filter_map(Term::as_var);
     let shown = variables.filter_map(|var| {
         let name = problem.variable_name(var).filter(|name| {
-            !["iter", "value", "element", "any"].contains(&name.split('.').next().unwrap_or(name))
+            !["iter", "value", "element", "any", "last_read"]
+                .contains(&name.split('.').next().unwrap_or(name))
         })?;
         Some(format!(
             "{name} = {}",
@@ -164,18 +165,9 @@ pub fn undecided(
 }
 
 pub fn opaque(program: &Program, gap: &Gap) -> Unknown {
-    let is_complete = gap.what.contains("not modelled") || gap.what.contains("not known");
     Unknown {
         reason: Reason::OpaqueCall,
-        detail: format!(
-            "no panic was found, but the code has {}{}",
-            gap.what,
-            if is_complete {
-                ""
-            } else {
-                ", which is not modelled"
-            }
-        ),
+        detail: format!("no panic was found, but adcl does not model {}", gap.what),
         location: Some(source::locate(program, gap.span)),
         bound: None,
     }

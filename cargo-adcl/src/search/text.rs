@@ -1,7 +1,7 @@
 //! From the bytes that a run has read to a text that has them.
 
 use super::painting::Cells;
-use crate::input::{Call, Input, Run, Step, Value};
+use crate::input::{Run, Value};
 
 /// What stands where no byte was read.
 const FILLER: char = 'a';
@@ -80,37 +80,6 @@ fn first_character(bytes: &[Byte]) -> Option<char> {
         str::from_utf8(&encoded).ok()?.parse().ok()
     };
     (1..=4).find_map(|width| candidate(width, 0xa9).or_else(|| candidate(width, 0x80)))
-}
-
-/// Whether all texts in the input are ASCII.
-pub fn is_ascii(input: &Input) -> bool {
-    fn value(of: &Value) -> bool {
-        match of {
-            Value::Tuple(fields) | Value::Variant(_, fields) => fields.iter().all(value),
-            Value::Sequence(runs) => {
-                runs.iter()
-                    .flat_map(|run| &run.period)
-                    .all(|element| match element {
-                        Value::Char(character) => character.is_ascii(),
-                        other => value(other),
-                    })
-            }
-            _ => true,
-        }
-    }
-    fn call(of: &Call) -> bool {
-        of.arguments.iter().all(value)
-    }
-    fn step(of: &Step) -> bool {
-        match of {
-            Step::Call(made) => call(made),
-            Step::Repeat(_, steps) => steps.iter().all(step),
-        }
-    }
-    match input {
-        Input::Arguments(values) => values.iter().all(value),
-        Input::Calls(first, steps) => call(first) && steps.iter().all(step),
-    }
 }
 
 #[cfg(test)]

@@ -302,7 +302,7 @@ impl Witness<'_> {
                 .collect();
         }
         let mut steps = self
-            .walk(&|moment| self.calls(moment, &paintings))?
+            .walk(&|moment| self.calls(moment, &arrays, &paintings))?
             .into_iter();
         match steps.next() {
             Some(input::Step::Call(first)) if is_sequence => {
@@ -391,10 +391,26 @@ impl Witness<'_> {
         Ok(strokes)
     }
 
-    fn calls(&self, moment: &Moment, paintings: &Paintings) -> Result<Vec<input::Step>, TooLong> {
+    fn calls(
+        &self,
+        moment: &Moment,
+        arrays: &BTreeSet<ArrayId>,
+        paintings: &Paintings,
+    ) -> Result<Vec<input::Step>, TooLong> {
         let mut calls = Vec::new();
         for action in self.actions(moment) {
             if let Action::Call(function, arguments) = action {
+                // Each call has arguments of its own. Those that it reads only here are kept apart.
+                let mut own = arrays.clone();
+                for read in self
+                    .encoding
+                    .reads
+                    .iter()
+                    .filter(|read| read.region != self.region(moment.step))
+                {
+                    own.remove(&read.array);
+                }
+                let paintings = &paintings.repainted(&own, self.strokes(moment, &own, paintings)?);
                 let arguments = Sampler {
                     program: self.program,
                     paintings,

@@ -160,14 +160,12 @@ impl Interpreter<'_> {
             Type::Int(_) | Type::Bool | Type::Char | Type::F32 | Type::F64
         );
         match own {
-            Type::Unknown(_) if !is_scalar && *ty != Type::UNIT => {
-                self.lose("a value that is not modelled")
-            }
+            Type::Unknown(_) if !is_scalar && *ty != Type::UNIT => self.lose("this value"),
             Type::Unknown(_) => {}
             _ if self.library.agree(ty, own) || matches!(ty, Type::Foreign(..)) => {
                 return Value::Opaque(own.clone().into());
             }
-            _ => self.lose("a coercion that is not modelled"),
+            _ => self.lose("this coercion"),
         }
         self.fresh("value", ty)
     }
@@ -209,7 +207,7 @@ impl Interpreter<'_> {
             if matches!(ty, Type::Foreign(..)) && !is_modelled {
                 return Ok(value);
             }
-            self.lose("a value whose type is not the one modelled");
+            self.lose("the type of this value");
             return Ok(self.fresh("value", ty));
         };
         let is_wrapper = matches!(self.model_name(&value), Some("Option" | "Result"));
@@ -278,7 +276,7 @@ impl Interpreter<'_> {
                 let is_stand_in =
                     matches!(target, Type::Foreign(..)) && as_sequence(target).is_none();
                 if !is_stand_in && !matches!(target, Type::Array(..)) {
-                    self.lose("a coercion that is not modelled");
+                    self.lose("this coercion");
                 }
                 return self.borrow(first, mutability);
             };

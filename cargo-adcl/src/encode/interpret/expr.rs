@@ -249,7 +249,7 @@ impl<'p> Interpreter<'p> {
     }
 
     fn unknown_question_mark(&mut self) -> Flow<Value> {
-        self.lose("`?` on a value that is not modelled");
+        self.lose("`?` on this value");
         let returns = self.symbols.boolean("returns", &self.state.path);
         self.branch(
             self.fork(&returns),

@@ -136,7 +136,7 @@ impl<'p> Interpreter<'p> {
             .symbols
             .graph
             .region(format!("join_{}", self.span.start.line), &sources);
-        let mut template = Template::new(region, &first, Entering::Once);
+        let mut template = Template::new(&mut self.symbols, region, &first, Entering::Once);
         for state in &states {
             template.absorb(&mut self.symbols, &self.names, state);
         }

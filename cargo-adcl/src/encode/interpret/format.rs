@@ -98,10 +98,7 @@ impl<'p> Interpreter<'p> {
                 return self.truth(value.parts()[0].clone());
             }
             _ if style != Style::Other && self.is_derived(&value, of_trait) => {}
-            _ => self.gap(
-                GapKind::Opaque,
-                format!("an implementation of `{of_trait}` that is not modelled"),
-            ),
+            _ => self.gap(GapKind::Opaque, format!("this value's `{of_trait}`")),
         }
         Ok(true.into())
     }

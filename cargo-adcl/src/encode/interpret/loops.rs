@@ -105,7 +105,7 @@ impl<'p> Interpreter<'p> {
             )?,
         };
         let Value::Enum(step) = step.on(&self.state.path) else {
-            self.lose("an iterator that is not modelled");
+            self.lose("this iterator");
             let is_done = self.symbols.boolean("done", &self.state.path);
             self.jump_from(
                 Vec::from_iter(self.under(&is_done)),
@@ -208,7 +208,7 @@ impl<'p> Interpreter<'p> {
                 Test::None => true,
             };
             self.resume(again)?;
-            if !self.frame.is_model {
+            if may_end || !self.frame.is_model {
                 self.record(Action::Iteration);
             }
             let limit = if self.state.path.region() == region {
@@ -256,7 +256,7 @@ impl<'p> Interpreter<'p> {
             &[entry.path.region()],
         );
         self.loops.insert(region, place);
-        let mut head = Template::new(region, &entry, Entering::Repeatedly);
+        let mut head = Template::new(&mut self.symbols, region, &entry, Entering::Repeatedly);
         let mut is_narrowed = false;
         for _ in 0..MOST_ROUNDS {
             let mark = self.mark();

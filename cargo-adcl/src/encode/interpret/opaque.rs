@@ -54,7 +54,7 @@ impl Interpreter<'_> {
             .filter_map(|frame| frame.function)
             .last();
         match outermost.map_or(name, |function| &self.program[function].header.name) {
-            "adcl_step" => "an iterator that is not modelled".to_owned(),
+            "adcl_step" => "this iterator".to_owned(),
             phrase if phrase.contains(' ') => format!("the call of {phrase}"),
             name => format!("the call of `{name}`"),
         }

@@ -74,7 +74,7 @@ impl Interpreter<'_> {
             (Value::Int(known), Value::Opaque(ty)) | (Value::Opaque(ty), Value::Int(known))
                 if matches!(**ty, Type::Unknown(_)) && known.kind != IntKind::Exact =>
             {
-                self.lose("an operand that is not modelled");
+                self.lose("this operand");
                 let ty = self.type_of(&known.clone().into());
                 let (a, b) = (self.coerce(a, &ty)?, self.coerce(b, &ty)?);
                 self.binary(op, a, b)
@@ -192,7 +192,7 @@ impl Interpreter<'_> {
             Type::Char => IntKind::Char,
             Type::F32 | Type::F64 => return Ok(Value::Opaque(ty.clone().into())),
             Type::Unknown(_) => {
-                self.lose("a cast to a type that is not modelled");
+                self.lose("the type of this cast");
                 return Ok(Value::unknown());
             }
             _ => return self.coerce(operand, ty),
@@ -222,7 +222,7 @@ impl Interpreter<'_> {
                 None => numbers.last().map_or(Int::ZERO, |last| last + 1),
                 Some(expr) => match self.constant_expr(expr, Default::default())? {
                     Value::Int(number) if number.as_constant().is_some() => number.range.low,
-                    _ => return self.unsupported("a discriminant that is not modelled"),
+                    _ => return self.unsupported("this discriminant"),
                 },
             });
         }

@@ -37,7 +37,7 @@ impl<'p> Interpreter<'p> {
                 }
                 (Some(Type::Const(value)), _) => Integer::constant(*value, IntKind::Exact).into(),
                 _ => {
-                    self.lose("a const parameter whose value is not known");
+                    self.lose("the value of this const parameter");
                     self.fresh(parameter, ty)
                 }
             }),

@@ -419,7 +419,7 @@ impl<'p> Interpreter<'p> {
 
     /// The pattern may match or not, and binds anything.
     fn test_unknown(&mut self, pattern: &Pattern, attempt: &mut Attempt) -> Flow<()> {
-        self.lose("a pattern on a value that is not modelled");
+        self.lose("the value that this pattern meets");
         let matches = self.symbols.boolean("matches", &self.state.path);
         self.require(&matches, attempt)?;
         bindings(pattern)

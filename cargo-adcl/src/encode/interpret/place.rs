@@ -16,7 +16,7 @@ impl<'p> Interpreter<'p> {
 
     pub(super) fn store(&mut self, place: &Place, value: Value) {
         if !self.state.store(&mut self.symbols, place, value) {
-            self.lose("a write to a place that is not modelled");
+            self.lose("the place that this writes to");
         }
     }
 
@@ -44,7 +44,7 @@ impl<'p> Interpreter<'p> {
         match &expr.kind {
             ExprKind::Local(id) => match self.frame.locals.get(id) {
                 Some(local) => Ok(local.place.clone()),
-                None => self.unsupported("a variable whose declaration is not modelled"),
+                None => self.unsupported("the declaration of this variable"),
             },
             ExprKind::Field(base, name) => {
                 let base = self.place(base, access)?;
@@ -58,7 +58,7 @@ impl<'p> Interpreter<'p> {
                 let pointer = self.place(operand, access)?;
                 self.at(expr, |this| match this.dereference(&pointer, access)? {
                     Some(target) => Ok(target),
-                    None => Ok(this.lost_place("a pointer that is not modelled")),
+                    None => Ok(this.lost_place("this pointer")),
                 })
             }
             _ => self.eval(expr).map(|value| self.temporary(value)),
@@ -149,7 +149,7 @@ impl<'p> Interpreter<'p> {
             }
             match self.dereference(&base, access)? {
                 Some(target) => base = target,
-                None => return Ok(self.lost_place("a field of a value that is not modelled")),
+                None => return Ok(self.lost_place("the value that has this field")),
             }
         }
     }
@@ -186,7 +186,7 @@ impl<'p> Interpreter<'p> {
             }
             match self.dereference(&base, access)? {
                 Some(target) => base = target,
-                None => return Ok(self.lost_place("indexing a value that is not modelled")),
+                None => return Ok(self.lost_place("the value that is indexed here")),
             }
         };
         if let Value::Int(index) = index {
@@ -205,7 +205,7 @@ impl<'p> Interpreter<'p> {
                 start: start.clone(),
                 len: len.clone(),
             })),
-            _ => Ok(self.lost_place("an index that is not modelled")),
+            _ => Ok(self.lost_place("this index")),
         }
     }
 
@@ -217,7 +217,7 @@ impl<'p> Interpreter<'p> {
             let old = self.load(&place)?;
             value = self.coerce(value, &self.type_of(&old))?;
         } else if place.projections.is_empty() && self.load(&place)?.is_reference() {
-            self.lose("a coercion that is not modelled");
+            self.lose("this coercion");
         }
         self.store(&place, value);
         Ok(Value::unit())
@@ -267,7 +267,7 @@ impl<'p> Interpreter<'p> {
         match self.peel(value)? {
             Value::Bool(formula) => Ok(formula),
             _ => {
-                self.lose("a condition that is not modelled");
+                self.lose("this condition");
                 Ok(self.symbols.boolean("condition", &self.state.path))
             }
         }
@@ -277,7 +277,7 @@ impl<'p> Interpreter<'p> {
         match self.peel(value)? {
             Value::Int(integer) => Ok(integer),
             _ => {
-                self.lose("a number that is not modelled");
+                self.lose("this number");
                 Ok(self.symbols.integer(
                     "number",
                     &self.state.path,

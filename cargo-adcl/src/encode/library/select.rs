@@ -170,7 +170,9 @@ impl Library {
                 unify(&member.parameters[0], receiver)
                     .then(|| self_of(member, &block.self_ty, receiver))?
             }
-            Type::Unknown(_) if block.of_trait.is_some() => return None,
+            Type::Unknown(_) if block.of_trait.is_some() || self.is_model(block.span) => {
+                return None;
+            }
             known => known,
         };
         let own_arguments = block

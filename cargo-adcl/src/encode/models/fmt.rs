@@ -47,6 +47,14 @@ impl Vec<u8> {
     fn write_all(&mut self, bytes: &[u8]) -> _ { append(self, bytes); Ok(()) }
 }
 
+impl<T> ToString for &T {
+    fn to_string(&self) -> String { (**self).to_string() }
+}
+
+impl<T> ToString for &mut T {
+    fn to_string(&self) -> String { (**self).to_string() }
+}
+
 impl<T> ToString for T {
     fn to_string(&self) -> String { format_string(display(self)) }
 }

@@ -7,9 +7,15 @@ fn is_boundary(text: _, index: usize) -> bool {
     if index == 0 || index >= len(text) { return index <= len(text); }
     if !is_continuation(byte_at(text, index)) { return true; }
     // The character began one to three bytes earlier, and is long enough.
-    let earlier = |distance| if index >= distance { byte_at(text, index - distance) } else { 0u8 };
-    let (one, two) = (earlier(1usize), earlier(2usize));
-    assume(one >= 0xc2 || is_continuation(one) && (two >= 0xe0 || is_continuation(two) && earlier(3usize) >= 0xf0));
+    for distance in 1usize..4 {
+        assume(index >= distance);
+        let start = narrow::<usize>(difference_of(index, distance));
+        if !is_continuation(byte_at(text, start)) {
+            assume(decode(text, start, len(text)).1 > distance);
+            return false;
+        }
+    }
+    assume(false);
     false
 }
 

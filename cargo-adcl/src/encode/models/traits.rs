@@ -53,6 +53,14 @@ impl<T> Ord for T {
     fn cmp(&self, other: _) -> Ordering { derived_cmp(self, other) }
 }
 
+impl<T> Ord for &T {
+    fn cmp(&self, other: _) -> Ordering { Ord::cmp(*self, *other) }
+}
+
+impl<T> PartialOrd for &T {
+    fn partial_cmp(&self, other: _) -> _ { PartialOrd::partial_cmp(*self, *other) }
+}
+
 fn cmp_min(left: _, right: _) -> _ { Ord::min(left, right) }
 fn cmp_max(left: _, right: _) -> _ { Ord::max(left, right) }
 
@@ -60,6 +68,15 @@ trait Clone {}
 
 impl<T> Clone for T {
     fn clone(&self) -> Self { duplicate(self) }
+}
+
+// No `&mut T` is `Clone`, so rustc dereferences it.
+impl<T> Clone for &mut T {
+    fn clone(&self) -> _ { (**self).clone() }
+}
+
+impl<T> ToOwned for T {
+    fn to_owned(&self) -> _ { Clone::clone(self) }
 }
 
 impl<T> Default for T {

@@ -180,7 +180,18 @@ impl Bits {
             BitOp::Xor => a.differs(b),
         };
         let bits: Vec<Term> = left_bits.iter().zip(&right_bits).map(combine).collect();
-        let number = number_of(&bits, width.1);
+        // Through the common bits, so that the three operations are related by plain sums.
+        let common: Vec<Term> = left_bits
+            .iter()
+            .zip(&right_bits)
+            .map(|(a, b)| a & b)
+            .collect();
+        let common = number_of(&common, width.1);
+        let number = match op {
+            BitOp::And => common,
+            BitOp::Or => &left.term + &right.term - common,
+            BitOp::Xor => &left.term + &right.term - common * 2,
+        };
         self.known
             .insert((site.region, number.clone(), width), bits);
         number

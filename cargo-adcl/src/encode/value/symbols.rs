@@ -2,11 +2,12 @@
 //!
 //! A read of unknown contents is a choice. Reads at one position agree within a region, and across
 //! regions if the position is the same term. That is true of every real run, so proofs hold; a
-//! refutation may read two values at one position, and then does not replay.
+//! refutation may read two values at one position, and then does not replay. At fine precision,
+//! each region also remembers the last read before it.
 
 use std::rc::Rc;
 
-use adcl_core::{Term, Var};
+use adcl_core::{Sort, Term, Var};
 use adcl_ir::Program;
 use rustc_hash::FxHashMap;
 
@@ -19,6 +20,9 @@ use crate::encode::logic::{Graph, Path, Range, RegionId};
 
 /// How many earlier reads a new one is related to. The relations grow with the square of this.
 const RELATED_READS: usize = 48;
+
+/// How many of a region's last reads the next region may remember, by which of them was made.
+const RECALLED_READS: usize = 6;
 
 /// One read of unknown contents.
 #[derive(Clone)]
@@ -38,6 +42,8 @@ pub struct Symbols<'p> {
     pub bits: Bits,
     pub reads: Vec<Read>,
     arrays: u32,
+    /// The contents of inputs whose last read each region remembers, with their elements' shape.
+    remembered: Vec<(ArrayId, Integer)>,
 }
 
 type Memo = FxHashMap<(*const Contents, Term), Option<Value>>;
@@ -52,6 +58,7 @@ impl<'p> Symbols<'p> {
             bits,
             reads: Vec::new(),
             arrays: 0,
+            remembered: Vec::new(),
         }
     }
 
@@ -72,11 +79,68 @@ impl<'p> Symbols<'p> {
 
     pub fn unknown_contents(&mut self, scope: Scope, shape: Value) -> Contents {
         self.arrays += 1;
+        if let (Precision::Fine, Scope::Run, Value::Int(element)) = (self.precision, scope, &shape)
+        {
+            self.remembered
+                .push((ArrayId(self.arrays), element.clone()));
+        }
         Contents::Unknown {
             id: ArrayId(self.arrays),
             scope,
             shape,
         }
+    }
+
+    /// Gives a new region one read of each input as parameters, to which its own reads relate.
+    pub(super) fn remember(&mut self, region: RegionId) -> Vec<Read> {
+        let mut memories = Vec::new();
+        for (array, shape) in &self.remembered {
+            let [position, value] = ["last_read.index", "last_read"]
+                .map(|name| self.graph.parameter(name, region, Sort::Int));
+            self.graph.limit(value, shape.range.clone());
+            let value = Integer::new(value.into(), shape.kind, shape.range.clone()).into();
+            memories.push(Read {
+                region,
+                guard: true.into(),
+                array: *array,
+                position: position.into(),
+                value,
+            });
+        }
+        self.reads.extend(memories.iter().cloned());
+        memories
+    }
+
+    /// The values for a [remembered](Self::remember) read: those of the path's last one. Any read
+    /// would be sound, since each tells one true element.
+    pub(super) fn recall(&self, path: &Path, memory: &Read) -> Vec<(Var, Term)> {
+        let element = |read: &Read| match &read.value {
+            Value::Int(element) => element.term.clone(),
+            _ => 0.into(),
+        };
+        let made = self.reads.iter().rev().filter(|read| {
+            read.array == memory.array
+                && read.region == path.region()
+                && path.decide(&read.guard) != Some(false)
+        });
+        let recent: Vec<&Read> = made.take(RECALLED_READS).collect();
+        // No real read is at -1, so any value is true there.
+        let none = [Term::from(-1), Term::from(0)];
+        let values = recent.into_iter().rfold(none, |[position, value], read| {
+            let is_made = path
+                .decide(&read.guard)
+                .map_or_else(|| read.guard.clone(), Term::from);
+            [
+                is_made.ite(&read.position, position),
+                is_made.ite(element(read), value),
+            ]
+        });
+        let parameters = [memory.position.as_var(), element(memory).as_var()];
+        parameters
+            .into_iter()
+            .zip(values)
+            .filter_map(|(var, value)| Some((var?, value)))
+            .collect()
     }
 
     /// An element that is known to exist. `None` shows that no run gets here.

@@ -11,7 +11,7 @@ use adcl_core::{Int, Sort, Term, Var};
 use rustc_hash::FxHashMap;
 
 use super::zip::{Part, Side, Zipper};
-use super::{Contents, IntKind, Integer, Scope, Sequence, Slot, State, Symbols, Value};
+use super::{Contents, IntKind, Integer, Read, Scope, Sequence, Slot, State, Symbols, Value};
 use crate::encode::logic::{Path, Range, RegionId, Target, is_linear};
 
 /// Which states enter a region.
@@ -28,13 +28,14 @@ pub struct Template {
     entering: Entering,
     /// For each parameter, a range for all that has been assigned to it.
     assigned: BTreeMap<Var, Range>,
+    memories: Vec<Read>,
 }
 
 /// The names of the slots that have one.
 pub type Names = FxHashMap<Slot, String>;
 
 impl Template {
-    pub fn new(region: RegionId, first: &State, entering: Entering) -> Self {
+    pub fn new(symbols: &mut Symbols, region: RegionId, first: &State, entering: Entering) -> Self {
         let state = State {
             path: first.path.restarted(region),
             slots: first.slots.clone(),
@@ -43,6 +44,7 @@ impl Template {
             state,
             entering,
             assigned: BTreeMap::new(),
+            memories: symbols.remember(region),
         }
     }
 
@@ -88,7 +90,15 @@ impl Template {
         for (slot, ours) in &self.state.slots {
             assign.zip(ours, from.slots.get(slot).unwrap_or(ours));
         }
-        let target = Target::Region(assign.region, assign.values);
+        let Assign {
+            region, mut values, ..
+        } = assign;
+        values.extend(
+            self.memories
+                .iter()
+                .flat_map(|memory| symbols.recall(&from.path, memory)),
+        );
+        let target = Target::Region(region, values);
         symbols.graph.transition(&from.path, target);
         symbols.graph.begin(&self.state.path);
     }

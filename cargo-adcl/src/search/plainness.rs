@@ -1,0 +1,63 @@
+//! What makes an input harder to read than it may need to be.
+
+use crate::encode::Precision;
+use crate::input::{Input, Run, Step, Value};
+
+/// A sequence of up to this many elements is easy to read, whatever they are.
+const SHORT: u64 = 24;
+
+/// The precisions that admit only inputs that are plainer than this one.
+pub fn simplifications(input: &Input) -> Vec<Precision> {
+    let mut sequences = Vec::new();
+    match input {
+        Input::Arguments(values) => collect(values, &mut sequences),
+        Input::Calls(first, steps) => {
+            collect(&first.arguments, &mut sequences);
+            collect_in_steps(steps, &mut sequences);
+        }
+    }
+    let is_mixed = |runs: &&[Run]| {
+        let len: u64 = runs
+            .iter()
+            .map(|run| run.period.len() as u64 * run.times)
+            .sum();
+        len > SHORT && runs.iter().map(|run| run.period.len()).sum::<usize>() > 1
+    };
+    let mut elements = sequences
+        .iter()
+        .copied()
+        .flatten()
+        .flat_map(|run| &run.period);
+    let is_beyond_ascii =
+        elements.any(|element| matches!(element, Value::Char(character) if !character.is_ascii()));
+    let wanted = [
+        (sequences.iter().any(is_mixed), Precision::Uniform),
+        (is_beyond_ascii, Precision::Ascii),
+    ];
+    wanted
+        .into_iter()
+        .filter_map(|(is_wanted, precision)| is_wanted.then_some(precision))
+        .collect()
+}
+
+fn collect<'a>(values: &'a [Value], sequences: &mut Vec<&'a [Run]>) {
+    for value in values {
+        match value {
+            Value::Tuple(fields) | Value::Variant(_, fields) => collect(fields, sequences),
+            Value::Sequence(runs) => {
+                sequences.push(runs);
+                runs.iter().for_each(|run| collect(&run.period, sequences));
+            }
+            _ => {}
+        }
+    }
+}
+
+fn collect_in_steps<'a>(steps: &'a [Step], sequences: &mut Vec<&'a [Run]>) {
+    for step in steps {
+        match step {
+            Step::Call(call) => collect(&call.arguments, sequences),
+            Step::Repeat(_, steps) => collect_in_steps(steps, sequences),
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Code that is not modelled rules out `safe`, and does not stop the search.
+
+use std::cell::Cell;
+use std::collections::HashMap;
+use std::fmt;
+
+struct Guard(u32);
+
+impl Drop for Guard {
+    fn drop(&mut self) {
+        assert_ne!(self.0, 123_456);
+    }
+}
+
+#[adcl::check]
+fn destructor_unknown(n: u32) {
+    let _guard = Guard(n);
+}
+
+#[adcl::check]
+fn interior_mutability_unknown(n: u32) {
+    let cell = Cell::new(0);
+    cell.set(n % 5);
+    assert!(cell.get() < 5);
+}
+
+fn depth(n: u8) -> u8 {
+    if n == 0 { 0 } else { depth(n - 1) }
+}
+
+#[adcl::check]
+fn recursion_unknown(n: u8) -> u8 {
+    depth(n)
+}
+
+#[adcl::check]
+fn failure_beside_a_map_fails(n: u32) {
+    let mut seen = HashMap::new();
+    let mut id = 0u16;
+    for key in 0..n {
+        seen.insert(key, id);
+        id += 1;
+    }
+}
+
+#[adcl::check]
+fn panic_inside_an_opaque_call_fails(n: u8) -> std::time::Duration {
+    std::time::Duration::from_secs_f32(f32::from(n) - 1.0)
+}
+
+#[adcl::check]
+fn floats_and_printing_safe(n: u32) -> u8 {
+    let share = f64::from(n) / 3.0;
+    eprintln!("{n}: {share:.2} {:?}", Some([n]));
+    (share.sqrt() as u8).saturating_add(1)
+}
+
+struct Percent(u8);
+
+impl fmt::Display for Percent {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", 1000 / (i32::from(self.0) - 57))
+    }
+}
+
+#[adcl::check]
+fn own_display_fails(n: u8) -> String {
+    format!("{}%", Percent(n))
+}
+
+#[derive(Clone)]
+struct Odd(u32);
+
+impl PartialEq for Odd {
+    fn eq(&self, other: &Odd) -> bool {
+        self.0 != 123_456 && self.0 == other.0
+    }
+}
+
+#[adcl::check]
+fn own_equality_inside_a_derived_one_unknown(n: u32) {
+    assert!(n > 123_455 || Some(Odd(n)) == Some(Odd(n)));
+}
+
+#[adcl::check]
+fn future_unsupported(n: u8) {
+    drop(async move { n / 2 });
+}

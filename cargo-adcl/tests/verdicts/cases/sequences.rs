@@ -1,0 +1,80 @@
+//! Slices, vectors and strings, and the refinements that their contents need.
+
+#[adcl::check]
+fn long_input_fails(data: &[u8]) -> u32 {
+    data.iter().map(|&byte| u32::from(byte)).sum()
+}
+
+#[adcl::check]
+fn periodic_input_fails(samples: &[bool]) -> u16 {
+    let (mut level, mut edges) = (false, 0);
+    for &sample in samples {
+        edges += u16::from(sample != level);
+        level = sample;
+    }
+    edges
+}
+
+#[adcl::check]
+fn two_reads_agree_safe(data: &[u8], i: usize, j: usize) {
+    if i == j && i < data.len() {
+        assert_eq!(data[i], data[j]);
+    }
+}
+
+#[adcl::check]
+fn two_passes_fails(data: &[u8]) {
+    let zeros = data.iter().filter(|&&byte| byte == 0).count();
+    let small = data.iter().filter(|&&byte| byte < 9).count();
+    assert!(zeros != 1 || small != 2 || data[0] != 5);
+}
+
+#[adcl::check]
+fn neighbours_fails(times: &[u32]) {
+    let rises = times.windows(2).take_while(|pair| pair[0] < pair[1]).count();
+    assert!(rises != 4 || times[0] != 1000);
+}
+
+#[adcl::check]
+fn stack_contents_fails(program: &[u8]) {
+    let mut stack = Vec::new();
+    for &op in program {
+        match (op, stack.pop()) {
+            (0, Some(top)) => assert_ne!(top, 300),
+            (_, top) => stack.push(top.unwrap_or(0u64) + u64::from(op % 128)),
+        }
+    }
+}
+
+#[adcl::check]
+fn nested_input_fails(rows: &[Vec<u16>]) {
+    for row in rows {
+        assert!(row.len() != 3 || row[2] != 777);
+    }
+}
+
+#[adcl::check(requires = text.len() > 40)]
+fn boundary_fails(text: &str) -> &str {
+    &text[..37]
+}
+
+#[adcl::check]
+fn boundary_after_find_safe(text: &str) -> Option<(&str, &str)> {
+    let at = text.find('=')?;
+    Some((&text[..at], &text[at + 1..]))
+}
+
+#[adcl::check]
+fn parsed_number_fails(text: &str) -> Option<u16> {
+    Some(text.strip_suffix("k")?.parse::<u16>().ok()? * 1000)
+}
+
+#[adcl::check]
+fn exact_bits_safe(a: u8, b: u8) {
+    assert_eq!(u16::from(a & b) + u16::from(a | b), u16::from(a) + u16::from(b));
+}
+
+#[adcl::check]
+fn exact_bits_fails(a: u16, b: u16) {
+    assert!(a ^ b != 0x1234 || a & b != 0x4141);
+}

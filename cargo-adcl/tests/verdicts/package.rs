@@ -1,0 +1,62 @@
+//! Checks a library that is written for one test.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use serde_json::Value;
+
+/// The result of each item of the library, by its path without the crate's name.
+pub fn check(name: &str, source: &str, timeout: u32) -> BTreeMap<String, Value> {
+    let scratch = Path::new(env!("CARGO_TARGET_TMPDIR"));
+    let (folder, adcl) = (
+        scratch.join(name),
+        Path::new(env!("CARGO_MANIFEST_DIR")).join(".."),
+    );
+    fs::create_dir_all(folder.join("src")).unwrap();
+    let manifest = format!(
+        "[package]\nname = \"{name}\"\nedition = \"2024\"\n[dependencies]\nadcl.path = {adcl:?}\n[workspace]\n"
+    );
+    fs::write(folder.join("Cargo.toml"), manifest).unwrap();
+    fs::write(
+        folder.join("src/lib.rs"),
+        format!("#![allow(warnings, arithmetic_overflow, unconditional_panic)] {source}"),
+    )
+    .unwrap();
+    fs::copy(adcl.join("Cargo.lock"), folder.join("Cargo.lock")).unwrap();
+
+    let output = Command::new(env!("CARGO_BIN_EXE_cargo-adcl"))
+        .args([
+            "adcl",
+            "--message-format=json",
+            "--no-save",
+            "--no-cache",
+            "--offline",
+        ])
+        .arg(format!("--timeout={timeout}"))
+        .current_dir(&folder)
+        .env("CARGO_TARGET_DIR", scratch.join("verdicts-target"))
+        .output()
+        .unwrap();
+    let (stdout, stderr) = (
+        String::from_utf8_lossy(&output.stdout),
+        String::from_utf8_lossy(&output.stderr),
+    );
+    assert!(
+        stdout.contains("\"summary\"") && output.status.code() != Some(70),
+        "{stderr}"
+    );
+    let messages = stdout.lines().map(|line| line.parse::<Value>().unwrap());
+    let results = messages
+        .filter(|message| message["type"] == "result")
+        .map(|result| {
+            let (_, path) = result["function"]
+                .as_str()
+                .unwrap()
+                .split_once("::")
+                .unwrap();
+            (path.to_owned(), result)
+        });
+    results.collect()
+}
