@@ -28,6 +28,18 @@ pub fn rank(program: &Program, item: &Item, failure: &Failure) -> Rank {
     }
 }
 
+/// The places to leave out after an intended failure, so that a search can find another kind. There
+/// are none if every panic of the item is documented.
+pub fn worth_skipping(program: &Program, item: &Item, failure: &Failure) -> Vec<Location> {
+    match (&item.subject, entry_point(program, item, failure)) {
+        (Subject::Sequence(_), Some(method)) if method.documents_panics => {
+            vec![failure.location.clone()]
+        }
+        (_, Some(function)) if !function.documents_panics => preconditions(program, function),
+        _ => Vec::new(),
+    }
+}
+
 /// The function whose caller meets the panic. A callee's documentation excuses nothing, since
 /// that caller never reads it.
 fn entry_point<'p>(program: &'p Program, item: &Item, failure: &Failure) -> Option<&'p Function> {
@@ -50,7 +62,7 @@ fn entry_point<'p>(program: &'p Program, item: &Item, failure: &Failure) -> Opti
 
 /// The assertions that open the function and name a parameter. One that names only `self` is about
 /// the value's history, which is what a scan looks into.
-pub fn preconditions(program: &Program, function: &Function) -> Vec<Location> {
+fn preconditions(program: &Program, function: &Function) -> Vec<Location> {
     let Some(Expr {
         kind: ExprKind::Block(body),
         ..

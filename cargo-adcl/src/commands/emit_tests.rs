@@ -72,7 +72,7 @@ fn saved_failures(
         .packages
         .iter()
         .map(|package| &package.manifest_path);
-    if manifests.any(|manifest| manifest.with_file_name("adcl-snapshots").exists()) {
+    if manifests.any(|manifest| manifest.with_file_name(adcl::testing::FOLDER).exists()) {
         collect(Discovery::Annotated, &Item::clone)?;
     }
     if select::scan_folder(workspace).exists() {

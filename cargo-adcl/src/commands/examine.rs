@@ -116,40 +116,94 @@ impl Examiner<'_> {
         let own_timeout = item.timeout.and_then(|seconds| cli::seconds(seconds).ok());
         let settings = search::Settings {
             timeout: own_timeout.unwrap_or(plan.settings.timeout()),
-            run_opaque: self.mode
-                != Mode::Scan {
-                    allow_effects: false,
-                },
+            run_opaque: match self.mode {
+                Mode::Check => true,
+                Mode::Scan { allow_effects } => allow_effects,
+            },
         };
         let solver = plan.solver.with_own_count();
-        finding.conclusion = self.checker.check(item, &solver, settings)?;
-        finding.cached = solver.used_only_the_cache();
         finding.denies_unknown = plan.settings.denies_unknown();
+        finding.conclusion = self.checker.check(item, &solver, settings)?;
         if self.mode != Mode::Check {
+            self.look_behind_intended(item, &solver, settings, &mut finding.conclusion)?;
             finding.rank = finding
                 .failure()
                 .map(|f| rank::rank(&self.project.program, item, f));
+        }
+        finding.cached = solver.used_only_the_cache();
+        Ok(())
+    }
+
+    /// An intended panic is easy to find, and must not hide one that is not intended.
+    fn look_behind_intended(
+        &self,
+        item: &Item,
+        solver: &Solver,
+        settings: search::Settings,
+        conclusion: &mut Conclusion,
+    ) -> anyhow::Result<()> {
+        let program = &self.project.program;
+        let mut intended = Vec::new();
+        let mut latest = conclusion.clone();
+        while let Verdict::Fails(failure) = &latest.verdict {
+            if !rank::rank(program, item, failure).is_intended() {
+                *conclusion = Conclusion {
+                    time: conclusion.time,
+                    ..latest
+                };
+                break;
+            }
+            let known = intended.len();
+            let places = rank::worth_skipping(program, item, failure);
+            intended.extend(
+                places
+                    .into_iter()
+                    .filter(|place| !intended.contains(place))
+                    .collect::<Vec<_>>(),
+            );
+            let timeout = settings.timeout.saturating_sub(conclusion.time);
+            if intended.len() == known || timeout.is_zero() {
+                break;
+            }
+            let settings = search::Settings {
+                timeout,
+                ..settings
+            };
+            latest = self
+                .checker
+                .check_beyond(item, solver, settings, &intended)?;
+            conclusion.time += latest.time;
         }
         Ok(())
     }
 
     fn record(&self, item: &Item, finding: &mut Finding) -> anyhow::Result<()> {
-        match (self.mode, finding.failure()) {
-            _ if !self.saves => {}
-            (Mode::Check, None) => {}
-            (Mode::Check, Some(failure)) => finding.snapshot = Some(self.save(item, failure)?),
-            (Mode::Scan { .. }, failure) => {
-                // These files are adcl's own record of the latest scan, for `emit-tests`.
-                let item = select::with_scan_snapshots(item, self.workspace);
-                for earlier in snapshot::load(&self.project.program, &item)
-                    .into_iter()
-                    .flatten()
-                {
-                    let _ = fs::remove_file(earlier.path);
-                }
-                failure
-                    .map(|failure| self.save(&item, failure))
-                    .transpose()?;
+        if !self.saves {
+            return Ok(());
+        }
+        let save = |item| {
+            finding
+                .failure()
+                .map(|failure| self.save(item, failure))
+                .transpose()
+        };
+        if self.mode == Mode::Check {
+            finding.snapshot = save(item)?;
+            return Ok(());
+        }
+        // These files are adcl's own record of the latest scan, for `emit-tests`.
+        let item = select::with_scan_snapshots(item, self.workspace);
+        let current = save(&item)?.map(|saved| saved.path);
+        let all = fs::read_dir(item.package_root.join(adcl::testing::FOLDER));
+        for file in all
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.path())
+        {
+            if file.extension().is_some_and(|end| end == "snap") && Some(&file) != current.as_ref()
+            {
+                let _ = fs::remove_file(file);
             }
         }
         Ok(())

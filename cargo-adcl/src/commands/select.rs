@@ -7,7 +7,7 @@ use anyhow::bail;
 use crate::cli::{CargoArgs, DisplayArgs};
 use crate::console;
 use crate::item::Item;
-use crate::project::{Discovery, Project, Selection, Workspace};
+use crate::project::{Discovery, Project, Selection, Workspace, digest};
 
 pub fn workspace(cargo: &CargoArgs, display: &DisplayArgs) -> anyhow::Result<Workspace> {
     Workspace::locate(&Selection {
@@ -66,16 +66,24 @@ impl Filter<'_> {
     }
 }
 
-/// Where a scan keeps its failing inputs, since it changes no file of the crate.
+/// Where a scan keeps its failing inputs, since it changes no file of the crate. Workspaces may
+/// share a target folder.
 pub fn scan_folder(workspace: &Workspace) -> PathBuf {
-    workspace.folder.join("scan-findings")
+    let root = workspace.metadata.workspace_root.as_str();
+    workspace
+        .folder
+        .join("scan-findings")
+        .join(&digest([root])[..16])
 }
 
-/// The item, with its snapshots in the scan's folder. Workspaces may share a target folder.
+/// The item, with a folder for its snapshots that is its alone.
 pub fn with_scan_snapshots(item: &Item, workspace: &Workspace) -> Item {
-    let package = item.package_root.components().skip(1).collect::<PathBuf>();
+    let name = digest([
+        item.package_root.as_os_str().as_encoded_bytes(),
+        item.path.as_bytes(),
+    ]);
     Item {
-        package_root: scan_folder(workspace).join(package),
+        package_root: scan_folder(workspace).join(&name[..16]),
         ..item.clone()
     }
 }
