@@ -85,8 +85,8 @@ fn function(index: usize, constant: usize) -> String {
             "let mut sum = 0u32;\n    for _ in 0..n {{\n        sum += {constant};\n    }}\n    sum"
         ),
         0 | 3 | 6 => format!(
-            "let mut i = 0;\n    while i < n.min({constant}) {{\n        i += 1;\n    }}\n    \
-             assert!(i <= {constant});\n    i"
+            "let (mut i, mut twice) = (0, 0);\n    while i < n.min({constant}) {{\n        \
+             i += 1;\n        twice += 2;\n    }}\n    twice - i"
         ),
         1 | 4 | 7 => format!(
             "let mut left = n;\n    while left > {constant} {{\n        left -= {constant};\n    }}\n    \
@@ -122,8 +122,11 @@ fn check(package: &Path) -> anyhow::Result<Measured> {
         matches!(status.code(), Some(0 | 1)),
         "`cargo adcl` ended with {status}"
     );
+    let is_solved =
+        |line: &&str| line.contains(r#""cached":false"#) && line.contains(r#""engine":""#);
     let solved = fs::read_to_string(output)?
-        .matches(r#""cached":false"#)
+        .lines()
+        .filter(is_solved)
         .count();
     Ok(Measured {
         seconds,

@@ -52,7 +52,13 @@ pub fn serve(settings: Settings) -> ! {
     panic::set_hook(Box::new(|panic| {
         FIRST_PANIC.get_or_init(|| panic.to_string());
     }));
-    thread::spawn(move || watch_memory(settings.memory));
+    enforce_memory_limit(settings.memory);
+    thread::spawn(move || {
+        loop {
+            thread::sleep(MEMORY_INTERVAL);
+            enforce_memory_limit(settings.memory);
+        }
+    });
 
     let (sender, requests) = mpsc::channel();
     thread::Builder::new()
@@ -93,12 +99,10 @@ fn send(reply: &Reply) {
 
 /// Resident memory is watched, because a limit on address space would count the threads' unused
 /// stacks and arenas.
-fn watch_memory(megabytes: u64) {
-    while let Some(usage) = memory_stats::memory_stats() {
-        if usage.physical_mem as u64 > megabytes.saturating_mul(1_000_000) {
-            leave(OUT_OF_MEMORY)
-        }
-        thread::sleep(MEMORY_INTERVAL);
+fn enforce_memory_limit(megabytes: u64) {
+    let limit = megabytes.saturating_mul(1_000_000);
+    if memory_stats::memory_stats().is_some_and(|usage| usage.physical_mem as u64 > limit) {
+        leave(OUT_OF_MEMORY)
     }
 }
 
