@@ -45,10 +45,6 @@ pub fn writes(n: u8) -> u8 {
 #[test]
 fn findings_are_ranked_and_each_place_is_one() {
     let sandbox = Sandbox::plain("ranking", SOURCE);
-    sandbox
-        .adcl(&[])
-        .with_status(2)
-        .complaining("cargo adcl scan");
     let ended = sandbox.json(&["scan"]).with_status(1);
     assert_eq!(
         by_name(&ended, "rank"),
@@ -80,6 +76,10 @@ fn findings_are_ranked_and_each_place_is_one() {
         .adcl(&["scan", "writes", "--allow-effects"])
         .with_status(1);
     assert!(sandbox.path("written").exists());
+    sandbox
+        .adcl(&[])
+        .with_status(2)
+        .complaining("cargo adcl scan");
 }
 
 #[test]
