@@ -11,7 +11,8 @@ pub enum Precision {
     Ascii,
     /// Coarse, and only runs and inputs that are short enough to replay.
     Replayable,
-    /// Fine, and only inputs whose sequences repeat one element.
+    /// Fine, and only inputs whose sequences repeat one element. A long array that a loop writes to
+    /// is one cell, as if all its indices were equal.
     Uniform,
     /// Fine, and only runs in which no loop iterates more than this often. Nothing is summarised.
     Unrolled(u32),

@@ -4,7 +4,8 @@ use std::time::{Duration, Instant};
 
 use adcl_core::{Answer, Engine, Int, Problem, Refutation};
 
-use super::witness::{self, Witness};
+use super::sample::TooLong;
+use super::witness::Witness;
 use super::{Checker, Settings, story};
 use crate::encode::{Encoding, GapKind, Lowered, PanicSite, Precision};
 use crate::input::{self, Input};
@@ -28,6 +29,8 @@ pub enum Attempt {
     Doubted(PanicSite, Unknown),
     /// The solver gave no answer.
     Open(Unknown),
+    /// rustc rejects the code that would call the item, with this error.
+    Uncallable(String),
     /// An earlier round refuted the same clauses.
     Repeated,
 }
@@ -191,7 +194,7 @@ impl<'a> Search<'a> {
         }
         let input = match witness.input(matches!(self.item.subject, Subject::Sequence(_))) {
             Ok(input) => input,
-            Err(witness::TooLong) => {
+            Err(TooLong) => {
                 return doubted(
                     Reason::TooDeep,
                     "a panic is derived, but its input is too large to run".into(),
@@ -217,9 +220,7 @@ impl<'a> Search<'a> {
             Some(Observation::Returned | Observation::Rejected) | None => {
                 (Reason::Unconfirmed, "did not panic".into())
             }
-            Some(Observation::Uncallable(why)) => {
-                (Reason::Unconfirmed, format!("does not compile: {why}"))
-            }
+            Some(Observation::Uncallable(error)) => return Ok(Attempt::Uncallable(error)),
             Some(Observation::OutOfMemory) => (Reason::Resource, "ran out of memory".into()),
             Some(Observation::StackOverflow) => (Reason::Resource, "overflowed its stack".into()),
             Some(Observation::Flooded) => (Reason::Resource, "printed too much".into()),

@@ -9,6 +9,7 @@ use std::time::Duration;
 use super::attempt::{Attempt, Search};
 use super::{plainness, probe, story};
 use crate::encode::{Encoding, GapKind, PanicSite, Precision};
+use crate::replay::Observation;
 use crate::verdict::{Conclusion, Failure, Reason, Unknown, Verdict};
 
 /// What follows a refutation that was not confirmed, each with the share of the remaining time
@@ -35,6 +36,11 @@ impl Search<'_> {
         let coarse = self.encode(Precision::Coarse);
         let mut verdict = match self.attempt(&coarse, &[], self.remaining())? {
             Attempt::Failed(failure) => Verdict::Fails(self.simplified(failure)?),
+            Attempt::Uncallable(error) => Verdict::Unsupported(story::uncallable(
+                &self.checker.library.program,
+                self.item,
+                &error,
+            )),
             Attempt::Proved(proof) => self.gap_verdict(&coarse).unwrap_or(Verdict::Safe(proof)),
             Attempt::Doubted(site, doubt) => self.refine(&coarse, site, doubt)?,
             Attempt::Open(unknown) => self
@@ -47,6 +53,9 @@ impl Search<'_> {
             if let Some(failure) = probe::boundaries(&mut self, &coarse)? {
                 verdict = Verdict::Fails(failure);
             }
+        }
+        if let Verdict::Fails(failure) = &mut verdict {
+            self.prefer_letters(failure)?;
         }
         Ok(Conclusion {
             verdict,
@@ -70,6 +79,37 @@ impl Search<'_> {
         }
         self.engine = engine;
         Ok(failure)
+    }
+
+    /// Puts letters in place of the NUL characters that shrinking leaves, if the panic stays.
+    fn prefer_letters(&mut self, failure: &mut Failure) -> anyhow::Result<()> {
+        let input = plainness::with_letters(&failure.input);
+        if let Some(Observation::Panicked(panic)) = self.run(&input, TIME_TO_SIMPLIFY)?
+            && (&panic.file, panic.line, panic.column)
+                == (
+                    &failure.panic.file,
+                    failure.panic.line,
+                    failure.panic.column,
+                )
+        {
+            let Failure {
+                arguments,
+                code,
+                message,
+                input,
+                panic,
+                ..
+            } = *self.failure(input, panic)?;
+            *failure = Failure {
+                arguments,
+                code,
+                message,
+                input,
+                panic,
+                ..failure.clone()
+            };
+        }
+        Ok(())
     }
 
     fn refine(

@@ -3,12 +3,14 @@
 mod attempt;
 mod formula;
 mod ladder;
+mod moment;
 mod painting;
 mod plainness;
 mod probe;
 mod sample;
 mod story;
 mod text;
+mod walk;
 mod witness;
 
 use std::time::Duration;

@@ -61,3 +61,26 @@ fn collect_in_steps<'a>(steps: &'a [Step], sequences: &mut Vec<&'a [Run]>) {
         }
     }
 }
+
+/// The arguments with `a` for each NUL in a text.
+pub fn with_letters(input: &Input) -> Input {
+    fn replace(value: &mut Value) {
+        match value {
+            Value::Tuple(fields) | Value::Variant(_, fields) => fields.iter_mut().for_each(replace),
+            Value::Sequence(runs) => {
+                for element in runs.iter_mut().flat_map(|run| &mut run.period) {
+                    match element {
+                        Value::Char(character @ '\0') => *character = 'a',
+                        other => replace(other),
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+    let mut input = input.clone();
+    if let Input::Arguments(values) = &mut input {
+        values.iter_mut().for_each(replace);
+    }
+    input
+}

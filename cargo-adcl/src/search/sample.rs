@@ -5,12 +5,14 @@ use adcl_ir::Program;
 
 use super::painting::{Cells, Paintings};
 use super::text;
-use super::witness::TooLong;
 use crate::encode::{self, Contents, IntKind, Integer, RecordKind, Sequence};
 use crate::input::{Run, Value};
 
 /// The most elements of a sequence that is replayed.
 const LONGEST: u64 = 1 << 28;
+
+/// The input is too large to build.
+pub struct TooLong;
 
 /// Gives each leaf its value.
 pub trait Leaves {

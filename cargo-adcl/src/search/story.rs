@@ -186,3 +186,13 @@ pub fn unsupported(program: &Program, item: &Item, gap: &Gap) -> Unsupported {
         location: source::locate(program, gap.span),
     }
 }
+
+pub fn uncallable(program: &Program, item: &Item, error: &str) -> Unsupported {
+    Unsupported {
+        message: "adcl cannot call this item to confirm a panic".into(),
+        help: Some(format!(
+            "check a small function that calls it; rustc says: {error}"
+        )),
+        location: source::locate(program, item.span),
+    }
+}

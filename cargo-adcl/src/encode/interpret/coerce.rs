@@ -235,7 +235,7 @@ impl Interpreter<'_> {
             for (fields, declared) in variants.iter_mut().zip(&self.program[adt].variants) {
                 for (field, declared) in fields.iter_mut().flatten().zip(&declared.fields) {
                     // A reference in a variant that the value may not be cannot be followed.
-                    if !field.is_reference() {
+                    if !field.contains(&mut Value::is_reference) {
                         *field = self.coerce(
                             field.clone(),
                             &self.library.substitute(&declared.ty, &generics),

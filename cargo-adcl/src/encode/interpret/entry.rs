@@ -5,8 +5,8 @@ use std::rc::Rc;
 use adcl_ir::{Expr, FunctionId, LabelId, Mutability, Type};
 
 use super::flow::{Destination, Exit};
-use super::loops::Test;
 use super::pattern::bindings;
+use super::unroll::Test;
 use super::{Flow, Frame, Interpreter, Stop};
 use crate::encode::library::{Callee, Generics};
 use crate::encode::logic::Range;
@@ -48,10 +48,11 @@ impl<'p> Interpreter<'p> {
                 .map_or("argument", |binding| &binding.name);
             arguments.push(self.fresh(name, &self.library.substitute(&parameter.ty, &generics)));
         }
-        let inputs = arguments[given..]
+        let inputs: Vec<Value> = arguments[given..]
             .iter()
             .map(|argument| self.detached(argument, Mutability::Shared))
             .collect::<Flow<_>>()?;
+        self.input_lengths = lengths(&inputs);
         self.record(Action::Call(id, inputs));
 
         let contract = function.contract.as_ref();
@@ -237,4 +238,13 @@ impl<'p> Interpreter<'p> {
         }
         Ok(exits)
     }
+}
+
+/// The lengths of the outermost sequences in the values.
+fn lengths<'v>(values: impl IntoIterator<Item = &'v Value>) -> Vec<Integer> {
+    let inside = |value: &Value| match value {
+        Value::Sequence(sequence) => vec![sequence.len.clone()],
+        _ => lengths(value.parts()),
+    };
+    values.into_iter().flat_map(inside).collect()
 }

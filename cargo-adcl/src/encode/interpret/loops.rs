@@ -3,31 +3,17 @@
 use adcl_ir::{Expr, ExprKind, LabelId, Pattern, PatternKind};
 
 use super::flow::{Destination, Exit};
+use super::unroll::Test;
 use super::{Flow, Interpreter, Stop};
+use crate::encode::Precision;
 use crate::encode::logic::{Checkpoint, Range};
-use crate::encode::value::{Entering, Place, Slot, State, Template, Value, unknown_type};
-use crate::encode::{Action, Precision};
+use crate::encode::value::{Entering, Place, State, Template, Value, unknown_type};
 
-/// The most iterations that are unrolled.
-const MOST_ITERATIONS: u32 = 64;
-/// The same, if they contain loops that are not.
-const MOST_NESTED_ITERATIONS: u32 = 4;
-/// The most expressions that unrolling one loop may evaluate.
-const MOST_UNROLLED_STEPS: u64 = 40_000;
 /// A loop's state settles within a few rounds, unless its shape grows, as a linked list's does.
 const MOST_ROUNDS: u32 = 60;
 
 /// One iteration, from the loop's head to its jumps and its end.
 pub type Iteration<'a, 'p> = &'a dyn Fn(&mut Interpreter<'p>) -> Flow<Value>;
-
-/// Where a loop decides whether to go on.
-#[derive(Clone, Copy)]
-pub enum Test {
-    AtHead,
-    InBody,
-    /// It may end after any iteration.
-    None,
-}
 
 /// What evaluation appends to, and a discarded round takes back.
 struct Mark {
@@ -169,7 +155,11 @@ impl<'p> Interpreter<'p> {
     }
 
     /// Runs one iteration, and gives the states that go on to the next.
-    fn round(&mut self, label: LabelId, iteration: Iteration<'_, 'p>) -> Flow<Vec<State>> {
+    pub(super) fn round(
+        &mut self,
+        label: LabelId,
+        iteration: Iteration<'_, 'p>,
+    ) -> Flow<Vec<State>> {
         let (since, first) = (self.jumps.len(), self.next_slot());
         self.open_loops += 1;
         let end = self.attempt(|this| this.count_iteration().and_then(|()| iteration(this)));
@@ -184,61 +174,6 @@ impl<'p> Interpreter<'p> {
             state
         };
         Ok(again.map(released).collect())
-    }
-
-    /// Runs the iterations one by one, and tells whether they came to an end.
-    ///
-    /// That is promising while it is plain that the loop goes on, or a number keeps halving.
-    pub(super) fn unroll(
-        &mut self,
-        label: LabelId,
-        test: Test,
-        iteration: Iteration<'_, 'p>,
-    ) -> Flow<bool> {
-        let (region, steps) = (self.state.path.region(), self.steps);
-        for done in 0.. {
-            let (since, before) = (self.jumps.len(), self.magnitudes());
-            let again = self.round(label, iteration)?;
-            if again.is_empty() {
-                break;
-            }
-            let may_end = match test {
-                Test::AtHead => self.has_arrivals(since, Destination::Done(label)),
-                Test::InBody => self.jumps.len() > since,
-                Test::None => true,
-            };
-            self.resume(again)?;
-            if may_end || !self.frame.is_model {
-                self.record(Action::Iteration);
-            }
-            let limit = if self.state.path.region() == region {
-                MOST_ITERATIONS
-            } else {
-                MOST_NESTED_ITERATIONS
-            };
-            let is_long = done >= limit || self.steps - steps > MOST_UNROLLED_STEPS;
-            let is_promising = !is_long && (!may_end || halves(&before, &self.magnitudes()));
-            match self.symbols.precision {
-                Precision::Unrolled(bound) if done >= bound && !is_promising => break,
-                Precision::Unrolled(_) => {}
-                _ if is_promising => {}
-                _ => return Ok(false),
-            }
-        }
-        Ok(true)
-    }
-
-    /// A bound on each integer variable.
-    fn magnitudes(&self) -> Vec<(Slot, adcl_core::Int)> {
-        let magnitude = |(slot, value): (&Slot, &Value)| match value {
-            Value::Int(integer)
-                if integer.as_constant().is_none() || integer.range.magnitude().is_zero() =>
-            {
-                Some((*slot, integer.on(&self.state.path).range.magnitude()))
-            }
-            _ => None,
-        };
-        self.state.slots.iter().filter_map(magnitude).collect()
     }
 
     /// Finds a state for the loop's head that stands for all iterations, and adds the transitions
@@ -296,12 +231,4 @@ impl<'p> Interpreter<'p> {
         self.symbols.reads.truncate(mark.reads);
         self.events.truncate(mark.events);
     }
-}
-
-fn halves(before: &[(Slot, adcl_core::Int)], after: &[(Slot, adcl_core::Int)]) -> bool {
-    before.iter().any(|(slot, old)| {
-        after
-            .iter()
-            .any(|(other, new)| other == slot && new < old && new * 2 <= old + 1)
-    })
 }

@@ -20,6 +20,7 @@ mod path;
 mod pattern;
 mod place;
 mod primitive;
+mod unroll;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -31,7 +32,7 @@ use self::closure::Callable;
 use self::flow::Jump;
 use super::library::{Generics, Library};
 use super::logic::RegionId;
-use super::value::{Names, Place, Slot, State, Symbols, Value, unknown_type};
+use super::value::{Integer, Names, Place, Slot, State, Symbols, Value, unknown_type};
 use super::{Encoding, Event, Gap, GapKind, PanicSite, Precision};
 use crate::item::Subject;
 
@@ -70,6 +71,8 @@ struct Interpreter<'p> {
     open_loops: u32,
     /// The slot that counts iterations, if their number is limited.
     iterations: Option<Place>,
+    /// The lengths of the item's input sequences.
+    input_lengths: Vec<Integer>,
     steps: u64,
     panics: Vec<PanicSite>,
     gaps: Vec<Gap>,
@@ -128,6 +131,7 @@ pub fn encode(library: &Library, subject: &Subject, span: Span, precision: Preci
         ignores_panics: false,
         open_loops: 0,
         iterations: None,
+        input_lengths: Vec::new(),
         steps: 0,
         panics: Vec::new(),
         gaps: Vec::new(),
@@ -189,9 +193,7 @@ impl Interpreter<'_> {
     fn scope(&mut self, body: impl FnOnce(&mut Self) -> Flow<Value>) -> Flow<Value> {
         let first = self.next_slot();
         let value = body(self)?;
-        if !value
-            .contains(&mut |part| matches!(part, Value::Mutable(place) if place.reaches(first)))
-        {
+        if value.last_target() < Some(first) {
             self.state.release(first);
         }
         Ok(value)

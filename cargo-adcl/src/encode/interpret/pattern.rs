@@ -167,7 +167,7 @@ impl<'p> Interpreter<'p> {
             .frame
             .locals
             .get(&binding.id)
-            .filter(|local| local.place.reaches(first_slot))
+            .filter(|local| local.place.last_slot() >= first_slot)
         {
             return local.place.clone();
         }

@@ -1,6 +1,6 @@
 //! The functions that the models are built on. `models/README.md` describes each.
 
-use adcl_core::Int;
+use adcl_core::{Int, Term};
 use adcl_ir::{Mutability, Style, Type};
 
 use super::coerce::as_sequence;
@@ -9,6 +9,9 @@ use crate::encode::logic::Range;
 use crate::encode::value::{
     IntKind, Integer, Place, Projection, Sequence, Site, Value, unknown_type,
 };
+
+/// The bytes that a process can address.
+const ADDRESS_SPACE: u64 = 1 << 47;
 
 impl Interpreter<'_> {
     pub(super) fn primitive(
@@ -31,6 +34,10 @@ impl Interpreter<'_> {
             }
             ("is_constant", [value]) => {
                 Some(Value::Bool(value.on(&self.state.path).is_ground().into()))
+            }
+            ("inputs_fit_in_memory", []) => {
+                let fits = |len: &Integer| len.le(&len.like(ADDRESS_SPACE));
+                Some(Term::all(self.input_lengths.iter().map(fits)).into())
             }
             ("is_little_endian", []) => Some(Value::Bool(cfg!(target_endian = "little").into())),
             ("size_bounds", []) => {

@@ -170,9 +170,7 @@ impl Library {
                 unify(&member.parameters[0], receiver)
                     .then(|| self_of(member, &block.self_ty, receiver))?
             }
-            Type::Unknown(_) if block.of_trait.is_some() || self.is_model(block.span) => {
-                return None;
-            }
+            Type::Unknown(_) => return None,
             known => known,
         };
         let own_arguments = block

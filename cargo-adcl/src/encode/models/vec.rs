@@ -1,10 +1,11 @@
 // Vectors and double-ended queues. Running out of memory is outside all verdicts, but asking for
-// more than `isize::MAX` bytes is a panic.
+// more than `isize::MAX` bytes at once is a panic, unless the input has already exhausted the memory.
 
 fn allocate<T>(count: _) {
     let (low, high) = size_bounds::<T>();
-    assert!(product_of(count, low) <= isize::MAX);
-    assert!(product_of(count, high) <= isize::MAX || any::<bool>());
+    if product_of(count, high) > isize::MAX && inputs_fit_in_memory() {
+        assert!(product_of(count, low) <= isize::MAX && any::<bool>());
+    }
 }
 
 fn append(s: _, more: _) {

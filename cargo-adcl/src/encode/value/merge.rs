@@ -16,6 +16,16 @@ pub(super) struct Merge<'a> {
 }
 
 impl Value {
+    /// The value where the condition holds, and one within the same ranges elsewhere. A value's
+    /// ranges are true only on the path that computed it; this makes them true on all.
+    pub(super) fn only_if(&self, condition: &Term) -> Value {
+        Merge {
+            selector: condition,
+            paths: None,
+        }
+        .zip(self, &Filler.map(self))
+    }
+
     /// `then` if the condition holds, and else `otherwise`.
     pub fn choose(path: &Path, condition: &Term, then: &Value, otherwise: &Value) -> Value {
         match path.decide(condition) {
@@ -68,13 +78,47 @@ impl Zipper for Merge<'_> {
     }
 
     fn unrelated(&mut self, left: &Place, right: &Place) -> Option<Place> {
-        let root = Root::Either(
-            self.selector.clone(),
-            Rc::new((left.clone(), right.clone())),
+        let guarded = |place: &Place, condition: &Term| match Value::Mutable(place.clone())
+            .only_if(condition)
+        {
+            Value::Mutable(place) => Some(place),
+            _ => None,
+        };
+        let both = (
+            guarded(left, self.selector)?,
+            guarded(right, &!self.selector)?,
         );
         Some(Place {
-            root,
+            root: Root::Either(self.selector.clone(), Rc::new(both)),
             projections: Vec::new(),
         })
+    }
+}
+
+/// Replaces each number by a constant of its range.
+struct Filler;
+
+impl Zipper for Filler {
+    const SKIPS_EQUAL: bool = false;
+
+    fn integers(&mut self, integer: &Integer, _: &Integer) -> Integer {
+        integer.like(integer.range.smallest())
+    }
+
+    fn booleans(&mut self, formula: &Term, _: &Term) -> Term {
+        formula.clone()
+    }
+
+    fn contents(&mut self, sequence: &Sequence, _: &Sequence) -> (Integer, Rc<Contents>) {
+        let first = sequence
+            .contents
+            .representatives()
+            .first()
+            .map(|first| self.map(first));
+        let contents = first.map_or_else(
+            || sequence.contents.clone(),
+            |first| Contents::Uniform(first).into(),
+        );
+        (self.integers(&sequence.offset, &sequence.offset), contents)
     }
 }

@@ -164,6 +164,18 @@ impl Value {
         test(self) || self.parts().into_iter().any(|part| part.contains(test))
     }
 
+    /// The latest slot that a mutable reference in the value may point to.
+    pub fn last_target(&self) -> Option<Slot> {
+        match self {
+            Value::Mutable(place) => Some(place.last_slot()),
+            _ => self
+                .parts()
+                .into_iter()
+                .filter_map(Value::last_target)
+                .max(),
+        }
+    }
+
     /// Whether the value depends on no variable.
     pub fn is_ground(&self) -> bool {
         !self.contains(&mut |value| match value {

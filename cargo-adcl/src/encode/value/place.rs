@@ -74,11 +74,11 @@ impl Place {
         self
     }
 
-    /// Whether it may lie in `first` or a later slot.
-    pub fn reaches(&self, first: Slot) -> bool {
+    /// The latest slot that it may lie in.
+    pub fn last_slot(&self) -> Slot {
         match &self.root {
-            Root::Slot(slot) => *slot >= first,
-            Root::Either(_, both) => both.0.reaches(first) || both.1.reaches(first),
+            Root::Slot(slot) => *slot,
+            Root::Either(_, both) => both.0.last_slot().max(both.1.last_slot()),
         }
     }
 

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::place::offset;
 use super::{IntKind, Integer, Value};
-use crate::encode::logic::RegionId;
+use crate::encode::logic::{Path, Range, RegionId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SequenceKind {
@@ -118,7 +118,7 @@ impl Sequence {
 
     /// The view of `len` elements from `start` on, all of which exist.
     pub fn part(&self, start: &Integer, len: &Integer) -> Self {
-        let possible = crate::encode::logic::Range::new(0, self.len.range.high.clone());
+        let possible = Range::new(0, self.len.range.high.clone());
         Self {
             kind: self.kind.unsize(),
             len: len.within(&possible).retyped(IntKind::USIZE),
@@ -187,6 +187,26 @@ impl Contents {
             }
         }
         found
+    }
+
+    /// The element that stands for all, where only runs that use one position are wanted.
+    pub fn last_written(&self, path: &Path) -> Option<Value> {
+        self.last_written_within(path, 8)
+    }
+
+    fn last_written_within(&self, path: &Path, depth: u32) -> Option<Value> {
+        let inner = |contents: &Contents| contents.last_written_within(path, depth.checked_sub(1)?);
+        match self {
+            Contents::Uniform(value) => Some(value.clone()),
+            Contents::Patch { patch, .. } => inner(&patch.contents),
+            Contents::Choice(condition, then, otherwise) => Some(Value::choose(
+                path,
+                condition,
+                &inner(then)?,
+                &inner(otherwise)?,
+            )),
+            Contents::Cells(_) | Contents::Unknown { .. } => None,
+        }
     }
 
     /// Whether they are the same in every region and iteration.

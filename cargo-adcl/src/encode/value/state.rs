@@ -22,25 +22,39 @@ impl State {
         }
     }
 
-    /// The state that is either of two in one region. A slot that only one has keeps its value:
-    /// Rust lets no code read it on the other's way.
-    pub fn or(mut self, other: State) -> State {
+    /// The state that is either of two in one region.
+    pub fn or(mut self, mut other: State) -> State {
         let (path, selector) = self.path.or(&other.path);
         let mut merge = Merge {
             selector: &selector,
             paths: Some((&self.path, &other.path)),
         };
-        for (slot, theirs) in other.slots {
-            match self.slots.get_mut(&slot) {
-                Some(ours) if *ours == theirs => {}
-                Some(ours) => *ours = merge.zip(ours, &theirs),
-                None => drop(self.slots.insert(slot, theirs)),
+        let (mut slots, mut lone, mut last_target) = (BTreeMap::new(), Vec::new(), None);
+        for (slot, ours) in std::mem::take(&mut self.slots) {
+            match other.slots.remove(&slot) {
+                Some(theirs) if ours == theirs => drop(slots.insert(slot, ours)),
+                Some(theirs) => {
+                    let merged = merge.zip(&ours, &theirs);
+                    last_target = last_target.max(merged.last_target());
+                    slots.insert(slot, merged);
+                }
+                None => lone.push((slot, ours, selector.clone())),
             }
         }
-        State {
-            path,
-            slots: self.slots,
+        // Code can get at a slot that only one side has through a reference, and in no other way.
+        lone.extend(
+            other
+                .slots
+                .into_iter()
+                .map(|(slot, theirs)| (slot, theirs, !&selector)),
+        );
+        if lone.iter().any(|(slot, ..)| Some(*slot) <= last_target) {
+            slots.extend(
+                lone.into_iter()
+                    .map(|(slot, value, exists)| (slot, value.only_if(&exists))),
+            );
         }
+        State { path, slots }
     }
 
     /// Frees `first` and all later slots.

@@ -16,7 +16,7 @@ use super::place::offset;
 use super::zip::Zipper;
 use super::{ArrayId, Contents, IntKind, Integer, Scope, Sequence, Value};
 use crate::encode::Precision;
-use crate::encode::logic::{Graph, Path, Range, RegionId};
+use crate::encode::logic::{Graph, Path, Range, RegionId, minus};
 
 /// How many earlier reads a new one is related to. The relations grow with the square of this.
 const RELATED_READS: usize = 48;
@@ -309,7 +309,7 @@ impl<'p> Symbols<'p> {
             .filter(is_related)
             .take(RELATED_READS);
         let agreement = Term::all(related.map(|read| {
-            let same_position = crate::encode::logic::minus(&at.term, &read.position).equals(0);
+            let same_position = minus(&at.term, &read.position).equals(0);
             let mut same = Agreement(Vec::new());
             same.zip(&value, &read.value);
             same_position.implies(Term::all(same.0))

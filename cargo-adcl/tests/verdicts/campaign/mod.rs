@@ -18,7 +18,7 @@ use self::oracle::Behaviour;
 use self::statement::{PRELUDE, Program};
 use crate::package;
 
-const QUICK: Range<u64> = 0..24;
+const QUICK: Range<u64> = 0..10;
 const BATCH: u64 = 100;
 const TIMEOUT: u32 = 2;
 

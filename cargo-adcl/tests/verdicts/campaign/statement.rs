@@ -67,6 +67,7 @@ const BRANCHES: &[&str] = &[
     "if $B # else #",
     "if let Some(i) = last @ else #",
     "match shape { Shape::Line(i) if $B => @, Shape::Dot => #, _ => {} }",
+    "match $A as u8 { i @ 0..=40 if $B => @, _ => # }",
     "'block: { if $B { break 'block; } $V = $E; }",
 ];
 const SHORT_LOOPS: &[&str] = &[

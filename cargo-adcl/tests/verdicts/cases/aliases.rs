@@ -111,3 +111,14 @@ fn own_index_fails(row: usize, column: usize) -> u8 {
 fn entry_value_in_ensures_safe(slot: &mut u8) -> u8 {
     std::mem::replace(slot, 0)
 }
+
+/// The index is in range only if the element is chosen.
+#[adcl::check]
+fn unchosen_element_fails(index: usize, rounds: u8) {
+    let mut cells = [0u8; 4];
+    let place = if index < 4 { &mut cells[index] } else { &mut 0 };
+    for round in 0..rounds {
+        *place = round;
+    }
+    assert!(index != 123_456 || *place != 7);
+}

@@ -12,7 +12,7 @@ fn counter_safe(seconds: u64) -> u32 {
 
 #[adcl::check]
 fn nest_fails(rows: u16, columns: u16) {
-    let mut cells = 0u32;
+    let mut cells = 4_200_000_000u32;
     'rows: for row in 0..rows {
         for _ in (0..columns).rev() {
             if row == 0 {
@@ -79,4 +79,22 @@ fn shallow_failure_behind_a_deep_one_fails(n: u64, step: u8) {
         total = std::hint::black_box(total) + 2;
     }
     assert!(step != 77 || total != 123_456);
+}
+
+/// The first arm's `small` is at most 5, which says nothing of `n` in the second arm.
+#[adcl::check]
+fn loop_after_a_failed_guard_fails(n: u32, is_special: bool) {
+    match n {
+        small @ 0..=5 if is_special && small > 1 => {}
+        _ => assert_ne!((0..n).count(), 123_456),
+    }
+}
+
+#[adcl::check(requires = n <= 92)]
+fn fibonacci_safe(n: u32) -> u64 {
+    let (mut a, mut b) = (0u64, 1);
+    for _ in 0..n {
+        (a, b) = (b, a + b);
+    }
+    a
 }

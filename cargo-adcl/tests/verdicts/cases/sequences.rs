@@ -78,3 +78,15 @@ fn exact_bits_safe(a: u8, b: u8) {
 fn exact_bits_fails(a: u16, b: u16) {
     assert!(a ^ b != 0x1234 || a & b != 0x4141);
 }
+
+#[adcl::check]
+fn capacity_of_an_input_safe(data: &[u8]) -> Vec<u64> {
+    Vec::with_capacity(data.len())
+}
+
+#[adcl::check]
+fn one_cell_of_many_fails(keys: &[u8]) -> [u16; 256] {
+    let mut counts = [0; 256];
+    keys.iter().for_each(|&key| counts[usize::from(key)] += 1);
+    counts
+}

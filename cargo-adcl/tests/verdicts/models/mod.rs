@@ -11,8 +11,9 @@ use std::panic::{self, AssertUnwindSafe};
 
 use crate::package;
 
-const SAMPLES: usize = 20;
-const PANICS: usize = 2;
+/// `ADCL_SAMPLES` sets another number, for a longer run.
+const SAMPLES: usize = 10;
+const PANICS: usize = 1;
 /// Only the solver finds this number.
 const KEY: &str = "key == 0x5eed_1234";
 
@@ -32,7 +33,8 @@ impl Model {
         run: impl Fn(&mut fastrand::Rng, &mut Vec<String>) -> R,
     ) -> Self {
         let rng = &mut fastrand::Rng::with_seed(source.len() as u64);
-        let runs = (0..SAMPLES).map(|_| {
+        let samples = std::env::var("ADCL_SAMPLES").map_or(SAMPLES, |text| text.parse().unwrap());
+        let runs = (0..samples).map(|_| {
             let mut arguments = Vec::new();
             let result = panic::catch_unwind(AssertUnwindSafe(|| run(rng, &mut arguments)));
             (

@@ -1,0 +1,101 @@
+//! Runs a loop's iterations one by one, as long as that promises to come to an end.
+//!
+//! It does while it is plain that the loop goes on, and while a number keeps halving or a constant
+//! keeps multiplying: no integer can do that for long, and the solver has no closed form for it.
+
+use std::collections::BTreeMap;
+
+use adcl_core::Int;
+use adcl_ir::LabelId;
+
+use super::flow::Destination;
+use super::loops::Iteration;
+use super::{Flow, Interpreter};
+use crate::encode::value::{Integer, Slot, Value};
+use crate::encode::{Action, Precision};
+
+/// The most iterations that are unrolled.
+const MOST_ITERATIONS: u32 = 64;
+/// The same, while a number changes geometrically. The Fibonacci numbers fill a `u128` in 186.
+const MOST_GEOMETRIC_ITERATIONS: u32 = 200;
+/// The same, if they contain loops that are not.
+const MOST_NESTED_ITERATIONS: u32 = 4;
+/// The most expressions that unrolling one loop may evaluate.
+const MOST_UNROLLED_STEPS: u64 = 40_000;
+
+/// Where a loop decides whether to go on.
+#[derive(Clone, Copy)]
+pub enum Test {
+    AtHead,
+    InBody,
+    /// It may end after any iteration.
+    None,
+}
+
+impl<'p> Interpreter<'p> {
+    /// Tells whether the iterations came to an end.
+    pub(super) fn unroll(
+        &mut self,
+        label: LabelId,
+        test: Test,
+        iteration: Iteration<'_, 'p>,
+    ) -> Flow<bool> {
+        let (region, steps) = (self.state.path.region(), self.steps);
+        for done in 0.. {
+            let (since, before) = (self.jumps.len(), self.integers());
+            let again = self.round(label, iteration)?;
+            if again.is_empty() {
+                break;
+            }
+            let may_end = match test {
+                Test::AtHead => self.has_arrivals(since, Destination::Done(label)),
+                Test::InBody => self.jumps.len() > since,
+                Test::None => true,
+            };
+            self.resume(again)?;
+            if may_end || !self.frame.is_model {
+                self.record(Action::Iteration);
+            }
+            let after = self.integers();
+            let is_geometric = before.iter().any(|(slot, old)| {
+                after
+                    .get(slot)
+                    .is_some_and(|new| halves(old, new) || multiplies(old, new))
+            });
+            let limit = match (is_geometric, may_end) {
+                (false, true) => 0,
+                _ if self.state.path.region() != region => MOST_NESTED_ITERATIONS,
+                (true, _) => MOST_GEOMETRIC_ITERATIONS,
+                (false, false) => MOST_ITERATIONS,
+            };
+            let is_promising = done < limit && self.steps - steps <= MOST_UNROLLED_STEPS;
+            match self.symbols.precision {
+                Precision::Unrolled(bound) if done >= bound && !is_promising => break,
+                Precision::Unrolled(_) => {}
+                _ if is_promising => {}
+                _ => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
+
+    /// The variables that are integers, with what the path knows of them.
+    fn integers(&self) -> BTreeMap<Slot, Integer> {
+        let integer = |(slot, value): (&Slot, &Value)| match value {
+            Value::Int(integer) => Some((*slot, integer.on(&self.state.path))),
+            _ => None,
+        };
+        self.state.slots.iter().filter_map(integer).collect()
+    }
+}
+
+fn halves(old: &Integer, new: &Integer) -> bool {
+    let (old, new) = (old.range.magnitude(), new.range.magnitude());
+    new < old && new * 2 <= old + 1
+}
+
+fn multiplies(old: &Integer, new: &Integer) -> bool {
+    let are_constant = old.as_constant().is_some() && new.as_constant().is_some();
+    let (old, new): (Int, Int) = (old.range.magnitude(), new.range.magnitude());
+    are_constant && new > old && new * 2 >= old * 3
+}
