@@ -31,8 +31,9 @@ impl Experience {
             for edge in self.loops(predicate) {
                 templates.add_linear(&edge.path.precondition());
             }
-            for balance in self.balances(predicate, templates) {
-                templates.add(&balance);
+            let balances = self.balances(predicate, templates);
+            for poly in self.nested(predicate, &balances).iter().chain(&balances) {
+                templates.add(poly);
             }
         }
         self.share(all);
@@ -71,7 +72,7 @@ impl Experience {
             .take(MOST_PATHS)
     }
 
-    fn loops(&self, predicate: Predicate) -> impl Iterator<Item = &Edge> {
+    pub fn loops(&self, predicate: Predicate) -> impl Iterator<Item = &Edge> {
         self.incoming(predicate, true)
     }
 

@@ -17,7 +17,8 @@ use crate::smt::{Check, Solver, Valuation};
 use crate::term::Term;
 use crate::witness::Model;
 
-const MOST_CELLS_PER_PREDICATE: usize = 128;
+/// Enough for a cell at each doubling of a 128-bit number.
+const MOST_CELLS_PER_PREDICATE: usize = 140;
 const EFFORT_PER_CHECK: u32 = 300_000;
 /// What a check costs beside the effort that Z3 counts.
 const WORK_PER_CHECK: u64 = 1_000;

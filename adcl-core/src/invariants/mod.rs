@@ -9,6 +9,7 @@ mod cell;
 mod conjecture;
 mod fixpoint;
 mod hull;
+mod nest;
 mod path;
 mod simplex;
 mod splits;
@@ -45,12 +46,21 @@ pub(crate) enum Round {
     Modes,
     /// A cell for each outcome of the comparisons in rules.
     Phases,
+    /// A cell for each iteration of loops that have few. Later rounds do without them.
+    Iterations,
     /// A cell for each remainder, and for each outcome of the comparisons in queries.
     Remainders,
     /// A cell for each value of the variables that have few.
     Values,
     /// A cell for each sign of the variables.
     Signs,
+}
+
+impl Round {
+    /// Whether later rounds build on this one.
+    pub fn is_lasting(self) -> bool {
+        !matches!(self, Round::Polynomials | Round::Iterations)
+    }
 }
 
 /// The result of a round.
@@ -98,7 +108,7 @@ impl Analysis {
         let Some(templates) = self.prepare(round) else {
             return Ok(Finding::Skipped);
         };
-        let congruences = !matches!(round, Round::Ranges | Round::Polynomials);
+        let congruences = round != Round::Ranges && round.is_lasting();
         let domain = Domain {
             templates: &templates,
             splits: &self.splits,
@@ -117,9 +127,10 @@ impl Analysis {
                 let trimmed = trim::trim(&self.system, &cells, control);
                 return Ok(Finding::Proof(trimmed.unwrap_or(whole)));
             }
-            Finding::Abandoned => self.splits = coarser,
-            _ if round == Round::Polynomials => {}
-            _ => self.experience = Experience { cells, edges },
+            Finding::Invariant(_) if round.is_lasting() => {
+                self.experience = Experience { cells, edges }
+            }
+            _ => self.splits = coarser,
         }
         Ok(finding)
     }
@@ -142,13 +153,20 @@ impl Analysis {
                     .suggest_polynomial(&mut with_products)
                     .then_some(with_products);
             }
+            Round::Iterations => {
+                *splits = Splits::default();
+                splits.add_counters(system, experience);
+                let has_counters = *splits != Splits::default();
+                splits.add_modes(system);
+                return has_counters.then(|| templates.clone());
+            }
             Round::Modes => splits.add_modes(system),
             Round::Phases => splits.add_comparisons(system, |transition| transition.to.is_some()),
             Round::Remainders => {
                 splits.add_remainders(system);
                 splits.add_comparisons(system, |_| true);
             }
-            Round::Values => splits.add_small_ranges(system, &experience.cells),
+            Round::Values => splits.add_small_ranges(system, experience),
             Round::Signs => splits.add_signs(system),
         }
         if round != Round::Relations && *splits == old_splits {

@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use super::cell::Cell;
+use super::conjecture::Experience;
 use super::system::{System, Transition};
-use crate::algebra::Poly;
 use crate::problem::Predicate;
 use crate::term::{Int, Kind, Op, Sort, Term, Value, Var};
 
@@ -71,26 +70,29 @@ impl Splits {
         );
     }
 
-    /// Splits by the parameters that have few values in each of these cells.
-    pub fn add_small_ranges(&mut self, system: &System, cells: &[Cell]) {
+    /// Splits by the parameters that had few values.
+    pub fn add_small_ranges(&mut self, system: &System, experience: &Experience) {
         for &predicate in system.parameters.keys() {
-            let limit = |poly: Poly| {
-                let own = cells.iter().filter(|cell| cell.predicate == predicate);
-                let limits = own.map(|cell| {
-                    cell.bounds
-                        .iter()
-                        .find(|bound| bound.template == poly)?
-                        .limit
-                        .clone()
-                });
-                limits.collect::<Option<Vec<Int>>>()?.into_iter().max()
+            let is_small = |&var: &Var| {
+                experience
+                    .width(predicate, var)
+                    .is_some_and(|width| width < MOST_VALUES.into())
             };
-            let width = |var: Var| Some(limit(var.into())? + limit(-&Poly::from(var))?);
-            let small = system
-                .integers(predicate)
-                .into_iter()
-                .filter(|&var| width(var).is_some_and(|w| w < MOST_VALUES.into()));
-            self.add(predicate, small.map(Term::from));
+            self.add(
+                predicate,
+                system
+                    .integers(predicate)
+                    .into_iter()
+                    .filter(is_small)
+                    .map(Term::from),
+            );
+        }
+    }
+
+    /// Splits by one counter of each loop.
+    pub fn add_counters(&mut self, system: &System, experience: &Experience) {
+        for &predicate in system.parameters.keys() {
+            self.add(predicate, experience.counter(predicate).map(Term::from));
         }
     }
 

@@ -4,12 +4,13 @@ use super::{Analysis, Finding, Round};
 use crate::control::Control;
 use crate::smtlib;
 
-const ROUNDS: [Round; 8] = [
+const ROUNDS: [Round; 9] = [
     Round::Ranges,
     Round::Relations,
     Round::Polynomials,
     Round::Modes,
     Round::Phases,
+    Round::Iterations,
     Round::Remainders,
     Round::Values,
     Round::Signs,
@@ -28,10 +29,14 @@ fn proving_round(start: &str, guard: &str, update: &str, error: &str) -> Option<
         "(declare-fun p (Int Int Int) Bool) {} (check-sat)",
         clauses.map(clause).concat()
     );
+    first_proof(&text)
+}
+
+fn first_proof(text: &str) -> Option<Round> {
     let problem = smtlib::read(text).unwrap();
     let mut analysis = Analysis::new(&problem);
     ROUNDS.into_iter().find(|&round| {
-        match analysis.run(round, 5_000_000, &Control::default()).unwrap() {
+        match analysis.run(round, 1_500_000, &Control::default()).unwrap() {
             Finding::Proof(model) => {
                 assert_eq!(model.check(&problem), Ok(()));
                 true
@@ -111,4 +116,36 @@ fn each_phase_has_its_own_equation() {
     let round = |error| proving_round(ZEROS, "true", update, error);
     assert_eq!(round("(= x 210000) (distinct y 0)"), Some(Round::Phases));
     assert_eq!(round("(= x 210001) (distinct y 0)"), None);
+}
+
+#[test]
+fn a_few_doublings_are_followed_one_by_one() {
+    let round = |guard| {
+        proving_round(
+            "(and (= x 0) (= y 1))",
+            guard,
+            "(+ x 1) (* 2 y) z",
+            "(> y 4294967295)",
+        )
+    };
+    assert_eq!(round("(< x 31)"), Some(Round::Iterations));
+    assert_eq!(round("(< x 32)"), None);
+}
+
+#[test]
+fn a_nest_counts_no_more_than_the_product_of_its_bounds() {
+    let round = |limit: u64| {
+        let all = "(assert (forall ((c Int) (i Int) (j Int) (w Int))";
+        first_proof(&format!(
+            "(declare-fun outer (Int Int Int) Bool) (declare-fun inner (Int Int Int Int) Bool)
+             {all} (=> (<= 0 w 700) (outer 0 0 w))))
+             {all} (=> (and (outer c i w) (< i 900)) (inner c i 0 w))))
+             {all} (=> (and (inner c i j w) (< j w)) (inner (+ c 1) i (+ j 1) w))))
+             {all} (=> (and (inner c i j w) (>= j w)) (outer c (+ i 1) w))))
+             {all} (=> (and (outer c i w) (> c {limit})) false)))
+             (check-sat)"
+        ))
+    };
+    assert_eq!(round(630_000), Some(Round::Relations));
+    assert_eq!(round(629_999), None);
 }

@@ -34,6 +34,7 @@ const SMALL_PLAN: Plan = &[
     (Turn::Spacer, 150),
     (Turn::Analyse(Round::Modes), 3_000),
     (Turn::Analyse(Round::Phases), 1_000),
+    (Turn::Analyse(Round::Iterations), 1_000),
     (Turn::Spacer, 1_000),
     (Turn::Analyse(Round::Remainders), 1_000),
     (Turn::Analyse(Round::Values), 1_000),
@@ -135,9 +136,9 @@ impl<'a> Prover<'a> {
             self.analysis.run(round, effort, self.control)
         })? {
             Finding::Proof(model) => return Ok(Some(Answer::Sat(model))),
-            Finding::Invariant(model) if round != Round::Polynomials => self.latest = Some(model),
-            Finding::Abandoned if round != Round::Polynomials => self.abandoned += 1,
-            // Spacer cannot use products, and a failure with them says nothing about other rounds.
+            Finding::Invariant(model) if round.is_lasting() => self.latest = Some(model),
+            Finding::Abandoned if round.is_lasting() => self.abandoned += 1,
+            // Products and unrolled loops would only slow Spacer down.
             Finding::Invariant(_) | Finding::Abandoned | Finding::Skipped => {}
         }
         Ok(None)

@@ -1,0 +1,116 @@
+//! Counters of loops, and what they suggest for nests and for loops that run only a few times.
+
+use std::collections::BTreeSet;
+
+use dashu_int::ops::Abs;
+
+use super::conjecture::Experience;
+use super::widen::Edge;
+use crate::algebra::{Poly, Rational};
+use crate::problem::Predicate;
+use crate::term::{Int, Var};
+
+impl Experience {
+    /// The distance between the variable's least and greatest value.
+    pub fn width(&self, predicate: Predicate, var: Var) -> Option<Int> {
+        let limit = |poly: Poly| {
+            let cells = self.cells.iter().filter(|cell| cell.predicate == predicate);
+            let limits = cells.map(|cell| {
+                cell.bounds
+                    .iter()
+                    .find(|bound| bound.template == poly)?
+                    .limit
+                    .clone()
+            });
+            limits.collect::<Option<Vec<Int>>>()?.into_iter().max()
+        };
+        Some(limit(var.into())? + limit(-&Poly::from(var))?)
+    }
+
+    /// The narrowest counter of the predicate's loops.
+    pub fn counter(&self, predicate: Predicate) -> Option<Var> {
+        self.narrowest_counter(predicate, self.loops(predicate))
+    }
+
+    /// Extends the balances of each loop to the loops around it.
+    ///
+    /// If the inner loop does not increase `x - b·j`, and `j` stays within a width `w`, then `x`
+    /// gains at most `b·w` on each visit. With the outer counter `i`, that suggests
+    /// `x - b·j - b·w·i` inside and `x - b·w·i` outside.
+    pub fn nested(&self, predicate: Predicate, balances: &[Poly]) -> BTreeSet<Poly> {
+        let pairs: BTreeSet<&Poly> = balances
+            .iter()
+            .filter(|poly| poly.monomials().len() == 2)
+            .collect();
+        let mut suggestions = BTreeSet::new();
+        for inner in self.loops(predicate) {
+            let visits = self.visit_counts(predicate, inner);
+            let counter = self
+                .narrowest_counter(predicate, [inner])
+                .filter(|_| !visits.is_empty());
+            let Some((j, width)) = counter.and_then(|j| Some((j, self.width(predicate, j)?)))
+            else {
+                continue;
+            };
+            let mut region = inner.region(&self.cells);
+            for &balance in &pairs {
+                let never_gains = |_: &&Rational| {
+                    region
+                        .maximum_gain(balance)
+                        .is_some_and(|gain| gain <= Int::ZERO)
+                };
+                let Some(rate) = balance.linear_coefficient(j).filter(never_gains) else {
+                    continue;
+                };
+                for count in &visits {
+                    let inside = balance.clone() - &count.scaled(&(rate.clone().abs() * &width));
+                    suggestions.extend([inside.replace(j, &Poly::default()), inside]);
+                }
+            }
+        }
+        suggestions
+    }
+
+    /// Of the variables that one of the loops shifts by a constant, the one with the fewest values.
+    fn narrowest_counter<'a>(
+        &self,
+        predicate: Predicate,
+        loops: impl IntoIterator<Item = &'a Edge>,
+    ) -> Option<Var> {
+        let updates = loops.into_iter().flat_map(|edge| &edge.path.after);
+        let counters =
+            updates.filter(|&(&var, after)| shift(after).is_some_and(|(old, _)| old == var));
+        counters.map(|(&var, _)| var).min_by_key(|&var| {
+            let width = self.width(predicate, var);
+            (width.is_none(), width)
+        })
+    }
+
+    /// Polynomials that the loop keeps, and that grow by 1 on some way into or out of its predicate.
+    fn visit_counts(&self, predicate: Predicate, inner: &Edge) -> BTreeSet<Poly> {
+        let is_here = |cell: usize| self.cells[cell].predicate == predicate;
+        let is_kept = |var: &Var| inner.path.after.get(var) == Some(&(*var).into());
+        let mut counts = BTreeSet::new();
+        for edge in &self.edges {
+            for (&new, after) in &edge.path.after {
+                if let Some((old, stride)) = shift(after) {
+                    let var = is_here(edge.target)
+                        .then_some(new)
+                        .or(edge.source.filter(|&cell| is_here(cell)).map(|_| old));
+                    counts.extend(
+                        var.filter(is_kept)
+                            .map(|var| Poly::from(var).scaled(&(Rational::ONE / stride))),
+                    );
+                }
+            }
+        }
+        counts
+    }
+}
+
+/// The `x` and the `c` of `x + c`, where `c` is not 0.
+fn shift(poly: &Poly) -> Option<(Var, Rational)> {
+    let var = poly.variables().next()?;
+    let stride = (poly.clone() - &var.into()).as_constant()?;
+    (!stride.is_zero()).then_some((var, stride))
+}
