@@ -38,7 +38,7 @@ impl Test {
             .map(|line| format!("    {line}\n"))
             .collect();
         let text = format!(
-            "#[test]\n#[allow(unused_must_use)]\nfn {name}() {{\n    // Must not panic with: {message}\n{body}}}\n"
+            "#[test]\n#[allow(unused_must_use, unused_results)]\nfn {name}() {{\n    // Must not panic with: {message}\n{body}}}\n"
         );
         Ok(Self {
             name,
