@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use adcl_core::{Answer, Engine, Int, Options, Outcome, Problem, smtlib, solve};
+use adcl_core::{Answer, Engine, Int, Options, Outcome, Problem, StopReason, smtlib, solve};
 
 fn problem(name: &str) -> (Problem, String) {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/problems");
@@ -55,7 +55,8 @@ macro_rules! decided_by {
 
 decided_by!(adcl Adcl:
     two_phases two_phases_safe triangular toggle swap sign_flip every_third sum_of_remainders ring
-    clock growing_inner_loop checksum exact_sum doubling symbolic_stride even reset overwritten);
+    clock growing_inner_loop checksum exact_sum doubling symbolic_stride even reset overwritten
+    leap_years interest digits wrapping_checksum falling);
 decided_by!(abmc Abmc: two_phases two_phases_safe toggle swap every_third ring doubling reset);
 decided_by!(portfolio Portfolio: two_phases two_phases_safe clock even);
 
@@ -85,15 +86,11 @@ fn one_engine_with_one_seed_repeats_itself() {
 }
 
 #[test]
-fn abmc_bounds_what_it_cannot_decide() {
-    // No refutation exists, and no engine but Spacer can show that.
-    let text = "(declare-fun p (Int) Bool) (assert (p 1))
-        (assert (forall ((x Int)) (=> (p x) (p (* 2 x)))))
+fn abmc_gives_a_bound_where_repeated_squaring_would_fill_the_memory() {
+    let text = "(declare-fun p (Int) Bool) (assert (p 2))
+        (assert (forall ((x Int)) (=> (p x) (p (* x x)))))
         (assert (forall ((x Int)) (=> (and (p x) (= x 0)) false))) (check-sat)";
-    let options = Options::new()
-        .engine(Engine::Abmc)
-        .timeout(Duration::from_secs(1));
-    let outcome = solve(&smtlib::read(text.as_bytes()).unwrap(), &options);
-    assert!(matches!(outcome.answer, Answer::Unknown(_)));
-    assert!(outcome.bound.is_some());
+    let outcome = solve(&smtlib::read(text).unwrap(), &options(Engine::Abmc));
+    assert_eq!(outcome.answer, Answer::Unknown(StopReason::Incomplete));
+    assert_eq!(outcome.bound, Some(12));
 }

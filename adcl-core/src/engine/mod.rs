@@ -10,9 +10,12 @@ mod spacer;
 
 use std::sync::atomic::AtomicU64;
 
+use dashu_int::ops::BitTest;
+
 use crate::control::Control;
 use crate::learning::Library;
 use crate::options::Options;
+use crate::term::Int;
 use crate::transition::Rules;
 use crate::witness::Model;
 
@@ -32,4 +35,9 @@ enum Finding {
     Model(Model),
     /// The engine has nothing left to try.
     Nothing,
+}
+
+/// Whether a number in a state is too large to go on with. Repeated squaring would fill the memory.
+fn is_huge(number: &Int) -> bool {
+    number.bit_len() > 1 << 12
 }

@@ -125,7 +125,7 @@ impl Shrinker {
             let middle = match probes.pop() {
                 Some(probe) if (&low..&high).contains(&&probe) => probe,
                 _ if high.bit_len() > low.bit_len() + 2 => {
-                    Int::ONE << (high.bit_len() + low.bit_len()) / 2
+                    Int::ONE << high.bit_len().midpoint(low.bit_len())
                 }
                 _ => (&low + &high) / 2,
             };

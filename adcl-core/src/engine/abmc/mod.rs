@@ -45,6 +45,9 @@ pub(super) fn search(task: &Task) -> Result<Finding, Stopped> {
             task.shortest
                 .fetch_max(unrolling.depth() as u64, Ordering::Relaxed);
         }
+        if unrolling.has_huge_state() {
+            return Ok(Finding::Nothing);
+        }
         tracing::debug!(target: "adcl::trace", "unroll to depth {}", unrolling.depth() + 1);
         task.control.count("abmc layers", 1);
         unrolling.extend(&std::mem::take(&mut shortcuts));

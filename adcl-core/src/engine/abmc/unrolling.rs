@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 
 use crate::algebra::Cube;
 use crate::control::Stopped;
-use crate::engine::Task;
 use crate::engine::path::{Link, LinkClause, Path};
+use crate::engine::{Task, is_huge};
 use crate::learning::{Edge, Provenance};
 use crate::problem::{ClauseId, Predicate};
 use crate::smt::{Check, Solver, Valuation};
@@ -97,6 +97,13 @@ impl<'a> Unrolling<'a> {
 
     pub fn depth(&self) -> usize {
         self.layers.len()
+    }
+
+    pub fn has_huge_state(&self) -> bool {
+        let states = self.places[self.depth()]
+            .values()
+            .flat_map(|place| &place.state);
+        states.filter_map(Term::as_int).any(is_huge)
     }
 
     /// Whether a query can follow the last layer.

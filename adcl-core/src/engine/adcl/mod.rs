@@ -247,20 +247,23 @@ impl<'a> Adcl<'a> {
     fn prove(&mut self) -> Result<Option<Finding>, Stopped> {
         log!("prove");
         self.schedule.widen();
-        let finding = self.interlude(self.schedule.saturation_budget(true))?;
-        Ok(finding.or(self.schedule.is_exhausted().then_some(Finding::Nothing)))
+        let finding = match self.find_invariant(true)? {
+            None if self.schedule.is_exhausted() => Some(Finding::Nothing),
+            None => self.dive()?,
+            found => found,
+        };
+        self.descend_afresh();
+        Ok(finding)
     }
 
-    /// Between two descents: tries for an invariant of at most `regions` regions, and then dives.
-    fn interlude(&mut self, regions: usize) -> Result<Option<Finding>, Stopped> {
-        if let Some(model) = saturate(self.task, regions)? {
-            return Ok(Some(Finding::Model(model)));
-        }
-        let finding = self.dive()?;
+    fn find_invariant(&self, exhausted: bool) -> Result<Option<Finding>, Stopped> {
+        Ok(saturate(self.task, self.schedule.saturation_budget(exhausted))?.map(Finding::Model))
+    }
+
+    fn descend_afresh(&mut self) {
         self.trace = Trace::new(self.task, &mut self.schedule);
         self.settled = true;
         self.schedule.begin_descent();
-        Ok(finding)
     }
 
     /// Tries a descent on concrete states, after each deep symbolic one.
@@ -287,6 +290,11 @@ impl<'a> Adcl<'a> {
         log!("restart");
         self.task.control.count("adcl restarts", 1);
         self.schedule.restart();
-        self.interlude(self.schedule.saturation_budget(false))
+        let finding = match self.dive()? {
+            None => self.find_invariant(false)?,
+            found => found,
+        };
+        self.descend_afresh();
+        Ok(finding)
     }
 }

@@ -6,14 +6,13 @@
 
 use std::sync::Arc;
 
-use dashu_int::ops::BitTest;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::restart::Schedule;
 use crate::algebra::{Cube, Poly};
 use crate::control::Stopped;
-use crate::engine::Task;
 use crate::engine::path::Path;
+use crate::engine::{Task, is_huge};
 use crate::learning::{Edge, EdgeId, Provenance};
 use crate::problem::{ClauseId, Predicate};
 use crate::smt::{Check, Solver, Valuation};
@@ -25,11 +24,6 @@ const LONGEST_UNNAMED: usize = 4;
 
 /// Many choices of literals can simplify to one blocked edge. After this many, Step gives up.
 const MOST_REDISCOVERIES: usize = 16;
-
-/// Whether a number is too large to go on with. Repeated squaring would fill the memory.
-pub(super) fn is_huge(number: &Int) -> bool {
-    number.bit_len() > 1 << 12
-}
 
 pub(super) struct Trace<'a> {
     task: &'a Task,
@@ -137,17 +131,15 @@ impl<'a> Trace<'a> {
             .iter()
             .map(|cube| self.before(position, cube))
             .collect();
-        if conditions
+        let is_met = conditions
             .iter()
-            .any(|cube| cube.holds(|var| self.number(var)))
-            && !conditions.iter().any(Cube::is_trivial)
+            .any(|cube| cube.holds(|var| self.number(var)));
+        let avoided = !Term::any(conditions.iter().map(Cube::to_term));
+        if is_met
+            && avoided.as_bool().is_none()
+            && let Some(valuation) = self.solver.satisfy(&avoided)?
         {
-            if let Some(valuation) = self
-                .solver
-                .satisfy(&!Term::any(conditions.iter().map(Cube::to_term)))?
-            {
-                self.adopt(valuation);
-            }
+            self.adopt(valuation);
         }
         Ok(())
     }

@@ -13,12 +13,11 @@ use rustc_hash::FxHashMap;
 
 use choose::{Choice, Chooser};
 
-use super::trace::is_huge;
 use crate::acceleration::Accelerator;
 use crate::algebra::{Cube, Literal, Poly};
 use crate::control::Stopped;
-use crate::engine::Task;
 use crate::engine::path::Path;
+use crate::engine::{Task, is_huge};
 use crate::problem::Predicate;
 use crate::term::{Int, Var};
 use crate::transition::{Implicant, Rule, Transition, chain};

@@ -1,0 +1,10 @@
+; unsat: the one accelerable run, all zeros, leads nowhere.
+(set-logic HORN)
+(declare-fun inv (Int Int) Bool)
+(assert (forall ((x Int) (n Int))
+  (=> (and (= x 0) (= n 0)) (inv x n))))
+(assert (forall ((x Int) (n Int) (d Int))
+  (=> (and (inv x n) (<= 0 d 9)) (inv (+ (* 10 x) d) (+ n 1)))))
+(assert (forall ((x Int) (n Int))
+  (=> (and (inv x n) (> x 18446744073709551615)) false)))
+(check-sat)

@@ -1,0 +1,10 @@
+; unsat: the shape of a guard depends on the inputs.
+(set-logic HORN)
+(declare-fun inv (Int Int Int) Bool)
+(assert (forall ((p Int) (v Int) (a Int))
+  (=> (and (<= -1000 p 1000) (<= -100 v 100) (<= -3 a 3)) (inv p v a))))
+(assert (forall ((p Int) (v Int) (a Int))
+  (=> (and (inv p v a) (<= -2147483648 p 2147483647)) (inv (+ p v) (+ v a) a))))
+(assert (forall ((p Int) (v Int) (a Int))
+  (=> (and (inv p v a) (< p -2147483648)) false)))
+(check-sat)

@@ -1,0 +1,10 @@
+; unsat: compound growth has no polynomial closed form.
+(set-logic HORN)
+(declare-fun inv (Int Int) Bool)
+(assert (forall ((b Int) (y Int))
+  (=> (and (<= 0 b 1000000) (= y 0)) (inv b y))))
+(assert (forall ((b Int) (y Int))
+  (=> (and (inv b y) (<= b 4294967295)) (inv (+ b (div b 100)) (+ y 1)))))
+(assert (forall ((b Int) (y Int))
+  (=> (and (inv b y) (> b 4294967295)) false)))
+(check-sat)

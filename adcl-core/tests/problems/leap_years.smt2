@@ -1,0 +1,10 @@
+; unsat: the calendar repeats only after 400 years.
+(set-logic HORN)
+(declare-fun inv (Int Int) Bool)
+(assert (forall ((y Int) (d Int))
+  (=> (and (= y 1970) (= d 0)) (inv y d))))
+(assert (forall ((y Int) (d Int))
+  (=> (and (inv y d) true) (inv (+ y 1) (+ d (ite (and (= (mod y 4) 0) (or (distinct (mod y 100) 0) (= (mod y 400) 0))) 366 365))))))
+(assert (forall ((y Int) (d Int))
+  (=> (and (inv y d) (> d 2147483647)) false)))
+(check-sat)

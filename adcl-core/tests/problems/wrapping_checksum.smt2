@@ -1,0 +1,10 @@
+; unsat: a sum of values that wrap around.
+(set-logic HORN)
+(declare-fun inv (Int Int Int) Bool)
+(assert (forall ((a Int) (b Int) (n Int))
+  (=> (and (= a 0) (= b 0) (= n 0)) (inv a b n))))
+(assert (forall ((a Int) (b Int) (n Int) (v Int))
+  (=> (and (inv a b n) (<= 0 v 255)) (inv (mod (+ a v) 65521) (+ b (mod (+ a v) 65521)) (+ n 1)))))
+(assert (forall ((a Int) (b Int) (n Int))
+  (=> (and (inv a b n) (> b 4294967295)) false)))
+(check-sat)
