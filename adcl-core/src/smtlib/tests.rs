@@ -34,17 +34,20 @@ fn clauses(commands: &str) -> Vec<String> {
     text.split("(assert").skip(1).map(clause).collect()
 }
 
-/// The error is on the second line, at the first occurrence of `culprit`.
+/// Each line is a script with `»` before the place of its error, and a comment with the cause.
 #[track_caller]
-fn refuses(commands: &str, kind: ErrorKind, culprit: &str, cause: &str) {
-    let error = script(commands).unwrap_err();
-    let column = commands[..commands.find(culprit).unwrap()].chars().count() + 1;
-    assert_eq!(
-        (error.kind(), error.line(), error.column()),
-        (kind, 2, column),
-        "{error}"
-    );
-    assert!(error.message().contains(cause), "{error}");
+fn refuses(kind: ErrorKind, cases: &str) {
+    for case in cases.lines() {
+        let column = case.chars().position(|c| c == '»').unwrap() + 1;
+        let (_, cause) = case.split_once(" ; ").unwrap();
+        let error = script(&case.replace('»', "")).unwrap_err();
+        assert_eq!(
+            (error.kind(), error.line(), error.column()),
+            (kind, 2, column),
+            "{case}"
+        );
+        assert!(error.message().contains(cause), "{case}: {error}");
+    }
 }
 
 #[track_caller]
@@ -136,77 +139,34 @@ fn a_definition_sees_neither_its_callers_variables_nor_later_definitions() {
 }
 
 #[test]
-fn errors_give_the_position_and_the_cause() {
-    refuses(
-        "(declare-fun r ((Array Int Int)) Bool)",
-        Unsupported,
-        "(Array",
-        "`Array`",
-    );
-    refuses(
-        "(declare-fun |é| (Real) Bool)",
-        Unsupported,
-        "Real",
-        "`Real`",
-    );
-    refuses(
-        "(declare-fun r ((_ BitVec 8)) Bool)",
-        Unsupported,
-        "(_",
-        "`BitVec`",
-    );
-    refuses(
-        "(declare-const c Int)",
-        Unsupported,
-        "c Int",
-        "uninterpreted",
-    );
-    refuses("(assert (p 1.5))", Unsupported, "1.5", "reals");
-    refuses(
-        "(assert (=> (and (p 1) (q 2)) false))",
-        Unsupported,
-        "(q",
-        "linear",
-    );
-    refuses("(assert (or (p 1) (q 2)))", Unsupported, "(q", "Horn");
-    refuses(
-        "(assert (exists ((x Int)) (p x)))",
-        Unsupported,
-        "(exists",
-        "conclusion",
-    );
-    refuses(
-        "(assert (=> (forall ((x Int)) (> x 0)) (p 0)))",
-        Unsupported,
-        "(forall",
-        "premise",
-    );
-    refuses("(assert (p (ite (q 0) 1 2)))", Unsupported, "(q", "inside");
-    refuses("(push 1)", Unsupported, "(push", "`push`");
-    refuses(
-        "(check-sat) (assert (p 0))",
-        Unsupported,
-        "(assert",
-        "after",
-    );
-    refuses("(assert (p true))", IllSorted, "true", "`Int`");
-    refuses("(assert (= 1 (p 0)))", IllSorted, "(p", "`Int`");
-    refuses("(assert 1)", IllSorted, "1", "`Bool`");
-    refuses(
-        "(assert (p 1 2))",
-        IllSorted,
-        "(p",
-        "takes 1 argument, not 2",
-    );
-    refuses("(assert (p y))", IllSorted, "y", "not declared");
-    refuses(
-        "(define-fun f () Int (+ f 1))",
-        IllSorted,
-        "f 1",
-        "not declared",
-    );
-    refuses("(declare-rel p ())", IllSorted, "p", "twice");
-    refuses("(assert (let (x 1) (p x)))", Syntax, "x 1", "`(name term)`");
+fn other_problems_are_refused_with_the_position_and_the_cause() {
+    let cases = "(declare-fun r (»(Array Int Int)) Bool) ; `Array`
+        (declare-fun |é| (»Real) Bool) ; `Real`
+        (declare-fun r (»(_ BitVec 8)) Bool) ; `BitVec`
+        (declare-const »c Int) ; uninterpreted
+        (assert (p »1.5)) ; reals
+        (assert (=> (and (p 1) »(q 2)) false)) ; linear
+        (assert (or (p 1) »(q 2))) ; Horn
+        (assert »(exists ((x Int)) (p x))) ; conclusion
+        (assert (=> »(forall ((x Int)) (> x 0)) (p 0))) ; premise
+        (assert (p (ite »(q 0) 1 2))) ; inside
+        »(push 1) ; `push`
+        (check-sat) »(assert (p 0)) ; after";
+    refuses(Unsupported, cases);
+}
+
+#[test]
+fn mistakes_are_refused_with_the_position_and_the_cause() {
+    let cases = "(assert (p »true)) ; `Int`
+        (assert (= 1 »(p 0))) ; `Int`
+        (assert »1) ; `Bool`
+        (assert »(p 1 2)) ; takes 1 argument, not 2
+        (assert (p »y)) ; not declared
+        (define-fun f () Int (+ »f 1)) ; not declared
+        (declare-rel »p ()) ; twice";
+    refuses(IllSorted, cases);
+    refuses(Syntax, "(assert (let (»x 1) (p x))) ; `(name term)`");
+    refuses(Syntax, "(assert (p 0))») ; closes nothing");
 }
 
 #[test]
