@@ -72,6 +72,8 @@ fn what_is_written_is_read_back() {
         snapshot.source = "a folder/\"x\".rs".into();
         snapshot.panic = "two\nlines # with \"quotes\" and \u{202e}".into();
         assert_eq!(parse(&snapshot.to_string()), snapshot);
+        snapshot.source.clear();
+        assert_eq!(parse(&snapshot.to_string()), snapshot);
     }
     for text in [
         "NaN", "-inf", "1e300", "\"\"", "[]", "(1,)", "'\\u{0}'", "Unit",
@@ -155,6 +157,10 @@ fn a_value_must_fit_its_type_and_the_memory() {
     assert_eq!(
         u8::build(&value("256")),
         Err(Stop::Mismatch("expected a `u8`, found `256`".into()))
+    );
+    assert_eq!(
+        Build::build(&value("(1, 5)")),
+        Ok(std::time::Duration::new(1, 5))
     );
     assert!(matches!(
         <[u8; 3]>::build(&value("[1] * 4")),

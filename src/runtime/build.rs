@@ -4,6 +4,7 @@ use std::any::{Any, TypeId, type_name};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::marker::PhantomData;
+use std::time::Duration;
 
 use super::{Elements, Stop, Value};
 
@@ -137,6 +138,17 @@ impl Build for String {
             append_copies(&mut bytes, period.as_bytes(), *times as usize)
         });
         String::from_utf8(bytes).map_err(|_| value.mismatch("a string"))
+    }
+}
+
+impl Build for Duration {
+    fn build(value: &Value) -> Result<Self, Stop> {
+        match Build::build(value) {
+            Ok((seconds, nanoseconds @ 0..1_000_000_000)) => {
+                Ok(Duration::new(seconds, nanoseconds))
+            }
+            _ => Err(value.mismatch("seconds and nanoseconds")),
+        }
     }
 }
 

@@ -144,9 +144,12 @@ fn builders(input: &Input) -> String {
 }
 
 fn calls(steps: &[Step]) -> Vec<&Call> {
-    let within = |step| match step {
-        &Step::Call(ref call) => vec![call],
-        Step::Repeat(_, body) => calls(body),
-    };
-    steps.iter().flat_map(within).collect()
+    let mut all = Vec::new();
+    for step in steps {
+        match step {
+            Step::Call(call) => all.push(call),
+            Step::Repeat(_, body) => all.extend(calls(body)),
+        }
+    }
+    all
 }

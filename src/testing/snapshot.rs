@@ -43,11 +43,11 @@ impl Snapshot {
         reader.expect("---")?;
         while !reader.take("---") {
             if reader.take("source:") {
-                source = if reader.take("\"") {
-                    reader.quoted('"')?
-                } else {
-                    reader.line().into()
-                };
+                let line = reader.line();
+                let quoted = line
+                    .strip_prefix('"')
+                    .and_then(|rest| Reader::new(rest).quoted('"').ok());
+                source = quoted.unwrap_or_else(|| line.into());
             } else if reader.line().is_empty() {
                 return Err(reader.error("expected `---`"));
             }

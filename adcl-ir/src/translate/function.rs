@@ -4,6 +4,7 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::{FnArg, ReceiverKind, ReturnType};
 
+use super::implementation::{type_text, with_self_type};
 use super::item::rewriting_attribute;
 use super::written::{is_complete, mutability, unknown};
 use super::{Translator, name_of, unsupported, untyped};
@@ -90,8 +91,7 @@ impl Translator<'_> {
             contract,
             is_unsafe: matches!(signature.safety, syn::Safety::Unsafe(_)),
             documents_panics: documents_panics(attributes),
-            is_exported: self.is_exported(&mut signature.ident, &header)
-                && self.owner_is_exported(owner),
+            is_exported: self.is_exported(&mut signature.ident, &header),
             site,
             header,
         };
@@ -101,22 +101,6 @@ impl Translator<'_> {
             Definition::Function(id).announce(attributes);
         }
         id
-    }
-
-    fn owner_is_exported(&self, owner: Owner) -> bool {
-        match owner {
-            Owner::Module | Owner::Trait(_) => true,
-            Owner::Block => false,
-            // A type that is declared later has no entry yet, and counts as exported.
-            Owner::Impl(block) => match self.program[block].self_ty {
-                Type::Adt(id, _) => self
-                    .program
-                    .adts
-                    .get(id.0 as usize)
-                    .is_none_or(|adt| adt.is_exported),
-                _ => true,
-            },
-        }
     }
 
     /// Like `inside`, but it takes the probes out again if rustc has rejected them.
@@ -240,8 +224,11 @@ impl Translator<'_> {
             .iter()
             .filter(|(_, call)| *call == after);
         let modules: String = modules.map(|(name, _)| format!("{name}::")).collect();
-        let owner_path = block.map(|block| match (&block.of_trait, self.code(&block.self_ty)) {
-            (Some(of_trait), ty) => format!("<{modules}{ty} as {}>::", self.code(of_trait)),
+        let owner_path = block.map(|block| match (&block.of_trait, type_text(&block.self_ty)) {
+            (Some(of_trait), ty) => format!(
+                "<{modules}{ty} as {}>::",
+                type_text(&with_self_type(of_trait.clone(), &block.self_ty))
+            ),
             (None, ty) if ty.contains('<') => format!("<{modules}{ty}>::"),
             (None, ty) => format!("{modules}{ty}::"),
         });

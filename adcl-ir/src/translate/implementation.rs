@@ -62,7 +62,7 @@ impl Translator<'_> {
             generics,
             self_ty,
             name_span: self.sources.extent(&block.self_ty),
-            self_text: self.code(&without_lifetimes(&block.self_ty)),
+            self_text: type_text(&without_lifetimes(&block.self_ty)),
             of_trait,
             functions,
             constants,
@@ -104,8 +104,8 @@ impl Translator<'_> {
         {
             Some(of_trait) => format!(
                 "<{} as {}>",
-                self.code(&without_lifetimes(&block.self_ty)),
-                self.code(of_trait)
+                type_text(&without_lifetimes(&block.self_ty)),
+                type_text(of_trait)
             ),
             None => type_name(&block.self_ty),
         }
@@ -207,11 +207,25 @@ fn type_name(ty: &syn::Type) -> String {
             .last()
             .map(|last| name_of(&last.ident))
             .unwrap_or_default(),
-        other => format!(
-            "<{}>",
-            other.to_token_stream().to_string().replace("& ", "&")
-        ),
+        other => format!("<{}>", type_text(other)),
     }
+}
+
+/// A type or a trait, spaced as people write it.
+pub(super) fn type_text(ty: &impl ToTokens) -> String {
+    let text = ty.to_token_stream().to_string();
+    let tightenings = [
+        (" :: ", "::"),
+        (" <", "<"),
+        ("< ", "<"),
+        (" >", ">"),
+        ("& ", "&"),
+        (" ,", ","),
+        (" ;", ";"),
+    ];
+    tightenings
+        .iter()
+        .fold(text, |text, (wide, tight)| text.replace(wide, tight))
 }
 
 /// `code` with `'_` for each lifetime but `'static`.

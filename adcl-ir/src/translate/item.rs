@@ -7,7 +7,7 @@ use syn::{Item, TraitItem};
 use super::function::Declaration;
 use super::{Context, Translator, name_of};
 use crate::probe::Definition;
-use crate::{Header, Owner, Trait, TraitId, Visibility};
+use crate::{Header, Owner, Program, Trait, TraitId, TraitName, Type, Visibility};
 
 impl Translator<'_> {
     pub(super) fn module_items(&mut self, items: &mut Vec<Item>) {
@@ -58,6 +58,9 @@ impl Translator<'_> {
     }
 
     fn module(&mut self, module: &mut syn::ItemMod) {
+        if rewriting_attribute(&module.attrs).is_some() {
+            return;
+        }
         let Some((_, items)) = &mut module.content else {
             return;
         };
@@ -85,7 +88,9 @@ impl Translator<'_> {
         let header = self.header(&definition.ident, Some(&definition.vis));
         self.context.path = header.path.clone();
         let generics = self.enter_generics(&definition.generics);
+        let is_exported = self.is_exported(&mut definition.ident, &header);
         self.program.traits.push(Trait {
+            is_exported,
             header,
             generics,
             functions: Vec::new(),
@@ -184,10 +189,40 @@ impl Translator<'_> {
     }
 }
 
+/// Takes back the export of each method whose type or trait is not exported. Those may be declared
+/// after the method, so this comes last.
+pub(super) fn restrict_exports(program: &mut Program, first_function: usize) {
+    for position in first_function..program.functions.len() {
+        // While rustc's answers are incomplete, a type's number may name nothing yet.
+        let is_hidden = |ty: &Type| matches!(ty, Type::Adt(id, _) if program.adts.get(id.0 as usize).is_some_and(|adt| !adt.is_exported));
+        let hides = |id: TraitId| {
+            program
+                .traits
+                .get(id.0 as usize)
+                .is_some_and(|own| !own.is_exported)
+        };
+        let is_restricted = match program.functions[position].owner {
+            Owner::Module => false,
+            Owner::Block => true,
+            Owner::Trait(id) => hides(id),
+            Owner::Impl(block) => {
+                let by_trait = |(name, arguments): &(TraitName, Vec<Type>)| {
+                    matches!(name, TraitName::Local(id) if hides(*id))
+                        || arguments.iter().any(is_hidden)
+                };
+                is_hidden(&program[block].self_ty)
+                    || program[block].of_trait.as_ref().is_some_and(by_trait)
+            }
+        };
+        program.functions[position].is_exported &= !is_restricted;
+    }
+}
+
 /// The path of the first attribute that may be a macro which rewrites its item.
 pub(super) fn rewriting_attribute(attributes: &[syn::Attribute]) -> Option<String> {
     const INERT: &str = "allow automatically_derived cfg clippy cold coverage deny deprecated diagnostic \
-        doc expect export_name forbid ignore inline link_section must_use no_mangle rustfmt \
+        doc expect export_name forbid ignore inline link_section macro_use must_use \
+        no_implicit_prelude no_mangle no_std path rustfmt \
         should_panic target_feature test track_caller unsafe warn";
     let is_inert = |path: &syn::Path| INERT.split(' ').any(|name| path.segments[0].ident == name);
     let path = attributes

@@ -36,7 +36,7 @@ pub(crate) fn translate(
     options: &CrateOptions,
     rustc: Option<(&Answers, &TypeNames)>,
 ) -> TokenStream {
-    let mut file = expanded.file.clone();
+    let (mut file, first_function) = (expanded.file.clone(), program.functions.len());
     let mut translator = Translator {
         program,
         sources: &expanded.sources,
@@ -53,6 +53,7 @@ pub(crate) fn translate(
         scope: Scope::default(),
     };
     translator.module_items(&mut file.items);
+    item::restrict_exports(program, first_function);
     let mut copy = file.into_token_stream();
     copy.extend(support_module(expanded.has_std));
     copy

@@ -201,6 +201,8 @@ pub struct Trait {
     pub header: Header,
     /// The names of its type and const parameters, without `Self`.
     pub generics: Vec<String>,
+    /// Whether code outside the crate can use it.
+    pub is_exported: bool,
     /// Its methods, with or without a default body.
     pub functions: Vec<FunctionId>,
     /// Its constants.

@@ -102,6 +102,7 @@ fn a_recursive_call_is_never_taken_for_a_foreign_one() {
 fn only_what_other_crates_reach_is_exported() {
     let tree = translate(
         "mod hidden { pub fn a() {} pub fn b() {} pub struct S; impl S { pub fn c() {} } }
+        trait Own { fn h(self); } impl Own for u8 { fn h(self) {} }
         pub use hidden::b; pub(crate) fn d() {}
         /// # Panics
         pub fn e() { fn g() {} }",
@@ -110,6 +111,7 @@ fn only_what_other_crates_reach_is_exported() {
         ["a", "b", "c", "d", "e", "g"].map(|name| tree.function(name).is_exported),
         [false, true, false, false, true, false]
     );
+    assert!(!tree.function("<u8 as Own>::h").is_exported);
     assert_eq!(
         ["d", "e"].map(|name| tree.function(name).documents_panics),
         [false, true]

@@ -31,6 +31,17 @@ impl Writer<'_> {
         };
         Some(match (self.scope.form(ty)?, value) {
             (Form::Int(int), Value::Int(number)) => self.integer(int, number)?,
+            (Form::Duration, _) => {
+                let (seconds, nanoseconds) = value
+                    .duration()
+                    .map(|whole| (whole.as_secs(), whole.subsec_nanos()))?;
+                format!(
+                    "::{}::time::Duration::new({}, {})",
+                    self.library(),
+                    grouped(seconds),
+                    grouped(nanoseconds)
+                )
+            }
             (Form::Bool, Value::Bool(truth)) => truth.to_string(),
             (Form::Char, Value::Char(character)) => format!("{character:?}"),
             (Form::Float(name), Value::Float(number)) if number.is_nan() => format!("{name}::NAN"),
@@ -62,7 +73,7 @@ impl Writer<'_> {
             (Form::Sequence(element, _), Value::Sequence(runs)) => {
                 inner.vector(&element, &Run::tidy(runs))?
             }
-            (Form::Text(_), Value::Sequence(runs)) => self.string(&Run::tidy(runs))?,
+            (Form::Text, Value::Sequence(runs)) => self.string(&Run::tidy(runs))?,
             (Form::Reference(mutability, target), _) => {
                 self.reference(mutability, &target, value)?
             }
@@ -190,7 +201,7 @@ impl Writer<'_> {
                 )
             }
             _ => {
-                let library = if self.has_std() { "std" } else { "core" };
+                let library = self.library();
                 format!(
                     "::{library}::convert::TryInto::try_into({}).ok().unwrap()",
                     self.vector(element, runs)?
@@ -257,6 +268,10 @@ impl Writer<'_> {
         })
     }
 
+    fn library(self) -> &'static str {
+        if self.has_std() { "std" } else { "core" }
+    }
+
     fn has_std(self) -> bool {
         self.scope.function.site.has_std
     }
@@ -275,7 +290,7 @@ impl Writer<'_> {
             (_, Some(Form::Reference(mutability, _))) => mutability == Mutability::Shared,
             (
                 _,
-                Some(Form::Boxed(_) | Form::Text(_) | Form::Sequence(_, Container::Owned)) | None,
+                Some(Form::Boxed(_) | Form::Text | Form::Sequence(_, Container::Vector)) | None,
             ) => false,
             (_, Some(form)) => parts_are_copy(&form),
         }

@@ -2,9 +2,6 @@
 
 use adcl_ir::{Adt, AdtId, Function, IntType, Mutability, Program, Shape, Type, Visibility};
 
-/// The deepest nest of types that is built. It also rules out recursive types.
-const MAX_NESTING: usize = 12;
-
 /// The outermost layer of a type that has inputs.
 pub(super) enum Form {
     Int(IntType),
@@ -16,17 +13,16 @@ pub(super) enum Form {
     Variants(Vec<Case>),
     Sequence(Type, Container),
     /// `str` or `String`.
-    Text(Container),
+    Text,
+    Duration,
     Reference(Mutability, Type),
     Boxed(Type),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Container {
-    /// A slice or `str`.
-    Unsized,
-    /// A vector or `String`.
-    Owned,
+    Slice,
+    Vector,
     Array(u128),
 }
 
@@ -49,18 +45,33 @@ impl<'p> Scope<'p> {
         Self { program, function }
     }
 
-    /// Whether any value of `ty` can be written down, using only the structs and enums allowed.
-    pub fn can_build(self, ty: &Type, allowed: &impl Fn(AdtId) -> bool) -> bool {
-        self.can_build_within(ty, allowed, MAX_NESTING)
+    /// The first type within `ty` whose values cannot be written down, or that is not `allowed`.
+    pub fn unbuildable(self, ty: &Type, allowed: &impl Fn(AdtId) -> bool) -> Option<Type> {
+        self.unbuildable_within(ty, allowed, &mut Vec::new())
     }
 
-    fn can_build_within(self, ty: &Type, allowed: &impl Fn(AdtId) -> bool, depth: usize) -> bool {
-        let is_allowed = depth > 0 && !matches!(ty, &Type::Adt(id, _) if !allowed(id));
-        let can_build = |part: &Type| self.can_build_within(part, allowed, depth - 1);
-        is_allowed
-            && self
-                .form(ty)
-                .is_some_and(|form| form.parts().into_iter().all(can_build))
+    fn unbuildable_within(
+        self,
+        ty: &Type,
+        allowed: &impl Fn(AdtId) -> bool,
+        open: &mut Vec<AdtId>,
+    ) -> Option<Type> {
+        let outer = open.len();
+        if let &Type::Adt(id, _) = ty {
+            if !allowed(id) || open.contains(&id) {
+                return Some(ty.clone());
+            }
+            open.push(id);
+        }
+        let Some(form) = self.form(ty) else {
+            return Some(ty.clone());
+        };
+        let found = form
+            .parts()
+            .into_iter()
+            .find_map(|part| self.unbuildable_within(part, allowed, open));
+        open.truncate(outer);
+        found
     }
 
     pub(super) fn form(self, ty: &Type) -> Option<Form> {
@@ -79,9 +90,9 @@ impl<'p> Scope<'p> {
             Type::Char => Form::Char,
             Type::F32 => Form::Float("f32"),
             Type::F64 => Form::Float("f64"),
-            Type::Str => Form::Text(Container::Unsized),
+            Type::Str => Form::Text,
             Type::Tuple(fields) if fields.len() <= 8 => Form::Tuple(fields.clone()),
-            Type::Slice(element) => Form::Sequence((**element).clone(), Container::Unsized),
+            Type::Slice(element) => Form::Sequence((**element).clone(), Container::Slice),
             Type::Array(element, length) => match **length {
                 Type::Const(length) => {
                     Form::Sequence((**element).clone(), Container::Array(length))
@@ -92,8 +103,9 @@ impl<'p> Scope<'p> {
             Type::Adt(id, arguments) => Form::Variants(self.cases(&self.program[*id], arguments)?),
             Type::Foreign(name, arguments) if name.is_std(name.last()) => {
                 match (name.last(), &arguments[..]) {
-                    ("String", []) => Form::Text(Container::Owned),
-                    ("Vec", [element]) => Form::Sequence(element.clone(), Container::Owned),
+                    ("String", []) => Form::Text,
+                    ("Duration", []) => Form::Duration,
+                    ("Vec", [element]) => Form::Sequence(element.clone(), Container::Vector),
                     ("Box", [target]) => Form::Boxed(target.clone()),
                     ("Option", [value]) => {
                         Form::Variants(vec![case("None", None), case("Some", Some(value))])

@@ -8,6 +8,8 @@ mod expression;
 mod form;
 mod notation;
 
+use std::time::Duration;
+
 use adcl_core::Int;
 use adcl_ir::FunctionId;
 
@@ -45,7 +47,7 @@ pub enum Value {
     Float(f64),
     Tuple(Vec<Value>),
     /// A struct, or the variant at this position, with all its fields in order.
-    /// `None` and `Ok` are at 0, `Some` and `Err` at 1.
+    /// `None` and `Ok` are at 0, `Some` and `Err` at 1. A `Duration` has one field, its nanoseconds.
     Variant(usize, Vec<Value>),
     /// A slice, array or vector, or a string as its characters.
     Sequence(Vec<Run>),
@@ -62,6 +64,23 @@ pub struct Run {
 #[derive(Debug, thiserror::Error)]
 #[error("the input does not fit the signature: {0}")]
 pub struct Mismatch(pub String);
+
+impl Value {
+    fn duration(&self) -> Option<Duration> {
+        let Value::Variant(0, fields) = self else {
+            return None;
+        };
+        let [Value::Int(nanoseconds)] = &fields[..] else {
+            return None;
+        };
+        let part = |part: Int| u64::try_from(part).ok();
+        let (seconds, rest) = (
+            part(nanoseconds / 1_000_000_000)?,
+            part(nanoseconds % Int::from(1_000_000_000))?,
+        );
+        Some(Duration::new(seconds, rest as u32))
+    }
+}
 
 impl Run {
     /// The number of elements.

@@ -1,5 +1,7 @@
 //! Inputs in the notation of snapshots, which the replay reads too.
 
+use std::time::Duration;
+
 use adcl::runtime as text;
 use adcl_core::Int;
 use adcl_ir::{Function, FunctionId, Parameter, PatternKind, Program, Type};
@@ -148,6 +150,18 @@ impl Scope<'_> {
                     negative,
                 }
             }
+            (Form::Duration, _) => {
+                let duration = value.duration().ok_or_else(mismatch)?;
+                let parts = [duration.as_secs().into(), duration.subsec_nanos().into()];
+                text::Value::Tuple(
+                    parts
+                        .map(|magnitude| text::Value::Int {
+                            magnitude,
+                            negative: false,
+                        })
+                        .into(),
+                )
+            }
             (Form::Bool, &Value::Bool(truth)) => text::Value::Bool(truth),
             (Form::Char, &Value::Char(character)) => text::Value::Char(character),
             (Form::Float(_), &Value::Float(number)) => text::Value::Float(number),
@@ -178,7 +192,7 @@ impl Scope<'_> {
                     .map(|run| Ok((period(&run)?, run.times)));
                 text::Value::Sequence(runs.collect::<Result<_, _>>()?)
             }
-            (Form::Text(_), Value::Sequence(runs)) => {
+            (Form::Text, Value::Sequence(runs)) => {
                 let runs = Run::tidy(runs)
                     .into_iter()
                     .map(|run| Some((run.text()?, run.times)));
@@ -193,6 +207,10 @@ impl Scope<'_> {
         let read = match (self.form(ty).ok_or_else(mismatch)?, value) {
             (Form::Reference(_, target) | Form::Boxed(target), _) => {
                 return self.read(&target, value);
+            }
+            (Form::Duration, _) => {
+                let duration: Duration = text::Build::build(value).map_err(|_| mismatch())?;
+                Value::Variant(0, vec![Value::Int(duration.as_nanos().into())])
             }
             (Form::Float(_), _) => Value::Float(text::Build::build(value).map_err(|_| mismatch())?),
             (
@@ -239,7 +257,7 @@ impl Scope<'_> {
                 });
                 Value::Sequence(runs.collect::<Result<_, _>>()?)
             }
-            (Form::Text(_), text::Value::Text(runs)) => {
+            (Form::Text, text::Value::Text(runs)) => {
                 let run = |(period, times): &(String, u64)| Run {
                     period: period.chars().map(Value::Char).collect(),
                     times: *times,

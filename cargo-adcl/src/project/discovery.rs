@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
 use adcl_ir::{
-    AdtId, ExprKind, Function, FunctionId, ImplId, Mutability, Owner, Program, Span, TraitName,
-    Translation, Type, Unsupported, Visibility,
+    Adt, AdtId, ExprKind, Function, FunctionId, ImplId, Mutability, Owner, Program, Span,
+    TraitName, Translation, Type, Unsupported, Visibility,
 };
 
 use crate::input::Scope;
@@ -110,13 +110,13 @@ impl<'p> Finder<'p> {
                     .any(|&function| constructs(&program[function], &program[block].self_ty))
             })
         };
-        let hides_fields = |adt: &adcl_ir::Adt| {
+        let hides_fields = |adt: &Adt| {
             adt.variants
                 .iter()
                 .flat_map(|variant| &variant.fields)
                 .any(|field| field.visibility != Visibility::Public)
         };
-        let is_encapsulated = |(id, adt): &(AdtId, &adcl_ir::Adt)| {
+        let is_encapsulated = |(id, adt): &(AdtId, &Adt)| {
             hides_fields(adt)
                 && (adt.header.visibility != Visibility::Private || has_constructor(*id))
         };
@@ -130,7 +130,7 @@ impl<'p> Finder<'p> {
             .iter()
             .filter(|(id, _)| self.encapsulated.contains(id));
         let sequences: Vec<_> = sequences
-            .filter_map(|(_, blocks)| self.scanned_sequence(blocks))
+            .filter_map(|(&id, blocks)| self.scanned_sequence(&program[id], blocks))
             .collect();
         let covered: HashSet<_> = sequences
             .iter()
@@ -242,14 +242,17 @@ impl<'p> Finder<'p> {
     }
 
     /// What other modules can do with a type, through its `blocks`.
-    fn scanned_sequence(&self, blocks: &[ImplId]) -> Option<Sequence> {
+    fn scanned_sequence(&self, adt: &Adt, blocks: &[ImplId]) -> Option<Sequence> {
         let program = self.program;
         let &first = blocks
             .iter()
             .filter(|&&id| program[id].generics.is_empty())
-            .min_by_key(|&&id| program[id].of_trait.is_some())?;
-        let is_exported =
-            matches!(program[first].self_ty, Type::Adt(id, _) if program[id].is_exported);
+            .min_by_key(|&&id| {
+                (
+                    program[id].module != adt.header.module,
+                    program[id].of_trait.is_some(),
+                )
+            })?;
         let (mut functions, mut elsewhere) = (Vec::new(), Vec::new());
         for block in blocks
             .iter()
@@ -264,7 +267,7 @@ impl<'p> Finder<'p> {
                 let function = &program[id];
                 let is_offered = match function.header.visibility {
                     Visibility::Public => true,
-                    Visibility::Restricted(_) => !is_exported,
+                    Visibility::Restricted(_) => !adt.is_exported,
                     Visibility::Private => false,
                 };
                 let is_beside = block.module == program[first].module
@@ -361,27 +364,22 @@ impl<'p> Finder<'p> {
 
     fn unbuildable_parameter(&self, function: &Function, given: usize) -> Option<Unsupported> {
         let scope = Scope::new(self.program, function);
-        let can_build = |ty| scope.can_build(ty, &|id| !self.encapsulated.contains(&id));
-        let parameter = function.parameters[given..]
-            .iter()
-            .find(|parameter| !can_build(&parameter.ty))?;
-        let mut ty = &parameter.ty;
-        while let Type::Reference(_, target) = ty {
-            ty = target;
-        }
+        let is_allowed = |id| !self.encapsulated.contains(&id);
+        let (span, ty) = function.parameters[given..].iter().find_map(|parameter| {
+            Some((
+                parameter.pattern.span,
+                scope.unbuildable(&parameter.ty, &is_allowed)?,
+            ))
+        })?;
         let reason = match ty {
             Type::Unknown(text) if text.contains("impl ") => "a generic function".into(),
-            Type::Foreign(name, _) => format!(
-                "a parameter of the type `{}` that cannot be built",
-                name.last()
-            ),
-            Type::Adt(..) => "a parameter whose fields are hidden, or cannot be built".into(),
-            _ => "a parameter that cannot be built".into(),
+            Type::Foreign(name, _) => format!("a parameter with a `{}`", name.last()),
+            Type::Adt(..) => "a parameter whose type has private fields, or is recursive".into(),
+            _ => {
+                "a parameter with a function, a trait object, a raw pointer or a long tuple".into()
+            }
         };
-        Some(Unsupported {
-            span: parameter.pattern.span,
-            reason,
-        })
+        Some(Unsupported { span, reason })
     }
 }
 

@@ -45,7 +45,10 @@ pub fn run(mut command: Command, input: &str, limits: Limits) -> io::Result<Endi
 
     let (output, (closed, is_closed)) = (Arc::new(Mutex::new(Output::default())), mpsc::channel());
     let shared = output.clone();
-    thread::spawn(move || closed.send(drain(reader, &shared)));
+    thread::spawn(move || {
+        drain(reader, &shared);
+        closed.send(())
+    });
     let start = Instant::now();
     let _ = is_closed.recv_timeout(limits.time);
     let length = || output.lock().unwrap_or_else(PoisonError::into_inner).length;

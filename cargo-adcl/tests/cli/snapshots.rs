@@ -1,0 +1,208 @@
+//! From a failure to a red `cargo test`, and from the fix to a green one.
+
+use std::fs;
+use std::path::Path;
+
+use crate::run::{Ended, Finish};
+use crate::sandbox::Sandbox;
+
+const TRIANGULAR: &str = "
+#[adcl::check]
+pub fn triangular(n: u32) -> u64 {
+    let mut sum: u32 = 0;
+    for i in 0..n {
+        sum += i;
+    }
+    sum.into()
+}
+";
+
+fn test(sandbox: &Sandbox) -> Ended {
+    sandbox.cargo(&["test", "--lib"])
+}
+
+fn snapshot(item: &str, input: &str) -> String {
+    format!("---\nsource: src/lib.rs\n---\nformat: 1\nitem: {item}\npanic: \"\"\n{input}\n")
+}
+
+#[test]
+fn a_new_user_goes_from_green_to_red_to_green() {
+    let sandbox = Sandbox::annotated("newcomer", TRIANGULAR);
+    test(&sandbox).with_status(0);
+    sandbox.adcl(&[]).with_status(1);
+    let [name] = &sandbox.files("adcl-snapshots")[..] else {
+        panic!("not one snapshot")
+    };
+    let rerun = test(&sandbox)
+        .with_status(101)
+        .printing(name)
+        .printing("attempt to add with overflow");
+    assert!(
+        !rerun.stderr.contains("Compiling"),
+        "the new file needs no build"
+    );
+
+    let path = sandbox.path("adcl-snapshots").join(name);
+    let by_insta = insta::Snapshot::from_file(&path).unwrap();
+    assert!(
+        by_insta
+            .as_text()
+            .unwrap()
+            .to_string()
+            .starts_with("format: 1\nitem: newcomer::triangular\n")
+    );
+
+    // The same bug on another line, with an input that the user has changed.
+    fs::write(
+        &path,
+        snapshot("newcomer::triangular", "input: n = 100_000"),
+    )
+    .unwrap();
+    sandbox.edit("    let mut", "    // The sum so far.\n    let mut");
+    sandbox.adcl(&[]).with_status(1);
+    assert_eq!(sandbox.files("adcl-snapshots").len(), 1);
+
+    sandbox.edit("sum: u32", "sum: u64");
+    sandbox.edit("+= i", "+= u64::from(i)");
+    test(&sandbox).with_status(0).printing("1 passed");
+    sandbox.edit("fn triangular", "fn renamed");
+    sandbox
+        .adcl(&["--list"])
+        .complaining("belongs to no annotated item");
+    assert!(path.exists());
+}
+
+#[test]
+fn a_snapshot_that_cannot_pass_fails_its_own_test_with_advice() {
+    let names = ["damaged", "misfit", "later", "endless", "excluded"];
+    let function = |name| {
+        format!(
+            "#[adcl::check(requires = n != 7)] pub fn {name}(n: u8) {{ while std::hint::black_box(n) > 0 {{}} }}\n"
+        )
+    };
+    let sandbox = Sandbox::annotated("advice", &names.map(function).concat());
+    sandbox.write("adcl-snapshots/damaged-1.snap", "<<<<<<< HEAD");
+    sandbox.write(
+        "adcl-snapshots/misfit-1.snap",
+        &snapshot("advice::misfit", "input: n = 300"),
+    );
+    sandbox.write(
+        "adcl-snapshots/later-1.snap",
+        &snapshot("advice::later", "").replace("format: 1", "format: 9"),
+    );
+    sandbox.write(
+        "adcl-snapshots/any name.snap",
+        &snapshot("advice::endless", "input: n = 1"),
+    );
+    sandbox.write(
+        "adcl-snapshots/excluded-1.snap",
+        &snapshot("advice::excluded", "input: n = 7"),
+    );
+    let ended = sandbox
+        .cargo_command(&["test", "--lib"])
+        .env("ADCL_TEST_SECONDS", "0.5")
+        .finish();
+    ended
+        .printing("damaged-1.snap: the snapshot is damaged: line 1: expected `---`. Edit the file, or delete it")
+        .printing("misfit-1.snap: the snapshot no longer fits the signature: expected a `u8`, found `300`")
+        .printing("this adcl reads format 1, not \"9\"")
+        .printing("this input still runs after 500ms, optimised. Set ADCL_TEST_SECONDS")
+        .printing("1 passed; 4 failed");
+}
+
+#[test]
+fn structs_and_call_sequences_are_replayed_too() {
+    let source = "
+        pub enum Unit { Plain, Scaled { by: u8 } }
+        pub struct Reading<'a>(pub &'a [u8], pub Option<Unit>);
+        #[adcl::check]
+        pub fn scale(reading: &Reading) -> u8 {
+            match reading { Reading([first, ..], Some(Unit::Scaled { by })) => first + by, _ => 0 }
+        }
+        pub struct Ids(u16);
+        #[adcl::check]
+        impl Ids {
+            pub fn new() -> Option<Self> { Some(Ids(0)) }
+            pub fn next(&mut self) -> u16 { self.0 += 1; self.0 }
+        }";
+    let sandbox = Sandbox::annotated("records", source);
+    sandbox.adcl(&[]).with_status(1);
+    test(&sandbox)
+        .printing("Unit::Scaled { by: ")
+        .printing(" times {")
+        .printing("0 passed; 2 failed");
+
+    sandbox.edit("Scaled { by: u8 }", "Scaled { factor: u8 }");
+    sandbox.edit("Scaled { by }", "Scaled { factor: by }");
+    sandbox.edit("self.0 += 1", "self.0 = self.0.wrapping_add(1)");
+    test(&sandbox)
+        .printing("no longer fits the signature")
+        .printing("has no field named `by`")
+        .printing("1 passed; 1 failed");
+}
+
+#[test]
+fn a_build_without_overflow_checks_is_red_all_the_same() {
+    let sandbox = Sandbox::annotated("unchecked", TRIANGULAR);
+    sandbox.extend_manifest("[profile.dev.package.unchecked]\noverflow-checks = false\n");
+    sandbox.write(
+        "adcl-snapshots/a.snap",
+        &snapshot("unchecked::triangular", "input: n = 100_000"),
+    );
+    test(&sandbox)
+        .with_status(101)
+        .printing("attempt to add with overflow");
+}
+
+#[test]
+fn tests_search_on_request_or_say_what_is_missing() {
+    let sandbox = Sandbox::annotated("searching", TRIANGULAR);
+    let built = sandbox.cargo(&["test", "--lib", "--no-run"]).with_status(0);
+    let program = built
+        .stderr
+        .rsplit_once('(')
+        .unwrap()
+        .1
+        .trim_end()
+        .trim_end_matches(')');
+    let alone = |path: &Path| {
+        let mut test = sandbox.inside(std::process::Command::new(sandbox.path(program)));
+        String::from_utf8(
+            test.env("ADCL", "search")
+                .env("PATH", path)
+                .output()
+                .unwrap()
+                .stdout,
+        )
+        .unwrap()
+    };
+    assert!(alone(&sandbox.path("")).contains("needs cargo-adcl, which is not installed"));
+    #[cfg(unix)]
+    {
+        std::os::unix::fs::symlink("/bin/echo", sandbox.path("cargo-adcl")).unwrap();
+        assert!(alone(&sandbox.path("")).contains(concat!(
+            "needs cargo-adcl ",
+            env!("CARGO_PKG_VERSION"),
+            ", but"
+        )));
+    }
+
+    let installed = Path::new(env!("CARGO_BIN_EXE_cargo-adcl"))
+        .parent()
+        .unwrap()
+        .to_owned();
+    let others = std::env::var_os("PATH").unwrap();
+    let path = std::env::join_paths(
+        [installed]
+            .into_iter()
+            .chain(std::env::split_paths(&others)),
+    )
+    .unwrap();
+    let ended = sandbox
+        .cargo_command(&["test", "--lib"])
+        .env("ADCL", "search")
+        .env("PATH", path)
+        .finish();
+    ended.with_status(101).printing("panics after");
+    assert_eq!(sandbox.files("adcl-snapshots").len(), 1);
+}
