@@ -56,6 +56,8 @@ pub enum GapKind {
     Opaque,
     /// It may do anything, and the clauses end there.
     Unsupported,
+    /// The time ran out before it was encoded.
+    Late,
 }
 
 /// Something that a run does if it crosses the region and the guard holds.

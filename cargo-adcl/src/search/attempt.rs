@@ -89,8 +89,9 @@ impl<'a> Search<'a> {
         result
     }
 
-    pub fn encode(&mut self, precision: Precision) -> Encoding {
-        let encoding = self.timed(|this| this.checker.encode(this.item, precision));
+    pub fn encode(&mut self, precision: Precision, time: Duration) -> Encoding {
+        let deadline = Instant::now().checked_add(time);
+        let encoding = self.timed(|this| this.checker.encode(this.item, precision, deadline));
         if precision == Precision::Coarse {
             self.may_run = self.settings.run_opaque
                 || encoding
@@ -115,6 +116,9 @@ impl<'a> Search<'a> {
         time: Duration,
     ) -> anyhow::Result<Attempt> {
         let program = &self.checker.library.program;
+        if encoding.gaps.iter().any(|gap| gap.kind == GapKind::Late) {
+            return Ok(Attempt::Open(story::late()));
+        }
         let lowered = self.timed(|this| {
             encoding.lower(|site| {
                 !excluded.contains(site) && !this.is_intended(&source::locate(program, site.span))
@@ -130,7 +134,10 @@ impl<'a> Search<'a> {
         {
             return Ok(proof.clone().map_or(Attempt::Repeated, Attempt::Proved));
         }
-        let outcome = match self.timed(|this| this.solver.solve(&lowered.problem, time)) {
+        let outcome = match self.timed(|this| {
+            this.solver
+                .solve(&lowered.problem, time.min(this.remaining()))
+        }) {
             Ok(outcome) => outcome,
             Err(fault) => return Ok(Attempt::Open(fault.into_unknown()?)),
         };

@@ -9,6 +9,7 @@ use std::time::Duration;
 use super::attempt::{Attempt, Search};
 use super::{plainness, probe, story};
 use crate::encode::{Encoding, GapKind, PanicSite, Precision};
+use crate::input::Input;
 use crate::replay::Observation;
 use crate::verdict::{Conclusion, Failure, Reason, Unknown, Verdict};
 
@@ -33,7 +34,7 @@ const TIME_TO_SIMPLIFY: Duration = Duration::from_millis(300);
 
 impl Search<'_> {
     pub fn conclude(mut self) -> anyhow::Result<Conclusion> {
-        let coarse = self.encode(Precision::Coarse);
+        let coarse = self.encode(Precision::Coarse, self.remaining());
         let mut verdict = match self.attempt(&coarse, &[], self.remaining())? {
             Attempt::Failed(failure) => Verdict::Fails(self.simplified(failure)?),
             Attempt::Uncallable(error) => Verdict::Unsupported(story::uncallable(
@@ -55,7 +56,9 @@ impl Search<'_> {
             }
         }
         if let Verdict::Fails(failure) = &mut verdict {
-            self.prefer_letters(failure)?;
+            for plainer in [plainness::with_letters, plainness::with_even_end] {
+                self.prefer(plainer(&failure.input), failure)?;
+            }
         }
         Ok(Conclusion {
             verdict,
@@ -69,9 +72,8 @@ impl Search<'_> {
         let engine = self.engine;
         let time = (self.spent * 2).max(TIME_TO_SIMPLIFY);
         for precision in plainness::simplifications(&failure.input) {
-            let encoding = self.encode(precision);
-            if let Attempt::Failed(plainer) =
-                self.attempt(&encoding, &[], time.min(self.remaining()))?
+            let encoding = self.encode(precision, time.min(self.remaining()));
+            if let Attempt::Failed(plainer) = self.attempt(&encoding, &[], time)?
                 && (precision == Precision::Ascii || plainer.iterations <= &failure.iterations * 2)
             {
                 return Ok(plainer);
@@ -81,9 +83,8 @@ impl Search<'_> {
         Ok(failure)
     }
 
-    /// Puts letters in place of the NUL characters that shrinking leaves, if the panic stays.
-    fn prefer_letters(&mut self, failure: &mut Failure) -> anyhow::Result<()> {
-        let input = plainness::with_letters(&failure.input);
+    /// Takes another input for the failure, if it panics in the same place.
+    fn prefer(&mut self, input: Input, failure: &mut Failure) -> anyhow::Result<()> {
         if let Some(Observation::Panicked(panic)) = self.run(&input, TIME_TO_SIMPLIFY)?
             && (&panic.file, panic.line, panic.column)
                 == (
@@ -132,7 +133,8 @@ impl Search<'_> {
                 continue;
             }
             let deadline = self.spent + self.remaining() / share;
-            let finer = (precision != Precision::Coarse).then(|| self.encode(precision));
+            let finer = (precision != Precision::Coarse)
+                .then(|| self.encode(precision, deadline - self.spent));
             let mut excluded = Vec::from_iter(finer.is_none().then(|| site.clone()));
             let encoding = finer.as_ref().unwrap_or(coarse);
             while excluded.len() <= MOST_EXCLUDED && self.spent < deadline {

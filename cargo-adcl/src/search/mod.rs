@@ -13,7 +13,7 @@ mod text;
 mod walk;
 mod witness;
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use adcl_core::Problem;
 
@@ -76,7 +76,7 @@ impl<'p> Checker<'p> {
     /// The clauses that the search starts with.
     pub fn clauses(&self, item: &Item) -> Result<Problem, Unsupported> {
         on_large_stack(|| {
-            let encoding = self.encode(item, Precision::Coarse);
+            let encoding = self.encode(item, Precision::Coarse, None);
             match encoding
                 .gaps
                 .iter()
@@ -90,7 +90,7 @@ impl<'p> Checker<'p> {
 
     /// The item, and the functions and constants that it can reach.
     pub fn reach(&self, item: &Item) -> Vec<Location> {
-        let reach = on_large_stack(|| self.encode(item, Precision::Coarse).reach);
+        let reach = on_large_stack(|| self.encode(item, Precision::Coarse, None).reach);
         reach
             .into_iter()
             .chain([item.span])
@@ -98,8 +98,8 @@ impl<'p> Checker<'p> {
             .collect()
     }
 
-    fn encode(&self, item: &Item, precision: Precision) -> Encoding {
-        encode::encode(&self.library, &item.subject, item.span, precision)
+    fn encode(&self, item: &Item, precision: Precision, deadline: Option<Instant>) -> Encoding {
+        encode::encode(&self.library, &item.subject, item.span, precision, deadline)
     }
 }
 

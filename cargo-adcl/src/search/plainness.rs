@@ -62,7 +62,7 @@ fn collect_in_steps<'a>(steps: &'a [Step], sequences: &mut Vec<&'a [Run]>) {
     }
 }
 
-/// The arguments with `a` for each NUL in a text.
+/// The arguments with `a` for each NUL that shrinking has left in a text.
 pub fn with_letters(input: &Input) -> Input {
     fn replace(value: &mut Value) {
         match value {
@@ -81,6 +81,23 @@ pub fn with_letters(input: &Input) -> Input {
     let mut input = input.clone();
     if let Input::Arguments(values) = &mut input {
         values.iter_mut().for_each(replace);
+    }
+    input
+}
+
+/// The arguments where a long run of one element goes on over the last element of its sequence.
+pub fn with_even_end(input: &Input) -> Input {
+    let mut input = input.clone();
+    if let Input::Arguments(values) = &mut input {
+        for value in values {
+            if let Value::Sequence(runs) = value
+                && let [.., long, last] = runs.as_mut_slice()
+                && (long.period.len(), last.period.len(), last.times) == (1, 1, 1)
+            {
+                long.times += 1;
+                runs.pop();
+            }
+        }
     }
     input
 }

@@ -109,7 +109,7 @@ fn last_values(witness: &Witness) -> Option<String> {
         .filter_map(Term::as_var);
     let shown = variables.filter_map(|var| {
         let name = problem.variable_name(var).filter(|name| {
-            !["iter", "value", "element", "any", "last_read"]
+            !["iter", "value", "element", "any", "last_read", "inner_byte"]
                 .contains(&name.split('.').next().unwrap_or(name))
         })?;
         Some(format!(
@@ -194,5 +194,15 @@ pub fn uncallable(program: &Program, item: &Item, error: &str) -> Unsupported {
             "check a small function that calls it; rustc says: {error}"
         )),
         location: source::locate(program, item.span),
+    }
+}
+
+pub fn late() -> Unknown {
+    let detail = "the time ran out while the code was translated to clauses".into();
+    Unknown {
+        reason: Reason::Timeout,
+        detail,
+        location: None,
+        bound: None,
     }
 }

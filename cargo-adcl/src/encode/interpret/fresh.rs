@@ -186,7 +186,11 @@ impl Interpreter<'_> {
                 }
             }
         };
-        Sequence::new(kind, element, len, contents)
+        let sequence = Sequence::new(kind, element, len, contents);
+        if kind.is_text() {
+            self.symbols.suspect(&sequence);
+        }
+        sequence
     }
 
     /// No allocation has more than `isize::MAX` bytes.

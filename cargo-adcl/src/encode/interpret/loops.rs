@@ -12,6 +12,10 @@ use crate::encode::value::{Entering, Place, State, Template, Value, unknown_type
 /// A loop's state settles within a few rounds, unless its shape grows, as a linked list's does.
 const MOST_ROUNDS: u32 = 60;
 
+/// Each round of a loop repeats all rounds of those inside it. After this many steps, loops take
+/// as few rounds as they can.
+const LEISURELY_STEPS: u64 = 60_000;
+
 /// One iteration, from the loop's head to its jumps and its end.
 pub type Iteration<'a, 'p> = &'a dyn Fn(&mut Interpreter<'p>) -> Flow<Value>;
 
@@ -191,8 +195,18 @@ impl<'p> Interpreter<'p> {
             &[entry.path.region()],
         );
         self.loops.insert(region, place);
-        let mut head = Template::new(&mut self.symbols, region, &entry, Entering::Repeatedly);
-        let mut is_narrowed = false;
+        let is_hasty = self.steps > LEISURELY_STEPS;
+        let mut head = Template::new(
+            &mut self.symbols,
+            region,
+            &entry,
+            if is_hasty {
+                Entering::Hastily
+            } else {
+                Entering::Repeatedly
+            },
+        );
+        let mut is_narrowed = is_hasty;
         for _ in 0..MOST_ROUNDS {
             let mark = self.mark();
             self.state = head.state.clone();

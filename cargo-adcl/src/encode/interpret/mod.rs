@@ -24,6 +24,7 @@ mod unroll;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
+use std::time::Instant;
 
 use adcl_ir::{ConstantId, Expr, FunctionId, LocalId, Program, Span, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -38,6 +39,8 @@ use crate::item::Subject;
 
 /// The most expressions that one encoding evaluates, over all inlined calls and loop rounds.
 const MOST_STEPS: u64 = 3_000_000;
+
+const STEPS_PER_CLOCK_READING: u64 = 1024;
 
 /// Why evaluation yields no value.
 enum Stop {
@@ -74,6 +77,7 @@ struct Interpreter<'p> {
     /// The lengths of the item's input sequences.
     input_lengths: Vec<Integer>,
     steps: u64,
+    deadline: Option<Instant>,
     panics: Vec<PanicSite>,
     gaps: Vec<Gap>,
     events: Vec<Event>,
@@ -113,7 +117,13 @@ impl Frame {
 }
 
 /// Encodes the item whose name is at `span`. It recurses as deep as the code nests.
-pub fn encode(library: &Library, subject: &Subject, span: Span, precision: Precision) -> Encoding {
+pub fn encode(
+    library: &Library,
+    subject: &Subject,
+    span: Span,
+    precision: Precision,
+    deadline: Option<Instant>,
+) -> Encoding {
     let mut interpreter = Interpreter {
         library,
         program: &library.program,
@@ -133,6 +143,7 @@ pub fn encode(library: &Library, subject: &Subject, span: Span, precision: Preci
         iterations: None,
         input_lengths: Vec::new(),
         steps: 0,
+        deadline,
         panics: Vec::new(),
         gaps: Vec::new(),
         events: Vec::new(),
@@ -223,6 +234,14 @@ impl Interpreter<'_> {
 
     fn step(&mut self) -> Flow<()> {
         self.steps += 1;
+        if self.steps.is_multiple_of(STEPS_PER_CLOCK_READING)
+            && self
+                .deadline
+                .is_some_and(|deadline| deadline < Instant::now())
+        {
+            self.gap(GapKind::Late, "all of the code in the time given".into());
+            return Err(Stop::Exhausted);
+        }
         if self.steps > MOST_STEPS {
             return self.exhausted("code that is too large once its calls are inlined");
         }

@@ -180,6 +180,14 @@ impl Interpreter<'_> {
                     )
                     .map(Some);
             }
+            ("is_suspect", [Value::Int(index), Value::Bool(otherwise)]) => {
+                return Ok(Some(
+                    self.symbols
+                        .is_suspect(&sequence, index)
+                        .unwrap_or_else(|| otherwise.clone())
+                        .into(),
+                ));
+            }
             ("recast", []) => {
                 let Some((kind, _)) = as_sequence(ty) else {
                     return Ok(None);

@@ -184,6 +184,9 @@ impl Path {
         if let Some(value) = term.as_int() {
             return Some(Range::point(value.clone()));
         }
+        if !matches!(term.kind(), Kind::Apply(Op::Add | Op::Mul, _)) {
+            return self.facts.bounds.get(term).cloned();
+        }
         let mut linear = Linear::of(term);
         let (direction, sign) = linear.direction();
         let range = self.facts.bounds.get(&direction)?;
@@ -222,6 +225,9 @@ impl Path {
             .bounds(left)
             .zip(self.bounds(right))
             .map(|(a, b)| a.minus(&b));
+        if left.as_int().is_some() || right.as_int().is_some() {
+            return apart;
+        }
         match (self.bounds(&minus(left, right)), apart) {
             (Some(related), Some(apart)) => related.meet(&apart),
             (related, apart) => related.or(apart),

@@ -13,7 +13,12 @@ fn bounds_in(s: _, range: _) -> Option<(usize, usize)> {
 }
 
 // The interpreter calls this for `s[range]`.
-fn checked_bounds(s: _, range: _) -> _ { bounds_in(s, range).unwrap() }
+fn checked_bounds(s: _, range: _) -> _ {
+    if let Some(bounds) = bounds_in(s, range) { return bounds; }
+    let (start, end) = range.adcl_bounds(len(s));
+    assume((start > end) | (end > len(s)) | is_suspect(s, start, true) | is_suspect(s, end, true));
+    panic!()
+}
 
 fn get_in(s: _, index: _) -> _ {
     if has_type::<usize>(index) { return if index < len(s) { Some(at(s, index)) } else { None }; }

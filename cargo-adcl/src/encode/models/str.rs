@@ -36,6 +36,7 @@ fn decode(text: _, index: usize, end: usize) -> (char, usize) {
     } else {
         (more(more(more(exact(lead) - 0xf0, 1), 2), 3), 0x10000, 4usize)
     };
+    assume(!is_suspect(text, moved(index, width), false));
     assume(between(code, least, 0x10ffff) & !between(code, 0xd800, 0xdfff));
     (narrow::<char>(known_between(code, 0x80, 0x10ffff)), width)
 }
@@ -97,7 +98,7 @@ impl str {
     fn chars(&self) -> _ { Chars { indices: self.char_indices() } }
     fn is_char_boundary(&self, index: usize) -> bool { is_boundary(self, index) }
     fn get(&self, range: _) -> _ { get_in(self, range) }
-    fn split_at(&self, middle: usize) -> _ { split_in(self, middle).unwrap() }
+    fn split_at(&self, middle: usize) -> _ { (&self[..middle], tail(self, middle)) }
     fn split_at_checked(&self, middle: usize) -> _ { split_in(self, middle) }
     fn is_ascii(&self) -> bool { self.as_bytes().is_ascii() }
     fn eq_ignore_ascii_case(&self, other: &str) -> bool {

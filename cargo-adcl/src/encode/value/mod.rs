@@ -3,6 +3,7 @@
 mod arithmetic;
 mod bits;
 mod integer;
+mod memory;
 mod merge;
 mod place;
 mod sequence;
@@ -129,8 +130,9 @@ impl Value {
                 let tag = value.tag.on(path);
                 let possible = |(variant, fields): (usize, &Option<Vec<Value>>)| {
                     fields
-                        .clone()
-                        .filter(|_| path.decide(&tag.is(variant)) != Some(false))
+                        .as_ref()
+                        .filter(|_| tag.range.contains(&variant.into()))
+                        .cloned()
                 };
                 let variants = value.variants.iter().enumerate().map(possible).collect();
                 Value::Enum(Enum {

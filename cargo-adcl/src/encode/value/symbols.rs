@@ -2,12 +2,11 @@
 //!
 //! A read of unknown contents is a choice. Reads at one position agree within a region, and across
 //! regions if the position is the same term. That is true of every real run, so proofs hold; a
-//! refutation may read two values at one position, and then does not replay. At fine precision,
-//! each region also remembers the last read before it.
+//! refutation may read two values at one position, and then does not replay.
 
 use std::rc::Rc;
 
-use adcl_core::{Sort, Term, Var};
+use adcl_core::{Term, Var};
 use adcl_ir::Program;
 use rustc_hash::FxHashMap;
 
@@ -20,9 +19,6 @@ use crate::encode::logic::{Graph, Path, Range, RegionId, minus};
 
 /// How many earlier reads a new one is related to. The relations grow with the square of this.
 const RELATED_READS: usize = 48;
-
-/// How many of a region's last reads the next region may remember, by which of them was made.
-const RECALLED_READS: usize = 6;
 
 /// One read of unknown contents.
 #[derive(Clone)]
@@ -42,8 +38,10 @@ pub struct Symbols<'p> {
     pub bits: Bits,
     pub reads: Vec<Read>,
     arrays: u32,
+    /// See [`Symbols::suspect`].
+    pub(super) suspects: Vec<(ArrayId, Term)>,
     /// The contents of inputs whose last read each region remembers, with their elements' shape.
-    remembered: Vec<(ArrayId, Integer)>,
+    pub(super) remembered: Vec<(ArrayId, Integer)>,
 }
 
 type Memo = FxHashMap<(*const Contents, Term), Option<Value>>;
@@ -58,6 +56,7 @@ impl<'p> Symbols<'p> {
             bits,
             reads: Vec::new(),
             arrays: 0,
+            suspects: Vec::new(),
             remembered: Vec::new(),
         }
     }
@@ -89,58 +88,6 @@ impl<'p> Symbols<'p> {
             scope,
             shape,
         }
-    }
-
-    /// Gives a new region one read of each input as parameters, to which its own reads relate.
-    pub(super) fn remember(&mut self, region: RegionId) -> Vec<Read> {
-        let mut memories = Vec::new();
-        for (array, shape) in &self.remembered {
-            let [position, value] = ["last_read.index", "last_read"]
-                .map(|name| self.graph.parameter(name, region, Sort::Int));
-            self.graph.limit(value, shape.range.clone());
-            let value = Integer::new(value.into(), shape.kind, shape.range.clone()).into();
-            memories.push(Read {
-                region,
-                guard: true.into(),
-                array: *array,
-                position: position.into(),
-                value,
-            });
-        }
-        self.reads.extend(memories.iter().cloned());
-        memories
-    }
-
-    /// The values for a [remembered](Self::remember) read: those of the path's last one. Any read
-    /// would be sound, since each tells one true element.
-    pub(super) fn recall(&self, path: &Path, memory: &Read) -> Vec<(Var, Term)> {
-        let element = |read: &Read| match &read.value {
-            Value::Int(element) => element.term.clone(),
-            _ => 0.into(),
-        };
-        let made = self.reads.iter().rev().filter(|read| {
-            read.array == memory.array
-                && read.region == path.region()
-                && path.decide(&read.guard) != Some(false)
-        });
-        let recent: Vec<&Read> = made.take(RECALLED_READS).collect();
-        // No real read is at -1, so any value is true there.
-        let none = [Term::from(-1), Term::from(0)];
-        let values = recent.into_iter().rfold(none, |[position, value], read| {
-            let is_made = path
-                .decide(&read.guard)
-                .map_or_else(|| read.guard.clone(), Term::from);
-            [
-                is_made.ite(&read.position, position),
-                is_made.ite(element(read), value),
-            ]
-        });
-        let parameters = [memory.position.as_var(), element(memory).as_var()];
-        parameters
-            .into_iter()
-            .zip(values)
-            .filter_map(|(var, value)| Some((var?, value)))
-            .collect()
     }
 
     /// An element that is known to exist. `None` shows that no run gets here.
@@ -314,6 +261,7 @@ impl<'p> Symbols<'p> {
             same.zip(&value, &read.value);
             same_position.implies(Term::all(same.0))
         }));
+        let agreement = agreement & self.suspicion(array, &at.term, &value);
         for var in variables {
             self.graph.define(var, agreement.clone());
             self.graph.accompany(var, at.term.clone());

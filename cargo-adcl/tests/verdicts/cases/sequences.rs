@@ -90,3 +90,25 @@ fn one_cell_of_many_fails(keys: &[u8]) -> [u16; 256] {
     keys.iter().for_each(|&key| counts[usize::from(key)] += 1);
     counts
 }
+
+#[adcl::check]
+fn boundary_from_an_earlier_iteration_safe(text: &str) -> &str {
+    let mut start = 0;
+    for (index, byte) in text.bytes().enumerate() {
+        if byte == b'/' {
+            start = index + 1;
+        }
+    }
+    &text[start..]
+}
+
+#[adcl::check]
+fn boundary_from_an_earlier_iteration_fails(text: &str) -> &str {
+    let mut start = 0;
+    for (index, character) in text.char_indices() {
+        if character == '→' {
+            start = index + 1;
+        }
+    }
+    &text[start..]
+}

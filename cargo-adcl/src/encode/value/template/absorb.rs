@@ -94,7 +94,11 @@ impl Zipper for Absorb<'_, '_> {
             };
         }
         let hull = ours.range.hull(&theirs.on(self.path).range);
-        let keeps_growing = is_parameter && self.entering == Entering::Repeatedly;
+        let keeps_growing = match self.entering {
+            Entering::Once => false,
+            Entering::Repeatedly => is_parameter,
+            Entering::Hastily => true,
+        };
         self.parameter(
             ours,
             if keeps_growing {
@@ -159,7 +163,7 @@ impl Zipper for Absorb<'_, '_> {
 
     fn lone(&mut self, side: Side, value: &Value) -> Value {
         match (side, self.entering) {
-            (Side::Left, Entering::Repeatedly) => value.clone(),
+            (Side::Left, Entering::Repeatedly | Entering::Hastily) => value.clone(),
             _ => Adopt(self, side == Side::Left).map(value),
         }
     }

@@ -28,6 +28,8 @@ pub enum Entering {
     Once,
     /// The first, and then those that the region leads to.
     Repeatedly,
+    /// The same, where there is no time for narrow ranges: what changes is widened at once.
+    Hastily,
 }
 
 pub struct Template {
