@@ -62,6 +62,7 @@ impl<'p> Interpreter<'p> {
             // Code can write through a `Box` or `&mut` in a variable that is not `mut`; the copy of
             // a `&mut` still points to the same place, and a `Box` must be `mut` for that.
             let is_copied = is_move || !is_mutable;
+            self.reassigned.remove(&place.last_slot());
             fields.push(if is_copied {
                 value
             } else {
@@ -132,7 +133,13 @@ impl<'p> Interpreter<'p> {
             .zip(record.fields.iter())
         {
             let place = match field {
-                Value::Mutable(target) if !capture.is_copied => target.clone(),
+                Value::Mutable(target) if !capture.is_copied => {
+                    // rustc allows that only if the closure has taken the old value, or other fields.
+                    if self.reassigned.contains(&target.last_slot()) {
+                        self.lose("a closure whose variable was assigned after it was captured");
+                    }
+                    target.clone()
+                }
                 _ => place.clone().project(Projection::Field(position)),
             };
             frame.locals.insert(

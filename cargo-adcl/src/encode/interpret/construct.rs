@@ -90,7 +90,15 @@ impl<'p> Interpreter<'p> {
 
     pub(super) fn vector(&mut self, elements: &'p Expr) -> Flow<Value> {
         let array = self.array(elements)?;
-        self.call_model("vec_of", vec![array])
+        let is_repetition = matches!(elements.kind, ExprKind::Repeat(..));
+        self.call_model(
+            if is_repetition {
+                "vec_of_clones"
+            } else {
+                "vec_of"
+            },
+            vec![array],
+        )
     }
 
     pub(super) fn range(

@@ -76,6 +76,8 @@ struct Interpreter<'p> {
     iterations: Option<Place>,
     /// The lengths of the item's input sequences.
     input_lengths: Vec<Integer>,
+    /// The slots that a function has assigned to since a closure last captured them.
+    reassigned: FxHashSet<Slot>,
     steps: u64,
     deadline: Option<Instant>,
     panics: Vec<PanicSite>,
@@ -142,6 +144,7 @@ pub fn encode(
         open_loops: 0,
         iterations: None,
         input_lengths: Vec::new(),
+        reassigned: FxHashSet::default(),
         steps: 0,
         deadline,
         panics: Vec::new(),

@@ -1,5 +1,7 @@
 //! Matching patterns against places, with default binding modes.
 
+use std::collections::BTreeSet;
+
 use adcl_core::Term;
 use adcl_ir::{BinaryOp, Binding, Elements, Expr, Mutability, Path, Pattern, PatternKind, Target};
 
@@ -50,9 +52,29 @@ pub fn borrows_mutably(pattern: &Pattern) -> bool {
         .any(|binding| binding.by_reference == Some(Mutability::Mutable))
 }
 
-fn has_alternatives(pattern: &Pattern) -> bool {
-    matches!(pattern.kind, PatternKind::Or(_))
-        || children(pattern).into_iter().any(has_alternatives)
+/// Whether the alternatives in the pattern, if any, are all different variants.
+fn has_exclusive_alternatives(pattern: &Pattern) -> bool {
+    let inner = children(pattern)
+        .into_iter()
+        .all(has_exclusive_alternatives);
+    let PatternKind::Or(alternatives) = &pattern.kind else {
+        return inner;
+    };
+    let variant = |alternative: &Pattern| match &alternative.kind {
+        PatternKind::TupleStruct(path, _) | PatternKind::Struct(path, _) => match &path.target {
+            Target::Variant(_, position) => Some(position.to_string()),
+            Target::Foreign(name) => Some(name.last().to_owned()),
+            _ => None,
+        },
+        _ => None,
+    };
+    inner
+        && alternatives
+            .iter()
+            .filter_map(variant)
+            .collect::<BTreeSet<_>>()
+            .len()
+            == alternatives.len()
 }
 
 impl<'p> Interpreter<'p> {
@@ -127,39 +149,30 @@ impl<'p> Interpreter<'p> {
         let Some(guard) = guard else {
             return Ok(Branches { yes, no });
         };
-        // Rust tries the guard again for each alternative that matches.
-        if has_alternatives(pattern)
-            && !bindings(pattern).is_empty()
-            && !self.has_exclusive_alternatives(pattern)
-        {
-            self.lose("a guard on alternatives that may overlap");
-        }
+        let may_retry = !has_exclusive_alternatives(pattern);
+        let before = yes
+            .iter()
+            .filter(|_| may_retry)
+            .map(|state| state.slots.clone())
+            .next();
         let guarded = self.condition_from(yes, guard)?;
+        // Rust runs a failed guard again for each alternative that matches. That changes nothing
+        // if the guard meets the same variables, and leaves them as they were.
+        if let Some(before) = before {
+            let has_changed = |after: &State| {
+                before
+                    .iter()
+                    .any(|(slot, old)| after.slots.get(slot) != Some(old))
+            };
+            if !bindings(pattern).is_empty() || guarded.no.iter().any(has_changed) {
+                self.lose("a guard on alternatives that may overlap");
+            }
+        }
         no.extend(guarded.no);
         Ok(Branches {
             yes: guarded.yes,
             no,
         })
-    }
-
-    /// Whether all alternatives that bind variables are different variants.
-    fn has_exclusive_alternatives(&self, pattern: &Pattern) -> bool {
-        let inner = children(pattern)
-            .into_iter()
-            .all(|child| self.has_exclusive_alternatives(child));
-        let PatternKind::Or(alternatives) = &pattern.kind else {
-            return inner;
-        };
-        let variants: std::collections::BTreeSet<_> = alternatives
-            .iter()
-            .filter_map(|alternative| match &alternative.kind {
-                PatternKind::TupleStruct(path, _) | PatternKind::Struct(path, _) => {
-                    path.segments.last()
-                }
-                _ => None,
-            })
-            .collect();
-        inner && (bindings(pattern).is_empty() || variants.len() == alternatives.len())
     }
 
     fn variable(&mut self, binding: &Binding, first_slot: Slot) -> Place {

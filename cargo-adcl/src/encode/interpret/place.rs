@@ -209,9 +209,12 @@ impl<'p> Interpreter<'p> {
         }
     }
 
-    pub(super) fn assign(&mut self, place: &'p Expr, value: &'p Expr) -> Flow<Value> {
+    pub(super) fn assign(&mut self, target: &'p Expr, value: &'p Expr) -> Flow<Value> {
         let mut value = self.eval(value)?;
-        let place = self.place(place, Mutability::Mutable)?;
+        let place = self.place(target, Mutability::Mutable)?;
+        if self.frame.function.is_some() && !self.frame.is_model && is_own_variable(target) {
+            self.reassigned.insert(place.last_slot());
+        }
         let is_untyped = matches!(&value, Value::Int(integer) if integer.kind == IntKind::Exact);
         if value.is_reference() || is_untyped || matches!(value, Value::Opaque(_)) {
             let old = self.load(&place)?;
@@ -291,6 +294,14 @@ impl<'p> Interpreter<'p> {
 
 fn is_primitive(value: &Value) -> bool {
     matches!(value, Value::Int(_) | Value::Bool(_)) || value.is_float()
+}
+
+/// Whether the expression is a variable or a field of one.
+fn is_own_variable(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Field(base, _) => is_own_variable(base),
+        kind => matches!(kind, ExprKind::Local(_)),
+    }
 }
 
 /// Whether the place is the same whenever it is evaluated.

@@ -226,6 +226,9 @@ impl TryFrom<AnyInt> for AnyInt {
     fn try_from(number: AnyInt) -> _ { checked::<Self>(number).ok_or(TryFromIntError) }
 }
 
+// The start of a sum that `+` builds. Another type's `Sum` need not work that way.
+fn zero<S>() -> S { let zero = default_value::<S>(); if has_type::<AnyInt>(zero) { zero } else { unmodelled::<S>() } }
+
 impl Sum for AnyInt {
     fn sum(items: _) -> Self { let mut sum: Self = 0; for item in items { sum += item; } sum }
 }

@@ -60,5 +60,5 @@ impl<C> FromIterator for Option<C> {
 }
 
 impl<S> Sum for Option<S> {
-    fn sum(items: _) -> _ { let mut sum = default_value::<S>(); for item in items { sum = sum + item?; } Some(sum) }
+    fn sum(items: _) -> _ { let mut sum = zero::<S>(); for item in items { sum = sum + item?; } Some(sum) }
 }

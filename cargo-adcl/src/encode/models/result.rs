@@ -50,7 +50,7 @@ impl<C, E> FromIterator for Result<C, E> {
 
 impl<S, E> Sum for Result<S, E> {
     fn sum(items: _) -> _ {
-        let mut sum = default_value::<S>();
+        let mut sum = zero::<S>();
         for item in items {
             match item { Ok(x) => sum = sum + x, Err(e) => return Err(e) }
         }

@@ -116,7 +116,7 @@ impl<T> [T] {
     }
     fn repeat(&self, times: usize) -> _ { repeated(self.to_vec(), times) }
     fn swap(&mut self, i: usize, j: usize) { let old = self[i]; self[i] = self[j]; self[j] = old; }
-    fn fill(&mut self, value: _) { overwrite(self, 0, &[Clone::clone(&value); len(self)]); }
+    fn fill(&mut self, value: _) { overwrite(self, 0, &[duplicate(&value); len(self)]); }
     fn copy_from_slice(&mut self, source: _) { assert!(len(self) == len(source)); overwrite(self, 0, source); }
     fn clone_from_slice(&mut self, source: _) { self.copy_from_slice(&cloned_elements(source)); }
     fn copy_within(&mut self, range: _, target: usize) {

@@ -19,7 +19,7 @@ fn iter_empty() -> _ { Once { item: None } }
 fn iter_from_fn(f: _) -> _ { FromFn { f } }
 fn iter_repeat_with(mut f: _) -> _ { iter_from_fn(move || Some(f())) }
 fn iter_repeat(item: _) -> _ { iter_repeat_with(move || Clone::clone(&item)) }
-fn iter_repeat_n(item: _, count: usize) -> _ { (0usize..count).map(move |_| Clone::clone(&item)) }
+fn iter_repeat_n(item: _, count: usize) -> _ { let item = duplicate(&item); (0usize..count).map(move |_| item) }
 fn iter_zip(left: _, right: _) -> _ { left.into_iter().zip(right) }
 
 fn iter_successors(mut next: _, mut f: _) -> _ {

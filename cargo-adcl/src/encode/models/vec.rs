@@ -30,11 +30,9 @@ fn repeated(mut s: _, times: usize) -> _ {
     s
 }
 
-// The interpreter calls this for `vec![…]`.
-fn vec_of<T>(elements: [T; _]) -> _ {
-    if !is_constant(len(elements)) { allocate::<T>(len(elements)); }
-    recast::<Vec<_>>(elements)
-}
+// The interpreter calls these for `vec![a, b]` and `vec![a; n]`.
+fn vec_of(elements: _) -> _ { recast::<Vec<_>>(elements) }
+fn vec_of_clones<T>(elements: [T; _]) -> _ { allocate::<T>(len(elements)); vec_of(duplicate(&elements)) }
 
 impl<T> Vec<T> {
     fn new() -> Self { default_value::<Self>() }
@@ -58,7 +56,7 @@ impl<T> Vec<T> {
         old
     }
     fn resize(&mut self, count: usize, value: _) {
-        if count > len(self) { allocate::<T>(count); append(self, &[Clone::clone(&value); count - len(self)]); }
+        if count > len(self) { allocate::<T>(count); append(self, &[duplicate(&value); count - len(self)]); }
         set_len(self, count);
     }
     fn extend_from_slice(&mut self, more: _) { append(self, &cloned_elements(more)); }

@@ -86,3 +86,44 @@ fn own_equality_inside_a_derived_one_unknown(n: u32) {
 fn future_unsupported(n: u8) {
     drop(async move { n / 2 });
 }
+
+struct Fragile(u32);
+
+impl Clone for Fragile {
+    fn clone(&self) -> Self {
+        Fragile(self.0 + u32::from(self.0 == 123_456))
+    }
+}
+
+#[adcl::check]
+fn own_clone_in_a_repetition_unknown(n: u32) {
+    assert_eq!(vec![Fragile(n); 2][0].0, n);
+}
+
+#[adcl::check]
+fn own_clone_in_a_fill_unknown(n: u32) {
+    let mut all = [Fragile(0), Fragile(0)];
+    all.fill(Fragile(n));
+    assert_eq!(all[0].0, n);
+}
+
+#[adcl::check]
+fn guard_that_runs_twice_unknown(a: u32, b: u32) {
+    let mut runs = 0;
+    let mut count = || {
+        runs += 1;
+        false
+    };
+    match (a, b) {
+        (123_456, _) | (_, 654_321) if count() => {}
+        _ => assert!(runs < 2),
+    }
+}
+
+#[adcl::check]
+fn closure_that_took_the_old_value_unknown(n: u32) {
+    let mut list = vec![n];
+    let first = || list.into_iter().next();
+    list = vec![0];
+    assert_ne!(first(), Some(123_456));
+}

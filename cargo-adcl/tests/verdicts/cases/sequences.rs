@@ -92,14 +92,12 @@ fn one_cell_of_many_fails(keys: &[u8]) -> [u16; 256] {
 }
 
 #[adcl::check]
-fn boundary_from_an_earlier_iteration_safe(text: &str) -> &str {
-    let mut start = 0;
-    for (index, byte) in text.bytes().enumerate() {
-        if byte == b'/' {
-            start = index + 1;
-        }
+fn boundary_after_digits_safe(text: &str) -> &str {
+    let mut end = 0;
+    while text.as_bytes().get(end).is_some_and(u8::is_ascii_digit) {
+        end += 1;
     }
-    &text[start..]
+    &text[end..]
 }
 
 #[adcl::check]
