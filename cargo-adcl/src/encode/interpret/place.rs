@@ -1,7 +1,7 @@
 //! Expressions that name places, and reading, writing and borrowing those.
 
 use adcl_core::Term;
-use adcl_ir::{BinaryOp, Expr, ExprKind, Mutability, Type, UnaryOp};
+use adcl_ir::{BinaryOp, Expr, ExprKind, LocalId, Mutability, Type, UnaryOp};
 
 use super::{Flow, Interpreter, Stop};
 use crate::encode::library::Lookup;
@@ -212,7 +212,10 @@ impl<'p> Interpreter<'p> {
     pub(super) fn assign(&mut self, target: &'p Expr, value: &'p Expr) -> Flow<Value> {
         let mut value = self.eval(value)?;
         let place = self.place(target, Mutability::Mutable)?;
-        if self.frame.function.is_some() && !self.frame.is_model && is_own_variable(target) {
+        let variable = variable_of(target).and_then(|id| self.frame.locals.get(&id));
+        if self.frame.function.is_some()
+            && variable.is_some_and(|own| own.place.last_slot() == place.last_slot())
+        {
             self.reassigned.insert(place.last_slot());
         }
         let is_untyped = matches!(&value, Value::Int(integer) if integer.kind == IntKind::Exact);
@@ -296,11 +299,12 @@ fn is_primitive(value: &Value) -> bool {
     matches!(value, Value::Int(_) | Value::Bool(_)) || value.is_float()
 }
 
-/// Whether the expression is a variable or a field of one.
-fn is_own_variable(expr: &Expr) -> bool {
+/// The variable that the expression is, or is a field of.
+fn variable_of(expr: &Expr) -> Option<LocalId> {
     match &expr.kind {
-        ExprKind::Field(base, _) => is_own_variable(base),
-        kind => matches!(kind, ExprKind::Local(_)),
+        ExprKind::Field(base, _) => variable_of(base),
+        ExprKind::Local(id) => Some(*id),
+        _ => None,
     }
 }
 

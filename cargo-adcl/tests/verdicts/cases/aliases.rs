@@ -122,3 +122,12 @@ fn unchosen_element_fails(index: usize, rounds: u8) {
     }
     assert!(index != 123_456 || *place != 7);
 }
+
+#[adcl::check]
+fn closure_calls_a_method_twice_safe(n: u8) {
+    let mut total = Cents(0);
+    let mut add = || total += n;
+    add();
+    add();
+    assert_eq!(total.0, 2 * u32::from(n));
+}
