@@ -15,18 +15,6 @@ use crate::witness::{Loop, Refutation, Segment, Step};
 /// Loops are run out in full while that checks no step more often than this.
 const MOST_REPETITIONS: usize = 32;
 
-impl Refutation {
-    /// Confirms that this derives `false` from the clauses of `problem`. The time does not depend
-    /// on the number of iterations.
-    ///
-    /// # Errors
-    ///
-    /// Names the first fault.
-    pub fn check(&self, problem: &Problem) -> Result<(), Rejection> {
-        check_refutation(problem, self, &Control::default())
-    }
-}
-
 pub(crate) fn check_refutation(
     problem: &Problem,
     refutation: &Refutation,
@@ -46,6 +34,18 @@ pub(crate) fn check_refutation(
             ..
         }) => Ok(()),
         _ => Err(Rejection::Unfinished),
+    }
+}
+
+impl Refutation {
+    /// Confirms that this derives `false` from the clauses of `problem`. The time does not depend
+    /// on the number of iterations.
+    ///
+    /// # Errors
+    ///
+    /// Names the first fault.
+    pub fn check(&self, problem: &Problem) -> Result<(), Rejection> {
+        check_refutation(problem, self, &Control::default())
     }
 }
 
