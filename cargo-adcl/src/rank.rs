@@ -106,12 +106,12 @@ pub fn sort_and_merge(findings: &mut [Finding]) {
     });
     let mut first_at = BTreeMap::new();
     for index in 0..findings.len() {
-        let Some(Failure { location, .. }) = findings[index].failure() else {
+        let Some(Failure { location, kind, .. }) = findings[index].failure() else {
             break;
         };
-        let first = *first_at
-            .entry((location.file.clone(), location.start))
-            .or_insert(index);
+        // All code from one macro call has the same location.
+        let place = (location.file.clone(), location.start, kind.name());
+        let first = *first_at.entry(place).or_insert(index);
         if first != index {
             findings[index].duplicate_of = Some(findings[first].function.clone());
             let duplicate = findings[index].function.clone();
