@@ -91,22 +91,21 @@ fn sums_and_products_are_exact_and_wrap_as_casts_do() {
 
 #[test]
 fn division_rounds_as_in_rust() {
-    agree(
-        |_, a, b| a.quotient(b),
-        |a, b| a.checked_div(b).map(i32::from),
-    );
-    agree(
-        |_, a, b| a.remainder(b),
-        |a, b| a.checked_rem(b).map(i32::from),
-    );
-    agree(
-        |_, a, b| a.euclidean_quotient(b),
-        |a, b| a.checked_div_euclid(b).map(i32::from),
-    );
-    agree(
-        |_, a, b| a.euclidean_remainder(b),
-        |a, b| a.checked_rem_euclid(b).map(i32::from),
-    );
+    let symbolic = [
+        Integer::quotient,
+        Integer::remainder,
+        Integer::euclidean_quotient,
+        Integer::euclidean_remainder,
+    ];
+    let real = [
+        i8::checked_div,
+        i8::checked_rem,
+        i8::checked_div_euclid,
+        i8::checked_rem_euclid,
+    ];
+    for (symbolic, real) in symbolic.into_iter().zip(real) {
+        agree(|_, a, b| symbolic(a, b), |a, b| real(a, b).map(i32::from));
+    }
 }
 
 #[test]

@@ -19,7 +19,7 @@ use self::statement::{PRELUDE, Program};
 use crate::package;
 
 const QUICK: Range<u64> = 0..10;
-const BATCH: u64 = 100;
+const BATCH: u64 = 50;
 const TIMEOUT: u32 = 2;
 
 fn seeds() -> Range<u64> {

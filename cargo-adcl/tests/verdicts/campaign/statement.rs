@@ -28,7 +28,7 @@ fn halve(n: u8) -> Option<u8> { Some(n.checked_sub(n % 2 * 200)? / 2) }
 const STATE: &str = "let (mut pair, mut shape, mut last, mut flag) = (Pair::default(), Shape::Dot, None::<u8>, false);
     let (mut cells, mut table, mut stack) = ([a, 1, 2, 3], [0u8; 40], Vec::<u8>::new());";
 
-/// `#` is a block, and `@` a block with the byte `i`.
+/// `#` is a block, and `~` a block with the byte `i`.
 const SIMPLE: &[&str] = &[
     "$V = $E;",
     "$V = $E;",
@@ -65,26 +65,26 @@ const JUMPS: &[&str] = &["if $B { break; }", "if $B { continue; }"];
 const BRANCHES: &[&str] = &[
     "if $B #",
     "if $B # else #",
-    "if let Some(i) = last @ else #",
-    "match shape { Shape::Line(i) if $B => @, Shape::Dot => #, _ => {} }",
-    "match $A as u8 { i @ 0..=40 if $B => @, _ => # }",
+    "if let Some(i) = last ~ else #",
+    "match shape { Shape::Line(i) if $B => ~, Shape::Dot => #, _ => {} }",
+    "match $A as u8 { i @ 0..=40 if $B => ~, _ => # }",
     "'block: { if $B { break 'block; } $V = $E; }",
 ];
 const SHORT_LOOPS: &[&str] = &[
-    "for i in 0..$Nu8 @",
-    "for i in (0..=$A as u8 % 5).rev() @",
-    "for i in cells @",
-    "for &i in s @",
-    "for (_, &i) in s.iter().enumerate().rev() @",
-    "for i in s.iter().copied().filter(|n| n % 2 == 1) @",
-    "for w in s.windows(2) { let i = w[0] ^ w[1]; @ }",
-    "{ let mut i = $A as u8; while i > 0 { i /= 4; @ } }",
+    "for i in 0..$Nu8 ~",
+    "for i in (0..=$A as u8 % 5).rev() ~",
+    "for i in cells ~",
+    "for &i in s ~",
+    "for (_, &i) in s.iter().enumerate().rev() ~",
+    "for i in s.iter().copied().filter(|n| n % 2 == 1) ~",
+    "for w in s.windows(2) { let i = w[0] ^ w[1]; ~ }",
+    "{ let mut i = $A as u8; while i > 0 { i /= 4; ~ } }",
 ];
 const LONG_LOOPS: &[&str] = &[
-    "for i in 0..a @",
-    "for i in (a..=255).step_by($N + 1) @",
-    "for i in 0..100u8 @",
-    "{ let mut i = 0u8; loop { if i >= a { break; } i += 1; @ } }",
+    "for i in 0..a ~",
+    "for i in (a..=255).step_by($N + 1) ~",
+    "for i in 0..100u8 ~",
+    "{ let mut i = 0u8; loop { if i >= a { break; } i += 1; ~ } }",
 ];
 
 pub struct Signature {
@@ -182,10 +182,10 @@ impl Generator {
         };
         let (template, ty, nesting) = (self.pick(templates), self.any_type(), self.rng.u32(1..3));
         let mut text = String::new();
-        for piece in template.split_inclusive(['#', '@']) {
-            text += &self.fill(piece.trim_end_matches(['#', '@']), ty, nesting);
-            if piece.ends_with(['#', '@']) {
-                text += &self.block(piece.ends_with('@'), depth - 1, loops + u32::from(is_loop));
+        for piece in template.split_inclusive(['#', '~']) {
+            text += &self.fill(piece.trim_end_matches(['#', '~']), ty, nesting);
+            if piece.ends_with(['#', '~']) {
+                text += &self.block(piece.ends_with('~'), depth - 1, loops + u32::from(is_loop));
             }
         }
         text
