@@ -4,6 +4,7 @@
 #![forbid(unsafe_code, unused_variables, unused_mut, non_snake_case)]
 
 use std::fmt::Display;
+use std::rc::Rc;
 
 const LIMIT: u8 = 10;
 
@@ -41,7 +42,7 @@ fn unbuildable(
 async fn asynchronous() {}
 
 #[adcl::check]
-#[deprecated]
+#[deprecated = "it never returns"]
 fn never() -> ! {
     panic!()
 }
@@ -66,7 +67,7 @@ impl<'a> Window<'a> {
         Self(0, self.1)
     }
 
-    pub fn boxed(self: Box<Self>) -> u8 {
+    pub fn shared(self: Rc<Self>) -> u8 {
         self.0
     }
 
@@ -158,7 +159,7 @@ fn the_items_work_as_written() {
     assert_eq!(
         (
             unbuildable(&window, &generic(1, 2), str::len),
-            Box::new(window.cleared()).boxed()
+            Rc::new(window.cleared()).shared()
         ),
         (3, 0)
     );

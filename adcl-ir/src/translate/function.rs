@@ -161,9 +161,9 @@ impl Translator<'_> {
         let translated = self.body(body);
 
         // After `loop {}` nothing is borrow-checked, where a probe could stop a constant from
-        // being promoted. But rustc runs a `const fn`, and finds an `impl Trait` by that check.
-        let can_diverge = !self.scope.is_const && is_complete(&signature.output);
-        let (probes, divergence) = (unreachable(probes), can_diverge.then(|| quote!(loop {};)));
+        // being promoted. But rustc may have to run a `const fn`.
+        let divergence = (!self.scope.is_const).then(|| quote!(loop {};));
+        let probes = unreachable(probes);
         body.stmts = vec![syn::Stmt::Expr(
             syn::Expr::Verbatim(quote!(#probes #divergence #body)),
             None,

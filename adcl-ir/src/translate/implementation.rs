@@ -2,7 +2,7 @@
 
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
-use syn::ImplItem;
+use syn::{GenericArgument, ImplItem};
 
 use super::function::Declaration;
 use super::item::rewriting_attribute;
@@ -88,8 +88,17 @@ impl Translator<'_> {
             return TokenStream::new();
         }
         let (parameters, _, bounds) = block.generics.split_for_impl();
-        let function =
-            quote!(const _: () = { fn header #parameters() #bounds { #probes #invariant } };);
+        // As parameters, the header's types imply the same bounds on lifetimes as in the block.
+        let arguments = block
+            .trait_
+            .iter()
+            .filter_map(|(path, _)| path.segments.last())
+            .flat_map(arguments_of);
+        let types = arguments.filter(
+            |argument| matches!(argument, GenericArgument::Type(ty) if !self.may_be_const(ty)),
+        );
+        let header = quote!(fn header #parameters(_: &(Self), #(_: &(#types)),*) #bounds);
+        let function = quote!(const _: () = { #header { #probes #invariant } };);
         self.part().keep(&with_self_type(function, &block.self_ty))
     }
 

@@ -14,6 +14,8 @@ impl Translator<'_> {
         written: &mut syn::ExprPath,
         span: Span,
     ) -> (Expr, Option<TokenStream>) {
+        // A probe moves the path to where no attribute may stand.
+        written.attrs.clear();
         if let (None, Some(name)) = (&written.qself, written.path.get_ident()) {
             match self.lookup(name) {
                 Lookup::Local(local) => {

@@ -41,7 +41,7 @@ impl Translator<'_> {
     }
 
     /// syn takes a constant's name in generic arguments for a type.
-    fn may_be_const(&self, ty: &syn::Type) -> bool {
+    pub(super) fn may_be_const(&self, ty: &syn::Type) -> bool {
         let syn::Type::Path(syn::TypePath {
             qself: None, path, ..
         }) = ty

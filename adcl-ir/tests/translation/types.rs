@@ -152,3 +152,15 @@ fn destructors_and_deref_are_known() {
     assert_eq!(flags, [(false, false), (true, false), (false, true)]);
     assert_eq!(tree.ty(&tree.0.impls[1].types[0].1), "u8");
 }
+
+#[test]
+fn the_type_of_a_block_is_known_whatever_its_lifetimes() {
+    let tree = translate(
+        "pub struct Drain<'a, T>(&'a T);
+        impl<'a, T> Iterator for Drain<'a, T> { type Item = &'a T; fn next(&mut self) -> Option<&'a T> { None } }
+        pub fn f() -> u8 { #[allow(deprecated)] std::u8::MAX }",
+    );
+    assert_eq!(tree.ty(&tree.0.impls[0].self_ty), "demo::Drain<T>");
+    assert_eq!(tree.ty(&tree.0.impls[0].types[0].1), "&T");
+    assert_eq!(tree.numbers("f"), "255u8");
+}
