@@ -32,7 +32,10 @@ pub fn generate(input: TokenStream) -> Option<TokenStream> {
     let words = item.to_string();
     let lints = [
         ("deprecated", quote!(deprecated)),
-        ("-> !", quote!(unreachable_code)),
+        (
+            "-> !",
+            quote!(unreachable_code, clippy::diverging_sub_expression),
+        ),
     ];
     let lints = lints
         .into_iter()

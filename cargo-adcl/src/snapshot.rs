@@ -2,12 +2,15 @@
 //!
 //! The format belongs to the `adcl` crate, whose tests read it without this command.
 
+use std::collections::HashMap;
+use std::ffi::OsString;
 use std::fs;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use std::time::Duration;
 
-use adcl::testing::{self, DEFAULT_LIMIT, FOLDER, LIMIT_VARIABLE};
+use adcl::testing::{self, DEFAULT_LIMIT, FOLDER, Found, LIMIT_VARIABLE, Owner};
 use adcl_ir::Program;
 use anyhow::{Context, anyhow};
 
@@ -113,23 +116,21 @@ fn write(folder: &Path, snapshot: &testing::Snapshot) -> std::io::Result<PathBuf
 
 /// The item's snapshots, by name. An error names its file.
 pub fn load(program: &Program, item: &Item) -> Vec<anyhow::Result<Snapshot>> {
-    let folder = item.package_root.join(FOLDER);
-    let all = match testing::read_folder(&folder) {
+    let (folder, owner) = (item.package_root.join(FOLDER), owner(program, item));
+    let all = match read_folder(&folder) {
         Ok(all) => all,
         Err(error) => return vec![Err(anyhow!("cannot read {}: {error}", folder.display()))],
     };
-    let typed = |found: &testing::Found| {
-        let snapshot = found
-            .for_item(&item.path, &program[item.span.file].path)?
-            .and_then(|snapshot| {
-                let input = input::from_notation(program, item, &snapshot.input)
-                    .map_err(|error| error.to_string())?;
-                Ok(Snapshot {
-                    path: found.path.clone(),
-                    input,
-                    message: snapshot.panic.clone(),
-                })
-            });
+    let typed = |found: &Arc<Found>| {
+        let snapshot = owner.claim(found)?.and_then(|snapshot| {
+            let input = input::from_notation(program, item, &snapshot.input)
+                .map_err(|error| error.to_string())?;
+            Ok(Snapshot {
+                path: found.path.clone(),
+                input,
+                message: snapshot.panic.clone(),
+            })
+        });
         Some(snapshot.map_err(|error| anyhow!("{}: {error}", found.path.display())))
     };
     all.iter().filter_map(typed).collect()
@@ -137,17 +138,35 @@ pub fn load(program: &Program, item: &Item) -> Vec<anyhow::Result<Snapshot>> {
 
 /// Warns of each snapshot in the package at `root` that no test will run.
 pub fn warn_of_strays(project: &Project, root: &Path) {
-    for found in testing::read_folder(&root.join(FOLDER)).unwrap_or_default() {
-        let owns = |item: &Item| {
-            found
-                .for_item(&item.path, &project.program[item.span.file].path)
-                .is_some()
-        };
-        if !project.items.iter().any(owns) {
-            let path = found.path.display();
+    let owners: Vec<_> = project
+        .items
+        .iter()
+        .map(|item| owner(&project.program, item))
+        .collect();
+    for found in read_folder(&root.join(FOLDER)).unwrap_or_default() {
+        if !owners.iter().any(|owner| owner.claim(&found).is_some()) {
             console::warning(format_args!(
-                "{path} belongs to no annotated item of this build; if the item has moved, edit the line `item:`"
+                "{} belongs to no annotated item of this build; \
+                 if the item has moved, edit the line `item:`",
+                found.path.display()
             ));
         }
     }
+}
+
+fn owner<'a>(program: &'a Program, item: &'a Item) -> Owner<'a> {
+    Owner::new(&item.path, &program[item.span.file].path)
+}
+
+/// Every failing item looks through the folder, but each file is read only once.
+fn read_folder(folder: &Path) -> std::io::Result<Vec<Arc<Found>>> {
+    static READ: LazyLock<Mutex<HashMap<OsString, Arc<Found>>>> = LazyLock::new(Mutex::default);
+    let paths = testing::list_folder(folder)?;
+    let mut read = READ.lock().unwrap_or_else(PoisonError::into_inner);
+    let once = |path: PathBuf| {
+        read.entry(path.clone().into())
+            .or_insert_with(|| Found::read(path).into())
+            .clone()
+    };
+    Ok(paths.into_iter().map(once).collect())
 }

@@ -16,8 +16,17 @@ pub struct Found {
     pub content: Result<Snapshot, String>,
 }
 
+impl Found {
+    pub fn read(path: PathBuf) -> Self {
+        Self {
+            content: Snapshot::read(&path),
+            path,
+        }
+    }
+}
+
 /// The snapshots in `folder`, by name. A missing folder has none.
-pub fn read_folder(folder: &Path) -> io::Result<Vec<Found>> {
+pub fn list_folder(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let mut paths = match fs::read_dir(folder) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),
         entries => entries?
@@ -28,21 +37,18 @@ pub fn read_folder(folder: &Path) -> io::Result<Vec<Found>> {
         path.extension()
             .is_some_and(|extension| extension == "snap")
     });
-    paths.sort();
-    Ok(paths
-        .into_iter()
-        .map(|path| Found {
-            content: Snapshot::read(&path),
-            path,
-        })
-        .collect())
+    paths.sort_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
+    Ok(paths)
 }
 
 /// Reads the folder once for all tests of the process.
 pub(super) fn read_for_tests(folder: &Path) -> Result<&'static [Found], &'static io::Error> {
     static ALL: OnceLock<io::Result<Vec<Found>>> = OnceLock::new();
-    ALL.get_or_init(|| read_folder(folder).and_then(|all| tell_insta(&all).map(|()| all)))
-        .as_deref()
+    let read = || {
+        let all: Vec<_> = list_folder(folder)?.into_iter().map(Found::read).collect();
+        tell_insta(&all).map(|()| all)
+    };
+    ALL.get_or_init(read).as_deref()
 }
 
 /// With `--unreferenced=delete`, an older cargo-insta removes each snapshot that no test lists there.
@@ -79,31 +85,43 @@ fn within_crate(item: &str) -> &str {
     item.split_once("::").map_or(item, |(_, rest)| rest)
 }
 
-impl Found {
-    /// Its content, if it belongs to the `item` in `file`.
+/// An item, as the owner of snapshots.
+pub struct Owner<'a> {
+    item: &'a str,
+    file: &'a Path,
+    prefix: String,
+}
+
+impl<'a> Owner<'a> {
+    pub fn new(item: &'a str, file: &'a Path) -> Self {
+        Self {
+            item,
+            file,
+            prefix: file_prefix(item),
+        }
+    }
+
+    /// The content of a file, if it belongs to this item.
     ///
     /// A file belongs to the item that it names. One that cannot be read belongs to the item that
     /// it is named after, so that damage never passes unnoticed.
-    pub fn for_item(&self, item: &str, file: &Path) -> Option<Result<&Snapshot, String>> {
-        let is_named_so = || {
-            self.path
-                .file_name()
-                .is_some_and(|name| name.to_string_lossy().starts_with(&file_prefix(item)))
-        };
-        match &self.content {
-            Ok(snapshot) if snapshot.item == item => Some(Ok(snapshot)),
+    pub fn claim<'f>(&self, found: &'f Found) -> Option<Result<&'f Snapshot, String>> {
+        let Self { item, file, prefix } = self;
+        let name = found.path.file_name().unwrap_or_default();
+        let is_named_so = name.as_encoded_bytes().starts_with(prefix.as_bytes());
+        match &found.content {
+            Ok(snapshot) if snapshot.item == *item => Some(Ok(snapshot)),
             // Either the crate has a new name, or it is another crate of the package.
             Ok(snapshot) if within_crate(&snapshot.item) == within_crate(item) => {
                 file.ends_with(&snapshot.source).then_some(Ok(snapshot))
             }
-            Ok(snapshot) => (is_named_so() && file_prefix(&snapshot.item) != file_prefix(item))
+            Ok(Snapshot { item: other, .. }) => (is_named_so && file_prefix(other) != *prefix)
                 .then(|| {
                     Err(format!(
-                        "the snapshot is named after `{item}`, but is for `{}`. {ADVICE}",
-                        snapshot.item
+                        "the snapshot is named after `{item}`, but is for `{other}`. {ADVICE}"
                     ))
                 }),
-            Err(error) => is_named_so().then(|| Err(error.clone())),
+            Err(error) => is_named_so.then(|| Err(error.clone())),
         }
     }
 }

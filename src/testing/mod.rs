@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-pub use self::folder::{FOLDER, Found, file_prefix, read_folder};
+pub use self::folder::{FOLDER, Found, Owner, file_prefix, list_folder};
 pub use self::rebuild::Compiler;
 pub use self::snapshot::Snapshot;
 use crate::runtime::{Harness, Stop, run_on_large_stack};
@@ -74,9 +74,10 @@ impl Test {
         let folder = package.join(FOLDER);
         let all = folder::read_for_tests(&folder)
             .map_err(|error| format!("cannot read {}: {error}", folder.display()))?;
+        let owner = Owner::new(&item, self.file.as_ref());
         for found in all {
-            let outcome = found
-                .for_item(&item, self.file.as_ref())
+            let outcome = owner
+                .claim(found)
                 .map(|snapshot| self.replay(&found.path, snapshot?));
             if let Some(Err(failure)) = outcome {
                 failures.push(format!(
