@@ -1,6 +1,8 @@
 //! Any value of a type: an input, or the result of a call that is not followed.
 
-use adcl_ir::{AdtId, Mutability, Type};
+use std::time::Duration;
+
+use adcl_ir::{AdtId, IntType, Mutability, Type};
 
 use super::coerce::as_sequence;
 use super::{Flow, Interpreter};
@@ -58,6 +60,16 @@ impl Interpreter<'_> {
             }
             Type::Reference(Mutability::Shared, target) => {
                 self.fresh_in(name, target, around).shared()
+            }
+            _ if ty.as_std("Duration").is_some() => {
+                let range = Range::new(0, Duration::MAX.as_nanos());
+                let nanos = self.symbols.integer(
+                    name,
+                    &self.state.path,
+                    IntKind::Machine(IntType::U128),
+                    range,
+                );
+                self.model_value("Duration", vec![nanos.into()])
             }
             // One place cannot stand for the targets of many references.
             Type::Reference(Mutability::Mutable, _) if around.is_element => Value::unknown(),

@@ -209,3 +209,13 @@ pub fn word_wrap_fails(text: &str, width: u8) -> usize {
     }
     lines
 }
+
+#[adcl::check]
+pub fn frame_time_fails(elapsed: Duration) -> u64 {
+    1000 / elapsed.as_secs().abs_diff(86_400)
+}
+
+#[adcl::check]
+pub fn remaining_time_safe(limit: Duration, elapsed: Duration) -> Duration {
+    if elapsed < limit { limit - elapsed } else { Duration::ZERO }
+}
