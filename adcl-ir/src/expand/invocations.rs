@@ -188,6 +188,7 @@ impl Expander<'_> {
             name.unraw().to_string(),
             span,
             item.mac.tokens.clone(),
+            self.options.edition,
         ));
         if has(&item.attrs, "macro_export") {
             self.give_path(definition.clone());

@@ -129,6 +129,13 @@ impl Translator<'_> {
             self.scope.locals.len(),
             TokenStream::new(),
         );
+        let mut probes = TokenStream::new();
+        if self.imports_shadow(block, &mut probes) {
+            let span = self.sources.locate(block.brace_token.span.open());
+            let shadowing = untyped(unsupported(span, "an import that shadows a variable"), span);
+            translated.statements.push(Statement::Expr(shadowing));
+        }
+        beside.extend(crate::probe::unreachable(probes));
         for (position, mut statement) in std::mem::take(&mut block.stmts).into_iter().enumerate() {
             if let Stmt::Macro(syn::StmtMacro {
                 attrs,

@@ -89,9 +89,7 @@ impl Translator<'_> {
                 }
             }
             E::Assign(assignment) => self.assignment(assignment),
-            E::Reference(borrow) => {
-                ExprKind::Borrow(mutability(borrow.mutability), self.boxed(&mut borrow.expr))
-            }
+            E::Reference(borrow) => self.borrow(borrow),
             E::Field(access) => {
                 ExprKind::Field(self.boxed(&mut access.base), member_name(&access.member))
             }
@@ -106,6 +104,22 @@ impl Translator<'_> {
             },
             _ => self.control(expr, span),
         }
+    }
+
+    /// In `takes(&make())`, the parameter's type is only a hint for the operand, which may
+    /// dereference to it. A probe would make that a demand, so a tuple keeps the hint away.
+    fn borrow(&mut self, borrow: &mut syn::ExprReference) -> ExprKind {
+        let (operand, probed) = (self.boxed(&mut borrow.expr), &borrow.expr);
+        if matches!(
+            operand.kind,
+            ExprKind::Call(..)
+                | ExprKind::MethodCall { .. }
+                | ExprKind::Struct { .. }
+                | ExprKind::Path(_)
+        ) {
+            *borrow.expr = syn::Expr::Verbatim(quote::quote!((#probed,).0));
+        }
+        ExprKind::Borrow(mutability(borrow.mutability), operand)
     }
 
     /// Asks for the type of `expr`, whose operands have their probes.

@@ -76,7 +76,7 @@ impl Translator<'_> {
         path: &mut syn::Path,
         probes: &mut TokenStream,
     ) -> Path {
-        let segments: Vec<_> = path
+        let mut segments: Vec<_> = path
             .segments
             .iter()
             .map(|segment| name_of(&segment.ident))
@@ -103,6 +103,9 @@ impl Translator<'_> {
             [name] if self.is_parameter(name) => Target::Parameter(name.clone()),
             _ => self.target(&mut last.ident),
         };
+        if let (Target::Foreign(name), Some(last)) = (&target, segments.last_mut()) {
+            last.clone_from(&name.0);
+        }
         Path {
             target,
             segments,
@@ -155,6 +158,9 @@ impl Translator<'_> {
                 .namesakes(function.name.last())
                 .any(|own| own.is_in_trait),
         };
+        if let (Target::Foreign(_), Some(last)) = (&path.target, path.segments.last_mut()) {
+            *last = function.name.last().into();
+        }
         match path.target {
             Target::Foreign(_) => path.target = Target::Foreign(function.name),
             Target::Unresolved if is_std => path.target = Target::Foreign(function.name),

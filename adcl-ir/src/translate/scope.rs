@@ -128,6 +128,38 @@ impl Translator<'_> {
         }
     }
 
+    /// Whether an import of `block` may shadow a variable from outside it. What a glob brings in
+    /// shows in the type of the name, which is asked by a statement in `probes`.
+    pub(super) fn imports_shadow(&mut self, block: &syn::Block, probes: &mut TokenStream) -> bool {
+        let mut names = Vec::new();
+        for statement in &block.stmts {
+            if let syn::Stmt::Item(syn::Item::Use(import)) = statement {
+                imported(&import.tree, &mut names);
+            }
+        }
+        if names.is_empty() {
+            return false;
+        }
+        let (mut seen, mut shadows) = (Vec::new(), false);
+        for local in self
+            .scope
+            .locals
+            .clone()
+            .into_iter()
+            .rev()
+            .filter(|local| local.name != "self")
+        {
+            let name = local.printed(&format_ident!("r#{}", local.name));
+            if !seen.contains(&name) && self.rustc.is_some() {
+                let question = self.question();
+                probes.extend(question.type_of(&name));
+                shadows |= names.contains(&local.name) || self.answered_type(question) != local.ty;
+                seen.push(name);
+            }
+        }
+        shadows
+    }
+
     /// Runs `translate`, and then ends the variables that it declared.
     pub(super) fn scoped<T>(&mut self, translate: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.scope.locals.len();
@@ -173,5 +205,18 @@ impl Translator<'_> {
             name_of(&label.ident),
             self.sources.expansion_of(label.ident.span()),
         )
+    }
+}
+
+fn imported(tree: &syn::UseTree, names: &mut Vec<String>) {
+    match tree {
+        syn::UseTree::Path(path) => imported(&path.tree, names),
+        syn::UseTree::Group(group) => group.items.iter().for_each(|tree| imported(tree, names)),
+        syn::UseTree::Rename(import) => names.push(name_of(&import.rename)),
+        // A name in lower case may be a module's, which shadows no variable. Its type will tell.
+        syn::UseTree::Name(import) if import.ident.to_string().starts_with(char::is_uppercase) => {
+            names.push(name_of(&import.ident))
+        }
+        syn::UseTree::Name(_) | syn::UseTree::Glob(_) => names.push("*".into()),
     }
 }

@@ -146,7 +146,8 @@ pub enum Literal {
 pub struct Path {
     /// What rustc resolved it to.
     pub target: Target,
-    /// Its segments as written. `<T as Trait>::f` has `Trait` and `f`.
+    /// Its segments as written. `<T as Trait>::f` has `Trait` and `f`. For a foreign item, the
+    /// last is its own name, or no item's if an import may have renamed it.
     pub segments: Vec<String>,
     /// The type whose member it is: `u32` for `u32::from`, or for `From::from` with that result.
     pub self_ty: Option<Type>,

@@ -139,3 +139,31 @@ fn standard_macros_work_in_each_edition_with_and_without_std() {
         );
     }
 }
+
+#[test]
+fn the_rule_is_the_one_that_rustc_chooses() {
+    let cases = [
+        ("+ =", "+=", 2),
+        ("+=", "+=", 1),
+        ("< $($rest:tt)*", "<= 1", 2),
+        ("$e:expr", "let a = 1", 2),
+        ("$e:expr", "_", 2),
+        ("$l:literal", "1 + 1", 2),
+        ("$l:literal", "-1", 1),
+        ("$s:stmt, end", "let a: Result<u8, u8> = Ok(1), end", 1),
+        ("$($a:ident)=>* ; 'x", "a => b; 'x", 1),
+    ];
+    let function = |(at, (matcher, input, _)): (usize, &(&str, &str, u8))| {
+        format!(
+            "macro_rules! m {{ ({matcher}) => {{ 1 }}; ($($t:tt)*) => {{ 2 }} }} pub fn f{at}() -> u8 {{ m!({input}) }}"
+        )
+    };
+    let tree = translate(&cases.iter().enumerate().map(function).collect::<String>());
+    for (at, (matcher, _, rule)) in cases.iter().enumerate() {
+        assert_eq!(
+            tree.numbers(&format!("f{at}")),
+            format!("{rule}u8"),
+            "{matcher}"
+        );
+    }
+}

@@ -145,3 +145,19 @@ fn contracts_are_typed_in_the_scope_of_their_item() {
             .contains("cannot find value `missing`")
     );
 }
+
+#[test]
+fn an_import_is_not_taken_for_the_variable_or_the_variant_whose_name_it_has() {
+    let tree = translate(
+        "pub fn f(max: u8) { use std::cmp::Ordering::*; use std::fmt; let _ = max; }
+        pub fn g(max: u8) { { use std::cmp::*; max(1, 2); } }
+        pub fn h(MAX: u8) -> u8 { use std::u8::MAX; MAX }
+        use std::cmp::Ordering::Less as Greater;
+        pub fn i() { Greater; }",
+    );
+    assert_eq!(
+        ["f", "g", "h"].map(|name| tree.unsupported(name).len()),
+        [0, 1, 1]
+    );
+    assert_eq!(tree.targets("i"), "'Greater (renamed)'");
+}

@@ -164,3 +164,14 @@ fn the_type_of_a_block_is_known_whatever_its_lifetimes() {
     assert_eq!(tree.ty(&tree.0.impls[0].types[0].1), "&T");
     assert_eq!(tree.numbers("f"), "255u8");
 }
+
+#[test]
+fn a_borrowed_result_may_dereference_to_the_expected_type() {
+    let tree = translate(
+        "fn takes(_: &u8) {} pub fn f() { takes(&Box::new(1)); takes(&Default::default()); takes(&2) }",
+    );
+    assert_eq!(
+        (tree.unsupported("f"), tree.numbers("f").as_str()),
+        (vec![], "1u8 2u8")
+    );
+}

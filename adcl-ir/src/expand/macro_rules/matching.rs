@@ -31,7 +31,7 @@ fn advance<'t>(
 ) -> Option<&'t [TokenTree]> {
     for (position, piece) in matcher.iter().enumerate() {
         input = match piece {
-            Piece::Token(token) => skip(std::slice::from_ref(token), input)?,
+            Piece::Token(token) => skip(token, input)?,
             Piece::Group(delimiter, inner) => match input.first()? {
                 TokenTree::Group(group) if group.delimiter() == *delimiter => {
                     advance(inner, &Vec::from_iter(group.stream()), true, captures)?;
@@ -112,11 +112,17 @@ fn skip<'t>(expected: &[TokenTree], input: &'t [TokenTree]) -> Option<&'t [Token
     let same = |(want, got): (&TokenTree, &TokenTree)| {
         !matches!(got, TokenTree::Group(_)) && want.to_string() == got.to_string()
     };
-    expected.iter().zip(taken).all(same).then_some(rest)
+    let is_whole = expected.is_empty() || token_length(input) == expected.len();
+    (is_whole && expected.iter().zip(taken).all(same)).then_some(rest)
 }
 
 fn fragment_length(kind: &str, input: &[TokenTree]) -> Option<usize> {
+    let starts_with = |words: &[&str]| matches!(input.first(), Some(TokenTree::Ident(first)) if words.iter().any(|word| first == word));
     match kind {
+        // syn takes these for expressions, but rustc goes on to the next rule.
+        "expr" if starts_with(&["let"]) => return None,
+        "expr_2021" if starts_with(&["let", "const", "_"]) => return None,
+        "stmt" => return statement_length(input),
         "tt" => return Some(token_length(input)),
         "lifetime" => return is_punct(input.first(), '\'').then_some(2),
         "ident" => {
@@ -140,13 +146,27 @@ fn fragment_length(kind: &str, input: &[TokenTree]) -> Option<usize> {
         }
         Ok(input.len() - stream.parse::<TokenStream>()?.into_iter().count())
     };
-    if kind == "stmt" {
-        let semicolon = input
-            .iter()
-            .position(|token| is_punct(Some(token), ';') || is_punct(Some(token), ','));
-        return Some(semicolon.unwrap_or(input.len())).filter(|&length| length > 0);
-    }
     parser.parse2(input.iter().cloned().collect()).ok()
+}
+
+/// A statement is followed by `;`, `,`, `=>` or nothing, and does not include that.
+fn statement_length(input: &[TokenTree]) -> Option<usize> {
+    let may_end = |at: &usize| {
+        *at == input.len()
+            || [';', ',', '=']
+                .iter()
+                .any(|&sign| is_punct(input.get(*at), sign))
+    };
+    let is_assignment =
+        |at: &usize| is_punct(input.get(*at), '=') && !is_punct(input.get(at + 1), '>');
+    (1..=input.len())
+        .filter(|at| may_end(at) && !is_assignment(at))
+        .find(|&at| {
+            let statement = &input[..at];
+            syn::Block::parse_within
+                .parse2(quote::quote!(#(#statement)*;))
+                .is_ok()
+        })
 }
 
 /// A parsed fragment is one token to any further macro, and keeps its precedence when printed.

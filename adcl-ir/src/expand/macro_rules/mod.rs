@@ -17,7 +17,8 @@ pub(super) struct Macro {
 
 /// A part of a rule's matcher or body.
 enum Piece {
-    Token(TokenTree),
+    /// One token of rustc's, which may be several of proc-macro2's.
+    Token(Vec<TokenTree>),
     Group(Delimiter, Vec<Piece>),
     /// `$name`, with the kind of fragment in a matcher.
     Variable(String, Option<String>),
@@ -30,7 +31,7 @@ enum Piece {
 
 impl Macro {
     /// A definition that is not understood has no rules, so it still shadows earlier ones.
-    pub fn parse(name: String, span: Span, rules: TokenStream) -> Self {
+    pub fn parse(name: String, span: Span, rules: TokenStream, edition: u32) -> Self {
         let groups: Vec<Group> = rules
             .into_iter()
             .filter_map(|token| {
@@ -43,8 +44,8 @@ impl Macro {
             .collect();
         let rule = |pair: &[Group]| {
             Some((
-                pieces(pair[0].stream(), true)?,
-                pieces(pair.get(1)?.stream(), false)?,
+                pieces(pair[0].stream(), Some(edition))?,
+                pieces(pair.get(1)?.stream(), None)?,
             ))
         };
         let rules: Option<_> = groups.chunks(2).map(rule).collect();
@@ -66,21 +67,27 @@ impl Macro {
     }
 }
 
-fn pieces(tokens: TokenStream, is_matcher: bool) -> Option<Vec<Piece>> {
+/// `matcher` is the edition, if the tokens are a matcher's.
+fn pieces(tokens: TokenStream, matcher: Option<u32>) -> Option<Vec<Piece>> {
     let tokens: Vec<_> = tokens.into_iter().collect();
     let (mut rest, mut pieces) = (&tokens[..], Vec::new());
     while let Some(first) = rest.first() {
         let (piece, length) = match (first, rest.get(1)) {
             (_, Some(TokenTree::Ident(name))) if is_punct(Some(first), '$') => match rest.get(3) {
-                Some(kind) if is_matcher && is_punct(rest.get(2), ':') => {
-                    (Piece::Variable(name.to_string(), Some(kind.to_string())), 4)
+                Some(kind) if matcher.is_some() && is_punct(rest.get(2), ':') => {
+                    let kind = match (kind.to_string().as_str(), matcher) {
+                        ("expr", Some(..2024)) => "expr_2021".into(),
+                        ("pat", Some(..2021)) => "pat_param".into(),
+                        (kind, _) => kind.into(),
+                    };
+                    (Piece::Variable(name.to_string(), Some(kind)), 4)
                 }
                 _ => (Piece::Variable(name.to_string(), None), 2),
             },
             (_, Some(TokenTree::Group(body))) if is_punct(Some(first), '$') => {
                 let (separator, operator) = repetition_suffix(&rest[2..])?;
                 let length = 3 + separator.len();
-                let body = self::pieces(body.stream(), is_matcher)?;
+                let body = self::pieces(body.stream(), matcher)?;
                 (
                     Piece::Repetition {
                         body,
@@ -91,11 +98,14 @@ fn pieces(tokens: TokenStream, is_matcher: bool) -> Option<Vec<Piece>> {
                 )
             }
             (TokenTree::Group(group), _) => (
-                Piece::Group(group.delimiter(), self::pieces(group.stream(), is_matcher)?),
+                Piece::Group(group.delimiter(), self::pieces(group.stream(), matcher)?),
                 1,
             ),
-            (_, next) if is_punct(next, '$') => (Piece::Token(alone(first)), 1),
-            _ => (Piece::Token(first.clone()), 1),
+            _ => {
+                let token = detached(rest.get(..token_length(rest))?);
+                let length = token.len();
+                (Piece::Token(token), length)
+            }
         };
         pieces.push(piece);
         rest = &rest[length..];
@@ -120,7 +130,7 @@ fn repetition_suffix(tokens: &[TokenTree]) -> Option<(Vec<TokenTree>, char)> {
 /// How many of proc-macro2's tokens make up the first of rustc's: two for `+=` or `'a`.
 fn token_length(tokens: &[TokenTree]) -> usize {
     const OPERATORS: &str =
-        "<<= >>= ... ..= :: -> => == != <= >= && || += -= *= /= %= ^= &= |= << >> ..";
+        "<<= >>= ... ..= :: -> <- => == != <= >= && || += -= *= /= %= ^= &= |= << >> ..";
     let mut text = String::new();
     for token in tokens.iter().take(3) {
         let TokenTree::Punct(punct) = token else {

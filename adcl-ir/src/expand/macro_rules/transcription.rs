@@ -26,7 +26,9 @@ impl<'c> Transcription<'c> {
         let mut output = TokenStream::new();
         for piece in pieces {
             match piece {
-                Piece::Token(token) => output.extend([self.own(token.clone())]),
+                Piece::Token(parts) => {
+                    output.extend(parts.iter().map(|part| self.own(part.clone())))
+                }
                 Piece::Group(delimiter, inner) => {
                     let group = Group::new(*delimiter, self.pieces(inner)?);
                     output.extend([self.own(group)]);
