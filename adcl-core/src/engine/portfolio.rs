@@ -178,7 +178,15 @@ impl Run {
         checked
             .inspect_err(|rejection| {
                 tracing::debug!(target: "adcl::trace", "witness rejected: {rejection}");
-                control.count("witnesses rejected", 1);
+                let is_undecided = *rejection == proofs::Rejection::Undecided;
+                control.count(
+                    if is_undecided {
+                        "checks of witnesses unfinished"
+                    } else {
+                        "witnesses rejected"
+                    },
+                    1,
+                );
             })
             .ok()
     }

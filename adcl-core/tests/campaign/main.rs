@@ -15,8 +15,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use adcl_core::{
-    Answer, Clause, Engine, Model, Options, Outcome, Problem, Refutation, Rejection, StopReason,
-    smtlib, solve,
+    Answer, Clause, Engine, Model, Options, Outcome, Problem, Refutation, Rejection, smtlib, solve,
 };
 use clauses::Encoding;
 use fastrand::Rng;
@@ -108,9 +107,7 @@ fn judge(
         !HAS_PANICKED.swap(false, Ordering::Relaxed),
         "a thread panicked",
     )?;
-    // A check that is cut short by the deadline, or by another engine's answer, also rejects.
-    let rejected = outcome.answer == Answer::Unknown(StopReason::Incomplete)
-        && outcome.statistics.counts.contains_key("witnesses rejected");
+    let rejected = outcome.statistics.counts.contains_key("witnesses rejected");
     require(!rejected, "an engine found a witness that did not pass")?;
     let limits = outcome.bound.zip(behaviour.error_depth);
     require(
