@@ -56,7 +56,7 @@ macro_rules! decided_by {
 decided_by!(adcl Adcl:
     two_phases two_phases_safe triangular toggle swap sign_flip every_third sum_of_remainders ring
     clock growing_inner_loop checksum exact_sum doubling symbolic_stride even reset overwritten
-    leap_years interest digits wrapping_checksum falling);
+    leap_years interest digits wrapping_checksum falling square_root);
 decided_by!(abmc Abmc: two_phases two_phases_safe toggle swap every_third ring doubling reset);
 decided_by!(portfolio Portfolio: two_phases two_phases_safe clock even);
 

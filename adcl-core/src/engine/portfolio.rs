@@ -24,8 +24,8 @@ const STACK: usize = 1 << 29;
 /// have spent anything.
 const PORTFOLIO: [(Engine, Duration); 3] = [
     (Engine::Adcl, Duration::ZERO),
-    (Engine::Spacer, Duration::from_millis(10)),
-    (Engine::Abmc, Duration::from_millis(100)),
+    (Engine::Spacer, Duration::from_millis(50)),
+    (Engine::Abmc, Duration::from_millis(150)),
 ];
 
 /// One call of [`solve`].

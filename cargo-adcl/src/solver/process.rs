@@ -11,6 +11,10 @@ use serde::Serialize;
 use super::protocol::{self, Reply};
 use super::{Fault, worker};
 
+/// Each Z3 context fills large tables, and on an easy problem their page faults are a third of the
+/// time. This lets glibc's allocator use huge pages; other systems ignore it.
+const HUGE_PAGES: &str = "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=4194304";
+
 /// Dropping it ends the worker. So does the command's own end, since that closes `requests`.
 pub struct Process {
     child: Child,
@@ -29,6 +33,10 @@ impl Process {
             };
             let mut child = Command::new(env::current_exe()?)
                 .args(settings.command_line())
+                .env(
+                    "GLIBC_TUNABLES",
+                    env::var_os("GLIBC_TUNABLES").unwrap_or(HUGE_PAGES.into()),
+                )
                 .stdin(Stdio::piped())
                 .stdout(Stdio::piped())
                 .stderr(log)

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use crate::algebra::{Cube, Elimination, Literal, Poly};
 use crate::control::{Control, Stopped};
 use crate::smt::Solver;
-use crate::term::{Int, Sort, Term, Value, Var};
+use crate::term::{Int, Op, Sort, Term, Value, Var};
 use crate::transition::{Fresh, Implicant, Rule, Transition};
 
 const EFFORT: u32 = 200_000;
@@ -67,17 +67,49 @@ impl Chooser {
             .map(|(var, number)| Value::from_number(number.clone(), var.sort()))
             .collect();
         let terms: Vec<Term> = arguments.iter().cloned().map(Term::from).collect();
-        let Some(mut values) = self.solve(
-            &rule.instantiate([&rule.constraint], &terms)[0],
-            &rule.locals,
-        )?
-        else {
+        let constraint = rule.instantiate([&rule.constraint], &terms).remove(0);
+        let mut found = if rule.is_linear {
+            None
+        } else {
+            self.corner(&constraint, &rule.locals)?
+        };
+        if found.is_none() {
+            found = self.solve(&constraint, &rule.locals)?;
+        }
+        let Some(mut values) = found else {
             return Ok(None);
         };
         values.extend(rule.parameters.iter().copied().zip(state.iter().cloned()));
         Ok(Implicant::of(rule, |var| {
             Value::from_number(values[&var].clone(), var.sort())
         }))
+    }
+
+    /// Like [`solve`](Self::solve), with each bounded variable at an end of its range. That takes no
+    /// search, so it also works where Z3 gives up on products.
+    fn corner(
+        &mut self,
+        formula: &Term,
+        variables: &[Var],
+    ) -> Result<Option<FxHashMap<Var, Int>>, Stopped> {
+        let upward = self.random.f64() < self.upward;
+        let bound = |conjunct: Term| {
+            let [low, high] = conjunct.operands_of(Op::Le)? else {
+                return None;
+            };
+            let (var, end) = if upward { (low, high) } else { (high, low) };
+            Some((var.as_var()?, end.as_int()?.clone()))
+        };
+        let ends: FxHashMap<Var, Int> = formula.conjuncts().into_iter().filter_map(bound).collect();
+        if ends.is_empty() {
+            return Ok(None);
+        }
+        let rest = formula.substitute(|var| ends.get(&var).map(Term::from));
+        let mut values = self.solve(&rest, variables)?;
+        values
+            .iter_mut()
+            .for_each(|values| values.extend(ends.clone()));
+        Ok(values)
     }
 
     /// Values of `variables` that satisfy the formula.
