@@ -118,7 +118,7 @@ impl Elimination {
             let Some(var) = poly.variables().filter(solvable).max() else {
                 continue;
             };
-            let value = isolate(var, &poly);
+            let value = poly.solved_for(var);
             if factors.contains(&var) {
                 factors.extend(value.variables());
             }
@@ -206,14 +206,6 @@ fn resolve(mut poly: Poly, solved: &FxHashMap<Var, Poly>) -> Poly {
     poly
 }
 
-/// The value of `var` at which `poly`, which is linear in it, is zero.
-fn isolate(var: Var, poly: &Poly) -> Poly {
-    let coefficient = poly
-        .linear_coefficient(var)
-        .expect("the caller saw that it is linear");
-    Poly::from(var) - &poly.scaled(&(Rational::ONE / coefficient))
-}
-
 /// Literals without `var` that hold exactly if some integer `var` satisfies `bounds`.
 fn shadow(var: Var, bounds: &[&Literal]) -> Option<(Vec<Literal>, Definition)> {
     let (mut lower, mut upper) = (Vec::new(), Vec::new());
@@ -226,7 +218,7 @@ fn shadow(var: Var, bounds: &[&Literal]) -> Option<(Vec<Literal>, Definition)> {
         } else {
             &mut upper
         };
-        side.push(isolate(var, poly));
+        side.push(poly.solved_for(var));
     }
     if lower.len() * upper.len() > lower.len() + upper.len() + 2 {
         return None;

@@ -74,6 +74,15 @@ impl Poly {
         self.0.get([var].as_slice()).filter(|_| alone)
     }
 
+    /// The value of `var` at which the polynomial is zero. It must have a
+    /// [`linear_coefficient`](Self::linear_coefficient).
+    pub fn solved_for(&self, var: Var) -> Poly {
+        let coefficient = self
+            .linear_coefficient(var)
+            .expect("the variable occurs linearly");
+        Poly::from(var) - &self.scaled(&(Rational::ONE / coefficient))
+    }
+
     /// The coefficients of `var⁰`, `var¹`, … up to its highest power.
     pub fn coefficients(&self, var: Var) -> Vec<Poly> {
         let mut coefficients = vec![Poly::default(); self.degree_in(var) + 1];

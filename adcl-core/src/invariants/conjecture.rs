@@ -8,7 +8,6 @@ use super::templates::Templates;
 use super::widen::Edge;
 use crate::algebra::{Poly, Rational};
 use crate::problem::Predicate;
-use crate::smt::solved;
 use crate::term::{Int, Var};
 
 /// How many of the latest paths of one kind are looked at.
@@ -221,7 +220,7 @@ fn on_entry(poly: &Poly, entry: &Constraints, path: &Path) -> Poly {
             .variables()
             .find(|&var| !is_kept(var) && equation.linear_coefficient(var).is_some())
         {
-            let value = solved(&equation, var);
+            let value = equation.solved_for(var);
             polys
                 .iter_mut()
                 .for_each(|poly| *poly = poly.replace(var, &value));

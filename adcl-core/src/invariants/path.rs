@@ -8,7 +8,7 @@ use super::hull::Point;
 use super::simplex::Simplex;
 use super::system::{System, Transition};
 use crate::algebra::{Monomial, Poly, Rational};
-use crate::smt::{Implicant, Shadow, Valuation, solved};
+use crate::smt::{Implicant, Shadow, Valuation};
 use crate::term::{Int, Sort, Term, Var};
 use crate::witness::Model;
 
@@ -186,7 +186,7 @@ impl Path {
                 unsolved.push(equation);
                 continue;
             };
-            let value = solved(&equation, var);
+            let value = equation.solved_for(var);
             self.implicant.replace(var, &value);
             let others = self
                 .before

@@ -15,7 +15,7 @@ use std::time::Duration;
 
 pub(crate) use horn::{Claim, Tuning, effort_spent, run_spacer};
 pub(crate) use implicant::{Implicant, primitive_scale};
-pub(crate) use project::{Shadow, project, project_within, solved};
+pub(crate) use project::{Shadow, project, project_within};
 pub(crate) use solver::{Check, Solver, Valuation};
 
 use crate::control::Control;

@@ -106,10 +106,9 @@ impl Round<'_> {
             .variables()
             .filter(|&var| self.is_undefined_local(var))
             .find_map(|var| {
-                let sign = zero
-                    .linear_coefficient(var)
+                zero.linear_coefficient(var)
                     .filter(|&c| c.clone().abs().is_one())?;
-                Some((var, Poly::from(var) - &zero.scaled(sign)))
+                Some((var, zero.solved_for(var)))
             });
         solved.is_some_and(|(var, value)| {
             self.define(&var.into(), &value.to_sorted_term(var.sort(), Term::from))

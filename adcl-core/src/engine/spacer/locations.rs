@@ -8,7 +8,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::reduction::Reduction;
 use crate::algebra::Poly;
 use crate::problem::{Atom, Clause, Predicate, Problem};
-use crate::smt::solved;
 use crate::term::{Op, Term, Value, Var};
 
 /// A clause that does not test a counter is copied for each of its values, up to this many times
@@ -120,7 +119,7 @@ fn tests(clause: &Clause) -> BTreeMap<Var, Value> {
             let var = gap
                 .variables()
                 .find(|&var| gap.linear_coefficient(var).is_some())?;
-            Some((var, Value::Int(solved(&gap, var).as_constant()?.floor())))
+            Some((var, Value::Int(gap.solved_for(var).as_constant()?.floor())))
         }
         (_, Some([negated])) => Some((negated.as_var()?, Value::Bool(false))),
         _ => Some((conjunct.as_var()?, Value::Bool(true))),

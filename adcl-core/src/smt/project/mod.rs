@@ -6,7 +6,7 @@ mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-pub(crate) use shadow::{Shadow, solved};
+pub(crate) use shadow::Shadow;
 
 use super::{Check, Implicant, Solver};
 use crate::control::Control;

@@ -142,7 +142,7 @@ impl Shadow {
         let value = self.implicant.point[&var].clone();
         let replacement = match rule {
             Rule::UnitEquation(at) | Rule::Equation(at) => {
-                solved(&self.implicant.equations[at], var)
+                self.implicant.equations[at].solved_for(var)
             }
             Rule::Pairs => {
                 let pairs = self.dark_shadow(var).unwrap_or_default();
@@ -214,7 +214,7 @@ impl Shadow {
             .min()
             .expect("`Pairs` applies to a variable without bounds");
         let size = size.floor();
-        let edge = solved(poly, var);
+        let edge = poly.solved_for(var);
         let is_upper = poly.linear_coefficient(var) > Some(&Rational::ZERO);
         let exact = self.implicant.value(&edge);
         let rounded = if is_upper {
@@ -233,12 +233,4 @@ impl Shadow {
         };
         self.implicant.name(numerator.div(size), rounded).into()
     }
-}
-
-/// The value of `var` for which `poly`, which is linear in it, is zero.
-pub(crate) fn solved(poly: &Poly, var: Var) -> Poly {
-    let factor = poly
-        .linear_coefficient(var)
-        .expect("the variable occurs linearly");
-    Poly::from(var) - &poly.scaled(&(Rational::ONE / factor))
 }
