@@ -1,6 +1,16 @@
-//! Limits on the processes that build and run the user's code.
+//! The system's limits on this process, and on those that build and run the user's code.
 
 use std::process::Command;
+
+/// Makes a write past the limit on file sizes an error, as on a full disk, and not a fatal signal.
+#[allow(unsafe_code)]
+pub fn survive_file_limit() {
+    // SAFETY: to ignore a signal installs no handler.
+    #[cfg(unix)]
+    unsafe {
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+    }
+}
 
 /// Has the child end when the thread that starts it does, and use at most `memory` bytes.
 #[cfg(unix)]

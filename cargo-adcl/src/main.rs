@@ -1,10 +1,10 @@
 //! The `cargo adcl` command.
 
+mod changes;
 mod child;
 mod cli;
 mod commands;
 mod console;
-mod diff;
 mod emit;
 mod encode;
 mod finding;
@@ -38,6 +38,7 @@ fn main() -> ExitCode {
     if let Some(status) = project::act_as_rustc_wrapper() {
         return status;
     }
+    child::survive_file_limit();
     let cli = Cli::from_environment();
     console::set_color(cli.display.color);
     let status = match panic::catch_unwind(|| run(cli)) {

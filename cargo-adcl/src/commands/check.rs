@@ -8,8 +8,8 @@ use std::{env, thread};
 pub use super::examine::Mode;
 use super::examine::{self, Examiner};
 use super::select::{self, Filter};
+use crate::changes::{Affected, Diff};
 use crate::cli::{CheckArgs, DisplayArgs};
-use crate::diff::Diff;
 use crate::finding::Finding;
 use crate::item::Item;
 use crate::project::{Discovery, Project};
@@ -49,7 +49,8 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
     };
     let mut items = filter.items(&project, discovery)?;
     if let Some(diff) = diff {
-        items.retain(|item| checker.reach(item).iter().any(|place| diff.touches(place)));
+        let affected = Affected::by(&diff, &project.program);
+        items.retain(|item| checker.reach(item).iter().any(|at| affected.overlaps(at)));
     }
     if let Some(shard) = arguments.shard {
         items = shard.select(items);

@@ -1,24 +1,24 @@
-//! Reads a unified diff, and tells which places of the new files it changes.
+//! Reads a unified diff, and tells which lines it adds and removes.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail, ensure};
 
-use crate::named_file;
-use crate::verdict::Location;
+use crate::{console, named_file};
 
 const MAX_SIZE: usize = 256 << 20;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Change {
-    Added(usize),
-    /// Lines are gone from just before this one.
-    RemovedBefore(usize),
+/// What happened to one file. Lines are numbered as in the new file.
+#[derive(Debug, Default, PartialEq)]
+pub(super) struct Edits {
+    pub added: Vec<(usize, String)>,
+    /// Each with the number of the line that follows it.
+    pub removed: Vec<(usize, String)>,
 }
 
-/// The changes, by the canonical path of each new file.
-pub struct Diff(BTreeMap<PathBuf, Vec<Change>>);
+/// The edits, by the canonical path of each new file.
+pub struct Diff(BTreeMap<PathBuf, Edits>);
 
 impl Diff {
     /// The diff's paths start at one of `roots`, with or without a prefix such as `b/`.
@@ -26,51 +26,60 @@ impl Diff {
         let name = named_file::name(path);
         let bytes = named_file::read(path, MAX_SIZE)?;
         let files = parse(&bytes).with_context(|| format!("cannot read the diff {name}"))?;
-        let mut changes: BTreeMap<PathBuf, Vec<Change>> = BTreeMap::new();
-        for (file, found) in files {
-            let unprefixed: PathBuf = file.components().skip(1).collect();
-            let mut candidates = roots
-                .iter()
-                .flat_map(|root| [root.join(&unprefixed), root.join(&file)]);
-            if let Some(real) =
-                candidates.find_map(|path| path.canonicalize().ok().filter(|p| p.is_file()))
-            {
-                changes.entry(real).or_default().extend(found);
+        let mut all: BTreeMap<PathBuf, Edits> = BTreeMap::new();
+        for (file, edits) in files {
+            let places = places_of(&file, roots);
+            if places.is_empty() && file.extension().is_some_and(|end| end == "rs") {
+                console::warning(format_args!(
+                    "the diff changes {}, which is not in the working tree",
+                    file.display()
+                ));
+            }
+            for place in places {
+                let known = all.entry(place).or_default();
+                known.added.extend_from_slice(&edits.added);
+                known.removed.extend_from_slice(&edits.removed);
             }
         }
-        Ok(Self(changes))
+        Ok(Self(all))
     }
 
-    pub fn touches(&self, location: &Location) -> bool {
-        let (first, last) = (location.start.line, location.end.line);
-        let changes = location
-            .file
-            .canonicalize()
-            .ok()
-            .and_then(|file| self.0.get(&file));
-        changes.into_iter().flatten().any(|change| match *change {
-            Change::Added(line) => (first..=last).contains(&line),
-            Change::RemovedBefore(line) => (first + 1..=last).contains(&line),
-        })
+    pub(super) fn edits_of(&self, file: &Path) -> Option<&Edits> {
+        self.0.get(&file.canonicalize().ok()?)
     }
+
+    /// Without their folders.
+    pub(super) fn file_names(&self) -> impl Iterator<Item = String> {
+        let names = self.0.keys().filter_map(|file| file.file_name());
+        names.map(|name| name.to_string_lossy().into_owned())
+    }
+}
+
+/// The first folder may be a prefix or a real one. If both files exist, both count as changed.
+fn places_of(file: &Path, roots: &[&Path]) -> Vec<PathBuf> {
+    let find = |path: &Path| {
+        let mut places = roots.iter().flat_map(|root| root.join(path).canonicalize());
+        places.find(|place| place.is_file())
+    };
+    let unprefixed: PathBuf = file.components().skip(1).collect();
+    [file, &unprefixed].into_iter().filter_map(find).collect()
 }
 
 type Lines<'a> = dyn Iterator<Item = (usize, &'a str)> + 'a;
 
-fn parse(bytes: &[u8]) -> anyhow::Result<Vec<(PathBuf, Vec<Change>)>> {
+fn parse(bytes: &[u8]) -> anyhow::Result<Vec<(PathBuf, Edits)>> {
     let text = adcl_core::smtlib::decode(bytes);
     let text = anstream::adapter::strip_str(&text).to_string();
-    let mut files: Vec<(PathBuf, Vec<Change>)> = Vec::new();
+    let mut files: Vec<(PathBuf, Edits)> = Vec::new();
     let mut lines = (1..).zip(text.lines().map(|line| line.trim_end_matches('\r')));
     while let Some((number, line)) = lines.next() {
         if let Some(name) = line.strip_prefix("+++ ") {
-            files.push((file_name(name).into(), Vec::new()));
+            files.push((file_name(name).into(), Edits::default()));
         } else if line.starts_with("@@") {
-            let (_, changes) = files
+            let (_, edits) = files
                 .last_mut()
                 .with_context(|| format!("line {number}: this hunk has no `+++` line before it"))?;
-            hunk(line, &mut lines, changes)
-                .with_context(|| format!("the hunk at line {number}"))?;
+            hunk(line, &mut lines, edits).with_context(|| format!("the hunk at line {number}"))?;
         }
     }
     // A diff that only renames files, or changes binary ones, has headers but no hunk.
@@ -84,7 +93,7 @@ fn parse(bytes: &[u8]) -> anyhow::Result<Vec<(PathBuf, Vec<Change>)>> {
     Ok(files)
 }
 
-fn hunk(header: &str, lines: &mut Lines, changes: &mut Vec<Change>) -> anyhow::Result<()> {
+fn hunk(header: &str, lines: &mut Lines, edits: &mut Edits) -> anyhow::Result<()> {
     let ((_, mut old), (start, mut new)) = ranges(header).context("expected `@@ -a,b +c,d @@`")?;
     // An empty range names the line before it.
     let mut next = start as usize + usize::from(new == 0);
@@ -92,11 +101,11 @@ fn hunk(header: &str, lines: &mut Lines, changes: &mut Vec<Change>) -> anyhow::R
         let (number, line) = lines.next().context("the diff ends in the middle of it")?;
         match line.chars().next() {
             Some('+') if new > 0 => {
-                changes.push(Change::Added(next));
+                edits.added.push((next, line[1..].into()));
                 (new, next) = (new - 1, next + 1);
             }
             Some('-') if old > 0 => {
-                changes.push(Change::RemovedBefore(next));
+                edits.removed.push((next, line[1..].into()));
                 old -= 1;
             }
             // Editors strip the space from an empty line of context.
@@ -151,7 +160,6 @@ fn file_name(field: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::Change::{Added, RemovedBefore};
     use super::*;
 
     const DIFF: &str = "diff --git a/src/lib.rs b/src/lib.rs\n--- a/src/lib.rs\n+++ b/src/lib.rs\n\
@@ -170,8 +178,11 @@ mod tests {
             marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         ];
         for form in forms {
-            let changes = vec![RemovedBefore(4), Added(4), RemovedBefore(20)];
-            assert_eq!(parse(&form).unwrap(), [("b/src/lib.rs".into(), changes)]);
+            let edits = Edits {
+                added: vec![(4, "++ c".into())],
+                removed: vec![(4, "-- b".into()), (20, "gone".into())],
+            };
+            assert_eq!(parse(&form).unwrap(), [("b/src/lib.rs".into(), edits)]);
         }
     }
 
