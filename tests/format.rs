@@ -69,11 +69,12 @@ fn calls_of_format_1_run_in_this_order() {
 #[test]
 fn what_is_written_is_read_back() {
     for mut snapshot in [ARGUMENTS, CALLS].map(parse) {
-        snapshot.source = "a folder/\"x\".rs".into();
         snapshot.panic = "two\nlines # with \"quotes\" and \u{202e}".into();
-        assert_eq!(parse(&snapshot.to_string()), snapshot);
-        snapshot.source.clear();
-        assert_eq!(parse(&snapshot.to_string()), snapshot);
+        for source in ["a folder/\"x\".rs", "", "a\\b\r\n---\u{85}"] {
+            snapshot.source = source.into();
+            snapshot.is_replayed ^= true;
+            assert_eq!(parse(&snapshot.to_string()), snapshot);
+        }
     }
     for text in [
         "NaN", "-inf", "1e300", "\"\"", "[]", "(1,)", "'\\u{0}'", "Unit",
@@ -104,6 +105,22 @@ fn each_form_that_editors_save_gives_the_same_snapshot() {
             "form {position}"
         );
     }
+}
+
+#[test]
+fn an_empty_source_takes_nothing_from_the_next_line() {
+    for empty in ["source:\n", "source: \r\n"] {
+        let text = format!("---\n{empty}---\nformat: 1\nitem: a::b\npanic: \"\"\ninput:");
+        let Snapshot { source, item, .. } = parse(&text);
+        assert_eq!((&*source, &*item), ("", "a::b"));
+    }
+}
+
+#[test]
+fn a_comment_in_latin_1_leaves_the_text_in_utf_8_alone() {
+    let clean = format!("\u{feff}{ARGUMENTS}").replace("\"1;\"", "\"é\"");
+    let mixed = [clean.as_bytes(), b"# caf\xe9\n"].concat();
+    assert_eq!(Snapshot::parse(&mixed), Ok(parse(&clean)));
 }
 
 #[test]

@@ -1,8 +1,9 @@
-//! How rustc is being run, so that a test can compile its crate again.
+//! How rustc is being run, which tells what `adcl` is called, and how to compile the crate again.
 
 use std::env;
+use std::sync::OnceLock;
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
 /// The arguments of the rustc that this macro runs in, without those for its output.
@@ -27,6 +28,24 @@ fn arguments() -> Vec<String> {
         }
     }
     kept
+}
+
+/// The crate's name for `adcl`, which its manifest may change.
+pub fn adcl() -> Ident {
+    static NAME: OnceLock<String> = OnceLock::new();
+    let name_in = |word: &String| {
+        let (name, file) = word.split_once('=')?;
+        let is_adcl = file.rsplit(['/', '\\']).next()?.starts_with("libadcl-");
+        let is_name = name.chars().all(|c| c.is_alphanumeric() || c == '_');
+        (is_adcl && is_name).then(|| name.to_owned())
+    };
+    let find = || {
+        arguments()
+            .iter()
+            .find_map(name_in)
+            .unwrap_or("adcl".into())
+    };
+    Ident::new(NAME.get_or_init(find), Span::call_site())
 }
 
 /// The fields of a `Test` that describe the build.
@@ -55,10 +74,11 @@ pub fn describe() -> TokenStream {
         .iter()
         .filter_map(|name| env::var(name).ok().map(|value| quote!((#name, #value))));
     let package = env::var("CARGO_MANIFEST_DIR").unwrap_or_default();
+    let adcl = adcl();
     quote! {
         package: #package,
         is_checked: ::core::cfg!(debug_assertions) && #checks_overflow,
-        compiler: ::adcl::testing::Compiler { directory: #directory, words: &[#rustc, #(#arguments),*], env: &[#(#variables),*] },
+        compiler: ::#adcl::testing::Compiler { directory: #directory, words: &[#rustc, #(#arguments),*], env: &[#(#variables),*] },
     }
 }
 

@@ -97,8 +97,9 @@ impl Harness<'_> {
             .ensures
             .map(|claim| claimed("ensures", claim, translate(claim)))
             .into_iter();
+        let adcl = compiler::adcl();
         quote!(
-            ::adcl::__call!(#values, #path, [#receiver], [#(#parameters)*] #(, requires #requires)* #(, ensures #ensures)*)
+            ::#adcl::__call!(#values, #path, [#receiver], [#(#parameters)*] #(, requires #requires)* #(, ensures #ensures)*)
         )
     }
 

@@ -5,9 +5,9 @@ use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{Item, ItemFn, ItemImpl};
 
-use crate::harness::Harness;
+use crate::harness::{Harness, mentions};
 use crate::options::{Kind, Options};
-use crate::{compiler, surroundings};
+use crate::{compiler, surroundings, unreplayed};
 
 pub fn generate(input: TokenStream) -> Option<TokenStream> {
     let mut tokens = input.into_iter();
@@ -19,9 +19,6 @@ pub fn generate(input: TokenStream) -> Option<TokenStream> {
         .into_iter()
         .find_map(|token| Some((Kind::of_keyword(&token)?, token.span())))?;
     let (kind, at) = keyword;
-    if !surroundings::is_in_module(at) {
-        return None;
-    }
     if kind == Kind::Function {
         item.extend([TokenTree::from(Group::new(
             Delimiter::Brace,
@@ -44,8 +41,15 @@ pub fn generate(input: TokenStream) -> Option<TokenStream> {
 
     let options = Options::parse(options.stream(), kind).ok()?;
     let item: Item = syn::parse2(item).ok()?;
+    // A macro may be invoked within an `impl` block, which its own text does not show.
+    let is_method =
+        matches!(&item, Item::Fn(function) if mentions(&function.sig, &["self", "Self"]));
+    if is_method || !surroundings::is_in_module(at) {
+        unreplayed::warn(&own_name(&item)?, at);
+        return None;
+    }
     let (name, path) = match &item {
-        Item::Fn(function) => function_names(function)?,
+        Item::Fn(function) => function_names(function),
         Item::Impl(block) => block_names(block)?,
         _ => return None,
     };
@@ -55,12 +59,13 @@ pub fn generate(input: TokenStream) -> Option<TokenStream> {
         format_ident!("adcl_replay_{name}", span = Span::call_site()),
         compiler::describe(),
     );
+    let adcl = compiler::adcl();
     Some(generated(quote! {
         #[::core::prelude::v1::test]
         #(#[allow(#lints)])*
         fn #test() {
-            use ::adcl::runtime::{self as __adcl, Unbuildable as _};
-            let test = ::adcl::testing::Test {
+            use ::#adcl::runtime::{self as __adcl, Unbuildable as _};
+            let test = ::#adcl::testing::Test {
                 item: #path,
                 name: ::core::concat!(::core::module_path!(), "::", ::core::stringify!(#test)),
                 key: #key,
@@ -68,22 +73,29 @@ pub fn generate(input: TokenStream) -> Option<TokenStream> {
                 #build
                 harness: |__adcl_input| { #harness },
             };
-            ::adcl::testing::Test::run(&test);
+            ::#adcl::testing::Test::run(&test);
         }
     }))
 }
 
+/// The last segment of the item's path.
+fn own_name(item: &Item) -> Option<String> {
+    let name = match item {
+        Item::Fn(function) => &function.sig.ident,
+        Item::Impl(block) => match &*block.self_ty {
+            syn::Type::Path(ty) => &ty.path.segments.last()?.ident,
+            _ => return None,
+        },
+        _ => return None,
+    };
+    Some(name.unraw().to_string())
+}
+
 /// The end of the test's name, and an expression for the item's path.
-fn function_names(function: &ItemFn) -> Option<(String, TokenStream)> {
-    // A macro may be invoked within an `impl` block, which its own text does not show.
-    if crate::harness::mentions(&function.sig, &["self", "Self"]) {
-        return None;
-    }
+fn function_names(function: &ItemFn) -> (String, TokenStream) {
     let name = function.sig.ident.unraw().to_string();
-    Some((
-        name.clone(),
-        quote!(::core::concat!(::core::module_path!(), "::", #name)),
-    ))
+    let path = quote!(::core::concat!(::core::module_path!(), "::", #name));
+    (name, path)
 }
 
 fn block_names(block: &ItemImpl) -> Option<(String, TokenStream)> {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use adcl_ir::{Function, FunctionId, ImplId, Span, Type, Unsupported};
+use adcl_ir::{Function, FunctionId, ImplId, Program, Span, Type, Unsupported};
 
 /// One thing that gets a verdict.
 #[derive(Clone, Debug)]
@@ -22,6 +22,18 @@ pub struct Item {
     pub is_exported: bool,
     /// Whether `cargo test` replays its snapshots. Rust has no tests inside blocks and `impl`s.
     pub has_replay_test: bool,
+}
+
+impl Item {
+    /// Whether it stands in the body of a function, where no test can name it.
+    pub fn is_nested(&self, program: &Program) -> bool {
+        let is_nested = |&function: &FunctionId| !program[function].site.is_in_module;
+        match &self.subject {
+            Subject::Function(function) => is_nested(function),
+            Subject::Sequence(sequence) => sequence.constructors.iter().any(is_nested),
+            Subject::Unsupported(_) => false,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -65,6 +65,7 @@ pub fn save(
                 item: item.path.clone(),
                 panic: panic.message.clone(),
                 input: input::to_notation(program, item, input)?,
+                is_replayed: item.has_replay_test,
             };
             let folder = item.package_root.join(FOLDER);
             write(&folder, &snapshot)
@@ -73,13 +74,20 @@ pub fn save(
     };
     Ok(Saved {
         path,
-        caveat: caveat(item, panic),
+        caveat: caveat(program, item, panic),
     })
 }
 
-fn caveat(item: &Item, panic: &Panic) -> Option<String> {
+fn caveat(program: &Program, item: &Item, panic: &Panic) -> Option<String> {
     if !item.has_replay_test {
-        return Some("Rust has no tests within blocks, so `cargo test` does not replay it; `cargo adcl emit-tests` gives one".into());
+        let remedy = if item.is_nested(program) {
+            "move the item out of its function"
+        } else {
+            "`cargo adcl emit-tests` gives one"
+        };
+        return Some(format!(
+            "Rust has no tests within blocks, so `cargo test` does not replay it; {remedy}"
+        ));
     }
     (panic.after > NOTICEABLE).then(|| {
         let (seconds, limit) = (panic.after.as_secs(), DEFAULT_LIMIT.as_secs());

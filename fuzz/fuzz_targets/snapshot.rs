@@ -8,14 +8,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(snapshot) = Snapshot::parse(bytes) else {
         return;
     };
-    // The writer gets these two from the compiler, never from a file.
-    let (source, item) = ("src/lib.rs".into(), "demo::parse".into());
-    let saved = Snapshot {
-        source,
-        item,
-        ..snapshot
-    }
-    .to_string();
+    let saved = snapshot.to_string();
     let again = Snapshot::parse(saved.as_bytes()).expect("a saved snapshot can be read");
+    assert_eq!(again.source, snapshot.source);
     assert_eq!(again.to_string(), saved);
 });

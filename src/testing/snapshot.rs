@@ -11,6 +11,9 @@ use crate::runtime::{Input, NotationError, Reader};
 /// The version of the format that is written. Every earlier one is still read.
 const FORMAT: &str = "1";
 const MAX_BYTES: u64 = 16 << 20;
+const REPLAYED: &str = "description: cargo test fails while this input panics";
+/// The attribute looks for this line, and warns.
+const NOT_REPLAYED: &str = "description: cargo test does not replay this input";
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Snapshot {
@@ -21,6 +24,8 @@ pub struct Snapshot {
     /// The message of the panic that was seen.
     pub panic: String,
     pub input: Input,
+    /// Whether the item can have a test.
+    pub is_replayed: bool,
 }
 
 impl Snapshot {
@@ -40,6 +45,7 @@ impl Snapshot {
     pub fn parse(bytes: &[u8]) -> Result<Self, NotationError> {
         let text = decode(bytes);
         let (mut reader, mut source) = (Reader::new(&text), String::new());
+        let mut is_replayed = true;
         reader.expect("---")?;
         while !reader.take("---") {
             if reader.take("source:") {
@@ -48,6 +54,8 @@ impl Snapshot {
                     .strip_prefix('"')
                     .and_then(|rest| Reader::new(rest).quoted('"').ok());
                 source = quoted.unwrap_or_else(|| line.into());
+            } else if reader.take(NOT_REPLAYED) {
+                is_replayed = false;
             } else if reader.line().is_empty() {
                 return Err(reader.error("expected `---`"));
             }
@@ -69,6 +77,7 @@ impl Snapshot {
             item,
             panic,
             input,
+            is_replayed,
         })
     }
 }
@@ -80,25 +89,32 @@ impl fmt::Display for Snapshot {
             item,
             panic,
             input,
+            is_replayed,
         } = self;
-        let is_plain = source
-            .chars()
-            .all(|c| c.is_alphanumeric() || "/._-".contains(c));
-        let source = if is_plain {
-            source.clone()
-        } else {
-            format!("\"{}\"", source.replace('\\', "/").replace('"', "\\\""))
-        };
+        let description = if *is_replayed { REPLAYED } else { NOT_REPLAYED };
         // cargo-insta takes a file for its own, and may delete it, only if `source` comes first.
-        writeln!(
-            f,
-            "---\ndescription: cargo test fails while this input panics\nsource: {source}\n---"
-        )?;
+        writeln!(f, "---\n{description}\nsource: {}\n---", scalar(source))?;
         write!(
             f,
             "format: {FORMAT}\nitem: {item}\npanic: {panic:?}\n{input}"
         )
     }
+}
+
+/// `text` as YAML has it, with only such escapes as Rust has too.
+fn scalar(text: &str) -> String {
+    if text
+        .chars()
+        .all(|c| c.is_alphanumeric() || "/._-".contains(c))
+    {
+        return text.into();
+    }
+    let escaped = |c: char| match c {
+        '"' | '\\' => format!("\\{c}"),
+        _ if c.is_control() => format!("\\x{:02x}", u32::from(c)),
+        _ => c.into(),
+    };
+    format!("\"{}\"", String::from_iter(text.chars().map(escaped)))
 }
 
 /// Text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, or Latin-1.
@@ -111,10 +127,14 @@ fn decode(bytes: &[u8]) -> String {
     let text = match bytes {
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(u16::from_le_bytes),
         [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(u16::from_be_bytes),
-        _ => str::from_utf8(bytes).map_or_else(
-            |_| bytes.iter().copied().map(char::from).collect(),
-            String::from,
-        ),
+        // A comment in Latin-1 must not change what the UTF-8 around it says.
+        _ => bytes
+            .utf8_chunks()
+            .flat_map(|chunk| {
+                let stray = chunk.invalid().iter().copied().map(char::from);
+                chunk.valid().chars().chain(stray)
+            })
+            .collect(),
     };
     text.trim_start_matches('\u{feff}')
         .replace("\r\n", "\n")

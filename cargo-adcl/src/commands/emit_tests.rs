@@ -39,7 +39,9 @@ pub fn run(arguments: &EmitArgs, display: &DisplayArgs) -> anyhow::Result<Status
         } else {
             " for these items"
         };
-        bail!("no failure is saved{which}; `cargo adcl` and `cargo adcl scan` save them");
+        bail!(
+            "no failure is saved{which} that a test can repeat; `cargo adcl` and `cargo adcl scan` save them"
+        );
     }
     if arguments.write {
         write(
@@ -63,7 +65,15 @@ fn saved_failures(
     let mut collect = |discovery, home: &dyn Fn(&Item) -> Item| {
         let project = Project::load(workspace, discovery)?;
         for item in project.items.iter().filter(|item| filter.matches(item)) {
-            let snapshots = snapshot::load(&project.program, &home(item)).into_iter();
+            let snapshots = snapshot::load(&project.program, &home(item));
+            if item.is_nested(&project.program) && !snapshots.is_empty() {
+                console::warning(format_args!(
+                    "no test can call `{}`; move it out of its function",
+                    item.path
+                ));
+                continue;
+            }
+            let snapshots = snapshots.into_iter();
             tests.extend(snapshots.map(|found| Test::new(&project.program, item, &found?)));
         }
         anyhow::Ok(())

@@ -29,6 +29,8 @@ fn with_tests(old: &str, tests: &[&Test]) -> anyhow::Result<(String, Vec<String>
         "\n"
     };
 
+    let has_tabs = source.contains("\n\t") && !source.contains("\n    ");
+
     let mut insertions = Vec::new();
     for test in tests {
         let modules = modules_around(tokens.clone(), test.anchor.start);
@@ -47,8 +49,7 @@ fn with_tests(old: &str, tests: &[&Test]) -> anyhow::Result<(String, Vec<String>
     for &(offset, depth, test) in &insertions {
         new.extend([&source[copied..offset], newline]);
         for line in test.text.lines() {
-            let indent = if line.is_empty() { 0 } else { depth };
-            new.extend([newline, &"    ".repeat(indent), line]);
+            new.extend([newline, &indented(line, depth, has_tabs)]);
         }
         copied = offset;
     }
@@ -60,6 +61,15 @@ fn with_tests(old: &str, tests: &[&Test]) -> anyhow::Result<(String, Vec<String>
             .map(|(.., test)| test.name.clone())
             .collect(),
     ))
+}
+
+fn indented(line: &str, depth: usize, has_tabs: bool) -> String {
+    let code = line.trim_start_matches("    ");
+    match (code, has_tabs) {
+        ("", _) => String::new(),
+        (_, true) => "\t".repeat(depth + (line.len() - code.len()) / 4) + code,
+        (_, false) => "    ".repeat(depth) + line,
+    }
 }
 
 /// The bodies of the `mod` items around a position, outermost first.
