@@ -51,6 +51,8 @@ pub struct Translation {
     pub adts: Vec<AdtId>,
     /// Its source files, the root first.
     pub files: Vec<FileId>,
+    /// Each absolute path in a `#[path]`. A copy of the sources must lead it into the copy.
+    pub absolute_paths: Vec<Span>,
     /// The annotated items that only rustc found, by the crate's name and their own, such as those from a procedural macro.
     pub unseen: Vec<(String, Span)>,
 }
@@ -85,7 +87,7 @@ impl Crate {
 
     /// How often it names `adcl::check`, also within macros that are not expanded.
     pub fn annotation_count(&self) -> usize {
-        Imports::of(&self.expanded.file).count_checks(&self.expanded.file)
+        Imports::of(&self.expanded.file, &self.options).count_checks(&self.expanded.file)
     }
 
     /// Appends the crate's items to `program`, or leaves it as it was.
@@ -121,6 +123,7 @@ impl Crate {
                     impls: start.impls as u32..end.impls as u32,
                     adts,
                     files: self.expanded.sources.files.clone(),
+                    absolute_paths: self.expanded.sources.absolute_paths.clone(),
                     unseen,
                 });
             }

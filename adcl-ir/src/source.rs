@@ -71,6 +71,8 @@ pub(crate) struct Sources {
     inclusions: HashMap<FileId, Span>,
     /// The files of the crate, the root first.
     pub files: Vec<FileId>,
+    /// Each absolute path in a `#[path]`, from just after its quote.
+    pub absolute_paths: Vec<Span>,
 }
 
 impl Sources {
@@ -128,6 +130,16 @@ impl Sources {
 
     pub fn note_inclusion(&mut self, file: FileId, call: Span) {
         self.inclusions.insert(file, call);
+    }
+
+    pub fn note_absolute_path(&mut self, path: &syn::LitStr) {
+        // What a macro's body supplies has no place of its own.
+        if self.expansion_of(path.span()).is_none() {
+            let mut span = self.locate(path.span());
+            let quote = path.token().to_string().find('"').unwrap_or_default();
+            span.start.column += quote as u32 + 1;
+            self.absolute_paths.push(span);
+        }
     }
 
     /// The outermost invocation that produced the item at `span`, if one did.

@@ -57,8 +57,10 @@ impl Expander<'_> {
     /// Inlines the module's file, if it has one, and moves to its folders.
     pub(super) fn enter_module(&mut self, module: &mut syn::ItemMod) {
         let name = module.ident.unraw().to_string();
-        let written = take_path_attribute(&mut module.attrs);
-        let written = written.map(|path| normalized(&self.folders.by_path_attribute.join(path)));
+        let literal = take_path_attribute(&mut module.attrs);
+        let written = literal
+            .as_ref()
+            .map(|path| normalized(&self.folders.by_path_attribute.join(path.value())));
         let folder = self.folders.by_name.join(&name);
         let location = if module.content.is_some() {
             self.folders = Folders::within(written.unwrap_or(folder));
@@ -82,6 +84,12 @@ impl Expander<'_> {
                 file
             }
         };
+        if let Some(path) = literal
+            && module.content.is_some()
+            && Path::new(&path.value()).is_absolute()
+        {
+            self.sources.note_absolute_path(&path);
+        }
         // So rustc finds the files of modules that are left for it to read.
         let location = location.to_string_lossy();
         module
@@ -137,7 +145,7 @@ impl Expander<'_> {
     }
 }
 
-fn take_path_attribute(attributes: &mut Vec<syn::Attribute>) -> Option<String> {
+fn take_path_attribute(attributes: &mut Vec<syn::Attribute>) -> Option<syn::LitStr> {
     let position = attributes
         .iter()
         .position(|attribute| attribute.path().is_ident("path"))?;
@@ -151,7 +159,7 @@ fn take_path_attribute(attributes: &mut Vec<syn::Attribute>) -> Option<String> {
         Expr::Lit(syn::ExprLit {
             lit: syn::Lit::Str(path),
             ..
-        }) => Some(path.value()),
+        }) => Some(path.clone()),
         _ => None,
     }
 }

@@ -40,6 +40,8 @@ pub struct CrateOptions {
     pub cfg: Cfg,
     /// What `env!` sees.
     pub env: BTreeMap<String, String>,
+    /// Its name for `adcl`, if the manifest renames that dependency.
+    pub adcl_alias: Option<String>,
 }
 
 pub(crate) struct Expanded {

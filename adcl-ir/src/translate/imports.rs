@@ -10,10 +10,13 @@ use syn::UseTree;
 use syn::visit::Visit;
 
 use super::name_of;
+use crate::CrateOptions;
 use crate::source::{identifiers, is_punct};
 
 #[derive(Default)]
 pub(crate) struct Imports {
+    /// The name of the dependency on `adcl`.
+    adcl: String,
     /// The paths by which `adcl::check` may be named.
     checks: HashSet<String>,
     /// The names that `as` introduces.
@@ -23,9 +26,13 @@ pub(crate) struct Imports {
 }
 
 impl Imports {
-    pub fn of(file: &syn::File) -> Self {
-        let mut imports = Self::default();
-        imports.checks.insert("adcl::check".into());
+    pub fn of(file: &syn::File, options: &CrateOptions) -> Self {
+        let adcl = options.adcl_alias.as_deref().unwrap_or("adcl");
+        let mut imports = Self {
+            adcl: adcl.into(),
+            checks: [format!("{adcl}::check")].into(),
+            ..Self::default()
+        };
         imports.visit_file(file);
         imports
     }
@@ -73,15 +80,17 @@ impl Imports {
                 self.renamed.insert(name_of(&import.rename));
                 self.add(&joined(&import.ident), name_of(&import.rename));
             }
-            UseTree::Glob(_) if prefix == "adcl::" => self.add("adcl::check", "check".into()),
+            UseTree::Glob(_) if prefix.strip_suffix("::") == Some(&self.adcl) => {
+                self.add(&format!("{prefix}check"), "check".into())
+            }
             UseTree::Glob(_) => {}
         }
     }
 
     fn add(&mut self, path: &str, name: String) {
-        match path {
-            "adcl::check" => drop(self.checks.insert(name.clone())),
-            "adcl" => drop(self.checks.insert(format!("{name}::check"))),
+        match path.strip_prefix(&self.adcl) {
+            Some("::check") => drop(self.checks.insert(name.clone())),
+            Some("") => drop(self.checks.insert(format!("{name}::check"))),
             _ => {}
         }
         let root = path.split("::").next().unwrap_or_default();
@@ -97,7 +106,7 @@ impl Visit<'_> for Imports {
     }
 
     fn visit_item_extern_crate(&mut self, import: &syn::ItemExternCrate) {
-        if import.ident == "adcl" && crate::expand::has(&import.attrs, "macro_use") {
+        if import.ident == self.adcl && crate::expand::has(&import.attrs, "macro_use") {
             self.checks.insert("check".into());
         }
     }

@@ -42,7 +42,7 @@ pub(crate) fn translate(
         sources: &expanded.sources,
         options,
         has_std: expanded.has_std,
-        imports: Imports::of(&file),
+        imports: Imports::of(&file, options),
         rustc,
         questions: 0,
         context: Context {

@@ -29,7 +29,7 @@ pub fn translate_files(edition: &str, files: &[(&str, &str)]) -> Translated {
         edition: edition.parse().unwrap(),
         is_library: true,
         cfg: Cfg(["feature=\"on\"".into()].into()),
-        env: Default::default(),
+        ..Default::default()
     };
     let check = |text: &str| {
         let copy = folder.path().join("copy");

@@ -12,7 +12,7 @@ use super::select;
 use crate::cli::{self, CheckArgs};
 use crate::finding::{Finding, SnapshotNote};
 use crate::item::Item;
-use crate::project::{Project, Workspace};
+use crate::project::{self, Project, Workspace};
 use crate::replay::Replayer;
 use crate::search::{self, Checker};
 use crate::settings::Settings;
@@ -84,7 +84,7 @@ impl Examiner<'_> {
         let mut finding = Finding {
             function: item.path.clone(),
             location: source::locate(&self.project.program, item.span),
-            conclusion: internal_error(),
+            conclusion: cut_short("an internal error ended the check"),
             cached: false,
             denies_unknown: false,
             snapshot: None,
@@ -100,6 +100,12 @@ impl Examiner<'_> {
                     error.context(format!("cannot save the input for `{}`", item.path)),
                 )
             }),
+            Err(error) if is_the_disks_fault(&error) => {
+                finding.conclusion = cut_short("the disk is full, or cannot be written");
+                let error =
+                    error.context(format!("cannot write the files to check `{}`", item.path));
+                Some((Status::BadInput, error))
+            }
             Err(error) => Some((
                 Status::Internal,
                 error.context(format!("internal error in checking `{}`", item.path)),
@@ -181,6 +187,11 @@ impl Examiner<'_> {
         if !self.saves {
             return Ok(());
         }
+        // Two runs at once may find two inputs for one bug. The later must see the earlier's file.
+        let turns = self.workspace.folder.join("saving");
+        let _turn = finding
+            .failure()
+            .map(|_| project::lock(&turns.join(project::digest([&item.path]))));
         let save = |item| {
             finding
                 .failure()
@@ -218,10 +229,22 @@ impl Examiner<'_> {
     }
 }
 
-fn internal_error() -> Conclusion {
+/// Most writing is done by rustc and the linker, whose errors come only as text.
+fn is_the_disks_fault(error: &anyhow::Error) -> bool {
+    const CAUSES: [&str; 4] = [
+        "No space left on device",
+        "Read-only file system",
+        "quota exceeded",
+        "File too large",
+    ];
+    let message = format!("{error:#}");
+    CAUSES.iter().any(|cause| message.contains(cause))
+}
+
+fn cut_short(cause: &str) -> Conclusion {
     let verdict = Verdict::Unknown(Unknown {
         reason: Reason::Resource,
-        detail: "an internal error ended the check".to_owned(),
+        detail: cause.to_owned(),
         location: None,
         bound: None,
     });

@@ -1,13 +1,14 @@
 //! Has Cargo build the selected packages in adcl's own target folder.
 
-use std::io::BufReader;
+use std::io::{self, BufReader, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::thread::{self, JoinHandle};
 use std::{env, fs};
 
 use anyhow::{Context, ensure};
 use cargo_metadata::diagnostic::DiagnosticLevel;
-use cargo_metadata::{Message, PackageId, Target};
+use cargo_metadata::{CompilerMessage, Message, PackageId, Target};
 
 use super::Workspace;
 use super::invocation::Invocation;
@@ -36,6 +37,8 @@ pub struct Unit {
     pub invocation: Invocation,
     /// Holds all that adcl makes of it. It is named like the crate's files.
     pub folder: PathBuf,
+    /// Its name for `adcl`, if the manifest renames that dependency.
+    pub adcl_alias: Option<String>,
 }
 
 impl Unit {
@@ -64,36 +67,23 @@ impl Unit {
 /// Builds the libraries and programs, or the `targets` that Cargo's options name.
 pub fn build(workspace: &Workspace, targets: &[&str]) -> anyhow::Result<Vec<Unit>> {
     let mut command = command(workspace)?;
-    let mut cargo = confine(command.args(targets), None)
-        .stdout(Stdio::piped())
+    command.args(targets).stdout(Stdio::piped());
+    // Cargo gives up when it cannot write its progress, as to a pipe that has closed.
+    if !io::stderr().is_terminal() {
+        command.stderr(Stdio::piped());
+    }
+    let mut cargo = confine(&mut command, None)
         .spawn()
         .context("cannot run Cargo")?;
-    let mut announced = Vec::new();
-    for message in cargo
-        .stdout
+    let relay = cargo
+        .stderr
         .take()
-        .into_iter()
-        .flat_map(|stdout| Message::parse_stream(BufReader::new(stdout)))
-    {
-        let Message::CompilerMessage(message) = message? else {
-            continue;
-        };
-        if let Some(folder) = message.message.message.strip_prefix(ANNOUNCEMENT) {
-            announced.push((PathBuf::from(folder), message.package_id, message.target));
-        } else if matches!(
-            message.message.level,
-            DiagnosticLevel::Error | DiagnosticLevel::Ice
-        ) {
-            console::log(
-                message
-                    .message
-                    .rendered
-                    .unwrap_or(message.message.message)
-                    .trim_end(),
-            );
-        }
-    }
-    ensure!(cargo.wait()?.success(), "the build fails");
+        .map(|progress| thread::spawn(|| console::relay(progress)));
+    let announced = read_messages(cargo.stdout.take().context("Cargo has no output")?);
+    let status = cargo.wait()?;
+    let _ = relay.map(JoinHandle::join);
+    ensure!(status.success(), "the build fails");
+    let mut announced = announced?;
     announced.sort_by(|a, b| (&a.2.src_path, &a.0).cmp(&(&b.2.src_path, &b.0)));
     let unit = |(folder, package, target): (PathBuf, _, _)| {
         let record = fs::read(folder.join(RECORD_FILE))
@@ -106,6 +96,7 @@ pub fn build(workspace: &Workspace, targets: &[&str]) -> anyhow::Result<Vec<Unit
             )
         })?;
         Ok(Unit {
+            adcl_alias: workspace.adcl_alias(&package),
             package,
             target,
             invocation,
@@ -113,6 +104,28 @@ pub fn build(workspace: &Workspace, targets: &[&str]) -> anyhow::Result<Vec<Unit
         })
     };
     announced.into_iter().map(unit).collect()
+}
+
+/// Shows the errors, and gives the folder of each crate that the wrapper announces.
+fn read_messages(output: impl Read) -> io::Result<Vec<(PathBuf, PackageId, Target)>> {
+    let mut announced = Vec::new();
+    for message in Message::parse_stream(BufReader::new(output)) {
+        let Message::CompilerMessage(CompilerMessage {
+            message,
+            package_id,
+            target,
+            ..
+        }) = message?
+        else {
+            continue;
+        };
+        if let Some(folder) = message.message.strip_prefix(ANNOUNCEMENT) {
+            announced.push((folder.into(), package_id, target));
+        } else if matches!(message.level, DiagnosticLevel::Error | DiagnosticLevel::Ice) {
+            console::log(message.rendered.unwrap_or(message.message).trim_end());
+        }
+    }
+    Ok(announced)
 }
 
 fn command(workspace: &Workspace) -> anyhow::Result<Command> {
@@ -189,42 +202,4 @@ fn host() -> anyhow::Result<String> {
         env!("CARGO_PKG_RUST_VERSION")
     );
     Ok(String::from_utf8_lossy(&rustc.stdout).trim().into())
-}
-
-/// Puts `Cargo.lock` back as it was when this is dropped.
-pub struct KeptLockfile {
-    path: PathBuf,
-    original: Option<Vec<u8>>,
-    /// Where the lockfile of a workspace without one waits for the next run.
-    spare: PathBuf,
-}
-
-impl KeptLockfile {
-    pub fn new(workspace: &Workspace) -> Self {
-        let path = PathBuf::from(workspace.metadata.workspace_root.join("Cargo.lock"));
-        let spare = workspace.folder.join(format!(
-            "{}.lock",
-            super::digest([path.as_os_str().as_encoded_bytes()])
-        ));
-        let original = fs::read(&path).ok();
-        if !path.exists() {
-            let _ = fs::copy(&spare, &path);
-        }
-        Self {
-            path,
-            original,
-            spare,
-        }
-    }
-}
-
-impl Drop for KeptLockfile {
-    fn drop(&mut self) {
-        // If the folder cannot be written, Cargo has changed nothing in it either.
-        let _ = match &self.original {
-            Some(original) if fs::read(&self.path).is_ok_and(|now| now == *original) => Ok(()),
-            Some(original) => fs::write(&self.path, original),
-            None => fs::copy(&self.path, &self.spare).and(fs::remove_file(&self.path)),
-        };
-    }
 }

@@ -3,11 +3,12 @@
 use std::collections::{BTreeSet, HashSet};
 use std::path::PathBuf;
 
-use adcl_ir::{Cfg, Crate, CrateOptions, Program};
+use adcl_ir::{Crate, CrateOptions, Program};
 use anyhow::{Context, bail};
 use cargo_metadata::{Package, Target};
 
-use super::cargo::{self, KeptLockfile, Unit};
+use super::cargo::{self, Unit};
+use super::lockfile::KeptLockfile;
 use super::probing::{self, Translated};
 use super::{Discovery, Project, Workspace, discovery, lock};
 use crate::console;
@@ -98,12 +99,14 @@ impl<'w> Loader<'w> {
             .filter(|package| may_use_adcl(package))
         {
             let built = self.waiting.iter().find(|unit| unit.package == package.id);
-            let cfg = built.map(|unit| unit.options().cfg).unwrap_or_default();
+            let shared = CrateOptions {
+                cfg: built.map(|unit| unit.options().cfg).unwrap_or_default(),
+                adcl_alias: self.workspace.adcl_alias(&package.id),
+                ..CrateOptions::default()
+            };
             for target in &package.targets {
-                let (ordinary, in_tests) = (
-                    annotations(target, &cfg, false),
-                    annotations(target, &cfg, true),
-                );
+                let [ordinary, in_tests] =
+                    [false, true].map(|in_tests| annotations(target, &shared, in_tests));
                 if (target.is_proc_macro() || target.is_custom_build()) && in_tests > 0 {
                     bail!(
                         "{} has `#[adcl::check]`, but runs only within the compiler; move that code to a library",
@@ -206,12 +209,11 @@ fn may_use_adcl(package: &Package) -> bool {
 }
 
 /// A target that cannot be read has none; if it is built, that error comes later.
-fn annotations(target: &Target, cfg: &Cfg, in_tests: bool) -> usize {
+fn annotations(target: &Target, shared: &CrateOptions, in_tests: bool) -> usize {
     let mut options = CrateOptions {
         root: target.src_path.clone().into(),
-        cfg: cfg.clone(),
         edition: probing::edition(target),
-        ..CrateOptions::default()
+        ..shared.clone()
     };
     options.cfg.0.extend(in_tests.then(|| "test".into()));
     Crate::read(&mut Program::default(), options).map_or(0, |source| source.annotation_count())

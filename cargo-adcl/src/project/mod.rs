@@ -8,6 +8,7 @@ mod cargo;
 mod discovery;
 mod invocation;
 mod loader;
+mod lockfile;
 mod probing;
 mod workspace;
 mod wrapper;

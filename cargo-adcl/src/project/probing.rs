@@ -33,6 +33,7 @@ impl Unit {
             is_library: self.is_library(),
             cfg: Cfg(invocation.cfg.iter().cloned().collect()),
             env: invocation.env.clone(),
+            adcl_alias: self.adcl_alias.clone(),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
-use cargo_metadata::{Metadata, MetadataCommand, Package};
+use cargo_metadata::{Metadata, MetadataCommand, Package, PackageId};
 
 /// Cargo's own options.
 #[derive(Clone, Debug, Default)]
@@ -64,6 +64,14 @@ impl Workspace {
             selection: selection.clone(),
             metadata,
         })
+    }
+
+    /// The member's name for `adcl` in code, if its manifest renames that dependency.
+    pub(super) fn adcl_alias(&self, member: &PackageId) -> Option<String> {
+        let mut members = self.metadata.packages.iter();
+        let dependencies = &members.find(|known| known.id == *member)?.dependencies;
+        let adcl = dependencies.iter().find(|used| used.name == "adcl")?;
+        Some(adcl.rename.as_ref()?.replace('-', "_"))
     }
 }
 

@@ -9,12 +9,13 @@ use std::process::Command;
 use std::time::{Duration, SystemTime};
 
 use adcl::RUNTIME_SOURCES;
-use adcl_ir::Program;
+use adcl_ir::{FileId, Program, Translation};
 use anyhow::{Context, ensure};
+use serde::{Deserialize, Serialize};
 
 use super::harness::{Harness, RUNTIME};
 use super::mirror::{self, Insertions, mirrored};
-use crate::project::{Report, Unit, assignment, digest, places, run_rustc};
+use crate::project::{Report, Translated, Unit, assignment, digest, places, run_rustc};
 
 /// Follows a harness's symbol in the name of its file.
 pub const HARNESS_EXTENSION: &str = "harness";
@@ -30,17 +31,25 @@ const CODEGEN: [&str; 4] = [
 
 pub struct Executable {
     pub path: PathBuf,
-    /// The harnesses that it lacks, by their symbols, each with rustc's error.
+    pub making: Making,
+}
+
+/// What is kept beside the program.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Making {
+    /// The harnesses that it lacks, by their symbols, each with the reason.
     pub rejected: BTreeMap<String, String>,
+    pub insertions: Insertions,
 }
 
 /// The caller holds the lock on adcl's `folder`.
 pub fn build(
     program: &Program,
-    unit: &Unit,
+    translated: &Translated,
     harnesses: Vec<Harness>,
     folder: &Path,
 ) -> anyhow::Result<Executable> {
+    let unit = &translated.unit;
     let runtime = runtime(unit, folder)?;
     let inputs = [
         unit.invocation.stamp.as_bytes(),
@@ -57,14 +66,14 @@ pub fn build(
         all.join(key),
         format!("replay{}", std::env::consts::EXE_SUFFIX),
     );
-    let (path, list) = (home.join(name), home.join("rejected.json"));
-    // The list is written last, so a program that has one is whole.
-    let kept = fs::read(&list)
+    let (path, record) = (home.join(name), home.join("making.json"));
+    // The record is written last, so a program that has one is whole.
+    let kept = fs::read(&record)
         .ok()
-        .and_then(|list| serde_json::from_slice(&list).ok());
-    if let Some(rejected) = kept.filter(|_| path.exists()) {
+        .and_then(|record| serde_json::from_slice(&record).ok());
+    if let Some(making) = kept.filter(|_| path.exists()) {
         File::open(&home)?.set_modified(SystemTime::now())?;
-        return Ok(Executable { path, rejected });
+        return Ok(Executable { path, making });
     }
     remove_unused(&all);
     fs::create_dir_all(&home)?;
@@ -72,17 +81,18 @@ pub fn build(
     let mut compilation = Compilation {
         program,
         unit,
+        translation: &translated.translation,
         runtime,
         harnesses,
         scratch: scratch.path(),
-        rejected: BTreeMap::new(),
+        making: Making::default(),
     };
     let library = compilation.library()?;
     compilation.link(&library, &path)?;
-    fs::write(list, serde_json::to_vec(&compilation.rejected)?)?;
+    fs::write(record, serde_json::to_vec(&compilation.making)?)?;
     Ok(Executable {
         path,
-        rejected: compilation.rejected,
+        making: compilation.making,
     })
 }
 
@@ -145,51 +155,75 @@ fn runtime(unit: &Unit, folder: &Path) -> anyhow::Result<PathBuf> {
 struct Compilation<'a> {
     program: &'a Program,
     unit: &'a Unit,
+    translation: &'a Translation,
     runtime: PathBuf,
     harnesses: Vec<Harness>,
     scratch: &'a Path,
-    rejected: BTreeMap<String, String>,
+    making: Making,
 }
 
 impl Compilation<'_> {
     /// Compiles the user's crate as a library, leaving out the harnesses that rustc rejects.
     fn library(&mut self) -> anyhow::Result<PathBuf> {
-        let invocation = &self.unit.invocation;
         let library = self.scratch.join("libchecked.rlib");
+        let files_read = self.scratch.join("checked.d");
         loop {
-            let copy = self.scratch.join(format!("copy-{}", self.rejected.len()));
-            let top = invocation
-                .directory
-                .parent()
-                .unwrap_or(&invocation.directory);
-            mirror::write(&copy, &self.insertions()?, top).context("cannot copy the sources")?;
-            let mut rustc = self.rustc(&invocation.crate_name);
-            invocation.add_externs(&mut rustc, |path| path);
-            rustc
-                .args(["--crate-type=rlib", "--remap-path-prefix"])
-                .arg(assignment(&copy, Path::new("/")));
-            let report = run_rustc(
-                rustc
-                    .arg(mirrored(&copy, &invocation.root))
-                    .arg("-o")
-                    .arg(&library),
-                "",
-            )?;
+            let count = self.making.rejected.len();
+            let mut rustc = self.copy_sources(&self.scratch.join(format!("copy-{count}")))?;
+            rustc.arg(assignment("--emit=link,dep-info", &files_read));
+            let report = run_rustc(rustc.arg("-o").arg(&library), "")?;
             if report.succeeded {
+                self.reject_unread(&String::from_utf8_lossy(&fs::read(files_read)?));
                 return Ok(library);
             }
-            let count = self.rejected.len();
             self.reject(&report);
             ensure!(
-                self.rejected.len() > count,
+                self.making.rejected.len() > count,
                 "the private copy does not compile: {}",
                 report.complaint()
             );
         }
     }
 
-    fn insertions(&self) -> std::io::Result<Insertions> {
-        let mut insertions = Insertions::from([(self.unit.invocation.root.clone(), Vec::new())]);
+    /// Fills the folder `copy`, and gives the command that compiles it.
+    fn copy_sources(&mut self, copy: &Path) -> anyhow::Result<Command> {
+        let invocation = &self.unit.invocation;
+        self.making.insertions = self.insertions(copy)?;
+        let insertions = &self.making.insertions;
+        let top = invocation.directory.parent();
+        mirror::write(copy, insertions, top.unwrap_or(&invocation.directory))
+            .context("cannot copy the sources")?;
+
+        let mut rustc = self.rustc(&invocation.crate_name);
+        invocation.add_externs(&mut rustc, |path| path);
+        if let Some(generated) = invocation.env.get("OUT_DIR")
+            && insertions
+                .iter()
+                .any(|(file, own)| file.starts_with(generated) && !own.is_empty())
+        {
+            rustc.env("OUT_DIR", mirrored(copy, generated.as_ref()));
+        }
+        rustc
+            .args(["--crate-type=rlib", "--remap-path-prefix"])
+            .arg(assignment(copy, Path::new("/")))
+            .arg(mirrored(copy, &invocation.root));
+        Ok(rustc)
+    }
+
+    /// Even a file without any is copied: from behind a link, `..` would lead to the originals.
+    fn insertions(&self, copy: &Path) -> std::io::Result<Insertions> {
+        let path = |file: FileId| self.program[file].path.clone();
+        let files = self.translation.files.iter();
+        let mut insertions: Insertions = files.map(|&file| (path(file), Vec::new())).collect();
+        let mut insert = |file, position, text| {
+            insertions
+                .entry(path(file))
+                .or_default()
+                .push((position, text))
+        };
+        for written in &self.translation.absolute_paths {
+            insert(written.file, written.start, copy.to_string_lossy().into());
+        }
         for harness in &self.harnesses {
             let file = self
                 .scratch
@@ -197,10 +231,7 @@ impl Compilation<'_> {
                 .with_extension(HARNESS_EXTENSION);
             fs::write(&file, &harness.code)?;
             let item = format!(" const _: () = include!({:?}); ", file.to_string_lossy());
-            insertions
-                .entry(self.program[harness.after.file].path.clone())
-                .or_default()
-                .push((harness.after.end, item));
+            insert(harness.after.file, harness.after.end, item);
         }
         Ok(insertions)
     }
@@ -229,8 +260,20 @@ impl Compilation<'_> {
                     is_at(harness)
                 }
             });
-            self.rejected
+            self.making
+                .rejected
                 .extend(culprits.map(|harness| (harness.symbol, error.message.clone())));
+        }
+    }
+
+    /// A harness whose copy rustc never read would keep all the others from linking.
+    fn reject_unread(&mut self, files_read: &str) {
+        let is_unread = |harness: &mut Harness| {
+            !files_read.contains(&format!("{}.{HARNESS_EXTENSION}", harness.symbol))
+        };
+        for harness in self.harnesses.extract_if(.., is_unread) {
+            let reason = "its file has an absolute path, which leads out of adcl's copy".into();
+            self.making.rejected.insert(harness.symbol, reason);
         }
     }
 

@@ -1,13 +1,14 @@
 //! A private copy of a crate's sources, with the harnesses put in.
 //!
-//! Only the files that change are copied, each under its absolute path. Everything around them
-//! is a link, so `#[path]` and `include_str!` find what they find in the original.
+//! Each source file is copied under its absolute path. Everything around them is a link, so
+//! `include_str!` finds what it finds in the original.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path, PathBuf};
 use std::{fs, io};
 
 use adcl_ir::{Position, read_source};
+use unicode_width::UnicodeWidthChar;
 
 /// Text to insert, by file and place. It has no line break, so all lines keep their numbers.
 pub type Insertions = BTreeMap<PathBuf, Vec<(Position, String)>>;
@@ -62,6 +63,43 @@ fn inserted(text: String, insertions: &[(Position, String)]) -> String {
         }
     }
     lines.join("\n")
+}
+
+/// The column of the original, in characters, for the one that a panic in the copy reports.
+///
+/// That one counts the insertions too, and counts as a terminal shows the line.
+pub fn original_column(
+    insertions: &Insertions,
+    file: &Path,
+    line: u32,
+    reported: u32,
+) -> Option<u32> {
+    let source = read_source(file).ok()?;
+    let text = source.lines().nth(line.checked_sub(1)? as usize)?;
+    let insertions = insertions.get(file).map_or(&[][..], Vec::as_slice);
+    let mut shown = 1;
+    for (column, character) in (1..).zip(text.chars()) {
+        let here = insertions
+            .iter()
+            .filter(|(at, _)| *at == Position { line, column });
+        shown += here
+            .flat_map(|(_, text)| text.chars())
+            .map(width)
+            .sum::<usize>();
+        shown += width(character);
+        if shown > reported as usize {
+            return Some(column);
+        }
+    }
+    None
+}
+
+/// As rustc counts it.
+fn width(character: char) -> usize {
+    match character {
+        '\t' => 4,
+        other => other.width().unwrap_or(1),
+    }
 }
 
 #[cfg(unix)]

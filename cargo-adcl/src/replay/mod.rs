@@ -9,7 +9,6 @@ mod mirror;
 mod observation;
 mod process;
 
-use std::path::Path;
 use std::process::Command;
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
@@ -57,24 +56,24 @@ impl<'p> Replayer<'p> {
     pub fn run(&self, item: &Item, input: &Input, limits: Limits) -> anyhow::Result<Observation> {
         let (executable, unit) = self.executable(item)?;
         let symbol = harness::symbol(item).context("the item cannot be called")?;
-        if let Some(error) = executable.rejected.get(&symbol) {
+        if let Some(error) = executable.making.rejected.get(&symbol) {
             return Ok(Observation::Uncallable(error.clone()));
         }
         let text = input::to_notation(&self.project.program, item, input)?.to_string();
-        // What the code writes to its working directory does not land in the user's.
-        let directory = tempfile::tempdir()?;
+        // What the code writes to its working directory does not land in the user's. On a full
+        // disk there is no new folder to be had.
+        let fresh = tempfile::tempdir();
+        let own = executable.path.parent().unwrap_or(&self.project.folder);
         let mut command = Command::new(&executable.path);
         command
             .arg(symbol)
-            .current_dir(&directory)
+            .current_dir(fresh.as_ref().map_or(own, |fresh| fresh.path()))
             .envs(&unit.invocation.env)
             .env("RUST_BACKTRACE", "0");
         let start = Instant::now();
-        match process::run(command, &text, limits).context("cannot run the replay")? {
+        match process::run(command, text, limits).context("cannot run the replay")? {
             Ending::Fault(observation) => Ok(observation),
-            Ending::Reported(report) => {
-                self.read_report(&report, item, &unit.invocation.directory, start.elapsed())
-            }
+            Ending::Reported(report) => self.read_report(&report, item, start.elapsed()),
         }
     }
 
@@ -82,7 +81,6 @@ impl<'p> Replayer<'p> {
         &self,
         report: &str,
         item: &Item,
-        directory: &Path,
         after: Duration,
     ) -> anyhow::Result<Observation> {
         let (ending, details) = report.split_once(' ').unwrap_or((report, ""));
@@ -107,10 +105,12 @@ impl<'p> Replayer<'p> {
                 (span.start.line, span.start.column),
             )
         } else {
-            (
-                adcl_ir::normalized(&directory.join(file)),
-                (line.parse()?, column.parse()?),
-            )
+            let (executable, unit) = self.executable(item)?;
+            let file = adcl_ir::normalized(&unit.invocation.directory.join(file));
+            let (line, column) = (line.parse()?, column.parse()?);
+            let original =
+                mirror::original_column(&executable.making.insertions, &file, line, column);
+            (file, (line, original.unwrap_or(column)))
         };
         Ok(Observation::Panicked(Panic::new(
             message, file, position, after,
@@ -155,7 +155,7 @@ impl<'p> Replayer<'p> {
     fn executable(&self, item: &Item) -> anyhow::Result<(&Executable, &'p project::Unit)> {
         let project = self.project;
         let position = self.crate_of(item).context("the item cannot be called")?;
-        let unit = &project.crates[position].unit;
+        let translated = &project.crates[position];
         let build = || {
             let items = project
                 .items
@@ -165,11 +165,14 @@ impl<'p> Replayer<'p> {
                 .filter_map(|item| Harness::of(&project.program, item))
                 .collect();
             let _lock = project::lock(&project.folder)?;
-            executable::build(&project.program, unit, harnesses, &project.folder)
+            executable::build(&project.program, translated, harnesses, &project.folder)
         };
         let built = self.executables[position]
             .get_or_init(|| build().map_err(|error| format!("{error:#}")));
-        Ok((built.as_ref().map_err(|error| anyhow!("{error}"))?, unit))
+        Ok((
+            built.as_ref().map_err(|error| anyhow!("{error}"))?,
+            &translated.unit,
+        ))
     }
 
     fn crate_of(&self, item: &Item) -> Option<usize> {

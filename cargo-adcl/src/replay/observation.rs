@@ -32,6 +32,7 @@ pub struct Panic {
     /// Absolute for the user's files. It may be a file of the standard library.
     pub file: PathBuf,
     pub line: u32,
+    /// In characters.
     pub column: u32,
     /// How long the run took.
     pub after: Duration,

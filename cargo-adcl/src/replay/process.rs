@@ -1,6 +1,6 @@
 //! Runs the replay's program within limits, and finds out how it ended.
 
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Read, Write};
 use std::process::{Command, ExitStatus};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::thread;
@@ -30,10 +30,10 @@ struct Output {
     tail: Vec<u8>,
 }
 
-pub fn run(mut command: Command, input: &str, limits: Limits) -> io::Result<Ending> {
-    let mut stdin = tempfile::tempfile()?;
-    stdin.write_all(input.as_bytes())?;
-    stdin.rewind()?;
+pub fn run(mut command: Command, input: String, limits: Limits) -> io::Result<Ending> {
+    // No file is written, so that a failure can be confirmed on a full disk.
+    let (stdin, mut feed) = io::pipe()?;
+    thread::spawn(move || feed.write_all(input.as_bytes()));
     let (reader, writer) = io::pipe()?;
     command
         .stdin(stdin)

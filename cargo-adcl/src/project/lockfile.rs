@@ -1,0 +1,93 @@
+//! Cargo writes `Cargo.lock` when it builds, but a scan changes no file of the crate.
+
+use std::fs;
+use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::{Workspace, digest};
+
+/// The lockfile that is yet to be put back.
+static PENDING: Mutex<Option<Lockfile>> = Mutex::new(None);
+
+struct Lockfile {
+    path: PathBuf,
+    original: Option<Vec<u8>>,
+    /// Where the lockfile of a workspace without one waits for the next run.
+    spare: PathBuf,
+}
+
+/// Puts `Cargo.lock` back as it was when this is dropped, or the command is interrupted.
+pub struct KeptLockfile(());
+
+impl KeptLockfile {
+    pub fn new(workspace: &Workspace) -> Self {
+        #[cfg(unix)]
+        put_back_on_signals();
+        let path = PathBuf::from(workspace.metadata.workspace_root.join("Cargo.lock"));
+        let name = digest([path.as_os_str().as_encoded_bytes()]) + ".lock";
+        let spare = workspace.folder.join(name);
+        let (mut pending, original) = (pending(), fs::read(&path).ok());
+        // A part of a lockfile, as a full disk leaves, would fail the build.
+        if !path.exists() && fs::copy(&spare, &path).is_err() {
+            let _ = fs::remove_file(&path);
+        }
+        *pending = Some(Lockfile {
+            path,
+            original,
+            spare,
+        });
+        Self(())
+    }
+}
+
+impl Drop for KeptLockfile {
+    fn drop(&mut self) {
+        put_back(&mut pending());
+    }
+}
+
+fn pending() -> MutexGuard<'static, Option<Lockfile>> {
+    PENDING.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn put_back(pending: &mut Option<Lockfile>) {
+    let Some(Lockfile {
+        path,
+        original,
+        spare,
+    }) = pending.take()
+    else {
+        return;
+    };
+    let now = fs::read(&path).ok();
+    // If the folder cannot be written, Cargo has changed nothing in it either.
+    let _ = match original {
+        _ if now == original => Ok(()),
+        Some(original) => fs::write(path, original),
+        None => {
+            if now != fs::read(&spare).ok() && fs::copy(&path, &spare).is_err() {
+                let _ = fs::remove_file(spare);
+            }
+            fs::remove_file(path)
+        }
+    };
+}
+
+/// The signal then ends the command as it would have.
+#[cfg(unix)]
+fn put_back_on_signals() {
+    use signal_hook::consts::{SIGINT, SIGTERM};
+
+    static WATCHING: std::sync::Once = std::sync::Once::new();
+    WATCHING.call_once(|| {
+        if let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]) {
+            std::thread::spawn(move || {
+                for signal in &mut signals {
+                    let mut pending = pending();
+                    put_back(&mut pending);
+                    let _ = signal_hook::low_level::emulate_default_handler(signal);
+                }
+            });
+        }
+    });
+}
