@@ -6,6 +6,7 @@ use serde_json::json;
 
 use crate::run::{self, Ended, Finish};
 use crate::sandbox::{Sandbox, by_name, target_folder};
+use crate::saved;
 
 const SOURCE: &str = r#"#[adcl::check]
 pub fn total(n: u32) -> u16 {
@@ -121,14 +122,52 @@ fn a_failure_is_shown_like_rustcs_errors_and_saved_once() {
         shown(Ended::wait(run)).printing("= saved: adcl-snapshots/");
     }
     assert_eq!(sandbox.files("adcl-snapshots").len(), 1);
+}
 
-    let (reader, writer) = std::io::pipe().unwrap();
-    drop(reader);
-    sandbox
-        .command(&["total"])
-        .stdout(writer)
-        .finish()
-        .with_status(1);
+#[test]
+fn no_command_takes_a_closed_pipe_for_a_fault() {
+    let sandbox = Sandbox::annotated("piping", SOURCE);
+    let commands: [(&[&str], _); 7] = [
+        (&["total"], 1),
+        (&["count", "--message-format=json"], 0),
+        (&["--list"], 0),
+        (&["emit-tests"], 0),
+        (&["scan", "total"], 1),
+        (&["chc", "total"], 0),
+        (&["completions", "bash"], 0),
+    ];
+    for (words, status) in commands {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut command = sandbox.command(words);
+        command.stdout(writer.try_clone().unwrap()).stderr(writer);
+        assert_eq!(command.finish().status, Some(status), "{words:?}");
+    }
+}
+
+#[test]
+fn a_diff_of_a_type_a_constant_or_a_macro_selects_its_users() {
+    let source = "type Count = u8;
+        const BASE: u8 = 1;
+        const STEP: u8 = BASE + 1;
+        macro_rules! twice { ($n:expr) => { $n * 2 } }
+        #[adcl::check(requires = n < 9)]
+        pub fn typed(n: Count) -> Count { n + 1 }
+        #[adcl::check] pub fn stepped(n: u8) -> u8 { n + STEP }
+        #[adcl::check] pub fn caller(n: u8) -> u8 { doubled(n) }
+        fn doubled(n: u8) -> u8 { twice!(n) }";
+    let sandbox = Sandbox::annotated("declarations", source);
+    let listed = |file: &str, line: usize| {
+        let mut command = sandbox.command(&["--list", "--message-format=json", "--in-diff=-"]);
+        command.finish_with(saved::diff(file, line)).with_status(0)
+    };
+    let lines = |file, line| by_name(&listed(file, line), "line");
+    assert_eq!(lines("src/lib.rs", 1), json!({"typed": 6}));
+    assert_eq!(lines("src/lib.rs", 2), json!({"stepped": 7}));
+    assert_eq!(lines("src/lib.rs", 4), json!({"caller": 8}));
+    assert_eq!(lines("src/lib.rs", 5), json!({"typed": 6}));
+    assert_eq!(listed("Cargo.toml", 1).messages().len(), 3);
+    listed("src/absent.rs", 1).complaining("not in the working tree");
 }
 
 #[test]
@@ -142,8 +181,7 @@ fn shards_and_diffs_select_items() {
     assert_eq!(listed("--shard=1/3", ""), json!({"count": 11}));
     assert_eq!(listed("--shard=2/3", ""), json!({"opaque": 24}));
 
-    let diff =
-        |line| format!("--- a/src/lib.rs\n+++ b/src/lib.rs\n@@ -{line} +{line} @@\n-a\n+b\n");
+    let diff = |line| saved::diff("src/lib.rs", line);
     assert_eq!(listed("--in-diff=-", &diff(5)), json!({"total": 2}));
     assert_eq!(listed("--in-diff=-", &diff(20)), json!({"count": 11}));
     assert_eq!(listed("--in-diff=-", &diff(9)), json!({}));

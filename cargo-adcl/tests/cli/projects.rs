@@ -149,6 +149,46 @@ fn a_scan_copes_with_what_real_crates_do_and_changes_nothing() {
 }
 
 #[test]
+fn a_module_is_replayed_wherever_its_path_leads() {
+    let sandbox = Sandbox::plain("paths", "");
+    let at = |file| sandbox.path(file);
+    let root = format!(
+        "#[path = {:?}] pub mod a; pub mod folder;
+        include!(concat!(env!(\"OUT_DIR\"), \"/modules.rs\"));
+        macro_rules! hidden {{ () => {{ #[path = {:?}] pub mod d; }} }} hidden!();",
+        at("absolute.rs"),
+        at("by_macro.rs"),
+    );
+    sandbox.write("src/lib.rs", root);
+    sandbox.write("src/folder/mod.rs", "#[path = \"../upward.rs\"] pub mod b;");
+    sandbox.write(
+        "build.rs",
+        r##"fn main() {
+            let code = format!("#[path = {:?}] pub mod c;", std::fs::canonicalize("generated.rs").unwrap());
+            std::fs::write(std::env::var("OUT_DIR").unwrap() + "/modules.rs", code).unwrap();
+        }"##,
+    );
+    for file in ["absolute", "src/upward", "generated", "by_macro"] {
+        let name = file.trim_start_matches("src/");
+        sandbox.write(
+            &format!("{file}.rs"),
+            format!("pub fn {name}(n: u8) -> u8 {{ n + 1 }}"),
+        );
+    }
+    let ended = sandbox.json(&["scan"]).with_status(1);
+    assert_eq!(
+        by_name(&ended, "verdict"),
+        json!({"absolute": "fails", "upward": "fails", "generated": "fails", "by_macro": "unsupported"}),
+        "{}",
+        ended.stderr
+    );
+    assert_eq!(
+        by_name(&ended, "failure")["absolute"]["file"],
+        "absolute.rs"
+    );
+}
+
+#[test]
 fn a_scan_starts_only_from_values_that_constructors_make() {
     let source = "
         pub struct Ratio { parts: u8 }

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use crate::run::{Ended, Finish};
 use crate::sandbox::Sandbox;
+use crate::saved::snapshot;
 
 const TRIANGULAR: &str = "
 #[adcl::check]
@@ -19,10 +20,6 @@ pub fn triangular(n: u32) -> u64 {
 
 fn test(sandbox: &Sandbox) -> Ended {
     sandbox.cargo(&["test", "--lib"])
-}
-
-fn snapshot(item: &str, input: &str) -> String {
-    format!("---\nsource: src/lib.rs\n---\nformat: 1\nitem: {item}\npanic: \"\"\n{input}\n")
 }
 
 #[test]
@@ -152,6 +149,46 @@ fn a_build_without_overflow_checks_is_red_all_the_same() {
     test(&sandbox)
         .with_status(101)
         .printing("attempt to add with overflow");
+}
+
+#[test]
+fn a_renamed_dependency_checks_and_replays() {
+    let source = TRIANGULAR.replace("adcl::", "no_panic::");
+    let sandbox = Sandbox::annotated("renaming", &source);
+    let manifest = sandbox.read("Cargo.toml");
+    sandbox.write(
+        "Cargo.toml",
+        manifest.replace("adcl = {", "no-panic = { package = \"adcl\","),
+    );
+    sandbox.adcl(&[]).with_status(1);
+    test(&sandbox).printing("this input still panics");
+}
+
+#[test]
+fn a_snapshot_that_can_have_no_test_does_not_pass_in_silence() {
+    let source = "#![deny(warnings)]
+        pub struct Meter(pub u8);
+        impl Meter { #[adcl::check] pub fn tick(&mut self) { self.0 += 1 } }
+        pub fn outer() -> u8 { #[adcl::check] fn inner(n: u8) -> u8 { n * 2 } inner(1) }";
+    let sandbox = Sandbox::annotated("testless", source);
+    sandbox
+        .adcl(&[])
+        .printing("`cargo adcl emit-tests` gives one")
+        .printing("move the item out of its function");
+    test(&sandbox)
+        .with_status(0)
+        .complaining("does not replay")
+        .complaining("Meter.tick-")
+        .complaining("outer.inner-");
+
+    sandbox
+        .adcl(&["emit-tests", "--write"])
+        .with_status(0)
+        .complaining("no test can call `testless::outer::inner`");
+    let ended = test(&sandbox)
+        .printing("0 passed; 1 failed")
+        .complaining("outer.inner-");
+    assert!(!ended.stderr.contains("Meter.tick-"), "{}", ended.stderr);
 }
 
 #[test]

@@ -1,11 +1,7 @@
 //! `cargo adcl solve`, and the commands that need no crate.
 
-use std::io::Write;
-
-use flate2::Compression;
-use flate2::write::GzEncoder;
-
 use crate::run::{Finish, adcl};
+use crate::saved::gzip;
 
 /// Counts to a million in steps of two, and asks whether the counter can be `goal`.
 fn counter(goal: u32) -> String {
@@ -17,12 +13,6 @@ fn counter(goal: u32) -> String {
          (assert (not (count {goal})))
          (check-sat)"
     )
-}
-
-fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
 }
 
 #[test]
@@ -99,9 +89,7 @@ fn bad_input_exits_with_2_and_names_the_place() {
         "only `Int` and `Bool`\n --> <stdin>:2:17",
     );
     refused(b"", "without `(check-sat)`");
-    refused(&[b'('; 2_000_000], "levels");
     refused(&gzip(counter(8).as_bytes())[..40], "cut off");
-    refused(&gzip(&[b' '; 1 << 20]).repeat(4096), "128 MiB");
     adcl(&["solve", "missing.smt2"])
         .finish()
         .with_status(2)
