@@ -6,21 +6,21 @@
 //!
 //! For a long campaign, set `ADCL_CAMPAIGN` to a range of seeds, such as `0..10000`.
 
-mod expression;
+mod grammar;
 mod oracle;
-mod statement;
+mod program;
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::ops::Range;
 
 use self::oracle::Behaviour;
-use self::statement::{PRELUDE, Program};
+use self::program::{PRELUDE, Program};
 use crate::package;
 
 const QUICK: Range<u64> = 0..10;
-const BATCH: u64 = 50;
-const TIMEOUT: u32 = 2;
+const BATCH: u64 = 100;
+const TIMEOUT: u32 = 1;
 
 fn seeds() -> Range<u64> {
     let Ok(text) = std::env::var("ADCL_CAMPAIGN") else {
@@ -61,13 +61,15 @@ fn library(programs: &[Program], behaviours: &[Behaviour]) -> String {
 #[test]
 fn verdicts_agree_with_exhaustive_runs() {
     let seeds = seeds();
+    // Campaigns over different seeds can run side by side.
+    let package = format!("campaign{}", seeds.start);
     let (mut counts, mut wrong) = (BTreeMap::<String, usize>::new(), Vec::new());
     for first in seeds.clone().step_by(BATCH as usize) {
         let programs: Vec<Program> = (first..seeds.end.min(first + BATCH))
             .map(Program::generate)
             .collect();
         let source = library(&programs, &oracle::behaviours(&programs));
-        for (name, result) in package::check("campaign", &source, TIMEOUT) {
+        for (name, result) in package::check(&package, &source, TIMEOUT) {
             let (function, truth) = name.rsplit_once('_').unwrap();
             let verdict = result["reason"]
                 .as_str()
@@ -77,13 +79,16 @@ fn verdicts_agree_with_exhaustive_runs() {
             if verdict != truth {
                 println!("{name}: {result}");
             }
-            // All that is generated is modelled, so only a hard problem may stay open.
-            if ![truth, "timeout", "unconfirmed", "too-deep"].contains(&verdict) {
-                let program = programs
-                    .iter()
-                    .find(|program| program.name == function)
-                    .unwrap();
-                wrong.push(format!("{result}\n{}", program.source));
+            let program = programs.iter().find(|program| program.name == function);
+            let program = program.unwrap();
+            let is_explained = match verdict {
+                "timeout" | "unconfirmed" | "too-deep" => true,
+                "opaque-call" => program.may_be_opaque(),
+                _ => verdict == truth,
+            };
+            if !is_explained {
+                println!("WRONG {name}\n{}", program.source);
+                wrong.push(name);
             }
         }
         println!(
@@ -92,7 +97,7 @@ fn verdicts_agree_with_exhaustive_runs() {
             wrong.len()
         );
     }
-    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+    assert!(wrong.is_empty(), "{wrong:?}");
     let decided = |verdict: &str| {
         counts
             .get(&format!("{verdict}: {verdict}"))

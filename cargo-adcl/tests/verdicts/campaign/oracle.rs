@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use super::statement::{PRELUDE, Program};
+use super::program::{PRELUDE, Program};
 
 pub enum Behaviour {
     Panics,
