@@ -45,6 +45,17 @@ pub enum Subject {
     Unsupported(Unsupported),
 }
 
+impl Subject {
+    /// The functions that are called from outside.
+    pub fn functions(&self) -> Vec<FunctionId> {
+        match self {
+            Self::Function(id) => vec![*id],
+            Self::Sequence(sequence) => [&sequence.constructors[..], &sequence.methods].concat(),
+            Self::Unsupported(_) => Vec::new(),
+        }
+    }
+}
+
 /// The ways to make and use a value of one type. All their arguments can be built.
 #[derive(Clone, Debug)]
 pub struct Sequence {

@@ -75,8 +75,8 @@ impl Translator<'_> {
         use syn::Expr as E;
         match expr {
             E::Unary(unary) => match unary.op {
-                UnOp::Neg(_) => ExprKind::Unary(UnaryOp::Neg, self.boxed(&mut unary.expr)),
-                UnOp::Not(_) => ExprKind::Unary(UnaryOp::Not, self.boxed(&mut unary.expr)),
+                UnOp::Neg(_) => ExprKind::Unary(UnaryOp::Neg, self.unhinted(&mut unary.expr)),
+                UnOp::Not(_) => ExprKind::Unary(UnaryOp::Not, self.unhinted(&mut unary.expr)),
                 UnOp::Deref(_) => ExprKind::Unary(UnaryOp::Deref, self.boxed(&mut unary.expr)),
                 _ => unsupported(span, "an unknown operator"),
             },
@@ -89,7 +89,10 @@ impl Translator<'_> {
                 }
             }
             E::Assign(assignment) => self.assignment(assignment),
-            E::Reference(borrow) => self.borrow(borrow),
+            E::Reference(borrow) => ExprKind::Borrow(
+                mutability(borrow.mutability),
+                self.unhinted(&mut borrow.expr),
+            ),
             E::Field(access) => {
                 ExprKind::Field(self.boxed(&mut access.base), member_name(&access.member))
             }
@@ -106,10 +109,11 @@ impl Translator<'_> {
         }
     }
 
-    /// In `takes(&make())`, the parameter's type is only a hint for the operand, which may
-    /// dereference to it. A probe would make that a demand, so a tuple keeps the hint away.
-    fn borrow(&mut self, borrow: &mut syn::ExprReference) -> ExprKind {
-        let (operand, probed) = (self.boxed(&mut borrow.expr), &borrow.expr);
+    /// In `takes(&make())` and `takes(!make())`, the parameter's type is only a hint for the
+    /// operand, which may have another. A probe would make that a demand, so a tuple keeps the hint
+    /// away.
+    fn unhinted(&mut self, expr: &mut syn::Expr) -> Box<Expr> {
+        let operand = self.boxed(expr);
         if matches!(
             operand.kind,
             ExprKind::Call(..)
@@ -117,9 +121,9 @@ impl Translator<'_> {
                 | ExprKind::Struct { .. }
                 | ExprKind::Path(_)
         ) {
-            *borrow.expr = syn::Expr::Verbatim(quote::quote!((#probed,).0));
+            *expr = syn::Expr::Verbatim(quote::quote!((#expr,).0));
         }
-        ExprKind::Borrow(mutability(borrow.mutability), operand)
+        operand
     }
 
     /// Asks for the type of `expr`, whose operands have their probes.

@@ -27,6 +27,7 @@ pub(super) struct Declaration<'s> {
 #[derive(Clone)]
 pub(super) struct Silent {
     pub name: String,
+    pub path: String,
     pub is_method: bool,
     pub is_in_trait: bool,
 }
@@ -61,12 +62,14 @@ impl Translator<'_> {
             let (name, is_method) = (header.name.clone(), signature.receiver().is_some());
             self.context.functions.push(Silent {
                 name,
+                path: header.path.clone(),
                 is_method,
                 is_in_trait: matches!(owner, Owner::Trait(_)),
             });
         }
         (self.scope.span, self.scope.is_const) = (Some(span), signature.constness.is_some());
         let generics = self.enter_generics(&signature.generics);
+        let stand_ins = self.stand_ins_of(signature);
 
         let has_body = body.is_some();
         let Inside {
@@ -84,6 +87,8 @@ impl Translator<'_> {
             span,
             owner,
             generics,
+            stand_ins,
+            copy_of: None,
             parameters,
             has_receiver: signature.receiver().is_some(),
             result,
@@ -240,6 +245,7 @@ impl Translator<'_> {
             after,
             callee: owner_path.unwrap_or(modules) + &signature.ident.to_string(),
             patterns: signature.inputs.iter().map(pattern).collect(),
+            types: Vec::new(),
             is_in_module: block.map_or(owner, |block| block.owner) == Owner::Module,
             type_paths: type_paths(signature),
             keeps_borrows: signature

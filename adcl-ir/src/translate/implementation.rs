@@ -60,6 +60,7 @@ impl Translator<'_> {
             module,
             span,
             generics,
+            stand_ins: self.stand_ins(&block.generics),
             self_ty,
             name_span: self.sources.extent(&block.self_ty),
             self_text: type_text(&without_lifetimes(&block.self_ty)),

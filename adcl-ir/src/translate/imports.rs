@@ -23,6 +23,10 @@ pub(crate) struct Imports {
     pub renamed: HashSet<String>,
     /// The names that come from crates other than the standard ones.
     pub third_party: HashSet<String>,
+    /// The names of the crate's own traits.
+    traits: HashSet<String>,
+    /// Each imported name, and the module that it comes from.
+    origins: HashSet<(String, String)>,
 }
 
 impl Imports {
@@ -35,6 +39,17 @@ impl Imports {
         };
         imports.visit_file(file);
         imports
+    }
+
+    /// Whether `name` may stand for another trait than the standard library's of that name.
+    pub fn may_hide(&self, name: &str) -> bool {
+        let names = [&self.renamed, &self.third_party, &self.traits];
+        names.iter().any(|names| names.contains(name))
+    }
+
+    pub fn comes_only_from(&self, module: &str, name: &str) -> bool {
+        let imports = self.origins.iter().filter(|(own, _)| own == name);
+        imports.map(|(_, origin)| origin).eq([module])
     }
 
     pub fn is_check(&self, path: &syn::Path) -> bool {
@@ -93,6 +108,8 @@ impl Imports {
             Some("") => drop(self.checks.insert(format!("{name}::check"))),
             _ => {}
         }
+        let module = path.rsplit("::").nth(1).unwrap_or_default();
+        self.origins.insert((name.clone(), module.into()));
         let root = path.split("::").next().unwrap_or_default();
         if !["std", "core", "alloc", "crate", "self", "super"].contains(&root) {
             self.third_party.insert(name);
@@ -103,6 +120,11 @@ impl Imports {
 impl Visit<'_> for Imports {
     fn visit_item_use(&mut self, import: &syn::ItemUse) {
         self.add_tree("", &import.tree);
+    }
+
+    fn visit_item_trait(&mut self, declaration: &syn::ItemTrait) {
+        self.traits.insert(name_of(&declaration.ident));
+        syn::visit::visit_item_trait(self, declaration);
     }
 
     fn visit_item_extern_crate(&mut self, import: &syn::ItemExternCrate) {

@@ -17,6 +17,7 @@ mod macros;
 mod path;
 mod pattern;
 mod scope;
+mod stand_in;
 mod written;
 
 use proc_macro2::TokenStream;

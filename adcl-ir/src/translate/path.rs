@@ -6,7 +6,7 @@ use super::function::Silent;
 use super::scope::Lookup;
 use super::{Translator, name_of, unsupported, untyped};
 use crate::probe::{Definition, Question};
-use crate::{Expr, ExprKind, Method, Path, Span, Target, Type};
+use crate::{Expr, ExprKind, Method, Name, Path, Span, Target, Type};
 
 impl Translator<'_> {
     pub(super) fn path_expr(
@@ -145,6 +145,16 @@ impl Translator<'_> {
             .filter(move |function| function.name == name)
     }
 
+    /// rustc prints a function of this crate by its path from the root, or by a name that no other
+    /// item has.
+    fn enclosing(&self, printed: &Name) -> Option<Target> {
+        let own = self.namesakes(printed.last()).last()?;
+        let (_, from_root) = own.path.split_once("::")?;
+        let is_own = [from_root, &own.name].contains(&printed.0.as_str())
+            && !self.imports.third_party.contains(&own.name);
+        is_own.then(|| Target::Enclosing(own.path.clone()))
+    }
+
     /// Adds what the type of a function item says.
     fn complete(&self, path: &mut Path, question: Question) -> Option<()> {
         let function = self
@@ -164,6 +174,9 @@ impl Translator<'_> {
         match path.target {
             Target::Foreign(_) => path.target = Target::Foreign(function.name),
             Target::Unresolved if is_std => path.target = Target::Foreign(function.name),
+            Target::Unresolved if function.self_ty.is_none() => {
+                path.target = self.enclosing(&function.name).unwrap_or(Target::Unresolved);
+            }
             _ => {}
         }
         path.self_ty = function.self_ty;
@@ -183,11 +196,11 @@ impl Translator<'_> {
         let arguments =
             self.written_arguments(call.turbofish.iter().flat_map(|list| &list.args), probes);
         let target = match self.target(&mut call.method) {
-            Target::Foreign(_) => Target::Foreign(crate::Name(name.clone())),
+            Target::Foreign(_) => Target::Foreign(Name(name.clone())),
             Target::Unresolved
                 if self.rustc.is_some() && !self.namesakes(&name).any(|own| own.is_method) =>
             {
-                Target::Foreign(crate::Name(name.clone()))
+                Target::Foreign(Name(name.clone()))
             }
             target => target,
         };

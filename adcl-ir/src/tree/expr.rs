@@ -172,7 +172,9 @@ pub enum Target {
     /// It is a function's path (`std::cmp::min`), with its trait (`From::from`), or the bare
     /// name of a method, an inherent function, a variant (`Some`) or a constant.
     Foreign(Name),
-    /// rustc was not asked, or it may be a call of the enclosing function itself.
+    /// A free function around this code, by its full path. It has no number yet.
+    Enclosing(String),
+    /// rustc was not asked, or it may be a call of the enclosing method itself.
     Unresolved,
 }
 

@@ -21,6 +21,14 @@ pub struct Header {
     pub span: Span,
 }
 
+impl Header {
+    /// Whether the item is in this module, or in one inside it.
+    pub fn is_within(&self, module: &str) -> bool {
+        let rest = self.module.strip_prefix(module);
+        rest.is_some_and(|rest| rest.is_empty() || rest.starts_with("::"))
+    }
+}
+
 /// Who may name an item or a field.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Visibility {
@@ -43,6 +51,11 @@ pub struct Function {
     pub owner: Owner,
     /// The names of its own type and const parameters, in order.
     pub generics: Vec<String>,
+    /// One for each of those, and then for each `impl Trait`, if all have one. In a copy they are
+    /// in force, with those of its block in front.
+    pub stand_ins: Option<Vec<StandIn>>,
+    /// The function in whose place a scan checks this one.
+    pub copy_of: Option<FunctionId>,
     /// Its parameters. A receiver is the first, and binds `self`.
     pub parameters: Vec<Parameter>,
     /// Whether the first parameter is `self`.
@@ -64,6 +77,17 @@ pub struct Function {
     pub site: Site,
 }
 
+/// A type or a number that meets the bounds of a generic parameter.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct StandIn {
+    /// The parameter, or the whole of a type with `impl Trait` in it.
+    pub replaces: Type,
+    /// What stands for it.
+    pub ty: Type,
+    /// The same as code.
+    pub text: String,
+}
+
 /// A place for code that calls a function, and the words for that.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Site {
@@ -73,6 +97,8 @@ pub struct Site {
     pub callee: String,
     /// The parameters' patterns. The receiver is called `this`.
     pub patterns: Vec<String>,
+    /// The parameters' types as code, where the callee does not tell them.
+    pub types: Vec<Option<String>>,
     /// Whether it is in a module's list of items, where a test may stand too.
     pub is_in_module: bool,
     /// The paths of the types in the parameters, as they are written, without arguments.
@@ -218,6 +244,8 @@ pub struct Impl {
     pub span: Span,
     /// The names of its type and const parameters. Their bounds are not kept.
     pub generics: Vec<String>,
+    /// One for each of those, if all have one.
+    pub stand_ins: Option<Vec<StandIn>>,
     /// The type that it is for.
     pub self_ty: Type,
     /// Where that is written.
@@ -236,6 +264,13 @@ pub struct Impl {
     pub unexpanded: Option<Unsupported>,
     /// Its `#[adcl::check]`.
     pub contract: Option<Contract>,
+}
+
+impl Impl {
+    /// Whether it is the copy of a generic block that a scan makes, with the stand-ins in force.
+    pub fn is_copy(&self) -> bool {
+        self.generics.is_empty() && self.stand_ins.as_ref().is_some_and(|all| !all.is_empty())
+    }
 }
 
 /// A constant or a static.

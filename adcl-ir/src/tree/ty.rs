@@ -49,13 +49,20 @@ impl Type {
 
     /// This type with `arguments` for the parameters called `names`.
     pub fn instantiate(&self, names: &[String], arguments: &[Type]) -> Type {
-        let one = |ty: &Type| Box::new(ty.instantiate(names, arguments));
+        self.replace(&|part| {
+            let is_named = |name: &String| matches!(part, Type::Parameter(own) if own == name);
+            arguments.get(names.iter().position(is_named)?).cloned()
+        })
+    }
+
+    /// This type with the `replacement` of each outermost part that has one.
+    pub fn replace(&self, replacement: &impl Fn(&Type) -> Option<Type>) -> Type {
+        if let Some(replaced) = replacement(self) {
+            return replaced;
+        }
+        let one = |ty: &Type| Box::new(ty.replace(replacement));
         let all = |types: &[Type]| types.iter().map(|ty| *one(ty)).collect();
         match self {
-            Type::Parameter(name) => {
-                let argument = names.iter().zip(arguments).find(|pair| pair.0 == name);
-                argument.map_or(self, |pair| pair.1).clone()
-            }
             Type::Tuple(fields) => Type::Tuple(all(fields)),
             Type::Array(element, length) => Type::Array(one(element), one(length)),
             Type::Slice(element) => Type::Slice(one(element)),

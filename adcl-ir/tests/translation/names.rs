@@ -94,7 +94,7 @@ fn a_recursive_call_is_never_taken_for_a_foreign_one() {
         "pub fn max(n: u8) -> u8 { max(n.max(1)) + std::cmp::max(n, 2) }
         pub trait Size: Sized { fn abs(self) -> u8 { self.abs() } }",
     );
-    assert_eq!(tree.targets("max"), "? 'max' 'std::cmp::max'");
+    assert_eq!(tree.targets("max"), "^max 'max' 'std::cmp::max'");
     assert_eq!(tree.targets("abs"), "?");
 }
 

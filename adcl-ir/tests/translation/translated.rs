@@ -176,6 +176,7 @@ impl Translated {
             Target::Variant(id, position) => format!("{}#{position}", self.0[*id].header.path),
             Target::Foreign(name) => format!("'{}'", name.0),
             Target::Parameter(name) => name.clone(),
+            Target::Enclosing(path) => format!("^{}", path.rsplit("::").next().unwrap()),
             Target::Unresolved => "?".into(),
         }
     }

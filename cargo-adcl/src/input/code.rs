@@ -93,7 +93,7 @@ impl<'p> Written<'p> {
         };
         Ok(Self {
             function,
-            arguments: write(true)?,
+            arguments: write(function.site.types.iter().all(Option::is_none))?,
             initialisers: write(false)?,
         })
     }
@@ -223,22 +223,23 @@ impl<'p> Script<'p> {
     fn call(&mut self, call: &Call, indent: &str) -> Result<(), Mismatch> {
         let call = self.written(call)?;
         let (function, receiver) = (call.function, Receiver::of(call.function));
-        // A trait may not be in scope, so its method is called by its path.
-        let expression = if function.site.callee.contains(" as ") {
-            let sign = match function.parameters[0].ty {
-                Type::Reference(Mutability::Shared, _) => "&",
-                Type::Reference(Mutability::Mutable, _) => "&mut ",
-                _ => "",
+        // A trait may not be in scope, and generic arguments may not follow from the call.
+        let expression =
+            if function.site.callee.contains(" as ") || function.site.callee.ends_with('>') {
+                let sign = match function.parameters[0].ty {
+                    Type::Reference(Mutability::Shared, _) => "&",
+                    Type::Reference(Mutability::Mutable, _) => "&mut ",
+                    _ => "",
+                };
+                let arguments = [vec![format!("{sign}{VALUE}")], call.arguments.clone()].concat();
+                format!("{}({})", function.site.callee, arguments.join(", "))
+            } else {
+                format!(
+                    "{VALUE}.{}({})",
+                    identifier(&function.header.name),
+                    call.arguments.join(", ")
+                )
             };
-            let arguments = [vec![format!("{sign}{VALUE}")], call.arguments.clone()].concat();
-            format!("{}({})", function.site.callee, arguments.join(", "))
-        } else {
-            format!(
-                "{VALUE}.{}({})",
-                identifier(&function.header.name),
-                call.arguments.join(", ")
-            )
-        };
         let (statement, keeps_value) = match (call.asserting(&expression), receiver) {
             (Some(lines), _) => (
                 format!("{{ {} }}", lines.join(" ")),

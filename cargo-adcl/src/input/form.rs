@@ -181,11 +181,7 @@ impl<'p> Scope<'p> {
             Visibility::Restricted(module) => module,
             Visibility::Private => home,
         };
-        self.function
-            .header
-            .module
-            .strip_prefix(region)
-            .is_some_and(|rest| rest.is_empty() || rest.starts_with("::"))
+        self.function.header.is_within(region)
     }
 }
 

@@ -10,7 +10,7 @@ use cargo_metadata::{Package, Target};
 use super::cargo::{self, Unit};
 use super::lockfile::KeptLockfile;
 use super::probing::{self, Translated};
-use super::{Discovery, Project, Workspace, discovery, lock};
+use super::{Discovery, Project, Workspace, discovery, instances, lock};
 use crate::console;
 
 pub fn load(workspace: &Workspace, discovery: Discovery) -> anyhow::Result<Project> {
@@ -182,12 +182,15 @@ impl<'w> Loader<'w> {
             // A copy of a dependency clashes with its original, if a third crate brings that in.
             result = probing::translate(&mut self.program, &unit, source, &[]);
         }
-        let result = result.with_context(|| {
+        let mut result = result.with_context(|| {
             format!(
                 "cannot read the crate at {}",
                 unit.invocation.root.display()
             )
         })?;
+        if self.discovery == Discovery::Scan {
+            instances::add(&mut self.program, &mut result.0);
+        }
         self.crates.push(Translated::new(unit, result));
         Ok(self.crates.len() - 1)
     }

@@ -6,6 +6,7 @@
 
 mod cargo;
 mod discovery;
+mod instances;
 mod invocation;
 mod loader;
 mod lockfile;

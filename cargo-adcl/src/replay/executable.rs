@@ -236,7 +236,8 @@ impl Compilation<'_> {
         Ok(insertions)
     }
 
-    /// An error is a harness's if it is in its file, or on the line where that is included.
+    /// An error is a harness's if it is in its file, or on the line where that is included. One
+    /// in the user's own code comes from an instance that only stand-ins make.
     fn reject(&mut self, report: &Report) {
         for error in report.errors() {
             let is_within = |harness: &Harness| {
@@ -253,11 +254,12 @@ impl Compilation<'_> {
                 })
             };
             let is_inside = places(error).any(|place| place.file_name.ends_with(HARNESS_EXTENSION));
+            let is_of_instance = error.code.as_ref().is_some_and(|code| code.code == "E0080");
             let culprits = self.harnesses.extract_if(.., |harness| {
                 if is_inside {
                     is_within(harness)
                 } else {
-                    is_at(harness)
+                    is_at(harness) || (is_of_instance && harness.has_stand_ins)
                 }
             });
             self.making

@@ -16,6 +16,8 @@ pub struct Harness {
     pub after: Span,
     /// A block, for the value of a `const _: ()`.
     pub code: String,
+    /// Whether it calls generic code with stand-ins, which that code may refuse.
+    pub has_stand_ins: bool,
 }
 
 impl Harness {
@@ -38,7 +40,9 @@ impl Harness {
             "{{ mod __adcl {{ extern crate {RUNTIME} as own; pub use self::own::runtime::*; }}
             #[unsafe(no_mangle)] fn {symbol}(input: &__adcl::Input) -> __adcl::Built<()> {{\n{body}\n}} }}"
         );
+        let mut functions = item.subject.functions().into_iter();
         Some(Self {
+            has_stand_ins: functions.any(|id| program[id].copy_of.is_some()),
             symbol,
             after: program[function].site.after,
             code,
@@ -70,10 +74,11 @@ fn call(
         .skip(usize::from(receiver.is_some()));
     let parameter = |(position, (parameter, pattern)): (usize, (&adcl_ir::Parameter, &String))| {
         let samples = Scope::new(program, function).samples(&parameter.ty);
-        format!(
-            "{pattern}, __adcl_{position}, {};",
-            builder_code(&Vec::from_iter(&samples))
-        )
+        let builder = match function.site.types.get(position) {
+            Some(Some(ty)) => format!("__adcl::Builder::<{ty}>::build"),
+            _ => builder_code(&Vec::from_iter(&samples)),
+        };
+        format!("{pattern}, __adcl_{position}, {builder};")
     };
     let parameters: String = parameters.map(parameter).collect();
     let mut options = String::new();

@@ -128,3 +128,116 @@ fn emitted_tests_fail_for_the_reported_reason_until_the_fix() {
         .with_status(0)
         .printing("2 passed");
 }
+
+const GENERIC: &str = r#"use std::{fmt, io};
+
+pub fn second<T: AsRef<[u8]>>(data: T) -> u8 {
+    data.as_ref()[1]
+}
+
+pub fn kibi(size: impl Into<u64>) -> u64 {
+    size.into() * 1024
+}
+
+pub fn largest<T: Ord + Copy>(items: &[T]) -> Option<T> {
+    items.iter().copied().max()
+}
+
+pub fn successor<R>(reader: &mut R) -> io::Result<u8>
+where
+    R: io::Read + ?Sized,
+{
+    let mut byte = [0];
+    reader.read_exact(&mut byte)?;
+    Ok(byte[0] + 1)
+}
+
+pub fn apply<F: Fn(u8)>(action: F) {
+    action(0)
+}
+
+pub struct Stack<T, const N: usize> {
+    items: [Option<T>; N],
+    len: usize,
+}
+
+impl<T: Copy, const N: usize> Stack<T, N> {
+    pub fn new() -> Self {
+        Self { items: [None; N], len: 0 }
+    }
+
+    pub fn push(&mut self, item: T) {
+        self.items[self.len] = Some(item);
+        self.len += 1;
+    }
+}
+
+pub struct Total(u64);
+
+impl Total {
+    pub fn new() -> Self {
+        Self(0)
+    }
+
+    pub fn add(&mut self, more: impl Into<u64>) {
+        self.0 = self.0.saturating_add(more.into());
+    }
+}
+
+pub struct Share(pub u8);
+
+impl fmt::Display for Share {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}%", 100 / self.0)
+    }
+}
+"#;
+
+#[test]
+fn generic_code_is_checked_with_stand_ins_that_its_name_tells() {
+    let sandbox = Sandbox::plain("generic", GENERIC);
+    let ended = sandbox.json(&["scan"]).with_status(1);
+    let results = ended
+        .messages()
+        .into_iter()
+        .filter(|message| message["type"] == "result");
+    let mut verdicts: Vec<_> = results
+        .map(|result| format!("{} {}", result["function"], result["verdict"]).replace('"', ""))
+        .collect();
+    verdicts.sort();
+    assert_eq!(
+        verdicts,
+        [
+            "generic::<Share as ToString>::to_string fails",
+            "generic::Stack::<u8, 4> fails",
+            "generic::Stack::new::<u8, 4> safe",
+            "generic::Total unknown",
+            "generic::Total::new safe",
+            "generic::apply unsupported",
+            "generic::kibi::<u64> fails",
+            "generic::largest::<u8> safe",
+            "generic::second::<&[u8]> fails",
+            "generic::successor::<&[u8]> fails",
+        ]
+    );
+
+    sandbox.adcl(&["emit-tests", "--write"]).with_status(0);
+    sandbox
+        .cargo(&["test", "--lib"])
+        .printing("attempt to divide by zero")
+        .printing("the len is 4 but the index is 4")
+        .printing("attempt to multiply with overflow")
+        .printing("but the index is 1")
+        .printing("attempt to add with overflow")
+        .printing("0 passed; 5 failed");
+}
+
+#[test]
+fn a_stand_in_that_the_code_refuses_costs_no_other_verdict() {
+    let source = "pub fn last<const N: usize>(items: [u8; N]) -> u8 { const { assert!(N > 8) }; items[N - 1] + 1 }
+        pub fn next(n: u8) -> u8 { n + 1 }";
+    let ended = Sandbox::plain("refused", source)
+        .json(&["scan"])
+        .with_status(1);
+    assert_eq!(by_name(&ended, "verdict")["next"], "fails");
+}

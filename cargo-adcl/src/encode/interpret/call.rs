@@ -2,11 +2,10 @@
 
 use std::rc::Rc;
 
-use adcl_ir::{Expr, ExprKind, FunctionId, Method, Mutability, Owner, Type};
+use adcl_ir::{Expr, ExprKind, FunctionId, Method, Mutability, Type};
 
 use super::flow::Destination;
 use super::{Flow, Frame, Interpreter};
-use crate::encode::GapKind;
 use crate::encode::library::{Callee, Generics, Lookup, Wanted};
 use crate::encode::value::{Place, Value, unknown_type};
 
@@ -170,16 +169,26 @@ impl<'p> Interpreter<'p> {
 
         let is_running =
             |frame: &Frame| frame.function == Some(callee.function) && *frame.generics == generics;
-        if !is_model && self.callers.iter().chain([&self.frame]).any(is_running) {
-            return self.opaque(
-                GapKind::Opaque,
-                format!("the recursive call of `{}`", function.header.name),
-                &coerced,
-                result,
-            );
+        let frames = self.callers.iter().chain([&self.frame]);
+        match frames.filter(|frame| is_running(frame)).count() {
+            _ if is_model => self.inline_model(callee.function, generics, coerced, result),
+            0 => self.inline(callee.function, generics, coerced, result),
+            depth => self.recursive_call(callee.function, generics, coerced, result, depth),
         }
+    }
+
+    /// Runs the function's body on arguments that have the types of its parameters.
+    pub(super) fn inline(
+        &mut self,
+        id: FunctionId,
+        generics: Generics,
+        arguments: Vec<Value>,
+        result: &Type,
+    ) -> Flow<Value> {
+        let function = &self.program[id];
+        let is_model = self.library.is_model(function.span);
         let Some(body) = &function.body else {
-            return self.opaque_call(&function.header.name, &coerced, result);
+            return self.opaque_call(&function.header.name, &arguments, result);
         };
         if !is_model {
             self.reach.insert(function.span);
@@ -191,46 +200,17 @@ impl<'p> Interpreter<'p> {
             (_, expected) => expected.clone(),
         };
         let frame = Frame {
-            function: Some(callee.function),
+            function: Some(id),
             result,
             ..Frame::new(self.span, is_model, Rc::new(generics))
         };
         self.enter(frame, |this| {
-            for (parameter, argument) in function.parameters.iter().zip(coerced) {
+            for (parameter, argument) in function.parameters.iter().zip(arguments) {
                 this.bind_value(&parameter.pattern, argument)?;
             }
             let value = this.eval(body)?;
             this.coerce(value, &this.frame.result.clone())
         })
-    }
-
-    /// The models build all of an iterator on its `next`. The standard library would call the
-    /// other methods that the impl overrides, too.
-    fn note_bypassed_methods(&mut self, callee: &Callee, is_model: bool) {
-        let Some(block) = callee.block.map(|block| &self.program[block]) else {
-            return;
-        };
-        let function = &self.program[callee.function];
-        let is_default = is_model
-            && matches!(function.owner, Owner::Trait(_))
-            && !self.library.is_model(block.span);
-        let is_directly_looped = function.header.name == "into_iter"
-            || (function.header.name == "adcl_step" && !self.frame.is_model);
-        let names = block
-            .functions
-            .iter()
-            .map(|&own| self.program[own].header.name.as_str());
-        let is_iterator = names.clone().any(|name| name == "next");
-        if let Some(name) = names
-            .into_iter()
-            .find(|&name| name != "next")
-            .filter(|_| is_default && is_iterator && !is_directly_looped)
-        {
-            self.gap(
-                GapKind::Opaque,
-                format!("the standard library's calls of `{name}`"),
-            );
-        }
     }
 
     /// Runs `body` in a frame of its own, and goes on from its end and its returns.

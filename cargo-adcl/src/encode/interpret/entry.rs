@@ -40,6 +40,11 @@ impl<'p> Interpreter<'p> {
         if let adcl_ir::Owner::Impl(block) = function.owner {
             generics.bind("Self", &self.program[block].self_ty);
         }
+        for stand_in in function.stand_ins.iter().flatten() {
+            if let Type::Parameter(name) = &stand_in.replaces {
+                generics.bind(name, &stand_in.ty);
+            }
+        }
         let mut arguments = Vec::from_iter(receiver);
         let given = arguments.len();
         for parameter in &function.parameters[given..] {
@@ -71,15 +76,16 @@ impl<'p> Interpreter<'p> {
             .map(|argument| self.detached(argument, Mutability::Mutable))
             .collect::<Flow<Vec<_>>>()?;
         let result_ty = self.library.substitute(&function.result, &generics);
-        let result = self.invoke(
-            Callee {
-                function: id,
-                block: None,
-                generics,
-            },
-            arguments,
-            &result_ty,
-        )?;
+        let is_unconstrained = given == 0 && contract.is_none_or(|own| own.requires.is_none());
+        self.unconstrained = Vec::from_iter(is_unconstrained.then(|| (id, generics.clone())));
+        let callee = Callee {
+            function: id,
+            block: None,
+            generics,
+        };
+        let result = self.invoke(callee, arguments, &result_ty);
+        self.unconstrained.clear();
+        let result = result?;
         if let Some(ensures) = ensures {
             self.with_parameters(id, &on_entry, |this| this.claim(ensures, result.clone()))?;
         }

@@ -200,7 +200,7 @@ impl Interpreter<'_> {
         };
         let sequence = Sequence::new(kind, element, len, contents);
         if kind.is_text() {
-            self.symbols.suspect(&sequence);
+            self.symbols.declare_text(&sequence);
         }
         sequence
     }

@@ -3,7 +3,7 @@
 use adcl_ir::{Expr, ExprKind, LabelId, Pattern, PatternKind};
 
 use super::flow::{Destination, Exit};
-use super::unroll::Test;
+use super::unroll::{Test, Unrolled};
 use super::{Flow, Interpreter, Stop};
 use crate::encode::Precision;
 use crate::encode::logic::{Checkpoint, Range};
@@ -130,10 +130,16 @@ impl<'p> Interpreter<'p> {
         } else {
             Test::AtHead
         };
-        if self.folded.contains(&key) || !self.unroll(label, test, iteration)? {
+        let unrolled = match self.folded.contains(&key) {
+            true => Unrolled::Nothing,
+            false => self.unroll(label, test, iteration)?,
+        };
+        if unrolled == Unrolled::Nothing {
             self.folded.insert(key);
             self.roll_back(&mark);
             self.state = entry;
+        }
+        if unrolled != Unrolled::All {
             self.fold(
                 format!("loop at line {}", self.span.start.line),
                 label,

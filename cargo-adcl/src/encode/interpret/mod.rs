@@ -13,6 +13,7 @@ mod expr;
 mod flow;
 mod format;
 mod fresh;
+mod iterator;
 mod loops;
 mod opaque;
 mod operator;
@@ -20,6 +21,7 @@ mod path;
 mod pattern;
 mod place;
 mod primitive;
+mod recursion;
 mod unroll;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -69,6 +71,8 @@ struct Interpreter<'p> {
     constants: FxHashMap<ConstantId, Value>,
     /// The loops that turned out too long to unroll, with the calls that lead to them.
     folded: FxHashSet<(*const Expr, Vec<Span>)>,
+    /// The functions that are running on any arguments.
+    unconstrained: Vec<(FunctionId, Generics)>,
     /// Whether a panic only ends the run, as it does in a precondition.
     ignores_panics: bool,
     open_loops: u32,
@@ -140,6 +144,7 @@ pub fn encode(
         callables: Vec::new(),
         constants: FxHashMap::default(),
         folded: FxHashSet::default(),
+        unconstrained: Vec::new(),
         ignores_panics: false,
         open_loops: 0,
         iterations: None,

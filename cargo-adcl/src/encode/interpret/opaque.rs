@@ -68,6 +68,11 @@ impl Interpreter<'_> {
         result: &Type,
     ) -> Flow<Value> {
         self.gap(kind, what);
+        self.any_outcome(arguments, result)
+    }
+
+    /// All that a call with these arguments can leave behind.
+    pub(super) fn any_outcome(&mut self, arguments: &[Value], result: &Type) -> Flow<Value> {
         for argument in arguments {
             self.scramble_targets(argument)?;
         }

@@ -151,6 +151,13 @@ impl<'p> Interpreter<'p> {
                 }
                 name = &self.program[*function].header.name;
             }
+            (Target::Enclosing(full), _) => {
+                let frames = [&self.frame].into_iter().chain(self.callers.iter().rev());
+                let mut running = frames.filter_map(|frame| frame.function);
+                return running
+                    .find(|&id| self.program[id].header.path == *full)
+                    .map(free);
+            }
             (Target::Foreign(full), None) => return self.library.std_function(full).map(free),
             (Target::Unresolved, None) if path.segments.len() == 1 => {
                 return self
@@ -221,6 +228,7 @@ impl<'p> Interpreter<'p> {
                 .of_trait
                 .as_ref()
                 .is_some_and(|(name, _)| *name == of_trait)
+                && !block.is_copy()
                 && self.library.agree(&block.self_ty, self_ty)
         });
         let block = blocks
@@ -260,13 +268,8 @@ impl<'p> Interpreter<'p> {
         } else {
             &self_ty
         };
-        if let Some(callee) = self.select(
-            &Lookup::new(name(path), &path.target, true),
-            owner,
-            &[],
-            &[],
-            ty,
-        ) {
+        let lookup = Lookup::new(name(path), &path.target, true);
+        if let Some(callee) = self.select(&lookup, owner, &[], &[], ty) {
             return self.invoke(callee, Vec::new(), ty);
         }
         if !matches!(ty, Type::F32 | Type::F64) && name(path) != "PhantomData" {

@@ -157,15 +157,12 @@ impl<'p> Interpreter<'p> {
     /// Whether rustc may have skipped the field as private, and dereferenced to find another.
     fn may_be_hidden(&self, adt: adcl_ir::AdtId, position: usize) -> bool {
         let adt = &self.program[adt];
-        let mut frames = [&self.frame].into_iter().chain(self.callers.iter().rev());
-        let is_inside = frames
-            .find_map(|frame| frame.function)
-            .is_some_and(|function| {
-                self.program[function]
-                    .header
-                    .module
-                    .starts_with(&adt.header.module)
-            });
+        // A closure runs under whatever calls it, but sees what the function around it sees.
+        let frames = [&self.frame].into_iter().chain(self.callers.iter().rev());
+        let mut functions = frames.filter_map(|frame| Some(&self.program[frame.function?]));
+        let is_inside = functions
+            .find(|function| self.frame.function.is_some() || function.span.contains(self.span))
+            .is_some_and(|function| function.header.is_within(&adt.header.module));
         adt.has_deref
             && !is_inside
             && adt.variants[0].fields[position].visibility != adcl_ir::Visibility::Public

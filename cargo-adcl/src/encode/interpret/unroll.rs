@@ -32,15 +32,24 @@ pub enum Test {
     None,
 }
 
+/// How far unrolling got.
+#[derive(PartialEq, Eq)]
+pub enum Unrolled {
+    All,
+    /// Up to where a number that kept halving has settled. The rest is simpler without it.
+    Start,
+    Nothing,
+}
+
 impl<'p> Interpreter<'p> {
-    /// Tells whether the iterations came to an end.
     pub(super) fn unroll(
         &mut self,
         label: LabelId,
         test: Test,
         iteration: Iteration<'_, 'p>,
-    ) -> Flow<bool> {
+    ) -> Flow<Unrolled> {
         let (region, steps) = (self.state.path.region(), self.steps);
+        let mut changing: Vec<Slot> = Vec::new();
         for done in 0.. {
             let (since, before) = (self.jumps.len(), self.integers());
             let again = self.round(label, iteration)?;
@@ -57,12 +66,16 @@ impl<'p> Interpreter<'p> {
                 self.record(Action::Iteration);
             }
             let after = self.integers();
-            let is_geometric = before.iter().any(|(slot, old)| {
-                after
-                    .get(slot)
-                    .is_some_and(|new| halves(old, new) || multiplies(old, new))
-            });
-            let limit = match (is_geometric, may_end) {
+            let both = |slot: &Slot| before.get(slot).zip(after.get(slot));
+            let has_settled = changing
+                .iter()
+                .filter_map(both)
+                .any(|(old, new)| stays(old, new));
+            let is_geometric = |slot: &Slot| {
+                both(slot).is_some_and(|(old, new)| halves(old, new) || multiplies(old, new))
+            };
+            changing = before.keys().copied().filter(is_geometric).collect();
+            let limit = match (!changing.is_empty(), may_end) {
                 (false, true) => 0,
                 _ if self.state.path.region() != region => MOST_NESTED_ITERATIONS,
                 (true, _) => MOST_GEOMETRIC_ITERATIONS,
@@ -73,10 +86,11 @@ impl<'p> Interpreter<'p> {
                 Precision::Unrolled(bound) if done >= bound && !is_promising => break,
                 Precision::Unrolled(_) => {}
                 _ if is_promising => {}
-                _ => return Ok(false),
+                _ if has_settled && done > 2 => return Ok(Unrolled::Start),
+                _ => return Ok(Unrolled::Nothing),
             }
         }
-        Ok(true)
+        Ok(Unrolled::All)
     }
 
     /// The variables that are integers, with what the path knows of them.
@@ -87,6 +101,10 @@ impl<'p> Interpreter<'p> {
         };
         self.state.slots.iter().filter_map(integer).collect()
     }
+}
+
+fn stays(old: &Integer, new: &Integer) -> bool {
+    old.as_constant().is_some() && old.as_constant() == new.as_constant()
 }
 
 fn halves(old: &Integer, new: &Integer) -> bool {

@@ -36,6 +36,7 @@ const MODELS: &[(&str, &str)] = &models![
     "str",
     "string",
     "fmt",
+    "io",
     "time",
     "num",
     "pointers",
@@ -114,7 +115,7 @@ impl Library {
     fn index_members(&self) -> FxHashMap<String, Vec<Member>> {
         let program = &self.program;
         let mut members: FxHashMap<String, Vec<Member>> = FxHashMap::default();
-        for (id, block) in program.all_impls() {
+        for (id, block) in program.all_impls().filter(|(_, block)| !block.is_copy()) {
             let name = |function: FunctionId| &program[function].header.name;
             let is_inherited = |&&default: &&FunctionId| {
                 program[default].body.is_some()

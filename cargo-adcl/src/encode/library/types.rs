@@ -59,25 +59,8 @@ fn completed(known: &Type, other: &Type) -> Type {
     }
 }
 
-fn map_parts(ty: &Type, map: &impl Fn(&Type) -> Type) -> Type {
-    let all = |types: &[Type]| types.iter().map(map).collect();
-    match ty {
-        Type::Tuple(fields) => Type::Tuple(all(fields)),
-        Type::Array(element, len) => Type::Array(map(element).into(), map(len).into()),
-        Type::Slice(element) => Type::Slice(map(element).into()),
-        Type::Reference(mutability, target) => Type::Reference(*mutability, map(target).into()),
-        Type::Adt(adt, arguments) => Type::Adt(*adt, all(arguments)),
-        Type::Foreign(name, arguments) => Type::Foreign(name.clone(), all(arguments)),
-        Type::Projection(base, name) => Type::Projection(map(base).into(), name.clone()),
-        _ => ty.clone(),
-    }
-}
-
 pub(super) fn with_self(ty: &Type, self_ty: &Type) -> Type {
-    match ty {
-        Type::Parameter(name) if name == "Self" => self_ty.clone(),
-        _ => map_parts(ty, &|part| with_self(part, self_ty)),
-    }
+    ty.instantiate(&["Self".into()], std::slice::from_ref(self_ty))
 }
 
 /// How much of a type is written out. Of two impls that both match, the more concrete one is
@@ -97,13 +80,16 @@ pub(super) fn concreteness(ty: &Type) -> usize {
 impl Library {
     /// The type without parameters and projections. Those that are not known become unknown.
     pub fn substitute(&self, ty: &Type, generics: &Generics) -> Type {
-        match ty {
-            Type::Parameter(name) => generics.get(name).cloned().unwrap_or_else(unknown_type),
-            Type::Projection(base, name) => self
-                .associated_type(&self.substitute(base, generics), name)
-                .unwrap_or_else(unknown_type),
-            _ => map_parts(ty, &|part| self.substitute(part, generics)),
-        }
+        ty.replace(&|part| {
+            let meant = match part {
+                Type::Parameter(name) => generics.get(name).cloned(),
+                Type::Projection(base, name) => {
+                    self.associated_type(&self.substitute(base, generics), name)
+                }
+                _ => return None,
+            };
+            Some(meant.unwrap_or_else(unknown_type))
+        })
     }
 
     /// `<base>::name`, if just one impl of the workspace can define it.

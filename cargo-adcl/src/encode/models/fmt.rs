@@ -18,12 +18,22 @@ impl Formatter {
     fn write_str(&mut self, text: _) -> _ { Ok(()) }
     fn write_char(&mut self, character: _) -> _ { Ok(()) }
     fn pad(&mut self, text: _) -> _ { Ok(()) }
+    fn pad_integral(&mut self, is_positive: _, prefix: _, digits: _) -> _ { Ok(()) }
+    fn fill(&self) -> char { any::<char>() }
+    fn sign_plus(&self) -> bool { any::<bool>() }
     fn alternate(&self) -> bool { any::<bool>() }
     fn width(&self) -> _ { any::<Option<u16>>().map(|width| width as usize) }
     fn precision(&self) -> _ { self.width() }
     fn debug_struct(&mut self, name: _) -> _ { DebugFields { succeeds: true } }
     fn debug_tuple(&mut self, name: _) -> _ { DebugFields { succeeds: true } }
 }
+
+// For all the formatting traits.
+macro_rules! formatted {
+    ($($ty:ty),*) => {$( impl $ty { fn fmt(&self, formatter: _) -> _ { Ok(()) } } )*};
+}
+
+formatted!(AnyInt, AnyFloat, bool, char, str);
 
 struct DebugFields { succeeds: bool }
 
@@ -40,11 +50,6 @@ impl String {
     fn write_fmt(&mut self, text: _) -> _ { append(self, &any::<String>()); outcome(text.succeeds) }
     fn write_str(&mut self, text: &str) -> _ { self.push_str(text); Ok(()) }
     fn write_char(&mut self, character: char) -> _ { self.push(character); Ok(()) }
-}
-
-impl Vec<u8> {
-    fn write_fmt(&mut self, text: _) -> _ { assert!(text.succeeds); append(self, &any::<String>()); Ok(()) }
-    fn write_all(&mut self, bytes: &[u8]) -> _ { append(self, bytes); Ok(()) }
 }
 
 impl<T> ToString for &T {

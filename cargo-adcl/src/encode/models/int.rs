@@ -57,6 +57,8 @@ impl AnyInt {
     fn wrapping_div(self, other: _) -> Self { quotient_of(self, other) as Self }
     fn saturating_div(self, other: _) -> Self { saturated::<Self>(quotient_of(self, other)) }
     fn wrapping_rem(self, other: _) -> Self { narrow::<Self>(exact(self) % exact(other)) }
+    fn overflowing_div(self, other: _) -> (Self, bool) { flagged::<Self>(quotient_of(self, other)) }
+    fn wrapping_rem_euclid(self, other: _) -> Self { if other == -1 { 0 } else { self.rem_euclid(other) } }
     fn div_euclid(self, other: _) -> Self { floor_quotient(self, other) }
     fn rem_euclid(self, other: _) -> Self { floor_remainder(self, other) }
     fn abs_diff<U>(self, other: _) -> U { if self < other { difference_of(other, self) as U } else { difference_of(self, other) as U } }
@@ -89,6 +91,13 @@ impl AnyInt {
     fn ilog2(self) -> u32 { self.checked_ilog2().unwrap() }
     fn checked_ilog10(self) -> Option<u32> { if self > 0 { Some(self.adcl_digits() - 1) } else { None } }
     fn ilog10(self) -> u32 { self.checked_ilog10().unwrap() }
+    fn checked_ilog(self, base: Self) -> Option<u32> {
+        if self <= 0 || base < 2 { return None; }
+        let (mut rest, mut exponent) = (self, 0u32);
+        while rest >= base { rest /= base; exponent = exponent.saturating_add(1); }
+        Some(exponent)
+    }
+    fn ilog(self, base: Self) -> u32 { self.checked_ilog(base).unwrap() }
     fn adcl_digits(self) -> u32 {
         let mut digits = 1u32;
         for exponent in 1..Self::BITS * 31 / 100 + 1 {
@@ -187,6 +196,7 @@ impl AnySigned {
     fn abs(self) -> Self { strict::<Self>(magnitude_of(self)) }
     fn checked_abs(self) -> Option<Self> { checked::<Self>(magnitude_of(self)) }
     fn wrapping_abs(self) -> Self { magnitude_of(self) as Self }
+    fn overflowing_abs(self) -> (Self, bool) { flagged::<Self>(magnitude_of(self)) }
     fn saturating_abs(self) -> Self { saturated::<Self>(magnitude_of(self)) }
     fn saturating_neg(self) -> Self { saturated::<Self>(0 - exact(self)) }
     fn unsigned_abs<U>(self) -> U { magnitude_of(self) as U }

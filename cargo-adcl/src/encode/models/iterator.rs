@@ -92,6 +92,7 @@ trait Iterator {
         for x in self { if !other.next().is_some_and(|y| x == y) { return false; } }
         other.next().is_none()
     }
+    fn ne(self, other: _) -> bool { !Iterator::eq(self, other) }
     fn sum<S>(self) -> S { S::sum(self) }
     fn product<P>(self) -> P { P::product(self) }
     fn collect<C>(self) -> C { C::from_iter(self) }

@@ -35,6 +35,8 @@ impl<T> Option<T> {
     fn as_deref(&self) -> _ { match self { Some(x) => Some(&**x), None => None } }
     fn as_deref_mut(&mut self) -> _ { match self { Some(x) => Some(&mut **x), None => None } }
     fn take(&mut self) -> _ { mem_replace(self, None) }
+    fn take_if(&mut self, test: _) -> _ { if self.as_mut().is_some_and(test) { self.take() } else { None } }
+    fn unzip(self) -> _ { match self { Some((a, b)) => (Some(a), Some(b)), None => (None, None) } }
     fn replace(&mut self, value: _) -> _ { mem_replace(self, Some(value)) }
     fn insert(&mut self, value: _) -> _ { *self = Some(value); self.as_mut().unwrap() }
     fn get_or_insert(&mut self, value: _) -> _ { self.get_or_insert_with(|| value) }

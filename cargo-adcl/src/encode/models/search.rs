@@ -122,6 +122,17 @@ impl str {
     fn split(&self, needle: _) -> _ { splitting(self, needle, None, false) }
     fn splitn(&self, count: usize, needle: _) -> _ { splitting(self, needle, Some(count), false) }
     fn split_terminator(&self, needle: _) -> _ { splitting(self, needle, None, true) }
+    fn matches(&self, needle: _) -> _ { self.match_indices(needle).map(|found| found.1) }
+    fn match_indices(&self, mut needle: _) -> _ {
+        if needle.adcl_prefix("").is_some() { return unmodelled::<_>(); }
+        let (text, mut rest) = (self, self);
+        iter_from_fn(move || {
+            let (start, count) = needle.adcl_find(rest)?;
+            let found = (narrow::<usize>(difference_of(len(text), len(rest)) + exact(start)), part(rest, start, count));
+            rest = tail(rest, sum_of(start, count));
+            Some(found)
+        })
+    }
     fn rsplit(&self, needle: _) -> _ { self.split(needle).rev() }
     fn rsplitn(&self, count: usize, needle: _) -> _ { self.splitn(count, needle).rev() }
     fn split_whitespace(&self) -> _ { self.split(|c| c.is_whitespace()).filter(|word| len(word) != 0) }

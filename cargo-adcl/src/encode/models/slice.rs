@@ -58,6 +58,7 @@ impl<T> [T] {
         let (first, rest) = split_in(self, N as usize)?;
         Some((&as_array(first), rest))
     }
+    fn last_chunk<const N: usize>(&self) -> Option<&[T; N]> { Some(&as_array(part(self, len(self).checked_sub(N as usize)?, N as usize))) }
     fn as_ref(&self) -> _ { self }
     fn as_mut(&mut self) -> _ { self }
     fn as_slice(&self) -> _ { self }
@@ -69,6 +70,15 @@ impl<T> [T] {
     fn chunks_mut(&mut self, size: usize) -> _ { chunked(self, size, len(self)) }
     fn chunks_exact(&self, size: usize) -> _ { chunked_exactly(self, size) }
     fn chunks_exact_mut(&mut self, size: usize) -> _ { chunked_exactly(self, size) }
+    fn rchunks(&self, size: usize) -> _ {
+        assert!(size != 0);
+        let mut rest = self;
+        iter_from_fn(move || {
+            if len(rest) == 0 { return None; }
+            let middle = len(rest).saturating_sub(size);
+            Some(tail(mem_replace(&mut rest, head(rest, middle)), middle))
+        })
+    }
     fn windows(&self, size: usize) -> _ {
         assert!(size != 0);
         let slice = self;
@@ -91,6 +101,13 @@ impl<T> [T] {
     fn strip_suffix(&self, suffix: _) -> _ { if self.ends_with(suffix) { Some(head(self, len(self) - len(suffix))) } else { None } }
     fn is_ascii(&self) -> bool { self.iter().all(|byte| *byte < 128) }
     fn binary_search(&self, wanted: _) -> _ { self.binary_search_by(|x| x.cmp(wanted)) }
+    fn eq_ignore_ascii_case(&self, other: &[u8]) -> bool {
+        len(self) == len(other) && other.iter().zip(self).all(|(a, b)| a.eq_ignore_ascii_case(b))
+    }
+    fn make_ascii_lowercase(&mut self) { for byte in self { byte.make_ascii_lowercase(); } }
+    fn make_ascii_uppercase(&mut self) { for byte in self { byte.make_ascii_uppercase(); } }
+    fn is_sorted(&self) -> bool { self.windows(2usize).all(|pair| pair[0usize] <= pair[1usize]) }
+    fn binary_search_by_key(&self, wanted: _, mut key: _) -> _ { self.binary_search_by(|x| key(x).cmp(wanted)) }
     fn binary_search_by(&self, mut compare: _) -> _ {
         if len(self) == 0 { return Err(0usize); }
         let (mut base, mut size) = (0usize, len(self));
@@ -117,6 +134,7 @@ impl<T> [T] {
     fn repeat(&self, times: usize) -> _ { repeated(self.to_vec(), times) }
     fn swap(&mut self, i: usize, j: usize) { let old = self[i]; self[i] = self[j]; self[j] = old; }
     fn fill(&mut self, value: _) { overwrite(self, 0, &[duplicate(&value); len(self)]); }
+    fn fill_with(&mut self, mut value: _) { for x in self { *x = value(); } }
     fn copy_from_slice(&mut self, source: _) { assert!(len(self) == len(source)); overwrite(self, 0, source); }
     fn clone_from_slice(&mut self, source: _) { self.copy_from_slice(&cloned_elements(source)); }
     fn copy_within(&mut self, range: _, target: usize) {

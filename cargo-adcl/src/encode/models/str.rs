@@ -101,9 +101,7 @@ impl str {
     fn split_at(&self, middle: usize) -> _ { (&self[..middle], tail(self, middle)) }
     fn split_at_checked(&self, middle: usize) -> _ { split_in(self, middle) }
     fn is_ascii(&self) -> bool { self.as_bytes().is_ascii() }
-    fn eq_ignore_ascii_case(&self, other: &str) -> bool {
-        len(self) == len(other) && other.bytes().zip(self.bytes()).all(|(a, b)| a.eq_ignore_ascii_case(&b))
-    }
+    fn eq_ignore_ascii_case(&self, other: &str) -> bool { self.as_bytes().eq_ignore_ascii_case(other.as_bytes()) }
     fn parse<F>(&self) -> Result<F, _> { F::from_str(self) }
     fn to_string(&self) -> _ { recast::<String>(self) }
     fn to_owned(&self) -> _ { recast::<String>(self) }

@@ -30,6 +30,9 @@ impl String {
         replace_part(self, index, character.len_utf8(), "");
         character
     }
+    fn split_off(&mut self, middle: usize) -> Self { let rest = recast::<String>(self[middle..]); set_len(self, middle); rest }
+    fn replace_range(&mut self, range: _, text: &str) { let (start, count) = checked_bounds(&**self, range); replace_part(self, start, count, text); }
+    fn capacity(&self) -> usize { any_between(len(self), usize::MAX) }
     fn adcl_append(&mut self, item: _) { if has_type::<char>(item) { self.push(item) } else if has_type::<&char>(item) { self.push(*item) } else { append(self, &item) } }
     fn extend(&mut self, items: _) { for item in items { self.adcl_append(item); } }
     fn from_iter(items: _) -> Self { let mut text = String::new(); text.extend(items); text }

@@ -43,3 +43,31 @@ impl Duration {
     fn div_assign(&mut self, divisor: u32) { *self = *self / divisor; }
     fn sum(items: _) -> Self { items.fold(Duration::ZERO, |sum, item| sum + Duration { nanos: item.nanos }) }
 }
+
+// A point in time, as Unix has it: the seconds since the epoch fit an `i64`.
+
+#[derive(Debug, PartialEq, PartialOrd)]
+struct SystemTime { nanos: i128 }
+
+#[derive(Debug, Display)]
+struct SystemTimeError(Duration);
+
+fn checked_time(nanos: _) -> _ {
+    if fits::<i64>(floor_quotient(nanos, 1_000_000_000)) { Some(SystemTime { nanos: narrow::<i128>(nanos) }) } else { None }
+}
+
+impl SystemTime {
+    fn UNIX_EPOCH() -> Self { SystemTime { nanos: 0i128 } }
+    fn checked_add(&self, span: Duration) -> _ { checked_time(sum_of(self.nanos, span.nanos)) }
+    fn checked_sub(&self, span: Duration) -> _ { checked_time(difference_of(self.nanos, span.nanos)) }
+    fn add(self, span: Duration) -> Self { self.checked_add(span).unwrap() }
+    fn sub(self, span: Duration) -> Self { self.checked_sub(span).unwrap() }
+    fn duration_since(&self, earlier: Self) -> _ {
+        let span = Duration { nanos: narrow::<u128>(difference_of(larger(self.nanos, earlier.nanos), smaller(self.nanos, earlier.nanos))) };
+        if earlier.nanos <= self.nanos { Ok(span) } else { Err(SystemTimeError(span)) }
+    }
+}
+
+impl SystemTimeError {
+    fn duration(&self) -> _ { self.0 }
+}

@@ -59,6 +59,12 @@ impl<T> Vec<T> {
         if count > len(self) { allocate::<T>(count); append(self, &[duplicate(&value); count - len(self)]); }
         set_len(self, count);
     }
+    fn resize_with(&mut self, count: usize, mut value: _) {
+        if count > len(self) { allocate::<T>(count); }
+        for _ in len(self)..count { self.push(value()); }
+        set_len(self, count);
+    }
+    fn extend_from_within(&mut self, range: _) { let more = cloned_elements(&self[range]); append(self, &more); }
     fn extend_from_slice(&mut self, more: _) { append(self, &cloned_elements(more)); }
     fn append(&mut self, other: _) { append(self, &*other); set_len(other, 0); }
     fn split_off(&mut self, middle: usize) -> Self { let rest = recast::<Vec<_>>(self[middle..]); set_len(self, middle); rest }
@@ -118,4 +124,16 @@ impl<T> IntoIterator for VecDeque<T> {
 
 impl<T> IntoIterator for &VecDeque<T> {
     fn into_iter(self) -> _ { self.0.iter() }
+}
+
+impl<T> From<Vec<T>> for VecDeque<T> {
+    fn from(items: Vec<T>) -> Self { VecDeque(items) }
+}
+
+impl<T> From<[T; _]> for VecDeque<T> {
+    fn from(items: [T; _]) -> Self { VecDeque(recast::<Vec<_>>(items)) }
+}
+
+impl<T> From<VecDeque<T>> for Vec<T> {
+    fn from(queue: VecDeque<T>) -> Self { queue.0 }
 }

@@ -12,6 +12,7 @@ mod symbols;
 mod template;
 #[cfg(test)]
 mod tests;
+mod text;
 mod zip;
 
 use std::rc::Rc;

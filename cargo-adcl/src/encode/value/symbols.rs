@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::bits::Bits;
 use super::place::offset;
+use super::text::Text;
 use super::zip::Zipper;
 use super::{ArrayId, Contents, IntKind, Integer, Scope, Sequence, Value};
 use crate::encode::Precision;
@@ -38,8 +39,7 @@ pub struct Symbols<'p> {
     pub bits: Bits,
     pub reads: Vec<Read>,
     arrays: u32,
-    /// See [`Symbols::suspect`].
-    pub(super) suspects: Vec<(ArrayId, Term)>,
+    pub(super) texts: Vec<Text>,
     /// The contents of inputs whose last read each region remembers, with their elements' shape.
     pub(super) remembered: Vec<(ArrayId, Integer)>,
 }
@@ -56,7 +56,7 @@ impl<'p> Symbols<'p> {
             bits,
             reads: Vec::new(),
             arrays: 0,
-            suspects: Vec::new(),
+            texts: Vec::new(),
             remembered: Vec::new(),
         }
     }
@@ -256,12 +256,13 @@ impl<'p> Symbols<'p> {
             .filter(is_related)
             .take(RELATED_READS);
         let agreement = Term::all(related.map(|read| {
-            let same_position = minus(&at.term, &read.position).equals(0);
+            let distance = minus(&at.term, &read.position);
             let mut same = Agreement(Vec::new());
             same.zip(&value, &read.value);
-            same_position.implies(Term::all(same.0))
+            distance.equals(0).implies(Term::all(same.0))
+                & self.well_paired(array, &distance, [&read.value, &value])
         }));
-        let agreement = agreement & self.suspicion(array, &at.term, &value);
+        let agreement = agreement & self.well_formed(array, &at.term, &value);
         for var in variables {
             self.graph.define(var, agreement.clone());
             self.graph.accompany(var, at.term.clone());

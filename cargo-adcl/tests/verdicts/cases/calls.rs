@@ -69,3 +69,67 @@ impl BuilderFails {
         self.depth
     }
 }
+
+struct Reading(u8);
+
+impl std::ops::Not for Reading {
+    type Output = bool;
+
+    fn not(self) -> bool {
+        self.0 == 0
+    }
+}
+
+impl std::ops::Deref for Reading {
+    type Target = u8;
+
+    fn deref(&self) -> &u8 {
+        &self.0
+    }
+}
+
+#[adcl::check]
+fn operator_with_another_result_type_safe(n: u8) -> u8 {
+    if !Reading(n) { 0 } else { n - 1 }
+}
+
+#[adcl::check]
+fn private_field_in_a_closure_safe(n: u8) -> Option<u8> {
+    Some(Reading(n / 2)).map(|reading| reading.0 * 2)
+}
+
+struct Ticks(u32);
+
+impl Iterator for Ticks {
+    type Item = u32;
+
+    fn next(&mut self) -> Option<u32> {
+        self.0 = self.0.checked_sub(1)?;
+        Some(self.0)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (0, Some(1000 / self.0.abs_diff(76) as usize))
+    }
+}
+
+#[adcl::check(requires = n == 77)]
+fn own_size_hint_fails(n: u32) -> Vec<u32> {
+    Ticks(n).collect()
+}
+
+#[adcl::check(requires = n < 70)]
+fn own_size_hint_safe(n: u32) -> Vec<u32> {
+    Ticks(n).collect()
+}
+
+impl std::fmt::Display for Ticks {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+#[adcl::check]
+fn delegated_formatting_safe(n: u32) -> String {
+    Ticks(n).to_string()
+}

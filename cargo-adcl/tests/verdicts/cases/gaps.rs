@@ -24,15 +24,6 @@ fn interior_mutability_unknown(n: u32) {
     assert!(cell.get() < 5);
 }
 
-fn depth(n: u8) -> u8 {
-    if n == 0 { 0 } else { depth(n - 1) }
-}
-
-#[adcl::check]
-fn recursion_unknown(n: u8) -> u8 {
-    depth(n)
-}
-
 #[adcl::check]
 fn failure_beside_a_map_fails(n: u32) {
     let mut seen = HashMap::new();

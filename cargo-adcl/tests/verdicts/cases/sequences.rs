@@ -110,3 +110,35 @@ fn boundary_from_an_earlier_iteration_fails(text: &str) -> &str {
     }
     &text[start..]
 }
+
+#[adcl::check]
+fn text_starts_with_a_whole_character_safe(text: &str) {
+    match text.as_bytes() {
+        [0x80..=0xc1, ..] | [0xc2..=0xff] | [0xe0..=0xff, _] | [0..0x80, 0x80..0xc0, ..] => unreachable!(),
+        _ => {}
+    }
+}
+
+#[adcl::check]
+fn first_byte_of_a_wide_character_fails(text: &str) {
+    assert_ne!(text.as_bytes().first(), Some(&0xe7));
+}
+
+#[adcl::check]
+fn fraction_in_nanoseconds_safe(digits: &[u8]) -> Option<u32> {
+    let (mut nanos, mut weight) = (0u32, 100_000_000);
+    for &digit in digits {
+        nanos += weight * char::from(digit).to_digit(10)?;
+        weight /= 10;
+    }
+    Some(nanos)
+}
+
+#[adcl::check]
+fn long_after_a_weight_has_settled_fails(rounds: u32) {
+    let (mut sum, mut weight) = (0u16, 1024);
+    for _ in 0..rounds {
+        sum += weight + 1;
+        weight /= 2;
+    }
+}

@@ -57,6 +57,8 @@ fn integers() -> Vec<Model> {
         |a: i16, b: u32| (a.checked_pow(b), a.saturating_pow(b));
         |a: u64, b: u8| a.pow(b.into());
         |a: i64| (a.checked_ilog2(), a.checked_ilog10());
+        |a: i16, b: i16| a.ilog(b);
+        |a: i8, b: i8| (a.overflowing_div(b), a.wrapping_rem_euclid(b), a.overflowing_abs());
         |a: u128| (a.ilog2(), a.ilog10());
         |a: i16, b: u32| (a.checked_shl(b), a.checked_shr(b), a.wrapping_shl(b), a.wrapping_shr(b), a.overflowing_shl(b), a.overflowing_shr(b));
         |a: i16, b: u32| (a.unbounded_shl(b), a.unbounded_shr(b), a.rotate_left(b), a.rotate_right(b));
@@ -85,6 +87,7 @@ fn wrappers() -> Vec<Model> {
         |a: Option<u8>| (a.map(|x| x / 2), a.map_or(1, |x| x / 2), a.map_or_else(|| 1, |x| x / 2), a.ok_or(1i8), a.ok_or_else(|| 2i8), a.filter(|x| *x > 1));
         |a: Option<u8>, b: Option<u8>| (a.and(b), a.and_then(|_| b), a.or(b), a.or_else(|| b), a.xor(b), a.zip(b), Some(a).flatten(), a < b, a.max(b));
         |a: Option<u8>, b: Option<u8>| (a.take(), a.replace(3), *b.get_or_insert(7), b.as_ref().copied(), b.as_mut().map(|x| *x), a.iter().count());
+        |a: Option<u8>| (a.take_if(|x| *x > 1), a, a.zip(Some(1u8)).unzip());
         |a: Result<u8, i8>| a.expect("a byte");
         |a: Result<u8, i8>| a.unwrap_err();
         |a: Result<u8, i8>| (a.is_ok(), a.is_err(), a.is_ok_and(|x| x > 1), a.ok(), a.err(), a.unwrap_or(1), a.unwrap_or_else(|e| e as u8), a.unwrap_or_default());
@@ -135,6 +138,9 @@ fn sequences() -> Vec<Model> {
         |v: Bytes, n: usize| (v.chunks(n).map(<[u8]>::to_vec).collect::<Vec<_>>(), v.chunks(n).rev().map(<[u8]>::len).collect::<Vec<_>>());
         |v: Bytes, n: usize| (v.chunks_exact(n).rev().map(<[u8]>::to_vec).collect::<Vec<_>>(), v.chunks_exact(n).count(), v.chunks_exact(n).remainder().to_vec());
         |v: Bytes, n: usize| v.windows(n).map(<[u8]>::to_vec).collect::<Vec<_>>();
+        |v: Bytes, n: usize| v.rchunks(n).map(<[u8]>::to_vec).collect::<Vec<_>>();
+        |v: Bytes, w: Bytes| (v.last_chunk::<2>().map(|s| s[0]), v.is_sorted(), v.eq_ignore_ascii_case(&w), v.iter().ne(&w), [(1u8, 0u8), (2, 0)].binary_search_by_key(&2, |x| x.0));
+        |v: Bytes, n: usize| { v.extend_from_within(n..); v.resize_with(5, || 100); v.make_ascii_uppercase(); v[..1].fill_with(|| 70); v[..1].make_ascii_lowercase(); v };
         |v: Bytes| v.split(|x| *x == 2).map(<[u8]>::len).collect::<Vec<_>>();
         |v: Bytes, w: Bytes| (v == w, v < w, v.contains(&2), v.starts_with(&[2]), v.ends_with(&w), v.strip_prefix(&[2]).map(<[u8]>::len), v.is_ascii());
         |a: u8| ([0, 2, 9, 100, 255].binary_search(&a), [0, 2, 9, 100].partition_point(|x| *x < a), [a, 1].map(|x| x / 2).to_vec(), std::array::from_fn::<_, 3, _>(|i| i).to_vec());
@@ -151,6 +157,7 @@ fn sequences() -> Vec<Model> {
         |v: Bytes, n: usize| (v.drain(1..n).collect::<Bytes>(), v);
         |v: Bytes, w: Bytes, n: usize| { v.resize(n, 1); w.truncate(n); v.append(&mut w); v.retain(|x| *x > 0); v.dedup(); (v, w) };
         |n: usize| (Vec::<u16>::with_capacity(n).len(), vec![1u8; n]);
+        |v: Bytes, a: u8| (Vec::from(VecDeque::from(v)), VecDeque::from([a, 1]).pop_front());
         |v: Bytes| { let mut q: VecDeque<u8> = v.into_iter().collect(); q.push_back(4); q.push_front(5); (q.pop_front(), q.pop_front(), q.back().copied(), q.pop_back(), q.len()) };
     }
 }
@@ -160,6 +167,10 @@ fn texts() -> Vec<Model> {
         |c: char| (c.is_ascii(), c.is_ascii_digit(), c.is_ascii_hexdigit(), c.is_ascii_alphanumeric(), c.is_ascii_punctuation(), c.is_ascii_whitespace(), c.is_ascii_control());
         |c: char| (c.is_whitespace(), c.is_control(), c.to_ascii_lowercase(), c.to_ascii_uppercase(), c.len_utf8(), c.len_utf16(), u8::try_from(c).ok());
         |a: u8| (a.is_ascii_graphic(), a.is_ascii_lowercase(), a.to_ascii_uppercase(), a.eq_ignore_ascii_case(&b'a'), char::from(a / 4));
+        |s: Text, n: usize| { use std::io::Read; let (mut r, mut b) = (s.as_bytes(), [7u8; 2]); (r.read_exact(&mut b).is_ok(), r.read(&mut b[..n % 3]).ok(), b.to_vec(), r.len()) };
+        |s: Text, n: usize| { use std::io::{BufRead, Read}; let (mut r, mut v) = (s.as_bytes(), vec![1u8]); r.consume(n); (r.fill_buf().unwrap().len(), r.read_to_end(&mut v).ok(), v) };
+        |s: Text| { use std::io::Write; let mut v = vec![1u8]; (v.write(s.as_bytes()).ok(), v.write_all(b"a").is_ok(), v.flush().is_ok(), v) };
+        |a: u64, b: u64| (std::time::UNIX_EPOCH + Duration::from_secs(a) - Duration::new(b, 1)).duration_since(std::time::SystemTime::UNIX_EPOCH).map_err(|early| early.duration().as_nanos()).map(|span| span.as_nanos());
         |c: char, a: u8| c.to_digit(a.into());
         |a: u8, b: u8| char::from_digit(a.into(), b.into());
         |a: u32| (char::from_u32(a).is_some(), char::try_from(a >> 16).is_ok());
@@ -172,6 +183,8 @@ fn texts() -> Vec<Model> {
         |s: Text| (s.find(|c: char| c > 'a'), s.rfind([',', 'é']), s.trim(), s.trim_start_matches('a'), s.trim_end_matches(","), s.trim_matches(['a', ',']));
         |s: Text| (s.split(',').collect::<Vec<_>>(), s.rsplit(',').collect::<Vec<_>>(), s.split_terminator(',').collect::<Vec<_>>());
         |s: Text, n: usize| (s.splitn(n, ',').collect::<Vec<_>>(), s.rsplitn(n, ',').collect::<Vec<_>>());
+        |s: Text| (s.matches(',').count(), s.match_indices(|c: char| c > 'a').collect::<Vec<_>>());
+        |s: Text, n: usize| { let mut t = s.to_owned(); t.replace_range(..n, "ab"); (t.split_off(3).into_bytes(), t.into_bytes()) };
         |s: Text| (s.lines().collect::<Vec<_>>(), s.split_whitespace().collect::<Vec<_>>(), s.split_ascii_whitespace().count());
         |s: Text, c: char| { let mut t = String::from(s); t.push(c); t.push_str(s); t += "!"; (t.pop(), t.pop(), t.into_bytes()) };
         |s: Text, n: usize| { let mut t = s.to_owned(); t.insert(n, 'é'); t.into_bytes() };
