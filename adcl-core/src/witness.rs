@@ -5,6 +5,12 @@ use std::collections::BTreeMap;
 use crate::problem::{Atom, ClauseId, Predicate};
 use crate::term::{Sort, Term, Value, Var};
 
+/// Either kind of witness, before its check has made it an answer.
+pub(crate) enum Witness {
+    Model(Model),
+    Refutation(Refutation),
+}
+
 /// A derivation of `false` from the problem's own clauses: a fact, rules, and a query.
 ///
 /// Loops stay folded, so its size does not grow with the number of iterations.
@@ -31,6 +37,14 @@ pub struct Step {
     /// A value for each of the clause's variables, as a term over the indices of the enclosing
     /// loops. Outside of loops it is a constant.
     pub values: BTreeMap<Var, Term>,
+}
+
+impl Step {
+    /// The search leaves out the variables whose values do not matter.
+    pub(crate) fn value(&self, var: Var) -> Term {
+        let given = self.values.get(&var).cloned();
+        given.unwrap_or_else(|| unconstrained(var))
+    }
 }
 
 /// `for index in 0..count { body }`.

@@ -3,7 +3,6 @@
 //! It follows Frohn, "A Calculus for Modular Loop Acceleration" (TACAS 2020).
 
 use super::closed_form::ClosedForm;
-use super::entails;
 use super::sample::Sample;
 use crate::algebra::{Cube, Literal, Poly, Rational};
 use crate::control::Stopped;
@@ -49,23 +48,8 @@ pub(super) fn for_all_iterations(
     }
 
     let successor = sample.successor(body);
-    let next = |cube: &Cube| cube.map(|poly| poly.substitute(|var| successor.get(var.index())));
     while !curved.is_empty() {
-        let context = treated.to_term() & next(&treated).to_term();
-        let mut monotone = None;
-        for (position, (literal, course)) in curved.iter().enumerate() {
-            let now = Cube::from_iter([literal.clone()]);
-            let (now, then) = (now.to_term(), next(&now).to_term());
-            if entails(solver, &(&context & &now), &then)? {
-                monotone = Some((position, first(form, course)));
-            } else if entails(solver, &(&context & &then), &now)? {
-                monotone = Some((position, last(form, course)));
-            } else {
-                continue;
-            }
-            break;
-        }
-        let (position, ends) = match monotone {
+        let (position, ends) = match monotone(&curved, &treated, &successor, form, solver)? {
             Some((position, end)) => (position, vec![end]),
             None => (
                 0,
@@ -78,6 +62,30 @@ pub(super) fn for_all_iterations(
     Ok(conditions)
 }
 
+/// The position of the first literal that an iteration keeps true, or keeps false, and the end at
+/// which it must then hold. By induction, forward or backward, it holds in all iterations.
+fn monotone(
+    literals: &[(Literal, Poly)],
+    treated: &Cube,
+    successor: &[Poly],
+    form: &ClosedForm,
+    solver: &mut Solver,
+) -> Result<Option<(usize, Literal)>, Stopped> {
+    let next = |cube: &Cube| cube.map(|poly| poly.substitute(|var| successor.get(var.index())));
+    let context = treated.to_term() & next(treated).to_term();
+    for (position, (literal, course)) in literals.iter().enumerate() {
+        let now = Cube::from_iter([literal.clone()]);
+        let (now, then) = (now.to_term(), next(&now).to_term());
+        if solver.entails(&(&context & &now), &then)? {
+            return Ok(Some((position, first(form, course))));
+        }
+        if solver.entails(&(&context & &then), &now)? {
+            return Ok(Some((position, last(form, course))));
+        }
+    }
+    Ok(None)
+}
+
 fn first(form: &ClosedForm, course: &Poly) -> Literal {
     Literal::NonNegative(course.replace(form.index, &Poly::default()))
 }
@@ -86,19 +94,14 @@ fn last(form: &ClosedForm, course: &Poly) -> Literal {
     Literal::NonNegative(form.in_last(course))
 }
 
-/// What the polynomial gains from one iteration to the next.
-fn difference(form: &ClosedForm, course: &Poly) -> Poly {
-    course.replace(form.index, &(Poly::from(form.index) + 1)) - course
-}
-
 /// The ends at which a polynomial in the index can be lowest, if it is plainly linear or concave.
 fn lowest_ends(form: &ClosedForm, course: &Poly) -> Option<Vec<Literal>> {
-    let slope = difference(form, course);
+    let slope = course.difference(form.index);
     match slope.as_constant() {
         Some(slope) if slope >= Rational::ZERO => Some(vec![first(form, course)]),
         Some(_) => Some(vec![last(form, course)]),
         None => {
-            let is_concave = difference(form, &slope).as_constant()? <= Rational::ZERO;
+            let is_concave = slope.difference(form.index).as_constant()? <= Rational::ZERO;
             is_concave.then(|| vec![first(form, course), last(form, course)])
         }
     }
@@ -115,8 +118,8 @@ fn along_sample(
     if let Some(ends) = lowest_ends(form, course) {
         return ends;
     }
-    let slope = difference(form, course);
-    let bend = difference(form, &slope);
+    let slope = course.difference(form.index);
+    let bend = slope.difference(form.index);
     let (shape, ends) = if sample.value(&bend) < Int::ZERO {
         (-&bend, vec![first(form, course), last(form, course)])
     } else if sample.value(&slope) >= Int::ZERO {

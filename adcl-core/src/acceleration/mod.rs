@@ -18,7 +18,7 @@ use sample::Sample;
 use crate::algebra::{Cube, Elimination, Literal, Poly};
 use crate::control::{Control, Stopped};
 use crate::smt::{Check, Solver};
-use crate::term::{Int, Term, Var};
+use crate::term::{Int, Var};
 use crate::transition::{Derivation, Transition, chain};
 
 /// What one question about a loop may cost.
@@ -114,17 +114,7 @@ impl Accelerator {
 
         let mut assumed = conditions.assumed;
         assumed.extend(form.assumed.literals());
-        let is_about_the_start = !assumed.variables().any(|var| var == form.count);
-        let mut precondition = assumed.map(|poly| poly.replace(form.count, &Poly::constant(1)));
-        if precondition.is_trivial()
-            || entails(
-                &mut self.solver,
-                &body.guard.to_term(),
-                &precondition.to_term(),
-            )?
-        {
-            precondition = Cube::default();
-        }
+        let precondition = self.precondition(body, &form, &assumed)?;
 
         let mut guard = conditions.needed;
         guard.extend(assumed.literals());
@@ -134,31 +124,35 @@ impl Accelerator {
         if elimination.cube.is_contradictory() {
             return Ok(None);
         }
-        let monomials = elimination
-            .cube
-            .polys()
-            .chain(&elimination.outputs)
-            .flat_map(Poly::monomials);
-        let products = monomials.filter(|(monomial, _)| monomial.contains(&form.count));
-        let factors = products
-            .flat_map(|(monomial, _)| monomial.clone())
-            .filter(|&var| var != form.count)
-            .collect();
-
+        let factors = factors_of(form.count, &elimination);
         let transition = learned(body, &form, elimination);
-        let exact = is_about_the_start
+
+        // A run is lost if a later iteration breaks an assumption, or its locals move otherwise.
+        let exact = assumed.variables().all(|var| var != form.count)
             && sample.strides_are_forced(body, &precondition, &mut self.solver)?;
-        Ok(transition.counter().map(|_| {
-            (
-                Accelerated {
-                    transition,
-                    precondition,
-                    exact,
-                    pinned: false,
-                },
-                factors,
-            )
-        }))
+        let has_counter = transition.counter().is_some();
+        let accelerated = Accelerated {
+            transition,
+            precondition,
+            exact,
+            pinned: false,
+        };
+        Ok(has_counter.then_some((accelerated, factors)))
+    }
+
+    /// What the assumptions demand of a single iteration, unless the loop's guard implies that.
+    fn precondition(
+        &mut self,
+        body: &Transition,
+        form: &ClosedForm,
+        assumed: &Cube,
+    ) -> Result<Cube, Stopped> {
+        let once = assumed.map(|poly| poly.replace(form.count, &Poly::constant(1)));
+        let is_implied = once.is_trivial()
+            || self
+                .solver
+                .entails(&body.guard.to_term(), &once.to_term())?;
+        Ok(if is_implied { Cube::default() } else { once })
     }
 
     /// Whether the transition can be taken from `start`.
@@ -169,6 +163,20 @@ impl Accelerator {
             .map(|poly| poly.substitute(|var| start.get(var.index())));
         Ok(!guard.is_contradictory() && self.solver.check_with(&guard.to_term())? == Check::Sat)
     }
+}
+
+/// The variables that `count` is multiplied with.
+fn factors_of(count: Var, elimination: &Elimination) -> BTreeSet<Var> {
+    let polys = elimination.cube.polys().chain(&elimination.outputs);
+    let monomials = polys
+        .flat_map(Poly::monomials)
+        .map(|(monomial, _)| monomial);
+    let products = monomials.filter(|monomial| monomial.contains(&count));
+    products
+        .flatten()
+        .copied()
+        .filter(|&var| var != count)
+        .collect()
 }
 
 fn learned(body: &Arc<Transition>, form: &ClosedForm, elimination: Elimination) -> Transition {
@@ -238,8 +246,4 @@ fn special_cases(body: &Transition, factors: &BTreeSet<Var>, start: &[Int]) -> V
     cases.dedup();
     cases.retain(|case| !case.is_trivial());
     cases
-}
-
-fn entails(solver: &mut Solver, premise: &Term, conclusion: &Term) -> Result<bool, Stopped> {
-    Ok(solver.check_with(&(premise & !conclusion))? == Check::Unsat)
 }

@@ -64,25 +64,9 @@ impl Sample {
             .iter()
             .map(|var| var.map_or(Int::ZERO, |var| valuation.number(var)))
             .collect();
-        let mut states = Vec::new();
-        let mut values = first.clone();
-        for _ in 0..ITERATIONS {
-            let value = |var: Var| values[var.index()].clone();
-            let state: Vec<Int> = body
-                .update
-                .iter()
-                .map(|next| next.integer_value(value))
-                .collect();
-            let locals = values[body.arity..]
-                .iter()
-                .zip(&strides)
-                .map(|(local, stride)| local + stride);
-            values = state.iter().cloned().chain(locals).collect();
-            states.push(state);
-        }
         Ok(Some(Sample {
+            states: states(body, &first, &strides),
             first,
-            states,
             strides,
         }))
     }
@@ -148,6 +132,27 @@ impl Sample {
         let first = body.guard.to_term() & precondition.to_term();
         Ok(solver.check_with(&(first & (strays | evades)))? == Check::Unsat)
     }
+}
+
+/// The state after each iteration, where the first has these values of the loop's variables.
+fn states(body: &Transition, first: &[Int], strides: &[Int]) -> Vec<Vec<Int>> {
+    let mut states = Vec::new();
+    let mut values = first.to_vec();
+    for _ in 0..ITERATIONS {
+        let value = |var: Var| values[var.index()].clone();
+        let state: Vec<Int> = body
+            .update
+            .iter()
+            .map(|next| next.integer_value(value))
+            .collect();
+        let locals = values[body.arity..]
+            .iter()
+            .zip(strides)
+            .map(|(local, stride)| local + stride);
+        values = state.iter().cloned().chain(locals).collect();
+        states.push(state);
+    }
+    states
 }
 
 /// The formula "the loop runs [`ITERATIONS`] times", unless that is plainly false.

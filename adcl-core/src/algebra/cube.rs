@@ -2,9 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use dashu_int::UBig;
-use dashu_int::ops::Gcd;
-
 use super::poly::{Poly, Rational};
 use crate::term::{Int, Sort, Term, Var};
 
@@ -90,16 +87,16 @@ impl Cube {
     pub fn require(&mut self, literal: Literal) {
         let is_equation = matches!(literal, Literal::Zero(_));
         let constant = literal.poly().constant_part();
-        let Some((key, factor)) = primitive_part(literal.poly()) else {
+        let Some((key, scale)) = primitive_part(literal.poly()) else {
             self.contradictory |= constant < Rational::ZERO || is_equation && !constant.is_zero();
             return;
         };
-        let bound = -constant / &factor;
+        let bound = -constant * &scale;
         let interval = self.bounds.entry(key).or_default();
-        if is_equation || factor > Rational::ZERO {
+        if is_equation || scale > Rational::ZERO {
             interval.low = interval.low.take().max(Some(bound.ceil()));
         }
-        if is_equation || factor < Rational::ZERO {
+        if is_equation || scale < Rational::ZERO {
             interval.high = interval
                 .high
                 .take()
@@ -173,7 +170,7 @@ impl Cube {
     }
 }
 
-/// Splits the polynomial's variable part into a key of a cube and a factor.
+/// The key for the polynomial's variable part, and the factor that turns that part into the key.
 fn primitive_part(poly: &Poly) -> Option<(Poly, Rational)> {
     let summands = poly
         .monomials()
@@ -182,14 +179,11 @@ fn primitive_part(poly: &Poly) -> Option<(Poly, Rational)> {
     let part: Poly = summands
         .map(|(monomial, c)| (monomial.clone(), c.clone()))
         .collect();
-    let divisor = part
-        .monomials()
-        .fold(UBig::ZERO, |all, (_, c)| (&all).gcd(c.numerator()));
-    let factor = Rational::from(divisor) / part.denominator() * first.sign();
-    if factor.is_one() {
-        return Some((part, factor));
+    let scale = part.primitive_scale() * first.sign();
+    if scale.is_one() {
+        return Some((part, scale));
     }
-    Some((part.scaled(&(Rational::ONE / &factor)), factor))
+    Some((part.scaled(&scale), scale))
 }
 
 impl Extend<Literal> for Cube {

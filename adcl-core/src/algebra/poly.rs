@@ -95,12 +95,22 @@ impl Poly {
 
     /// The least positive integer whose product with each coefficient is an integer.
     pub fn denominator(&self) -> Int {
-        let lcm = |all: UBig, next: &UBig| &all / (&all).gcd(next) * next;
         self.0
             .values()
             .map(Rational::denominator)
             .fold(UBig::ONE, lcm)
             .into()
+    }
+
+    /// The positive factor that makes the coefficients of the variables coprime integers.
+    pub fn primitive_scale(&self) -> Rational {
+        let variable = self.0.iter().filter(|(monomial, _)| !monomial.is_empty());
+        let (mut multiple, mut divisor) = (UBig::ONE, UBig::ZERO);
+        for (_, factor) in variable {
+            multiple = lcm(multiple, factor.denominator());
+            divisor = (&divisor).gcd(factor.numerator());
+        }
+        Rational::from_parts(multiple.into(), divisor.max(UBig::ONE))
     }
 
     pub fn scaled(&self, factor: &Rational) -> Poly {
@@ -142,10 +152,14 @@ impl Poly {
         sum
     }
 
+    /// `self(var + 1) - self(var)`.
+    pub fn difference(&self, var: Var) -> Poly {
+        self.replace(var, &(Poly::from(var) + 1)) - self
+    }
+
     /// The sum of this polynomial over `var = 0, 1, …, n - 1`, with `var` standing for `n`.
     pub fn summed(&self, var: Var) -> Poly {
         // Newton's series: p(k) = Σ Δⁱp(0)·C(k, i), and the C(k, i) sum up to C(n, i + 1).
-        let next = Poly::from(var) + &Poly::constant(1);
         let mut sum = Poly::default();
         let mut difference = self.clone();
         let mut binomial = Poly::constant(1);
@@ -153,7 +167,7 @@ impl Poly {
             let factor = Poly::from(var) - &Poly::constant(i);
             binomial = (&binomial * &factor).scaled(&(Rational::ONE / Rational::from(i + 1)));
             sum = sum + &(&difference.replace(var, &Poly::default()) * &binomial);
-            difference = difference.replace(var, &next) - &difference;
+            difference = difference.difference(var);
         }
         sum
     }
@@ -256,6 +270,10 @@ impl Poly {
             }
         }
     }
+}
+
+fn lcm(a: UBig, b: &UBig) -> UBig {
+    &a / (&a).gcd(b) * b
 }
 
 impl From<Var> for Poly {

@@ -2,7 +2,7 @@
 
 mod abmc;
 mod adcl;
-mod path;
+mod ground;
 pub(crate) mod portfolio;
 mod saturate;
 mod shrink;
@@ -31,7 +31,7 @@ struct Task {
 
 /// What an engine claims of the simplified problem.
 enum Finding {
-    Refutation(path::Path),
+    Refutation(ground::GroundTrace),
     Model(Model),
     /// The engine has nothing left to try.
     Nothing,

@@ -5,7 +5,7 @@ use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::Duration;
 
-use super::path::Path;
+use super::ground::GroundTrace;
 use super::shrink::shrink;
 use super::{Finding, Task, abmc, adcl, spacer};
 use crate::control::{Control, Stopped};
@@ -15,6 +15,7 @@ use crate::outcome::{Answer, Outcome, StopReason};
 use crate::problem::Problem;
 use crate::transformers::{BackTranslator, simplify};
 use crate::transition::Rules;
+use crate::witness::Witness;
 use crate::{proofs, smt};
 
 /// Z3 recurses on the depth of terms. Only the part of the stack that is used costs memory.
@@ -88,8 +89,10 @@ fn race(run: &Arc<Run>) -> (Answer, Engine) {
         let compete = move || {
             thread::sleep(delay);
             let answer = tracing::dispatcher::with_default(&dispatch, || run.answer(engine));
-            // Nobody listens once another engine has won.
-            _ = answer.map(|answer| answer.map(|answer| sender.send((answer, engine))));
+            if let Ok(Some(answer)) = answer {
+                // Nobody listens once another engine has won.
+                _ = sender.send((answer, engine));
+            }
         };
         if thread::Builder::new()
             .name(engine.to_string())
@@ -136,10 +139,12 @@ impl Run {
             ..
         } = &self.task;
         Ok(match spacer::search(&rules.problem, options, control)? {
-            Answer::Sat(model) => Finding::Model(model),
-            Answer::Unsat(refutation) => Path::of_steps(&refutation.segments, rules)
-                .map_or(Finding::Nothing, Finding::Refutation),
-            Answer::Unknown(_) => Finding::Nothing,
+            Some(Witness::Model(model)) => Finding::Model(model),
+            Some(Witness::Refutation(refutation)) => {
+                GroundTrace::of_steps(&refutation.segments, rules)
+                    .map_or(Finding::Nothing, Finding::Refutation)
+            }
+            None => Finding::Nothing,
         })
     }
 
@@ -153,22 +158,20 @@ impl Run {
         } = &self.task;
         let checked = match finding {
             Finding::Nothing => return None,
-            Finding::Refutation(mut path) => {
+            Finding::Refutation(mut trace) => {
                 if options.shrink {
-                    path = control.time("shrinking", || shrink(path, rules, control));
+                    trace = control.time("shrinking", || shrink(trace, rules, control));
                 }
                 let refutation = self
                     .back
-                    .refutation(&self.original, &path.into_refutation(rules));
+                    .refutation(&self.original, &trace.into_refutation(rules));
                 let check = control.time("checking", || {
                     proofs::check_refutation(&self.original, &refutation, control)
                 });
                 check.map(|()| Answer::Unsat(refutation))
             }
             Finding::Model(partial) => {
-                let model = control.time("completing the model", || {
-                    proofs::complete_model(&self.original, self.back.model(partial), control)
-                })?;
+                let model = self.back.model(&self.original, partial, control)?;
                 let check = control.time("checking", || {
                     proofs::check_model(&self.original, &model, control)
                 });
@@ -178,15 +181,11 @@ impl Run {
         checked
             .inspect_err(|rejection| {
                 tracing::debug!(target: "adcl::trace", "witness rejected: {rejection}");
-                let is_undecided = *rejection == proofs::Rejection::Undecided;
-                control.count(
-                    if is_undecided {
-                        "checks of witnesses unfinished"
-                    } else {
-                        "witnesses rejected"
-                    },
-                    1,
-                );
+                let count = match rejection {
+                    proofs::Rejection::Undecided => "checks of witnesses unfinished",
+                    _ => "witnesses rejected",
+                };
+                control.count(count, 1);
             })
             .ok()
     }

@@ -12,7 +12,8 @@ use super::Task;
 use crate::algebra::{Cube, Elimination, Literal, Poly};
 use crate::control::{Control, Stopped};
 use crate::problem::Predicate;
-use crate::smt::{self, Check, Solver};
+use crate::projection::project;
+use crate::smt::{self, Check, Solution, Solver};
 use crate::term::{Term, Var};
 use crate::transition::{Implicant, Rule, Transition, chain, numbered};
 use crate::witness::Model;
@@ -106,15 +107,11 @@ impl Closure<'_> {
                 return Err(Failed);
             }
             let known = rule.to.map_or(false.into(), |to| self.contains(to, &head));
-            self.solver.push();
-            self.solver.assert(&(&inside & &constraint & !known));
-            let check = self.solver.check();
-            let valuation = (check == Ok(Check::Sat)).then(|| self.solver.valuation());
-            self.solver.pop(1);
-            if check? == Check::Unsat {
-                return Ok(());
-            }
-            let valuation = valuation.filter(|_| rule.to.is_some()).ok_or(Failed)?;
+            let valuation = match self.solver.solve(&(&inside & &constraint & !known))? {
+                Solution::Unsat => return Ok(()),
+                Solution::Sat(valuation) if rule.to.is_some() => valuation,
+                Solution::Sat(_) | Solution::Unknown => return Err(Failed),
+            };
             let arguments = rule
                 .parameters
                 .iter()
@@ -205,7 +202,7 @@ impl Closure<'_> {
         let is_linear = cube.polys().all(|poly| poly.degree() <= 1);
         let keep: BTreeSet<Var> = parameters.into_iter().collect();
         let projected = is_linear
-            .then(|| smt::project(&cube.to_term(), &keep, &self.control))
+            .then(|| project(&cube.to_term(), &keep, &self.control))
             .flatten();
         self.control.proceed().map(|()| projected)
     }

@@ -1,10 +1,10 @@
-//! Makes a refutation small without leaving its path: fewest iterations, then small values.
+//! Makes a refutation small without leaving its trace: fewest iterations, then small values.
 
 use std::time::Duration;
 
 use dashu_int::ops::{Abs, BitTest};
 
-use super::path::{Link, LinkClause, Path};
+use super::ground::{GroundTrace, Link, LinkClause};
 use crate::control::{Control, Stopped};
 use crate::smt::{Solver, Valuation};
 use crate::term::{Int, Sort, Term, Var};
@@ -15,13 +15,13 @@ const LONGEST_TIME: Duration = Duration::from_millis(500);
 const EFFORT: u32 = 200_000;
 const MOST_VARIABLES: usize = 64;
 
-pub(super) fn shrink(mut path: Path, rules: &Rules, control: &Control) -> Path {
+pub(super) fn shrink(mut trace: GroundTrace, rules: &Rules, control: &Control) -> GroundTrace {
     let limit = control
         .remaining()
         .map_or(LONGEST_TIME, |remaining| LONGEST_TIME.min(remaining / 2));
     let mut solver = Solver::new(&control.within(Some(limit)));
     solver.limit_effort(Some(EFFORT));
-    let symbolic = Symbolic::of(&path, rules, &mut solver);
+    let symbolic = Symbolic::of(&trace, rules, &mut solver);
 
     let mut shrinker = Shrinker { solver, best: None };
     for (var, value) in symbolic
@@ -35,31 +35,31 @@ pub(super) fn shrink(mut path: Path, rules: &Rules, control: &Control) -> Path {
         }
     }
     if let Some(best) = shrinker.best {
-        for (link, variables) in path.0.iter_mut().zip(symbolic.variables) {
+        for (link, variables) in trace.0.iter_mut().zip(symbolic.variables) {
             link.values = variables
                 .into_iter()
                 .map(|var| best.value(var).into())
                 .collect();
         }
     }
-    path
+    trace
 }
 
-/// A path with variables in place of its values.
+/// A trace with variables in place of its values.
 #[derive(Default)]
 struct Symbolic {
     variables: Vec<Vec<Var>>,
-    /// The variables to minimise, with their values on the path.
+    /// The variables to minimise, with their values on the trace.
     counters: Vec<(Var, Int)>,
     locals: Vec<(Var, Int)>,
 }
 
 impl Symbolic {
-    fn of(path: &Path, rules: &Rules, solver: &mut Solver) -> Symbolic {
+    fn of(trace: &GroundTrace, rules: &Rules, solver: &mut Solver) -> Symbolic {
         let mut fresh: Fresh = rules.fresh();
         let mut symbolic = Symbolic::default();
         let mut state: Vec<Var> = Vec::new();
-        for Link { clause, values } in &path.0 {
+        for Link { clause, values } in &trace.0 {
             let arity = state.len();
             let mut variables = state;
             variables.extend(

@@ -8,7 +8,6 @@ use super::hull::{Hull, Point};
 use super::path::Constraints;
 use crate::algebra::{Poly, Rational};
 use crate::problem::Predicate;
-use crate::smt::primitive_scale;
 use crate::term::{Int, Term};
 
 /// What is known about the values of one template.
@@ -107,7 +106,7 @@ impl Cell {
                 continue;
             };
             let (scale, offset) = (
-                primitive_scale(&bound.reduced),
+                bound.reduced.primitive_scale(),
                 bound.reduced.constant_part(),
             );
             let limit = ((Rational::from(bound.round(limit)) - &offset) * &scale).floor();

@@ -1,8 +1,8 @@
 //! Further templates, from the paths that an earlier analysis took.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use super::cell::Cell;
+use super::experience::Experience;
 use super::path::{Constraints, Path};
 use super::templates::Templates;
 use super::widen::Edge;
@@ -10,15 +10,7 @@ use crate::algebra::{Poly, Rational};
 use crate::problem::Predicate;
 use crate::term::{Int, Var};
 
-/// How many of the latest paths of one kind are looked at.
-const MOST_PATHS: usize = 12;
 const HIGHEST_DEGREE: usize = 3;
-
-/// The cells and edges of an earlier analysis.
-pub(super) struct Experience {
-    pub cells: Vec<Cell>,
-    pub edges: Vec<Edge>,
-}
 
 impl Experience {
     /// Adds the linear templates that entries and loops suggest, predicate by predicate.
@@ -56,28 +48,6 @@ impl Experience {
         }
         self.share(all);
         found
-    }
-
-    /// The latest edges into a predicate, from itself or from elsewhere.
-    fn incoming(&self, predicate: Predicate, from_itself: bool) -> impl Iterator<Item = &Edge> {
-        let edges = self.edges.iter().rev().filter(move |edge| {
-            let source = edge.source.map(|cell| self.cells[cell].predicate);
-            self.cells[edge.target].predicate == predicate
-                && (source == Some(predicate)) == from_itself
-        });
-        let mut updates = BTreeSet::new();
-        edges
-            .filter(move |edge| updates.insert((edge.source, &edge.path.after)))
-            .take(MOST_PATHS)
-    }
-
-    pub fn loops(&self, predicate: Predicate) -> impl Iterator<Item = &Edge> {
-        self.incoming(predicate, true)
-    }
-
-    fn entries(&self, predicate: Predicate) -> Vec<Constraints> {
-        let image = |edge: &Edge| edge.path.image(&edge.premises(&self.cells, |_| true));
-        self.incoming(predicate, false).map(image).collect()
     }
 
     /// Sums that a loop never increases: where one template gains at most `a` and another loses at

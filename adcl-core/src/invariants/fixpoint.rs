@@ -9,11 +9,11 @@ use super::budget::{Budget, Halt};
 use super::cell::Cell;
 use super::path::Path;
 use super::splits::Splits;
-use super::system::{System, Transition};
+use super::system::{NormalClause, System};
 use super::templates::Templates;
 use super::widen::{self, Edge};
 use crate::problem::Predicate;
-use crate::smt::{Check, Solver, Valuation};
+use crate::smt::{Solution, Solver, Valuation};
 use crate::term::Term;
 use crate::witness::Model;
 
@@ -33,22 +33,22 @@ pub(super) struct Domain<'a> {
     pub congruences: bool,
 }
 
-/// A cell, or none for the facts, and the position of a transition that starts there.
-type Task = (Option<usize>, usize);
+/// A cell, or none for the facts, and the position of a clause that starts there.
+type Visit = (Option<usize>, usize);
 
 pub(super) struct Fixpoint<'a> {
     system: &'a System,
     domain: Domain<'a>,
     budget: Budget<'a>,
     solver: Solver,
-    /// The transition whose constraint the solver holds in its one open scope.
+    /// The clause whose constraint the solver holds in its one open scope.
     loaded: Option<usize>,
     pub cells: Vec<Cell>,
     formulas: Vec<Term>,
     pub edges: Vec<Edge>,
-    pending: BTreeSet<Task>,
-    /// The cells that each task is known to lead into.
-    targets: BTreeMap<Task, BTreeSet<usize>>,
+    pending: BTreeSet<Visit>,
+    /// The cells that each visit is known to lead into.
+    targets: BTreeMap<Visit, BTreeSet<usize>>,
     clock: u64,
 }
 
@@ -78,8 +78,8 @@ impl<'a> Fixpoint<'a> {
         for cell in 0..self.cells.len() {
             self.refresh(cell);
         }
-        while let Some(task) = self.pending.pop_first() {
-            self.visit(task)?;
+        while let Some(visit) = self.pending.pop_first() {
+            self.visit(visit)?;
         }
         let definitions = self.system.parameters.keys().map(|&predicate| {
             let cases = self
@@ -102,10 +102,10 @@ impl<'a> Fixpoint<'a> {
         let system = self.system;
         let mut threats = Vec::new();
         for (position, query) in system
-            .transitions
+            .clauses
             .iter()
             .enumerate()
-            .filter(|(_, t)| t.to.is_none())
+            .filter(|(_, clause)| clause.to.is_none())
         {
             self.load(position);
             let start = query.from.map_or(true.into(), |from| {
@@ -134,7 +134,7 @@ impl<'a> Fixpoint<'a> {
         let leaving = self
             .system
             .leaving(source.map(|cell| self.cells[cell].predicate));
-        let rules = leaving.filter(|(_, transition)| transition.to.is_some());
+        let rules = leaving.filter(|(_, clause)| clause.to.is_some());
         self.pending
             .extend(rules.map(|(position, _)| (source, position)));
     }
@@ -149,43 +149,37 @@ impl<'a> Fixpoint<'a> {
             self.solver.pop(1);
             self.solver.push();
             self.solver
-                .assert(&self.system.transitions[position].constraint);
+                .assert(&self.system.clauses[position].constraint);
         }
     }
 
     fn satisfy(&mut self, formula: &Term) -> Result<Option<Valuation>, Halt> {
         self.budget.spend(WORK_PER_CHECK);
         self.budget.left()?;
-        self.solver.push();
-        self.solver.assert(formula);
-        let found = match self.solver.check()? {
-            Check::Sat => Ok(Some(self.solver.valuation())),
-            Check::Unsat => Ok(None),
-            Check::Unknown => Err(Halt::GaveUp),
-        };
-        self.solver.pop(1);
-        found
+        match self.solver.solve(formula)? {
+            Solution::Sat(valuation) => Ok(Some(valuation)),
+            Solution::Unsat => Ok(None),
+            Solution::Unknown => Err(Halt::GaveUp),
+        }
     }
 
-    /// Covers all steps from one cell with one transition.
-    fn visit(&mut self, task: Task) -> Result<(), Halt> {
-        let (source, position) = task;
-        let transition = &self.system.transitions[position];
+    /// Covers all steps from one cell with one clause.
+    fn visit(&mut self, visit: Visit) -> Result<(), Halt> {
+        let (source, position) = visit;
+        let clause = &self.system.clauses[position];
         self.load(position);
         loop {
             let start = source.map_or(true.into(), |cell| self.formulas[cell].clone());
-            let known = self.targets.get(&task).into_iter().flatten();
+            let known = self.targets.get(&visit).into_iter().flatten();
             let covered = Term::any(known.map(|&cell| self.formulas[cell].clone()));
-            let Some(valuation) = self.satisfy(&(start & !transition.after(&covered)))? else {
-                self.pending.remove(&task);
+            let Some(valuation) = self.satisfy(&(start & !clause.after(&covered)))? else {
+                self.pending.remove(&visit);
                 return Ok(());
             };
-            let edge = self
-                .edge(source, transition, &valuation)
-                .ok_or(Halt::GaveUp)?;
-            self.targets.entry(task).or_default().insert(edge.target);
+            let edge = self.edge(source, clause, &valuation).ok_or(Halt::GaveUp)?;
+            self.targets.entry(visit).or_default().insert(edge.target);
             self.budget
-                .spend(WORK_PER_PAIR * (transition.results.len() as u64).pow(2));
+                .spend(WORK_PER_PAIR * (clause.results.len() as u64).pow(2));
             self.cover(&edge)?;
             self.edges.push(edge);
         }
@@ -195,18 +189,18 @@ impl<'a> Fixpoint<'a> {
     fn edge(
         &mut self,
         source: Option<usize>,
-        transition: &Transition,
+        clause: &NormalClause,
         valuation: &Valuation,
     ) -> Option<Edge> {
-        let predicate = transition.to?;
+        let predicate = clause.to?;
         let guard = self.domain.splits.guard(predicate, |var| {
-            valuation.evaluate(&transition.results[var.index()])
+            valuation.evaluate(&clause.results[var.index()])
         })?;
         let start = source.map_or(true.into(), |cell| self.cells[cell].guard.clone());
         let path = Path::new(
             self.system,
-            transition,
-            &(start & transition.after(&guard)),
+            clause,
+            &(start & clause.after(&guard)),
             valuation,
         )?;
         let known = self

@@ -7,6 +7,7 @@
 mod budget;
 mod cell;
 mod conjecture;
+mod experience;
 mod fixpoint;
 mod hull;
 mod nest;
@@ -23,7 +24,7 @@ mod widen;
 use std::collections::BTreeMap;
 
 use budget::{Budget, Halt};
-use conjecture::Experience;
+use experience::Experience;
 use fixpoint::{Domain, Fixpoint};
 use splits::Splits;
 use system::System;
@@ -64,7 +65,7 @@ impl Round {
 }
 
 /// The result of a round.
-pub(crate) enum Finding {
+pub(crate) enum Progress {
     /// A model of all clauses.
     Proof(Model),
     /// A model of the facts and rules.
@@ -90,10 +91,7 @@ impl Analysis {
             templates: Templates::from_clauses(&system),
             system,
             splits: Splits::default(),
-            experience: Experience {
-                cells: Vec::new(),
-                edges: Vec::new(),
-            },
+            experience: Experience::default(),
         }
     }
 
@@ -103,10 +101,10 @@ impl Analysis {
         round: Round,
         effort: u64,
         control: &Control,
-    ) -> Result<Finding, Stopped> {
+    ) -> Result<Progress, Stopped> {
         let coarser = self.splits.clone();
         let Some(templates) = self.prepare(round) else {
-            return Ok(Finding::Skipped);
+            return Ok(Progress::Skipped);
         };
         let congruences = round != Round::Ranges && round.is_lasting();
         let domain = Domain {
@@ -115,24 +113,24 @@ impl Analysis {
             congruences,
         };
         let mut fixpoint = Fixpoint::new(&self.system, domain, Budget::new(effort, control));
-        let mut finding = Finding::Abandoned;
+        let mut progress = Progress::Abandoned;
         if let Err(Halt::Stopped(stopped)) =
-            settle(&mut fixpoint, &mut self.templates, &mut finding)
+            settle(&mut fixpoint, &mut self.templates, &mut progress)
         {
             return Err(stopped);
         }
         let Fixpoint { cells, edges, .. } = fixpoint;
-        match finding {
-            Finding::Proof(whole) => {
+        match progress {
+            Progress::Proof(whole) => {
                 let trimmed = trim::trim(&self.system, &cells, control);
-                return Ok(Finding::Proof(trimmed.unwrap_or(whole)));
+                return Ok(Progress::Proof(trimmed.unwrap_or(whole)));
             }
-            Finding::Invariant(_) if round.is_lasting() => {
+            Progress::Invariant(_) if round.is_lasting() => {
                 self.experience = Experience { cells, edges }
             }
             _ => self.splits = coarser,
         }
-        Ok(finding)
+        Ok(progress)
     }
 
     /// Refines the splits and the templates, and returns the round's templates if anything is new.
@@ -161,7 +159,7 @@ impl Analysis {
                 return has_counters.then(|| templates.clone());
             }
             Round::Modes => splits.add_modes(system),
-            Round::Phases => splits.add_comparisons(system, |transition| transition.to.is_some()),
+            Round::Phases => splits.add_comparisons(system, |clause| clause.to.is_some()),
             Round::Remainders => {
                 splits.add_remainders(system);
                 splits.add_comparisons(system, |_| true);
@@ -181,20 +179,20 @@ impl Analysis {
     }
 }
 
-/// Ascends, and once more after a descent if a query is in reach. `finding` is the best so far.
+/// Ascends, and once more after a descent if a query is in reach. `progress` is the best so far.
 fn settle(
     fixpoint: &mut Fixpoint,
     templates: &mut BTreeMap<Predicate, Templates>,
-    finding: &mut Finding,
+    progress: &mut Progress,
 ) -> Result<(), Halt> {
     for may_descend in [true, false] {
         let model = fixpoint.ascend()?;
         let threats = fixpoint.threats()?;
         if threats.is_empty() {
-            *finding = Finding::Proof(model);
+            *progress = Progress::Proof(model);
             break;
         }
-        *finding = Finding::Invariant(model);
+        *progress = Progress::Invariant(model);
         for (predicate, path) in threats.into_iter().flatten() {
             templates
                 .entry(predicate)

@@ -4,29 +4,13 @@ use std::collections::BTreeSet;
 
 use dashu_int::ops::Abs;
 
-use super::conjecture::Experience;
+use super::experience::Experience;
 use super::widen::Edge;
 use crate::algebra::{Poly, Rational};
 use crate::problem::Predicate;
 use crate::term::{Int, Var};
 
 impl Experience {
-    /// The distance between the variable's least and greatest value.
-    pub fn width(&self, predicate: Predicate, var: Var) -> Option<Int> {
-        let limit = |poly: Poly| {
-            let cells = self.cells.iter().filter(|cell| cell.predicate == predicate);
-            let limits = cells.map(|cell| {
-                cell.bounds
-                    .iter()
-                    .find(|bound| bound.template == poly)?
-                    .limit
-                    .clone()
-            });
-            limits.collect::<Option<Vec<Int>>>()?.into_iter().max()
-        };
-        Some(limit(var.into())? + limit(-&Poly::from(var))?)
-    }
-
     /// The narrowest counter of the predicate's loops.
     pub fn counter(&self, predicate: Predicate) -> Option<Var> {
         self.narrowest_counter(predicate, self.loops(predicate))

@@ -1,4 +1,4 @@
-//! One way through a transition, and how large polynomials get along it.
+//! One way through a clause, and how large polynomials get along it.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -6,9 +6,10 @@ use dashu_int::ops::Abs;
 
 use super::hull::Point;
 use super::simplex::Simplex;
-use super::system::{System, Transition};
+use super::system::{NormalClause, System};
 use crate::algebra::{Monomial, Poly, Rational};
-use crate::smt::{Implicant, Shadow, Valuation};
+use crate::projection::{Case, Shadow};
+use crate::smt::Valuation;
 use crate::term::{Int, Sort, Term, Var};
 use crate::witness::Model;
 
@@ -21,10 +22,10 @@ pub(super) struct Constraints {
     pub inequalities: Vec<Poly>,
 }
 
-/// A conjunction that implies a transition, with a point on it.
+/// A conjunction that implies a clause, with a point on it.
 #[derive(Clone)]
 pub(super) struct Path {
-    implicant: Implicant,
+    case: Case,
     /// What the source's integer parameters equal.
     pub before: BTreeMap<Var, Poly>,
     /// What the target's integer parameters equal.
@@ -32,30 +33,30 @@ pub(super) struct Path {
 }
 
 impl Path {
-    /// The way that the valuation takes through the transition and `condition`.
+    /// The way that the valuation takes through the clause and `condition`.
     pub fn new(
         system: &System,
-        transition: &Transition,
+        clause: &NormalClause,
         condition: &Term,
         valuation: &Valuation,
     ) -> Option<Path> {
-        let [sources, targets] = [transition.from, transition.to].map(|end| {
+        let [sources, targets] = [clause.from, clause.to].map(|end| {
             end.map(|predicate| system.integers(predicate))
                 .unwrap_or_default()
         });
         let results = targets
             .iter()
-            .map(|var| transition.results[var.index()].clone());
+            .map(|var| clause.results[var.index()].clone());
         // Quotients are numbered after the variables in sight, and must not be taken for parameters.
         let first_local = Model::parameter(system.first_local, Sort::Int);
         let terms: Vec<Term> = results
             .chain(sources.iter().map(|&var| var.into()))
             .chain([first_local.into()])
             .collect();
-        let formula = &transition.constraint & condition;
-        let (implicant, polys) = Implicant::new(&formula, &terms, &BTreeSet::new(), valuation)?;
+        let formula = &clause.constraint & condition;
+        let (case, polys) = Case::new(&formula, &terms, &BTreeSet::new(), valuation)?;
         let mut path = Path {
-            implicant,
+            case,
             before: sources.into_iter().map(|var| (var, var.into())).collect(),
             after: targets.into_iter().zip(polys).collect(),
         };
@@ -68,7 +69,7 @@ impl Path {
         let values = self
             .after
             .iter()
-            .map(|(&var, poly)| (var, self.implicant.value(poly).floor()));
+            .map(|(&var, poly)| (var, self.case.value(poly).floor()));
         values.collect()
     }
 
@@ -80,28 +81,25 @@ impl Path {
         let moving: BTreeSet<Var> = path.after.values().flat_map(Poly::variables).collect();
         for var in moving {
             let in_source = path.before.values().any(|poly| poly.contains(var));
-            let value = path.implicant.point[&var].clone();
+            let value = path.case.point[&var].clone();
             for neighbour in [&value + 1, &value - 1] {
-                path.implicant.point.insert(var, neighbour);
+                path.case.point.insert(var, neighbour);
                 if !(in_source && moduli_matter) && path.holds() {
                     ends.push(path.end());
                     break;
                 }
             }
-            path.implicant.point.insert(var, value);
+            path.case.point.insert(var, value);
         }
         ends
     }
 
     /// Whether the point is on the path, as far as the remaining variables tell.
     fn holds(&self) -> bool {
-        let value = |poly| self.implicant.value(poly);
-        self.implicant
-            .equations
-            .iter()
-            .all(|poly| value(poly).is_zero())
+        let value = |poly| self.case.value(poly);
+        self.case.equations.iter().all(|poly| value(poly).is_zero())
             && self
-                .implicant
+                .case
                 .inequalities
                 .iter()
                 .all(|poly| value(poly) <= Rational::ZERO)
@@ -116,12 +114,12 @@ impl Path {
     pub fn region(&self, source: &Constraints) -> Region {
         let mut path = self.starting_in(source);
         path.solve_equations(|_| true);
-        let Implicant {
+        let Case {
             equations,
             inequalities,
             point,
             ..
-        } = &mut path.implicant;
+        } = &mut path.case;
         inequalities.extend(equations.iter().flat_map(|poly| [-poly, poly.clone()]));
         let mut simplex = Simplex::new(inequalities, |var| point[&var].clone());
         let ranges = product_ranges(inequalities.iter().chain(path.after.values()), &mut simplex);
@@ -135,23 +133,21 @@ impl Path {
     /// Constraints that hold for some of the states in which the path ends.
     pub fn image(&self, source: &Constraints) -> Constraints {
         let Path {
-            mut implicant,
-            after,
-            ..
+            mut case, after, ..
         } = self.starting_in(source);
         let mut parameters = BTreeMap::new();
         for (parameter, poly) in after {
-            let name = implicant.name(parameter.into(), implicant.value(&poly).floor());
-            implicant.equations.push(poly - &name.into());
+            let name = case.name(parameter.into(), case.value(&poly).floor());
+            case.equations.push(poly - &name.into());
             parameters.insert(name, Poly::from(parameter));
         }
-        shadow(implicant, &BTreeSet::new(), &parameters)
+        shadow(case, &BTreeSet::new(), &parameters)
     }
 
     /// Constraints that hold for some of the states in which the path starts.
     pub fn precondition(&self) -> Constraints {
         shadow(
-            self.implicant.clone(),
+            self.case.clone(),
             &self.before.keys().copied().collect(),
             &self.before,
         )
@@ -160,21 +156,21 @@ impl Path {
     fn starting_in(&self, source: &Constraints) -> Path {
         let mut path = self.clone();
         // A constraint that the point violates is left out, which only makes the result larger.
-        let value = |poly: &Poly| self.implicant.value(poly);
+        let value = |poly: &Poly| self.case.value(poly);
         let equations = source.equations.iter().filter(|poly| value(poly).is_zero());
         let inequalities = source
             .inequalities
             .iter()
             .filter(|poly| value(poly) <= Rational::ZERO);
-        path.implicant.equations.extend(equations.cloned());
-        path.implicant.inequalities.extend(inequalities.cloned());
+        path.case.equations.extend(equations.cloned());
+        path.case.inequalities.extend(inequalities.cloned());
         path
     }
 
     /// Substitutes away the variables that equations define, those with small coefficients first.
     fn solve_equations(&mut self, may_go: impl Fn(Var) -> bool) {
         let mut unsolved = Vec::new();
-        while let Some(equation) = self.implicant.equations.pop() {
+        while let Some(equation) = self.case.equations.pop() {
             let candidates = equation.variables().filter(|&var| may_go(var));
             let sizes = candidates.filter_map(|var| {
                 Some((
@@ -187,7 +183,7 @@ impl Path {
                 continue;
             };
             let value = equation.solved_for(var);
-            self.implicant.replace(var, &value);
+            self.case.replace(var, &value);
             let others = self
                 .before
                 .values_mut()
@@ -197,8 +193,8 @@ impl Path {
                 *poly = poly.replace(var, &value);
             }
         }
-        self.implicant.equations = unsolved;
-        self.implicant.tidy();
+        self.case.equations = unsolved;
+        self.case.tidy();
     }
 }
 
@@ -229,16 +225,12 @@ impl Region {
 }
 
 /// The projection to the variables that `renamed` has an entry for.
-fn shadow(
-    implicant: Implicant,
-    keep: &BTreeSet<Var>,
-    renamed: &BTreeMap<Var, Poly>,
-) -> Constraints {
-    let Implicant {
+fn shadow(case: Case, keep: &BTreeSet<Var>, renamed: &BTreeMap<Var, Poly>) -> Constraints {
+    let Case {
         equations,
         inequalities,
         ..
-    } = Shadow::of(implicant, keep).implicant;
+    } = Shadow::of(case, keep).case;
     let [equations, inequalities] = [equations, inequalities].map(|polys| {
         let plain = polys
             .into_iter()

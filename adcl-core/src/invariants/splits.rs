@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use super::conjecture::Experience;
-use super::system::{System, Transition};
+use super::experience::Experience;
+use super::system::{NormalClause, System};
 use crate::problem::Predicate;
 use crate::term::{Int, Kind, Op, Sort, Term, Value, Var};
 
@@ -23,16 +23,16 @@ impl Splits {
         for (&predicate, parameters) in &system.parameters {
             let incoming = || {
                 system
-                    .transitions
+                    .clauses
                     .iter()
-                    .filter(|t| t.to == Some(predicate))
+                    .filter(|clause| clause.to == Some(predicate))
             };
             let is_mode = |var: &&Var| {
                 var.sort() == Sort::Bool
-                    || incoming().all(|t| {
+                    || incoming().all(|clause| {
                         is_choice_of_constants(
-                            &t.results[var.index()],
-                            (t.from == t.to).then_some(**var),
+                            &clause.results[var.index()],
+                            (clause.from == clause.to).then_some(**var),
                         )
                     })
             };
@@ -43,8 +43,8 @@ impl Splits {
         }
     }
 
-    /// Splits by the comparisons of parameters that the chosen transitions make.
-    pub fn add_comparisons(&mut self, system: &System, chosen: impl Fn(&Transition) -> bool) {
+    /// Splits by the comparisons of parameters that the chosen clauses make.
+    pub fn add_comparisons(&mut self, system: &System, chosen: impl Fn(&NormalClause) -> bool) {
         self.add_from(system, chosen, |term| {
             match (term.kind(), term.operands()) {
                 (Kind::Apply(Op::Le, _), _) => vec![term.clone()],
@@ -118,19 +118,15 @@ impl Splits {
     fn add_from(
         &mut self,
         system: &System,
-        chosen: impl Fn(&Transition) -> bool,
+        chosen: impl Fn(&NormalClause) -> bool,
         terms_for: impl Fn(&Term) -> Vec<Term>,
     ) {
-        for transition in system
-            .transitions
-            .iter()
-            .filter(|transition| chosen(transition))
-        {
-            let Some(predicate) = transition.from else {
+        for clause in system.clauses.iter().filter(|clause| chosen(clause)) {
+            let Some(predicate) = clause.from else {
                 continue;
             };
             let mut plain = FxHashSet::default();
-            for term in transition.subterms() {
+            for term in clause.subterms() {
                 let is_plain = match term.kind() {
                     Kind::Var(var) => system.is_parameter(*var),
                     Kind::Apply(Op::Ite, _) => false,

@@ -7,7 +7,7 @@ use crate::term::{Sort, Term, Var};
 use crate::witness::Model;
 
 /// A clause whose body's arguments are the parameters of its predicate.
-pub(super) struct Transition {
+pub(super) struct NormalClause {
     pub from: Option<Predicate>,
     pub to: Option<Predicate>,
     pub constraint: Term,
@@ -16,7 +16,7 @@ pub(super) struct Transition {
 }
 
 pub(super) struct System {
-    pub transitions: Vec<Transition>,
+    pub clauses: Vec<NormalClause>,
     /// The parameters of each predicate that occurs.
     pub parameters: BTreeMap<Predicate, Vec<Var>>,
     /// The variables that are no parameters have this index or a higher one.
@@ -37,11 +37,11 @@ impl System {
                 .or_insert_with(|| variables.collect::<Vec<Var>>());
         }
         let first_local = parameters.values().map(Vec::len).max().unwrap_or(0);
-        let transitions = problem
+        let clauses = problem
             .clauses()
-            .map(|(_, clause)| Transition::new(clause, first_local));
+            .map(|(_, clause)| NormalClause::new(clause, first_local));
         System {
-            transitions: transitions.collect(),
+            clauses: clauses.collect(),
             parameters,
             first_local,
         }
@@ -57,17 +57,17 @@ impl System {
         var.index() < self.first_local
     }
 
-    /// The transitions that start at `from`, with their positions.
-    pub fn leaving(&self, from: Option<Predicate>) -> impl Iterator<Item = (usize, &Transition)> {
-        self.transitions
+    /// The clauses that start at `from`, with their positions.
+    pub fn leaving(&self, from: Option<Predicate>) -> impl Iterator<Item = (usize, &NormalClause)> {
+        self.clauses
             .iter()
             .enumerate()
-            .filter(move |(_, transition)| transition.from == from)
+            .filter(move |(_, clause)| clause.from == from)
     }
 }
 
-impl Transition {
-    fn new(clause: &Clause, first_local: usize) -> Transition {
+impl NormalClause {
+    fn new(clause: &Clause, first_local: usize) -> NormalClause {
         let arguments = clause
             .body
             .iter()
@@ -91,7 +91,7 @@ impl Transition {
         for (at, argument) in premises[..arity].iter_mut().enumerate() {
             *argument = argument.equals(Model::parameter(at, argument.sort()));
         }
-        Transition {
+        NormalClause {
             from: clause.body.as_ref().map(|body| body.predicate),
             to: clause.head.as_ref().map(|head| head.predicate),
             constraint: Term::all(premises),
@@ -99,7 +99,7 @@ impl Transition {
         }
     }
 
-    /// A formula over the head's parameters, as one over the transition's variables.
+    /// A formula over the head's parameters, as one over the clause's variables.
     pub fn after(&self, formula: &Term) -> Term {
         formula.substitute(|var| self.results.get(var.index()).cloned())
     }

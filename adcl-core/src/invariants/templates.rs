@@ -3,10 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::path::Constraints;
-use super::system::{System, Transition};
+use super::system::{NormalClause, System};
 use crate::algebra::Poly;
 use crate::problem::Predicate;
-use crate::smt::primitive_scale;
 use crate::term::{Int, Kind, Op, Term, Var};
 
 /// Sums and differences of all pairs are tried for predicates with at most this many integers.
@@ -30,24 +29,24 @@ impl Templates {
                 .map(|poly| (poly, [Int::ZERO].into()));
             all.insert(predicate, Templates(both_ways.collect()));
         }
-        for transition in &system.transitions {
+        for clause in &system.clauses {
             let results: BTreeMap<Var, Poly> =
-                (transition.to.iter().flat_map(|&to| system.integers(to)))
+                (clause.to.iter().flat_map(|&to| system.integers(to)))
                     .filter_map(|parameter| {
                         Some((
-                            transition.results[parameter.index()].as_var()?,
+                            clause.results[parameter.index()].as_var()?,
                             parameter.into(),
                         ))
                     })
                     .collect();
-            for gap in comparisons(transition) {
-                if let Some(from) = transition
+            for gap in comparisons(clause) {
+                if let Some(from) = clause
                     .from
                     .filter(|_| gap.variables().all(|var| system.is_parameter(var)))
                 {
                     all.entry(from).or_default().add_both(&gap);
                 }
-                if let Some(to) = transition
+                if let Some(to) = clause
                     .to
                     .filter(|_| gap.variables().all(|var| results.contains_key(&var)))
                 {
@@ -107,7 +106,7 @@ impl Templates {
     }
 
     fn insert(&mut self, poly: &Poly, offsets: &[i32]) {
-        let poly = poly.scaled(&primitive_scale(poly));
+        let poly = poly.scaled(&poly.primitive_scale());
         let limit = -poly.constant_part();
         let template = poly + &Poly::constant(limit.clone());
         if !template.is_zero() && (self.0.len() < MOST_TEMPLATES || self.0.contains_key(&template))
@@ -119,9 +118,9 @@ impl Templates {
 }
 
 /// The difference of the sides of each linear comparison.
-fn comparisons(transition: &Transition) -> Vec<Poly> {
+fn comparisons(clause: &NormalClause) -> Vec<Poly> {
     let mut gaps = Vec::new();
-    let roots = transition.results.iter().chain([&transition.constraint]);
+    let roots = clause.results.iter().chain([&clause.constraint]);
     Term::fold_all(roots, |term, operands: Vec<Option<Poly>>| {
         let operands = operands.into_iter().collect::<Option<Vec<Poly>>>()?;
         if let (Kind::Apply(Op::Le | Op::Eq, _), [a, b]) = (term.kind(), operands.as_slice()) {

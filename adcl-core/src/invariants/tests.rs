@@ -1,6 +1,6 @@
 //! Each round proves its kind of loop, and no round proves a loop that fails.
 
-use super::{Analysis, Finding, Round};
+use super::{Analysis, Progress, Round};
 use crate::control::Control;
 use crate::smtlib;
 
@@ -34,7 +34,7 @@ fn first_proof(clauses: &[&str], filling: &str) -> Option<Round> {
     let problem = smtlib::read(format!("{declarations} {clauses} (check-sat)")).unwrap();
     let mut analysis = Analysis::new(&problem);
     ROUNDS.into_iter().find(|&round| {
-        let Ok(Finding::Proof(model)) = analysis.run(round, 500_000, &Control::default()) else {
+        let Ok(Progress::Proof(model)) = analysis.run(round, 500_000, &Control::default()) else {
             return false;
         };
         assert_eq!(model.check(&problem), Ok(()));

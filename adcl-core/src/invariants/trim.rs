@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::cell::Cell;
-use super::system::{System, Transition};
+use super::system::{NormalClause, System};
 use crate::control::Control;
 use crate::problem::Predicate;
 use crate::smt::{Check, Solver};
@@ -31,9 +31,9 @@ struct Proof<'a> {
 /// need, and then whatever is needed to derive that.
 pub(super) fn trim(system: &System, cells: &[Cell], control: &Control) -> Option<Model> {
     let variables = system
-        .transitions
+        .clauses
         .iter()
-        .flat_map(Transition::subterms)
+        .flat_map(NormalClause::subterms)
         .filter_map(Term::as_var);
     let first_switch = variables
         .map(|var| var.index() + 1)
@@ -60,15 +60,14 @@ pub(super) fn trim(system: &System, cells: &[Cell], control: &Control) -> Option
 
     let mut solver = Solver::new(control);
     solver.limit_effort(Some(EFFORT_PER_CHECK));
-    let mut pending: BTreeSet<usize> = (0..system.transitions.len()).collect();
+    let mut pending: BTreeSet<usize> = (0..system.clauses.len()).collect();
     while let Some(position) = pending.pop_last() {
-        let transition = &system.transitions[position];
+        let clause = &system.clauses[position];
         let before = proof.needed.len();
-        proof.justify(transition, &mut solver)?;
+        proof.justify(clause, &mut solver)?;
         if proof.needed.len() > before {
             pending.extend(
-                (0..system.transitions.len())
-                    .filter(|&at| system.transitions[at].to == transition.from),
+                (0..system.clauses.len()).filter(|&at| system.clauses[at].to == clause.from),
             );
         }
     }
@@ -83,13 +82,13 @@ pub(super) fn trim(system: &System, cells: &[Cell], control: &Control) -> Option
 
 impl Proof<'_> {
     /// Marks the parts of the source that it takes to reach the needed parts of the target.
-    fn justify(&mut self, transition: &Transition, solver: &mut Solver) -> Option<()> {
-        let Some(from) = transition.from else {
+    fn justify(&mut self, clause: &NormalClause, solver: &mut Solver) -> Option<()> {
+        let Some(from) = clause.from else {
             return Some(());
         };
-        let end = transition
+        let end = clause
             .to
-            .map_or(false.into(), |to| transition.after(&self.definition(to)));
+            .map_or(false.into(), |to| clause.after(&self.definition(to)));
         let start = self.union(from, |at, part| match self.needed.contains(&at) {
             true => part.formula.clone(),
             false => part.switch.implies(&part.formula),
@@ -104,7 +103,7 @@ impl Proof<'_> {
             .map(|&at| self.parts[at].switch.clone())
             .collect();
         solver.push();
-        solver.assert(&(start & &transition.constraint & !end));
+        solver.assert(&(start & &clause.constraint & !end));
         if solver.check().ok()? != Check::Unsat {
             (solver.check_assuming(&switches).ok()? == Check::Unsat).then_some(())?;
             self.needed

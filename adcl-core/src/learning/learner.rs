@@ -2,17 +2,14 @@
 
 use std::sync::Arc;
 
-use super::Library;
 use super::edge::{Edge, Letters, ids, languages};
 use super::language::Automaton;
-use crate::acceleration::Accelerator;
+use super::library::{LONGEST_LOOP, Library};
+use crate::acceleration::{Accelerated, Accelerator};
 use crate::algebra::Cube;
 use crate::control::{Control, Stopped};
 use crate::term::Int;
 use crate::transition::chain;
-
-/// Longer suffixes are neither accelerated nor tested for redundancy.
-pub(super) const LONGEST_LOOP: usize = 64;
 
 /// A loop with more clauses or literals, or with products, is accelerated only once the trace has repeated it.
 const SHORT_LOOP: usize = 4;
@@ -43,36 +40,11 @@ impl<'a> Learner<'a> {
     /// Where the promising recursive suffixes of the trace start, the shortest first.
     pub fn loops(trace: &[Arc<Edge>]) -> Vec<usize> {
         let end = trace.last().and_then(|edge| edge.transition.to);
-        let is_promising = |&start: &usize| {
-            let (before, body) = trace.split_at(start);
-            let letters: Letters = body
-                .iter()
-                .flat_map(|edge| &edge.letters)
-                .copied()
-                .collect();
-            // A nest that adds no clause to its inner loop is rarely more than that loop.
-            let mut renested = body
-                .iter()
-                .filter(|edge| edge.letters == letters)
-                .filter_map(|edge| edge.as_learned());
-            let literals: usize = body.iter().map(|edge| edge.transition.guard.len()).sum();
-            let is_linear =
-                || body.len() == 1 || body.iter().all(|edge| edge.transition.degree() <= 1);
-            let is_cheap = body.len() <= SHORT_LOOP
-                && literals <= SMALL_LOOP
-                && is_linear()
-                && renested.clone().count() == 0;
-            let repeats =
-                || before.len() >= body.len() && ids(&before[start - body.len()..]) == ids(body);
-            renested.all(|inner| inner.exact)
-                && (is_cheap || repeats())
-                && body.iter().all(|edge| edge.nesting() < DEEPEST_NESTING)
-        };
         (0..trace.len())
             .rev()
             .take(LONGEST_LOOP)
             .filter(|&start| end.is_some() && trace[start].transition.from == end)
-            .filter(is_promising)
+            .filter(|&start| is_promising(&trace[..start], &trace[start..]))
             .collect()
     }
 
@@ -93,55 +65,64 @@ impl<'a> Learner<'a> {
 
     /// Accelerates `body`, entered in the state `start`, and gives the clauses that are new.
     pub fn learn(&mut self, body: &[Arc<Edge>], start: &[Int]) -> Result<Vec<Arc<Edge>>, Stopped> {
+        if !self.is_worth_a_try(body, start)? {
+            return Ok(Vec::new());
+        }
+        let control = self.control;
+        let results = control.time("acceleration", || self.accelerate(body, start))?;
+        let count = match results[..] {
+            [] => "loops not accelerated",
+            _ => "loops accelerated",
+        };
+        control.count(count, 1);
+        let learned = self.library.record(body, results);
+        control.count("learned clauses", learned.len());
+        Ok(learned)
+    }
+
+    /// A loop is tried again only if the clauses that it has given do not fit this state.
+    fn is_worth_a_try(&mut self, body: &[Arc<Edge>], start: &[Int]) -> Result<bool, Stopped> {
         let attempts = self.library.attempts(body);
-        if attempts.count > 0 {
-            let is_unconditional = |edge: &Arc<Edge>| {
-                edge.as_learned().is_some_and(|l| {
-                    l.precondition.is_trivial() && l.exact && edge.transition.degree() <= 1
-                })
-            };
-            if attempts.learned.is_empty()
-                || attempts.count >= MOST_ATTEMPTS
-                || attempts.learned.iter().any(is_unconditional)
-            {
-                return Ok(Vec::new());
+        let is_unconditional = |edge: &Arc<Edge>| {
+            edge.as_learned().is_some_and(|learned| {
+                learned.precondition.is_trivial() && learned.exact && edge.transition.degree() <= 1
+            })
+        };
+        if attempts.learned.is_empty() {
+            return Ok(attempts.count == 0);
+        }
+        if attempts.count >= MOST_ATTEMPTS || attempts.learned.iter().any(is_unconditional) {
+            return Ok(false);
+        }
+        for edge in attempts.learned.iter().rev().take(2) {
+            if self.applies(edge, start)? {
+                return Ok(false);
             }
-            for edge in attempts.learned.iter().rev().take(2) {
-                if self.applies(edge, start)? {
-                    return Ok(Vec::new());
-                }
-            }
+        }
+        Ok(true)
+    }
+
+    fn accelerate(
+        &mut self,
+        body: &[Arc<Edge>],
+        start: &[Int],
+    ) -> Result<Vec<Accelerated>, Stopped> {
+        if is_padded(body) || self.is_needless_power(body) {
+            return Ok(Vec::new());
         }
         let parts: Vec<_> = body
             .iter()
             .map(|edge| Arc::clone(&edge.transition))
             .collect();
-        let mut results = self.control.time("acceleration", || {
-            let is_redundant = is_padded(body) || self.is_needless_power(body);
-            let resolvent = if is_redundant {
-                None
-            } else {
-                chain(&parts, &Cube::default())
-            };
-            resolvent.map_or(Ok(Vec::new()), |resolvent| {
-                self.accelerator.accelerate(&Arc::new(resolvent), start)
-            })
-        })?;
+        let Some(resolvent) = chain(&parts, &Cube::default()) else {
+            return Ok(Vec::new());
+        };
+        let mut results = self.accelerator.accelerate(&Arc::new(resolvent), start)?;
         if body.iter().any(|edge| edge.nesting() > 0) {
             // Such a clause repeats one arbitrary inner count, which Z3 pays dearly for.
             results.retain(|result| result.exact || result.transition.degree() <= 1);
         }
-        self.control.count(
-            if results.is_empty() {
-                "loops not accelerated"
-            } else {
-                "loops accelerated"
-            },
-            1,
-        );
-        let learned = self.library.record(body, results);
-        self.control.count("learned clauses", learned.len());
-        Ok(learned)
+        Ok(results)
     }
 
     /// Whether the loop only repeats a shorter one, to no gain. A power helps where the shorter loop
@@ -161,6 +142,31 @@ impl<'a> Learner<'a> {
     pub fn applies(&mut self, edge: &Edge, start: &[Int]) -> Result<bool, Stopped> {
         self.accelerator.applies(&edge.transition, start)
     }
+}
+
+/// Whether the loop `body`, which the trace takes after `before`, is cheap or has just run twice.
+fn is_promising(before: &[Arc<Edge>], body: &[Arc<Edge>]) -> bool {
+    let letters: Letters = body
+        .iter()
+        .flat_map(|edge| &edge.letters)
+        .copied()
+        .collect();
+    // A nest that adds no clause to its inner loop is rarely more than that loop.
+    let mut renested = body
+        .iter()
+        .filter(|edge| edge.letters == letters)
+        .filter_map(|edge| edge.as_learned());
+    let literals: usize = body.iter().map(|edge| edge.transition.guard.len()).sum();
+    let is_linear = || body.len() == 1 || body.iter().all(|edge| edge.transition.degree() <= 1);
+    let is_cheap = body.len() <= SHORT_LOOP
+        && literals <= SMALL_LOOP
+        && is_linear()
+        && renested.clone().count() == 0;
+    let repeats =
+        || before.len() >= body.len() && ids(&before[before.len() - body.len()..]) == ids(body);
+    renested.all(|inner| inner.exact)
+        && (is_cheap || repeats())
+        && body.iter().all(|edge| edge.nesting() < DEEPEST_NESTING)
 }
 
 /// Whether a learned clause in the loop only repeats what the rest of the loop does, as in

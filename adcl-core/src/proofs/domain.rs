@@ -33,11 +33,11 @@ pub(super) fn never_negative(poly: &Poly, ranges: &[Range]) -> bool {
         return low > high || turning_points(poly, index, low, high).iter().all(holds);
     }
     let holds_at = |end: &Poly| never_negative(&poly.replace(index, end), outer);
-    let slope = difference(poly, index);
+    let slope = poly.difference(index);
     // The least value of a concave function is at one end, and that of a rising one at the start.
     holds_at(low)
         && holds_at(high)
-        && (never_negative(&-&difference(&slope, index), ranges)
+        && (never_negative(&-&slope.difference(index), ranges)
             || never_negative(&slope, ranges)
             || never_negative(&-&slope, ranges))
 }
@@ -50,13 +50,8 @@ pub(super) fn is_integer_valued(poly: &Poly) -> bool {
     // By induction on any one variable, upward and downward from 0.
     poly.variables().next().is_some_and(|var| {
         is_integer_valued(&poly.replace(var, &Poly::default()))
-            && is_integer_valued(&difference(poly, var))
+            && is_integer_valued(&poly.difference(var))
     })
-}
-
-/// `poly(var + 1) - poly(var)`.
-fn difference(poly: &Poly, var: Var) -> Poly {
-    poly.replace(var, &(Poly::from(var) + 1)) - poly
 }
 
 fn value_at(poly: &Poly, point: &Int) -> Rational {
@@ -68,7 +63,7 @@ fn turning_points(poly: &Poly, var: Var, low: Int, high: Int) -> Vec<Int> {
     if poly.degree() <= 1 {
         return vec![low, high];
     }
-    let slope = difference(poly, var);
+    let slope = poly.difference(var);
     let falls = |point: &Int| value_at(&slope, point) < Rational::ZERO;
     let mut points = vec![low.clone()];
     // The slope is monotone on each piece, so its sign changes there at most once.

@@ -1,6 +1,5 @@
 //! Checks witnesses against the clauses, and knows nothing of how they were found.
 
-mod complete;
 mod domain;
 mod length;
 mod model;
@@ -11,7 +10,6 @@ mod rejection;
 mod tests;
 mod validity;
 
-pub(crate) use complete::complete_model;
 pub(crate) use model::check_model;
 pub(crate) use refutation::check_refutation;
 pub use rejection::Rejection;

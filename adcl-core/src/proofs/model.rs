@@ -6,7 +6,7 @@ use super::Rejection;
 use crate::control::{Control, Stopped};
 use crate::problem::{Atom, Clause, Problem};
 use crate::smt::{Check, Solver};
-use crate::term::{Op, Sort, Term};
+use crate::term::{Sort, Term, Value, Var};
 use crate::witness::Model;
 
 /// What the first attempt at a clause may spend.
@@ -60,19 +60,11 @@ pub(crate) fn check_model(
 /// An equivalent clause, with the constants in its atoms that the constraint equates variables to.
 /// Definitions with a case for each value of a program counter then fold to one case.
 fn with_constants(clause: &Clause) -> Clause {
-    let mut constants = BTreeMap::new();
-    for conjunct in clause.constraint.conjuncts() {
-        if let Some([a, b]) = conjunct.operands_of(Op::Eq) {
-            let pins = [(a, b), (b, a)]
-                .into_iter()
-                .filter(|(_, value)| value.as_int().is_some());
-            constants.extend(pins.filter_map(|(var, value)| Some((var.as_var()?, value.clone()))));
-        }
-    }
+    let constants: BTreeMap<Var, Value> = clause.constraint.pins().into_iter().collect();
     let fill = |atom: &Atom| {
         atom.predicate
             .of(Term::substitute_all(&atom.arguments, |var| {
-                constants.get(&var).cloned()
+                constants.get(&var).cloned().map(Term::from)
             }))
     };
     Clause {

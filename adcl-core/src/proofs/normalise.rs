@@ -71,6 +71,7 @@ fn decide(term: &Term, operands: &[Normal], ranges: &[Range]) -> Option<Normal> 
     })
 }
 
+/// `poly ≥ 0`, decided if possible. Its values are integers, so a negative one is at most -1.
 fn at_least_zero(poly: Poly, ranges: &[Range]) -> Term {
     if never_negative(&poly, ranges) {
         true.into()

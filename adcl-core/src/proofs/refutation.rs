@@ -141,6 +141,8 @@ impl Checker<'_> {
         self.join(iterations)?.ok_or(Rejection::MalformedLoop)
     }
 
+    /// The body is a derivation for each index in `0..count`, and for each but the last it ends
+    /// where the next starts. Since `count ≥ 1`, the first and the last iteration exist.
     fn induct(&self, repeated: &Loop, count: &Term) -> Result<Span, Rejection> {
         let index = repeated.index;
         let mut inner = self.clone();
@@ -167,6 +169,7 @@ impl Checker<'_> {
         })
     }
 
+    /// Confirms that `end` and `start` are the same atom. Nothing follows a query, or precedes a fact.
     fn link(
         &self,
         scope: &Scope,

@@ -1,6 +1,6 @@
 //! Right witnesses pass at any depth, and each kind of fault is named.
 
-use super::{Rejection, check_refutation, complete_model};
+use super::{Rejection, check_refutation};
 use crate::control::Control;
 use crate::problem::{ClauseId, Predicate, Problem};
 use crate::smtlib;
@@ -236,21 +236,4 @@ fn a_model_must_be_inductive_and_mention_only_parameters() {
         defining_p(stray).check(&p),
         Err(Rejection::MalformedDefinition(Predicate(0)))
     );
-}
-
-#[test]
-fn a_partial_model_is_completed() {
-    let (enter, leave) = ("(p x y) (q (* 3 x) 0)", "(and (q x y) (= x 4)) false");
-    for rest in [
-        &[enter, leave][..],
-        &[enter],
-        &[leave],
-        &[enter, "(q x y) (q x (+ y 1))", leave],
-    ] {
-        let p = problem(&[&["(>= x 2) (p x y)"], rest].concat());
-        let partial = Term::from(Model::parameter(0, Sort::Int)).ge(2);
-        let model = complete_model(&p, defining_p(partial.clone()), &Control::default()).unwrap();
-        assert_eq!(model.definitions[&Predicate(0)], partial);
-        assert_eq!(model.check(&p), Ok(()), "{rest:?}");
-    }
 }

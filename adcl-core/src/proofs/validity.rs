@@ -16,7 +16,7 @@ const MOST_PEELED: usize = 4;
 pub(super) struct Scope {
     /// Says exactly which indices occur.
     bounds: Vec<Term>,
-    /// The bounds that are polynomials.
+    /// The bounds that are polynomials. Leaving out the others only admits more indices.
     ranges: Vec<Range>,
 }
 
@@ -72,6 +72,7 @@ impl Scope {
 }
 
 /// Splits a loop into its first iteration and the rest, which settles an `ite` on `index = 0`.
+/// The two parts together have all indices of the ranges, and more where a range is empty.
 fn holds_after_peeling(formula: &Term, ranges: &[Range], peelings: usize) -> bool {
     let formula = Normal::of(formula, ranges).to_term();
     if let Some(truth) = formula.as_bool() {

@@ -6,6 +6,7 @@ use z3::ast::{Ast, Bool, Dynamic};
 use z3::{Fixedpoint, FuncDecl, Params, SatResult};
 
 use super::decode::decode;
+use super::effort::effort_spent;
 use super::encode::Encoder;
 use crate::control::{Control, Stopped};
 use crate::problem::{Atom, Predicate, Problem};
@@ -72,18 +73,6 @@ pub(crate) fn run_spacer(
     };
     control.proceed()?;
     Ok(claim.unwrap_or(Claim::Failed))
-}
-
-/// All that Z3 has spent on this thread.
-pub(crate) fn effort_spent() -> u64 {
-    thread_local! {
-        static METER: z3::Solver = z3::Solver::new_for_logic("QF_FD").unwrap_or_default();
-    }
-    match METER.with(|meter| meter.get_statistics().value("rlimit count")) {
-        Some(z3::StatisticsValue::UInt(count)) => count.into(),
-        Some(z3::StatisticsValue::Double(count)) => count as u64,
-        None => 0,
-    }
 }
 
 fn parameters(tuning: Tuning, control: &Control) -> Params {

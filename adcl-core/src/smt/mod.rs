@@ -2,21 +2,18 @@
 //!
 //! Z3's objects live in a context that belongs to their thread.
 
-mod core;
 mod decode;
+mod effort;
 mod encode;
 mod horn;
-mod implicant;
-mod project;
 mod solver;
 
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-pub(crate) use horn::{Claim, Tuning, effort_spent, run_spacer};
-pub(crate) use implicant::{Implicant, primitive_scale};
-pub(crate) use project::{Shadow, project, project_within};
-pub(crate) use solver::{Check, Solver, Valuation};
+pub(crate) use effort::effort_spent;
+pub(crate) use horn::{Claim, Tuning, run_spacer};
+pub(crate) use solver::{Check, Solution, Solver, Valuation};
 
 use crate::control::Control;
 

@@ -22,10 +22,17 @@ pub(crate) enum Check {
     Unknown,
 }
 
+/// A [`Check`] that has the valuation if there is one.
+pub(crate) enum Solution {
+    Sat(Valuation),
+    Unsat,
+    Unknown,
+}
+
 /// A stack of assertions.
 pub(crate) struct Solver {
-    pub(super) z3: z3::Solver,
-    pub(super) encoder: Encoder,
+    z3: z3::Solver,
+    encoder: Encoder,
     control: Control,
     timeout_set: Option<Instant>,
     effort: u32,
@@ -51,7 +58,7 @@ impl Solver {
         solver
     }
 
-    pub(super) fn configure(&self, set: impl FnOnce(&mut z3::Params)) {
+    fn configure(&self, set: impl FnOnce(&mut z3::Params)) {
         let mut params = z3::Params::new();
         set(&mut params);
         self.z3.set_params(&params);
@@ -124,15 +131,37 @@ impl Solver {
         result
     }
 
-    /// A valuation of the assertions and `formula`, if one is found; `formula` is then forgotten.
-    pub fn satisfy(&mut self, formula: &Term) -> Result<Option<Valuation>, Stopped> {
+    /// Whether the assertions and `premise` are shown to imply `conclusion`.
+    pub fn entails(&mut self, premise: &Term, conclusion: &Term) -> Result<bool, Stopped> {
+        Ok(self.check_with(&(premise & !conclusion))? == Check::Unsat)
+    }
+
+    /// [`check_with`](Self::check_with), and the valuation.
+    pub fn solve(&mut self, formula: &Term) -> Result<Solution, Stopped> {
         self.push();
         self.assert(formula);
-        let result = self
-            .check()
-            .map(|check| (check == Check::Sat).then(|| self.valuation()));
+        let solution = self.check().map(|check| match check {
+            Check::Sat => Solution::Sat(self.valuation()),
+            Check::Unsat => Solution::Unsat,
+            Check::Unknown => Solution::Unknown,
+        });
         self.pop(1);
-        result
+        solution
+    }
+
+    /// [`solve`](Self::solve), for a caller to whom giving up is as good as `Unsat`.
+    pub fn satisfy(&mut self, formula: &Term) -> Result<Option<Valuation>, Stopped> {
+        Ok(match self.solve(formula)? {
+            Solution::Sat(valuation) => Some(valuation),
+            Solution::Unsat | Solution::Unknown => None,
+        })
+    }
+
+    /// The positions of those assumptions that the last check, which was `Unsat`, relied on.
+    pub fn core(&mut self, assumptions: &[Term]) -> Vec<usize> {
+        let core = self.z3.get_unsat_core();
+        let is_used = |&at: &usize| core.contains(&self.encoder.formula(&assumptions[at]));
+        (0..assumptions.len()).filter(is_used).collect()
     }
 
     /// What satisfied the last check, which must have been `Sat`.
@@ -162,7 +191,7 @@ impl Solver {
 /// A value for every variable. It outlives changes to its solver.
 pub(crate) struct Valuation {
     /// Missing only if Z3 was interrupted.
-    pub(super) model: Option<z3::Model>,
+    model: Option<z3::Model>,
     read: RefCell<FxHashMap<Var, Value>>,
 }
 

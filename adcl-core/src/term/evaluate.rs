@@ -67,6 +67,12 @@ impl From<Value> for Term {
 }
 
 impl Term {
+    /// The term's value, if it is a constant.
+    pub(crate) fn as_value(&self) -> Option<Value> {
+        let number = self.as_int().cloned().map(Value::Int);
+        number.or(self.as_bool().map(Value::Bool))
+    }
+
     /// The term's value, or `None` if it depends on a variable without a value or on a division
     /// by zero.
     pub fn evaluate(&self, values: impl FnMut(Var) -> Option<Value>) -> Option<Value> {
@@ -114,6 +120,18 @@ impl<'a, F: FnMut(Var) -> Option<Value>> Evaluator<'a, F> {
 
     pub fn truth(&mut self, formula: &'a Term) -> Option<bool> {
         self.value(formula)?.as_bool()
+    }
+
+    /// The branch of an `ite` that its condition selects.
+    pub fn branch(&mut self, ite: &'a Term) -> Option<&'a Term> {
+        let [condition, then, otherwise] = ite.operands_of(Op::Ite)? else {
+            return None;
+        };
+        Some(if self.truth(condition)? {
+            then
+        } else {
+            otherwise
+        })
     }
 
     /// The value of a node whose operands are known.

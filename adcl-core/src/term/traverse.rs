@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Kind, Op, Term, Var};
+use super::{Kind, Op, Term, Value, Var};
 
 impl Term {
     /// The variables that occur in the term.
@@ -96,6 +96,28 @@ impl Term {
             }
         }
         conjuncts
+    }
+
+    /// The ways to read this formula as `variable = term`.
+    pub(crate) fn definitions(&self) -> Vec<(Var, Term)> {
+        let sides = match (self.operands_of(Op::Eq), self.operands_of(Op::Not)) {
+            (Some([a, b]), _) => vec![(a, b.clone()), (b, a.clone())],
+            (_, Some([negated])) => vec![(negated, false.into())],
+            _ => vec![(self, true.into())],
+        };
+        sides
+            .into_iter()
+            .filter_map(|(side, value)| Some((side.as_var()?, value)))
+            .collect()
+    }
+
+    /// The variables that a conjunct equates to a constant, each with that constant.
+    pub(crate) fn pins(&self) -> Vec<(Var, Value)> {
+        let conjuncts = self.conjuncts();
+        let definitions = conjuncts.iter().flat_map(Term::definitions);
+        definitions
+            .filter_map(|(var, value)| Some((var, value.as_value()?)))
+            .collect()
     }
 }
 

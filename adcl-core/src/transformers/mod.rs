@@ -3,10 +3,13 @@
 //! The simplified problem has the predicates of the original one, but uses fewer of them. Each of
 //! its clauses has distinct variables as the arguments of its body.
 
+mod complete;
 mod inline;
 mod propagate;
 mod prune;
 mod source;
+#[cfg(test)]
+mod tests;
 
 use source::{Derived, Source};
 
@@ -56,10 +59,17 @@ pub(crate) fn simplify(
 }
 
 impl BackTranslator {
-    /// Adds the pruned predicates. Those that are still missing were chained away, and form no cycle.
-    pub fn model(&self, mut partial: Model) -> Model {
+    /// Adds the predicates that were pruned, and finds definitions for those that were chained away.
+    pub fn model(
+        &self,
+        original: &Problem,
+        mut partial: Model,
+        control: &Control,
+    ) -> Option<Model> {
         partial.definitions.extend(self.settled.definitions.clone());
-        partial
+        control.time("completing the model", || {
+            complete::complete_model(original, partial, control)
+        })
     }
 
     pub fn refutation(&self, original: &Problem, refutation: &Refutation) -> Refutation {

@@ -7,6 +7,15 @@ use crate::term::{Sort, Term, Var};
 use crate::witness::{Loop, Segment, Step, unconstrained};
 
 impl Transition {
+    /// Whether [`expand`](Self::expand) gives any loop.
+    pub fn has_loop(&self) -> bool {
+        match &self.origin.derivation {
+            Derivation::Clause(..) => false,
+            Derivation::Chain(parts) => parts.iter().any(|(part, _)| part.has_loop()),
+            Derivation::Loop { .. } => true,
+        }
+    }
+
     /// Appends the segments that take this transition with the given values of its variables.
     /// A step leaves out the variables whose values do not matter.
     pub fn expand(&self, values: Vec<Term>, fresh: &mut Fresh, segments: &mut Vec<Segment>) {

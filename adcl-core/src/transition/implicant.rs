@@ -21,20 +21,20 @@ impl Implicant {
     ///
     /// There is none if the valuation relies on a division by zero.
     pub fn of(rule: &Rule, value: impl Fn(Var) -> Value) -> Option<Implicant> {
-        let mut choice = Choice::new(rule, &value);
-        let mut update = choice.explain(rule, &[])?;
-        let splits = case_splits(rule, &choice.cube, &update, &choice.divisions);
+        let mut explanation = Explanation::new(rule, &value);
+        let mut update = explanation.explain(rule, &[])?;
+        let splits = case_splits(rule, &explanation.cube, &update, &explanation.divisions);
         if splits.is_empty() {
-            return Some(choice.finish(rule, update));
+            return Some(explanation.finish(rule, update));
         }
-        let mut choice = Choice::new(rule, &value);
-        update = choice.explain(rule, &splits)?;
-        Some(choice.finish(rule, update))
+        let mut explanation = Explanation::new(rule, &value);
+        update = explanation.explain(rule, &splits)?;
+        Some(explanation.finish(rule, update))
     }
 }
 
 /// Collects the literals that explain the values of a clause's terms.
-struct Choice<'a, F> {
+struct Explanation<'a, F> {
     evaluator: Evaluator<'a, F>,
     /// Formulas whose truth value is yet to be explained.
     pending: Vec<&'a Term>,
@@ -48,10 +48,10 @@ struct Choice<'a, F> {
     fresh: Fresh,
 }
 
-impl<'a> Choice<'a, Box<dyn FnMut(Var) -> Option<Value> + 'a>> {
+impl<'a> Explanation<'a, Box<dyn FnMut(Var) -> Option<Value> + 'a>> {
     fn new(rule: &Rule, value: &'a impl Fn(Var) -> Value) -> Self {
         let parameters = numbered(0, rule.parameters.iter().map(|var| var.sort()));
-        Choice {
+        Explanation {
             evaluator: Evaluator::new(Box::new(|var| Some(value(var)))),
             pending: Vec::new(),
             explained: FxHashSet::default(),
@@ -118,7 +118,7 @@ impl<'a> Choice<'a, Box<dyn FnMut(Var) -> Option<Value> + 'a>> {
                 self.pending.push(known.or(deciding.first())?);
             }
             (Kind::Apply(Op::Ite, _), [condition, ..]) => {
-                let branch = self.branch(formula)?;
+                let branch = self.evaluator.branch(formula)?;
                 self.pending.extend([branch, condition]);
             }
             (Kind::Apply(Op::Le, _), [left, right]) => {
@@ -157,18 +157,6 @@ impl<'a> Choice<'a, Box<dyn FnMut(Var) -> Option<Value> + 'a>> {
         Some(self.evaluator.value(term)?.clone().into_number())
     }
 
-    /// The branch of an `ite` that the valuation takes.
-    fn branch(&mut self, ite: &'a Term) -> Option<&'a Term> {
-        let operands = ite.operands();
-        Some(
-            &operands[if self.evaluator.truth(&operands[0])? {
-                1
-            } else {
-                2
-            }],
-        )
-    }
-
     /// A polynomial that equals the term wherever the implicant holds.
     fn poly(&mut self, root: &'a Term) -> Option<Poly> {
         let mut pending = vec![(root, false)];
@@ -178,7 +166,7 @@ impl<'a> Choice<'a, Box<dyn FnMut(Var) -> Option<Value> + 'a>> {
             }
             let operands = match (term.sort(), term.operands_of(Op::Ite)) {
                 (Sort::Bool, _) => &[],
-                (Sort::Int, Some(_)) => std::slice::from_ref(self.branch(term)?),
+                (Sort::Int, Some(_)) => std::slice::from_ref(self.evaluator.branch(term)?),
                 (Sort::Int, None) => term.operands(),
             };
             if expanded {

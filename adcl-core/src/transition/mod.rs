@@ -3,6 +3,7 @@
 
 mod chain;
 mod expand;
+mod fresh;
 mod implicant;
 mod remainder;
 mod rule;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub(crate) use chain::chain;
+pub(crate) use fresh::{Fresh, numbered};
 pub(crate) use implicant::Implicant;
 pub(crate) use rule::Rule;
 pub(crate) use rules::Rules;
@@ -174,37 +176,5 @@ pub(crate) fn equation(term: &Term, poly: &Poly, value: impl FnMut(Var) -> Term)
             let denominator = poly.denominator();
             (term * &denominator).equals(poly.scaled(&denominator.into()).to_term_with(value))
         }
-    }
-}
-
-/// Variables of these sorts, with consecutive indices from `first`.
-pub(crate) fn numbered(first: usize, sorts: impl IntoIterator<Item = Sort>) -> Vec<Var> {
-    sorts
-        .into_iter()
-        .enumerate()
-        .map(|(i, sort)| Var::new(first + i, sort))
-        .collect()
-}
-
-/// Hands out variables that nothing else uses.
-#[derive(Clone)]
-pub(crate) struct Fresh(usize);
-
-impl Fresh {
-    pub fn starting_at(index: usize) -> Fresh {
-        Fresh(index)
-    }
-
-    pub fn variable(&mut self, sort: Sort) -> Var {
-        self.0 += 1;
-        Var::new(self.0 - 1, sort)
-    }
-
-    /// One new variable for each of `others`, of the same sort.
-    pub fn copies<T: From<Var>>(&mut self, others: &[Var]) -> Vec<T> {
-        others
-            .iter()
-            .map(|other| self.variable(other.sort()).into())
-            .collect()
     }
 }

@@ -27,24 +27,9 @@ impl Rule {
             .map(|term| term.as_var().expect("the simplifier leaves variables"))
             .collect();
         let positions: FxHashMap<Var, usize> = parameters.iter().copied().zip(0..).collect();
-        let pinned = clause
-            .constraint
-            .conjuncts()
-            .into_iter()
-            .filter_map(|conjunct| {
-                let (var, value) = pin(&conjunct)?;
-                Some((*positions.get(&var)?, value))
-            });
-        let is_nonlinear = |term: &Term| {
-            let factors = term.operands_of(Op::Mul).unwrap_or_default();
-            let division = term.operands_of(Op::Div).or(term.operands_of(Op::Mod));
-            factors
-                .iter()
-                .filter(|factor| factor.as_int().is_none())
-                .count()
-                > 1
-                || division.is_some_and(|operands| operands[1].as_int().is_none())
-        };
+        let pins = clause.constraint.pins().into_iter();
+        let pinned =
+            pins.filter_map(|(var, value)| Some((*positions.get(&var)?, value.into_number())));
         Rule {
             id,
             from: clause.body.as_ref().map(|atom| atom.predicate),
@@ -97,14 +82,11 @@ impl Rule {
     }
 }
 
-/// The variable and its value, if the formula fixes one.
-fn pin(formula: &Term) -> Option<(Var, Int)> {
-    if let Some([left, right]) = formula.operands_of(Op::Eq) {
-        let pin = |a: &Term, b: &Term| a.as_var().zip(b.as_int().cloned());
-        return pin(left, right).or_else(|| pin(right, left));
-    }
-    match formula.operands_of(Op::Not) {
-        Some(negated) => Some((negated[0].as_var()?, Int::ZERO)),
-        None => Some((formula.as_var()?, Int::ONE)),
-    }
+/// Whether the outermost operator multiplies variables, or divides by one.
+fn is_nonlinear(term: &Term) -> bool {
+    let is_variable = |operand: &&Term| operand.as_int().is_none();
+    let factors = term.operands_of(Op::Mul).unwrap_or_default();
+    let division = term.operands_of(Op::Div).or(term.operands_of(Op::Mod));
+    factors.iter().filter(is_variable).count() > 1
+        || division.is_some_and(|operands| is_variable(&&operands[1]))
 }

@@ -34,7 +34,7 @@ pub(super) fn search(task: &Task) -> Result<Finding, Stopped> {
         match unrolling.check_queries()? {
             Check::Sat => {
                 return Ok(unrolling
-                    .path()
+                    .ground_trace()
                     .map_or(Finding::Nothing, Finding::Refutation));
             }
             Check::Unsat => {}

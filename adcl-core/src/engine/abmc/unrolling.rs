@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use crate::algebra::Cube;
 use crate::control::Stopped;
-use crate::engine::path::{Link, LinkClause, Path};
+use crate::engine::ground::{GroundTrace, Link, LinkClause};
 use crate::engine::{Task, is_huge};
 use crate::learning::{Edge, Provenance};
 use crate::problem::{ClauseId, Predicate};
@@ -40,7 +40,7 @@ struct Place {
 /// One way through a layer.
 struct Move {
     taken: Term,
-    what: What,
+    via: Via,
     from: Option<Predicate>,
     to: Option<Predicate>,
     /// For the parameters, then for the locals.
@@ -48,7 +48,8 @@ struct Move {
     head: Vec<Term>,
 }
 
-enum What {
+/// The clause that a move takes.
+enum Via {
     Rule(ClauseId),
     Learned(Arc<Edge>),
 }
@@ -181,8 +182,8 @@ impl<'a> Unrolling<'a> {
             }
         };
         Term::any(self.layers[layer].iter().map(|step| {
-            match (&step.what, &edge.provenance) {
-                (What::Rule(id), Provenance::Implicant { clause, formula }) if id == clause => {
+            match (&step.via, &edge.provenance) {
+                (Via::Rule(id), Provenance::Implicant { clause, formula }) if id == clause => {
                     &step.taken
                         & self
                             .task
@@ -191,7 +192,7 @@ impl<'a> Unrolling<'a> {
                             .instantiate([formula], &step.values)
                             .remove(0)
                 }
-                (What::Learned(offered), _) if offered.id == edge.id => step.taken.clone(),
+                (Via::Learned(offered), _) if offered.id == edge.id => step.taken.clone(),
                 _ => false.into(),
             }
         }))
@@ -222,7 +223,7 @@ impl<'a> Unrolling<'a> {
         let taken = self.guarded(&(constraint & &place.reached))?;
         Some(Move {
             taken,
-            what: What::Rule(rule.id),
+            via: Via::Rule(rule.id),
             from: rule.from,
             to: rule.to,
             values,
@@ -243,7 +244,7 @@ impl<'a> Unrolling<'a> {
         let (from, to) = (transition.from, transition.to);
         Some(Move {
             taken,
-            what: What::Learned(Arc::clone(edge)),
+            via: Via::Learned(Arc::clone(edge)),
             from,
             to,
             values,
@@ -302,16 +303,16 @@ impl<'a> Unrolling<'a> {
     }
 
     /// The refutation that [`check_queries`](Self::check_queries) has just found.
-    pub fn path(&self) -> Option<Path> {
+    pub fn ground_trace(&self) -> Option<GroundTrace> {
         let valuation = self.solver.valuation();
         let query = self
             .queries
             .iter()
             .find(|query| query.is_taken(&valuation))?;
         let link = |step: &Move| Link {
-            clause: match &step.what {
-                What::Rule(id) => LinkClause::Rule(*id),
-                What::Learned(edge) => LinkClause::Learned(Arc::clone(&edge.transition)),
+            clause: match &step.via {
+                Via::Rule(id) => LinkClause::Rule(*id),
+                Via::Learned(edge) => LinkClause::Learned(Arc::clone(&edge.transition)),
             },
             values: step.concrete(&valuation).map(Term::from).collect(),
         };
@@ -320,7 +321,7 @@ impl<'a> Unrolling<'a> {
             .map(link)
             .collect();
         links.reverse();
-        Some(Path(links))
+        Some(GroundTrace(links))
     }
 
     /// The last edges of the run that [`check_runs`](Self::check_runs) has just found, and the state
@@ -336,9 +337,9 @@ impl<'a> Unrolling<'a> {
             .flat_map(|last| self.run_before(last, self.depth() - 1, &valuation));
         let edge_of = |step: &Move| {
             let values: Vec<Value> = step.concrete(&valuation).collect();
-            let edge = match &step.what {
-                What::Learned(edge) => Arc::clone(edge),
-                What::Rule(id) => {
+            let edge = match &step.via {
+                Via::Learned(edge) => Arc::clone(edge),
+                Via::Rule(id) => {
                     let rule = self.task.rules.get(*id);
                     let values: FxHashMap<Var, &Value> = rule.variables().zip(&values).collect();
                     let implicant = self.task.control.time("implicants", || {

@@ -239,7 +239,7 @@ impl<'a> Adcl<'a> {
 
     fn refute(&self) -> Finding {
         log!("refute");
-        Finding::Refutation(self.trace.path())
+        Finding::Refutation(self.trace.ground_trace())
     }
 
     /// The search space is exhausted. That proves nothing where acceleration was inexact or Z3 gave
@@ -274,8 +274,8 @@ impl<'a> Adcl<'a> {
         log!("dive");
         let (order, upward, budget) = self.schedule.next_dive();
         let dive = Dive::new(self.task, order, upward, self.schedule.solver_seed());
-        let path = self.task.control.time("dives", || dive.run(budget))?;
-        Ok(path.inspect(|_| log!("refute")).map(Finding::Refutation))
+        let trace = self.task.control.time("dives", || dive.run(budget))?;
+        Ok(trace.inspect(|_| log!("refute")).map(Finding::Refutation))
     }
 
     /// A shallow descent is exhausted, and goes on with a higher limit.

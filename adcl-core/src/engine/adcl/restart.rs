@@ -18,7 +18,8 @@ const EFFORT_PER_NODE: usize = 300;
 /// Steps on concrete states are cheap.
 const DIVE_UNIT: usize = 10_000;
 
-const MOST_TOLERANCE: usize = 64;
+/// The search gives up once it has been exhausted this often without finding an invariant.
+const MOST_WIDENINGS: usize = 64;
 
 pub(super) struct Schedule {
     random: fastrand::Rng,
@@ -29,6 +30,7 @@ pub(super) struct Schedule {
     steps: usize,
     /// How often the search space has been exhausted.
     widenings: usize,
+    /// The longest refutation that a shallow descent looks for.
     shallow_depth: usize,
     has_cut: bool,
     effort_unit: usize,
@@ -125,7 +127,7 @@ impl Schedule {
     }
 
     pub fn is_exhausted(&self) -> bool {
-        self.widenings > MOST_TOLERANCE
+        self.widenings > MOST_WIDENINGS
     }
 
     /// By how many clauses a suffix may exceed the loop of an inexact clause without being covered.

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::restart::Schedule;
 use crate::algebra::{Cube, Poly};
 use crate::control::Stopped;
-use crate::engine::path::Path;
+use crate::engine::ground::GroundTrace;
 use crate::engine::{Task, is_huge};
 use crate::learning::{Edge, EdgeId, Provenance};
 use crate::problem::{ClauseId, Predicate};
@@ -372,13 +372,13 @@ impl<'a> Trace<'a> {
         self.since.clear();
     }
 
-    pub fn path(&self) -> Path {
-        let mut path = Path(Vec::new());
+    pub fn ground_trace(&self) -> GroundTrace {
+        let mut trace = GroundTrace(Vec::new());
         for (position, (edge, frame)) in self.edges.iter().zip(&self.frames[1..]).enumerate() {
             let mut values = self.values_before(position);
             values.extend(frame.locals.iter().map(|&var| self.number(var)));
-            path.push(&edge.transition, values, &self.task.rules);
+            trace.push(&edge.transition, values, &self.task.rules);
         }
-        path
+        trace
     }
 }

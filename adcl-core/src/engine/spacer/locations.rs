@@ -24,7 +24,7 @@ pub(super) fn split_locations(problem: &Problem) -> Option<Reduction<'_>> {
     let location_of = |head: &Atom| -> Location {
         let values = counters[&head.predicate]
             .iter()
-            .map(|&at| Some((at, constant(&head.arguments[at])?)));
+            .map(|&at| Some((at, head.arguments[at].as_value()?)));
         values.flatten().collect()
     };
     let mut reduction = Reduction::new(problem);
@@ -82,7 +82,7 @@ fn counters(problem: &Problem) -> BTreeMap<Predicate, BTreeSet<usize>> {
         let positions = counters
             .entry(head.predicate)
             .or_insert_with(|| (0..head.arguments.len()).collect());
-        positions.retain(|&at| constant(&head.arguments[at]).is_some());
+        positions.retain(|&at| head.arguments[at].as_value().is_some());
     }
     let mut votes: BTreeMap<(Predicate, usize), isize> = BTreeMap::new();
     for (_, clause) in problem.clauses() {
@@ -101,13 +101,6 @@ fn counters(problem: &Problem) -> BTreeMap<Predicate, BTreeSet<usize>> {
         positions.retain(|&at| votes.get(&(predicate, at)) > Some(&0));
     }
     counters
-}
-
-fn constant(term: &Term) -> Option<Value> {
-    term.as_int()
-        .cloned()
-        .map(Value::Int)
-        .or(term.as_bool().map(Value::Bool))
 }
 
 /// The variables that the constraint plainly fixes.

@@ -11,57 +11,55 @@ mod tests;
 
 use crate::control::{Control, Stopped};
 use crate::options::Options;
-use crate::outcome::{Answer, StopReason};
 use crate::problem::Problem;
-use crate::proofs::complete_model;
 use crate::transformers::simplify;
+use crate::witness::Witness;
 
-/// Searches a simplified problem for a model or a refutation. Neither has been checked.
-pub(crate) fn search(
+/// Searches a simplified problem for a witness.
+pub(super) fn search(
     problem: &Problem,
     options: &Options,
     control: &Control,
-) -> Result<Answer, Stopped> {
+) -> Result<Option<Witness>, Stopped> {
     let seed = options.seed as u32;
-    let answer = match locations::split_locations(problem) {
-        Some(split) => on_slice(&split.reduced, control, |sliced| {
-            on_simplified(sliced, seed, control)
+    let take_turns = |problem: &Problem| {
+        on_slice(problem, control, |slice| {
+            schedule::run(slice, seed, control)
+        })
+    };
+    let witness = match locations::split_locations(problem) {
+        // Most locations can be chained away. Slicing makes that cheap, and then finds more to drop.
+        Some(split) => on_slice(&split.reduced, control, |slice| {
+            on_simplified(slice, control, take_turns)
         })?
-        .and_then(|answer| split.restore(answer)),
-        None => on_slice(problem, control, |sliced| {
-            schedule::run(sliced, seed, control)
-        })?,
+        .and_then(|witness| split.restore(witness)),
+        None => take_turns(problem)?,
     };
     control.proceed()?;
-    Ok(answer.unwrap_or(Answer::Unknown(StopReason::Incomplete)))
+    Ok(witness)
 }
 
-type Attempt = Result<Option<Answer>, Stopped>;
-
+/// Solves the problem without the parameters that do not matter, and translates the witness back.
 fn on_slice(
     problem: &Problem,
     control: &Control,
-    solve: impl FnOnce(&Problem) -> Attempt,
-) -> Attempt {
+    solve: impl FnOnce(&Problem) -> Result<Option<Witness>, Stopped>,
+) -> Result<Option<Witness>, Stopped> {
     let slice = control.time("slicing", || slice::slice(problem, control))?;
-    Ok(solve(&slice.reduced)?.and_then(|answer| slice.restore(answer)))
+    Ok(solve(&slice.reduced)?.and_then(|witness| slice.restore(witness)))
 }
 
-fn on_simplified(problem: &Problem, seed: u32, control: &Control) -> Attempt {
+/// Solves the simplified problem, and translates the witness back.
+fn on_simplified(
+    problem: &Problem,
+    control: &Control,
+    solve: impl FnOnce(&Problem) -> Result<Option<Witness>, Stopped>,
+) -> Result<Option<Witness>, Stopped> {
     let (simplified, back) = control.time("simplification", || simplify(problem, control))?;
-    Ok(
-        match on_slice(&simplified, control, |sliced| {
-            schedule::run(sliced, seed, control)
-        })? {
-            Some(Answer::Sat(partial)) => control
-                .time("completing the model", || {
-                    complete_model(problem, back.model(partial), control)
-                })
-                .map(Answer::Sat),
-            Some(Answer::Unsat(refutation)) => {
-                Some(Answer::Unsat(back.refutation(problem, &refutation)))
-            }
-            _ => None,
-        },
-    )
+    Ok(solve(&simplified)?.and_then(|witness| match witness {
+        Witness::Model(partial) => back.model(problem, partial, control).map(Witness::Model),
+        Witness::Refutation(refutation) => {
+            Some(Witness::Refutation(back.refutation(problem, &refutation)))
+        }
+    }))
 }

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::outcome::Answer;
 use crate::problem::{Atom, Clause, ClauseId, Predicate, Problem};
 use crate::term::{Term, Value, Var};
-use crate::witness::{Model, Refutation, Segment, Step};
+use crate::witness::{Model, Refutation, Segment, Step, Witness};
 
 /// What a predicate of the reduced problem stands for.
 struct Origin {
@@ -87,12 +86,11 @@ impl<'a> Reduction<'a> {
         self.sources.push(source);
     }
 
-    /// The answer to the original problem. A refutation must have only plain steps.
-    pub fn restore(&self, answer: Answer) -> Option<Answer> {
-        Some(match answer {
-            Answer::Sat(model) => Answer::Sat(self.model(&model)),
-            Answer::Unsat(refutation) => Answer::Unsat(self.refutation(&refutation)?),
-            unknown => unknown,
+    /// The witness for the original problem. A refutation must have only plain steps.
+    pub fn restore(&self, witness: Witness) -> Option<Witness> {
+        Some(match witness {
+            Witness::Model(model) => Witness::Model(self.model(&model)),
+            Witness::Refutation(refutation) => Witness::Refutation(self.refutation(&refutation)?),
         })
     }
 
@@ -143,16 +141,10 @@ impl<'a> Reduction<'a> {
             };
             let id = self.sources[step.clause.index()];
             let clause = self.original.clause(id)?;
-            let value = |var: Var| {
-                step.values
-                    .get(&var)
-                    .cloned()
-                    .unwrap_or(Value::default_of(var.sort()).into())
-            };
             let mut values: BTreeMap<Var, Term> = clause
                 .variables()
                 .into_iter()
-                .map(|var| (var, value(var)))
+                .map(|var| (var, step.value(var)))
                 .collect();
             let arguments = clause
                 .body

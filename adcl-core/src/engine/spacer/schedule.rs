@@ -2,16 +2,14 @@
 //!
 //! Turns are measured in Z3's units of effort and not in time, so a run repeats.
 
-use super::Attempt;
 use super::linear::linearised;
 use super::retrace::retrace;
-use crate::control::Control;
-use crate::invariants::{Analysis, Finding, Round};
-use crate::outcome::Answer;
+use crate::control::{Control, Stopped};
+use crate::invariants::{Analysis, Progress, Round};
 use crate::problem::{Clause, Problem};
 use crate::smt::{self, Claim, Tuning};
 use crate::term::Term;
-use crate::witness::Model;
+use crate::witness::{Model, Witness};
 
 #[derive(Clone, Copy, Debug)]
 enum Turn {
@@ -58,7 +56,11 @@ const MOST_PARAMETERS: usize = 40;
 /// The plan runs once with each of these multiples of its efforts.
 const SCALES: [u32; 3] = [1, 8, 64];
 
-pub(super) fn run(problem: &Problem, seed: u32, control: &Control) -> Attempt {
+pub(super) fn run(
+    problem: &Problem,
+    seed: u32,
+    control: &Control,
+) -> Result<Option<Witness>, Stopped> {
     let plan = if is_large(problem) {
         LARGE_PLAN
     } else {
@@ -67,10 +69,10 @@ pub(super) fn run(problem: &Problem, seed: u32, control: &Control) -> Attempt {
     for scale in SCALES {
         let mut prover = Prover::new(problem, seed.wrapping_add(scale - 1), control);
         for &(turn, effort) in plan {
-            let answer = prover.take(turn, effort * 1_000 * scale)?;
-            if answer.is_some() {
+            let witness = prover.take(turn, effort * 1_000 * scale)?;
+            if witness.is_some() {
                 tracing::debug!(target: "adcl::trace", "answered by {turn:?}");
-                return Ok(answer);
+                return Ok(witness);
             }
         }
     }
@@ -110,7 +112,7 @@ impl<'a> Prover<'a> {
         }
     }
 
-    fn take(&mut self, turn: Turn, effort: u32) -> Attempt {
+    fn take(&mut self, turn: Turn, effort: u32) -> Result<Option<Witness>, Stopped> {
         let tuning = Tuning {
             global_guidance: matches!(turn, Turn::GuidedSpacer),
             seed: self.seed,
@@ -130,25 +132,25 @@ impl<'a> Prover<'a> {
         }
     }
 
-    fn analyse(&mut self, round: Round, effort: u32) -> Attempt {
+    fn analyse(&mut self, round: Round, effort: u32) -> Result<Option<Witness>, Stopped> {
         let effort = u64::from(effort >> self.abandoned);
         match self.control.time("invariants", || {
             self.analysis.run(round, effort, self.control)
         })? {
-            Finding::Proof(model) => return Ok(Some(Answer::Sat(model))),
-            Finding::Invariant(model) if round.is_lasting() => self.latest = Some(model),
-            Finding::Abandoned if round.is_lasting() => self.abandoned += 1,
+            Progress::Proof(model) => return Ok(Some(Witness::Model(model))),
+            Progress::Invariant(model) if round.is_lasting() => self.latest = Some(model),
+            Progress::Abandoned if round.is_lasting() => self.abandoned += 1,
             // Products and unrolled loops would only slow Spacer down.
-            Finding::Invariant(_) | Finding::Abandoned | Finding::Skipped => {}
+            Progress::Invariant(_) | Progress::Abandoned | Progress::Skipped => {}
         }
         Ok(None)
     }
 
-    fn accept(&mut self, claim: Claim) -> Attempt {
+    fn accept(&mut self, claim: Claim) -> Result<Option<Witness>, Stopped> {
         match claim {
-            Claim::Safe(model) => return Ok(Some(Answer::Sat(model))),
+            Claim::Safe(model) => return Ok(Some(Witness::Model(model))),
             Claim::Reaches(states) => {
-                return Ok(retrace(self.problem, &states, self.control)?.map(Answer::Unsat));
+                return Ok(retrace(self.problem, &states, self.control)?.map(Witness::Refutation));
             }
             Claim::Unfinished(lemmas) => self.known.push(lemmas),
             Claim::Failed => {}

@@ -3,10 +3,9 @@
 use super::search;
 use crate::control::Control;
 use crate::options::Options;
-use crate::outcome::Answer;
-use crate::proofs::complete_model;
 use crate::smtlib;
 use crate::transformers::simplify;
+use crate::witness::Witness;
 
 /// Whether the clauses over `p(at, x, y)` are satisfiable. The witness must pass its check.
 fn is_satisfiable(clauses: &[&str]) -> bool {
@@ -22,19 +21,19 @@ fn is_satisfiable(clauses: &[&str]) -> bool {
     let control = Control::default();
     let (problem, back) = simplify(&original, &control).unwrap();
     match search(&problem, &Options::new(), &control).unwrap() {
-        Answer::Sat(model) => {
-            let model = complete_model(&original, back.model(model), &control).unwrap();
+        Some(Witness::Model(model)) => {
+            let model = back.model(&original, model, &control).unwrap();
             assert_eq!(model.check(&original), Ok(()));
             true
         }
-        Answer::Unsat(refutation) => {
+        Some(Witness::Refutation(refutation)) => {
             assert_eq!(
                 back.refutation(&original, &refutation).check(&original),
                 Ok(())
             );
             false
         }
-        Answer::Unknown(reason) => panic!("no answer: {reason:?}"),
+        None => panic!("no witness"),
     }
 }
 

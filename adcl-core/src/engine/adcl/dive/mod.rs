@@ -16,7 +16,7 @@ use choose::{Choice, Chooser};
 use crate::acceleration::Accelerator;
 use crate::algebra::{Cube, Literal, Poly};
 use crate::control::Stopped;
-use crate::engine::path::Path;
+use crate::engine::ground::GroundTrace;
 use crate::engine::{Task, is_huge};
 use crate::problem::Predicate;
 use crate::term::{Int, Var};
@@ -89,33 +89,29 @@ impl<'a> Dive<'a> {
     }
 
     /// A refutation, if the dive meets one before it has spent about `budget` steps.
-    pub fn run(mut self, budget: usize) -> Result<Option<Path>, Stopped> {
+    pub fn run(mut self, budget: usize) -> Result<Option<GroundTrace>, Stopped> {
         while self.chooser.spent < budget {
             self.task.control.proceed()?;
             self.task.control.count("adcl dive steps", 1);
-            if !(self.step(true)? || self.jump()? || self.step(false)?) || self.is_stuck() {
+            if !(self.query()? || self.jump()? || self.repeat()? || self.rule()?) || self.is_stuck()
+            {
                 break;
             }
             if self.predicate().is_none() {
-                let mut path = Path(Vec::new());
-                for Taken {
-                    transition,
-                    start,
-                    choice,
-                    ..
-                } in self.taken
-                {
-                    path.push(
-                        &transition,
-                        [start, choice.locals].concat(),
-                        &self.task.rules,
-                    );
-                }
-                return Ok(Some(path));
+                return Ok(Some(self.into_ground_trace()));
             }
             self.accelerate()?;
         }
         Ok(None)
+    }
+
+    fn into_ground_trace(self) -> GroundTrace {
+        let mut trace = GroundTrace(Vec::new());
+        for taken in self.taken {
+            let values = [taken.start, taken.choice.locals].concat();
+            trace.push(&taken.transition, values, &self.task.rules);
+        }
+        trace
     }
 
     fn predicate(&self) -> Option<Predicate> {
@@ -132,23 +128,27 @@ impl<'a> Dive<'a> {
                 })
     }
 
-    fn rules(&self, queries: bool) -> Vec<&'a Rule> {
+    /// The wanted clauses that can follow, in the order in which they are tried.
+    fn clauses(&self, wanted: fn(&&Rule) -> bool) -> Vec<&'a Rule> {
         let rules = self.task.rules.from(self.predicate());
-        let mut rules: Vec<&Rule> = rules.filter(|rule| rule.to.is_none() == queries).collect();
+        let mut rules: Vec<&Rule> = rules.filter(wanted).collect();
         rules.sort_by_key(|rule| self.order[rule.id.index()]);
         rules
     }
 
-    /// Takes a query, or else a rule. It prefers to do again what it has just done.
-    fn step(&mut self, queries: bool) -> Result<bool, Stopped> {
+    fn query(&mut self) -> Result<bool, Stopped> {
+        self.take_any(&self.clauses(|rule| rule.to.is_none()))
+    }
+
+    fn rule(&mut self) -> Result<bool, Stopped> {
+        self.take_any(&self.clauses(|rule| rule.to.is_some()))
+    }
+
+    /// Takes an implicant again that the dive has just taken.
+    fn repeat(&mut self) -> Result<bool, Stopped> {
         let here = self.predicate();
         let mut recent: Vec<Arc<Transition>> = Vec::new();
-        for Taken { transition, .. } in
-            self.taken
-                .iter()
-                .rev()
-                .take(if queries { 0 } else { MEMORY })
-        {
+        for Taken { transition, .. } in self.taken.iter().rev().take(MEMORY) {
             let is_new = !recent.iter().any(|other| Arc::ptr_eq(other, transition));
             if transition.from == here && transition.counter().is_none() && is_new {
                 recent.push(Arc::clone(transition));
@@ -159,7 +159,12 @@ impl<'a> Dive<'a> {
                 return Ok(true);
             }
         }
-        for rule in self.rules(queries) {
+        Ok(false)
+    }
+
+    /// Takes an active implicant of the first of the clauses that has one.
+    fn take_any(&mut self, clauses: &[&Rule]) -> Result<bool, Stopped> {
+        for rule in clauses {
             let Some(Implicant {
                 transition,
                 formula,
@@ -205,7 +210,7 @@ impl<'a> Dive<'a> {
             return Ok(false);
         };
         let transition = Arc::clone(&shortcut.transition);
-        let queries = self.rules(true);
+        let queries = self.clauses(|rule| rule.to.is_none());
         let reaching =
             self.chooser
                 .reaching(&transition, &self.state, &queries, self.task.rules.fresh())?;
@@ -247,22 +252,12 @@ impl<'a> Dive<'a> {
 
     /// Learns a clause for the shortest suffix that repeats.
     fn accelerate(&mut self) -> Result<(), Stopped> {
-        let word = &self.word;
-        let repeats = |&period: &usize| {
-            let copies = if period < SHORTEST_SQUARE { 3 } else { 2 };
-            let pairs = word.iter().rev().zip(word.iter().rev().skip(period));
-            pairs
-                .take(period * (copies - 1))
-                .take_while(|(a, b)| a == b)
-                .count()
-                == period * (copies - 1)
+        let Some(period) = period(&self.word) else {
+            return Ok(());
         };
-        let start = (1..=LONGEST_PERIOD.min(word.len()))
-            .find(repeats)
-            .map(|period| word.len() - period);
-        let Some(start) = start else { return Ok(()) };
+        let start = self.word.len() - period;
         // A loop that keeps repeating has no clause yet that fits its states. It is tried ever less often.
-        let seen = self.seen.entry(word[start..].to_vec()).or_default();
+        let seen = self.seen.entry(self.word[start..].to_vec()).or_default();
         *seen += 1;
         if !seen.is_power_of_two() || seen.ilog2() % 2 == 1 {
             return Ok(());
@@ -298,4 +293,18 @@ impl<'a> Dive<'a> {
         }
         Ok(())
     }
+}
+
+/// The length of the shortest suffix that the word ends in repeatedly.
+fn period(word: &[usize]) -> Option<usize> {
+    let repeats = |&period: &usize| {
+        let copies = if period < SHORTEST_SQUARE { 3 } else { 2 };
+        let pairs = word.iter().rev().zip(word.iter().rev().skip(period));
+        pairs
+            .take(period * (copies - 1))
+            .take_while(|(a, b)| a == b)
+            .count()
+            == period * (copies - 1)
+    };
+    (1..=LONGEST_PERIOD.min(word.len())).find(repeats)
 }

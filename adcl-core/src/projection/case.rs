@@ -1,19 +1,22 @@
 //! The polynomial constraints by which one valuation satisfies a formula.
+//!
+//! The search's implicants are chosen in a like way, but have other needs. They remember the clause's
+//! own literals, so that they can be blocked. A case keeps its point, and can leave subterms whole.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dashu_int::ops::{DivEuclid, Gcd, UnsignedAbs};
+use dashu_int::ops::DivEuclid;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Valuation;
 use crate::algebra::{Poly, Rational};
+use crate::smt::Valuation;
 use crate::term::{Evaluator, Int, Kind, Op, Sort, Term, Value, Var};
 
 /// A conjunction that implies a formula, and a point that satisfies it.
 ///
 /// A `div` or `mod` becomes a new variable with bounds, and an `ite` the branch that is taken.
 #[derive(Clone, Default)]
-pub(crate) struct Implicant {
+pub(crate) struct Case {
     /// Each is zero.
     pub equations: Vec<Poly>,
     /// Each is at most zero.
@@ -28,8 +31,8 @@ pub(crate) struct Implicant {
     next_index: usize,
 }
 
-impl Implicant {
-    /// The implicant of `formula`, and the polynomials that the integer `terms` equal under it.
+impl Case {
+    /// The case of `formula`, and the polynomials that the integer `terms` equal under it.
     /// Subterms that have only variables in `whole` are not taken apart.
     ///
     /// There is none if a division by zero matters, or a product is too large.
@@ -38,32 +41,18 @@ impl Implicant {
         terms: &[Term],
         whole: &BTreeSet<Var>,
         valuation: &Valuation,
-    ) -> Option<(Implicant, Vec<Poly>)> {
+    ) -> Option<(Case, Vec<Poly>)> {
         let roots = || std::iter::once(formula).chain(terms);
         let nodes = Term::subterms(roots());
         let mut values = Evaluator::new(|var| Some(valuation.value(var)));
-        let next_index = whole.last().map_or(0, |last| last.index() + 1);
-        let mut implicant = Implicant {
-            next_index,
-            ..Implicant::default()
+        let variables = nodes.iter().filter_map(|node| node.as_var());
+        let last = variables.chain(whole.last().copied()).max();
+        let mut case = Case {
+            next_index: last.map_or(0, |last| last.index() + 1),
+            ..Case::default()
         };
-        let mut open = FxHashSet::default();
-        for node in &nodes {
-            let var = node.as_var();
-            implicant.next_index = implicant.next_index.max(var.map_or(0, |v| v.index() + 1));
-            if var.is_some_and(|var| !whole.contains(&var))
-                || node
-                    .operands()
-                    .iter()
-                    .any(|operand| open.contains(&operand.address()))
-            {
-                open.insert(node.address());
-            }
-        }
-        let is_whole = |node: &Term| {
-            !open.contains(&node.address())
-                && matches!(node.kind(), Kind::Apply(op, _) if !matches!(op, Op::Add | Op::Mul))
-        };
+        let whole_nodes = whole_nodes(&nodes, whole);
+        let is_whole = |node: &Term| whole_nodes.contains(&node.address());
 
         let mut needed: FxHashSet<usize> = roots().map(Term::address).collect();
         for &node in nodes.iter().rev() {
@@ -81,30 +70,23 @@ impl Implicant {
                 .collect();
             let poly = match values.value(node)?.clone() {
                 Value::Bool(truth) if is_whole(node) || node.as_var().is_some() => {
-                    implicant.formulas.push(node.equals(truth));
+                    case.formulas.push(node.equals(truth));
                     continue;
                 }
                 Value::Bool(truth) => {
-                    implicant.compare(node, &operands, truth);
+                    case.compare(node, &operands, truth);
                     continue;
                 }
-                Value::Int(value) if is_whole(node) => implicant.name(node.clone(), value).into(),
+                Value::Int(value) if is_whole(node) => case.name(node.clone(), value).into(),
                 Value::Int(value) => match node.kind() {
-                    Kind::Apply(Op::Ite, _) => {
-                        let taken = if values.truth(&node.operands()[0])? {
-                            1
-                        } else {
-                            2
-                        };
-                        polys[&node.operands()[taken].address()].clone()
-                    }
-                    _ => implicant.polynomial(node, &operands, value)?,
+                    Kind::Apply(Op::Ite, _) => polys[&values.branch(node)?.address()].clone(),
+                    _ => case.polynomial(node, &operands, value)?,
                 },
             };
             polys.insert(node.address(), poly);
         }
         let polys = terms.iter().map(|term| polys[&term.address()].clone());
-        Some((implicant, polys.collect()))
+        Some((case, polys.collect()))
     }
 
     /// The polynomial's value at the point.
@@ -132,7 +114,7 @@ impl Implicant {
     pub fn tidy(&mut self) {
         self.equations.retain(|poly| poly.as_constant().is_none());
         for equation in &mut self.equations {
-            *equation = equation.scaled(&primitive_scale(equation));
+            *equation = equation.scaled(&equation.primitive_scale());
         }
         let mut offsets: BTreeMap<Poly, Int> = BTreeMap::new();
         for poly in self
@@ -140,7 +122,7 @@ impl Implicant {
             .drain(..)
             .filter(|poly| poly.as_constant().is_none())
         {
-            let poly = poly.scaled(&primitive_scale(&poly));
+            let poly = poly.scaled(&poly.primitive_scale());
             let offset = poly.constant_part();
             let strongest = offsets.entry(poly - &Poly::constant(offset.clone()));
             let strongest = strongest.or_insert_with(|| offset.ceil());
@@ -201,18 +183,20 @@ impl Implicant {
     }
 }
 
-/// The positive factor that makes the coefficients of the variables coprime integers.
-pub(crate) fn primitive_scale(poly: &Poly) -> Rational {
-    let denominator = poly.denominator();
-    let coefficients = poly
-        .monomials()
-        .filter(|(monomial, _)| !monomial.is_empty());
-    let common = coefficients
-        .map(|(_, c)| (c * &denominator).numerator().unsigned_abs())
-        .reduce(Gcd::gcd);
-    common.map_or(Rational::ONE, |common| {
-        Rational::from_parts(denominator, common)
-    })
+/// The addresses of the nodes that have only variables in `whole`, except for the nodes of polynomials.
+fn whole_nodes(nodes: &[&Term], whole: &BTreeSet<Var>) -> FxHashSet<usize> {
+    let (mut open, mut found) = (FxHashSet::default(), FxHashSet::default());
+    for node in nodes {
+        let is_open = |operand: &Term| open.contains(&operand.address());
+        if node.as_var().is_some_and(|var| !whole.contains(&var))
+            || node.operands().iter().any(is_open)
+        {
+            open.insert(node.address());
+        } else if matches!(node.kind(), Kind::Apply(op, _) if !matches!(op, Op::Add | Op::Mul)) {
+            found.insert(node.address());
+        }
+    }
+    found
 }
 
 /// The operands that settle the node's value, preferring those that are needed anyway.
@@ -234,12 +218,7 @@ fn reasons<'a>(
                 })?,
             ]
         }
-        (Kind::Apply(Op::Ite, _), _) => {
-            vec![
-                &operands[0],
-                &operands[if values.truth(&operands[0])? { 1 } else { 2 }],
-            ]
-        }
+        (Kind::Apply(Op::Ite, _), _) => vec![&operands[0], values.branch(node)?],
         _ => operands.iter().collect(),
     })
 }

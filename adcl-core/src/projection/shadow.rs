@@ -1,29 +1,29 @@
 //! Eliminates integer variables from a conjunction, in the case that holds at its point.
 //!
-//! Each rule keeps the point, and yields constraints under which the variable has an integer value
+//! Each tactic keeps the point, and yields constraints under which the variable has an integer value
 //! that satisfies the old ones. On linear input there are finitely many possible results.
 
 use std::collections::BTreeSet;
 
 use dashu_int::ops::{Abs, RemEuclid};
 
+use super::case::Case;
 use crate::algebra::{Poly, Rational};
-use crate::smt::Implicant;
 use crate::term::{Int, Term, Var};
 
 /// Lower and upper bounds are combined in pairs while that makes no more inequalities than this.
 const MOST_PAIRS: usize = 12;
 
-/// A part of an implicant's projection.
+/// A part of a case's projection.
 pub(crate) struct Shadow {
-    pub implicant: Implicant,
+    pub case: Case,
     /// Polynomials with rational coefficients whose values must be integers.
     integral: Vec<Poly>,
 }
 
-/// The rules, the most general first.
+/// The tactics, the most general first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Rule {
+enum Tactic {
     UnitEquation(usize),
     Pairs,
     Equation(usize),
@@ -33,9 +33,9 @@ enum Rule {
 }
 
 impl Shadow {
-    pub fn of(implicant: Implicant, keep: &BTreeSet<Var>) -> Shadow {
+    pub fn of(case: Case, keep: &BTreeSet<Var>) -> Shadow {
         let mut shadow = Shadow {
-            implicant,
+            case,
             integral: Vec::new(),
         };
         loop {
@@ -48,15 +48,15 @@ impl Shadow {
                 .collect();
             let mut best = None;
             for var in open {
-                let choice = (shadow.rule_for(var), var);
-                let unbeatable = matches!(choice.0, Rule::UnitEquation(_));
+                let choice = (shadow.tactic_for(var), var);
+                let unbeatable = matches!(choice.0, Tactic::UnitEquation(_));
                 best = best.into_iter().chain([choice]).min();
                 if unbeatable {
                     break;
                 }
             }
             match best {
-                Some((rule, var)) => shadow.apply(rule, var, keep),
+                Some((tactic, var)) => shadow.apply(tactic, var, keep),
                 None => return shadow,
             }
         }
@@ -64,12 +64,12 @@ impl Shadow {
 
     /// The constraints as a formula, without the literals of Booleans outside `keep`.
     pub fn to_term(&self, keep: &BTreeSet<Var>) -> Term {
-        let Implicant {
+        let Case {
             equations,
             inequalities,
             formulas,
             ..
-        } = &self.implicant;
+        } = &self.case;
         let formulas = formulas
             .iter()
             .filter(|formula| formula.variables().is_subset(keep));
@@ -92,24 +92,24 @@ impl Shadow {
 
     fn term(&self, poly: &Poly) -> Term {
         poly.to_term()
-            .substitute(|var| self.implicant.names.get(&var).cloned())
+            .substitute(|var| self.case.names.get(&var).cloned())
     }
 
     fn is_kept(&self, var: Var, keep: &BTreeSet<Var>) -> bool {
-        keep.contains(&var) || self.implicant.names.contains_key(&var)
+        keep.contains(&var) || self.case.names.contains_key(&var)
     }
 
     fn polys(&self) -> impl Iterator<Item = &Poly> {
-        let Implicant {
+        let Case {
             equations,
             inequalities,
             ..
-        } = &self.implicant;
+        } = &self.case;
         equations.iter().chain(inequalities).chain(&self.integral)
     }
 
     fn tidy(&mut self) {
-        self.implicant.tidy();
+        self.case.tidy();
         for poly in &mut self.integral {
             *poly = poly
                 .monomials()
@@ -119,40 +119,38 @@ impl Shadow {
         self.integral.retain(|poly| !poly.is_zero());
     }
 
-    fn rule_for(&self, var: Var) -> Rule {
-        let equations = self.implicant.equations.iter().enumerate();
+    fn tactic_for(&self, var: Var) -> Tactic {
+        let equations = self.case.equations.iter().enumerate();
         let solvable = equations
             .filter_map(|(at, poly)| Some((poly.linear_coefficient(var)?.clone().abs(), at)));
         match solvable.min() {
-            Some((size, at)) if size.is_one() => Rule::UnitEquation(at),
-            Some((_, at)) => Rule::Equation(at),
+            Some((size, at)) if size.is_one() => Tactic::UnitEquation(at),
+            Some((_, at)) => Tactic::Equation(at),
             None if self
                 .polys()
                 .any(|p| p.contains(var) && p.linear_coefficient(var).is_none()) =>
             {
-                Rule::Value
+                Tactic::Value
             }
-            None if self.integral.iter().any(|poly| poly.contains(var)) => Rule::Residue,
-            None if self.dark_shadow(var).is_some() => Rule::Pairs,
-            None => Rule::TightestBound,
+            None if self.integral.iter().any(|poly| poly.contains(var)) => Tactic::Residue,
+            None if self.dark_shadow(var).is_some() => Tactic::Pairs,
+            None => Tactic::TightestBound,
         }
     }
 
-    fn apply(&mut self, rule: Rule, var: Var, keep: &BTreeSet<Var>) {
-        let value = self.implicant.point[&var].clone();
-        let replacement = match rule {
-            Rule::UnitEquation(at) | Rule::Equation(at) => {
-                self.implicant.equations[at].solved_for(var)
+    fn apply(&mut self, tactic: Tactic, var: Var, keep: &BTreeSet<Var>) {
+        let value = self.case.point[&var].clone();
+        let replacement = match tactic {
+            Tactic::UnitEquation(at) | Tactic::Equation(at) => {
+                self.case.equations[at].solved_for(var)
             }
-            Rule::Pairs => {
+            Tactic::Pairs => {
                 let pairs = self.dark_shadow(var).unwrap_or_default();
-                self.implicant
-                    .inequalities
-                    .retain(|poly| !poly.contains(var));
-                return self.implicant.inequalities.extend(pairs);
+                self.case.inequalities.retain(|poly| !poly.contains(var));
+                return self.case.inequalities.extend(pairs);
             }
-            Rule::TightestBound => self.tightest_bound(var, keep),
-            Rule::Residue => {
+            Tactic::TightestBound => self.tightest_bound(var, keep),
+            Tactic::Residue => {
                 let periods = self
                     .integral
                     .iter()
@@ -161,14 +159,12 @@ impl Shadow {
                     .map(|c| Int::from(c.denominator().clone()))
                     .product();
                 let residue = Int::from((&value).rem_euclid(&period));
-                self.implicant
-                    .point
-                    .insert(var, (value - &residue) / &period);
+                self.case.point.insert(var, (value - &residue) / &period);
                 Poly::from(var).scaled(&period.into()) + &Poly::constant(residue)
             }
-            Rule::Value => Poly::constant(value),
+            Tactic::Value => Poly::constant(value),
         };
-        self.implicant.replace(var, &replacement);
+        self.case.replace(var, &replacement);
         for poly in &mut self.integral {
             *poly = poly.replace(var, &replacement);
         }
@@ -178,7 +174,7 @@ impl Shadow {
     /// The lower and the upper bounds on `var`, each with the size of its coefficient.
     fn bounds(&self, var: Var) -> [Vec<(Rational, &Poly)>; 2] {
         [Rational::NEG_ONE, Rational::ONE].map(|sign| {
-            let inequalities = self.implicant.inequalities.iter();
+            let inequalities = self.case.inequalities.iter();
             inequalities
                 .filter_map(|poly| Some((poly.linear_coefficient(var)? * &sign, poly)))
                 .filter(|(size, _)| *size > Rational::ZERO)
@@ -199,7 +195,7 @@ impl Shadow {
             .map(|((a, low), (b, high))| {
                 let room = Poly::constant((a - Rational::ONE) * (b - Rational::ONE));
                 let pair = low.scaled(b) + &high.scaled(a) + &room;
-                (self.implicant.value(&pair) <= Rational::ZERO).then_some(pair)
+                (self.case.value(&pair) <= Rational::ZERO).then_some(pair)
             })
             .collect()
     }
@@ -208,7 +204,7 @@ impl Shadow {
     fn tightest_bound(&mut self, var: Var, keep: &BTreeSet<Var>) -> Poly {
         let tightest = self.bounds(var).into_iter().filter_map(|side| {
             side.into_iter()
-                .max_by_key(|(size, poly)| self.implicant.value(poly) / size)
+                .max_by_key(|(size, poly)| self.case.value(poly) / size)
         });
         let (size, poly) = tightest
             .min()
@@ -216,7 +212,7 @@ impl Shadow {
         let size = size.floor();
         let edge = poly.solved_for(var);
         let is_upper = poly.linear_coefficient(var) > Some(&Rational::ZERO);
-        let exact = self.implicant.value(&edge);
+        let exact = self.case.value(&edge);
         let rounded = if is_upper {
             exact.floor()
         } else {
@@ -231,6 +227,6 @@ impl Shadow {
         } else {
             numerator + &size - 1
         };
-        self.implicant.name(numerator.div(size), rounded).into()
+        self.case.name(numerator.div(size), rounded).into()
     }
 }

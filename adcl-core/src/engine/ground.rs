@@ -6,9 +6,10 @@ use std::sync::Arc;
 use crate::problem::ClauseId;
 use crate::term::{Int, Term, Value, Var};
 use crate::transition::{Fresh, Rules, Transition};
-use crate::witness::{Refutation, Segment, Step, unconstrained};
+use crate::witness::{Refutation, Segment, Step};
 
-pub(super) struct Path(pub Vec<Link>);
+/// A trace from a fact to a query, in which each variable has a value.
+pub(super) struct GroundTrace(pub Vec<Link>);
 
 pub(super) struct Link {
     pub clause: LinkClause,
@@ -21,26 +22,25 @@ pub(super) enum LinkClause {
     Learned(Arc<Transition>),
 }
 
-impl Path {
-    /// The path of a refutation without loops.
-    pub fn of_steps(segments: &[Segment], rules: &Rules) -> Option<Path> {
+impl GroundTrace {
+    /// The trace of a refutation without loops.
+    pub fn of_steps(segments: &[Segment], rules: &Rules) -> Option<GroundTrace> {
         let link = |segment: &Segment| {
             let Segment::Step(step) = segment else {
                 return None;
             };
-            let value = |var| {
-                step.values
-                    .get(&var)
-                    .cloned()
-                    .unwrap_or_else(|| unconstrained(var))
-            };
-            let values = rules.get(step.clause).variables().map(value).collect();
+            let variables = rules.get(step.clause).variables();
+            let values = variables.map(|var| step.value(var)).collect();
             Some(Link {
                 clause: LinkClause::Rule(step.clause),
                 values,
             })
         };
-        segments.iter().map(link).collect::<Option<_>>().map(Path)
+        segments
+            .iter()
+            .map(link)
+            .collect::<Option<_>>()
+            .map(GroundTrace)
     }
 
     /// Appends a transition, with these numbers as the values of its variables.
@@ -49,15 +49,14 @@ impl Path {
         let values: Vec<Term> = pairs
             .map(|(number, var)| Value::from_number(number, var.sort()).into())
             .collect();
-        let mut segments = Vec::new();
-        transition.expand(values.clone(), &mut rules.fresh(), &mut segments);
-        match Path::of_steps(&segments, rules) {
-            Some(steps) => self.0.extend(steps.0),
-            None => self.0.push(Link {
-                clause: LinkClause::Learned(Arc::clone(transition)),
-                values,
-            }),
+        if transition.has_loop() {
+            let clause = LinkClause::Learned(Arc::clone(transition));
+            return self.0.push(Link { clause, values });
         }
+        let mut segments = Vec::new();
+        transition.expand(values, &mut rules.fresh(), &mut segments);
+        let steps = GroundTrace::of_steps(&segments, rules).expect("the transition has no loop");
+        self.0.extend(steps.0);
     }
 
     /// Unfolds the learned clauses into loops over the rules.

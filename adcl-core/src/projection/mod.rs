@@ -1,16 +1,18 @@
 //! Quantifier elimination by model-based projection.
 
+mod case;
 mod shadow;
 #[cfg(test)]
 mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+pub(crate) use case::Case;
 pub(crate) use shadow::Shadow;
 
-use super::{Check, Implicant, Solver};
 use crate::control::Control;
-use crate::term::{Op, Term, Var};
+use crate::smt::{Check, Solver};
+use crate::term::{Term, Var};
 
 /// [`project`] gives up on a result with more disjuncts.
 const MOST_CASES: usize = 512;
@@ -46,10 +48,10 @@ pub(crate) fn project_within(
             Check::Unknown => return None,
             Check::Sat => {}
         }
-        let (implicant, _) = Implicant::new(&open, &[], keep, &solver.valuation())?;
-        let case = Shadow::of(implicant, keep).to_term(keep);
-        solver.assert(&!&case);
-        cases.push(case);
+        let (case, _) = Case::new(&open, &[], keep, &solver.valuation())?;
+        let shadow = Shadow::of(case, keep).to_term(keep);
+        solver.assert(&!&shadow);
+        cases.push(shadow);
     }
     None
 }
@@ -66,7 +68,7 @@ fn inline_definitions(
         // Within a round no definition uses another, so they can be applied at once.
         let mut definitions = BTreeMap::new();
         let mut used = BTreeSet::new();
-        for (var, value) in conjuncts.iter().flat_map(definitions_in) {
+        for (var, value) in conjuncts.iter().flat_map(Term::definitions) {
             if keep.contains(&var) || used.contains(&var) || definitions.contains_key(&var) {
                 continue;
             }
@@ -86,17 +88,4 @@ fn inline_definitions(
             .substitute(|var| definitions.get(&var).cloned())
             .conjuncts();
     }
-}
-
-/// The ways to read a formula as `variable = term`.
-fn definitions_in(formula: &Term) -> Vec<(Var, Term)> {
-    let sides = match (formula.operands_of(Op::Eq), formula.operands_of(Op::Not)) {
-        (Some([a, b]), _) => vec![(a, b.clone()), (b, a.clone())],
-        (_, Some([negated])) => vec![(negated, false.into())],
-        _ => vec![(formula, true.into())],
-    };
-    sides
-        .into_iter()
-        .filter_map(|(side, value)| Some((side.as_var()?, value)))
-        .collect()
 }

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::control::Control;
 use crate::problem::{Atom, Clause, Predicate, Problem};
+use crate::projection::project_within;
 use crate::smt::{self, Claim, Tuning};
 use crate::term::{Term, Var};
 use crate::witness::Model;
@@ -39,7 +40,7 @@ impl Direction {
 
 /// Keeps the definitions of `partial`, and finds ones without quantifiers for all other predicates.
 /// The result has not been checked.
-pub(crate) fn complete_model(
+pub(super) fn complete_model(
     original: &Problem,
     partial: Model,
     control: &Control,
@@ -171,7 +172,7 @@ fn image(
     for (argument, &parameter) in parts.iter_mut().zip(&parameters) {
         *argument = argument.equals(parameter);
     }
-    smt::project_within(&Term::all(parts), &parameters, MOST_CASES, control)
+    project_within(&Term::all(parts), &parameters, MOST_CASES, control)
 }
 
 /// The clauses that mention a predicate without a definition, with the others' filled in.
