@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::problem::{Atom, ClauseId, Predicate};
-use crate::term::{Sort, Term, Value, Var};
+use crate::term::{Op, Sort, Term, Value, Var};
 
 /// Either kind of witness, before its check has made it an answer.
 pub(crate) enum Witness {
@@ -73,10 +73,23 @@ impl Model {
 
     /// The formula that the atom stands for in this model.
     pub fn interpret(&self, atom: &Atom) -> Term {
-        match self.definitions.get(&atom.predicate) {
-            Some(formula) => formula.substitute(|var| atom.arguments.get(var.index()).cloned()),
-            None => false.into(),
-        }
+        let Some(formula) = self.definitions.get(&atom.predicate) else {
+            return false.into();
+        };
+        let argument = |var: Var| atom.arguments.get(var.index());
+        let Some(cases) = formula.operands_of(Op::Or) else {
+            return formula.substitute(|var| argument(var).cloned());
+        };
+        // A definition can have a large case for each value of a program counter. One that opens
+        // with a false test would fold to `false`, so it is not worth substituting in.
+        let is_false = |test: &Term| {
+            test.evaluate(|var| argument(var)?.as_value()) == Some(Value::Bool(false))
+        };
+        let possible = cases.iter().filter(|case| {
+            let conjuncts = case.operands_of(Op::And).unwrap_or_default().iter();
+            !conjuncts.take_while(|test| test.depth() <= 1).any(is_false)
+        });
+        Term::any(Term::substitute_all(possible, |var| argument(var).cloned()))
     }
 }
 

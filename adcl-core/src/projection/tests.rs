@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
-use super::project;
+use super::{project, project_within};
 use crate::control::Control;
+use crate::smt::{Check, Solver};
 use crate::term::{Sort, Term, Value, Var};
 
 const RADIUS: i32 = 4;
@@ -67,4 +68,31 @@ fn an_unbounded_multiple_becomes_a_remainder() {
     let members =
         (-20..30).filter(|&value| projected.substitute(|_| Some(value.into())) == true.into());
     assert_eq!(members.collect::<Vec<i32>>(), [13, 19, 25]);
+}
+
+#[test]
+fn a_write_to_an_array_of_variables_needs_no_case_for_each_element() {
+    let variables = |first: usize| (first..first + 30).map(|index| Var::new(index, Sort::Int));
+    let [position, written] = [100, 101].map(|index| Var::new(index, Sort::Int));
+    let [at, seven] = [position, written].map(Term::from);
+    let elements = || variables(0).zip(variables(30)).enumerate();
+    let write = Term::all(elements().map(|(k, (old, new))| {
+        let new = Term::from(new);
+        (at.ge(k) & at.le(k + 1)).ite(new.equals(&seven), new.equals(old))
+    })) & seven.equals(7);
+    let assert_projects = |formula: &Term, first: usize, expected: Term| {
+        let keep = variables(first).chain([position]).collect();
+        let control = Control::default();
+        let projected = project_within(formula, &keep, 4, &control).unwrap();
+        let difference = Solver::new(&control).check_with(&projected.differs(expected));
+        assert_eq!(difference, Ok(Check::Unsat));
+    };
+    let is_written = |k: usize| at.equals(k) | at.equals(k + 1);
+
+    let image = elements().map(|(k, (_, new))| is_written(k).implies(Term::from(new).equals(7)));
+    assert_projects(&write, 30, Term::all(image));
+
+    let has_zero = Term::any(variables(30).map(|new| Term::from(new).equals(0)));
+    let keeps_zero = elements().map(|(k, (old, _))| !is_written(k) & Term::from(old).equals(0));
+    assert_projects(&(write & has_zero), 0, Term::any(keeps_zero));
 }
