@@ -86,6 +86,13 @@ fn one_engine_with_one_seed_repeats_itself() {
 }
 
 #[test]
+fn a_logged_search_takes_the_same_steps() {
+    let run = || decide("sum_of_remainders", &options(Engine::Adcl));
+    let logged = tracing::subscriber::with_default(tracing_subscriber::registry(), run);
+    assert_eq!(logged.statistics.counts, run().statistics.counts);
+}
+
+#[test]
 fn abmc_gives_a_bound_where_repeated_squaring_would_fill_the_memory() {
     let text = "(declare-fun p (Int) Bool) (assert (p 2))
         (assert (forall ((x Int)) (=> (p x) (p (* x x)))))

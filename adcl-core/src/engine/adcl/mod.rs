@@ -164,20 +164,13 @@ impl<'a> Adcl<'a> {
             self.schedule.note_learned(learned.len());
             learned.retain(|edge| self.uses(edge));
             for edge in learned.iter().rev() {
-                let replaced = self.trace.replace_suffix(start, edge)?;
-                log!(
-                    "accelerate {edge}{}",
-                    if replaced {
-                        self.just_learned = Some(edge.id);
-                        ""
-                    } else {
-                        ", not applicable here"
-                    }
-                );
-                if replaced {
+                if self.trace.replace_suffix(start, edge)? {
+                    log!("accelerate {edge}");
+                    self.just_learned = Some(edge.id);
                     self.settled = false;
                     return Ok(true);
                 }
+                log!("accelerate {edge}, not applicable here");
             }
         }
         Ok(false)
