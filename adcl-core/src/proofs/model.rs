@@ -32,8 +32,12 @@ pub(crate) fn check_model(
     control: &Control,
 ) -> Result<(), Rejection> {
     check_definitions(problem, model)?;
-    let mut solver = Solver::new(control);
-    solver.limit_effort(Some(FIRST_EFFORT));
+    let fresh_solver = || {
+        let mut solver = Solver::new(control);
+        solver.limit_effort(Some(FIRST_EFFORT));
+        solver
+    };
+    let mut solver = fresh_solver();
     for (id, clause) in problem.clauses() {
         let clause = with_constants(clause);
         let [body, head] = [&clause.body, &clause.head]
@@ -46,6 +50,8 @@ pub(crate) fn check_model(
         }
         let mut result = solver.check_with(&violation)?;
         if result == Check::Unknown {
+            // No later `Unsat` should rest on a solver that was cut off in the middle of a check.
+            solver = fresh_solver();
             result = violate_in_parts(&premise, &conclusion, control)?;
         }
         match result {

@@ -237,3 +237,49 @@ fn a_model_must_be_inductive_and_mention_only_parameters() {
         Err(Rejection::MalformedDefinition(Predicate(0)))
     );
 }
+
+#[test]
+fn no_witness_may_rely_on_the_value_of_a_division_by_zero() {
+    for value in ["(div x y)", "(mod x y)", "(div y y)", "(mod y y)"] {
+        for guess in ["0", "1", "(- 1)", "x"] {
+            let guard = format!("(and (p x y) (= {value} {guess}))");
+            let p = problem(&[
+                "(= y 0) (p x y)",
+                &format!("{guard} (p (+ x 1) y)"),
+                "(p x y) false",
+            ]);
+            let run = repeat(0, 1_000, |i| vec![step(&p, 1, i, 0)]);
+            let segments = vec![step(&p, 0, 0, 0), run, step(&p, 2, 1_000, 0)];
+            let violated = Rejection::FalseConstraint(ClauseId(1));
+            assert_eq!(Refutation { segments }.check(&p), Err(violated), "{guard}");
+
+            let query = format!("(and (p x y) (distinct {value} {guess})) false");
+            let p = problem(&["(= y 0) (p x y)", &query]);
+            let model = defining_p(Term::from(Model::parameter(1, Sort::Int)).equals(0));
+            let violated = Rejection::ViolatedClause(ClauseId(1));
+            assert_eq!(model.check(&p), Err(violated), "{query}");
+        }
+    }
+}
+
+#[test]
+fn indices_whose_numbers_differ_only_in_the_top_bit_stay_apart() {
+    let p = problem(&[
+        "true (q 0 0)",
+        "(and (q 0 0) (= x y)) (q 0 0)",
+        "(q 0 0) false",
+    ]);
+    let inner = Var::new(1_000 + (1 << 31), Sort::Int);
+    let nest = repeat(0, 1_000, |outer| {
+        vec![Segment::Loop(Loop {
+            index: inner,
+            count: 1_000.into(),
+            body: vec![step(&p, 1, outer, inner)],
+        })]
+    });
+    let segments = vec![step(&p, 0, 0, 0), nest, step(&p, 2, 0, 0)];
+    assert_eq!(
+        Refutation { segments }.check(&p),
+        Err(Rejection::FalseConstraint(ClauseId(1)))
+    );
+}

@@ -1,6 +1,7 @@
 //! Terms as Z3 expressions.
 
 use rustc_hash::FxHashMap;
+use z3::Symbol;
 use z3::ast::{Bool, Int as Integer};
 
 use crate::term::{Int, Kind, Op, Sort, Term, Var};
@@ -16,14 +17,21 @@ pub(super) struct Encoder {
     known: FxHashMap<Term, Expression>,
 }
 
-/// The constant for an integer variable. Its symbol is twice the variable's index.
 pub(super) fn integer_variable(var: Var) -> Integer {
-    Integer::new_const(2 * var.index() as u32)
+    Integer::new_const(symbol(var))
 }
 
-/// The constant for a Boolean variable. Its symbol is twice the variable's index, plus one.
 pub(super) fn boolean_variable(var: Var) -> Bool {
-    Bool::new_const(2 * var.index() as u32 + 1)
+    Bool::new_const(symbol(var))
+}
+
+/// Distinct variables must get distinct symbols, and Z3's numbered ones have only 31 bits.
+fn symbol(var: Var) -> Symbol {
+    let number = 2 * var.index() as u64 + u64::from(var.sort() == Sort::Bool);
+    match i32::try_from(number) {
+        Ok(small) => Symbol::Int(small.unsigned_abs()),
+        Err(_) => Symbol::String(format!("v{number}")),
+    }
 }
 
 fn numeral(value: &Int) -> Integer {
