@@ -53,6 +53,9 @@ pub struct Translation {
     pub files: Vec<FileId>,
     /// Each absolute path in a `#[path]`. A copy of the sources must lead it into the copy.
     pub absolute_paths: Vec<Span>,
+    /// What stands within each attribute that makes a panic handler or an entry point. A program
+    /// that has its own must do without them.
+    pub entry_attributes: Vec<Span>,
     /// The annotated items that only rustc found, by the crate's name and their own, such as those from a procedural macro.
     pub unseen: Vec<(String, Span)>,
 }
@@ -124,6 +127,7 @@ impl Crate {
                     adts,
                     files: self.expanded.sources.files.clone(),
                     absolute_paths: self.expanded.sources.absolute_paths.clone(),
+                    entry_attributes: self.expanded.sources.entry_attributes.clone(),
                     unseen,
                 });
             }

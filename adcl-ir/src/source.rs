@@ -73,6 +73,8 @@ pub(crate) struct Sources {
     pub files: Vec<FileId>,
     /// Each absolute path in a `#[path]`, from just after its quote.
     pub absolute_paths: Vec<Span>,
+    /// What stands within each attribute that makes a panic handler or an entry point.
+    pub entry_attributes: Vec<Span>,
 }
 
 impl Sources {
@@ -139,6 +141,20 @@ impl Sources {
             let quote = path.token().to_string().find('"').unwrap_or_default();
             span.start.column += quote as u32 + 1;
             self.absolute_paths.push(span);
+        }
+    }
+
+    pub fn note_entry_attributes(&mut self, function: &syn::ItemFn) {
+        let is_entry = function.sig.ident == "main" || function.sig.ident == "_start";
+        for attribute in &function.attrs {
+            let Some(word) = identifiers(&attribute.meta).pop() else {
+                continue;
+            };
+            if (word == "panic_handler" || (word == "no_mangle" && is_entry))
+                && self.expansion_of(word.span()).is_none()
+            {
+                self.entry_attributes.push(self.extent(&attribute.meta));
+            }
         }
     }
 

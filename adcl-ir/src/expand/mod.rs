@@ -165,6 +165,11 @@ impl VisitMut for Expander<'_> {
         }
     }
 
+    fn visit_item_fn_mut(&mut self, function: &mut syn::ItemFn) {
+        self.sources.note_entry_attributes(function);
+        visit_mut::visit_item_fn_mut(self, function);
+    }
+
     fn visit_item_macro_mut(&mut self, item: &mut syn::ItemMacro) {
         self.define(item);
     }

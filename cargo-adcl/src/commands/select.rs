@@ -1,6 +1,6 @@
 //! From the command line to the packages and items that a command is about.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::bail;
 
@@ -11,7 +11,7 @@ use crate::project::{Discovery, Project, Selection, Workspace, digest};
 
 pub fn workspace(cargo: &CargoArgs, display: &DisplayArgs) -> anyhow::Result<Workspace> {
     Workspace::locate(&Selection {
-        manifest_path: cargo.manifest_path.clone(),
+        manifest_path: cargo.manifest_path.as_deref().map(without_links),
         packages: cargo.packages.clone(),
         workspace: cargo.workspace,
         exclude: cargo.exclude.clone(),
@@ -23,6 +23,20 @@ pub fn workspace(cargo: &CargoArgs, display: &DisplayArgs) -> anyhow::Result<Wor
         quiet: display.quiet,
         color: console::errors_have_color(),
     })
+}
+
+/// rustc knows its folder by the real path, and the workspace's root must be a start of that.
+fn without_links(manifest: &Path) -> PathBuf {
+    let real = || {
+        Some(
+            manifest
+                .parent()?
+                .canonicalize()
+                .ok()?
+                .join(manifest.file_name()?),
+        )
+    };
+    real().unwrap_or_else(|| manifest.into())
 }
 
 /// Chooses items by their paths. Without patterns it chooses all.

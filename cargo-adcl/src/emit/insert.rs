@@ -5,10 +5,9 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::Context;
-use proc_macro2::{Delimiter, Group, LineColumn, TokenStream, TokenTree};
 
 use super::Test;
-use crate::verdict::Position;
+use super::around::Around;
 
 /// Returns the names of the tests that the file did not have yet.
 pub fn insert(file: &Path, tests: &[&Test]) -> anyhow::Result<Vec<String>> {
@@ -22,7 +21,6 @@ pub fn insert(file: &Path, tests: &[&Test]) -> anyhow::Result<Vec<String>> {
 
 fn with_tests(old: &str, tests: &[&Test]) -> anyhow::Result<(String, Vec<String>)> {
     let source = old.strip_prefix('\u{FEFF}').unwrap_or(old);
-    let tokens: TokenStream = source.parse().ok().context("it is not valid Rust")?;
     let newline = if source.contains("\r\n") {
         "\r\n"
     } else {
@@ -33,7 +31,8 @@ fn with_tests(old: &str, tests: &[&Test]) -> anyhow::Result<(String, Vec<String>
 
     let mut insertions = Vec::new();
     for test in tests {
-        let modules = modules_around(tokens.clone(), test.anchor.start);
+        let around = Around::of(source, test.anchor.start);
+        let modules = around.context("it is not valid Rust")?.modules;
         let range = modules.last().map_or(0..source.len(), |body| {
             body.span_open().byte_range().end..body.span_close().byte_range().start
         });
@@ -72,29 +71,6 @@ fn indented(line: &str, depth: usize, has_tabs: bool) -> String {
     }
 }
 
-/// The bodies of the `mod` items around a position, outermost first.
-fn modules_around(tokens: TokenStream, position: Position) -> Vec<Group> {
-    let target = LineColumn {
-        line: position.line,
-        column: position.column.saturating_sub(1),
-    };
-    let mut modules = Vec::new();
-    let mut level: Vec<TokenTree> = tokens.into_iter().collect();
-    let around = |token: &TokenTree| (token.span().start()..token.span().end()).contains(&target);
-    while let Some(place) = level.iter().position(around)
-        && let TokenTree::Group(group) = &level[place]
-    {
-        if let [.., TokenTree::Ident(keyword), _name] = &level[..place]
-            && keyword == "mod"
-            && group.delimiter() == Delimiter::Brace
-        {
-            modules.push(group.clone());
-        }
-        level = group.stream().into_iter().collect();
-    }
-    modules
-}
-
 /// In one step, so that an interruption leaves the user's source whole.
 fn replace(file: &Path, text: &str) -> anyhow::Result<()> {
     let mut temporary = tempfile::NamedTempFile::new_in(file.parent().unwrap_or(file))?;
@@ -109,7 +85,7 @@ fn replace(file: &Path, text: &str) -> anyhow::Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::verdict::Location;
+    use crate::verdict::{Location, Position};
 
     fn test_at(name: &str, line: usize, column: usize) -> Test {
         let start = Position { line, column };

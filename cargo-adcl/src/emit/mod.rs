@@ -1,5 +1,6 @@
 //! Plain `#[test]` functions for saved failures. They need no adcl.
 
+mod around;
 mod insert;
 
 use std::collections::BTreeMap;
@@ -7,12 +8,13 @@ use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use adcl_ir::Program;
+use adcl_ir::{FunctionId, Program, Type};
 use anyhow::Context;
 
+use self::around::Around;
 pub use self::insert::insert;
 use crate::console::inert;
-use crate::item::Item;
+use crate::item::{Item, Subject};
 use crate::snapshot::Snapshot;
 use crate::verdict::Location;
 use crate::{input, source};
@@ -32,19 +34,19 @@ impl Test {
             .with_context(|| format!("cannot use {}", snapshot.path.display()))?;
         let name = test_name(&snapshot.path);
         let message = inert(snapshot.message.lines().next().unwrap_or_default());
-        let body: String = reproduction
-            .code
-            .lines()
-            .map(|line| format!("    {line}\n"))
-            .collect();
+        let body = body(&reproduction.code, gives_results(program, item));
+        let anchor = source::locate(program, item.span);
+        let around = Around::of(&adcl_ir::read_source(&anchor.file)?, anchor.start);
+        let attributes = around.unwrap_or_default().attributes.into_iter();
+        let attributes: String = attributes.map(|line| line + "\n").collect();
         let text = format!(
-            "#[test]\n#[allow(unused_must_use, unused_results)]\nfn {name}() {{\n    // Must not panic with: {message}\n{body}}}\n"
+            "#[test]\n{attributes}fn {name}() {{\n    // Must not panic with: {message}\n{body}}}\n"
         );
         Ok(Self {
             name,
             module: item.module.clone(),
             text: formatted(&text, &item.package_root).unwrap_or(text),
-            anchor: source::locate(program, item.span),
+            anchor,
         })
     }
 }
@@ -55,6 +57,36 @@ pub fn by_file(tests: &[Test]) -> BTreeMap<&Path, Vec<&Test>> {
         files.entry(&test.anchor.file).or_default().push(test);
     }
     files
+}
+
+fn gives_results(program: &Program, item: &Item) -> bool {
+    let gives = |&id: &FunctionId| program[id].result != Type::UNIT;
+    match &item.subject {
+        Subject::Function(function) => gives(function),
+        Subject::Sequence(sequence) => sequence.methods.iter().any(gives),
+        Subject::Unsupported(_) => false,
+    }
+}
+
+/// It leaves no value unused, since a crate that forbids that also forbids an `allow`.
+fn body(code: &str, discards_results: bool) -> String {
+    let statement = |line: &str| {
+        let (code, indent) = (line.trim_start(), line.len() - line.trim_start().len());
+        let others = ["let ", "assert!", "value = "];
+        let is_call = code.ends_with(");") && !others.iter().any(|start| code.starts_with(start));
+        let discard = if is_call && discards_results {
+            "let _ = "
+        } else {
+            ""
+        };
+        format!("    {:indent$}{discard}{code}\n", "")
+    };
+    let ends_in_assignment = code
+        .lines()
+        .last()
+        .is_some_and(|last| last.starts_with("value = "));
+    let last_use = ends_in_assignment.then_some("let _ = &value;");
+    code.lines().chain(last_use).map(statement).collect()
 }
 
 fn test_name(snapshot: &Path) -> String {

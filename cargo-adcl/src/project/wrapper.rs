@@ -68,6 +68,11 @@ fn wrap(rustc: &str, arguments: &[String], records: &Path) -> anyhow::Result<Exi
     } else {
         command.args(arguments);
     }
+    // Without `std`, what is linked cannot unwind. adcl itself runs only its own copy.
+    let is_linked = |kind: &String| ["bin", "cdylib", "staticlib"].contains(&kind.as_str());
+    if !output.crate_types.is_empty() && output.crate_types.iter().all(is_linked) {
+        command.arg("-Cpanic=abort");
+    }
     let status = run(command.arg("--cap-lints=allow"))?;
     // As if the crate had read the variable, so that Cargo compiles it again when that changes.
     if let Ok(mut dependencies) = File::options()
@@ -121,7 +126,9 @@ fn read_arguments(rustc: &str, arguments: &[String]) -> io::Result<(Invocation, 
                 }
                 option => invocation.options.extend([word, option]),
             },
-            _ if ["--emit", "--json", "--diagnostic-width"]
+            // A lint that is forbidden here cannot be made to answer a probe.
+            "-F" | "--forbid" => drop(value()),
+            _ if ["--emit", "--json", "--diagnostic-width", "-F", "--forbid"]
                 .iter()
                 .any(|start| word.starts_with(start)) => {}
             // Cargo gives the root file before any other word that is no option.

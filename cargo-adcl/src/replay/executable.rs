@@ -224,6 +224,10 @@ impl Compilation<'_> {
         for written in &self.translation.absolute_paths {
             insert(written.file, written.start, copy.to_string_lossy().into());
         }
+        for attribute in &self.translation.entry_attributes {
+            insert(attribute.file, attribute.start, "cfg_attr(any(), ".into());
+            insert(attribute.file, attribute.end, ")".into());
+        }
         for harness in &self.harnesses {
             let file = self
                 .scratch

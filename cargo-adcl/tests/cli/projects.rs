@@ -105,7 +105,7 @@ fn a_scan_copes_with_what_real_crates_do_and_changes_nothing() {
         fn unused() {}\r\n";
     let sandbox = Sandbox::plain("real", source);
     sandbox.extend_manifest(
-        "[features]\nextra = []\n[profile.dev]\npanic = \"abort\"\noverflow-checks = false\n",
+        "[features]\nextra = []\n[profile.dev]\npanic = \"abort\"\noverflow-checks = false\n[lints.rust]\nunused_results = \"forbid\"\n",
     );
     sandbox.write(
         ".cargo/config.toml",
@@ -248,4 +248,22 @@ fn a_program_without_std_gets_none_from_the_attribute() {
     sandbox
         .extend_manifest("[lib]\ncrate-type = [\"staticlib\"]\n[profile.dev]\npanic = \"abort\"\n");
     sandbox.cargo(&["build"]).with_status(0);
+}
+
+#[test]
+#[cfg(unix)]
+fn a_program_with_its_own_entry_and_panic_handler_is_scanned_through_a_link() {
+    let sandbox = Sandbox::plain("firmware", "");
+    sandbox.write(
+        "src/main.rs",
+        "#![no_std] #![no_main]
+        #[panic_handler] fn stop(_: &core::panic::PanicInfo) -> ! { loop {} }
+        #[no_mangle] extern \"C\" fn main() -> i32 { next(1).into() }
+        fn next(n: u8) -> u8 { n + 1 }",
+    );
+    std::os::unix::fs::symlink(".", sandbox.path("link")).unwrap();
+    let ended = sandbox
+        .json(&["scan", "next", "--manifest-path=link/Cargo.toml"])
+        .with_status(1);
+    assert_eq!(by_name(&ended, "failure")["next"]["file"], "src/main.rs");
 }

@@ -241,3 +241,30 @@ fn a_stand_in_that_the_code_refuses_costs_no_other_verdict() {
         .with_status(1);
     assert_eq!(by_name(&ended, "verdict")["next"], "fails");
 }
+
+#[test]
+#[test]
+fn emitted_tests_break_no_build_of_a_strict_crate() {
+    let source = r#"#![deny(warnings)] #![forbid(unused_must_use, unused_results)]
+        #[cfg(feature = "extra")] pub fn gated(n: u8) -> u8 { n + 1 }
+        #[deprecated] pub fn old(n: u8) -> Result<u8, ()> { Ok(n + 1) }
+        pub struct Odd(u8);
+        #[cfg(feature = "extra")]
+        impl Odd {
+            pub fn new() -> Self { Self(255) }
+            pub fn next(self) -> Self { Self(self.0 + 2) }
+        }
+        impl Odd { pub fn get(&self) -> u8 { self.0 } }"#;
+    let sandbox = Sandbox::plain("strict", source);
+    sandbox.extend_manifest("[features]\nextra = []\n");
+    sandbox.adcl(&["scan", "--all-features"]).with_status(1);
+    sandbox
+        .adcl(&["emit-tests", "--all-features", "--write"])
+        .with_status(0);
+    sandbox
+        .cargo(&["test", "--lib"])
+        .printing("0 passed; 1 failed");
+    sandbox
+        .cargo(&["test", "--lib", "--all-features"])
+        .printing("0 passed; 3 failed");
+}
