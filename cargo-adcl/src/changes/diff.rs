@@ -69,7 +69,11 @@ type Lines<'a> = dyn Iterator<Item = (usize, &'a str)> + 'a;
 
 fn parse(bytes: &[u8]) -> anyhow::Result<Vec<(PathBuf, Edits)>> {
     let text = adcl_core::smtlib::decode(bytes);
-    let text = anstream::adapter::strip_str(&text).to_string();
+    let mut text = anstream::adapter::strip_str(&text).to_string();
+    // Otherwise a lone carriage return is a part of its line, as it is for Git.
+    if !text.contains('\n') {
+        text = text.replace('\r', "\n");
+    }
     let mut files: Vec<(PathBuf, Edits)> = Vec::new();
     let mut lines = (1..).zip(text.lines().map(|line| line.trim_end_matches('\r')));
     while let Some((number, line)) = lines.next() {
@@ -168,10 +172,11 @@ mod tests {
     #[test]
     fn a_diff_reads_the_same_however_it_is_saved() {
         let marked = format!("\u{FEFF}{DIFF}");
-        let forms: [Vec<u8>; 7] = [
+        let forms: [Vec<u8>; 8] = [
             DIFF.into(),
             marked.clone().into(),
             DIFF.replace('\n', "\r\n").into(),
+            DIFF.replace('\n', "\r").into(),
             DIFF.trim_end().into(),
             DIFF.replace("-gone", "\x1b[31m-gone\x1b[m").into(),
             DIFF.chars().map(|c| c as u8).collect(),

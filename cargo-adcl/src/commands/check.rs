@@ -5,8 +5,9 @@ use std::path::Path;
 use std::time::Instant;
 use std::{env, thread};
 
+use super::examine::Examiner;
 pub use super::examine::Mode;
-use super::examine::{self, Examiner};
+use super::plan::plans;
 use super::select::{self, Filter};
 use crate::changes::{Affected, Diff};
 use crate::cli::{CheckArgs, DisplayArgs};
@@ -29,7 +30,7 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
     let workspace = select::workspace(&arguments.cargo, display)?;
     let root = workspace.metadata.workspace_root.as_std_path();
     // Bad settings and a bad diff are refused before the build, which takes a while.
-    let plans = examine::plans(&workspace, arguments)?;
+    let plans = plans(&workspace, arguments)?;
     let diff = arguments
         .in_diff
         .as_deref()

@@ -8,15 +8,15 @@ use std::time::Duration;
 
 use anyhow::{Context, anyhow};
 
+use super::plan::Plan;
 use super::select;
-use crate::cli::{self, CheckArgs};
+use crate::cli;
 use crate::finding::{Finding, SnapshotNote};
 use crate::item::Item;
 use crate::project::{self, Project, Workspace};
 use crate::replay::Replayer;
 use crate::search::{self, Checker};
-use crate::settings::Settings;
-use crate::solver::{Solver, worker};
+use crate::solver::Solver;
 use crate::status::Status;
 use crate::verdict::{Conclusion, Failure, Reason, Unknown, Verdict};
 use crate::{rank, snapshot, source};
@@ -29,42 +29,6 @@ pub enum Mode {
 
 /// Something that went wrong beside a verdict, and the status that it gives the run.
 pub type Trouble = (Status, anyhow::Error);
-
-/// How one package's items are searched.
-pub struct Plan {
-    settings: Settings,
-    solver: Solver,
-}
-
-/// A plan for each selected package, by its folder.
-pub fn plans(
-    workspace: &Workspace,
-    arguments: &CheckArgs,
-) -> anyhow::Result<HashMap<PathBuf, Plan>> {
-    let given = Settings::from_arguments(&arguments.search, arguments.deny_unknown);
-    let shared = &workspace.metadata.workspace_metadata;
-    let shared = Settings::from_metadata(shared, "`[workspace.metadata.adcl]`")?;
-    let plan = |package: &cargo_metadata::Package| {
-        let place = format!("`[package.metadata.adcl]` in {}", package.manifest_path);
-        let settings = given
-            .or(Settings::from_metadata(&package.metadata, &place)?)
-            .or(shared);
-        let worker = worker::Settings {
-            memory: settings.memory(),
-            trace: false,
-        };
-        let mut solver = Solver::new(settings.options().shrink(true), worker);
-        if !arguments.no_cache {
-            solver = solver.with_cache(workspace.folder.join("cache"));
-        }
-        let folder = package
-            .manifest_path
-            .parent()
-            .context("a manifest has no folder")?;
-        Ok((folder.into(), Plan { settings, solver }))
-    };
-    workspace.packages.iter().map(plan).collect()
-}
 
 /// Shared by all threads.
 pub struct Examiner<'a> {

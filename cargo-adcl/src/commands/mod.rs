@@ -4,5 +4,6 @@ pub mod chc;
 pub mod check;
 pub mod emit_tests;
 mod examine;
+mod plan;
 mod select;
 pub mod solve;

@@ -3,6 +3,7 @@
 //! The code is compiled once, optimised, with overflow checks and debug assertions. It reads its
 //! input at run time, so a further candidate costs only a process.
 
+mod compilation;
 mod executable;
 mod harness;
 mod mirror;
@@ -17,7 +18,8 @@ use adcl::runtime::Reader;
 use adcl_ir::{FunctionId, Span};
 use anyhow::{Context, anyhow, bail};
 
-use self::executable::{Executable, HARNESS_EXTENSION};
+use self::compilation::HARNESS_EXTENSION;
+use self::executable::Executable;
 use self::harness::Harness;
 pub use self::observation::{Observation, Panic};
 use self::process::Ending;
