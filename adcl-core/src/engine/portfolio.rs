@@ -18,9 +18,6 @@ use crate::transition::Rules;
 use crate::witness::Witness;
 use crate::{proofs, smt};
 
-/// Z3 recurses on the depth of terms. Only the part of the stack that is used costs memory.
-const STACK: usize = 1 << 29;
-
 /// The portfolio's engines, and how long each waits. Easy problems are over before the later ones
 /// have spent anything.
 const PORTFOLIO: [(Engine, Duration); 3] = [
@@ -96,7 +93,7 @@ fn race(run: &Arc<Run>) -> (Answer, Engine) {
         };
         if thread::Builder::new()
             .name(engine.to_string())
-            .stack_size(STACK)
+            .stack_size(crate::stack_size())
             .spawn(compete)
             .is_err()
         {

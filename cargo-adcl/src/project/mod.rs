@@ -27,9 +27,6 @@ pub use self::workspace::{Selection, Workspace, lock};
 pub use self::wrapper::act_as_rustc_wrapper;
 use crate::item::Item;
 
-/// Parsing and translating recurse on the depth of the source, which rustc has accepted.
-const STACK_BYTES: usize = 512 << 20;
-
 /// A workspace, built and translated.
 pub struct Project {
     pub program: Program,
@@ -44,8 +41,9 @@ pub struct Project {
 impl Project {
     /// Builds and translates. Cargo's progress and errors go to standard error.
     pub fn load(workspace: &Workspace, discovery: Discovery) -> anyhow::Result<Self> {
+        // Parsing and translating recurse on the depth of the source, which rustc has accepted.
         thread::scope(|scope| {
-            let loader = thread::Builder::new().stack_size(STACK_BYTES);
+            let loader = thread::Builder::new().stack_size(adcl_core::stack_size());
             let loader = loader.spawn_scoped(scope, || loader::load(workspace, discovery))?;
             loader
                 .join()

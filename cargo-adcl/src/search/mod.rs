@@ -26,10 +26,6 @@ use crate::solver::Solver;
 use crate::source;
 use crate::verdict::{Conclusion, Location, Unsupported};
 
-/// The encoder recurses as deep as the code nests, with its calls inlined. Pages that it does not
-/// touch cost nothing.
-const STACK_SIZE: usize = 512 << 20;
-
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub timeout: Duration,
@@ -107,7 +103,7 @@ fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new()
             .name("search".into())
-            .stack_size(STACK_SIZE);
+            .stack_size(adcl_core::stack_size());
         let running = thread
             .spawn_scoped(scope, work)
             .expect("a thread can be started");

@@ -19,8 +19,6 @@ pub(super) const OUT_OF_MEMORY: i32 = 71;
 pub const DEFAULT_MEMORY: u64 = 1900;
 
 const MEMORY_INTERVAL: Duration = Duration::from_millis(10);
-/// Z3 recurses on some terms. The pages cost nothing until they are used.
-const STACK_SIZE: usize = 512 << 20;
 
 static FIRST_PANIC: OnceLock<String> = OnceLock::new();
 
@@ -62,7 +60,7 @@ pub fn serve(settings: Settings) -> ! {
 
     let (sender, requests) = mpsc::channel();
     thread::Builder::new()
-        .stack_size(STACK_SIZE)
+        .stack_size(adcl_core::stack_size())
         .spawn(move || requests.into_iter().for_each(answer))
         .expect("a new process can start a thread");
     let mut input = io::stdin().lock();
