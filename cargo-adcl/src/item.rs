@@ -27,12 +27,8 @@ pub struct Item {
 impl Item {
     /// Whether it stands in the body of a function, where no test can name it.
     pub fn is_nested(&self, program: &Program) -> bool {
-        let is_nested = |&function: &FunctionId| !program[function].site.is_in_module;
-        match &self.subject {
-            Subject::Function(function) => is_nested(function),
-            Subject::Sequence(sequence) => sequence.constructors.iter().any(is_nested),
-            Subject::Unsupported(_) => false,
-        }
+        let mut functions = self.subject.functions().into_iter();
+        functions.any(|function| !program[function].site.is_in_module)
     }
 }
 

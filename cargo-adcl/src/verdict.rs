@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use adcl_core::{Engine, Int};
-use serde::Serialize;
 
 use crate::input::Input;
 use crate::replay::Panic;
+pub use crate::replay::PanicKind;
 
 /// A verdict, and what it took to reach it.
 #[derive(Clone, Debug)]
@@ -77,33 +77,6 @@ pub struct Failure {
     /// What a snapshot holds.
     pub input: Input,
     pub panic: Panic,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum PanicKind {
-    /// Also a broken `ensures` or `invariant`.
-    Assertion,
-    Overflow,
-    Division,
-    Shift,
-    Index,
-    Unwrap,
-    Panic,
-}
-
-impl PanicKind {
-    pub fn name(self) -> &'static str {
-        match self {
-            PanicKind::Assertion => "assertion",
-            PanicKind::Overflow => "overflow",
-            PanicKind::Division => "division",
-            PanicKind::Shift => "shift",
-            PanicKind::Index => "index",
-            PanicKind::Unwrap => "unwrap",
-            PanicKind::Panic => "panic",
-        }
-    }
 }
 
 #[derive(Clone, Debug)]

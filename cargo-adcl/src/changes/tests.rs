@@ -64,10 +64,8 @@ fn a_declaration_affects_what_mentions_it_however_indirectly() {
         ("#[inline]", "g"),
     ];
     for (place, expected) in cases {
-        let edits = Edits {
-            added: vec![(line_of(place), String::new())],
-            removed: Vec::new(),
-        };
+        let mut edits = Edits::default();
+        edits.added.push((line_of(place), String::new()));
         assert_eq!(affected("lib.rs", edits), expected, "{place}");
     }
     assert_eq!(affected("table.bin", Edits::default()), "f");

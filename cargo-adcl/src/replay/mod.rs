@@ -21,7 +21,7 @@ use anyhow::{Context, anyhow, bail};
 use self::compilation::HARNESS_EXTENSION;
 use self::executable::Executable;
 use self::harness::Harness;
-pub use self::observation::{Observation, Panic};
+pub use self::observation::{Observation, Panic, PanicKind};
 use self::process::Ending;
 use crate::input::{self, Input};
 use crate::item::{Item, Subject};

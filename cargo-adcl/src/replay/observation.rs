@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::verdict::PanicKind;
+use serde::Serialize;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Observation {
@@ -36,6 +36,33 @@ pub struct Panic {
     pub column: u32,
     /// How long the run took.
     pub after: Duration,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum PanicKind {
+    /// Also a broken `ensures` or `invariant`.
+    Assertion,
+    Overflow,
+    Division,
+    Shift,
+    Index,
+    Unwrap,
+    Panic,
+}
+
+impl PanicKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            PanicKind::Assertion => "assertion",
+            PanicKind::Overflow => "overflow",
+            PanicKind::Division => "division",
+            PanicKind::Shift => "shift",
+            PanicKind::Index => "index",
+            PanicKind::Unwrap => "unwrap",
+            PanicKind::Panic => "panic",
+        }
+    }
 }
 
 impl Panic {
