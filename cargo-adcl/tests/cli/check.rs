@@ -5,7 +5,7 @@ use std::fs;
 use serde_json::json;
 
 use crate::run::{self, Ended, Finish};
-use crate::sandbox::{Sandbox, by_name, target_folder};
+use crate::sandbox::{Sandbox, by_name};
 use crate::saved;
 
 const SOURCE: &str = r#"#[adcl::check]
@@ -226,15 +226,12 @@ fn the_command_line_wins_over_the_package_and_that_over_the_workspace() {
 
 #[test]
 fn the_cache_saves_work_and_never_decides_a_verdict() {
-    let sandbox = Sandbox::annotated("caching", SOURCE);
-    // The seed is part of the key, so no other run has written these entries.
-    let seed = format!(
-        "--seed={}",
-        std::time::UNIX_EPOCH.elapsed().unwrap().as_micros()
-    );
+    let sandbox = Sandbox::plain("caching", &SOURCE.replace("#[adcl::check]", ""));
     let cached = |expected: serde_json::Value, more: &[&str]| {
-        let words = [&["total", "count", "--no-save", &seed], more].concat();
-        let ended = sandbox.json(&words).with_status(1);
+        let mut command = sandbox.command(&["scan", "total", "count", "--message-format=json"]);
+        // A cache of its own, which no other test writes to.
+        command.env("CARGO_TARGET_DIR", sandbox.path("target"));
+        let ended = command.args(more).finish().with_status(1);
         assert_eq!(
             by_name(&ended, "verdict"),
             json!({"total": "fails", "count": "safe"})
@@ -251,7 +248,7 @@ fn the_cache_saves_work_and_never_decides_a_verdict() {
 
     // First each entry becomes another problem's intact answer, and then it is cut off.
     let entries = || {
-        fs::read_dir(target_folder().join("adcl/cache"))
+        fs::read_dir(sandbox.path("target/adcl/cache"))
             .unwrap()
             .flatten()
             .map(|e| e.path())

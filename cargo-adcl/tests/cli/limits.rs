@@ -51,6 +51,16 @@ fn a_script_past_a_limit_is_refused() {
 }
 
 #[test]
+fn a_deep_script_within_the_limits_is_solved_within_the_caps() {
+    let negations = format!("{}(= x 0){}", "(not ".repeat(100_000), ")".repeat(100_000));
+    let script = format!(
+        "(declare-rel p (Int)) (declare-var x Int) (rule (p 0)) (query (and (p x) {negations}))"
+    );
+    let ended = capped(&mut adcl(&["solve", "-", "--timeout=600"]), &CAPS).finish_with(script);
+    assert_eq!(ended.stdout, "unsat\n", "{}", ended.stderr);
+}
+
+#[test]
 fn a_diff_past_a_limit_is_refused() {
     let sandbox = Sandbox::plain("diffs", "");
     let scan = |file| sandbox.command(&["scan", "--in-diff", file]);

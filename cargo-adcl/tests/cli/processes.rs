@@ -80,23 +80,29 @@ pub fn children_of(command: &Child) -> Vec<String> {
         .collect()
 }
 
-/// The id of the command's worker, once that has started its own threads.
-pub fn worker_of(command: &Child) -> String {
+/// The ids of the command's workers that have started their own threads.
+pub fn workers_of(command: &Child) -> Vec<String> {
     let is_worker = |process: &String| {
         fs::read_to_string(format!("/proc/{process}/cmdline"))
             .is_ok_and(|words| words.split('\0').nth(1) == Some("worker"))
             && status(process, "Threads:").and_then(|n| n.parse().ok()) > Some(2)
     };
-    wait_for("the worker", || {
-        children_of(command).into_iter().find(is_worker)
-    })
+    children_of(command).into_iter().filter(is_worker).collect()
+}
+
+pub fn worker_of(command: &Child) -> String {
+    wait_for("the worker", || workers_of(command).pop())
 }
 
 pub fn send(signal: &str, process: &str) {
+    assert!(try_send(signal, process));
+}
+
+pub fn try_send(signal: &str, process: &str) -> bool {
     let kill = Command::new("sh")
         .args(["-c", "kill -s $0 -- $1", signal, process])
-        .status();
-    assert!(kill.unwrap().success());
+        .output();
+    kill.unwrap().status.success()
 }
 
 pub fn is_gone(process: &str) -> bool {

@@ -35,7 +35,7 @@ fn annotations_are_found_wherever_they_are() {
     );
     let sandbox = Sandbox::annotated("everywhere", &library);
     sandbox.write("src/main.rs", &(failing("in_program") + "fn main() {}"));
-    sandbox.write("tests/all.rs", &failing("in_integration_test"));
+    sandbox.write("tests/all.rs", failing("in_integration_test"));
     sandbox.write(
         "examples/demo.rs",
         &(failing("in_example") + "fn main() {}"),

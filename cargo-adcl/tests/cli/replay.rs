@@ -61,7 +61,7 @@ fn each_kind_of_panic_is_told_and_its_code_reproduces_it() {
         (&failures["ensures"]["line"], &failures["Stack"]["line"]),
         (&line_of("ensures ="), &line_of("invariant ="))
     );
-    sandbox.write("src/lib.rs", &format!("#![deny(warnings)]{PANICS}{tests}"));
+    sandbox.write("src/lib.rs", format!("#![deny(warnings)]{PANICS}{tests}"));
     sandbox
         .cargo(&["test", "--lib", "reproduces"])
         .with_status(0)

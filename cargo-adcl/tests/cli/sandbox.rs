@@ -12,7 +12,7 @@ use crate::run::{self, Ended, Finish};
 
 pub struct Sandbox(TempDir);
 
-pub fn target_folder() -> PathBuf {
+fn target_folder() -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join("sandboxes")
 }
 
@@ -56,7 +56,7 @@ impl Sandbox {
     pub fn edit(&self, old: &str, new: &str) {
         let source = self.read("src/lib.rs");
         assert!(source.contains(old));
-        self.write("src/lib.rs", &source.replace(old, new));
+        self.write("src/lib.rs", source.replace(old, new));
     }
 
     /// The names in a folder, sorted.

@@ -243,7 +243,6 @@ fn a_stand_in_that_the_code_refuses_costs_no_other_verdict() {
 }
 
 #[test]
-#[test]
 fn emitted_tests_break_no_build_of_a_strict_crate() {
     let source = r#"#![deny(warnings)] #![forbid(unused_must_use, unused_results)]
         #[cfg(feature = "extra")] pub fn gated(n: u8) -> u8 { n + 1 }

@@ -81,19 +81,19 @@ fn a_snapshot_that_cannot_pass_fails_its_own_test_with_advice() {
     sandbox.write("adcl-snapshots/damaged-1.snap", "<<<<<<< HEAD");
     sandbox.write(
         "adcl-snapshots/misfit-1.snap",
-        &snapshot("advice::misfit", "input: n = 300"),
+        snapshot("advice::misfit", "input: n = 300"),
     );
     sandbox.write(
         "adcl-snapshots/later-1.snap",
-        &snapshot("advice::later", "").replace("format: 1", "format: 9"),
+        snapshot("advice::later", "").replace("format: 1", "format: 9"),
     );
     sandbox.write(
         "adcl-snapshots/any name.snap",
-        &snapshot("advice::endless", "input: n = 1"),
+        snapshot("advice::endless", "input: n = 1"),
     );
     sandbox.write(
         "adcl-snapshots/excluded-1.snap",
-        &snapshot("advice::excluded", "input: n = 7"),
+        snapshot("advice::excluded", "input: n = 7"),
     );
     let ended = sandbox
         .cargo_command(&["test", "--lib"])
@@ -144,7 +144,7 @@ fn a_build_without_overflow_checks_is_red_all_the_same() {
     sandbox.extend_manifest("[profile.dev.package.unchecked]\noverflow-checks = false\n");
     sandbox.write(
         "adcl-snapshots/a.snap",
-        &snapshot("unchecked::triangular", "input: n = 100_000"),
+        snapshot("unchecked::triangular", "input: n = 100_000"),
     );
     test(&sandbox)
         .with_status(101)

@@ -1,7 +1,10 @@
 //! A solver that crashes, hangs or grows, and a command that is killed.
 
-use crate::processes::{interruptible, is_gone, send, wait_for, worker_of};
+use std::io::{BufRead, BufReader};
+
+use crate::processes::{interruptible, is_gone, send, try_send, wait_for, worker_of, workers_of};
 use crate::run::{Ended, Finish, adcl, start};
+use crate::sandbox::Sandbox;
 
 /// Asks for three cubes that sum to 114, which nobody has found or ruled out.
 const ENDLESS: &str = "(declare-fun at (Int Int Int) Bool)
@@ -20,6 +23,40 @@ fn a_crash_gives_unknown() {
         .with_status(0)
         .complaining("the solver crashed");
     assert_eq!(ended.stdout, "unknown\n");
+}
+
+#[test]
+fn a_crash_affects_only_its_item() {
+    let source = "#[adcl::check] pub fn half(n: u8) -> u8 { n / 2 }
+        #[adcl::check] pub fn cubes(x: i32, y: i32, z: i32) {
+            let cube = |n: i32| i128::from(n) * i128::from(n) * i128::from(n);
+            assert!(cube(x) + cube(y) + cube(z) != 114)
+        }";
+    let sandbox = Sandbox::annotated("crashing", source);
+    let words = [
+        "--jobs=1",
+        "--timeout=600",
+        "--no-cache",
+        "--deny-unknown",
+        "--message-format=json",
+    ];
+    let mut command = start(&mut sandbox.command(&words), "");
+    let mut results = BufReader::new(command.stdout.take().unwrap()).lines();
+    let mut next = || results.next().unwrap().unwrap();
+    assert!(next().contains(r#""verdict":"safe""#));
+    // An item may take several workers, of which some are gone before a signal reaches them.
+    let status = wait_for("the command's end", || {
+        workers_of(&command)
+            .iter()
+            .for_each(|worker| _ = try_send("KILL", worker));
+        command.try_wait().unwrap()
+    });
+    let result = next();
+    assert!(
+        result.contains(r#""reason":"resource""#) && result.contains("crashed"),
+        "{result}"
+    );
+    assert_eq!(status.code(), Some(3));
 }
 
 #[test]
