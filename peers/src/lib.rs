@@ -2,6 +2,8 @@
 //! libFuzzer, and here two kinds of bug that the examples lack. One is chosen to be hard for adcl,
 //! and one to be hard for random inputs.
 
+pub mod calls;
+
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 /// The mask allows one bucket more than there are. One key in 256 fails, but which ones is hidden

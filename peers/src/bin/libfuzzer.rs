@@ -6,11 +6,9 @@ use std::hint::black_box;
 use std::sync::LazyLock;
 use std::{env, process};
 
-use examples::session::Session;
 use examples::{backoff, checksum, position, search, uptime};
 use libfuzzer_sys::arbitrary::{Arbitrary, Unstructured};
 use libfuzzer_sys::fuzz_target;
-use peers::Monitor;
 
 fuzz_target!(|data: &[u8]| HARNESS(data));
 
@@ -23,8 +21,8 @@ static HARNESS: LazyLock<fn(&[u8])> = LazyLock::new(|| {
         "millis_after" => |data| call(data, uptime::millis_after),
         "adler32" => |data| call(data, checksum::adler32),
         "end_of" => |data| call(data, position::end_of),
-        "Session" => session,
-        "Monitor" => monitor,
+        "Session" => |data| peers::calls::session(calls(data)),
+        "Monitor" => |data| peers::calls::monitor(calls(data)),
         "count_in_bucket" => |data| call(data, peers::count_in_bucket),
         _ => {
             eprintln!("there is no harness for `{subject}`");
@@ -42,23 +40,7 @@ fn call<'a, T: Arbitrary<'a>, R>(data: &'a [u8], subject: impl FnOnce(T) -> R) {
     }
 }
 
-/// One byte for each call. A derived `Vec<Call>` would take five, and so reach less far.
-fn session(calls: &[u8]) {
-    let mut session = Session::open();
-    for call in calls {
-        match call % 2 {
-            0 => _ = black_box(session.send()),
-            _ => session.ack(),
-        }
-    }
-}
-
-fn monitor(calls: &[u8]) {
-    let mut monitor = Monitor::start();
-    for call in calls {
-        match call % 2 {
-            0 => _ = black_box(monitor.fail()),
-            _ => monitor.pass(),
-        }
-    }
+/// One byte for each call. A vector of a derived enum would take five, and so reach less far.
+fn calls(data: &[u8]) -> impl Iterator<Item = bool> {
+    data.iter().map(|byte| byte % 2 == 0)
 }

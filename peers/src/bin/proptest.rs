@@ -3,9 +3,7 @@
 use std::env;
 use std::hint::black_box;
 
-use examples::session::Session;
 use examples::{backoff, checksum, position, search, uptime};
-use peers::Monitor;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::string::string_regex;
@@ -24,7 +22,6 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         rng_seed: RngSeed::Fixed(seed.parse()?),
         ..Config::default()
     };
-    // Each of the types has two methods.
     let calls = vec(any::<bool>(), 0..=max_len);
     match subject.as_str() {
         "pause_ms" => proptest!(config, |(failures: u32)| {
@@ -46,24 +43,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
                 black_box(position::end_of(&source));
             });
         }
-        "Session" => proptest!(config, |(calls in calls)| {
-            let mut session = Session::open();
-            for call in calls {
-                match call {
-                    true => _ = black_box(session.send()),
-                    false => session.ack(),
-                }
-            }
-        }),
-        "Monitor" => proptest!(config, |(calls in calls)| {
-            let mut monitor = Monitor::start();
-            for call in calls {
-                match call {
-                    true => _ = black_box(monitor.fail()),
-                    false => monitor.pass(),
-                }
-            }
-        }),
+        "Session" => proptest!(config, |(calls in calls)| peers::calls::session(calls)),
+        "Monitor" => proptest!(config, |(calls in calls)| peers::calls::monitor(calls)),
         "count_in_bucket" => proptest!(config, |(key: u64)| {
             black_box(peers::count_in_bucket(key));
         }),
