@@ -68,9 +68,7 @@ fn wrap(rustc: &str, arguments: &[String], records: &Path) -> anyhow::Result<Exi
     } else {
         command.args(arguments);
     }
-    // Without `std`, what is linked cannot unwind. adcl itself runs only its own copy.
-    let is_linked = |kind: &String| ["bin", "cdylib", "staticlib"].contains(&kind.as_str());
-    if !output.crate_types.is_empty() && output.crate_types.iter().all(is_linked) {
+    if cannot_unwind(&invocation, &output) {
         command.arg("-Cpanic=abort");
     }
     let status = run(command.arg("--cap-lints=allow"))?;
@@ -83,6 +81,14 @@ fn wrap(rustc: &str, arguments: &[String], records: &Path) -> anyhow::Result<Exi
         writeln!(dependencies, "# env-dep:{WORKSPACE_VARIABLE}={workspace}")?;
     }
     Ok(status)
+}
+
+/// Without `std`, a crate that is linked cannot. adcl runs only its own copy, which is a library.
+fn cannot_unwind(invocation: &Invocation, output: &Output) -> bool {
+    let is_linked = |kind: &String| ["bin", "cdylib", "staticlib"].contains(&kind.as_str());
+    !output.crate_types.is_empty()
+        && output.crate_types.iter().all(is_linked)
+        && fs::read_to_string(&invocation.root).is_ok_and(|root| root.contains("no_std"))
 }
 
 fn run(rustc: &mut Command) -> anyhow::Result<ExitCode> {
