@@ -89,7 +89,7 @@ impl Translator<'_> {
                 })
             }
             E::Break(jump) => {
-                let value = self.optional(&mut jump.expr);
+                let value = jump.expr.as_mut().map(|value| self.coerced(value).into());
                 self.jump_target(jump.label.as_ref())
                     .map_or_else(stray, |label| ExprKind::Break(label, value))
             }
@@ -251,7 +251,7 @@ impl Translator<'_> {
 
     /// Translates `expr`, and puts `probes` in front of it.
     fn after(&mut self, probes: TokenStream, expr: &mut syn::Expr) -> Expr {
-        let translated = self.expr(expr);
+        let translated = self.coerced(expr);
         *expr = syn::Expr::Verbatim(quote!({ #probes (#expr) }));
         translated
     }

@@ -39,11 +39,13 @@ impl Translator<'_> {
             }
             E::Macro(_) => return self.macro_call(expr, span),
             E::Cast(_) => return self.cast(expr, span),
-            E::Call(call) => ExprKind::Call(self.boxed(&mut call.func), self.list(&mut call.args)),
+            E::Call(call) => {
+                ExprKind::Call(self.boxed(&mut call.func), self.arguments(&mut call.args))
+            }
             E::MethodCall(call) => ExprKind::MethodCall {
                 receiver: self.boxed(&mut call.receiver),
                 method: self.method(call, &mut probes),
-                arguments: self.list(&mut call.args),
+                arguments: self.arguments(&mut call.args),
             },
             E::Struct(value) => self.struct_value(value, &mut probes),
             E::Array(array) => ExprKind::Array(self.elements(array)),
@@ -57,6 +59,10 @@ impl Translator<'_> {
                     None => self.expr(&mut repeat.len),
                 };
                 ExprKind::Repeat(self.boxed(&mut repeat.expr), length.into())
+            }
+            E::If(_) | E::Match(_) => {
+                let branches = untyped(self.control(expr, span), span);
+                return self.with_coerced_type(branches, expr);
             }
             _ => return untyped(self.operation(expr, span), span),
         };

@@ -5,6 +5,7 @@
 
 mod adt;
 mod assignment;
+mod coercion;
 mod constant;
 mod contract;
 mod control;
@@ -27,7 +28,7 @@ pub(crate) use self::imports::Imports;
 use self::scope::Scope;
 use crate::expand::Expanded;
 use crate::probe::{Answers, Definition, Question, TypeNames, TypeReader, support_module};
-use crate::source::Sources;
+use crate::source::{Sources, identifiers};
 use crate::{CrateOptions, Expr, ExprKind, Program, Span, Type, Unsupported};
 
 /// Appends the crate's items to `program`, and returns its copy with probes.
@@ -38,11 +39,14 @@ pub(crate) fn translate(
     rustc: Option<(&Answers, &TypeNames)>,
 ) -> TokenStream {
     let (mut file, first_function) = (expanded.file.clone(), program.functions.len());
+    let may_deref = program.adts.iter().any(|adt| adt.has_deref)
+        || identifiers(&file).iter().any(|word| word == "Deref");
     let mut translator = Translator {
         program,
         sources: &expanded.sources,
         options,
         has_std: expanded.has_std,
+        may_deref: may_deref && rustc.is_some(),
         imports: Imports::of(&file, options),
         rustc,
         questions: 0,
@@ -65,6 +69,8 @@ struct Translator<'a> {
     sources: &'a Sources,
     options: &'a CrateOptions,
     has_std: bool,
+    /// Whether the crate, or one that it may use, may implement `Deref`.
+    may_deref: bool,
     imports: Imports,
     /// `None` if rustc is not asked.
     rustc: Option<(&'a Answers, &'a TypeNames)>,

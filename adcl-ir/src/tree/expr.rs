@@ -25,7 +25,8 @@ pub struct Expr {
     /// What it does.
     pub kind: ExprKind,
     /// Its type, for numbers, paths, casts, calls, method calls, structs, arrays and vectors.
-    /// A reference or `Box` may have its type after a coercion.
+    /// Where the workspace has a `Deref`, also for arguments and branches. A reference or `Box`
+    /// may have its type after a coercion.
     pub ty: Option<Type>,
     /// Where it is.
     pub span: Span,

@@ -74,6 +74,20 @@ impl Type {
         }
     }
 
+    /// Whether it, or any part of it, passes the test.
+    pub fn contains(&self, test: &impl Fn(&Type) -> bool) -> bool {
+        test(self)
+            || match self {
+                Type::Tuple(parts) | Type::Adt(_, parts) | Type::Foreign(_, parts) => {
+                    parts.iter().any(|part| part.contains(test))
+                }
+                Type::Array(part, _) | Type::Slice(part) | Type::Reference(_, part) => {
+                    part.contains(test)
+                }
+                _ => false,
+            }
+    }
+
     /// The generic arguments, if this is the standard library's type called `name`.
     pub fn as_std(&self, name: &str) -> Option<&[Type]> {
         match self {
