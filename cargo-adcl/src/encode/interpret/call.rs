@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use adcl_ir::{Expr, ExprKind, FunctionId, Method, Mutability, Type};
+use adcl_ir::{Expr, ExprKind, FunctionId, Mutability, Type};
 
 use super::flow::Destination;
 use super::{Flow, Frame, Interpreter};
 use crate::encode::library::{Callee, Generics, Lookup, Wanted};
-use crate::encode::value::{Place, Value, unknown_type};
+use crate::encode::value::{Record, Value, unknown_type};
 
 /// The deepest nest of inlined calls, with those inside the models.
 const MOST_FRAMES: usize = 200;
@@ -23,75 +23,19 @@ impl<'p> Interpreter<'p> {
             let arguments = self.eval_all(arguments)?;
             return self.call_path(path, arguments, result);
         }
-        let callee = self.place(callee, Mutability::Mutable)?;
+        let overloads = self.mutable_overloads;
+        let mut callee = self.place(callee, Mutability::Mutable)?;
+        if self.mutable_overloads != overloads {
+            self.lose("whether this call needs its closure as `&mut`");
+        }
+        // A function pointer is read before the arguments can change it.
+        if let pointer @ Value::Record(Record { fields, .. }) = &self.load(&callee)?
+            && fields.is_empty()
+        {
+            callee = self.temporary(pointer.clone());
+        }
         let arguments = self.eval_all(arguments)?;
         self.call_value(callee, arguments, result)
-    }
-
-    pub(super) fn method_call(
-        &mut self,
-        receiver: &'p Expr,
-        method: &'p Method,
-        arguments: &'p [Expr],
-        result: &Type,
-    ) -> Flow<Value> {
-        let lookup = Lookup::new(&method.name, &method.target, self.frame.is_model);
-        let access = if self.library.may_mutate(&lookup) {
-            Mutability::Mutable
-        } else {
-            Mutability::Shared
-        };
-        let place = self.place(receiver, access)?;
-        let receiver = self.receiver(place.clone(), &lookup, arguments.len() + 1, access)?;
-        let mut values = self.eval_all(arguments)?;
-        let Some(receiver) = receiver else {
-            return self.opaque_method(&method.name, &place, values, result);
-        };
-        values.insert(0, receiver);
-        let written: Vec<Type> = method.arguments.iter().map(|ty| self.resolve(ty)).collect();
-        match self.select(&lookup, &unknown_type(), &[], &values, result) {
-            Some(mut callee) => {
-                callee
-                    .generics
-                    .bind_all(&self.program[callee.function].generics, &written);
-                self.invoke(callee, values, result)
-            }
-            None => self.opaque_call(&method.name, &values, result),
-        }
-    }
-
-    /// The receiver as the first method that accepts it wants it: dereferenced as often as needed,
-    /// and then borrowed or not. This is the order in which rustc looks.
-    pub(super) fn receiver(
-        &mut self,
-        mut place: Place,
-        lookup: &Lookup,
-        arity: usize,
-        access: Mutability,
-    ) -> Flow<Option<Value>> {
-        loop {
-            let value = self.load(&place)?;
-            let ty = self.type_of(&value);
-            if is_unknown_behind_references(&ty) {
-                return Ok(None);
-            }
-            if self.library.accepts(lookup, &ty, arity) {
-                return Ok(Some(value));
-            }
-            for mutability in [Mutability::Shared, Mutability::Mutable] {
-                if self.library.accepts(
-                    lookup,
-                    &Type::Reference(mutability, ty.clone().into()),
-                    arity,
-                ) {
-                    return self.borrow(place, mutability).map(Some);
-                }
-            }
-            match self.dereference(&place, access)? {
-                Some(target) => place = target,
-                None => return Ok(None),
-            }
-        }
     }
 
     pub(super) fn select(
@@ -102,6 +46,10 @@ impl<'p> Interpreter<'p> {
         arguments: &[Value],
         result: &Type,
     ) -> Option<Callee> {
+        let item = self
+            .consumed_item(lookup, arguments)
+            .filter(|_| trait_arguments.is_empty());
+        let trait_arguments = item.as_ref().map_or(trait_arguments, std::slice::from_ref);
         let arguments: Vec<Type> = arguments
             .iter()
             .map(|argument| self.type_of(argument))
@@ -201,6 +149,11 @@ impl<'p> Interpreter<'p> {
         };
         let frame = Frame {
             function: Some(id),
+            integers: if is_model {
+                Vec::new()
+            } else {
+                self.integers_among(&arguments)
+            },
             result,
             ..Frame::new(self.span, is_model, Rc::new(generics))
         };
@@ -240,7 +193,7 @@ pub fn free(function: FunctionId) -> Callee {
     }
 }
 
-fn is_unknown_behind_references(ty: &Type) -> bool {
+pub fn is_unknown_behind_references(ty: &Type) -> bool {
     match ty {
         Type::Reference(_, target) => is_unknown_behind_references(target),
         _ => matches!(ty, Type::Unknown(_)),

@@ -55,7 +55,10 @@ impl<'p> Interpreter<'p> {
         collect_locals(body, &mut mentioned);
         let (mut captures, mut fields) = (Vec::new(), Vec::new());
         for id in mentioned {
-            let Some(Local { place, is_mutable }) = self.frame.locals.get(&id).cloned() else {
+            let Some(Local {
+                place, is_mutable, ..
+            }) = self.frame.locals.get(&id).cloned()
+            else {
                 continue;
             };
             let value = self.load(&place)?;
@@ -147,6 +150,7 @@ impl<'p> Interpreter<'p> {
                 Local {
                     place,
                     is_mutable: capture.is_mutable,
+                    is_captured: true,
                 },
             );
         }

@@ -114,6 +114,8 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn coerce(&mut self, value: Value, ty: &Type) -> Flow<Value> {
+        self.has_trait_objects |=
+            ty.contains(&|part| matches!(part, Type::Unknown(text) if text.contains("dyn ")));
         match (value, ty) {
             (value, Type::Unknown(_) | Type::Never) => Ok(value),
             (Value::Opaque(own), _) => Ok(self.reveal(&own, ty)),

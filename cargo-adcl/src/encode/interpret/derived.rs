@@ -7,7 +7,7 @@ use adcl_ir::{BinaryOp, Type};
 use super::coerce::as_sequence;
 use super::{Flow, Interpreter};
 use crate::encode::library::{Generics, Lookup};
-use crate::encode::value::{Contents, IntKind, Integer, RecordKind, Sequence, SequenceKind, Value};
+use crate::encode::value::{Contents, IntKind, Integer, Sequence, SequenceKind, Value};
 
 /// The longest sequences that are compared element by element.
 const MOST_COMPARED: usize = 64;
@@ -46,9 +46,7 @@ impl Interpreter<'_> {
                         .is_some_and(|target| self.is_derived(target, of_trait));
             }
             Value::Opaque(ty) => value.is_float() || super::format::is_plain_error(ty),
-            Value::Record(record) if matches!(record.kind, RecordKind::Callable(_)) => {
-                of_trait == "Clone"
-            }
+            _ if value.is_callable() => of_trait == "Clone",
             _ => self.instance(value).is_none_or(|instance| {
                 let has_own_order = || {
                     self.library

@@ -4,6 +4,7 @@ use adcl_ir::{Arm, BinaryOp, Block, Expr, ExprKind, Mutability, Statement, Type,
 
 use super::flow::Destination;
 use super::{Flow, Interpreter, Stop};
+use crate::encode::library::Lookup;
 use crate::encode::value::Value;
 
 impl<'p> Interpreter<'p> {
@@ -14,10 +15,7 @@ impl<'p> Interpreter<'p> {
                 (Some(_), ExprKind::Call(..) | ExprKind::MethodCall { .. } | ExprKind::Path(_)) => {
                     this.coerce(value, &this.type_of_expr(expr))
                 }
-                (Some(Type::Reference(..)), _) if value.is_reference() => {
-                    this.coerce(value, &this.type_of_expr(expr))
-                }
-                _ => Ok(value),
+                _ => this.coerce_if_reference(value, expr),
             }
         })
     }
@@ -43,6 +41,21 @@ impl<'p> Interpreter<'p> {
 
     pub(super) fn eval_or_unit(&mut self, expr: Option<&'p Expr>) -> Flow<Value> {
         expr.map_or_else(|| Ok(Value::unit()), |expr| self.eval(expr))
+    }
+
+    /// A branch is coerced to the type of the `whole` before it merges with the others.
+    fn eval_branch(&mut self, branch: Option<&'p Expr>, whole: &Expr) -> Flow<Value> {
+        let value = self.eval_or_unit(branch)?;
+        self.coerce_if_reference(value, whole)
+    }
+
+    fn coerce_if_reference(&mut self, value: Value, expr: &Expr) -> Flow<Value> {
+        match expr.ty {
+            Some(Type::Reference(..)) if value.is_reference() => {
+                self.coerce(value, &self.type_of_expr(expr))
+            }
+            _ => Ok(value),
+        }
     }
 
     fn eval_kind(&mut self, expr: &'p Expr) -> Flow<Value> {
@@ -117,11 +130,13 @@ impl<'p> Interpreter<'p> {
                 let branches = this.condition(condition)?;
                 this.branch(
                     branches,
-                    |this| this.eval(then),
-                    |this| this.eval_or_unit(otherwise.as_deref()),
+                    |this| this.eval_branch(Some(then), expr),
+                    |this| this.eval_branch(otherwise.as_deref(), expr),
                 )
             }),
-            ExprKind::Match(scrutinee, arms) => self.scope(|this| this.match_arms(scrutinee, arms)),
+            ExprKind::Match(scrutinee, arms) => {
+                self.scope(|this| this.match_arms(scrutinee, arms, expr))
+            }
             ExprKind::Loop { .. } | ExprKind::While { .. } | ExprKind::For { .. } => {
                 self.scope(|this| this.any_loop(expr))
             }
@@ -188,7 +203,7 @@ impl<'p> Interpreter<'p> {
         self.eval_or_unit(block.tail.as_deref())
     }
 
-    fn match_arms(&mut self, scrutinee: &'p Expr, arms: &'p [Arm]) -> Flow<Value> {
+    fn match_arms(&mut self, scrutinee: &'p Expr, arms: &'p [Arm], whole: &Expr) -> Flow<Value> {
         let first = arms.first().map(|arm| &arm.pattern);
         let by_reference = arms
             .iter()
@@ -204,13 +219,15 @@ impl<'p> Interpreter<'p> {
                 // rustc has checked that the last arm takes all that is left.
                 let body = |this: &mut Self| {
                     this.bind(&arm.pattern, &place)
-                        .and_then(|()| this.eval(&arm.body))
+                        .and_then(|()| this.eval_branch(Some(&arm.body), whole))
                 };
                 exits.extend(self.attempt(body)?);
                 break;
             }
             let branches = self.matching_if(&arm.pattern, &place, arm.guard.as_ref())?;
-            exits.extend(self.attempt_from(branches.yes, |this| this.eval(&arm.body))?);
+            exits.extend(self.attempt_from(branches.yes, |this| {
+                this.eval_branch(Some(&arm.body), whole)
+            })?);
             if self.resume(branches.no).is_err() {
                 break;
             }
@@ -267,8 +284,16 @@ impl<'p> Interpreter<'p> {
             .as_std("Result")
             .and_then(|arguments| arguments.get(1))
             .cloned();
+        let is_customised = |target: &Type| {
+            self.library.converts_from(&source)
+                && self
+                    .library
+                    .is_customised(&Lookup::of_trait("From", "from"), target)
+        };
         match target {
-            Some(target) if target.as_std("Box").is_some() => Ok(Value::Opaque(target.into())),
+            Some(target) if target.as_std("Box").is_some() && !is_customised(&target) => {
+                Ok(Value::Opaque(target.into()))
+            }
             Some(Type::Unknown(_)) | None => {
                 // A closure's result has no known type, so a conversion cannot be ruled out.
                 if !self.frame.is_model && self.library.converts_from(&source) {

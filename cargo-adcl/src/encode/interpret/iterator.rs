@@ -1,11 +1,16 @@
-//! The user's iterators in the hands of the standard library, which calls more than `next`.
+//! The steps of iterators, and what else the standard library asks of the user's own.
 
 use adcl_ir::{FunctionId, Owner, Type};
 
 use super::{Flow, Interpreter};
 use crate::encode::GapKind;
 use crate::encode::library::{Callee, Generics, Lookup};
-use crate::encode::value::{Value, unknown_type};
+use crate::encode::value::{Place, Value, unknown_type};
+
+/// The variants of the models' `Step`.
+pub const FINISHED: usize = 0;
+pub const SKIPPED: usize = 1;
+pub const YIELDED: usize = 2;
 
 impl Interpreter<'_> {
     /// Runs a model. An iterator may be asked for its size in each state that the standard library
@@ -32,6 +37,58 @@ impl Interpreter<'_> {
         Ok(value)
     }
 
+    /// The type of the items, if this is a call of a trait that takes an iterator and that the
+    /// workspace implements. It tells the impls apart, and only a trial step shows it.
+    pub(super) fn consumed_item(&mut self, lookup: &Lookup, arguments: &[Value]) -> Option<Type> {
+        let is_consumer = ["sum", "product", "from_iter", "extend"].contains(&lookup.name);
+        let iterable = arguments
+            .last()
+            .filter(|_| is_consumer && self.library.is_implemented(lookup))?;
+        let (before, mark) = (self.state.clone(), self.mark());
+        let step = self.iterate(iterable.clone()).and_then(|iterator| {
+            let iterator = self.temporary(iterator);
+            self.next_step(&iterator)
+        });
+        let item = match step {
+            Ok(Value::Enum(step)) => step
+                .fields(YIELDED)
+                .and_then(<[_]>::first)
+                .map(|item| self.type_of(item)),
+            _ => None,
+        };
+        self.roll_back(&mark);
+        self.state = before;
+        item.filter(|item| !matches!(item, Type::Unknown(_)))
+    }
+
+    pub(super) fn iterate(&mut self, iterable: Value) -> Flow<Value> {
+        let ty = self.type_of(&iterable);
+        self.call_trait(
+            "IntoIterator",
+            "into_iter",
+            &ty,
+            vec![iterable],
+            &unknown_type(),
+        )
+    }
+
+    /// A value of the models' `Step`, or an unknown one.
+    pub(super) fn next_step(&mut self, iterator: &Place) -> Flow<Value> {
+        match self.load(iterator)? {
+            Value::Opaque(_) => Ok(Value::unknown()),
+            value => {
+                let receiver = vec![Value::Mutable(iterator.clone())];
+                self.call_trait(
+                    "Iterator",
+                    "adcl_step",
+                    &self.type_of(&value),
+                    receiver,
+                    &unknown_type(),
+                )
+            }
+        }
+    }
+
     fn ask_size(&mut self, iterator: Option<&Value>) -> Flow<()> {
         let Some(iterator) = iterator else {
             return Ok(());
@@ -48,8 +105,8 @@ impl Interpreter<'_> {
         Ok(())
     }
 
-    /// The models build all of an iterator on its `next` and `size_hint`. The standard library would call the
-    /// other methods that the impl overrides, too.
+    /// The models build all of an iterator on its `next`, `next_back` and `size_hint`. The standard
+    /// library would call the other methods that the impl overrides, too.
     pub(super) fn note_bypassed_methods(&mut self, callee: &Callee, is_model: bool) {
         let Some(block) = callee.block.map(|block| &self.program[block]) else {
             return;
@@ -64,10 +121,12 @@ impl Interpreter<'_> {
             .functions
             .iter()
             .map(|&own| self.program[own].header.name.as_str());
-        let is_iterator = names.clone().any(|name| name == "next");
+        let is_iterator = names
+            .clone()
+            .any(|name| ["next", "next_back"].contains(&name));
         if let Some(name) = names
             .into_iter()
-            .find(|name| !["next", "size_hint"].contains(name))
+            .find(|name| !["next", "next_back", "size_hint"].contains(name))
             .filter(|_| is_default && is_iterator && !is_directly_looped)
         {
             self.gap(

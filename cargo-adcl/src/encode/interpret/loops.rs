@@ -3,24 +3,25 @@
 use adcl_ir::{Expr, ExprKind, LabelId, Pattern, PatternKind};
 
 use super::flow::{Destination, Exit};
+use super::iterator::{FINISHED, SKIPPED, YIELDED};
 use super::unroll::{Test, Unrolled};
 use super::{Flow, Interpreter, Stop};
 use crate::encode::Precision;
 use crate::encode::logic::{Checkpoint, Range};
-use crate::encode::value::{Entering, Place, State, Template, Value, unknown_type};
+use crate::encode::value::{Entering, Place, State, Template, Value};
 
 /// A loop's state settles within a few rounds, unless its shape grows, as a linked list's does.
 const MOST_ROUNDS: u32 = 60;
 
 /// Each round of a loop repeats all rounds of those inside it. After this many steps, loops take
 /// as few rounds as they can.
-const LEISURELY_STEPS: u64 = 60_000;
+pub const LEISURELY_STEPS: u64 = 60_000;
 
 /// One iteration, from the loop's head to its jumps and its end.
 pub type Iteration<'a, 'p> = &'a dyn Fn(&mut Interpreter<'p>) -> Flow<Value>;
 
 /// What evaluation appends to, and a discarded round takes back.
-struct Mark {
+pub struct Mark {
     graph: Checkpoint,
     jumps: usize,
     reads: usize,
@@ -60,14 +61,7 @@ impl<'p> Interpreter<'p> {
 
     fn iterator(&mut self, iterable: &'p Expr, pattern: &Pattern) -> Flow<Place> {
         let iterable = self.eval(iterable)?;
-        let ty = self.type_of(&iterable);
-        let iterator = self.call_trait(
-            "IntoIterator",
-            "into_iter",
-            &ty,
-            vec![iterable],
-            &unknown_type(),
-        )?;
+        let iterator = self.iterate(iterable)?;
         let is_range = self
             .model_name(&iterator)
             .is_some_and(|name| name.starts_with("Range"));
@@ -82,18 +76,7 @@ impl<'p> Interpreter<'p> {
     /// The iterator's next item. An adaptor that skips one continues this loop, and does not run
     /// a loop of its own.
     fn advance(&mut self, iterator: &Place, label: LabelId) -> Flow<Value> {
-        let value = self.load(iterator)?;
-        let receiver = vec![Value::Mutable(iterator.clone())];
-        let step = match value {
-            Value::Opaque(_) => Value::unknown(),
-            _ => self.call_trait(
-                "Iterator",
-                "adcl_step",
-                &self.type_of(&value),
-                receiver,
-                &unknown_type(),
-            )?,
-        };
+        let step = self.next_step(iterator)?;
         let Value::Enum(step) = step.on(&self.state.path) else {
             self.lose("this iterator");
             let is_done = self.symbols.boolean("done", &self.state.path);
@@ -104,13 +87,13 @@ impl<'p> Interpreter<'p> {
             return self.assume(&!is_done).map(|()| Value::unknown());
         };
         for (variant, destination) in [
-            (0, Destination::Done(label)),
-            (1, Destination::Continue(label)),
+            (FINISHED, Destination::Done(label)),
+            (SKIPPED, Destination::Continue(label)),
         ] {
             self.jump_from(Vec::from_iter(self.under(&step.is(variant))), destination);
             self.assume(&!step.is(variant))?;
         }
-        step.fields(2)
+        step.fields(YIELDED)
             .and_then(<[_]>::first)
             .cloned()
             .ok_or(Stop::Diverged)
@@ -236,7 +219,7 @@ impl<'p> Interpreter<'p> {
         self.exhausted("a loop that builds an ever larger value")
     }
 
-    fn mark(&self) -> Mark {
+    pub(super) fn mark(&self) -> Mark {
         Mark {
             graph: self.symbols.graph.checkpoint(),
             jumps: self.jumps.len(),
@@ -245,7 +228,7 @@ impl<'p> Interpreter<'p> {
         }
     }
 
-    fn roll_back(&mut self, mark: &Mark) {
+    pub(super) fn roll_back(&mut self, mark: &Mark) {
         self.symbols.graph.roll_back(mark.graph);
         self.jumps.truncate(mark.jumps);
         self.symbols.reads.truncate(mark.reads);

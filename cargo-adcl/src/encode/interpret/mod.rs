@@ -15,6 +15,7 @@ mod format;
 mod fresh;
 mod iterator;
 mod loops;
+mod method;
 mod opaque;
 mod operator;
 mod path;
@@ -82,6 +83,10 @@ struct Interpreter<'p> {
     input_lengths: Vec<Integer>,
     /// The slots that a function has assigned to since a closure last captured them.
     reassigned: FxHashSet<Slot>,
+    /// How often the workspace's `index_mut` or `deref_mut` has been called.
+    mutable_overloads: u64,
+    /// Whether any value so far may have become a trait object.
+    has_trait_objects: bool,
     steps: u64,
     deadline: Option<Instant>,
     panics: Vec<PanicSite>,
@@ -98,6 +103,8 @@ struct Frame {
     call: Span,
     is_model: bool,
     generics: Rc<Generics>,
+    /// The integers among a function's arguments.
+    integers: Vec<Integer>,
     result: Type,
     locals: FxHashMap<LocalId, Local>,
 }
@@ -106,6 +113,8 @@ struct Frame {
 struct Local {
     place: Place,
     is_mutable: bool,
+    /// Whether it belongs to the code around the running closure.
+    is_captured: bool,
 }
 
 impl Frame {
@@ -116,6 +125,7 @@ impl Frame {
             call,
             is_model,
             generics,
+            integers: Vec::new(),
             result,
             locals,
         }
@@ -150,6 +160,8 @@ pub fn encode(
         iterations: None,
         input_lengths: Vec::new(),
         reassigned: FxHashSet::default(),
+        mutable_overloads: 0,
+        has_trait_objects: false,
         steps: 0,
         deadline,
         panics: Vec::new(),

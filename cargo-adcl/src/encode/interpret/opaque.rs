@@ -5,7 +5,7 @@ use adcl_ir::{LocalId, Name, Path, Target, Type};
 
 use super::{Flow, Interpreter};
 use crate::encode::GapKind;
-use crate::encode::value::{Place, Record, RecordKind, Value, unknown_type};
+use crate::encode::value::{Place, Value, unknown_type};
 
 /// Functions of the standard library that have no effect outside the process, one a word.
 const CONTAINED_NAMES: &str = include_str!("../models/contained.txt");
@@ -136,10 +136,7 @@ impl Interpreter<'_> {
     /// Whether the standard library can reach no code of the user's through these values.
     fn are_inert(&self, values: &[Value]) -> bool {
         let mut is_active = |value: &Value| match value {
-            Value::Record(Record {
-                kind: RecordKind::Callable(_),
-                ..
-            }) => true,
+            _ if value.is_callable() => true,
             Value::Opaque(ty) => !is_inert(ty),
             Value::Mutable(place) => self
                 .state

@@ -4,6 +4,7 @@ use adcl_core::{Int, Term};
 use adcl_ir::{BinaryOp, Type, UnaryOp};
 
 use super::{Flow, Interpreter, Stop};
+use crate::encode::library::Lookup;
 use crate::encode::logic::Range;
 use crate::encode::value::{BitOp, Enum, IntKind, Integer, Site, Value, unknown_type};
 
@@ -81,6 +82,10 @@ impl Interpreter<'_> {
             }
             _ if is_comparison(op) => {
                 let (of_trait, name) = method(op);
+                let (a, b) = match self.frame.is_model {
+                    true => (a, b),
+                    false => self.compared(of_trait, left, right)?,
+                };
                 self.call_trait(
                     of_trait,
                     name,
@@ -100,6 +105,29 @@ impl Interpreter<'_> {
                 )
             }
         }
+    }
+
+    /// What a comparison of references comes down to. They are followed in pairs, and only as far
+    /// as the workspace has no impl for the reference itself.
+    fn compared(
+        &mut self,
+        of_trait: &str,
+        mut left: Value,
+        mut right: Value,
+    ) -> Flow<(Value, Value)> {
+        let required = if of_trait == "PartialEq" {
+            "eq"
+        } else {
+            "partial_cmp"
+        };
+        let lookup = Lookup::of_trait(of_trait, required);
+        while left.is_reference()
+            && right.is_reference()
+            && !self.library.is_customised(&lookup, &self.type_of(&left))
+        {
+            (left, right) = (self.target(left)?, self.target(right)?);
+        }
+        Ok((left, right))
     }
 
     /// The path is told the ranges first, so that it can narrow them when it assumes the result.

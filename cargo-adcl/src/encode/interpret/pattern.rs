@@ -191,6 +191,7 @@ impl<'p> Interpreter<'p> {
             Local {
                 place: slot.into(),
                 is_mutable: binding.is_mutable,
+                is_captured: false,
             },
         );
         slot.into()

@@ -29,12 +29,18 @@ impl<'p> Interpreter<'p> {
 
     /// The value behind all references.
     pub(super) fn peel(&mut self, mut value: Value) -> Flow<Value> {
-        loop {
-            value = match value {
-                Value::Shared(target) => (*target).clone(),
-                Value::Mutable(place) => self.load(&place)?,
-                _ => return Ok(value.on(&self.state.path)),
-            };
+        while value.is_reference() {
+            value = self.target(value)?;
+        }
+        Ok(value.on(&self.state.path))
+    }
+
+    /// The value behind one reference.
+    pub(super) fn target(&mut self, reference: Value) -> Flow<Value> {
+        match reference {
+            Value::Shared(target) => Ok((*target).clone()),
+            Value::Mutable(place) => self.load(&place),
+            other => Ok(other),
         }
     }
 
@@ -112,6 +118,7 @@ impl<'p> Interpreter<'p> {
             Mutability::Mutable if can_mutate => (mutable, Value::Mutable(place.clone())),
             _ => (shared, value.shared()),
         };
+        self.mutable_overloads += u64::from(name == mutable.1);
         let arguments = [receiver].into_iter().chain(argument).collect();
         Ok(
             match self.call_trait(of_trait, name, &ty, arguments, &unknown_type())? {
@@ -210,8 +217,8 @@ impl<'p> Interpreter<'p> {
         let mut value = self.eval(value)?;
         let place = self.place(target, Mutability::Mutable)?;
         let variable = variable_of(target).and_then(|id| self.frame.locals.get(&id));
-        if self.frame.function.is_some()
-            && variable.is_some_and(|own| own.place.last_slot() == place.last_slot())
+        if variable
+            .is_some_and(|own| !own.is_captured && own.place.last_slot() == place.last_slot())
         {
             self.reassigned.insert(place.last_slot());
         }

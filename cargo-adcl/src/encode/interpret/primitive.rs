@@ -62,6 +62,12 @@ impl Interpreter<'_> {
             ("has_float", [value]) => {
                 Some(Value::Bool(value.contains(&mut Value::is_float).into()))
             }
+            ("has_effects", [value]) => {
+                let mut is_mutable = |value: &Value| matches!(value, Value::Mutable(_));
+                let mut writes =
+                    |value: &Value| value.is_callable() && value.contains(&mut is_mutable);
+                Some(Value::Bool(value.contains(&mut writes).into()))
+            }
             ("display", [value]) => Some(self.display(value.clone(), Style::Display)?.into()),
             ("debug", [value]) => Some(self.display(value.clone(), Style::Debug)?.into()),
             ("variant_of", [value]) => match self.peel(value.clone())? {

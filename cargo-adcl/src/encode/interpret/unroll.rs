@@ -107,7 +107,7 @@ fn stays(old: &Integer, new: &Integer) -> bool {
     old.as_constant().is_some() && old.as_constant() == new.as_constant()
 }
 
-fn halves(old: &Integer, new: &Integer) -> bool {
+pub fn halves(old: &Integer, new: &Integer) -> bool {
     let (old, new) = (old.range.magnitude(), new.range.magnitude());
     new < old && new * 2 <= old + 1
 }

@@ -1,5 +1,6 @@
 //! The workspace's items together with the models of the standard library, indexed by name.
 
+mod doubt;
 mod select;
 mod types;
 
@@ -41,6 +42,18 @@ const MODELS: &[(&str, &str)] = &models![
     "num",
     "pointers",
     "search",
+];
+
+const STANDARD_DERIVES: [&str; 9] = [
+    "Clone",
+    "Copy",
+    "Debug",
+    "Default",
+    "Eq",
+    "Hash",
+    "Ord",
+    "PartialEq",
+    "PartialOrd",
 ];
 
 pub struct Library {
@@ -218,6 +231,13 @@ impl Library {
             Type::Foreign(name, arguments) => Some((self.model_adt(name)?, arguments)),
             _ => None,
         }
+    }
+
+    /// Whether a derive of another crate may have given the type impls that the program lacks.
+    pub fn has_foreign_derive(&self, adt: AdtId) -> bool {
+        let mut derives = self.program[adt].derives.iter();
+        !self.is_model(self.program[adt].header.span)
+            && derives.any(|name| !STANDARD_DERIVES.contains(&name.as_str()))
     }
 
     pub fn derives(&self, adt: AdtId, name: &str) -> bool {

@@ -93,21 +93,40 @@ impl Library {
         })
     }
 
+    /// Whether the workspace has any impl of the method.
+    pub fn is_implemented(&self, lookup: &Lookup) -> bool {
+        self.members(lookup)
+            .any(|member| !self.is_model(self.program[member.block].span))
+    }
+
+    /// Whether the workspace implements `IndexMut` or `DerefMut`.
+    pub fn has_mutable_overloads(&self) -> bool {
+        ["index_mut", "deref_mut"]
+            .iter()
+            .any(|name| self.members.contains_key(*name))
+    }
+
     /// Whether a method of this name and arity takes a receiver of exactly this type.
     pub fn accepts(&self, lookup: &Lookup, receiver: &Type, arity: usize) -> bool {
         self.members(lookup).any(|member| {
             self.program[member.function].has_receiver
                 && member.parameters.len() == arity
                 && self.agree(&member.parameters[0], receiver)
+                && self.may_be_erased_to(
+                    member.block,
+                    self_of(member, &self.program[member.block].self_ty, receiver),
+                )
         })
     }
 
     /// Whether the workspace has its own impl of the method for this type.
     pub fn is_customised(&self, lookup: &Lookup, self_ty: &Type) -> bool {
-        let mut blocks = self
-            .members(lookup)
-            .map(|member| &self.program[member.block]);
-        blocks.any(|block| !self.is_model(block.span) && self.agree(&block.self_ty, self_ty))
+        self.members(lookup).any(|member| {
+            let block = &self.program[member.block];
+            !self.is_model(block.span)
+                && self.agree(&block.self_ty, self_ty)
+                && self.may_be_erased_to(member.block, self_ty)
+        })
     }
 
     /// Whether the workspace implements `From` of this type.
@@ -129,6 +148,13 @@ impl Library {
             .filter_map(|member| Some((self.rank(member), member, self.fit(member, wanted)?)))
             .collect();
         fitting.sort_by_key(|(rank, ..)| *rank);
+        let is_unsettled = |member: &Member| {
+            self.is_for_erased_type(member.block)
+                || (wanted.trait_arguments.is_empty() && self.hides_trait_arguments(member))
+        };
+        if fitting.len() > 1 && fitting.iter().any(|(_, member, _)| is_unsettled(member)) {
+            return None;
+        }
         let (rank, member, generics) = fitting.pop()?;
         let block = &self.program[member.block];
         let may_be_overridden =
@@ -139,14 +165,22 @@ impl Library {
             block: Some(member.block),
             generics,
         };
-        (!is_ambiguous && !may_be_overridden).then_some(callee)
+        let is_doubtful =
+            is_ambiguous || may_be_overridden || self.may_be_passed_over(lookup, member, &callee);
+        (!is_doubtful).then_some(callee)
     }
 
-    fn rank(&self, member: &Member) -> (bool, usize, bool) {
+    /// An inherent method goes before a trait's. But the models give operators and other impls of
+    /// the standard library as inherent, and the workspace may add one for an argument of its own.
+    fn rank(&self, member: &Member) -> (bool, bool, usize, bool) {
         let block = &self.program[member.block];
         let arguments = block.of_trait.iter().flat_map(|(_, arguments)| arguments);
         let written = arguments.chain([&block.self_ty]).map(concreteness).sum();
+        let is_addition = matches!(&block.of_trait, Some((TraitName::Foreign(_), arguments)) if !arguments.is_empty())
+            && !self.is_model(block.span)
+            && !matches!(block.self_ty, Type::Adt(..));
         (
+            is_addition,
             block.of_trait.is_none(),
             written,
             !self.is_model(self.program[member.function].span),
@@ -190,7 +224,7 @@ impl Library {
         } else {
             true
         };
-        if !fits {
+        if !fits || !self.may_be_erased_to(member.block, self_ty) {
             return None;
         }
         generics.bind("Self", self_ty);

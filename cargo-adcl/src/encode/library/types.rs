@@ -21,6 +21,10 @@ impl Generics {
         self.0.get(name)
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = (&String, &Type)> {
+        self.0.iter()
+    }
+
     /// Whether a parameter stands for a number, whose operators are then calls.
     pub fn has_primitive(&self) -> bool {
         self.0

@@ -43,7 +43,14 @@ impl<I> Iterator for Enumerate<I> {
 struct Zip<A, B> { left: A, right: B }
 
 impl<A, B> Iterator for Zip<A, B> {
-    fn adcl_step(&mut self) -> _ { self.left.adcl_step().then(|x| yielded_or(self.right.next().map(|y| (x, y)), Finished)) }
+    fn adcl_step(&mut self) -> _ {
+        // The real one may see that the right side has ended, and then leaves the left one alone.
+        if has_effects(&self.left) && any::<bool>() {
+            let Some(y) = self.right.next() else { return Finished };
+            return yielded_or(self.left.next().map(|x| (x, y)), Finished);
+        }
+        self.left.adcl_step().then(|x| yielded_or(self.right.next().map(|y| (x, y)), Finished))
+    }
     fn adcl_step_back(&mut self) -> _ {
         if self.left.len() > self.right.len() { self.left.next_back(); return Skipped; }
         if self.right.len() > self.left.len() { self.right.next_back(); return Skipped; }

@@ -29,8 +29,10 @@ impl<T> Iterator for Range<T> {
 
 impl<T> RangeInclusive<T> {
     fn new(start: _, end: _) -> _ { start..=end }
-    fn start(&self) -> _ { &self.start }
-    fn end(&self) -> _ { &self.end }
+    // The real one stops with its ends equal, whichever way it has gone.
+    fn adcl_may_have_stopped(&self) -> bool { has_type::<AnyInt>(self.start) | has_type::<char>(self.start) && self.start == after(self.end) && any::<bool>() }
+    fn start(&self) -> _ { if self.adcl_may_have_stopped() { &self.end } else { &self.start } }
+    fn end(&self) -> _ { if self.adcl_may_have_stopped() { &self.start } else { &self.end } }
     fn contains(&self, x: _) -> bool { self.start <= x && x <= self.end }
     fn is_empty(&self) -> bool { !(self.start <= self.end) }
     fn adcl_bounds(self, len: usize) -> _ { (self.start, exact(self.end) + 1) }

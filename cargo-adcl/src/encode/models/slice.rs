@@ -95,8 +95,8 @@ impl<T> [T] {
     }
 
     fn contains(&self, wanted: _) -> bool { self.iter().any(|x| x == wanted) }
-    fn starts_with(&self, prefix: _) -> bool { len(prefix) <= len(self) && equal(head(self, len(prefix)), prefix) }
-    fn ends_with(&self, suffix: _) -> bool { len(suffix) <= len(self) && equal(tail(self, len(self) - len(suffix)), suffix) }
+    fn starts_with(&self, prefix: &[T]) -> bool { len(prefix) <= len(self) && equal(head(self, len(prefix)), prefix) }
+    fn ends_with(&self, suffix: &[T]) -> bool { len(suffix) <= len(self) && equal(tail(self, len(self) - len(suffix)), suffix) }
     fn strip_prefix(&self, prefix: _) -> _ { if self.starts_with(prefix) { Some(tail(self, len(prefix))) } else { None } }
     fn strip_suffix(&self, suffix: _) -> _ { if self.ends_with(suffix) { Some(head(self, len(self) - len(suffix))) } else { None } }
     fn is_ascii(&self) -> bool { self.iter().all(|byte| *byte < 128) }
@@ -131,11 +131,11 @@ impl<T> [T] {
         for piece in self { append(&mut all, &cloned_elements(piece)); }
         all
     }
-    fn repeat(&self, times: usize) -> _ { repeated(self.to_vec(), times) }
+    fn repeat(&self, times: usize) -> _ { allocate::<T>(product_of(len(self), times)); repeated(self.to_vec(), times) }
     fn swap(&mut self, i: usize, j: usize) { let old = self[i]; self[i] = self[j]; self[j] = old; }
     fn fill(&mut self, value: _) { overwrite(self, 0, &[duplicate(&value); len(self)]); }
     fn fill_with(&mut self, mut value: _) { for x in self { *x = value(); } }
-    fn copy_from_slice(&mut self, source: _) { assert!(len(self) == len(source)); overwrite(self, 0, source); }
+    fn copy_from_slice(&mut self, source: &[T]) { assert!(len(self) == len(source)); overwrite(self, 0, source); }
     fn clone_from_slice(&mut self, source: _) { self.copy_from_slice(&cloned_elements(source)); }
     fn copy_within(&mut self, range: _, target: usize) {
         let source = self[range];

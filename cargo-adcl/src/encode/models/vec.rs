@@ -65,7 +65,7 @@ impl<T> Vec<T> {
         set_len(self, count);
     }
     fn extend_from_within(&mut self, range: _) { let more = cloned_elements(&self[range]); append(self, &more); }
-    fn extend_from_slice(&mut self, more: _) { append(self, &cloned_elements(more)); }
+    fn extend_from_slice(&mut self, more: &[T]) { append(self, &cloned_elements(more)); }
     fn append(&mut self, other: _) { append(self, &*other); set_len(other, 0); }
     fn split_off(&mut self, middle: usize) -> Self { let rest = recast::<Vec<_>>(self[middle..]); set_len(self, middle); rest }
     fn drain(&mut self, range: _) -> _ {

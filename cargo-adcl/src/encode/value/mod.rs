@@ -162,6 +162,11 @@ impl Value {
         }
     }
 
+    /// Whether it is a closure or a function.
+    pub fn is_callable(&self) -> bool {
+        matches!(self, Value::Record(record) if matches!(record.kind, RecordKind::Callable(_)))
+    }
+
     /// Whether `test` holds for this value or for one inside it.
     pub fn contains(&self, test: &mut impl FnMut(&Value) -> bool) -> bool {
         test(self) || self.parts().into_iter().any(|part| part.contains(test))

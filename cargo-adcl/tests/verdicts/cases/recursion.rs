@@ -10,6 +10,11 @@ fn factorial_fails(n: u32) -> u32 {
     if n == 0 { 1 } else { n * factorial_fails(n - 1) }
 }
 
+#[adcl::check(ensures = |count| count <= 20)]
+fn digits_safe(n: u64) -> usize {
+    if n < 10 { 1 } else { 1 + digits_safe(n / 10) }
+}
+
 fn is_even(n: u8) -> bool {
     n == 0 || is_odd(n - 1)
 }
