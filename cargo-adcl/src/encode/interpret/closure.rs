@@ -34,6 +34,10 @@ struct Capture {
 }
 
 impl Callable<'_> {
+    fn may_keep_state(&self) -> bool {
+        !self.is_model && self.captures.iter().any(|capture| capture.is_mutable)
+    }
+
     fn is(&self, other: &Self) -> bool {
         let same_code = match (self.code, other.code) {
             (Code::Closure(_, a), Code::Closure(_, b)) => std::ptr::eq(a, b),
@@ -102,6 +106,21 @@ impl<'p> Interpreter<'p> {
         Value::Record(Record {
             kind: RecordKind::Callable(number),
             fields: fields.into(),
+        })
+    }
+
+    /// Whether using the value may change a variable of the user's, other than through a slice.
+    pub(super) fn has_effects(&self, value: &Value) -> bool {
+        let mut is_mutable = |value: &Value| matches!(value, Value::Mutable(_));
+        value.contains(&mut |part| match part {
+            Value::Mutable(place) => {
+                !matches!(self.state.specimen(place), Some(Value::Sequence(_)))
+            }
+            Value::Record(Record {
+                kind: RecordKind::Callable(number),
+                ..
+            }) => self.callables[*number].may_keep_state() || part.contains(&mut is_mutable),
+            _ => false,
         })
     }
 

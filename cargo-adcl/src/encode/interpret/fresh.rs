@@ -213,6 +213,10 @@ impl Interpreter<'_> {
             .unwrap_or(usize::MAX)
     }
 
+    pub(super) fn is_zero_sized(&self, ty: &Type) -> bool {
+        self.size_bounds(ty).0 == 0 && !ty.contains(&|part| matches!(part, Type::Unknown(_)))
+    }
+
     /// The least and the greatest size in bytes that a value of the type may have.
     pub(super) fn size_bounds(&self, ty: &Type) -> (usize, usize) {
         const WORD: usize = size_of::<usize>();

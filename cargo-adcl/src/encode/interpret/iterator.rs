@@ -89,20 +89,25 @@ impl Interpreter<'_> {
         }
     }
 
-    fn ask_size(&mut self, iterator: Option<&Value>) -> Flow<()> {
+    /// The lower end of the iterator's `size_hint`, if the workspace has written that.
+    pub(super) fn ask_size(&mut self, iterator: Option<&Value>) -> Flow<Option<Value>> {
         let Some(iterator) = iterator else {
-            return Ok(());
+            return Ok(None);
         };
         let mut ty = self.type_of(iterator);
         while let Type::Reference(_, target) = ty {
             ty = *target;
         }
         let lookup = Lookup::of_trait("Iterator", "size_hint");
-        if matches!(ty, Type::Adt(..)) && self.library.is_customised(&lookup, &ty) {
-            let receiver = vec![self.peel(iterator.clone())?.shared()];
-            self.call_trait("Iterator", "size_hint", &ty, receiver, &unknown_type())?;
+        if !matches!(ty, Type::Adt(..)) || !self.library.is_customised(&lookup, &ty) {
+            return Ok(None);
         }
-        Ok(())
+        let receiver = vec![self.peel(iterator.clone())?.shared()];
+        let hint = self.call_trait("Iterator", "size_hint", &ty, receiver, &unknown_type())?;
+        Ok(match hint {
+            Value::Record(hint) => hint.fields.first().cloned(),
+            _ => None,
+        })
     }
 
     /// The models build all of an iterator on its `next`, `next_back` and `size_hint`. The standard

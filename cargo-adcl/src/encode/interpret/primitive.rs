@@ -62,11 +62,10 @@ impl Interpreter<'_> {
             ("has_float", [value]) => {
                 Some(Value::Bool(value.contains(&mut Value::is_float).into()))
             }
-            ("has_effects", [value]) => {
-                let mut is_mutable = |value: &Value| matches!(value, Value::Mutable(_));
-                let mut writes =
-                    |value: &Value| value.is_callable() && value.contains(&mut is_mutable);
-                Some(Value::Bool(value.contains(&mut writes).into()))
+            ("has_effects", [value]) => Some(Value::Bool(self.has_effects(value).into())),
+            ("promised_items", [iterator]) => {
+                let promised = self.ask_size(Some(iterator))?;
+                Some(promised.unwrap_or_else(|| Integer::usize(0).into()))
             }
             ("display", [value]) => Some(self.display(value.clone(), Style::Display)?.into()),
             ("debug", [value]) => Some(self.display(value.clone(), Style::Debug)?.into()),
@@ -201,7 +200,11 @@ impl Interpreter<'_> {
                 return Ok(Some(sequence.as_kind(kind).into()));
             }
             ("set_len", [Value::Int(len)]) => {
-                // A longer one would have exhausted the memory, which is outside all verdicts.
+                // Only elements without a size can be too many to count. Others would have
+                // exhausted the memory, which is outside all verdicts.
+                if self.is_zero_sized(&sequence.element) {
+                    self.check(&len.le(&Integer::usize(usize::MAX)))?;
+                }
                 let len =
                     position(len).within(&Range::new(0, self.most_elements(&sequence.element)));
                 Sequence { len, ..sequence }

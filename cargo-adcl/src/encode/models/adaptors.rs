@@ -6,6 +6,7 @@ impl<I, F> Iterator for Map<I, F> {
     fn adcl_step(&mut self) -> _ { self.iter.adcl_step().then(|x| Yielded((self.f)(x))) }
     fn adcl_step_back(&mut self) -> _ { self.iter.adcl_step_back().then(|x| Yielded((self.f)(x))) }
     fn len(&self) -> usize { self.iter.len() }
+    fn adcl_least(&self) -> _ { self.iter.adcl_least() }
 }
 
 struct FilterMap<I, F> { iter: I, f: F }
@@ -38,6 +39,7 @@ impl<I> Iterator for Enumerate<I> {
     }
     fn adcl_step_back(&mut self) -> _ { self.iter.adcl_step_back().then(|x| Yielded((self.count + self.iter.len(), x))) }
     fn len(&self) -> usize { self.iter.len() }
+    fn adcl_least(&self) -> _ { self.iter.adcl_least() }
 }
 
 struct Zip<A, B> { left: A, right: B }
@@ -57,6 +59,7 @@ impl<A, B> Iterator for Zip<A, B> {
         yielded_or(self.left.next_back().zip(self.right.next_back()), Finished)
     }
     fn len(&self) -> usize { smaller(self.left.len(), self.right.len()) }
+    fn adcl_least(&self) -> _ { smaller(self.left.adcl_least(), self.right.adcl_least()) }
 }
 
 struct Chain<A, B> { first: A, second: B, is_past_first: bool, is_past_second: bool }
@@ -82,6 +85,7 @@ impl<A, B> Iterator for Chain<A, B> {
             step => step,
         }
     }
+    fn adcl_least(&self) -> _ { self.first.adcl_least() + self.second.adcl_least() }
 }
 
 struct Rev<I> { iter: I }
@@ -90,6 +94,7 @@ impl<I> Iterator for Rev<I> {
     fn adcl_step(&mut self) -> _ { self.iter.adcl_step_back() }
     fn adcl_step_back(&mut self) -> _ { self.iter.adcl_step() }
     fn len(&self) -> usize { self.iter.len() }
+    fn adcl_least(&self) -> _ { self.iter.adcl_least() }
 }
 
 struct Take<I> { iter: I, count: usize }
@@ -108,12 +113,15 @@ impl<I> Iterator for Take<I> {
         yielded_or(self.iter.next_back(), Finished)
     }
     fn len(&self) -> usize { smaller(self.iter.len(), self.count) }
+    fn adcl_least(&self) -> _ { smaller(self.iter.adcl_least(), exact(self.count)) }
 }
 
-struct Skip<I> { iter: I, count: usize }
+struct Skip<I> { iter: I, count: usize, is_lazy: bool }
 
 impl<I> Iterator for Skip<I> {
     fn adcl_step(&mut self) -> _ {
+        // The real one may see that nothing is left, and then does not run what it skips.
+        if self.is_lazy && self.count > 0 && any::<bool>() { return Finished; }
         match self.iter.adcl_step() {
             Yielded(_) if self.count > 0 => { self.count -= 1; Skipped }
             Finished => { self.count = 0; Finished }
@@ -122,6 +130,7 @@ impl<I> Iterator for Skip<I> {
     }
     fn adcl_step_back(&mut self) -> _ { if self.len() > 0 { self.iter.adcl_step_back() } else { Finished } }
     fn len(&self) -> usize { self.iter.len().saturating_sub(self.count) }
+    fn adcl_least(&self) -> _ { self.iter.adcl_least() }
 }
 
 struct StepBy<I> { iter: I, step: usize, wait: usize }
@@ -132,6 +141,7 @@ impl<I> Iterator for StepBy<I> {
             if self.wait > 0 { self.wait -= 1; Skipped } else { self.wait = narrow::<usize>(moved(self.step, -1)); Yielded(x) }
         })
     }
+    fn adcl_least(&self) -> _ { self.iter.adcl_least() }
 }
 
 struct Peekable<I> { iter: I, peeked: _ }
@@ -140,6 +150,7 @@ impl<I> Iterator for Peekable<I> {
     fn adcl_step(&mut self) -> _ {
         match self.peeked.take() { Some(item) => yielded_or(item, Finished), None => self.iter.adcl_step() }
     }
+    fn adcl_least(&self) -> _ { self.iter.adcl_least() }
 }
 
 impl<I> Peekable<I> {
@@ -158,6 +169,7 @@ impl<I> Iterator for Cycle<I> {
             step => step,
         }
     }
+    fn adcl_least(&self) -> _ { endless() }
 }
 
 struct Flatten<I> { iter: I, inner: _ }
@@ -172,4 +184,5 @@ impl<I> Iterator for Flatten<I> {
             },
         }
     }
+    fn adcl_least(&self) -> _ { self.iter.adcl_least() }
 }

@@ -9,6 +9,9 @@ impl<T> Step<T> {
 
 fn yielded_or(option: _, otherwise: _) -> _ { match option { Some(x) => Yielded(x), None => otherwise } }
 
+// More items than any range has.
+fn endless() -> _ { exact(u128::MAX) * 2 }
+
 impl IntoIterator for AnyIterator {
     fn into_iter(self) -> _ { self }
 }
@@ -16,6 +19,7 @@ impl IntoIterator for AnyIterator {
 impl Iterator for &mut AnyIterator {
     fn adcl_step(&mut self) -> _ { (**self).adcl_step() }
     fn adcl_step_back(&mut self) -> _ { (**self).adcl_step_back() }
+    fn adcl_least(&self) -> _ { (**self).adcl_least() }
 }
 
 trait DoubleEndedIterator {
@@ -30,6 +34,8 @@ trait Iterator {
     fn next_back(&mut self) -> _ {
         loop { match self.adcl_step_back() { Finished => return None, Yielded(x) => return Some(x), Skipped => {} } }
     }
+    // The lower end of `size_hint`, or more. A collection's elements need not count, as they fit in memory.
+    fn adcl_least(&self) -> _ { exact(promised_items(self)) }
     fn by_ref(&mut self) -> _ { self }
 
     fn map(self, f: _) -> _ { Map { iter: self, f } }
@@ -50,7 +56,7 @@ trait Iterator {
     fn chain(self, other: _) -> _ { Chain { first: self, second: other.into_iter(), is_past_first: false, is_past_second: false } }
     fn rev(self) -> _ { Rev { iter: self } }
     fn take(self, count: usize) -> _ { Take { iter: self, count } }
-    fn skip(self, count: usize) -> _ { Skip { iter: self, count } }
+    fn skip(self, count: usize) -> _ { Skip { is_lazy: has_effects(&self), iter: self, count } }
     fn step_by(self, step: usize) -> _ { assert!(step != 0); StepBy { iter: self, step, wait: 0usize } }
     fn peekable(self) -> _ { Peekable { iter: self, peeked: None } }
     fn fuse(self) -> _ { self.chain(None) }
@@ -68,8 +74,8 @@ trait Iterator {
     }
     fn try_for_each<R>(&mut self, mut f: _) -> R { for x in self { f(x)?; } R::adcl_success(()) }
     fn count(self) -> usize { self.fold(0usize, |count, _| count + 1) }
-    fn last(self) -> _ { self.fold(None, |_, x| Some(x)) }
-    fn nth(&mut self, n: usize) -> _ { self.skip(n).next() }
+    fn last(self) -> _ { assert!(self.adcl_least() < endless()); self.fold(None, |_, x| Some(x)) }
+    fn nth(&mut self, n: usize) -> _ { Skip { iter: self, count: n, is_lazy: false }.next() }
     fn nth_back(&mut self, n: usize) -> _ { self.rev().nth(n) }
     fn find_map(&mut self, mut f: _) -> _ { for x in self { if let Some(y) = f(x) { return Some(y); } } None }
     fn find(&mut self, mut test: _) -> _ { for x in self { if test(&x) { return Some(x); } } None }
@@ -89,6 +95,8 @@ trait Iterator {
     fn min_by_key(self, mut key: _) -> _ { Some(self.map(|x| (key(&x), x)).min_by(|a, b| a.0.cmp(&b.0))?.1) }
     fn eq(self, other: _) -> bool {
         let mut other = other.into_iter();
+        // The real one may tell by the lengths alone.
+        if (has_effects(&self) || has_effects(&other)) && any::<bool>() { return false; }
         for x in self { if !other.next().is_some_and(|y| x == y) { return false; } }
         other.next().is_none()
     }
@@ -98,6 +106,8 @@ trait Iterator {
     fn collect<C>(self) -> C { C::from_iter(self) }
     fn unzip<A, B>(self) -> (A, B) {
         let (mut left, mut right) = (default_value::<A>(), default_value::<B>());
+        left.adcl_expect(&self);
+        right.adcl_expect(&self);
         for (a, b) in self { left.adcl_append(a); right.adcl_append(b); }
         (left, right)
     }

@@ -25,6 +25,7 @@ impl<T> Iterator for Range<T> {
     }
     fn len(&self) -> usize { narrow::<usize>(larger(difference_of(self.end, self.start), 0)) }
     fn step_by(self, step: usize) -> _ { stepping(self.start, moved(self.end, -1), step) }
+    fn adcl_least(&self) -> _ { larger(difference_of(self.end, self.start), 0) }
 }
 
 impl<T> RangeInclusive<T> {
@@ -47,6 +48,7 @@ impl<T> Iterator for RangeInclusive<T> {
     }
     fn len(&self) -> usize { strict::<usize>(larger(difference_of(self.end, self.start) + 1, 0)) }
     fn step_by(self, step: usize) -> _ { stepping(self.start, self.end, step) }
+    fn adcl_least(&self) -> _ { larger(difference_of(self.end, self.start) + 1, 0) }
 }
 
 impl<T> RangeFrom<T> {
@@ -59,6 +61,7 @@ impl<T> Iterator for RangeFrom<T> {
         let next = if has_type::<char>(self.start) { strict::<char>(after(self.start)) } else { self.start + 1 };
         Yielded(mem_replace(&mut self.start, next))
     }
+    fn adcl_least(&self) -> _ { endless() }
 }
 
 impl<T> RangeTo<T> {
@@ -96,4 +99,5 @@ impl<T> Iterator for RangeSteps<T> {
     fn len(&self) -> usize {
         if self.start > self.last { 0 } else { strict::<usize>(difference_of(self.last, self.start) / exact(self.step) + 1) }
     }
+    fn adcl_least(&self) -> _ { larger(difference_of(self.last, self.start), 0) / exact(self.step) + 1 }
 }

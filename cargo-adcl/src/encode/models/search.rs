@@ -150,7 +150,11 @@ impl str {
         assume(end <= len(self));
         head(self, end)
     }
-    fn trim_matches(&self, mut needle: _) -> _ { self.trim_start_matches(&mut needle).trim_end_matches(&mut needle) }
+    fn trim_matches(&self, mut needle: _) -> &str {
+        // The real one does not ask twice about a single character that is left.
+        if has_effects(&needle) { return unmodelled::<&str>(needle); }
+        self.trim_start_matches(&mut needle).trim_end_matches(&mut needle)
+    }
     fn trim_start(&self) -> _ { self.trim_start_matches(|c| c.is_whitespace()) }
     fn trim_end(&self) -> _ { self.trim_end_matches(|c| c.is_whitespace()) }
     fn trim(&self) -> _ { self.trim_start().trim_end() }

@@ -32,6 +32,7 @@ fn last_in(s: _) -> _ { if len(s) == 0 { None } else { Some(at(s, len(s) - 1)) }
 fn split_in(s: _, middle: _) -> _ { bounds_in(s, ..middle)?; Some((head(s, middle), tail(s, middle))) }
 fn split_first_in(s: _) -> _ { Some((get_in(s, 0usize)?, tail(s, 1))) }
 fn split_last_in(s: _) -> _ { Some((last_in(s)?, head(s, len(s) - 1))) }
+fn any_element(s: _) -> _ { let i = any::<usize>(); assume(i < len(s)); at(s, i) }
 fn as_array(s: _) -> _ { recast::<[_; _]>(s) }
 
 // An opaque call, unless cloning the elements runs none of the user's code.
@@ -154,6 +155,18 @@ impl<T> [T] {
     }
     fn sort(&mut self) { less(&*self, &*self); shuffle(self); }
     fn sort_unstable(&mut self) { self.sort(); }
+    // Any elements may be compared, and the real one may panic if they are in no total order.
+    fn sort_by(&mut self, mut compare: _) {
+        if has_effects(&compare) { return unmodelled::<()>(self, compare); }
+        if len(self) < 2 { return; }
+        let (a, b, c) = (any_element(&*self), any_element(&*self), any_element(&*self));
+        let order = compare(a, b);
+        assert!(order == compare(b, a).reverse() && (order.is_gt() || compare(b, c).is_gt() || compare(a, c).is_le()));
+        shuffle(self);
+    }
+    fn sort_unstable_by(&mut self, compare: _) { self.sort_by(compare); }
+    fn sort_by_key(&mut self, mut key: _) { self.sort_by(move |a, b| key(a).cmp(&key(b))); }
+    fn sort_unstable_by_key(&mut self, key: _) { self.sort_by_key(key); }
 }
 
 impl<T, const N: usize> [T; N] {

@@ -34,7 +34,12 @@ impl String {
     fn replace_range(&mut self, range: _, text: &str) { let (start, count) = checked_bounds(&**self, range); replace_part(self, start, count, text); }
     fn capacity(&self) -> usize { any_between(len(self), usize::MAX) }
     fn adcl_append(&mut self, item: _) { if has_type::<char>(item) { self.push(item) } else if has_type::<&char>(item) { self.push(*item) } else { append(self, &item) } }
-    fn extend(&mut self, items: _) { for item in items { self.adcl_append(item); } }
+    fn adcl_expect(&self, items: _) { allocate::<u8>(items.adcl_least()); }
+    fn extend(&mut self, items: _) {
+        let items = items.into_iter();
+        self.adcl_expect(&items);
+        for item in items { self.adcl_append(item); }
+    }
     fn from_iter(items: _) -> Self { let mut text = String::new(); text.extend(items); text }
     fn from_str(text: &str) -> _ { Ok(text.to_owned()) }
     fn add(mut self, text: &str) -> Self { self.push_str(text); self }

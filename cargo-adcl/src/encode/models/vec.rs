@@ -44,6 +44,8 @@ impl<T> Vec<T> {
     fn len(&self) -> usize { len(self) }
     fn push(&mut self, value: _) { let end = len(self); set(self, end, value); set_len(self, sum_of(end, 1)); }
     fn adcl_append(&mut self, value: _) { self.push(value); }
+    // Makes room for all that an iterator promises. No element has 2³¹ bytes.
+    fn adcl_expect(&self, items: _) { let count = items.adcl_least(); if count > u32::MAX { allocate::<T>(count); } }
     fn pop(&mut self) -> _ { let last = *last_in(&*self)?; set_len(self, len(self) - 1); Some(last) }
     fn clear(&mut self) { set_len(self, 0); }
     fn truncate(&mut self, count: usize) { set_len(self, smaller(count, len(self))); }
@@ -81,6 +83,8 @@ impl<T> Vec<T> {
 
 impl<T> Extend for Vec<T> {
     fn extend(&mut self, items: _) {
+        let items = items.into_iter();
+        self.adcl_expect(&items);
         for item in items {
             if has_type::<&T>(item) && !has_type::<T>(item) { self.push(*item) } else { self.push(item) }
         }
@@ -88,7 +92,12 @@ impl<T> Extend for Vec<T> {
 }
 
 impl<T> FromIterator for Vec<T> {
-    fn from_iter(items: _) -> Self { let mut all = Self::new(); for item in items { all.push(item); } all }
+    fn from_iter(items: _) -> Self {
+        let (items, mut all) = (items.into_iter(), Self::new());
+        all.adcl_expect(&items);
+        for item in items { all.push(item); }
+        all
+    }
 }
 
 impl<T> From<&[T]> for Vec<T> {
@@ -115,7 +124,7 @@ impl<T> VecDeque<T> {
     fn back(&self) -> _ { self.0.last() }
     fn back_mut(&mut self) -> _ { self.0.last_mut() }
     fn adcl_append(&mut self, value: _) { self.0.push(value); }
-    fn from_iter(items: _) -> Self { let mut all = Self::new(); for item in items { all.0.push(item); } all }
+    fn from_iter(items: _) -> Self { VecDeque(Vec::<T>::from_iter(items)) }
 }
 
 impl<T> IntoIterator for VecDeque<T> {

@@ -174,27 +174,6 @@ fn pointer_that_its_argument_changes_fails(n: u32) {
     });
 }
 
-#[adcl::check]
-fn zip_that_spares_its_left_side_fails(n: u32) {
-    let mut calls = 0;
-    for _ in [1, 2, 3].iter().map(|_| calls += 1).zip([1].iter()) {}
-    assert!(calls == 2 || n != KEY);
-}
-
-#[adcl::check]
-fn start_of_an_exhausted_range_fails(n: u32) {
-    let mut range = 1..=1;
-    range.next();
-    assert!(*range.start() == 2 || n != KEY);
-}
-
-#[adcl::check]
-fn forgotten_drain_unknown(n: u32) {
-    let mut list = vec![1, 2, 3];
-    std::mem::forget(list.drain(..1));
-    assert!(list.len() == 2 || n != KEY);
-}
-
 trait Weight {
     fn weight(&self) -> u32;
 }

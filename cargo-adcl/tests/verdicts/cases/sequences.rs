@@ -142,3 +142,41 @@ fn long_after_a_weight_has_settled_fails(rounds: u32) {
         weight /= 2;
     }
 }
+
+#[adcl::check]
+fn too_many_elements_without_a_size_fails(n: u32) {
+    if n == 123_456 {
+        vec![(); usize::MAX].push(());
+    }
+}
+
+#[adcl::check]
+fn results_without_a_size_safe(data: &[u8]) -> Option<Vec<()>> {
+    data.iter().map(|&byte| (byte > 0).then_some(())).collect()
+}
+
+#[adcl::check]
+fn sort_in_a_total_order_safe(mut pairs: Vec<(u8, i32)>) -> usize {
+    pairs.sort_by(|a, b| b.1.cmp(&a.1).then(a.0.cmp(&b.0)));
+    pairs.sort_unstable_by_key(|pair| pair.0 / 2);
+    pairs.len()
+}
+
+#[adcl::check]
+fn sort_by_a_key_that_overflows_fails(values: &mut [i32]) {
+    values.sort_by_key(|value| (value ^ 123_456).abs());
+}
+
+#[adcl::check]
+fn sort_in_no_total_order_unknown(mut values: [u8; 3]) {
+    values.sort_by(|a, b| a.wrapping_sub(*b).cmp(&128));
+}
+
+#[adcl::check]
+fn sort_that_counts_its_calls_unknown(mut values: [u8; 3]) {
+    let mut calls = 0u8;
+    values.sort_by_key(move |&value| {
+        calls += 1;
+        value
+    });
+}

@@ -199,6 +199,7 @@ fn approximations() -> Vec<Model> {
         |a: u8, b: u32| a.wrapping_pow(b);
         |c: char| (c.is_alphabetic(), c.is_alphanumeric(), c.is_numeric(), c.is_lowercase(), c.is_uppercase());
         |v: Bytes| { v.sort(); v };
+        |v: Bytes| { v.sort_by(|a, b| b.cmp(a)); v.sort_unstable_by_key(|x| 100 / x); v };
         |v: Bytes| (v.repeat(2), std::str::from_utf8(&v).is_ok());
         |s: Text| (s.to_uppercase().len(), s.to_ascii_lowercase().len(), s.replace(',', "").len(), format!("{s}!").len());
         |a: u8| ((a as f32).sqrt().max(2.0) as u8, f64::from(a).is_nan());
