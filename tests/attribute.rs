@@ -67,6 +67,10 @@ impl<'a> Window<'a> {
         Self(0, self.1)
     }
 
+    pub fn reborrowed(&self) -> Window<'_> {
+        Window(self.0, self.1)
+    }
+
     pub fn shared(self: Rc<Self>) -> u8 {
         self.0
     }
@@ -78,10 +82,20 @@ impl<'a> Window<'a> {
 #[derive(Clone)]
 struct Counter(u8);
 
+type ParseResult<'t, T> = Result<(&'t str, T), ()>;
+
 #[adcl::check]
 impl Counter {
     pub fn start() -> Result<Self, ()> {
         Ok(Self(0))
+    }
+
+    pub fn parse(text: &str) -> ParseResult<'_, Self> {
+        Ok((text, Self(0)))
+    }
+
+    pub fn and_parse<'t>(&self, text: &'t str) -> ParseResult<'t, Self> {
+        Ok((text, Self(self.0)))
     }
 
     #[adcl::check(ensures = |now| now > self.0)]

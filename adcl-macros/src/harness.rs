@@ -1,15 +1,14 @@
 //! The code in a test that calls the item on a snapshot's input.
 
-use proc_macro2::{Group, TokenStream, TokenTree};
+use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
-use syn::{
-    Expr, FnArg, Generics, ImplItem, ImplItemFn, Item, ItemImpl, ReceiverKind, ReturnType,
-    Signature, Type,
-};
+use syn::{Expr, FnArg, ImplItem, ImplItemFn, Item, ItemImpl, ReceiverKind, Signature, Type};
 
 use crate::compiler;
 use crate::options::{Kind, Options};
+use crate::signature::{can_call, gives_own, has_only_lifetimes, is_own};
+use crate::tokens::{mentions, outside};
 
 #[derive(Clone, Copy)]
 pub struct Harness<'k> {
@@ -156,11 +155,8 @@ impl Harness<'_> {
     }
 
     fn constructor(self, callee: Callee) -> Option<TokenStream> {
-        let ReturnType::Type(_, result) = &callee.signature.output else {
-            return None;
-        };
         let block = callee.block?;
-        if !is_own(result, block) && !wrapped(result).is_some_and(|value| is_own(value, block)) {
+        if !gives_own(callee.signature, block) {
             return None;
         }
         // `ensures` takes its result, so the value for the sequence is made a second time.
@@ -169,25 +165,27 @@ impl Harness<'_> {
             ensures: None,
             ..callee
         });
-        Some(quote!({ #claim; __adcl::constructed(#value) }))
+        let value = made(&value, block);
+        Some(quote!({ #claim; #value }))
     }
 
     fn method(self, callee: Callee, receiver: &syn::Receiver) -> Option<TokenStream> {
         let block = callee.block?;
-        let takes_value = match &receiver.kind {
+        let (takes_value, is_shared) = match &receiver.kind {
             ReceiverKind::Typed(_, ty) => match &**ty {
-                Type::Reference(reference) if is_own(&reference.elem, block) => false,
-                other => is_own(other, block).then_some(true)?,
+                Type::Reference(reference) if is_own(&reference.elem, block) => {
+                    (false, reference.mutability.is_none())
+                }
+                other => is_own(other, block).then_some((true, false))?,
             },
-            kind => matches!(kind, ReceiverKind::Value),
+            ReceiverKind::Reference(.., mutability) => (false, mutability.is_none()),
+            _ => (true, false),
         };
-        let replaces = takes_value
-            && matches!(&callee.signature.output, ReturnType::Type(_, result) if is_own(result, block));
-        let store = if replaces {
-            quote!(__adcl_state.0)
-        } else {
-            quote!(let _)
-        };
+        // The result must not borrow from the value that it replaces, or go into an `ensures`.
+        let has_lifetime = block.self_ty.to_token_stream().to_string().contains('\'');
+        let is_free = !has_lifetime && callee.ensures.is_none();
+        let replaces =
+            (takes_value || (is_shared && is_free)) && gives_own(callee.signature, block);
         let is_claimed = callee
             .ensures
             .is_some_and(|claim| mentions(claim, &["self"]));
@@ -202,8 +200,20 @@ impl Harness<'_> {
             quote!(__adcl_state.get()?)
         });
         let call = self.call(&Callee { receiver, ..callee });
-        Some(quote!({ let __adcl_self = #on_entry; #store = #call; __adcl::Built::Ok(()) }))
+        let statement = if replaces {
+            let value = made(&call, block);
+            quote!(__adcl_state.0 = #value.ok().or(__adcl_state.0.take()))
+        } else {
+            quote!(let _ = #call)
+        };
+        Some(quote!({ let __adcl_self = #on_entry; #statement; __adcl::Built::Ok(()) }))
     }
+}
+
+/// The value of the block's type that `call` gives.
+fn made(call: &TokenStream, block: &ItemImpl) -> TokenStream {
+    let ty = outside(&block.self_ty, &block.generics, None);
+    quote!(__adcl::Made::<#ty, _>::new(#call).value())
 }
 
 /// The closure of a claim, and the message for when it is broken.
@@ -233,108 +243,4 @@ fn own_options(function: &ImplItemFn) -> Options {
         .and_then(|attribute| attribute.meta.require_list().ok());
     list.and_then(|list| Options::parse(list.tokens.clone(), Kind::Function).ok())
         .unwrap_or_default()
-}
-
-fn can_call(signature: &Signature) -> bool {
-    let is_plain = |input: &FnArg| !matches!(input, FnArg::Typed(typed) if mentions(&typed.ty, &["impl"]) || mentions(typed, &["cfg"]));
-    let is_unsafe = matches!(signature.safety, syn::Safety::Unsafe(_));
-    has_only_lifetimes(&signature.generics)
-        && signature.asyncness.is_none()
-        && !is_unsafe
-        && signature.inputs.iter().all(is_plain)
-}
-
-fn has_only_lifetimes(generics: &Generics) -> bool {
-    generics.lifetimes().count() == generics.params.len()
-}
-
-/// Whether `ty` is the type of `block`.
-fn is_own(ty: &Type, block: &ItemImpl) -> bool {
-    let spelling = |ty: &Type| {
-        let text = outside(ty, &block.generics, Some(&block.self_ty))
-            .to_string()
-            .replace(' ', "");
-        let words = text
-            .split_inclusive(['<', ',', '>'])
-            .filter(|word| !word.starts_with('\''));
-        words.collect::<String>().trim_end_matches('<').to_owned()
-    };
-    spelling(ty) == spelling(&block.self_ty)
-}
-
-/// The `T` of `Option<T>`, of `Result<T, _>`, or of an alias such as `ParseResult<T>`.
-fn wrapped(ty: &Type) -> Option<&Type> {
-    let Type::Path(named) = ty else { return None };
-    let last = named
-        .path
-        .segments
-        .last()
-        .filter(|last| last.ident == "Option" || last.ident.to_string().ends_with("Result"))?;
-    let syn::PathArguments::AngleBracketed(list) = &last.arguments else {
-        return None;
-    };
-    list.args.iter().find_map(|argument| {
-        if let syn::GenericArgument::Type(value) = argument {
-            Some(value)
-        } else {
-            None
-        }
-    })
-}
-
-/// Whether `code` has one of the `words`, other than as the start of a path like `self::LIMIT`.
-pub fn mentions(code: &impl ToTokens, words: &[&str]) -> bool {
-    let tokens: Vec<_> = code.to_token_stream().into_iter().collect();
-    tokens.iter().enumerate().any(|(at, token)| match token {
-        TokenTree::Group(group) => mentions(&group.stream(), words),
-        TokenTree::Ident(word) => {
-            words.iter().any(|wanted| word == wanted)
-                && !(word == "self" && starts_path(&tokens[at..]))
-        }
-        _ => false,
-    })
-}
-
-fn starts_path(tokens: &[TokenTree]) -> bool {
-    matches!(tokens, [_, TokenTree::Punct(first), TokenTree::Punct(second), ..] if first.as_char() == ':' && second.as_char() == ':')
-}
-
-/// `code` for use outside its item: without the item's lifetimes, and without `self` and `Self`.
-pub fn outside(
-    code: &(impl ToTokens + ?Sized),
-    generics: &Generics,
-    self_ty: Option<&Type>,
-) -> TokenStream {
-    let tokens: Vec<_> = code.to_token_stream().into_iter().collect();
-    let is_lifetime = |at: usize| {
-        at > 0 && matches!(&tokens[at - 1], TokenTree::Punct(tick) if tick.as_char() == '\'')
-    };
-    let translate = |(at, token): (usize, &TokenTree)| match (token, self_ty) {
-        (TokenTree::Group(group), _) => {
-            let mut inner = Group::new(
-                group.delimiter(),
-                outside(&group.stream(), generics, self_ty),
-            );
-            inner.set_span(group.span());
-            inner.into_token_stream()
-        }
-        (TokenTree::Ident(name), _)
-            if is_lifetime(at) && generics.lifetimes().any(|own| own.lifetime.ident == *name) =>
-        {
-            quote!(_)
-        }
-        (TokenTree::Ident(name), Some(ty)) if name == "Self" => {
-            let ty = outside(ty, generics, None);
-            if starts_path(&tokens[at..]) && ty.clone().into_iter().count() > 1 {
-                quote!(<#ty>)
-            } else {
-                ty
-            }
-        }
-        (TokenTree::Ident(name), Some(_)) if name == "self" && !starts_path(&tokens[at..]) => {
-            quote!(__adcl_self)
-        }
-        _ => token.to_token_stream(),
-    };
-    tokens.iter().enumerate().flat_map(translate).collect()
 }

@@ -5,8 +5,9 @@ use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{Item, ItemFn, ItemImpl};
 
-use crate::harness::{Harness, mentions};
+use crate::harness::Harness;
 use crate::options::{Kind, Options};
+use crate::tokens::{mentions, outside};
 use crate::{compiler, surroundings, unreplayed};
 
 pub fn generate(input: TokenStream) -> Option<TokenStream> {
@@ -99,7 +100,7 @@ fn function_names(function: &ItemFn) -> (String, TokenStream) {
 }
 
 fn block_names(block: &ItemImpl) -> Option<(String, TokenStream)> {
-    let ty = crate::harness::outside(&block.self_ty, &block.generics, None);
+    let ty = outside(&block.self_ty, &block.generics, None);
     // One type may have several annotated blocks.
     let first = block.items.iter().find_map(|member| {
         if let syn::ImplItem::Fn(first) = member {

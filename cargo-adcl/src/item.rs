@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use adcl_ir::{Function, FunctionId, ImplId, Program, Span, Type, Unsupported};
+use adcl_ir::{Function, FunctionId, Impl, ImplId, Mutability, Program, Span, Type, Unsupported};
 
 /// One thing that gets a verdict.
 #[derive(Clone, Debug)]
@@ -59,27 +59,50 @@ pub struct Sequence {
     pub block: ImplId,
     /// They return `Self`, `Option<Self>` or `Result<Self, _>`; only a value starts a sequence.
     pub constructors: Vec<FunctionId>,
-    /// One that takes `self` ends the sequence, unless it returns `Self`.
+    /// One that takes `self` ends the sequence, unless it returns what a constructor does.
     pub methods: Vec<FunctionId>,
-    /// The functions that cannot be called. Any of them rules out `safe`.
+    /// The functions that cannot be called, or whose values are not followed. Any of them rules out `safe`.
     pub omitted: Vec<Unsupported>,
 }
 
 /// What a method of a sequence does with its value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Receiver {
-    Borrows(adcl_ir::Mutability),
-    /// It takes the value and returns another.
+    Borrows(Mutability),
+    /// It takes or reads the value, and the sequence goes on with its result.
     Replaces,
     Consumes,
 }
 
 impl Receiver {
-    pub fn of(method: &Function) -> Self {
-        match method.parameters.first().map(|receiver| &receiver.ty) {
-            Some(Type::Reference(mutability, _)) => Self::Borrows(*mutability),
-            Some(own) if *own == method.result => Self::Replaces,
-            _ => Self::Consumes,
+    /// `adcl-macros` has the same rule, for the replay under `cargo test`.
+    pub fn of(method: &Function, block: &Impl) -> Self {
+        let is_source = gives(method, &block.self_ty);
+        // The result must not borrow from the value that it replaces, or go into an `ensures`.
+        let contract = method.contract.as_ref();
+        let is_free =
+            !block.self_text.contains('\'') && contract.is_none_or(|own| own.ensures.is_none());
+        match borrow_of(method) {
+            Some(Mutability::Shared) if is_source && is_free => Self::Replaces,
+            Some(mutability) => Self::Borrows(mutability),
+            None if is_source => Self::Replaces,
+            None => Self::Consumes,
         }
     }
+}
+
+/// How a method borrows its value, if it does.
+pub fn borrow_of(method: &Function) -> Option<Mutability> {
+    match method.parameters.first()?.ty {
+        Type::Reference(mutability, _) if method.has_receiver => Some(mutability),
+        _ => None,
+    }
+}
+
+/// Whether the function returns `ty`, `Option<ty>` or `Result<ty, _>`.
+pub fn gives(function: &Function, ty: &Type) -> bool {
+    let wrapped = ["Option", "Result"]
+        .iter()
+        .find_map(|name| function.result.as_std(name)?.first());
+    function.result == *ty || wrapped == Some(ty)
 }

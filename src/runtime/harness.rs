@@ -92,34 +92,6 @@ pub fn claim<T>(value: T, holds: impl FnOnce(T) -> bool, text: &str) -> Option<T
     None
 }
 
-/// What a constructor may return.
-pub trait Yields<T> {
-    fn value(self) -> Built<T>;
-}
-
-/// The value from a constructor's call.
-pub fn constructed<T>(result: Option<impl Yields<T>>) -> Built<T> {
-    result.ok_or(Stop::Rejected)?.value()
-}
-
-impl<T> Yields<T> for T {
-    fn value(self) -> Built<T> {
-        Ok(self)
-    }
-}
-
-impl<T> Yields<T> for Option<T> {
-    fn value(self) -> Built<T> {
-        self.ok_or(Stop::Rejected)
-    }
-}
-
-impl<T, E> Yields<T> for Result<T, E> {
-    fn value(self) -> Built<T> {
-        self.map_err(|_| Stop::Rejected)
-    }
-}
-
 /// The value that a sequence of calls works on, until a method takes it.
 pub struct State<T>(pub Option<T>);
 

@@ -2,15 +2,15 @@
 
 mod build;
 mod harness;
+mod made;
 mod notation;
 mod records;
 mod serve;
 mod value;
 
 pub use build::{Build, Builder, Unbuildable};
-pub use harness::{
-    Built, Harness, State, Stop, Yields, claim, constructed, require, run_calls, run_on_large_stack,
-};
+pub use harness::{Built, Harness, State, Stop, claim, require, run_calls, run_on_large_stack};
+pub use made::{Made, NoValue, Yields};
 pub use notation::{NotationError, Reader};
 pub use records::{Elements, Holds, builder_code, hold, identifier, no_element, sequence};
 pub use serve::{REPORT_MARK, serve};

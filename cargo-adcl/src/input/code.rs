@@ -152,11 +152,7 @@ impl<'p> Script<'p> {
             call.function.site.callee,
             call.arguments.join(", ")
         );
-        let unwrap = match &call.function.result {
-            own if *own == block.self_ty => "",
-            optional if optional.as_std("Option").is_some() => ".unwrap()",
-            _ => ".ok().unwrap()",
-        };
+        let unwrap = self.unwrapping(call.function);
         let mut lines = Vec::from_iter(
             call.asserting(&made)
                 .map(|lines| format!("{{ {} }}", lines.join(" "))),
@@ -176,6 +172,15 @@ impl<'p> Script<'p> {
             lines.push(format!("assert!(invariant(&{VALUE}));"));
         }
         Ok([lines, self.lines].concat().join("\n"))
+    }
+
+    /// What takes the value out of the function's result.
+    fn unwrapping(&self, function: &Function) -> &'static str {
+        match &function.result {
+            own if *own == self.program[self.sequence.block].self_ty => "",
+            optional if optional.as_std("Option").is_some() => ".unwrap()",
+            _ => ".ok().unwrap()",
+        }
     }
 
     fn invariant(&self) -> Option<&'p (String, String)> {
@@ -222,7 +227,8 @@ impl<'p> Script<'p> {
 
     fn call(&mut self, call: &Call, indent: &str) -> Result<(), Mismatch> {
         let call = self.written(call)?;
-        let (function, receiver) = (call.function, Receiver::of(call.function));
+        let function = call.function;
+        let receiver = Receiver::of(function, &self.program[self.sequence.block]);
         // A trait may not be in scope, and generic arguments may not follow from the call.
         let expression =
             if function.site.callee.contains(" as ") || function.site.callee.ends_with('>') {
@@ -245,7 +251,10 @@ impl<'p> Script<'p> {
                 format!("{{ {} }}", lines.join(" ")),
                 matches!(receiver, Receiver::Borrows(_)),
             ),
-            (None, Receiver::Replaces) => (format!("{VALUE} = {expression};"), true),
+            (None, Receiver::Replaces) => {
+                let unwrap = self.unwrapping(function);
+                (format!("{VALUE} = {expression}{unwrap};"), true)
+            }
             (None, _) => (expression + ";", receiver != Receiver::Consumes),
         };
         self.changes_value |= keeps_value && receiver != Receiver::Borrows(Mutability::Shared);

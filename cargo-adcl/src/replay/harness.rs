@@ -4,7 +4,7 @@ use adcl::runtime::builder_code;
 use adcl_ir::{Function, Program, Span};
 
 use crate::input::{Scope, shares_a_name};
-use crate::item::{Item, Receiver, Sequence, Subject};
+use crate::item::{Item, Receiver, Sequence, Subject, borrow_of};
 
 /// The name under which generated code finds the runtime's crate.
 pub const RUNTIME: &str = "__adcl_runtime";
@@ -120,6 +120,12 @@ pub fn broken(option: &str, (_, body): &(String, String)) -> String {
 fn calls(program: &Program, sequence: &Sequence) -> String {
     let block = &program[sequence.block];
     let values = "&__adcl_call.arguments";
+    let made = |call| {
+        format!(
+            "__adcl::Made::<{}, _>::new({call}).value()",
+            block.self_text
+        )
+    };
     let mut constructors = String::new();
     for function in sequence.constructors.iter().map(|&id| &program[id]) {
         // `ensures` takes its result, so the value for the sequence is made a second time.
@@ -128,16 +134,16 @@ fn calls(program: &Program, sequence: &Sequence) -> String {
             .unwrap_or_default();
         let value = call(program, function, values, None, false);
         constructors += &format!(
-            "{:?} => {{ {claim}; __adcl::constructed({value}) }}\n",
-            function.header.name
+            "{:?} => {{ {claim}; {} }}\n",
+            function.header.name,
+            made(value)
         );
     }
     let mut methods = String::new();
     for function in sequence.methods.iter().map(|&id| &program[id]) {
-        let (store, receiver) = match Receiver::of(function) {
-            Receiver::Borrows(_) => ("", "__adcl_state.get()?"),
-            Receiver::Replaces => ("__adcl_state.0 =", "__adcl_state.take()?"),
-            Receiver::Consumes => ("", "__adcl_state.take()?"),
+        let receiver = match borrow_of(function) {
+            Some(_) => "__adcl_state.get()?",
+            None => "__adcl_state.take()?",
         };
         let is_claimed = ensured(function).is_some_and(|claim| shares_a_name("this", claim));
         let on_entry = if is_claimed {
@@ -146,8 +152,12 @@ fn calls(program: &Program, sequence: &Sequence) -> String {
             "&*__adcl_state.get()?"
         };
         let call = call(program, function, values, Some(receiver), true);
+        let statement = match Receiver::of(function, block) {
+            Receiver::Replaces => format!("__adcl_state.0 = {}.ok()", made(call)),
+            _ => call,
+        };
         methods += &format!(
-            "{:?} => {{ let this = {on_entry}; {store} {call}; __adcl::Built::Ok(()) }}\n",
+            "{:?} => {{ let this = {on_entry}; {statement}; __adcl::Built::Ok(()) }}\n",
             function.header.name
         );
     }

@@ -139,6 +139,27 @@ fn structs_and_call_sequences_are_replayed_too() {
 }
 
 #[test]
+fn a_sequence_goes_on_with_the_values_that_methods_return() {
+    let source = "
+        pub struct Depth(u8, bool);
+        #[adcl::check]
+        impl Depth {
+            pub fn new() -> Self { Depth(0, false) }
+            pub fn open(&self) -> Self { Depth(self.0, true) }
+            pub fn nest(self) -> Result<Self, ()> { if self.1 { Ok(Depth(self.0 + 1, false)) } else { Err(()) } }
+        }";
+    let sandbox = Sandbox::annotated("successors", source);
+    sandbox
+        .adcl(&[])
+        .with_status(1)
+        .printing("value = value.open();")
+        .printing("value = value.nest().ok().unwrap();");
+    test(&sandbox)
+        .printing("attempt to add with overflow")
+        .printing("0 passed; 1 failed");
+}
+
+#[test]
 fn a_build_without_overflow_checks_is_red_all_the_same() {
     let sandbox = Sandbox::annotated("unchecked", TRIANGULAR);
     sandbox.extend_manifest("[profile.dev.package.unchecked]\noverflow-checks = false\n");

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use adcl_ir::{Expr, FunctionId, LabelId, Mutability, Type};
+use adcl_ir::{Expr, FunctionId, Impl, LabelId, Mutability, Type};
 
 use super::flow::{Destination, Exit};
 use super::pattern::bindings;
@@ -12,7 +12,7 @@ use crate::encode::library::{Callee, Generics};
 use crate::encode::logic::Range;
 use crate::encode::value::{IntKind, Integer, Place, Value};
 use crate::encode::{Action, GapKind, Precision};
-use crate::item::{Sequence, Subject};
+use crate::item::{Receiver, Sequence, Subject, borrow_of};
 
 /// The loop that makes the calls. The functions' own labels are in frames of their own.
 const CALLS: LabelId = LabelId(0);
@@ -172,7 +172,7 @@ impl<'p> Interpreter<'p> {
         let place = self.temporary(value);
         let iteration = |this: &mut Self| {
             let ends = this.one_of(&sequence.methods, |this, method| {
-                let value = this.call_method(method, &place, &block.self_ty)?;
+                let value = this.call_method(method, &place, block)?;
                 check_invariant(this, value)
             })?;
             this.jump_from(
@@ -187,7 +187,7 @@ impl<'p> Interpreter<'p> {
         }
     }
 
-    /// The value of a constructor that returns `Self`, `Option<Self>` or `Result<Self, _>`.
+    /// The value of a function that returns `Self`, `Option<Self>` or `Result<Self, _>`.
     fn constructed(&mut self, result: Value) -> Flow<Value> {
         let (Value::Enum(wrapper), Some(name)) = (&result, self.model_name(&result)) else {
             return Ok(result);
@@ -202,22 +202,21 @@ impl<'p> Interpreter<'p> {
     }
 
     /// Calls a method of the value in `place`, and gives the value that the sequence goes on with.
-    fn call_method(&mut self, method: FunctionId, place: &Place, self_ty: &Type) -> Flow<Value> {
+    fn call_method(&mut self, method: FunctionId, place: &Place, block: &Impl) -> Flow<Value> {
         let function = &self.program[method];
-        if let Some(Type::Reference(mutability, _)) =
-            function.parameters.first().map(|receiver| &receiver.ty)
-        {
-            let receiver = self.borrow(place.clone(), *mutability)?;
-            self.call_from_outside(method, Some(receiver))?;
-        } else if function.has_receiver {
-            let receiver = self.load(place)?;
-            let result = self.call_from_outside(method, Some(receiver))?;
-            if self.type_of(&result) != *self_ty {
-                return Err(Stop::Diverged);
+        let receiver = match borrow_of(function) {
+            Some(mutability) => self.borrow(place.clone(), mutability)?,
+            None => self.load(place)?,
+        };
+        let result = self.call_from_outside(method, Some(receiver))?;
+        match Receiver::of(function, block) {
+            Receiver::Borrows(_) => {}
+            // To go on with a value that was only read is as good as to leave the call out.
+            Receiver::Replaces => {
+                let value = self.constructed(result)?;
+                self.store(place, value);
             }
-            self.store(place, result);
-        } else {
-            self.call_from_outside(method, None)?;
+            Receiver::Consumes => return Err(Stop::Diverged),
         }
         self.load(place)
     }

@@ -3,12 +3,13 @@
 use std::collections::HashSet;
 
 use adcl_ir::{
-    ExprKind, Function, FunctionId, ImplId, Owner, Span, TraitName, Type, Unsupported, Visibility,
+    AdtId, ExprKind, Function, FunctionId, Impl, ImplId, Mutability, Owner, Span, TraitName, Type,
+    Unsupported, Visibility,
 };
 
 use super::Finder;
 use crate::input::Scope;
-use crate::item::Sequence;
+use crate::item::{Receiver, Sequence, gives};
 
 impl Finder<'_> {
     pub(super) fn takes_part(&self, id: FunctionId, ty: &Type) -> bool {
@@ -49,7 +50,47 @@ impl Finder<'_> {
                 None => sequence.constructors.push(id),
             }
         }
+        let strays = functions
+            .iter()
+            .filter_map(|&id| self.stray_value(&self.program[id], &self.program[block]));
+        sequence.omitted.extend(strays);
         sequence
+    }
+
+    /// Why `function` can give its caller a value of the block's type that no sequence follows.
+    pub(super) fn stray_value(&self, function: &Function, block: &Impl) -> Option<Unsupported> {
+        let ty = &block.self_ty;
+        let is_followed = constructs(function, ty)
+            || (function.has_receiver && Receiver::of(function, block) == Receiver::Replaces);
+        let unfollowed = match is_followed {
+            true => function.result.as_std("Result").and_then(<[_]>::last),
+            false => Some(&function.result),
+        };
+        let changed = Type::Reference(Mutability::Mutable, ty.clone().into());
+        let mut parameters = function.parameters.iter();
+        let is_stray = unfollowed.is_some_and(|part| self.exposes(part, ty, &mut HashSet::new()))
+            || (!function.has_receiver && parameters.any(|parameter| parameter.ty == changed));
+        let reason = "calls on the value that this function gives";
+        (is_stray && function.header.visibility != Visibility::Private)
+            .then(|| cannot(function.header.span, reason))
+    }
+
+    /// Whether the owner of a `whole` can take a `part` out of it.
+    fn exposes(&self, whole: &Type, part: &Type, seen: &mut HashSet<AdtId>) -> bool {
+        let inner: Vec<&Type> = match whole {
+            _ if whole == part => return true,
+            Type::Tuple(parts) | Type::Foreign(_, parts) => parts.iter().collect(),
+            Type::Array(element, _) | Type::Slice(element) => vec![element],
+            Type::Adt(id, arguments) => {
+                let variants = self.program[*id].variants.iter();
+                let fields = variants.flat_map(|variant| &variant.fields);
+                let is_new = seen.insert(*id);
+                let open = fields.filter(|field| is_new && field.visibility != Visibility::Private);
+                open.map(|field| &field.ty).chain(arguments).collect()
+            }
+            _ => Vec::new(),
+        };
+        inner.into_iter().any(|ty| self.exposes(ty, part, seen))
     }
 
     /// Why `function` cannot be called, if its first `given` arguments are at hand.
@@ -106,12 +147,9 @@ pub fn cannot(span: Span, reason: &str) -> Unsupported {
 }
 
 pub fn constructs(function: &Function, ty: &Type) -> bool {
-    let wrapped = ["Option", "Result"]
-        .iter()
-        .find_map(|name| function.result.as_std(name)?.first());
-    !function.has_receiver && (function.result == *ty || wrapped == Some(ty))
+    !function.has_receiver && gives(function, ty)
 }
 
-pub fn is_drop(block: &adcl_ir::Impl) -> bool {
+pub fn is_drop(block: &Impl) -> bool {
     matches!(&block.of_trait, Some((TraitName::Foreign(name), _)) if name.is_std("Drop"))
 }

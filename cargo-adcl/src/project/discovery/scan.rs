@@ -79,8 +79,11 @@ impl Finder<'_> {
         let (mut functions, mut omitted) = (Vec::new(), Vec::new());
         for &(block, id) in members {
             let (block, function) = (&program[block], &program[id]);
-            if is_drop(block) || !self.takes_part(id, &block.self_ty) || !is_offered(function, adt)
-            {
+            if is_drop(block) || !is_offered(function, adt) {
+                continue;
+            }
+            if !self.takes_part(id, &block.self_ty) {
+                omitted.extend(self.stray_value(function, block));
                 continue;
             }
             let is_beside = block.module == program[first].module
@@ -89,7 +92,9 @@ impl Finder<'_> {
             let given = usize::from(function.has_receiver);
             let is_callable = is_beside && self.obstacle(function, given).is_none();
             // Such a method as `fmt` leads to no new value, and is listed as skipped by itself.
-            if !is_callable && only_reads(function) {
+            let only_reads = Receiver::of(function, block) == Receiver::Borrows(Mutability::Shared)
+                && self.stray_value(function, block).is_none();
+            if !is_callable && only_reads {
                 continue;
             }
             let span = function.header.span;
@@ -106,7 +111,7 @@ impl Finder<'_> {
                 .stand_ins
                 .as_ref()
                 .is_some_and(|own| !own.is_empty())
-                && !only_reads(function)
+                && !only_reads
             {
                 omitted.push(cannot(span, "a generic function"));
             }
@@ -124,8 +129,4 @@ fn is_offered(function: &Function, adt: &Adt) -> bool {
         Visibility::Restricted(_) => !adt.is_exported,
         Visibility::Private => false,
     }
-}
-
-fn only_reads(function: &Function) -> bool {
-    function.has_receiver && Receiver::of(function) == Receiver::Borrows(Mutability::Shared)
 }

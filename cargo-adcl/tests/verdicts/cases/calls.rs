@@ -133,3 +133,90 @@ impl std::fmt::Display for Ticks {
 fn delegated_formatting_safe(n: u32) -> String {
     Ticks(n).to_string()
 }
+
+pub struct FallibleBuilderFails(u8);
+
+#[adcl::check]
+impl FallibleBuilderFails {
+    pub fn new() -> Self {
+        Self(0)
+    }
+
+    pub fn nest(self, is_allowed: bool) -> Result<Self, ()> {
+        if is_allowed { Ok(Self(self.0 + 1)) } else { Err(()) }
+    }
+}
+
+pub struct SuccessorFails(u16);
+
+#[adcl::check]
+impl SuccessorFails {
+    pub fn new() -> Self {
+        Self(0)
+    }
+
+    pub fn next(&self) -> Option<Self> {
+        Some(Self(self.0 + 1))
+    }
+}
+
+pub struct HalvesUnknown(u8);
+
+#[adcl::check]
+impl HalvesUnknown {
+    pub fn new() -> Self {
+        Self(8)
+    }
+
+    pub fn split(&self) -> (Self, Self) {
+        (Self(self.0 / 2), Self(8 / self.0))
+    }
+}
+
+pub struct RetryUnknown(u8);
+
+#[adcl::check]
+impl RetryUnknown {
+    pub fn new() -> Self {
+        Self(0)
+    }
+
+    pub fn finish(self) -> Result<Self, Self> {
+        Err(Self(self.0 + 1))
+    }
+}
+
+pub struct BoxedUnknown(u8);
+
+#[adcl::check]
+impl BoxedUnknown {
+    pub fn new() -> Self {
+        Self(1)
+    }
+
+    pub fn boxed() -> Box<Self> {
+        Box::new(Self(0))
+    }
+
+    pub fn share(&self) -> u8 {
+        100 / self.0
+    }
+}
+
+pub struct ChainSafe(u8);
+
+#[adcl::check]
+impl ChainSafe {
+    pub fn new() -> Self {
+        Self(1)
+    }
+
+    pub fn grow(&mut self) -> &mut Self {
+        self.0 = self.0.saturating_add(1);
+        self
+    }
+
+    pub fn rounded(&self) -> Self {
+        Self(u8::MAX / self.0)
+    }
+}

@@ -1,0 +1,62 @@
+//! Searches and rewrites the user's code as plain tokens.
+
+use proc_macro2::{Group, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::{Generics, Type};
+
+/// Whether `code` has one of the `words`, other than as the start of a path like `self::LIMIT`.
+pub fn mentions(code: &impl ToTokens, words: &[&str]) -> bool {
+    let tokens: Vec<_> = code.to_token_stream().into_iter().collect();
+    tokens.iter().enumerate().any(|(at, token)| match token {
+        TokenTree::Group(group) => mentions(&group.stream(), words),
+        TokenTree::Ident(word) => {
+            words.iter().any(|wanted| word == wanted)
+                && !(word == "self" && starts_path(&tokens[at..]))
+        }
+        _ => false,
+    })
+}
+
+fn starts_path(tokens: &[TokenTree]) -> bool {
+    matches!(tokens, [_, TokenTree::Punct(first), TokenTree::Punct(second), ..] if first.as_char() == ':' && second.as_char() == ':')
+}
+
+/// `code` for use outside its item: without the item's lifetimes, and without `self` and `Self`.
+pub fn outside(
+    code: &(impl ToTokens + ?Sized),
+    generics: &Generics,
+    self_ty: Option<&Type>,
+) -> TokenStream {
+    let tokens: Vec<_> = code.to_token_stream().into_iter().collect();
+    let is_lifetime = |at: usize| {
+        at > 0 && matches!(&tokens[at - 1], TokenTree::Punct(tick) if tick.as_char() == '\'')
+    };
+    let translate = |(at, token): (usize, &TokenTree)| match (token, self_ty) {
+        (TokenTree::Group(group), _) => {
+            let mut inner = Group::new(
+                group.delimiter(),
+                outside(&group.stream(), generics, self_ty),
+            );
+            inner.set_span(group.span());
+            inner.into_token_stream()
+        }
+        (TokenTree::Ident(name), _)
+            if is_lifetime(at) && generics.lifetimes().any(|own| own.lifetime.ident == *name) =>
+        {
+            quote!(_)
+        }
+        (TokenTree::Ident(name), Some(ty)) if name == "Self" => {
+            let ty = outside(ty, generics, None);
+            if starts_path(&tokens[at..]) && ty.clone().into_iter().count() > 1 {
+                quote!(<#ty>)
+            } else {
+                ty
+            }
+        }
+        (TokenTree::Ident(name), Some(_)) if name == "self" && !starts_path(&tokens[at..]) => {
+            quote!(__adcl_self)
+        }
+        _ => token.to_token_stream(),
+    };
+    tokens.iter().enumerate().flat_map(translate).collect()
+}
