@@ -2,8 +2,11 @@
 
 use std::any::{Any, TypeId, type_name};
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::cmp::Ordering;
+use std::collections::{BTreeMap, VecDeque};
 use std::marker::PhantomData;
+use std::num::NonZero;
+use std::ops::Range;
 use std::time::Duration;
 
 use super::{Elements, Stop, Value};
@@ -149,6 +152,41 @@ impl Build for Duration {
             }
             _ => Err(value.mismatch("seconds and nanoseconds")),
         }
+    }
+}
+
+macro_rules! non_zeros {
+    ($($ty:ident)*) => {$(
+        impl Build for NonZero<$ty> {
+            fn build(value: &Value) -> Result<Self, Stop> {
+                Self::new($ty::build(value)?).ok_or_else(|| value.mismatch("a number above zero"))
+            }
+        }
+    )*};
+}
+
+non_zeros!(u8 u16 u32 u64 u128 usize);
+
+impl Build for Ordering {
+    fn build(value: &Value) -> Result<Self, Stop> {
+        match value.variant() {
+            "Less" => Ok(Self::Less),
+            "Equal" => Ok(Self::Equal),
+            "Greater" => Ok(Self::Greater),
+            _ => Err(value.mismatch("an `Ordering`")),
+        }
+    }
+}
+
+impl<T: Build> Build for Range<T> {
+    fn build(value: &Value) -> Result<Self, Stop> {
+        Ok(T::build(value.field("start")?)?..T::build(value.field("end")?)?)
+    }
+}
+
+impl<T: Build> Build for VecDeque<T> {
+    fn build(value: &Value) -> Result<Self, Stop> {
+        Vec::build(value).map(Self::from)
     }
 }
 

@@ -240,7 +240,8 @@ impl<'t> Reader<'t> {
     }
 
     fn record(&mut self) -> Read<Value> {
-        let mut path = self.name()?;
+        let root = if self.take("::") { "::" } else { "" };
+        let mut path = root.to_owned() + &self.name()?;
         while self.take("::") {
             path += "::";
             path += &self.name()?;

@@ -1,5 +1,7 @@
 //! Makes values that hold the user's structs and enums. That takes code which names their fields.
 
+use std::collections::VecDeque;
+
 use super::build::{append_with, collect};
 use super::{Stop, Value};
 
@@ -128,7 +130,7 @@ pub fn no_element<T>(value: &Value) -> Result<T, Stop> {
 }
 
 macro_rules! holders {
-    ($($holder:ty, $slice:ty, $vector:ty, $array:ty: $hold:expr;)*) => {$(
+    ($($holder:ty, $slice:ty, $vector:ty, $queue:ty, $array:ty: $hold:expr;)*) => {$(
         impl<T> Holds<T> for $holder {
             fn holding(value: T) -> Self {
                 $hold(Box::new(value))
@@ -137,6 +139,7 @@ macro_rules! holders {
 
         holders!(@elements [] $slice, |list: Vec<T>, _| Ok($hold(list.into_boxed_slice())));
         holders!(@elements [] $vector, |list, _| Ok($hold(Box::new(list))));
+        holders!(@elements [] $queue, |list, _| Ok($hold(Box::new(VecDeque::from(list)))));
         holders!(@elements [N] $array, |list, written| Ok($hold(Box::new(<[T; N]>::of(list, written)?))));
     )*};
     (@elements [$($length:ident)?] $ty:ty, $of:expr) => {
@@ -151,11 +154,12 @@ macro_rules! holders {
 }
 
 holders! {
-    &T, &[T], &Vec<T>, &[T; N]: Box::leak;
-    &mut T, &mut [T], &mut Vec<T>, &mut [T; N]: Box::leak;
-    Box<T>, Box<[T]>, Box<Vec<T>>, Box<[T; N]>: std::convert::identity;
+    &T, &[T], &Vec<T>, &VecDeque<T>, &[T; N]: Box::leak;
+    &mut T, &mut [T], &mut Vec<T>, &mut VecDeque<T>, &mut [T; N]: Box::leak;
+    Box<T>, Box<[T]>, Box<Vec<T>>, Box<VecDeque<T>>, Box<[T; N]>: std::convert::identity;
 }
 holders!(@elements [] Vec<T>, |list, _| Ok(list));
+holders!(@elements [] VecDeque<T>, |list, _| Ok(list.into()));
 holders!(@elements [N] [T; N], |list, written| list.try_into().map_err(|_| written.mismatch(&format!("{N} elements"))));
 
 impl<T> Holds<T> for T {

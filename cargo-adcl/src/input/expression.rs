@@ -37,11 +37,16 @@ impl Writer<'_> {
                     .map(|whole| (whole.as_secs(), whole.subsec_nanos()))?;
                 format!(
                     "::{}::time::Duration::new({}, {})",
-                    self.library(),
+                    self.scope.library(),
                     grouped(seconds),
                     grouped(nanoseconds)
                 )
             }
+            (Form::NonZero(int), Value::Variant(_, number)) => format!(
+                "::{}::num::NonZero::new({}).unwrap()",
+                self.scope.library(),
+                self.expression(&Type::Int(int), number.first()?)?
+            ),
             (Form::Bool, Value::Bool(truth)) => truth.to_string(),
             (Form::Char, Value::Char(character)) => format!("{character:?}"),
             (Form::Float(name), Value::Float(number)) if number.is_nan() => format!("{name}::NAN"),
@@ -69,6 +74,13 @@ impl Writer<'_> {
             }
             (Form::Sequence(element, Container::Array(_)), Value::Sequence(runs)) => {
                 inner.array(&element, &Run::tidy(runs))?
+            }
+            (Form::Sequence(element, Container::Queue), Value::Sequence(runs)) => {
+                let vector = inner.vector(&element, &Run::tidy(runs))?;
+                match self.has_std() {
+                    true => format!("::std::collections::VecDeque::from({vector})"),
+                    false => format!("{vector}.into()"),
+                }
             }
             (Form::Sequence(element, _), Value::Sequence(runs)) => {
                 inner.vector(&element, &Run::tidy(runs))?
@@ -201,7 +213,7 @@ impl Writer<'_> {
                 )
             }
             _ => {
-                let library = self.library();
+                let library = self.scope.library();
                 format!(
                     "::{library}::convert::TryInto::try_into({}).ok().unwrap()",
                     self.vector(element, runs)?
@@ -268,10 +280,6 @@ impl Writer<'_> {
         })
     }
 
-    fn library(self) -> &'static str {
-        if self.has_std() { "std" } else { "core" }
-    }
-
     fn has_std(self) -> bool {
         self.scope.function.site.has_std
     }
@@ -287,10 +295,16 @@ impl Writer<'_> {
             {
                 false
             }
+            _ if ty.as_std("Range").is_some() => false,
             (_, Some(Form::Reference(mutability, _))) => mutability == Mutability::Shared,
             (
                 _,
-                Some(Form::Boxed(_) | Form::Text | Form::Sequence(_, Container::Vector)) | None,
+                Some(
+                    Form::Boxed(_)
+                    | Form::Text
+                    | Form::Sequence(_, Container::Vector | Container::Queue),
+                )
+                | None,
             ) => false,
             (_, Some(form)) => parts_are_copy(&form),
         }

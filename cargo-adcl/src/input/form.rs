@@ -15,6 +15,8 @@ pub(super) enum Form {
     /// `str` or `String`.
     Text,
     Duration,
+    /// It has its number as its one field.
+    NonZero(IntType),
     Reference(Mutability, Type),
     Boxed(Type),
 }
@@ -23,6 +25,7 @@ pub(super) enum Form {
 pub(super) enum Container {
     Slice,
     Vector,
+    Queue,
     Array(u128),
 }
 
@@ -106,6 +109,21 @@ impl<'p> Scope<'p> {
                     ("String", []) => Form::Text,
                     ("Duration", []) => Form::Duration,
                     ("Vec", [element]) => Form::Sequence(element.clone(), Container::Vector),
+                    ("VecDeque", [element]) => Form::Sequence(element.clone(), Container::Queue),
+                    ("NonZero", &[Type::Int(int)]) if !int.is_signed() => Form::NonZero(int),
+                    ("Range", [end]) if name.0.contains("ops::") => Form::Variants(vec![Case {
+                        path: format!("::{}::ops::Range", self.library()),
+                        shape: Shape::Named,
+                        fields: ["start", "end"]
+                            .map(|name| (name.into(), end.clone()))
+                            .into(),
+                    }]),
+                    ("Ordering", []) if name.0.contains("cmp::") => {
+                        let path = |name| format!("::{}::cmp::Ordering::{name}", self.library());
+                        let cases =
+                            ["Less", "Equal", "Greater"].map(|name| case(&path(name), None));
+                        Form::Variants(cases.into())
+                    }
                     ("Box", [target]) => Form::Boxed(target.clone()),
                     ("Option", [value]) => {
                         Form::Variants(vec![case("None", None), case("Some", Some(value))])
@@ -118,6 +136,15 @@ impl<'p> Scope<'p> {
             }
             _ => return None,
         })
+    }
+
+    /// The crate that has the standard types.
+    pub(super) fn library(self) -> &'static str {
+        if self.function.site.has_std {
+            "std"
+        } else {
+            "core"
+        }
     }
 
     fn cases(self, adt: &Adt, arguments: &[Type]) -> Option<Vec<Case>> {

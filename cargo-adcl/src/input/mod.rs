@@ -47,7 +47,8 @@ pub enum Value {
     Float(f64),
     Tuple(Vec<Value>),
     /// A struct, or the variant at this position, with all its fields in order.
-    /// `None` and `Ok` are at 0, `Some` and `Err` at 1. A `Duration` has one field, its nanoseconds.
+    /// `None` and `Ok` are at 0, `Some` and `Err` at 1. A `Duration` has one field, its nanoseconds,
+    /// and a `NonZero` its number.
     Variant(usize, Vec<Value>),
     /// A slice, array or vector, or a string as its characters.
     Sequence(Vec<Run>),

@@ -162,6 +162,12 @@ impl Scope<'_> {
                         .into(),
                 )
             }
+            (Form::NonZero(int), Value::Variant(0, fields)) => match &fields[..] {
+                [number] if *number != Value::Int(Int::ZERO) => {
+                    self.write(&Type::Int(int), number)?
+                }
+                _ => return Err(mismatch()),
+            },
             (Form::Bool, &Value::Bool(truth)) => text::Value::Bool(truth),
             (Form::Char, &Value::Char(character)) => text::Value::Char(character),
             (Form::Float(_), &Value::Float(number)) => text::Value::Float(number),
@@ -212,6 +218,7 @@ impl Scope<'_> {
                 let duration: Duration = text::Build::build(value).map_err(|_| mismatch())?;
                 Value::Variant(0, vec![Value::Int(duration.as_nanos().into())])
             }
+            (Form::NonZero(int), _) => Value::Variant(0, vec![self.read(&Type::Int(int), value)?]),
             (Form::Float(_), _) => Value::Float(text::Build::build(value).map_err(|_| mismatch())?),
             (
                 _,

@@ -139,6 +139,30 @@ fn structs_and_call_sequences_are_replayed_too() {
 }
 
 #[test]
+fn standard_types_are_inputs_alone_and_in_structs() {
+    let source = "
+        use std::{cmp::Ordering, collections::VecDeque, num::NonZeroU8, ops::Range};
+        #[adcl::check]
+        pub fn plain(queue: &VecDeque<u8>, part: Range<usize>, by: NonZeroU8, order: Ordering) {
+            assert!(queue.len() < 99 || part.len() != 7 || 255 / by.get() != 51 || order.is_le());
+        }
+        pub struct Job(pub VecDeque<Range<u8>>, pub Option<NonZeroU8>, pub Ordering);
+        #[adcl::check]
+        pub fn held(job: &Job) {
+            assert!(job.0.len() < 99 || job.0[9].end != 7 || job.1.is_none() || job.2.is_le());
+        }";
+    let sandbox = Sandbox::annotated("standard", source);
+    sandbox.adcl(&[]).with_status(1);
+    test(&sandbox).printing("0 passed; 2 failed");
+    sandbox.adcl(&["emit-tests", "--write"]).with_status(0);
+    test(&sandbox).printing("0 passed; 4 failed");
+
+    sandbox.edit("queue.len() < 99", "true");
+    sandbox.edit("job.0.len() < 99", "true");
+    test(&sandbox).printing("4 passed; 0 failed");
+}
+
+#[test]
 fn a_sequence_goes_on_with_the_values_that_methods_return() {
     let source = "
         pub struct Depth(u8, bool);

@@ -42,6 +42,13 @@ impl Interpreter<'_> {
     }
 
     fn fresh_in(&mut self, name: &str, ty: &Type, around: &Surroundings) -> Value {
+        if let Some(&[Type::Int(int)]) = ty.as_std("NonZero")
+            && !int.is_signed()
+        {
+            let (kind, range) = (IntKind::Machine(int), Range::new(1, int.max()));
+            let number = self.symbols.integer(name, &self.state.path, kind, range);
+            return self.model_value("NonZero", vec![number.into()]);
+        }
         let mut integer = |kind: IntKind| {
             self.symbols
                 .integer(name, &self.state.path, kind, kind.range())

@@ -80,6 +80,10 @@ impl Interpreter<'_> {
                 let (a, b) = (self.coerce(a, &ty)?, self.coerce(b, &ty)?);
                 self.binary(op, a, b)
             }
+            // The model of an integer's operator would come back here.
+            (Value::Int(_), Value::Opaque(_)) if self.frame.is_model && !is_comparison(op) => {
+                self.opaque_call(method(op).1, &[a, b], &unknown_type())
+            }
             _ if is_comparison(op) => {
                 let (of_trait, name) = method(op);
                 let (a, b) = match self.frame.is_model {

@@ -4,6 +4,7 @@
 //! keeps multiplying: no integer can do that for long, and the solver has no closed form for it.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use adcl_core::Int;
 use adcl_ir::LabelId;
@@ -11,7 +12,7 @@ use adcl_ir::LabelId;
 use super::flow::Destination;
 use super::loops::Iteration;
 use super::{Flow, Interpreter};
-use crate::encode::value::{Integer, Slot, Value};
+use crate::encode::value::{Contents, Integer, Slot, Value};
 use crate::encode::{Action, Precision};
 
 /// The most iterations that are unrolled.
@@ -52,6 +53,7 @@ impl<'p> Interpreter<'p> {
         let mut changing: Vec<Slot> = Vec::new();
         for done in 0.. {
             let (since, before) = (self.jumps.len(), self.integers());
+            let (reads, sequences) = (self.symbols.reads.len(), self.sequences());
             let again = self.round(label, iteration)?;
             if again.is_empty() {
                 break;
@@ -75,6 +77,10 @@ impl<'p> Interpreter<'p> {
                 both(slot).is_some_and(|(old, new)| halves(old, new) || multiplies(old, new))
             };
             changing = before.keys().copied().filter(is_geometric).collect();
+            // Each read would have to look through all earlier writes, as in the sifting of a heap.
+            if self.symbols.reads.len() > reads && self.sequences() != sequences {
+                changing.clear();
+            }
             let limit = match (!changing.is_empty(), may_end) {
                 (false, true) => 0,
                 _ if self.state.path.region() != region => MOST_NESTED_ITERATIONS,
@@ -91,6 +97,19 @@ impl<'p> Interpreter<'p> {
             }
         }
         Ok(Unrolled::All)
+    }
+
+    fn sequences(&self) -> Vec<Rc<Contents>> {
+        let mut found = Vec::new();
+        for value in self.state.slots.values() {
+            value.contains(&mut |part| {
+                if let Value::Sequence(sequence) = part {
+                    found.push(sequence.contents.clone());
+                }
+                false
+            });
+        }
+        found
     }
 
     /// The variables that are integers, with what the path knows of them.

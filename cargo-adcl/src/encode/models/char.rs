@@ -62,7 +62,25 @@ impl char {
     }
     fn len_utf8(self) -> usize { if self < 0x80 { 1 } else if self < 0x800 { 2 } else if self < 0x10000 { 3 } else { 4 } }
     fn len_utf16(self) -> usize { if self < 0x10000 { 1 } else { 2 } }
+    fn to_lowercase(self) -> _ { self.adcl_case(self.to_ascii_lowercase()) }
+    fn to_uppercase(self) -> _ { self.adcl_case(self.to_ascii_uppercase()) }
+    fn adcl_case(self, in_ascii: char) -> _ {
+        if self < 128 { Case { first: in_ascii, left: 1usize } } else { Case { first: any::<char>(), left: any_between(1usize, 3usize) } }
+    }
     fn to_string(&self) -> String { let mut text = String::new(); text.push(*self); text }
+}
+
+// The characters of another case.
+#[derive(Debug, Display)]
+struct Case { first: char, left: usize }
+
+impl Iterator for Case {
+    fn adcl_step(&mut self) -> _ {
+        if self.left == 0 { return Finished; }
+        self.left -= 1;
+        Yielded(mem_replace(&mut self.first, any::<char>()))
+    }
+    fn len(&self) -> usize { self.left }
 }
 
 fn char_from_u32(code: u32) -> _ { char::from_u32(code) }

@@ -42,17 +42,26 @@ impl Needle for char {
     fn adcl_rfind(&mut self, text: _) -> _ { self.to_string().adcl_rfind(text) }
 }
 
-// In UTF-8, text that is not empty can match only at a boundary.
+// In UTF-8, text that is not empty can match only between boundaries.
+fn matched(text: _, start: usize, count: usize) -> _ {
+    assume(!is_suspect(text, start, false) & !is_suspect(text, moved(start, count), false));
+    (start, count)
+}
+
 impl Needle for str {
-    fn adcl_prefix(&mut self, text: _) -> _ { text.as_bytes().starts_with(self.as_bytes()).then_some(len(self)) }
-    fn adcl_suffix(&mut self, text: _) -> _ { text.as_bytes().ends_with(self.as_bytes()).then_some(len(self)) }
+    fn adcl_prefix(&mut self, text: _) -> _ {
+        text.as_bytes().starts_with(self.as_bytes()).then(|| matched(text, 0usize, len(self)).1)
+    }
+    fn adcl_suffix(&mut self, text: _) -> _ {
+        text.as_bytes().ends_with(self.as_bytes()).then(|| matched(text, len(text) - len(self), len(self)).1)
+    }
     fn adcl_find(&mut self, text: _) -> _ {
         let last = len(text).checked_sub(len(self))?;
-        Some(((0usize..=last).find(|start| equal(part(text, *start, len(self)), &*self))?, len(self)))
+        Some(matched(text, (0usize..=last).find(|start| equal(part(text, *start, len(self)), &*self))?, len(self)))
     }
     fn adcl_rfind(&mut self, text: _) -> _ {
         let last = len(text).checked_sub(len(self))?;
-        Some(((0usize..=last).rfind(|start| equal(part(text, *start, len(self)), &*self))?, len(self)))
+        Some(matched(text, (0usize..=last).rfind(|start| equal(part(text, *start, len(self)), &*self))?, len(self)))
     }
 }
 
@@ -122,6 +131,15 @@ impl str {
     fn split(&self, needle: _) -> _ { splitting(self, needle, None, false) }
     fn splitn(&self, count: usize, needle: _) -> _ { splitting(self, needle, Some(count), false) }
     fn split_terminator(&self, needle: _) -> _ { splitting(self, needle, None, true) }
+    fn split_inclusive(&self, mut needle: _) -> _ {
+        if needle.adcl_prefix("").is_some() { return unmodelled::<_>(); }
+        let mut rest = self;
+        iter_from_fn(move || {
+            if len(rest) == 0 { return None; }
+            let end = match needle.adcl_find(rest) { Some((start, count)) => narrow::<usize>(sum_of(start, count)), None => len(rest) };
+            Some(head(mem_replace(&mut rest, tail(rest, end)), end))
+        })
+    }
     fn matches(&self, needle: _) -> _ { self.match_indices(needle).map(|found| found.1) }
     fn match_indices(&self, mut needle: _) -> _ {
         if needle.adcl_prefix("").is_some() { return unmodelled::<_>(); }

@@ -33,6 +33,14 @@ fn split_in(s: _, middle: _) -> _ { bounds_in(s, ..middle)?; Some((head(s, middl
 fn split_first_in(s: _) -> _ { Some((get_in(s, 0usize)?, tail(s, 1))) }
 fn split_last_in(s: _) -> _ { Some((last_in(s)?, head(s, len(s) - 1))) }
 fn any_element(s: _) -> _ { let i = any::<usize>(); assume(i < len(s)); at(s, i) }
+
+fn next_piece(rest: _, test: _) -> _ {
+    let slice = rest.take()?;
+    let Some(end) = slice.iter().position(test) else { return Some(slice) };
+    *rest = Some(tail(slice, moved(end, 1)));
+    Some(head(slice, end))
+}
+
 fn as_array(s: _) -> _ { recast::<[_; _]>(s) }
 
 // An opaque call, unless cloning the elements runs none of the user's code.
@@ -87,11 +95,21 @@ impl<T> [T] {
     }
     fn split(&self, mut test: _) -> _ {
         let mut rest = Some(self);
+        iter_from_fn(move || next_piece(&mut rest, &mut test))
+    }
+    fn splitn(&self, mut count: usize, mut test: _) -> _ {
+        let mut rest = Some(self);
         iter_from_fn(move || {
-            let slice = rest.take()?;
-            let Some(end) = slice.iter().position(&mut test) else { return Some(slice) };
-            rest = Some(tail(slice, moved(end, 1)));
-            Some(head(slice, end))
+            count = count.checked_sub(1)?;
+            if count == 0 { rest.take() } else { next_piece(&mut rest, &mut test) }
+        })
+    }
+    fn chunk_by(&self, mut belongs: _) -> _ {
+        let mut rest = self;
+        iter_from_fn(move || {
+            if len(rest) == 0 { return None; }
+            let end = (1usize..len(rest)).find(|i| !belongs(at(rest, *i - 1), at(rest, *i))).unwrap_or(len(rest));
+            Some(head(mem_replace(&mut rest, tail(rest, end)), end))
         })
     }
 
@@ -130,6 +148,14 @@ impl<T> [T] {
     fn concat<C>(&self) -> C {
         let mut all = default_value::<C>();
         for piece in self { append(&mut all, &cloned_elements(piece)); }
+        all
+    }
+    fn join<C>(&self, separator: _) -> C {
+        let mut all = default_value::<C>();
+        for (i, piece) in self.iter().enumerate() {
+            if i > 0 { append(&mut all, &cloned_elements(separator)); }
+            append(&mut all, &cloned_elements(piece));
+        }
         all
     }
     fn repeat(&self, times: usize) -> _ { allocate::<T>(product_of(len(self), times)); repeated(self.to_vec(), times) }

@@ -97,6 +97,12 @@ impl str {
     fn char_indices(&self) -> _ { CharIndices { text: self, index: 0usize, end: len(self) } }
     fn chars(&self) -> _ { Chars { indices: self.char_indices() } }
     fn is_char_boundary(&self, index: usize) -> bool { is_boundary(self, index) }
+    fn floor_char_boundary(&self, index: usize) -> usize {
+        let mut index = smaller(index, len(self));
+        for _ in 0usize..3 { if !is_boundary(self, index) { index -= 1; } }
+        assume(is_boundary(self, index));
+        index
+    }
     fn get(&self, range: _) -> _ { get_in(self, range) }
     fn split_at(&self, middle: usize) -> _ { (&self[..middle], tail(self, middle)) }
     fn split_at_checked(&self, middle: usize) -> _ { split_in(self, middle) }

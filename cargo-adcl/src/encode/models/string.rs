@@ -32,6 +32,8 @@ impl String {
     }
     fn split_off(&mut self, middle: usize) -> Self { let rest = recast::<String>(self[middle..]); set_len(self, middle); rest }
     fn replace_range(&mut self, range: _, text: &str) { let (start, count) = checked_bounds(&**self, range); replace_part(self, start, count, text); }
+    fn drain(&mut self, range: _) -> _ { let drained = recast::<String>(self[range]); self.replace_range(range, ""); (&drained).chars() }
+    fn retain(&mut self, mut test: _) { for character in self.drain(..) { if test(character) { self.push(character); } } }
     fn capacity(&self) -> usize { any_between(len(self), usize::MAX) }
     fn adcl_append(&mut self, item: _) { if has_type::<char>(item) { self.push(item) } else if has_type::<&char>(item) { self.push(*item) } else { append(self, &item) } }
     fn adcl_expect(&self, items: _) { allocate::<u8>(items.adcl_least()); }

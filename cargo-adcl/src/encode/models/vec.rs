@@ -77,6 +77,7 @@ impl<T> Vec<T> {
         iterate(&drained, true)
     }
     fn retain(&mut self, mut test: _) { for x in self.drain(..) { if test(&x) { self.push(x); } } }
+    fn retain_mut(&mut self, mut test: _) { for mut x in self.drain(..) { if test(&mut x) { self.push(x); } } }
     fn dedup(&mut self) { for x in self.drain(..) { if !last_in(&*self).is_some_and(|last| x == last) { self.push(x); } } }
     fn into_boxed_slice(self) -> _ { Box(recast::<[_]>(self)) }
 }

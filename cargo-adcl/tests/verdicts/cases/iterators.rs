@@ -113,3 +113,14 @@ fn forgotten_drain_unknown(n: u32) {
     std::mem::forget(list.drain(..1));
     assert!(list.len() == 2 || n != KEY);
 }
+
+#[adcl::check]
+fn capitalised_safe(word: &str) -> Option<String> {
+    let mut letters = word.chars();
+    Some(letters.next()?.to_uppercase().chain(letters).collect())
+}
+
+#[adcl::check]
+fn adaptor_over_an_iterator_without_a_model_unknown(letter: char) -> String {
+    letter.escape_debug().chain(['!']).collect()
+}

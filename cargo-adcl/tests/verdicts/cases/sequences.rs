@@ -180,3 +180,24 @@ fn sort_that_counts_its_calls_unknown(mut values: [u8; 3]) {
         value
     });
 }
+
+#[adcl::check]
+fn sift_up_safe(heap: &mut Vec<u32>, value: u32) {
+    heap.push(value);
+    let mut child = heap.len() - 1;
+    while child > 0 && heap[(child - 1) / 2] < heap[child] {
+        heap.swap((child - 1) / 2, child);
+        child = (child - 1) / 2;
+    }
+}
+
+#[adcl::check]
+fn value_after_its_key_safe(line: &str) -> Option<&str> {
+    let end = line.find('=')?;
+    Some(&line[end + 1..]).filter(|_| !line[..end].trim_end().is_empty())
+}
+
+#[adcl::check]
+fn byte_after_a_wide_match_fails(line: &str) -> Option<&str> {
+    Some(&line[line.find('→')? + 1..])
+}

@@ -187,6 +187,11 @@ fn texts() -> Vec<Model> {
         |s: Text, n: usize| { let mut t = s.to_owned(); t.replace_range(..n, "ab"); (t.split_off(3).into_bytes(), t.into_bytes()) };
         |s: Text| (s.lines().collect::<Vec<_>>(), s.split_whitespace().collect::<Vec<_>>(), s.split_ascii_whitespace().count());
         |s: Text, c: char| { let mut t = String::from(s); t.push(c); t.push_str(s); t += "!"; (t.pop(), t.pop(), t.into_bytes()) };
+        |s: Text, n: usize| { let mut t = s.to_owned(); let u: String = t.drain(..n).rev().collect(); (t.into_bytes(), u.into_bytes()) };
+        |s: Text, n: usize| { let mut t = s.to_owned(); t.retain(|c| c != ','); (t.into_bytes(), s.floor_char_boundary(n)) };
+        |s: Text| (s.split_inclusive(',').map(str::len).collect::<Vec<_>>(), [s, "a", s].join(", ").into_bytes());
+        |v: Bytes, n: usize| (v.splitn(n, |x| *x < 2).map(|s| s.len()).collect::<Vec<_>>(), v.chunk_by(|a, b| a <= b).map(|s| s.len()).collect::<Vec<_>>());
+        |v: Bytes| { v.retain_mut(|x| { *x /= 2; *x > 0 }); v };
         |s: Text, n: usize| { let mut t = s.to_owned(); t.insert(n, 'é'); t.into_bytes() };
         |s: Text, n: usize| { let mut t = s.to_string(); (t.remove(n), t.into_bytes()) };
         |s: Text, n: usize| { let mut t: String = s.chars().rev().collect(); t.truncate(n); t.into_bytes() };
@@ -198,6 +203,7 @@ fn approximations() -> Vec<Model> {
         |a: i32| a.isqrt();
         |a: u8, b: u32| a.wrapping_pow(b);
         |c: char| (c.is_alphabetic(), c.is_alphanumeric(), c.is_numeric(), c.is_lowercase(), c.is_uppercase());
+        |c: char| (c.to_uppercase().next(), c.to_lowercase().count());
         |v: Bytes| { v.sort(); v };
         |v: Bytes| { v.sort_by(|a, b| b.cmp(a)); v.sort_unstable_by_key(|x| 100 / x); v };
         |v: Bytes| (v.repeat(2), std::str::from_utf8(&v).is_ok());
