@@ -114,8 +114,12 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn coerce(&mut self, value: Value, ty: &Type) -> Flow<Value> {
-        self.has_trait_objects |=
-            ty.contains(&|part| matches!(part, Type::Unknown(text) if text.contains("dyn ")));
+        if ty.contains(&|part| matches!(part, Type::Unknown(text) if text.contains("dyn "))) {
+            let own = self.type_of(&value);
+            if !self.erased.contains(&own) {
+                self.erased.push(own);
+            }
+        }
         match (value, ty) {
             (value, Type::Unknown(_) | Type::Never) => Ok(value),
             (Value::Opaque(own), _) => Ok(self.reveal(&own, ty)),

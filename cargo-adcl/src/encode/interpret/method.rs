@@ -26,11 +26,15 @@ impl<'p> Interpreter<'p> {
         let Some(mut callee) = self.select(&lookup, &unknown_type(), &[], &values, result) else {
             return self.opaque_call(&method.name, &values, result);
         };
-        if self.has_trait_objects
-            && callee
-                .block
-                .is_some_and(|block| self.library.is_for_pointer(block))
-        {
+        let pointee = callee
+            .block
+            .and_then(|block| self.library.pointee_of(block));
+        let is_erased = |pointee| {
+            self.erased
+                .iter()
+                .any(|ty| ty.contains(&|part| self.library.agree(pointee, part)))
+        };
+        if pointee.is_some_and(is_erased) {
             self.lose("a call that may be on a trait object or on a pointer");
         }
         let written: Vec<Type> = method.arguments.iter().map(|ty| self.resolve(ty)).collect();

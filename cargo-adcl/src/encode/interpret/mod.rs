@@ -85,8 +85,8 @@ struct Interpreter<'p> {
     reassigned: FxHashSet<Slot>,
     /// How often the workspace's `index_mut` or `deref_mut` has been called.
     mutable_overloads: u64,
-    /// Whether any value so far may have become a trait object.
-    has_trait_objects: bool,
+    /// The types of the values of which a part may have become a trait object.
+    erased: Vec<Type>,
     steps: u64,
     deadline: Option<Instant>,
     panics: Vec<PanicSite>,
@@ -161,7 +161,7 @@ pub fn encode(
         input_lengths: Vec::new(),
         reassigned: FxHashSet::default(),
         mutable_overloads: 0,
-        has_trait_objects: false,
+        erased: Vec::new(),
         steps: 0,
         deadline,
         panics: Vec::new(),

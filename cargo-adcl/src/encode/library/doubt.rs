@@ -69,9 +69,9 @@ impl Library {
         !self.is_model(block.span) && !arguments.all(is_shown)
     }
 
-    /// Whether the block gives a trait of the workspace to a pointer to one certain type. A pointer
+    /// The one certain type to whose pointers the block gives a trait of the workspace. A pointer
     /// to a trait object has the same value, but not this impl.
-    pub fn is_for_pointer(&self, block: ImplId) -> bool {
+    pub fn pointee_of(&self, block: ImplId) -> Option<&Type> {
         let block = &self.program[block];
         let owned = ["Box", "Rc", "Arc"]
             .iter()
@@ -80,8 +80,8 @@ impl Library {
             Type::Reference(_, target) => Some(&**target),
             _ => owned,
         };
-        matches!(block.of_trait, Some((TraitName::Local(_), _)))
-            && target.is_some_and(|target| !matches!(target, Type::Parameter(_) | Type::Unknown(_)))
+        let is_own = matches!(block.of_trait, Some((TraitName::Local(_), _)));
+        target.filter(|target| is_own && !matches!(target, Type::Parameter(_) | Type::Unknown(_)))
     }
 
     /// Bounds are not kept. So where the workspace has a blanket impl among others, rustc may have

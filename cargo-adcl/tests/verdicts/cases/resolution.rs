@@ -196,6 +196,30 @@ fn boxed_trait_object_unknown(n: u32) {
     assert_ne!(object.weight(), KEY);
 }
 
+impl<T> Weight for Option<T> {
+    fn weight(&self) -> u32 {
+        u32::from(self.is_some())
+    }
+}
+
+impl<T> Weight for Box<Option<T>> {
+    fn weight(&self) -> u32 {
+        0
+    }
+}
+
+#[adcl::check]
+fn boxed_trait_object_of_a_generic_type_fails(n: u32) {
+    let object: Box<dyn Weight> = Box::new(Some(n));
+    assert!(object.weight() == 0 || n != KEY);
+}
+
+#[adcl::check]
+fn box_beside_a_trait_object_of_another_type_safe(n: u32) {
+    let object: &dyn Weight = &Some(n);
+    assert!(Box::new(Square(n)).weight() < object.weight());
+}
+
 impl std::ops::Mul<Square> for u32 {
     type Output = u32;
 
