@@ -153,7 +153,7 @@ impl<T> [T] {
     fn join<C>(&self, separator: _) -> C {
         let mut all = default_value::<C>();
         for (i, piece) in self.iter().enumerate() {
-            if i > 0 { append(&mut all, &cloned_elements(separator)); }
+            if i > 0 { all.adcl_separate(separator); }
             append(&mut all, &cloned_elements(piece));
         }
         all

@@ -36,6 +36,7 @@ impl String {
     fn retain(&mut self, mut test: _) { for character in self.drain(..) { if test(character) { self.push(character); } } }
     fn capacity(&self) -> usize { any_between(len(self), usize::MAX) }
     fn adcl_append(&mut self, item: _) { if has_type::<char>(item) { self.push(item) } else if has_type::<&char>(item) { self.push(*item) } else { append(self, &item) } }
+    fn adcl_separate(&mut self, separator: &str) { self.push_str(separator); }
     fn adcl_expect(&self, items: _) { allocate::<u8>(items.adcl_least()); }
     fn extend(&mut self, items: _) {
         let items = items.into_iter();

@@ -46,6 +46,10 @@ impl<T> Vec<T> {
     fn adcl_append(&mut self, value: _) { self.push(value); }
     // Makes room for all that an iterator promises. No element has 2³¹ bytes.
     fn adcl_expect(&self, items: _) { let count = items.adcl_least(); if count > u32::MAX { allocate::<T>(count); } }
+    // What `join` puts between two pieces is one element, or a slice of them.
+    fn adcl_separate(&mut self, separator: _) {
+        if has_type::<&T>(separator) { self.push(duplicate(separator)) } else { self.extend_from_slice(separator) }
+    }
     fn pop(&mut self) -> _ { let last = *last_in(&*self)?; set_len(self, len(self) - 1); Some(last) }
     fn clear(&mut self) { set_len(self, 0); }
     fn truncate(&mut self, count: usize) { set_len(self, smaller(count, len(self))); }

@@ -191,6 +191,7 @@ fn texts() -> Vec<Model> {
         |s: Text, n: usize| { let mut t = s.to_owned(); t.retain(|c| c != ','); (t.into_bytes(), s.floor_char_boundary(n)) };
         |s: Text| (s.split_inclusive(',').map(str::len).collect::<Vec<_>>(), [s, "a", s].join(", ").into_bytes());
         |v: Bytes, n: usize| (v.splitn(n, |x| *x < 2).map(|s| s.len()).collect::<Vec<_>>(), v.chunk_by(|a, b| a <= b).map(|s| s.len()).collect::<Vec<_>>());
+        |v: Bytes, w: Bytes| ([v.clone(), w.clone()].join(&0), [v.clone(), v.clone()].join(&w[..]), [vec![v.clone()], vec![v]].join(&w).len());
         |v: Bytes| { v.retain_mut(|x| { *x /= 2; *x > 0 }); v };
         |s: Text, n: usize| { let mut t = s.to_owned(); t.insert(n, 'é'); t.into_bytes() };
         |s: Text, n: usize| { let mut t = s.to_string(); (t.remove(n), t.into_bytes()) };
