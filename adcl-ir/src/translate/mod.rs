@@ -39,14 +39,15 @@ pub(crate) fn translate(
     rustc: Option<(&Answers, &TypeNames)>,
 ) -> TokenStream {
     let (mut file, first_function) = (expanded.file.clone(), program.functions.len());
-    let may_deref = program.adts.iter().any(|adt| adt.has_deref)
-        || identifiers(&file).iter().any(|word| word == "Deref");
+    let may_deref = rustc.is_some()
+        && (program.adts.iter().any(|adt| adt.has_deref)
+            || identifiers(&file).iter().any(|word| word == "Deref"));
     let mut translator = Translator {
         program,
         sources: &expanded.sources,
         options,
         has_std: expanded.has_std,
-        may_deref: may_deref && rustc.is_some(),
+        may_deref,
         imports: Imports::of(&file, options),
         rustc,
         questions: 0,

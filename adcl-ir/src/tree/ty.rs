@@ -88,6 +88,14 @@ impl Type {
             }
     }
 
+    /// The type that is left once all outer references are followed.
+    pub fn behind_references(&self) -> &Type {
+        match self {
+            Type::Reference(_, target) => target.behind_references(),
+            _ => self,
+        }
+    }
+
     /// The generic arguments, if this is the standard library's type called `name`.
     pub fn as_std(&self, name: &str) -> Option<&[Type]> {
         match self {

@@ -46,9 +46,10 @@ impl<'p> Interpreter<'p> {
         arguments: &[Value],
         result: &Type,
     ) -> Option<Callee> {
-        let item = self
-            .consumed_item(lookup, arguments)
-            .filter(|_| trait_arguments.is_empty());
+        let item = match trait_arguments {
+            [] => self.consumed_item(lookup, arguments),
+            _ => None,
+        };
         let trait_arguments = item.as_ref().map_or(trait_arguments, std::slice::from_ref);
         let arguments: Vec<Type> = arguments
             .iter()
@@ -194,8 +195,5 @@ pub fn free(function: FunctionId) -> Callee {
 }
 
 pub fn is_unknown_behind_references(ty: &Type) -> bool {
-    match ty {
-        Type::Reference(_, target) => is_unknown_behind_references(target),
-        _ => matches!(ty, Type::Unknown(_)),
-    }
+    matches!(ty.behind_references(), Type::Unknown(_))
 }

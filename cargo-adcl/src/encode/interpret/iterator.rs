@@ -27,9 +27,9 @@ impl Interpreter<'_> {
         // The defaults of `adcl_step` and `next` call each other, and such a type has neither.
         if is_step
             && matches!(function.owner, Owner::Trait(_))
-            && arguments
-                .iter()
-                .any(|iterator| !matches!(self.type_behind_references(iterator), Type::Adt(..)))
+            && arguments.iter().any(|iterator| {
+                !matches!(self.type_of(iterator).behind_references(), Type::Adt(..))
+            })
         {
             return self.opaque_call("adcl_step", &arguments, result);
         }
@@ -98,20 +98,12 @@ impl Interpreter<'_> {
         }
     }
 
-    fn type_behind_references(&self, value: &Value) -> Type {
-        let mut ty = self.type_of(value);
-        while let Type::Reference(_, target) = ty {
-            ty = *target;
-        }
-        ty
-    }
-
     /// The lower end of the iterator's `size_hint`, if the workspace has written that.
     pub(super) fn ask_size(&mut self, iterator: Option<&Value>) -> Flow<Option<Value>> {
         let Some(iterator) = iterator else {
             return Ok(None);
         };
-        let ty = self.type_behind_references(iterator);
+        let ty = self.type_of(iterator).behind_references().clone();
         let lookup = Lookup::of_trait("Iterator", "size_hint");
         if !matches!(ty, Type::Adt(..)) || !self.library.is_customised(&lookup, &ty) {
             return Ok(None);

@@ -78,7 +78,10 @@ impl<'p> Interpreter<'p> {
             };
             changing = before.keys().copied().filter(is_geometric).collect();
             // Each read would have to look through all earlier writes, as in the sifting of a heap.
-            if self.symbols.reads.len() > reads && self.sequences() != sequences {
+            if !changing.is_empty()
+                && self.symbols.reads.len() > reads
+                && self.sequences() != sequences
+            {
                 changing.clear();
             }
             let limit = match (!changing.is_empty(), may_end) {
