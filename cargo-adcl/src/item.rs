@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
-use adcl_ir::{Function, FunctionId, Impl, ImplId, Mutability, Program, Span, Type, Unsupported};
+use adcl_source::{
+    Function, FunctionId, Impl, ImplId, Mutability, Program, Span, Type, Unsupported,
+};
 
 /// One thing that gets a verdict.
 #[derive(Clone, Debug)]

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use adcl_ir::{Expr, ExprKind, Function, PatternKind, Program, Statement};
+use adcl_source::{Expr, ExprKind, Function, PatternKind, Program, Statement};
 
 use crate::finding::{Finding, Rank};
 use crate::item::{Item, Subject};

@@ -11,7 +11,7 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use std::time::Duration;
 
 use adcl::testing::{self, DEFAULT_LIMIT, FOLDER, Found, LIMIT_VARIABLE, Owner};
-use adcl_ir::Program;
+use adcl_source::Program;
 use anyhow::{Context, anyhow};
 
 use crate::console;

@@ -4,12 +4,12 @@ use std::fs;
 use std::ops::Range;
 use std::path::Path;
 
-use adcl_ir::{Program, Span};
+use adcl_source::{Program, Span};
 
 use crate::verdict::{Location, Position};
 
 pub fn locate(program: &Program, span: Span) -> Location {
-    let position = |adcl_ir::Position { line, column }| Position {
+    let position = |adcl_source::Position { line, column }| Position {
         line: line as usize,
         column: column as usize,
     };

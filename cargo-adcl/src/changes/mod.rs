@@ -11,7 +11,7 @@ use std::collections::{HashMap, HashSet};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use adcl_ir::Program;
+use adcl_source::Program;
 
 pub use self::diff::Diff;
 use self::diff::Edits;
@@ -34,7 +34,7 @@ impl<'p> Affected<'p> {
         }
         let mut spread = Spread::new(diff.file_names());
         for file in &program.files {
-            let text = adcl_ir::read_source(&file.path).ok();
+            let text = adcl_source::read_source(&file.path).ok();
             let edits = diff.edits_of(&file.path);
             match text.and_then(|text| outline::declarations(&text)) {
                 Some(outline) if !edits.is_some_and(Edits::removes_a_glob) => {

@@ -8,7 +8,7 @@ use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use adcl_ir::{FunctionId, Program, Type};
+use adcl_source::{FunctionId, Program, Type};
 use anyhow::Context;
 
 use self::around::Around;
@@ -36,7 +36,7 @@ impl Test {
         let message = inert(snapshot.message.lines().next().unwrap_or_default());
         let body = body(&reproduction.code, gives_results(program, item));
         let anchor = source::locate(program, item.span);
-        let around = Around::of(&adcl_ir::read_source(&anchor.file)?, anchor.start);
+        let around = Around::of(&adcl_source::read_source(&anchor.file)?, anchor.start);
         let attributes = around.unwrap_or_default().attributes.into_iter();
         let attributes: String = attributes.map(|line| line + "\n").collect();
         let text = format!(

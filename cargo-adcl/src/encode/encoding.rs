@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use adcl_core::Term;
-use adcl_ir::{FunctionId, Span};
+use adcl_source::{FunctionId, Span};
 
 use super::logic::{Graph, Lowered, RegionId};
 use super::value::{Read, Value};

@@ -1,7 +1,7 @@
 //! Inputs as Rust statements that reproduce a panic.
 
 use adcl::runtime::{grouped, identifier};
-use adcl_ir::{Function, Mutability, Parameter, Program, Type};
+use adcl_source::{Function, Mutability, Parameter, Program, Type};
 
 use super::expression::Writer;
 use super::notation::{after_receiver, other_kind, pairwise};

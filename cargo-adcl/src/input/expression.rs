@@ -2,7 +2,7 @@
 
 use adcl::runtime::{grouped, identifier};
 use adcl_core::Int;
-use adcl_ir::{IntType, Mutability, Shape, Type};
+use adcl_source::{IntType, Mutability, Shape, Type};
 
 use super::form::{Case, Container, Form};
 use super::{Run, Scope, Value};

@@ -1,6 +1,6 @@
 //! Which types have inputs, and what their values look like.
 
-use adcl_ir::{Adt, AdtId, Function, IntType, Mutability, Program, Shape, Type, Visibility};
+use adcl_source::{Adt, AdtId, Function, IntType, Mutability, Program, Shape, Type, Visibility};
 
 /// The outermost layer of a type that has inputs.
 pub(super) enum Form {
@@ -150,8 +150,8 @@ impl<'p> Scope<'p> {
     fn cases(self, adt: &Adt, arguments: &[Type]) -> Option<Vec<Case>> {
         let path = self.path_of(adt)?;
         let is_foreign = crate_of(&adt.header.path) != crate_of(&self.function.header.module);
-        let case = |variant: &adcl_ir::Variant| {
-            let field = |field: &adcl_ir::Field| {
+        let case = |variant: &adcl_source::Variant| {
+            let field = |field: &adcl_source::Field| {
                 let ty = field.ty.instantiate(&adt.generics, arguments);
                 self.sees(&field.visibility, &adt.header.module)
                     .then(|| (field.name.clone(), ty))

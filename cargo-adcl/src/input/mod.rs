@@ -11,7 +11,7 @@ mod notation;
 use std::time::Duration;
 
 use adcl_core::Int;
-use adcl_ir::FunctionId;
+use adcl_source::FunctionId;
 
 pub use code::{reproduce, shares_a_name};
 pub use form::Scope;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use adcl::runtime as text;
 use adcl_core::Int;
-use adcl_ir::{Function, FunctionId, Parameter, PatternKind, Program, Type};
+use adcl_source::{Function, FunctionId, Parameter, PatternKind, Program, Type};
 
 use super::form::{Container, Form};
 use super::{Call, Input, Mismatch, Run, Scope, Step, Value};

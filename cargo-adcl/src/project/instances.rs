@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use adcl_ir::{
+use adcl_source::{
     Expr, ExprKind, Function, FunctionId, Impl, ImplId, Name, Owner, PatternKind, Program, Sink,
     StandIn, Style, TraitName, Translation, Type,
 };

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 use std::path::PathBuf;
 
-use adcl_ir::{Crate, CrateOptions, Program};
+use adcl_source::{Crate, CrateOptions, Program};
 use anyhow::{Context, bail};
 use cargo_metadata::{Package, Target};
 

@@ -17,7 +17,7 @@ mod wrapper;
 use std::path::PathBuf;
 use std::thread;
 
-use adcl_ir::Program;
+use adcl_source::Program;
 
 pub use self::cargo::Unit;
 pub use self::discovery::Discovery;

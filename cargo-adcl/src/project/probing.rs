@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use adcl_ir::{
+use adcl_source::{
     Cfg, Compiled, Crate, CrateOptions, PROBE_LINTS, Program, TranslateError, Translation,
 };
 use cargo_metadata::Target;
@@ -163,7 +163,7 @@ fn check(
     })
 }
 
-fn in_the_text(diagnostic: &Diagnostic) -> Option<adcl_ir::Diagnostic> {
+fn in_the_text(diagnostic: &Diagnostic) -> Option<adcl_source::Diagnostic> {
     let is_error = diagnostic.level == DiagnosticLevel::Error;
     // An error belongs to the code that invokes a macro. A lint is about its own token.
     let mut places = places(diagnostic).filter(|place| place.file_name == "<anon>");
@@ -172,7 +172,7 @@ fn in_the_text(diagnostic: &Diagnostic) -> Option<adcl_ir::Diagnostic> {
     } else {
         places.next()
     }?;
-    Some(adcl_ir::Diagnostic {
+    Some(adcl_source::Diagnostic {
         is_error,
         code: diagnostic
             .code

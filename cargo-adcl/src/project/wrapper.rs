@@ -139,7 +139,7 @@ fn read_arguments(rustc: &str, arguments: &[String]) -> io::Result<(Invocation, 
                 .any(|start| word.starts_with(start)) => {}
             // Cargo gives the root file before any other word that is no option.
             _ if !word.starts_with('-') && invocation.root.as_os_str().is_empty() => {
-                invocation.root = adcl_ir::normalized(&invocation.directory.join(word));
+                invocation.root = adcl_source::normalized(&invocation.directory.join(word));
             }
             _ => invocation.options.push(word),
         }

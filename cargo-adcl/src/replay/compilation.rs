@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use adcl_ir::{FileId, Program, Translation};
+use adcl_source::{FileId, Program, Translation};
 use anyhow::{Context, ensure};
 use serde::{Deserialize, Serialize};
 

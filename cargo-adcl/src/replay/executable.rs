@@ -6,7 +6,7 @@ use std::process::Command;
 use std::time::{Duration, SystemTime};
 
 use adcl::RUNTIME_SOURCES;
-use adcl_ir::Program;
+use adcl_source::Program;
 use anyhow::ensure;
 
 use super::compilation::{self, Making};

@@ -1,7 +1,7 @@
 //! The code that calls one item on an input that it gets at run time.
 
 use adcl::runtime::builder_code;
-use adcl_ir::{Function, Program, Span};
+use adcl_source::{Function, Program, Span};
 
 use crate::input::{Scope, shares_a_name};
 use crate::item::{Item, Receiver, Sequence, Subject, borrow_of};
@@ -72,14 +72,15 @@ fn call(
         .zip(&function.site.patterns)
         .enumerate()
         .skip(usize::from(receiver.is_some()));
-    let parameter = |(position, (parameter, pattern)): (usize, (&adcl_ir::Parameter, &String))| {
-        let samples = Scope::new(program, function).samples(&parameter.ty);
-        let builder = match function.site.types.get(position) {
-            Some(Some(ty)) => format!("__adcl::Builder::<{ty}>::build"),
-            _ => builder_code(&Vec::from_iter(&samples)),
+    let parameter =
+        |(position, (parameter, pattern)): (usize, (&adcl_source::Parameter, &String))| {
+            let samples = Scope::new(program, function).samples(&parameter.ty);
+            let builder = match function.site.types.get(position) {
+                Some(Some(ty)) => format!("__adcl::Builder::<{ty}>::build"),
+                _ => builder_code(&Vec::from_iter(&samples)),
+            };
+            format!("{pattern}, __adcl_{position}, {builder};")
         };
-        format!("{pattern}, __adcl_{position}, {builder};")
-    };
     let parameters: String = parameters.map(parameter).collect();
     let mut options = String::new();
     if let Some(contract) = function.contract.as_ref().map(|contract| &contract.text) {

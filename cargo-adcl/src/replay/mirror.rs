@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path, PathBuf};
 use std::{fs, io};
 
-use adcl_ir::{Position, read_source};
+use adcl_source::{Position, read_source};
 use unicode_width::UnicodeWidthChar;
 
 /// Text to insert, by file and place. It has no line break, so all lines keep their numbers.

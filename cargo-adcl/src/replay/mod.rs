@@ -15,7 +15,7 @@ use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use adcl::runtime::Reader;
-use adcl_ir::{FunctionId, Span};
+use adcl_source::{FunctionId, Span};
 use anyhow::{Context, anyhow, bail};
 
 use self::compilation::HARNESS_EXTENSION;
@@ -108,7 +108,7 @@ impl<'p> Replayer<'p> {
             )
         } else {
             let (executable, unit) = self.executable(item)?;
-            let file = adcl_ir::normalized(&unit.invocation.directory.join(file));
+            let file = adcl_source::normalized(&unit.invocation.directory.join(file));
             let (line, column) = (line.parse()?, column.parse()?);
             let original =
                 mirror::original_column(&executable.making.insertions, &file, line, column);

@@ -1,7 +1,7 @@
 //! From a symbolic input to one of its values.
 
 use adcl_core::{Int, Term};
-use adcl_ir::Program;
+use adcl_source::Program;
 
 use super::painting::{Cells, Paintings};
 use super::text;

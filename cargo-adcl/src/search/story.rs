@@ -1,7 +1,7 @@
 //! What the search found, in the terms of the user's source.
 
 use adcl_core::{Int, Model, Segment, StopReason, Term};
-use adcl_ir::Program;
+use adcl_source::Program;
 
 use super::formula;
 use super::witness::Witness;
@@ -57,7 +57,7 @@ pub fn explain(failure: &mut Failure, witness: &Witness, site: &PanicSite, itera
         failure.location = derived;
     }
     let call = |&(function, span): &(_, _)| {
-        let function: &adcl_ir::Function = &program[function];
+        let function: &adcl_source::Function = &program[function];
         Call {
             callee: function.header.path.clone(),
             location: source::locate(program, span),

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use adcl_core::{Int, Refutation, Segment};
-use adcl_ir::Program;
+use adcl_source::Program;
 
 use super::moment::{Indices, Moment};
 use super::painting::{Paintings, Stroke};

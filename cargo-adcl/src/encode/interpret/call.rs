@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use adcl_ir::{Expr, ExprKind, FunctionId, Mutability, Type};
+use adcl_source::{Expr, ExprKind, FunctionId, Mutability, Type};
 
 use super::flow::Destination;
 use super::{Flow, Frame, Interpreter};

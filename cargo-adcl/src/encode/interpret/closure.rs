@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use adcl_ir::{Expr, ExprKind, LocalId, Mutability, Parameter, Path, Sink, Statement, Type};
+use adcl_source::{Expr, ExprKind, LocalId, Mutability, Parameter, Path, Sink, Statement, Type};
 
 use super::{Flow, Frame, Interpreter, Local};
 use crate::encode::library::Generics;

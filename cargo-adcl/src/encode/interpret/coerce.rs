@@ -3,7 +3,7 @@
 //! A value is fitted to its static type wherever that is known. If it cannot be, a model was taken
 //! for a function that it does not stand for, and that is a gap.
 
-use adcl_ir::{Mutability, Name, Type};
+use adcl_source::{Mutability, Name, Type};
 
 use super::{Flow, Interpreter};
 use crate::encode::library::Generics;
@@ -18,7 +18,7 @@ fn named(name: &str, arguments: Vec<Type>) -> Type {
 
 /// The kind and element of a type of sequence.
 pub fn as_sequence(ty: &Type) -> Option<(SequenceKind, Type)> {
-    let byte = || Type::Int(adcl_ir::IntType::U8);
+    let byte = || Type::Int(adcl_source::IntType::U8);
     match ty {
         Type::Array(element, _) => Some((SequenceKind::Array, (**element).clone())),
         Type::Slice(element) => Some((SequenceKind::Slice, (**element).clone())),

@@ -1,7 +1,7 @@
 //! Literals, arrays, ranges, structs and variants.
 
 use adcl_core::Int;
-use adcl_ir::{AdtId, Expr, ExprKind, Literal, Path, Type};
+use adcl_source::{AdtId, Expr, ExprKind, Literal, Path, Type};
 
 use super::{Flow, Interpreter};
 use crate::encode::GapKind;
@@ -183,7 +183,7 @@ impl<'p> Interpreter<'p> {
                 .map_or(&[][..], |(_, arguments)| arguments),
         );
         let declared = declaration.variants[variant].fields.iter();
-        let coerce = |(field, value): (&adcl_ir::Field, Value)| {
+        let coerce = |(field, value): (&adcl_source::Field, Value)| {
             self.coerce(value, &self.library.substitute(&field.ty, &generics))
         };
         let fields = declared.zip(fields).map(coerce).collect::<Flow<_>>()?;

@@ -2,7 +2,7 @@
 //! part by part.
 
 use adcl_core::Term;
-use adcl_ir::{BinaryOp, Type};
+use adcl_source::{BinaryOp, Type};
 
 use super::coerce::as_sequence;
 use super::{Flow, Interpreter};

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use adcl_ir::{Expr, FunctionId, Impl, LabelId, Mutability, Type};
+use adcl_source::{Expr, FunctionId, Impl, LabelId, Mutability, Type};
 
 use super::flow::{Destination, Exit};
 use super::pattern::bindings;
@@ -37,7 +37,7 @@ impl<'p> Interpreter<'p> {
         let function = &self.program[id];
         self.span = function.header.span;
         let mut generics = Generics::default();
-        if let adcl_ir::Owner::Impl(block) = function.owner {
+        if let adcl_source::Owner::Impl(block) = function.owner {
             generics.bind("Self", &self.program[block].self_ty);
         }
         for stand_in in function.stand_ins.iter().flatten() {

@@ -1,6 +1,6 @@
 //! The value of each kind of expression.
 
-use adcl_ir::{Arm, BinaryOp, Block, Expr, ExprKind, Mutability, Statement, Type, UnaryOp};
+use adcl_source::{Arm, BinaryOp, Block, Expr, ExprKind, Mutability, Statement, Type, UnaryOp};
 
 use super::flow::Destination;
 use super::{Flow, Interpreter, Stop};

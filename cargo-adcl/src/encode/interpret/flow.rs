@@ -1,7 +1,7 @@
 //! Branches, jumps and panics, and the merging of the states that meet after them.
 
 use adcl_core::Term;
-use adcl_ir::{BinaryOp, Expr, ExprKind, LabelId, UnaryOp};
+use adcl_source::{BinaryOp, Expr, ExprKind, LabelId, UnaryOp};
 
 use super::{Flow, Interpreter, Stop};
 use crate::encode::logic::Target;

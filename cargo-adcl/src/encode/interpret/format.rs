@@ -1,6 +1,6 @@
 //! `format!` and its kin. The text is not modelled, but whether producing it can panic is.
 
-use adcl_ir::{BinaryOp, Expr, Mutability, Sink, Style, Type};
+use adcl_source::{BinaryOp, Expr, Mutability, Sink, Style, Type};
 
 use super::{Flow, Interpreter};
 use crate::encode::GapKind;

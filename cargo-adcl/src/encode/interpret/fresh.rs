@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use adcl_ir::{AdtId, IntType, Mutability, Type};
+use adcl_source::{AdtId, IntType, Mutability, Type};
 
 use super::coerce::as_sequence;
 use super::{Flow, Interpreter};
@@ -260,7 +260,7 @@ impl Interpreter<'_> {
             (_, Some((adt, arguments))) => {
                 let declaration = &self.program[adt];
                 let generics = Generics::of(&declaration.generics, arguments);
-                let size = |field: &adcl_ir::Field| {
+                let size = |field: &adcl_source::Field| {
                     self.size_bounds(&self.library.substitute(&field.ty, &generics))
                 };
                 let variants = declaration

@@ -1,6 +1,6 @@
 //! The steps of iterators, and what else the standard library asks of the user's own.
 
-use adcl_ir::{FunctionId, Owner, Type};
+use adcl_source::{FunctionId, Owner, Type};
 
 use super::{Flow, Interpreter};
 use crate::encode::GapKind;

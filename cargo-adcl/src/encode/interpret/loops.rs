@@ -1,6 +1,6 @@
 //! Loops. A short one is unrolled; any other gets a region, and so a predicate, at its head.
 
-use adcl_ir::{Expr, ExprKind, LabelId, Pattern, PatternKind};
+use adcl_source::{Expr, ExprKind, LabelId, Pattern, PatternKind};
 
 use super::flow::{Destination, Exit};
 use super::iterator::{FINISHED, SKIPPED, YIELDED};

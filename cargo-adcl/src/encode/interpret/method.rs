@@ -1,7 +1,7 @@
 //! Method calls. rustc tells which method is meant, but not how it adjusts the receiver, and of a
 //! foreign method only the name. Where the values leave a doubt, there is a gap.
 
-use adcl_ir::{Expr, Method, Mutability, Style, Target, Type};
+use adcl_source::{Expr, Method, Mutability, Style, Target, Type};
 
 use super::call::is_unknown_behind_references;
 use super::{Flow, Interpreter};

@@ -29,7 +29,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::time::Instant;
 
-use adcl_ir::{ConstantId, Expr, FunctionId, LocalId, Program, Span, Type};
+use adcl_source::{ConstantId, Expr, FunctionId, LocalId, Program, Span, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::closure::Callable;

@@ -1,7 +1,7 @@
 //! Code that is not followed. It gives any result, may change all that it can reach, and leaves
 //! a gap, which rules out `safe`.
 
-use adcl_ir::{LocalId, Name, Path, Target, Type};
+use adcl_source::{LocalId, Name, Path, Target, Type};
 
 use super::{Flow, Interpreter};
 use crate::encode::GapKind;

@@ -1,7 +1,7 @@
 //! Operators and casts.
 
 use adcl_core::{Int, Term};
-use adcl_ir::{BinaryOp, Type, UnaryOp};
+use adcl_source::{BinaryOp, Type, UnaryOp};
 
 use super::{Flow, Interpreter, Stop};
 use crate::encode::library::Lookup;

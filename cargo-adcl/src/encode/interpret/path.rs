@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use adcl_ir::{
+use adcl_source::{
     AdtId, ConstantId, Expr, IntType, Name, Owner, Path, Shape, Target, TraitName, Type,
 };
 

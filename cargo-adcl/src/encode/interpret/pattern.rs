@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 
 use adcl_core::Term;
-use adcl_ir::{BinaryOp, Binding, Elements, Expr, Mutability, Path, Pattern, PatternKind, Target};
+use adcl_source::{
+    BinaryOp, Binding, Elements, Expr, Mutability, Path, Pattern, PatternKind, Target,
+};
 
 use super::flow::Branches;
 use super::{Flow, Interpreter, Local, Stop};

@@ -1,7 +1,7 @@
 //! Expressions that name places, and reading, writing and borrowing those.
 
 use adcl_core::Term;
-use adcl_ir::{BinaryOp, Expr, ExprKind, LocalId, Mutability, Type, UnaryOp};
+use adcl_source::{BinaryOp, Expr, ExprKind, LocalId, Mutability, Type, UnaryOp};
 
 use super::{Flow, Interpreter, Stop};
 use crate::encode::library::Lookup;
@@ -162,7 +162,7 @@ impl<'p> Interpreter<'p> {
     }
 
     /// Whether rustc may have skipped the field as private, and dereferenced to find another.
-    fn may_be_hidden(&self, adt: adcl_ir::AdtId, position: usize) -> bool {
+    fn may_be_hidden(&self, adt: adcl_source::AdtId, position: usize) -> bool {
         let adt = &self.program[adt];
         // A closure runs under whatever calls it, but sees what the function around it sees.
         let frames = [&self.frame].into_iter().chain(self.callers.iter().rev());
@@ -172,7 +172,7 @@ impl<'p> Interpreter<'p> {
             .is_some_and(|function| function.header.is_within(&adt.header.module));
         adt.has_deref
             && !is_inside
-            && adt.variants[0].fields[position].visibility != adcl_ir::Visibility::Public
+            && adt.variants[0].fields[position].visibility != adcl_source::Visibility::Public
     }
 
     fn index(&mut self, mut base: Place, index: Value, access: Mutability) -> Flow<Place> {

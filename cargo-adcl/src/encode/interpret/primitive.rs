@@ -1,7 +1,7 @@
 //! The functions that the models are built on. `models/README.md` describes each.
 
 use adcl_core::{Int, Term};
-use adcl_ir::{Mutability, Style, Type};
+use adcl_source::{Mutability, Style, Type};
 
 use super::coerce::as_sequence;
 use super::{Flow, Interpreter};

@@ -4,7 +4,7 @@
 //! it, the function runs once on any arguments. That is sound: each real panic happens in some
 //! activation, which had some arguments, and got some results from the recursive calls within it.
 
-use adcl_ir::{FunctionId, Type};
+use adcl_source::{FunctionId, Type};
 
 use super::loops::LEISURELY_STEPS;
 use super::unroll::halves;

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use adcl_core::Int;
-use adcl_ir::LabelId;
+use adcl_source::LabelId;
 
 use super::flow::Destination;
 use super::loops::Iteration;

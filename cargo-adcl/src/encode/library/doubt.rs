@@ -1,6 +1,6 @@
 //! Where the values at a call do not settle which `impl` block rustc chose.
 
-use adcl_ir::{ImplId, TraitName, Type};
+use adcl_source::{ImplId, TraitName, Type};
 
 use super::{Callee, Generics, Library, Lookup, Member};
 

@@ -4,7 +4,7 @@ mod doubt;
 mod select;
 mod types;
 
-use adcl_ir::{
+use adcl_source::{
     AdtId, FileId, FunctionId, ImplId, Name, Owner, Program, Span, TraitId, TraitName, Type,
 };
 use rustc_hash::FxHashMap;
@@ -81,7 +81,7 @@ impl Library {
         let mut program = workspace.clone();
         let first_model = FileId(u32::try_from(program.files.len()).unwrap_or(u32::MAX));
         for (name, text) in MODELS {
-            if let Err(error) = adcl_ir::translate_text(&mut program, name, text) {
+            if let Err(error) = adcl_source::translate_text(&mut program, name, text) {
                 panic!("the model `{name}` is not Rust: {error}");
             }
         }

@@ -1,6 +1,6 @@
 //! Picks the function that a call means, from the types at the call.
 
-use adcl_ir::{FunctionId, ImplId, Mutability, Owner, Target, TraitName, Type};
+use adcl_source::{FunctionId, ImplId, Mutability, Owner, Target, TraitName, Type};
 
 use super::types::concreteness;
 use super::{Generics, Library, Member};

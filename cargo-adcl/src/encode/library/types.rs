@@ -1,6 +1,6 @@
 //! Substitution and matching of types. An unknown type matches any other.
 
-use adcl_ir::{Name, Type};
+use adcl_source::{Name, Type};
 use rustc_hash::FxHashMap;
 
 use super::{Library, Lookup};

@@ -1,7 +1,7 @@
 //! Symbolic integers: a term, its Rust type, and what is statically known of it.
 
 use adcl_core::{Int, Term};
-use adcl_ir::IntType;
+use adcl_source::IntType;
 
 use crate::encode::logic::{self, Path, Range, power_of_two};
 

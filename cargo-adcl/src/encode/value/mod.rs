@@ -18,7 +18,7 @@ mod zip;
 use std::rc::Rc;
 
 use adcl_core::Term;
-use adcl_ir::{AdtId, Type};
+use adcl_source::{AdtId, Type};
 
 pub use bits::{BitOp, Site};
 pub use integer::{IntKind, Integer};

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use adcl_core::Term;
-use adcl_ir::{IntType, Type};
+use adcl_source::{IntType, Type};
 use rustc_hash::FxHashSet;
 
 use super::place::offset;

@@ -7,7 +7,7 @@
 use std::rc::Rc;
 
 use adcl_core::{Term, Var};
-use adcl_ir::Program;
+use adcl_source::Program;
 use rustc_hash::FxHashMap;
 
 use super::bits::Bits;

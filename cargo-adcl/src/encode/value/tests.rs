@@ -1,7 +1,7 @@
 //! Holds the terms, ranges and known bits of integer operations against the real operations.
 
 use adcl_core::{Int, Term};
-use adcl_ir::IntType;
+use adcl_source::IntType;
 
 use super::bits::Bits;
 use super::{BitOp, IntKind, Integer, Site};

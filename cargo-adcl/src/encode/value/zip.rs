@@ -123,7 +123,7 @@ fn sequences(zipper: &mut impl Zipper, left: &Sequence, right: &Sequence) -> Seq
     } else {
         left.kind.unsize()
     };
-    let is_typed = !matches!(*left.element, adcl_ir::Type::Unknown(_));
+    let is_typed = !matches!(*left.element, adcl_source::Type::Unknown(_));
     let element = if is_typed {
         &left.element
     } else {

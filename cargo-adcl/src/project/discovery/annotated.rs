@@ -1,6 +1,6 @@
 //! The items with `#[adcl::check]`.
 
-use adcl_ir::{FunctionId, ImplId, Owner, Unsupported};
+use adcl_source::{FunctionId, ImplId, Owner, Unsupported};
 
 use super::Finder;
 use super::callable::{cannot, constructs};

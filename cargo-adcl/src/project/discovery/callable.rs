@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use adcl_ir::{
+use adcl_source::{
     AdtId, ExprKind, Function, FunctionId, Impl, ImplId, Mutability, Owner, Span, TraitName, Type,
     Unsupported, Visibility,
 };

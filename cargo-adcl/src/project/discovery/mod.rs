@@ -7,7 +7,9 @@ mod scan;
 use std::collections::HashSet;
 use std::path::Path;
 
-use adcl_ir::{AdtId, FunctionId, ImplId, Owner, Program, Span, Translation, Type, Unsupported};
+use adcl_source::{
+    AdtId, FunctionId, ImplId, Owner, Program, Span, Translation, Type, Unsupported,
+};
 
 use super::instances::turbofish;
 use crate::item::{Item, Sequence, Subject};

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use adcl_ir::{Adt, AdtId, Function, FunctionId, ImplId, Mutability, Owner, Type, Visibility};
+use adcl_source::{Adt, AdtId, Function, FunctionId, ImplId, Mutability, Owner, Type, Visibility};
 
 use super::Finder;
 use super::callable::{cannot, constructs, is_drop};

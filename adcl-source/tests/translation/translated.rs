@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::process::Command;
 
-use adcl_ir::{
+use adcl_source::{
     Binding, Cfg, Compiled, Crate, CrateOptions, Diagnostic, Expr, ExprKind, Function, Literal,
     PROBE_LINTS, Program, Target, Type, Unsupported,
 };

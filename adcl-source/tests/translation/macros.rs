@@ -1,12 +1,12 @@
 //! The crate's own macros are expanded as rustc expands them.
 
-use adcl_ir::{ExprKind, LocalId, Style};
+use adcl_source::{ExprKind, LocalId, Style};
 
 use crate::translated::{Translated, translate, translate_files};
 
 /// The variables that a function reads, by their numbers.
 fn reads(tree: &Translated, function: &str) -> Vec<u32> {
-    let local = |expr: adcl_ir::Expr| {
+    let local = |expr: adcl_source::Expr| {
         if let ExprKind::Local(LocalId(number)) = expr.kind {
             Some(number)
         } else {

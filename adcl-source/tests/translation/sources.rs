@@ -1,6 +1,6 @@
 //! Modules, conditional compilation, editions and the forms of files.
 
-use adcl_ir::{ExprKind, Program, translate_text};
+use adcl_source::{ExprKind, Program, translate_text};
 
 use crate::translated::{translate, translate_files};
 

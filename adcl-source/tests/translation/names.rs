@@ -1,6 +1,6 @@
 //! Names mean what rustc says, whatever they look like.
 
-use adcl_ir::{ExprKind, PatternKind, TraitName};
+use adcl_source::{ExprKind, PatternKind, TraitName};
 
 use crate::translated::translate;
 

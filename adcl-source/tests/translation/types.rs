@@ -1,6 +1,6 @@
 //! Types and constants are rustc's.
 
-use adcl_ir::{ExprKind, Literal};
+use adcl_source::{ExprKind, Literal};
 
 use crate::translated::translate;
 
