@@ -1,34 +1,37 @@
 //! Has Cargo build the selected packages in adcl's own target folder.
 
+use std::collections::HashSet;
+use std::env;
 use std::io::{self, BufReader, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::thread::{self, JoinHandle};
-use std::{env, fs};
 
 use anyhow::{Context, ensure};
 use cargo_metadata::diagnostic::DiagnosticLevel;
-use cargo_metadata::{CompilerMessage, Message, PackageId, Target};
+use cargo_metadata::{Artifact, Message, PackageId, Target};
 
-use super::Workspace;
 use super::invocation::Invocation;
-use super::wrapper::{
-    ANNOUNCEMENT, INHERITED_VARIABLE, RECORD_FILE, RECORDS_VARIABLE, WORKSPACE_VARIABLE,
-};
+use super::{Workspace, record, wrapper};
 use crate::child::confine;
 use crate::console;
 
 /// The semantics of a debug build. Only the workspace's code is worth optimising.
-const PROFILE: [&str; 8] = [
+const PROFILE: [&str; 9] = [
     "inherits='dev'",
     "opt-level=1",
     "package.'*'.opt-level=0",
     "overflow-checks=true",
     "debug-assertions=true",
     "panic='unwind'",
+    "lto=false",
     "debug=false",
     "incremental=false",
 ];
+
+/// Cargo's target folder, within adcl's own. It is not `build`, where adcl 0.1.0 compiles
+/// dependencies without the wrapper: Cargo would take those for fresh.
+const BUILD_FOLDER: &str = "cargo";
 
 /// One crate of the workspace, as Cargo compiles it.
 pub struct Unit {
@@ -39,6 +42,14 @@ pub struct Unit {
     pub folder: PathBuf,
     /// Its name for `adcl`, if the manifest renames that dependency.
     pub adcl_alias: Option<String>,
+}
+
+/// A library that a unit uses, within the workspace or outside it.
+#[allow(dead_code)]
+pub struct Dependency {
+    pub invocation: Invocation,
+    /// Holds all that adcl makes of it.
+    pub folder: PathBuf,
 }
 
 impl Unit {
@@ -57,16 +68,45 @@ impl Unit {
 
     /// Whether `file` is this library's.
     pub fn is_compiled_to(&self, file: &Path) -> bool {
-        let name = file
-            .file_stem()
-            .and_then(|stem| stem.to_str()?.strip_prefix("lib"));
-        name.is_some_and(|name| self.folder.ends_with(name))
+        self.record_folder(file) == self.folder
     }
+
+    /// All libraries that it uses, directly or not, each once. Procedural macros are left out.
+    #[allow(dead_code)]
+    pub fn dependencies(&self) -> anyhow::Result<Vec<Dependency>> {
+        let (mut all, mut seen) = (Vec::new(), HashSet::new());
+        let mut waiting = self.invocation.externs.clone();
+        while let Some((_, file)) = waiting.pop() {
+            let folder = self.record_folder(&file);
+            // A procedural macro is a shared library for the host, so it has no record.
+            let is_shared = file.extension() == Some(env::consts::DLL_EXTENSION.as_ref());
+            if (is_shared && !folder.exists()) || !seen.insert(folder.clone()) {
+                continue;
+            }
+            let invocation = record::read(&folder)?;
+            waiting.extend_from_slice(&invocation.externs);
+            all.push(Dependency { invocation, folder });
+        }
+        Ok(all)
+    }
+
+    fn record_folder(&self, file: &Path) -> PathBuf {
+        record::folder(self.folder.parent().unwrap_or(&self.folder), file)
+    }
+}
+
+/// What Cargo reports of a build.
+#[derive(Default)]
+struct Messages {
+    /// The folder of each record that the wrapper announces, with its crate.
+    announced: Vec<(PathBuf, PackageId, Target)>,
+    artifacts: Vec<Artifact>,
 }
 
 /// Builds the libraries and programs, or the `targets` that Cargo's options name.
 pub fn build(workspace: &Workspace, targets: &[&str]) -> anyhow::Result<Vec<Unit>> {
-    let mut command = command(workspace)?;
+    let host = host()?;
+    let mut command = command(workspace, &host)?;
     command.args(targets).stdout(Stdio::piped());
     // Cargo gives up when it cannot write its progress, as to a pipe that has closed.
     if !io::stderr().is_terminal() {
@@ -79,63 +119,85 @@ pub fn build(workspace: &Workspace, targets: &[&str]) -> anyhow::Result<Vec<Unit
         .stderr
         .take()
         .map(|progress| thread::spawn(|| console::relay(progress)));
-    let announced = read_messages(cargo.stdout.take().context("Cargo has no output")?);
+    let messages = read_messages(cargo.stdout.take().context("Cargo has no output")?);
     let status = cargo.wait()?;
     let _ = relay.map(JoinHandle::join);
     ensure!(status.success(), "the build fails");
-    let mut announced = announced?;
+    let Messages {
+        mut announced,
+        artifacts,
+    } = messages?;
     announced.sort_by(|a, b| (&a.2.src_path, &a.0).cmp(&(&b.2.src_path, &b.0)));
     let unit = |(folder, package, target): (PathBuf, _, _)| {
-        let record = fs::read(folder.join(RECORD_FILE))
-            .ok()
-            .and_then(|record| serde_json::from_slice(&record).ok());
-        let invocation = record.with_context(|| {
-            format!(
-                "adcl's files are damaged; remove {}",
-                workspace.folder.display()
-            )
-        })?;
         Ok(Unit {
             adcl_alias: workspace.adcl_alias(&package),
             package,
             target,
-            invocation,
+            invocation: record::read(&folder)?,
             folder,
         })
     };
-    announced.into_iter().map(unit).collect()
+    let units = announced.into_iter().map(unit);
+    let units = units.collect::<anyhow::Result<Vec<_>>>()?;
+    ensure_all_recorded(workspace, &host, &artifacts, &units)?;
+    Ok(units)
 }
 
-/// Shows the errors, and gives the folder of each crate that the wrapper announces.
-fn read_messages(output: impl Read) -> io::Result<Vec<(PathBuf, PackageId, Target)>> {
-    let mut announced = Vec::new();
-    for message in Message::parse_stream(BufReader::new(output)) {
-        let Message::CompilerMessage(CompilerMessage {
-            message,
-            package_id,
-            target,
-            ..
-        }) = message?
-        else {
-            continue;
+/// A crate that Cargo has built without the wrapper's notice would pass as having nothing to check.
+fn ensure_all_recorded(
+    workspace: &Workspace,
+    host: &str,
+    artifacts: &[Artifact],
+    units: &[Unit],
+) -> anyhow::Result<()> {
+    let for_target = workspace.folder.join(BUILD_FOLDER).join(host);
+    for artifact in artifacts {
+        let is_checked = (workspace.metadata.workspace_members).contains(&artifact.package_id)
+            && (artifact.filenames.iter()).any(|file| file.starts_with(&for_target));
+        let is_its = |unit: &Unit| {
+            unit.package == artifact.package_id
+                && unit.target == artifact.target
+                && (unit.is_test() || !artifact.profile.test)
         };
-        if let Some(folder) = message.message.strip_prefix(ANNOUNCEMENT) {
-            announced.push((folder.into(), package_id, target));
-        } else if matches!(message.level, DiagnosticLevel::Error | DiagnosticLevel::Ice) {
-            console::log(message.rendered.unwrap_or(message.message).trim_end());
+        ensure!(
+            !is_checked || units.iter().any(is_its),
+            "Cargo has built {}, but adcl has no record of how; remove {} and try again",
+            artifact.target.src_path,
+            workspace.folder.display()
+        );
+    }
+    Ok(())
+}
+
+/// Shows the errors as they come.
+fn read_messages(output: impl Read) -> io::Result<Messages> {
+    let mut messages = Messages::default();
+    for message in Message::parse_stream(BufReader::new(output)) {
+        match message? {
+            Message::CompilerArtifact(artifact) => messages.artifacts.push(artifact),
+            Message::CompilerMessage(from) => {
+                let message = from.message;
+                if let Some(folder) = message.message.strip_prefix(wrapper::ANNOUNCEMENT) {
+                    let announced = (folder.into(), from.package_id, from.target);
+                    messages.announced.push(announced);
+                } else if matches!(message.level, DiagnosticLevel::Error | DiagnosticLevel::Ice) {
+                    console::log(message.rendered.unwrap_or(message.message).trim_end());
+                }
+            }
+            _ => {}
         }
     }
-    Ok(announced)
+    Ok(messages)
 }
 
-fn command(workspace: &Workspace) -> anyhow::Result<Command> {
+fn command(workspace: &Workspace, host: &str) -> anyhow::Result<Command> {
     let selection = &workspace.selection;
     let mut command = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
     command.args([
         "build",
         "--profile=adcl",
         "--target",
-        &host()?,
+        host,
         "--manifest-path",
     ]);
     command.arg(
@@ -144,9 +206,10 @@ fn command(workspace: &Workspace) -> anyhow::Result<Command> {
             .clone()
             .unwrap_or(workspace.metadata.workspace_root.join("Cargo.toml").into()),
     );
-    command
-        .arg("--target-dir")
-        .arg(workspace.folder.join("build"));
+    // Wherever `build.build-dir` points, what Cargo knows to be fresh stays with the records.
+    let folder = workspace.folder.join(BUILD_FOLDER);
+    command.arg("--target-dir").arg(&folder);
+    command.env("CARGO_BUILD_BUILD_DIR", &folder);
     command.args(PROFILE.map(|setting| format!("--config=profile.adcl.{setting}")));
     command.args(
         workspace
@@ -173,20 +236,8 @@ fn command(workspace: &Workspace) -> anyhow::Result<Command> {
     command
         .arg("--message-format=json-diagnostic-rendered-ansi")
         .stdin(Stdio::null());
-    let inherited: Vec<_> = env::vars_os()
-        .map(|(name, _)| name.to_string_lossy().into_owned())
-        .collect();
-    command
-        .env(INHERITED_VARIABLE, inherited.join("\n"))
-        .env(RECORDS_VARIABLE, workspace.folder.join("crates"));
-    command.env(
-        WORKSPACE_VARIABLE,
-        super::digest([workspace.metadata.workspace_root.as_str()]),
-    );
-    // A compiler cache in front of the wrapper would skip it.
-    command
-        .env("RUSTC_WORKSPACE_WRAPPER", env::current_exe()?)
-        .env("RUSTC_WRAPPER", "");
+    let root = workspace.metadata.workspace_root.as_str();
+    wrapper::install(&mut command, &record::all(&workspace.folder), root)?;
     Ok(command)
 }
 

@@ -16,7 +16,7 @@ use crate::child::confine;
 pub struct Invocation {
     pub rustc: PathBuf,
     pub directory: PathBuf,
-    /// The variables that Cargo and the build script set.
+    /// The variables that Cargo and the build script set, and those that the crate reads.
     pub env: BTreeMap<String, String>,
     pub crate_name: String,
     /// The absolute path of the root file.
@@ -24,8 +24,11 @@ pub struct Invocation {
     /// The name and the file of each dependency.
     pub externs: Vec<(String, PathBuf)>,
     /// The arguments that say neither which crate it is, nor what to make of it.
+    /// If they are very long, this is one `@file` that has them.
     pub options: Vec<String>,
-    /// What `rustc --print cfg` gives.
+    /// The value of `-Copt-level`, which is not among the options.
+    pub opt_level: String,
+    /// What `rustc --print cfg` gives. It is empty for a crate outside the workspace.
     pub cfg: Vec<String>,
     /// Differs each time that Cargo compiles the crate, so after any change that bears on it.
     pub stamp: String,
@@ -63,10 +66,19 @@ impl Invocation {
             command.arg("--extern").arg(assignment(name, choose(path)));
         }
     }
+}
 
-    pub fn has_option(&self, option: &str) -> bool {
-        self.options.iter().any(|own| own == option)
+/// `words` as they are, or one word that names `file`, to which they are written. Windows takes
+/// commands of 32,767 characters, and a command has several such lists.
+pub fn shortened(words: &[String], file: &Path) -> io::Result<Vec<String>> {
+    const MAX_BYTES: usize = 12_000;
+    let lines = words.join("\n");
+    // A file has one word on each line.
+    if lines.len() <= MAX_BYTES || words.iter().any(|word| word.contains('\n')) {
+        return Ok(words.to_vec());
     }
+    std::fs::write(file, lines)?;
+    Ok(vec![format!("@{}", file.display())])
 }
 
 /// `name=path`.

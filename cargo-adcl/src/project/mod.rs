@@ -11,6 +11,7 @@ mod invocation;
 mod loader;
 mod lockfile;
 mod probing;
+mod record;
 mod workspace;
 mod wrapper;
 

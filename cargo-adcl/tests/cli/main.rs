@@ -1,5 +1,6 @@
 //! Runs the real binary, as a user does.
 
+mod builds;
 mod check;
 mod examples;
 mod forms;

@@ -1,0 +1,149 @@
+//! Cargo's settings and flags change no verdict, and hide no crate.
+
+use std::fs;
+
+use serde_json::{Value, json};
+
+use crate::run::Finish;
+use crate::sandbox::{Sandbox, by_name};
+
+const OVERFLOWING: &str = "pub fn next(n: u8) -> u8 { n + 1 }";
+
+/// Lets a stable Cargo and rustc take their unstable options.
+const UNSTABLE: (&str, &str) = ("RUSTC_BOOTSTRAP", "1");
+
+#[track_caller]
+fn scan(sandbox: &Sandbox, words: &[&str], variables: &[(&str, &str)]) -> Value {
+    let mut command = sandbox.command(&["scan", "--message-format=json"]);
+    command.args(words).envs(variables.iter().copied());
+    by_name(&command.finish(), "verdict")
+}
+
+/// A library that overflows within `base`, a dependency in the same workspace.
+fn two_crates(name: &str) -> Sandbox {
+    let sandbox = Sandbox::plain(name, "pub fn f(n: u8) -> u8 { base::next(n) }");
+    sandbox.extend_manifest("[dependencies]\nbase.path = \"base\"\n");
+    let manifest = format!("[package]\nname = \"base\"\nversion = \"0.0.0-{name}\"");
+    sandbox.write("base/Cargo.toml", manifest);
+    sandbox.write("base/src/lib.rs", OVERFLOWING);
+    sandbox
+}
+
+#[test]
+fn crates_are_kept_apart_when_their_files_have_one_name() {
+    let sandbox = Sandbox::plain("layout", OVERFLOWING);
+    sandbox.extend_manifest("[features]\nsmall = []\n[lib]\ncrate-type = [\"cdylib\"]\n");
+    sandbox.write(
+        "src/main.rs",
+        "fn main() {} fn step(n: u8) -> u8 { n + cfg!(feature = \"small\") as u8 }",
+    );
+    let layout = [UNSTABLE, ("CARGO_UNSTABLE_BUILD_DIR_NEW_LAYOUT", "true")];
+    for (features, step) in [("small", "fails"), ("", "safe"), ("small", "fails")] {
+        assert_eq!(
+            scan(&sandbox, &["next", "step", "--features", features], &layout),
+            json!({"next": "fails", "step": step})
+        );
+    }
+}
+
+#[test]
+fn a_build_script_wins_over_the_shell_and_secrets_are_not_recorded() {
+    let source = "const STEP: u8 = env!(\"MODE\").len() as u8 - 1;
+        pub fn f(n: u8) -> u8 { n + STEP }";
+    let sandbox = Sandbox::plain("modes", source);
+    sandbox.write(
+        "build.rs",
+        r#"fn main() { println!("cargo::rustc-env=MODE=long\ncargo::rerun-if-changed=build.rs") }"#,
+    );
+    let target = sandbox.path("target");
+    // The first run only builds, while the shell happens to agree with the script.
+    let mut list = sandbox.command(&["scan", "--list"]);
+    list.env("CARGO_TARGET_DIR", &target).env("MODE", "long");
+    list.env("TOKEN", "hunter2").finish().with_status(0);
+    let variables = [
+        ("CARGO_TARGET_DIR", target.to_str().unwrap()),
+        ("MODE", "x"),
+    ];
+    assert_eq!(scan(&sandbox, &[], &variables), json!({"f": "fails"}));
+
+    let [folder] = &sandbox.files("target/adcl/crates")[..] else {
+        panic!("not one record")
+    };
+    let record = sandbox.read(&format!("target/adcl/crates/{folder}/invocation.json"));
+    assert!(record.contains("\"MODE\":\"long\"") && !record.contains("hunter2"));
+}
+
+#[test]
+fn a_command_that_is_too_long_for_the_system_is_followed() {
+    let sandbox = Sandbox::plain("lengthy", &format!("#[cfg(long)] {OVERFLOWING}"));
+    sandbox.write(
+        "build.rs",
+        r#"fn main() { println!("cargo::rustc-cfg=long\ncargo::rustc-cfg={}", "x".repeat(1 << 20)) }"#,
+    );
+    assert_eq!(scan(&sandbox, &[], &[]), json!({"next": "fails"}));
+}
+
+#[test]
+fn flags_for_another_machine_or_other_semantics_are_overruled() {
+    let flags = "-C link-arg=-Tlink.x -Cpanic=abort --codegen overflow-checks=off -O";
+    let variables = [
+        ("RUSTFLAGS", flags),
+        UNSTABLE,
+        ("CARGO_UNSTABLE_NO_EMBED_METADATA", "true"),
+    ];
+    assert_eq!(
+        scan(&two_crates("flags"), &[], &variables),
+        json!({"f": "fails"})
+    );
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn linker_arguments_are_kept_unless_they_break_a_program() {
+    let source = "extern \"C\" { fn alias(n: u8) -> u8; }
+        pub fn f(n: u8) -> u8 { if n == 3 { unsafe { alias(n) } } else { n + 1 } }";
+    let needed = Sandbox::plain("aliased", source);
+    let flags = [("RUSTFLAGS", "-Clink-arg=-Wl,--defsym=alias=main")];
+    assert_eq!(
+        scan(&needed, &["--allow-effects"], &flags),
+        json!({"f": "fails"})
+    );
+
+    // This one links, but the program crashes.
+    let flags = [("RUSTFLAGS", "-Clink-arg=-nostartfiles")];
+    let harmful = Sandbox::plain("startless", OVERFLOWING);
+    assert_eq!(scan(&harmful, &[], &flags), json!({"next": "fails"}));
+}
+
+#[test]
+fn the_target_folder_may_be_moved_or_removed_whatever_the_build_folder_is() {
+    let sandbox = two_crates("moved");
+    sandbox.write(".cargo/config.toml", "build.build-dir = \"elsewhere\"");
+    let scan_in = |folder| scan(&sandbox, &[], &[("CARGO_TARGET_DIR", folder)]);
+    assert_eq!(scan_in("first"), json!({"f": "fails"}));
+    fs::rename(sandbox.path("first"), sandbox.path("second")).unwrap();
+    assert_eq!(scan_in("second"), json!({"f": "fails"}));
+    assert_eq!(scan_in("first"), json!({"f": "fails"}));
+}
+
+#[test]
+fn a_crate_without_a_record_is_an_error() {
+    let sandbox = Sandbox::plain("unrecorded", OVERFLOWING);
+    let list = || {
+        let mut command = sandbox.command(&["scan", "--list"]);
+        command.env("CARGO_TARGET_DIR", "target").finish()
+    };
+    list().with_status(0);
+    // Cargo repeats the wrapper's announcement from its files of diagnostics.
+    let mut folders = vec![sandbox.path("target")];
+    while let Some(folder) = folders.pop() {
+        for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+            if entry.path().is_dir() {
+                folders.push(entry.path());
+            } else if entry.file_name() == "output-lib-unrecorded" {
+                fs::remove_file(entry.path()).unwrap();
+            }
+        }
+    }
+    list().with_status(2).complaining("adcl has no record");
+}
