@@ -1,6 +1,6 @@
 //! Reads a unified diff, and tells which lines it adds and removes.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail, ensure};
@@ -8,6 +8,17 @@ use anyhow::{Context, bail, ensure};
 use crate::{console, named_file};
 
 const MAX_SIZE: usize = 256 << 20;
+
+/// These decide features, editions, flags, generated code, and the versions of dependencies.
+const BUILD_FILES: [&str; 7] = [
+    "Cargo.toml",
+    "Cargo.lock",
+    "build.rs",
+    ".cargo/config.toml",
+    ".cargo/config",
+    "rust-toolchain.toml",
+    "rust-toolchain",
+];
 
 /// What happened to one file. Lines are numbered as in the new file.
 #[derive(Debug, Default, PartialEq)]
@@ -17,41 +28,88 @@ pub(super) struct Edits {
     pub removed: Vec<(usize, String)>,
 }
 
-/// The edits, by the canonical path of each new file.
-pub struct Diff(BTreeMap<PathBuf, Edits>);
+pub struct Diff {
+    /// By the canonical path of each new file.
+    edits: BTreeMap<PathBuf, Edits>,
+    /// Every file that the diff names, as it names it: also a deleted, renamed or binary one.
+    files: BTreeSet<PathBuf>,
+    /// Whether a Rust file is deleted or renamed.
+    moves_source: bool,
+}
+
+/// The text of a diff, sorted but not yet compared with the working tree.
+#[derive(Debug, Default)]
+struct Parsed {
+    /// The files with hunks. One that is deleted has its old name.
+    edited: Vec<(PathBuf, Edits)>,
+    /// The files that only one side has, and whose lines the diff does not show.
+    moved: Vec<PathBuf>,
+    /// The files in other headers, such as those of binary and of empty files.
+    others: Vec<PathBuf>,
+}
 
 impl Diff {
     /// The diff's paths start at one of `roots`, with or without a prefix such as `b/`.
     pub fn read(path: &Path, roots: &[&Path]) -> anyhow::Result<Self> {
         let name = named_file::name(path);
         let bytes = named_file::read(path, MAX_SIZE)?;
-        let files = parse(&bytes).with_context(|| format!("cannot read the diff {name}"))?;
-        let mut all: BTreeMap<PathBuf, Edits> = BTreeMap::new();
-        for (file, edits) in files {
+        let parsed = parse(&bytes).with_context(|| format!("cannot read the diff {name}"))?;
+        Ok(Self::new(parsed, roots))
+    }
+
+    fn new(parsed: Parsed, roots: &[&Path]) -> Self {
+        let is_source = |file: &PathBuf| file.extension().is_some_and(|end| end == "rs");
+        let mut diff = Self {
+            edits: BTreeMap::new(),
+            moves_source: parsed.moved.iter().any(is_source),
+            files: parsed.moved.into_iter().chain(parsed.others).collect(),
+        };
+        for (file, edits) in parsed.edited {
             let places = places_of(&file, roots);
-            if places.is_empty() && file.extension().is_some_and(|end| end == "rs") {
-                console::warning(format_args!(
-                    "the diff changes {}, which is not in the working tree",
-                    file.display()
-                ));
+            if places.is_empty() && is_source(&file) {
+                if edits.may_delete_the_file() {
+                    diff.moves_source = true;
+                } else {
+                    console::warning(format_args!(
+                        "the diff changes {}, which is not in the working tree",
+                        file.display()
+                    ));
+                }
             }
             for place in places {
-                let known = all.entry(place).or_default();
+                // Through a link, the file may have another name.
+                diff.files.insert(place.clone());
+                let known = diff.edits.entry(place).or_default();
                 known.added.extend_from_slice(&edits.added);
                 known.removed.extend_from_slice(&edits.removed);
             }
+            diff.files.insert(file);
         }
-        Ok(Self(all))
+        diff
+    }
+
+    /// Whether it may change any code without touching a line that this code mentions.
+    ///
+    /// A file that is gone may have had an `impl` that other code used without naming it.
+    pub(super) fn affects_everything(&self) -> bool {
+        let is_for_build = |file: &PathBuf| BUILD_FILES.iter().any(|name| file.ends_with(name));
+        self.moves_source || self.files.iter().any(is_for_build)
     }
 
     pub(super) fn edits_of(&self, file: &Path) -> Option<&Edits> {
-        self.0.get(&file.canonicalize().ok()?)
+        self.edits.get(&file.canonicalize().ok()?)
     }
 
     /// Without their folders.
     pub(super) fn file_names(&self) -> impl Iterator<Item = String> {
-        let names = self.0.keys().filter_map(|file| file.file_name());
+        let names = self.files.iter().filter_map(|file| file.file_name());
         names.map(|name| name.to_string_lossy().into_owned())
+    }
+}
+
+impl Edits {
+    fn may_delete_the_file(&self) -> bool {
+        self.added.is_empty() && self.removed.iter().all(|(next, _)| *next == 1)
     }
 }
 
@@ -67,34 +125,66 @@ fn places_of(file: &Path, roots: &[&Path]) -> Vec<PathBuf> {
 
 type Lines<'a> = dyn Iterator<Item = (usize, &'a str)> + 'a;
 
-fn parse(bytes: &[u8]) -> anyhow::Result<Vec<(PathBuf, Edits)>> {
+fn parse(bytes: &[u8]) -> anyhow::Result<Parsed> {
     let text = adcl_core::smtlib::decode(bytes);
     let mut text = anstream::adapter::strip_str(&text).to_string();
     // Otherwise a lone carriage return is a part of its line, as it is for Git.
     if !text.contains('\n') {
         text = text.replace('\r', "\n");
     }
-    let mut files: Vec<(PathBuf, Edits)> = Vec::new();
+    let (mut parsed, mut old_name) = (Parsed::default(), String::new());
     let mut lines = (1..).zip(text.lines().map(|line| line.trim_end_matches('\r')));
     while let Some((number, line)) = lines.next() {
-        if let Some(name) = line.strip_prefix("+++ ") {
-            files.push((file_name(name).into(), Edits::default()));
+        if let Some(name) = line.strip_prefix("--- ") {
+            old_name = file_name(name);
+        } else if let Some(name) = line.strip_prefix("+++ ") {
+            let name = Some(file_name(name)).filter(|name| name != "/dev/null");
+            let name = name.unwrap_or_else(|| old_name.clone());
+            parsed.edited.push((name.into(), Edits::default()));
         } else if line.starts_with("@@") {
-            let (_, edits) = files
-                .last_mut()
+            let (_, edits) = (parsed.edited.last_mut())
                 .with_context(|| format!("line {number}: this hunk has no `+++` line before it"))?;
             hunk(line, &mut lines, edits).with_context(|| format!("the hunk at line {number}"))?;
+        } else {
+            parsed.moved.extend(moved_file(line));
+            parsed.others.extend(other_files(line));
         }
     }
-    // A diff that only renames files, or changes binary ones, has headers but no hunk.
-    let has_header = text
-        .lines()
-        .any(|line| line.starts_with("diff --git ") || line.starts_with("Binary files "));
+    let names_a_file =
+        !(parsed.edited.is_empty() && parsed.moved.is_empty() && parsed.others.is_empty());
     ensure!(
-        !files.is_empty() || has_header || text.trim().is_empty(),
+        names_a_file || text.trim().is_empty(),
         "it has no `+++` line; make it with `git diff` or `diff -u`"
     );
-    Ok(files)
+    Ok(parsed)
+}
+
+/// The file in Git's `rename from FILE` and its kin, or in `Only in FOLDER: FILE` from `diff -r`.
+fn moved_file(line: &str) -> Option<PathBuf> {
+    if let Some(rest) = line.strip_prefix("Only in ") {
+        let (folder, name) = rest.split_once(": ")?;
+        return Some(Path::new(folder).join(name));
+    }
+    let starts = ["rename from ", "rename to ", "copy to "];
+    let name = starts.iter().find_map(|start| line.strip_prefix(start))?;
+    Some(file_name(name).into())
+}
+
+/// The files in `diff --git OLD NEW`, or in `Binary files OLD and NEW differ`.
+fn other_files(line: &str) -> Vec<PathBuf> {
+    let in_git_header = || {
+        // Names may have spaces. But unless the file is renamed, both are of one length.
+        let names = line.strip_prefix("diff --git ")?;
+        let (old, new) = names.split_at_checked(names.len() / 2)?;
+        Some((old, new.trim_start()))
+    };
+    let binary = || {
+        let names = line.strip_prefix("Binary files ")?;
+        names.strip_suffix(" differ")?.split_once(" and ")
+    };
+    let names = in_git_header().or_else(binary).into_iter();
+    let names = names.flat_map(|(old, new)| [old, new]);
+    names.map(|name| file_name(name).into()).collect()
 }
 
 fn hunk(header: &str, lines: &mut Lines, edits: &mut Edits) -> anyhow::Result<()> {
@@ -187,7 +277,10 @@ mod tests {
                 added: vec![(4, "++ c".into())],
                 removed: vec![(4, "-- b".into()), (20, "gone".into())],
             };
-            assert_eq!(parse(&form).unwrap(), [("b/src/lib.rs".into(), edits)]);
+            assert_eq!(
+                parse(&form).unwrap().edited,
+                [("b/src/lib.rs".into(), edits)]
+            );
         }
     }
 
@@ -203,6 +296,38 @@ mod tests {
         assert!(error("src/lib.rs\n").contains("no `+++` line"));
         assert!(error(DIFF.trim_end_matches("-gone\n")).contains("line 9: the diff ends"));
         assert!(error(&DIFF.replace(" a\n", "a\n")).contains("line 5 does not fit"));
-        assert_eq!(parse(b"\n").unwrap(), []);
+        assert_eq!(parse(b"\n").unwrap().edited, []);
+    }
+
+    fn outside_any_tree(text: &str) -> Diff {
+        Diff::new(parse(text.as_bytes()).unwrap(), &[])
+    }
+
+    #[test]
+    fn a_source_or_build_file_that_is_gone_affects_everything() {
+        for text in [
+            "--- a/build.rs\n+++ /dev/null\n@@ -1 +0,0 @@\n-fn main() {}",
+            "--- a/src/drop.rs\n+++ /dev/null\n@@ -1,2 +0,0 @@\n-a\n-b",
+            "--- old/a.rs\t2024-01-01\n+++ new/a.rs\t1970-01-01\n@@ -1 +0,0 @@\n-a",
+            "diff --git a/my crate/build.rs b/my crate/build.rs\ndeleted file mode 100644",
+            "diff --git a/a.rs b/bb.rs\nsimilarity index 100%\nrename from a.rs\nrename to bb.rs",
+            "Only in old/src: a.rs",
+            "--- a/.cargo/config.toml\n+++ b/.cargo/config.toml\n@@ -1 +1 @@\n-a\n+b",
+        ] {
+            assert!(outside_any_tree(text).affects_everything(), "{text}");
+        }
+    }
+
+    #[test]
+    fn another_file_counts_by_its_name_whatever_happens_to_it() {
+        for text in [
+            "--- a/table.bin\n+++ /dev/null\n@@ -1 +0,0 @@\n-a",
+            "diff --git \"a/\\303\\251/table.bin\" \"b/\\303\\251/table.bin\"\nGIT binary patch",
+            "Binary files old/table.bin and new/table.bin differ",
+        ] {
+            let diff = outside_any_tree(text);
+            assert!(!diff.affects_everything(), "{text}");
+            assert!(diff.file_names().any(|name| name == "table.bin"), "{text}");
+        }
     }
 }

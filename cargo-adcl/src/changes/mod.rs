@@ -18,9 +18,6 @@ use self::diff::Edits;
 use self::outline::Declaration;
 use crate::verdict::Location;
 
-/// These decide features, editions and generated code.
-const BUILD_FILES: [&str; 2] = ["Cargo.toml", "build.rs"];
-
 pub enum Affected<'p> {
     Everything,
     Lines(HashMap<&'p Path, Vec<RangeInclusive<usize>>>),
@@ -28,8 +25,7 @@ pub enum Affected<'p> {
 
 impl<'p> Affected<'p> {
     pub fn by(diff: &Diff, program: &'p Program) -> Self {
-        let is_build_file = |name: String| BUILD_FILES.contains(&name.as_str());
-        if diff.file_names().any(is_build_file) {
+        if diff.affects_everything() {
             return Self::Everything;
         }
         let mut spread = Spread::new(diff.file_names());
