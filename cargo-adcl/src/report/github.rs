@@ -49,6 +49,12 @@ pub fn shielded(text: String) -> String {
     format!("::stop-commands::adcl-{token:x}\n{text}::adcl-{token:x}::\n")
 }
 
+/// The same JSON, without the `##[` that the runner takes for a command anywhere in a line.
+/// Those characters can only be within a string, where an escape means the same.
+pub fn shielded_json(json: &str) -> String {
+    json.replace("##[", r"##\u005b")
+}
+
 fn escape_data(text: &str) -> String {
     inert(text).replace('%', "%25").replace('\n', "%0A")
 }

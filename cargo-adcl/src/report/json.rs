@@ -175,6 +175,7 @@ fn seconds(time: Duration) -> f64 {
 
 impl Line<'_> {
     fn print(self) -> String {
-        serde_json::to_string(&self).expect("all keys are strings") + "\n"
+        let json = serde_json::to_string(&self).expect("all keys are strings");
+        super::github::shielded_json(&json) + "\n"
     }
 }

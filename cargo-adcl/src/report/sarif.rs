@@ -17,9 +17,16 @@ pub fn log(findings: &[Finding], reporter: &Reporter) -> String {
         .collect();
     let rules: BTreeMap<_, _> = told
         .iter()
-        .map(|(f, _)| (wording::code(f.verdict()), description(f.verdict())))
+        .map(|(f, _)| (wording::code(f.verdict()), Rule::of(f.verdict())))
         .collect();
-    let rule = |(id, text)| json!({ "id": id, "shortDescription": { "text": text } });
+    let rule = |(id, rule): (_, Rule)| {
+        json!({
+            "id": id,
+            "shortDescription": { "text": rule.summary },
+            "fullDescription": { "text": format!("{}. {}", rule.summary, rule.meaning) },
+            "help": { "text": rule.help },
+        })
+    };
     let result = |&(finding, severity)| result(finding, severity, reporter);
     let log = json!({
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
@@ -37,20 +44,74 @@ pub fn log(findings: &[Finding], reporter: &Reporter) -> String {
     format!("{log:#}\n")
 }
 
-fn description(verdict: &Verdict) -> &'static str {
-    match verdict {
-        Verdict::Fails(failure) => match failure.kind {
-            PanicKind::Assertion => "An assertion or a contract fails",
-            PanicKind::Overflow => "Integer arithmetic overflows",
-            PanicKind::Division => "A divisor is zero",
-            PanicKind::Shift => "A shift is as wide as its type, or wider",
-            PanicKind::Index => "An index or a range is out of bounds",
-            PanicKind::Unwrap => "`unwrap` or `expect` finds no value",
-            PanicKind::Panic => "An explicit panic is reached",
-        },
-        Verdict::Safe(_) => "No input panics",
-        Verdict::Unknown(_) => "Neither a failure nor a proof was found",
-        Verdict::Unsupported(_) => "The item cannot be translated",
+/// The texts that describe one kind of finding.
+struct Rule {
+    summary: &'static str,
+    meaning: &'static str,
+    help: &'static str,
+}
+
+impl Rule {
+    fn of(verdict: &Verdict) -> Self {
+        match verdict {
+            Verdict::Fails(failure) => Self::of_panic(failure.kind),
+            Verdict::Safe(_) => Self {
+                summary: "No input panics",
+                meaning: "The proof was checked, and all reachable code was modelled.",
+                help: "Nothing needs to be done.",
+            },
+            Verdict::Unknown(_) => Self {
+                summary: "Neither a failure nor a proof was found",
+                meaning: "The code may or may not panic.",
+                help: "The message gives the reason. A longer `--timeout` may help, or a \
+                       `requires` that limits the inputs.",
+            },
+            Verdict::Unsupported(_) => Self {
+                summary: "The item cannot be translated",
+                meaning: "It was not checked.",
+                help: "The message names the construct. Check a function that calls this one \
+                       with concrete arguments, or remove the annotation.",
+            },
+        }
+    }
+
+    fn of_panic(kind: PanicKind) -> Self {
+        let (summary, help) = match kind {
+            PanicKind::Assertion => (
+                "An assertion or a contract fails",
+                "Fix the code or the condition, or rule the input out with `requires`.",
+            ),
+            PanicKind::Overflow => (
+                "Integer arithmetic overflows",
+                "Use a wider type, or a checked, saturating or wrapping operation.",
+            ),
+            PanicKind::Division => (
+                "A divisor is zero",
+                "Test the divisor first, or use `checked_div`, `checked_rem` or a `NonZero` type.",
+            ),
+            PanicKind::Shift => (
+                "A shift is as wide as its type, or wider",
+                "Limit the amount, or use `checked_shl` or `checked_shr`.",
+            ),
+            PanicKind::Index => (
+                "An index or a range is out of bounds",
+                "Test the length first, or use `get`.",
+            ),
+            PanicKind::Unwrap => (
+                "`unwrap` or `expect` finds no value",
+                "Handle the missing value, or pass it to the caller with `?`.",
+            ),
+            PanicKind::Panic => (
+                "An explicit panic is reached",
+                "Return an error for this input, or rule it out with `requires`.",
+            ),
+        };
+        Self {
+            summary,
+            meaning: "The code was compiled with the checks of a debug build and run on the \
+                      reported input, and it panicked.",
+            help,
+        }
     }
 }
 
@@ -83,7 +144,7 @@ fn result(finding: &Finding, severity: Severity, reporter: &Reporter) -> Value {
     })
 }
 
-/// Even plain text may hold links, `[text](target)`. Braces are special only with `arguments`.
+/// Even plain text may hold links, `[text](target)`. A single brace starts a placeholder.
 fn message(text: &str) -> Value {
     let text = if text.contains("](") {
         text.replace('\\', r"\\")
@@ -92,7 +153,7 @@ fn message(text: &str) -> Value {
     } else {
         text.to_owned()
     };
-    json!({ "text": text })
+    json!({ "text": text.replace('{', "{{").replace('}', "}}") })
 }
 
 fn physical(location: &Location, root: &Path) -> Value {

@@ -7,7 +7,7 @@ use crate::sandbox::Sandbox;
 
 const SOURCE: &str = r#"#[adcl::check]
 pub fn noisy(n: u8) {
-    /* é */ assert!(n != 7, "<a href=\"x\">&]]> [link](1) 100%\x1b[2J\n::error::forged");
+    /* é */ assert!(n != 7, "<a href=\"x\">&]]> [link](1) 100%\x1b[2J\n::error::forged {{0}} ##[error]");
 }
 
 #[adcl::check]
@@ -38,10 +38,11 @@ fn text_stays_text_in_every_format() {
         .arg("--message-format=json")
         .finish()
         .complaining("::error file=");
+    assert!(!json.stdout.contains("##["), "{}", json.stdout);
     let message = &json.messages()[0]["failure"]["message"];
     assert_eq!(
         message,
-        "<a href=\"x\">&]]> [link](1) 100%\x1b[2J\n::error::forged"
+        "<a href=\"x\">&]]> [link](1) 100%\x1b[2J\n::error::forged {0} ##[error]"
     );
 
     let unwritable = sandbox
@@ -91,12 +92,18 @@ fn check_sarif(log: &Value) {
         json!([place["region"]["startLine"], place["region"]["startColumn"]]),
         json!([3, 13])
     );
+    let text = results[0]["message"]["text"].as_str().unwrap();
     assert!(
-        results[0]["message"]["text"]
-            .as_str()
-            .unwrap()
-            .contains(r"\[link\](1)")
+        text.contains(r"\[link\](1)") && text.contains("{{0}}"),
+        "{text}"
     );
+    let rules = log["runs"][0]["tool"]["driver"]["rules"]
+        .as_array()
+        .unwrap();
+    let is_described = |rule: &Value| {
+        rule["fullDescription"]["text"].is_string() && rule["help"]["text"].is_string()
+    };
+    assert!(rules.len() == 2 && rules.iter().all(is_described));
 }
 
 fn check_junit(text: &str) {
@@ -112,6 +119,6 @@ fn check_junit(text: &str) {
     assert_eq!(counts, ["3", "1", "0", "1"].map(Some));
     assert_eq!(
         element("failure").attribute("message"),
-        Some("<a href=\"x\">&]]> [link](1) 100%\\u{1b}[2J\n::error::forged")
+        Some("<a href=\"x\">&]]> [link](1) 100%\\u{1b}[2J\n::error::forged {0} ##[error]")
     );
 }
