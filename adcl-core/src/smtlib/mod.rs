@@ -26,4 +26,4 @@ mod write;
 #[doc(hidden)]
 pub use read::decode;
 pub use read::{Error, ErrorKind, MAX_SIZE, read};
-pub use write::{write_model, write_problem, write_refutation};
+pub use write::{write_competition_problem, write_model, write_problem, write_refutation};

@@ -270,6 +270,43 @@ fn names_that_clash_or_need_quotes_stay_apart() {
 }
 
 #[test]
+fn a_reserved_word_keeps_its_name_in_quotes() {
+    let text = "(declare-fun |let| (Int) Bool) (declare-fun |exit| () Bool)
+        (assert (forall ((|push| Int)) (=> (|let| |push|) |exit|))) (check-sat)";
+    let problem = read(text).unwrap();
+    let written = write_problem(&problem);
+    assert!(
+        written.contains("(=> (|let| |push|)\n        |exit|)"),
+        "{written}"
+    );
+    assert_eq!(read(written).unwrap(), problem);
+    assert!(write_model(&problem, &Model::default()).contains("(define-fun |let| "));
+}
+
+#[test]
+fn the_competition_gets_plain_arguments_and_one_query() {
+    let text = "(declare-fun |let| (Int Int) Bool)
+        (assert (not (|let| 7 7)))
+        (assert (forall ((x Int)) (|let| x x)))
+        (assert (forall ((x Int) (y Int))
+          (let ((s (div (+ x 1) y))) (=> (and (|let| x y) (> s 0)) (|let| s y)))))
+        (assert (forall ((x Int)) (not (|let| x 0))))
+        (check-sat)";
+    let written = write_competition_problem(&read(text).unwrap());
+    let expected = "(set-logic HORN)
+        (declare-fun let_1 (Int Int) Bool) (declare-fun goal () Bool)
+        (assert (forall ((x Int) (a Int)) (=> (= a x) (let_1 x a))))
+        (assert (forall ((x Int) (y Int) (a Int))
+          (=> (and (let_1 x y) (let ((t (div (+ x 1) y))) (and (> t 0) (= a t)))) (let_1 a y))))
+        (assert (forall ((a Int) (a_1 Int)) (=> (and (let_1 a a_1) (and (= a 7) (= a_1 7))) goal)))
+        (assert (forall ((x Int) (a Int)) (=> (and (let_1 x a) (= a 0)) goal)))
+        (assert (forall ((n Int)) (=> (and goal (> 0 n)) false)))
+        (check-sat) (exit)";
+    let words = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert_eq!(words(&written), words(expected));
+}
+
+#[test]
 fn a_model_is_a_list_of_definitions() {
     let problem = script("").unwrap();
     let positive = Term::from(Model::parameter(0, Sort::Int)).gt(-1);

@@ -44,7 +44,7 @@ pub fn run(arguments: &ChcArgs, display: &DisplayArgs) -> anyhow::Result<Status>
         "; {}\n; sat: these clauses reach no panic; unsat: they reach one\n",
         item.path
     );
-    console::print(&(comment + &smtlib::write_problem(&problem)))?;
+    console::print(&(comment + &smtlib::write_competition_problem(&problem)))?;
     Ok(Status::Success)
 }
 

@@ -1,5 +1,6 @@
 //! Prints problems and their witnesses.
 
+mod competition;
 mod names;
 mod term;
 
@@ -12,29 +13,20 @@ use crate::witness::{Loop, Model, Refutation, Segment, Step};
 /// The problem as a script in the `HORN` logic, which [`read`](super::read) and other solvers
 /// accept. Names that clash get a suffix.
 pub fn write_problem(problem: &Problem) -> String {
-    let writer = Writer::new(problem);
-    let mut text = String::from("(set-logic HORN)\n\n");
-    for predicate in problem.predicates() {
-        let sorts = spaced(
-            problem
-                .sorts(predicate)
-                .iter()
-                .map(|sort| format!("{sort:?}")),
-        );
-        text += &format!(
-            "(declare-fun {} ({sorts}) Bool)\n",
-            writer.symbol(predicate)
-        );
-    }
-    for (_, clause) in problem.clauses() {
-        text += &format!("\n(assert\n  {})\n", writer.clause(clause));
-    }
-    text + "\n(check-sat)\n"
+    Writer::new(problem, Names::default()).script()
+}
+
+/// A problem with the same answer, in the strict format of the CHC competition.
+///
+/// Each clause has a quantifier, and the arguments of each predicate are distinct variables.
+/// There is exactly one query, which comes last.
+pub fn write_competition_problem(problem: &Problem) -> String {
+    Writer::new(&competition::normalized(problem), Names::portable()).script() + "(exit)\n"
 }
 
 /// One `define-fun` for each predicate, in parentheses, as SMT-LIB's `get-model` answers.
 pub fn write_model(problem: &Problem, model: &Model) -> String {
-    let writer = Writer::new(problem);
+    let writer = Writer::new(problem, Names::default());
     let definitions = problem
         .predicates()
         .map(|predicate| writer.definition(predicate, model));
@@ -51,7 +43,7 @@ pub fn write_refutation(problem: &Problem, refutation: &Refutation) -> String {
         refutation.accelerated_length(),
         refutation.original_length()
     );
-    let writer = Writer::new(problem);
+    let writer = Writer::new(problem, Names::default());
     writer.segments(&refutation.segments, &Symbols::new(), &mut text);
     text + ")\n"
 }
@@ -63,8 +55,7 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn new(problem: &'a Problem) -> Self {
-        let mut names = Names::default();
+    fn new(problem: &'a Problem, mut names: Names<'a>) -> Self {
         let predicates = problem
             .predicates()
             .map(|p| names.fresh(problem.predicate_name(p)));
@@ -73,6 +64,19 @@ impl<'a> Writer<'a> {
             predicates: predicates.collect(),
             names,
         }
+    }
+
+    fn script(&self) -> String {
+        let mut text = String::from("(set-logic HORN)\n\n");
+        for predicate in self.problem.predicates() {
+            let sorts = self.problem.sorts(predicate).iter();
+            let sorts = spaced(sorts.map(|sort| format!("{sort:?}")));
+            text += &format!("(declare-fun {} ({sorts}) Bool)\n", self.symbol(predicate));
+        }
+        for (_, clause) in self.problem.clauses() {
+            text += &format!("\n(assert\n  {})\n", self.clause(clause));
+        }
+        text + "\n(check-sat)\n"
     }
 
     fn symbol(&self, predicate: Predicate) -> &str {
@@ -100,19 +104,24 @@ impl<'a> Writer<'a> {
                 format!("({} {arguments})", self.symbol(atom.predicate))
             }
         };
+        // The `let`s go around the constraint alone, unless an argument may need them.
+        let atoms = clause.body.iter().chain(&clause.head);
+        let mut arguments = atoms.flat_map(|atom| &atom.arguments);
+        let has_plain_arguments = arguments.all(|argument| argument.as_var().is_some());
+        let mut constraint = printer.term(&clause.constraint);
+        if has_plain_arguments {
+            constraint = printer.with_lets(&constraint, "\n             ");
+        }
         let premise = match (&clause.body, clause.constraint.as_bool()) {
             (Some(body), Some(true)) => atom(body),
-            (Some(body), _) => {
-                format!(
-                    "(and {}\n             {})",
-                    atom(body),
-                    printer.term(&clause.constraint)
-                )
-            }
-            (None, _) => printer.term(&clause.constraint),
+            (Some(body), _) => format!("(and {}\n             {constraint})", atom(body)),
+            (None, _) => constraint,
         };
         let head = clause.head.as_ref().map_or("false".to_owned(), atom);
-        let matrix = printer.with_lets(&format!("(=> {premise}\n        {head})"), "\n    ");
+        let mut matrix = format!("(=> {premise}\n        {head})");
+        if !has_plain_arguments {
+            matrix = printer.with_lets(&matrix, "\n    ");
+        }
         if variables.is_empty() {
             matrix
         } else {

@@ -2,12 +2,16 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// Quoting does not help with these, since `|and|` is the same symbol as `and`.
-const TAKEN: &[&str] = &[
-    "!", "_", "as", "exists", "forall", "lambda", "let", "match", "par", "true", "false", "not",
-    "and", "or", "xor", "=>", "=", "distinct", "ite", "+", "-", "*", "div", "mod", "abs", "<=",
-    "<", ">=", ">",
-];
+/// The functions of the logic. Quoting does not help, since `|and|` is the same symbol as `and`.
+const TAKEN: &str = "true false not and or xor => = distinct ite + - * div mod abs <= < >= >";
+
+/// The reserved words of SMT-LIB 2.6, which include its commands. They are symbols only in quotes.
+const RESERVED: &str = "! _ as BINARY DECIMAL exists forall HEXADECIMAL lambda let match NUMERAL \
+    par STRING assert check-sat check-sat-assuming declare-const declare-datatype \
+    declare-datatypes declare-fun declare-sort define-const define-fun define-fun-rec \
+    define-funs-rec define-sort echo exit get-assertions get-assignment get-info get-model \
+    get-option get-proof get-unsat-assumptions get-unsat-core get-value pop push reset \
+    reset-assertions set-info set-logic set-option";
 
 /// One scope of symbols.
 #[derive(Default)]
@@ -18,6 +22,16 @@ pub(super) struct Names<'a> {
 }
 
 impl<'a> Names<'a> {
+    /// A scope that gives a reserved word a suffix, since some solvers refuse it even in quotes.
+    /// It does the same with `rem`, which is a function in Z3.
+    pub fn portable() -> Self {
+        let words = RESERVED.split(' ').chain(["rem"]);
+        Self {
+            used: words.map(String::from).collect(),
+            ..Self::default()
+        }
+    }
+
     /// A scope whose symbols shadow none of this one's.
     pub fn inner(&'a self) -> Self {
         Self {
@@ -36,7 +50,7 @@ impl<'a> Names<'a> {
             name = format!("{stem}_{suffix}");
         }
         self.used.insert(name.clone());
-        if is_simple(&name) {
+        if is_simple(&name) && !is_among(RESERVED, &name) {
             name
         } else {
             format!("|{name}|")
@@ -47,8 +61,12 @@ impl<'a> Names<'a> {
         self.used.contains(name)
             || self
                 .outer
-                .map_or_else(|| TAKEN.contains(&name), |outer| outer.is_used(name))
+                .map_or_else(|| is_among(TAKEN, name), |outer| outer.is_used(name))
     }
+}
+
+fn is_among(words: &str, name: &str) -> bool {
+    words.split(' ').any(|word| word == name)
 }
 
 fn is_simple(name: &str) -> bool {
