@@ -4,6 +4,7 @@
 //! Link arguments do not pass from a library to its dependants. A binary that must run outside of
 //! Cargo reads `DEP_ADCL_Z3_RPATH` in its own build script, and makes that folder its rpath.
 
+mod platform;
 mod wheel;
 
 use std::path::{Path, PathBuf};

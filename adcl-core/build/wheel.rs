@@ -27,6 +27,7 @@ pub fn install(fallback: &Path) -> Result<PathBuf, String> {
     if !cfg!(unix) || env::var("HOST").as_ref() != Ok(&target) {
         return Err(format!("no Z3 was found for {target}"));
     }
+    crate::platform::check(&target, &system_version())?;
     let name = format!("z3-{VERSION}-{target}");
     let cached = user_cache().map(|cache| cache.join("adcl").join(&name));
     if let Some(folder) = cached.as_ref().filter(|folder| is_complete(folder)) {
@@ -44,6 +45,17 @@ pub fn install(fallback: &Path) -> Result<PathBuf, String> {
     // What is left of the scratch folder is only clutter.
     let _ = fs::remove_dir_all(&scratch);
     result.map(|()| folder)
+}
+
+/// The version of macOS or of glibc, as the system prints it.
+fn system_version() -> String {
+    let (program, question) = if cfg!(target_os = "macos") {
+        ("sw_vers", "-productVersion")
+    } else {
+        ("getconf", "GNU_LIBC_VERSION")
+    };
+    let answer = Command::new(program).arg(question).output();
+    String::from_utf8_lossy(&answer.map(|output| output.stdout).unwrap_or_default()).into_owned()
 }
 
 fn user_cache() -> Option<PathBuf> {

@@ -58,9 +58,7 @@ pub(crate) fn run_spacer(
     horn.add_rules(problem, control)?;
     horn.engine.set_params(&parameters(tuning, control));
     let before = effort_spent();
-    let result = control.time("spacer", || {
-        horn.engine.query(&application(&horn.goal, &[]))
-    });
+    let result = control.time("spacer", || horn.query(tuning.effort));
     control.proceed()?;
     let exhausted = |effort: u32| effort_spent().saturating_sub(before) >= effort.into();
     let claim = match result {
@@ -83,7 +81,6 @@ fn parameters(tuning: Tuning, control: &Control) -> Params {
     }
     params.set_bool("spacer.global", tuning.global_guidance);
     params.set_u32("spacer.random_seed", tuning.seed);
-    params.set_u32("rlimit", tuning.effort.unwrap_or(0));
     if let Some(remaining) = control.remaining() {
         params.set_u32(
             "timeout",
@@ -151,6 +148,16 @@ impl Horn {
             );
         }
         Ok(())
+    }
+
+    /// The limit is set on the context. Z3 4 does not know `rlimit` as a parameter of a fixedpoint,
+    /// and then silently drops all the other parameters too.
+    fn query(&self, effort: Option<u32>) -> SatResult {
+        let mut context = z3::Context::thread_local();
+        context.update_param_value("rlimit", &effort.unwrap_or(0).to_string());
+        let result = self.engine.query(&application(&self.goal, &[]));
+        context.update_param_value("rlimit", "0");
+        result
     }
 
     fn atom(&mut self, atom: &Atom) -> Bool {
@@ -221,4 +228,30 @@ fn borrowed(expressions: &[Dynamic]) -> Vec<&dyn Ast> {
         .iter()
         .map(|expression| expression as &dyn Ast)
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::smtlib;
+
+    #[test]
+    fn spacer_stops_when_its_effort_is_spent_and_leaves_no_limit_behind() {
+        let counting_to = |end: u32| {
+            let script = format!(
+                "(declare-fun p (Int) Bool) (assert (p 0)) (assert (not (p {end})))
+                (assert (forall ((x Int)) (=> (p x) (p (+ x 1))))) (check-sat)"
+            );
+            smtlib::read(script).unwrap()
+        };
+        let run = |end, effort| {
+            let tuning = Tuning {
+                effort,
+                ..Tuning::default()
+            };
+            run_spacer(&counting_to(end), tuning, &Control::default()).unwrap()
+        };
+        assert!(matches!(run(300, Some(5_000)), Claim::Unfinished(_)));
+        assert!(matches!(run(30, None), Claim::Reaches(atoms) if atoms.len() == 31));
+    }
 }
