@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use serde_json::Value;
@@ -27,6 +27,7 @@ pub fn check(name: &str, source: &str, timeout: u32) -> BTreeMap<String, Value> 
     fs::copy(adcl.join("Cargo.lock"), folder.join("Cargo.lock")).unwrap();
 
     let output = Command::new(env!("CARGO_BIN_EXE_cargo-adcl"))
+        .envs(toolchain())
         .args([
             "adcl",
             "--message-format=json",
@@ -59,4 +60,13 @@ pub fn check(name: &str, source: &str, timeout: u32) -> BTreeMap<String, Value> 
             (path.to_owned(), result)
         });
     results.collect()
+}
+
+/// The variables that choose the toolchain which `.ci/toolchain` names, if it runs these tests.
+fn toolchain() -> Vec<(&'static str, PathBuf)> {
+    let Some(folder) = std::env::var_os("ADCL_TEST_TOOLCHAIN") else {
+        return Vec::new();
+    };
+    let program = |name| Path::new(&folder).join("bin").join(name);
+    vec![("RUSTC", program("rustc")), ("CARGO", program("cargo"))]
 }
