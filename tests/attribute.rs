@@ -47,6 +47,7 @@ fn never() -> ! {
     panic!()
 }
 
+#[adcl::replay]
 struct Window<'a>(u8, &'a str);
 
 #[adcl::check(invariant = |this| this.0 <= Self::MOST)]
@@ -114,6 +115,40 @@ impl Counter {
         }
         Counter(nested(n))
     }
+}
+
+/// Everything that a type may have.
+#[adcl::replay]
+#[derive(Debug)]
+pub enum Shapes<'a, T = u8, const N: usize = 2>
+where
+    T: Copy,
+{
+    /// It has no fields.
+    Plain,
+    /// It refers to itself.
+    Nested(&'a Self, [T; N]),
+    /// One field cannot be built.
+    Named {
+        /// A keyword.
+        r#type: std::fs::File,
+        #[cfg(any())]
+        absent: Missing,
+    },
+    #[cfg(any())]
+    Absent(Missing),
+}
+
+#[adcl::replay]
+impl Counter {
+    #[adcl::check(requires = self.0 > by, ensures = |left| left < self.0)]
+    fn less(self: Rc<Self>, by: u8) -> u8 {
+        self.0 - by - 1
+    }
+
+    #[adcl::check]
+    #[cfg(any())]
+    fn absent(&self, _: Missing) {}
 }
 
 trait Zero {
@@ -186,7 +221,7 @@ fn the_items_work_as_written() {
         ),
         (1, 4, 0, 10)
     );
-    let _ = (asynchronous, never, passed_on);
+    let _ = (asynchronous, never, passed_on, Counter::less);
 }
 
 #[test]
@@ -197,6 +232,7 @@ fn the_callable_items_of_modules_get_tests() {
         adcl_replay_passed_on,
         adcl_replay_Window_new,
         adcl_replay_Counter_start,
+        adcl_replay_Counter_less_alone,
     ];
     tests.iter().for_each(|test| test());
 }

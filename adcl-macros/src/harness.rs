@@ -8,7 +8,7 @@ use syn::{Expr, FnArg, ImplItem, ImplItemFn, Item, ItemImpl, ReceiverKind, Signa
 use crate::compiler;
 use crate::options::{Kind, Options};
 use crate::signature::{can_call, gives_own, has_only_lifetimes, is_own};
-use crate::tokens::{mentions, outside};
+use crate::tokens::{conditions, mentions, outside};
 
 #[derive(Clone, Copy)]
 pub struct Harness<'k> {
@@ -20,6 +20,8 @@ pub struct Harness<'k> {
 struct Callee<'s> {
     signature: &'s Signature,
     block: Option<&'s ItemImpl>,
+    /// Whether it is one call of a sequence. Otherwise the input has all arguments, `self` too.
+    is_in_sequence: bool,
     receiver: Option<TokenStream>,
     requires: Option<&'s Expr>,
     ensures: Option<&'s Expr>,
@@ -28,21 +30,31 @@ struct Callee<'s> {
 impl Harness<'_> {
     pub fn of(self, item: &Item, options: &Options) -> Option<TokenStream> {
         match item {
-            Item::Fn(function) if can_call(&function.sig) => {
-                let (requires, ensures) = (options.requires.as_ref(), options.ensures.as_ref());
-                let call = self.call(&Callee {
-                    signature: &function.sig,
-                    block: None,
-                    receiver: None,
-                    requires,
-                    ensures,
-                });
-                Some(quote!(let _ = #call; __adcl::Built::Ok(())))
-            }
-            Item::Fn(_) => Some(quote!(__adcl::Built::Err(__adcl::Stop::uncallable()))),
+            Item::Fn(function) => Some(self.function(&function.sig, None, options)),
             Item::Impl(block) if has_only_lifetimes(&block.generics) => self.calls(block, options),
             _ => None,
         }
+    }
+
+    /// One call of a function, or of a method of `block`.
+    pub fn function(
+        self,
+        signature: &Signature,
+        block: Option<&ItemImpl>,
+        options: &Options,
+    ) -> TokenStream {
+        if !can_call(signature) {
+            return quote!(__adcl::Built::Err(__adcl::Stop::uncallable()));
+        }
+        let call = self.call(&Callee {
+            signature,
+            block,
+            is_in_sequence: false,
+            receiver: None,
+            requires: options.requires.as_ref(),
+            ensures: options.ensures.as_ref(),
+        });
+        quote!(let _ = #call; __adcl::Built::Ok(()))
     }
 
     fn call(self, callee: &Callee) -> TokenStream {
@@ -59,31 +71,23 @@ impl Harness<'_> {
             })
         };
         let name = &signature.ident;
-        let (path, values, function) = match block.map(|block| &block.trait_) {
-            None => (quote!(#name), quote!(__adcl_input.arguments()?), "_".into()),
-            Some(of_trait) => {
-                let of_trait = of_trait.as_ref().map(|(path, _)| quote!(as #path));
-                let owner = translate(&quote!(<Self #of_trait>));
-                (
-                    quote!(#owner::#name),
-                    quote!(&__adcl_call.arguments),
-                    name.unraw().to_string(),
-                )
-            }
-        };
-        let typed = signature.inputs.iter().filter_map(|input| {
-            if let FnArg::Typed(typed) = input {
-                Some(typed)
-            } else {
-                None
-            }
+        let path = block.map_or(quote!(#name), |block| {
+            let of_trait = block.trait_.as_ref().map(|(path, _)| quote!(as #path));
+            let owner = translate(&quote!(<Self #of_trait>));
+            quote!(#owner::#name)
         });
-        let parameters = typed.enumerate().map(|(position, parameter)| {
-            let (pattern, ty, name) = (
-                translate(&parameter.pat),
-                translate(&parameter.ty),
-                format_ident!("__adcl_{position}"),
-            );
+        let (values, function) = if callee.is_in_sequence {
+            (quote!(&__adcl_call.arguments), name.unraw().to_string())
+        } else {
+            (quote!(__adcl_input.arguments()?), "_".into())
+        };
+        let given = signature.inputs.iter().filter_map(|input| match input {
+            FnArg::Typed(typed) => Some((translate(&typed.pat), translate(&typed.ty))),
+            FnArg::Receiver(_) if callee.is_in_sequence => None,
+            FnArg::Receiver(own) => Some((quote!(__adcl_self), translate(&receiver_type(own)))),
+        });
+        let parameters = given.enumerate().map(|(position, (pattern, ty))| {
+            let name = format_ident!("__adcl_{position}");
             let builder = compiler::builder(self.key, &function, position)
                 .unwrap_or(quote!(__adcl::Builder::<#ty>::build));
             quote!(#pattern, #name, #builder;)
@@ -98,7 +102,7 @@ impl Harness<'_> {
             .into_iter();
         let adcl = compiler::adcl();
         quote!(
-            ::#adcl::__call!(#values, #path, [#receiver], [#(#parameters)*] #(, requires #requires)* #(, ensures #ensures)*)
+            #adcl::__call!(#values, #path, [#receiver], [#(#parameters)*] #(, requires #requires)* #(, ensures #ensures)*)
         )
     }
 
@@ -112,14 +116,12 @@ impl Harness<'_> {
                 function.sig.ident.unraw().to_string(),
                 own_options(function),
             );
-            let conditions = function
-                .attrs
-                .iter()
-                .filter(|attribute| attribute.path().is_ident("cfg"));
+            let conditions = conditions(&function.attrs);
             let (requires, ensures) = (own.requires.as_ref(), own.ensures.as_ref());
             let callee = Callee {
                 signature: &function.sig,
                 block: Some(block),
+                is_in_sequence: true,
                 receiver: None,
                 requires,
                 ensures,
@@ -128,11 +130,11 @@ impl Harness<'_> {
                 _ if !can_call(&function.sig) => {}
                 Some(receiver) => methods.extend(
                     self.method(callee, receiver)
-                        .map(|arm| quote!(#(#conditions)* #name => #arm)),
+                        .map(|arm| quote!(#conditions #name => #arm)),
                 ),
                 None => constructors.extend(
                     self.constructor(callee)
-                        .map(|arm| quote!(#(#conditions)* #name => #arm)),
+                        .map(|arm| quote!(#conditions #name => #arm)),
                 ),
             }
         }
@@ -210,6 +212,14 @@ impl Harness<'_> {
     }
 }
 
+fn receiver_type(receiver: &syn::Receiver) -> TokenStream {
+    match &receiver.kind {
+        ReceiverKind::Typed(_, ty) => quote!(#ty),
+        ReceiverKind::Reference(.., mutability) => quote!(&#mutability Self),
+        _ => quote!(Self),
+    }
+}
+
 /// The value of the block's type that `call` gives.
 fn made(call: &TokenStream, block: &ItemImpl) -> TokenStream {
     let ty = outside(&block.self_ty, &block.generics, None);
@@ -228,19 +238,17 @@ fn claimed(option: &str, claim: &Expr, closure: TokenStream) -> TokenStream {
 }
 
 /// The options of a method's own attribute. An error in them is reported by that attribute.
-fn own_options(function: &ImplItemFn) -> Options {
-    let is_check = |attribute: &&syn::Attribute| {
-        attribute
-            .path()
-            .segments
-            .last()
-            .is_some_and(|last| last.ident == "check")
-    };
-    let list = function
-        .attrs
-        .iter()
-        .find(is_check)
-        .and_then(|attribute| attribute.meta.require_list().ok());
+pub fn own_options(function: &ImplItemFn) -> Options {
+    let mut attributes = function.attrs.iter().map(|attribute| &attribute.meta);
+    let list = attributes
+        .find(|meta| is_check(meta))
+        .and_then(|meta| meta.require_list().ok());
     list.and_then(|list| Options::parse(list.tokens.clone(), Kind::Function).ok())
         .unwrap_or_default()
+}
+
+/// Whether the path of an attribute ends in `check`.
+pub fn is_check(attribute: &syn::Meta) -> bool {
+    let last = attribute.path().segments.last();
+    last.is_some_and(|last| last.ident == "check")
 }

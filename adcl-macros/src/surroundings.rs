@@ -10,8 +10,8 @@ use std::ops::Range;
 /// A line and a column, both from 1.
 type Place = (usize, usize);
 
-/// `at` is the item's keyword. Without a file, the answer is yes.
-pub fn is_in_module(at: proc_macro::Span) -> bool {
+/// `at` is the item's keyword. Without a file, as before Rust 1.88, the answer is yes.
+pub fn is_in_module(at: proc_macro2::Span) -> bool {
     thread_local!(static LATEST: RefCell<(String, Vec<Range<Place>>)> = RefCell::default());
     let Some(text) = at
         .local_file()
@@ -26,7 +26,7 @@ pub fn is_in_module(at: proc_macro::Span) -> bool {
         !latest
             .1
             .iter()
-            .any(|body| body.contains(&(at.line(), at.column())))
+            .any(|body| body.contains(&(at.start().line, at.start().column + 1)))
     })
 }
 

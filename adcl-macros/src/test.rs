@@ -1,6 +1,8 @@
 //! The test that goes beside an annotated item.
 
-use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{Item, ItemFn, ItemImpl};
@@ -8,40 +10,30 @@ use syn::{Item, ItemFn, ItemImpl};
 use crate::harness::Harness;
 use crate::options::{Kind, Options};
 use crate::tokens::{mentions, outside};
-use crate::{compiler, surroundings, unreplayed};
+use crate::{compiler, methods, surroundings, unreplayed};
 
-pub fn generate(input: TokenStream) -> Option<TokenStream> {
-    let mut tokens = input.into_iter();
-    let Some(TokenTree::Group(options)) = tokens.next() else {
+/// What a test is made for.
+pub struct Subject {
+    /// The end of the test's name.
+    pub name: String,
+    /// An expression for the path of the item, as its snapshots have it.
+    pub path: TokenStream,
+    /// The item's code, or the part of it that the test depends on.
+    pub code: String,
+    pub at: Span,
+}
+
+/// The test for `#[adcl::check]` with these `options`. A function comes without its body.
+pub fn of_item(options: TokenStream, item: proc_macro::TokenStream) -> Option<TokenStream> {
+    let (kind, at) = (item.clone().into_iter())
+        .find_map(|token| Some((Kind::of_keyword(&token)?, Span::from(token.span()))))?;
+    let body = (kind == Kind::Function).then(|| quote!({}));
+    let (item, code) = (TokenStream::from(item.clone()), item.to_string());
+    let options = Options::parse(options, kind).ok()?;
+    let item: Item = syn::parse2(quote!(#item #body)).ok()?;
+    if matches!(&item, Item::Fn(function) if methods::is_replayed(&function.attrs)) {
         return None;
-    };
-    let mut item: TokenStream = tokens.collect();
-    let keyword = proc_macro::TokenStream::from(item.clone())
-        .into_iter()
-        .find_map(|token| Some((Kind::of_keyword(&token)?, token.span())))?;
-    let (kind, at) = keyword;
-    if kind == Kind::Function {
-        item.extend([TokenTree::from(Group::new(
-            Delimiter::Brace,
-            TokenStream::new(),
-        ))]);
     }
-    // A deprecated item warns of its use, and one that never returns of the code after its call.
-    let words = item.to_string();
-    let lints = [
-        ("deprecated", quote!(deprecated)),
-        (
-            "-> !",
-            quote!(unreachable_code, clippy::diverging_sub_expression),
-        ),
-    ];
-    let lints = lints
-        .into_iter()
-        .filter(|(cause, _)| words.contains(cause))
-        .map(|(_, lint)| lint);
-
-    let options = Options::parse(options.stream(), kind).ok()?;
-    let item: Item = syn::parse2(item).ok()?;
     // A macro may be invoked within an `impl` block, which its own text does not show.
     let is_method =
         matches!(&item, Item::Fn(function) if mentions(&function.sig, &["self", "Self"]));
@@ -54,29 +46,59 @@ pub fn generate(input: TokenStream) -> Option<TokenStream> {
         Item::Impl(block) => block_names(block)?,
         _ => return None,
     };
-    let key = format!("{name} {}:{}:{}", at.file(), at.line(), at.column());
-    let harness = Harness { key: &key }.of(&item, &options)?;
-    let (test, build) = (
-        format_ident!("adcl_replay_{name}", span = Span::call_site()),
-        compiler::describe(),
-    );
-    let adcl = compiler::adcl();
-    Some(generated(quote! {
-        #[::core::prelude::v1::test]
-        #(#[allow(#lints)])*
-        fn #test() {
-            use ::#adcl::runtime::{self as __adcl, Unbuildable as _};
-            let test = ::#adcl::testing::Test {
-                item: #path,
-                name: ::core::concat!(::core::module_path!(), "::", ::core::stringify!(#test)),
-                key: #key,
-                file: ::core::file!(),
-                #build
-                harness: |__adcl_input| { #harness },
-            };
-            ::#adcl::testing::Test::run(&test);
-        }
-    }))
+    let subject = Subject {
+        name,
+        path,
+        code,
+        at,
+    };
+    subject.test(|harness| harness.of(&item, &options))
+}
+
+impl Subject {
+    /// `body` gives the code that calls the item.
+    pub fn test(&self, body: impl FnOnce(Harness) -> Option<TokenStream>) -> Option<TokenStream> {
+        // A deprecated item warns of its use, and one that never returns of the code after its call.
+        let lints = [
+            ("deprecated", quote!(deprecated)),
+            (
+                "-> !",
+                quote!(unreachable_code, clippy::diverging_sub_expression),
+            ),
+        ];
+        let lints = lints
+            .into_iter()
+            .filter(|(cause, _)| self.code.contains(cause))
+            .map(|(_, lint)| lint);
+        let (key, path) = (self.key(), &self.path);
+        let harness = body(Harness { key: &key })?;
+        let test = format_ident!("adcl_replay_{}", self.name, span = Span::call_site());
+        let (adcl, build) = (compiler::adcl(), compiler::describe());
+        Some(quote! {
+            #[::core::prelude::v1::test]
+            #(#[allow(#lints)])*
+            fn #test() {
+                use #adcl::runtime::{self as __adcl, Unbuildable as _};
+                let test = #adcl::testing::Test {
+                    item: #path,
+                    name: ::core::concat!(::core::module_path!(), "::", ::core::stringify!(#test)),
+                    key: #key,
+                    file: ::core::file!(),
+                    #build
+                    harness: |__adcl_input| { #harness },
+                };
+                #adcl::testing::Test::run(&test);
+            }
+        })
+    }
+
+    /// Tells this test from the others of its crate, and is the same in a second build.
+    fn key(&self) -> String {
+        let mut hasher = DefaultHasher::new();
+        let (file, start) = (self.at.file(), self.at.start());
+        (&self.name, &self.code, file, start.line, start.column).hash(&mut hasher);
+        format!("{:x}", hasher.finish())
+    }
 }
 
 /// The last segment of the item's path.
@@ -109,29 +131,22 @@ fn block_names(block: &ItemImpl) -> Option<(String, TokenStream)> {
             None
         }
     })?;
+    let adcl = compiler::adcl();
+    let path = quote!(#adcl::testing::type_path(::core::any::type_name::<#ty>()));
+    Some((member_name(block, first), path))
+}
+
+/// The end of the name of a test that is called after a member of `block`.
+pub fn member_name(block: &ItemImpl, member: &syn::Ident) -> String {
+    let ty = outside(&block.self_ty, &block.generics, None);
     let of_trait = block
         .trait_
         .as_ref()
         .map(|(path, _)| path.to_token_stream());
-    let name = quote!(#ty #of_trait #first).to_string();
+    let name = quote!(#ty #of_trait #member).to_string();
     let words: Vec<_> = name
         .split(|c: char| !c.is_alphanumeric())
         .filter(|word| !word.is_empty())
         .collect();
-    Some((words.join("_"), quote!(::core::any::type_name::<#ty>())))
-}
-
-/// Marks all tokens as this macro's own, so that no lint reports the user's a second time.
-fn generated(tokens: TokenStream) -> TokenStream {
-    let mark = |mut token: TokenTree| {
-        let span = token.span().resolved_at(Span::call_site());
-        if let TokenTree::Group(group) = &mut token {
-            *group = Group::new(group.delimiter(), generated(group.stream()));
-        }
-        if !matches!(&token, TokenTree::Ident(name) if name == "$crate") {
-            token.set_span(span);
-        }
-        token
-    };
-    tokens.into_iter().map(mark).collect()
+    words.join("_")
 }

@@ -1,8 +1,8 @@
 //! Searches and rewrites the user's code as plain tokens.
 
-use proc_macro2::{Group, TokenStream, TokenTree};
+use proc_macro2::{Group, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
-use syn::{Generics, Type};
+use syn::{Attribute, Generics, Type};
 
 /// Whether `code` has one of the `words`, other than as the start of a path like `self::LIMIT`.
 pub fn mentions(code: &impl ToTokens, words: &[&str]) -> bool {
@@ -59,4 +59,25 @@ pub fn outside(
         _ => token.to_token_stream(),
     };
     tokens.iter().enumerate().flat_map(translate).collect()
+}
+
+/// Marks all tokens as this macro's own, so that no lint reports the user's a second time.
+pub fn generated(tokens: TokenStream) -> TokenStream {
+    let mark = |mut token: TokenTree| {
+        let span = token.span().resolved_at(Span::call_site());
+        if let TokenTree::Group(group) = &mut token {
+            *group = Group::new(group.delimiter(), generated(group.stream()));
+        }
+        if !matches!(&token, TokenTree::Ident(name) if name == "$crate") {
+            token.set_span(span);
+        }
+        token
+    };
+    tokens.into_iter().map(mark).collect()
+}
+
+/// The `#[cfg]` among the attributes, which generated code about their item must share.
+pub fn conditions(attributes: &[Attribute]) -> TokenStream {
+    let conditions = attributes.iter().filter(|own| own.path().is_ident("cfg"));
+    quote!(#(#conditions)*)
 }

@@ -11,7 +11,7 @@ const MARK: &str = "description: cargo test does not replay this input";
 ///
 /// It is no lint, which `#![deny(warnings)]` would turn into a broken build. Cargo shows it all
 /// the same, and repeats it while the build is fresh.
-pub fn warn(name: &str, at: proc_macro::Span) {
+pub fn warn(name: &str, at: proc_macro2::Span) {
     static MARKED: OnceLock<Vec<(PathBuf, String)>> = OnceLock::new();
     let ending = format!("::{name}");
     let is_its = |line: &str| line.starts_with("item:") && line.trim_end().ends_with(&ending);
@@ -19,7 +19,7 @@ pub fn warn(name: &str, at: proc_macro::Span) {
         if text.lines().any(is_its) && !has_plain_test(path, at) {
             eprintln!(
                 "warning: `cargo test` does not replay {}, since Rust has no tests within blocks; \
-                 `cargo adcl` checks `{name}` again",
+                 put `#[adcl::replay]` on the `impl` block of `{name}`, or move it out of its function",
                 path.display()
             );
         }
@@ -37,7 +37,7 @@ fn marked() -> Vec<(PathBuf, String)> {
 }
 
 /// The name of a test from `cargo adcl emit-tests` ends as that of its snapshot does.
-fn has_plain_test(snapshot: &Path, at: proc_macro::Span) -> bool {
+fn has_plain_test(snapshot: &Path, at: proc_macro2::Span) -> bool {
     let stem = snapshot.file_stem().unwrap_or_default().to_string_lossy();
     let hash = stem.rsplit('-').next().unwrap_or_default();
     let source = at

@@ -109,10 +109,12 @@ impl<'a> Owner<'a> {
         let Self { item, file, prefix } = self;
         let name = found.path.file_name().unwrap_or_default();
         let is_named_so = name.as_encoded_bytes().starts_with(prefix.as_bytes());
+        // In a path such as `<Pair<u8, u8> as Add>::add`, spaces depend on who has printed it.
+        let is_same = |a: &str, b: &str| a.replace(' ', "") == b.replace(' ', "");
         match &found.content {
-            Ok(snapshot) if snapshot.item == *item => Some(Ok(snapshot)),
+            Ok(snapshot) if is_same(&snapshot.item, item) => Some(Ok(snapshot)),
             // Either the crate has a new name, or it is another crate of the package.
-            Ok(snapshot) if within_crate(&snapshot.item) == within_crate(item) => {
+            Ok(snapshot) if is_same(within_crate(&snapshot.item), within_crate(item)) => {
                 file.ends_with(&snapshot.source).then_some(Ok(snapshot))
             }
             Ok(Snapshot { item: other, .. }) => (is_named_so && file_prefix(other) != *prefix)

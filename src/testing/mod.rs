@@ -2,6 +2,7 @@
 //!
 //! The folder is read when the test runs, so a new snapshot needs no new build.
 
+mod child;
 mod folder;
 mod rebuild;
 mod search;
@@ -24,7 +25,7 @@ pub const LIMIT_VARIABLE: &str = "ADCL_TEST_SECONDS";
 const PATIENCE: Duration = Duration::from_secs(2);
 
 pub struct Test {
-    /// The item's path. A type's may have generic arguments.
+    /// The item's path.
     pub item: &'static str,
     /// The test's path, crate first.
     pub name: &'static str,
@@ -34,6 +35,8 @@ pub struct Test {
     pub package: &'static str,
     /// Whether this build has overflow checks and debug assertions.
     pub is_checked: bool,
+    /// Whether a test of the ordinary build has compiled this one, to run a single snapshot.
+    pub is_second_build: bool,
     pub compiler: Compiler,
     pub harness: Harness,
 }
@@ -48,25 +51,25 @@ enum Ending {
 impl Test {
     #[track_caller]
     pub fn run(&self) {
-        let package = env::var_os("CARGO_MANIFEST_DIR").map_or(self.package.into(), PathBuf::from);
-        let outcome = match env::var_os(rebuild::SNAPSHOT_VARIABLE) {
-            Some(path) => Snapshot::read(path.as_ref())
-                .and_then(|snapshot| judge(self.attempt(&snapshot, limit()))),
-            None => self
-                .replay_all(&package)
-                .and_then(|()| search::search_if_asked(self, &package)),
-        };
+        if let Some(path) = env::var_os(child::SNAPSHOT_VARIABLE).map(PathBuf::from) {
+            child::finish(Snapshot::read(&path).and_then(|snapshot| self.replay(&path, &snapshot)));
+        }
+        let package = self.package();
+        let outcome = self
+            .replay_all(&package)
+            .and_then(|()| search::search_if_asked(self, &package));
         if let Err(message) = outcome {
             panic!("{message}");
         }
     }
 
+    /// Under nextest, the package may be in another place than where it was built.
+    fn package(&self) -> PathBuf {
+        env::var_os("CARGO_MANIFEST_DIR").map_or(self.package.into(), PathBuf::from)
+    }
+
     fn item_path(&self) -> String {
-        self.item
-            .split('<')
-            .next()
-            .unwrap_or_default()
-            .replace("r#", "")
+        self.item.replace("r#", "")
     }
 
     fn replay_all(&self, package: &Path) -> Result<(), String> {
@@ -76,9 +79,12 @@ impl Test {
             .map_err(|error| format!("cannot read {}: {error}", folder.display()))?;
         let owner = Owner::new(&item, self.file.as_ref());
         for found in all {
-            let outcome = owner
-                .claim(found)
-                .map(|snapshot| self.replay(&found.path, snapshot?));
+            let outcome = owner.claim(found).map(|snapshot| {
+                let snapshot = snapshot?;
+                let input = snapshot.input.to_string();
+                let outcome = self.replay(&found.path, snapshot);
+                outcome.map_err(|failure| format!("{failure}\n{}", input.trim_end()))
+            });
             if let Some(Err(failure)) = outcome {
                 failures.push(format!(
                     "{}: {failure}",
@@ -98,19 +104,21 @@ impl Test {
     }
 
     fn replay(&self, path: &Path, snapshot: &Snapshot) -> Result<(), String> {
+        if self.is_second_build {
+            return judge(self.attempt(snapshot, limit()));
+        }
         let ending = if self.is_checked {
             self.attempt(snapshot, PATIENCE.min(limit()))
         } else {
             Ending::Unfinished
         };
-        let outcome = match ending {
+        match ending {
             Ending::Finished(Err(Stop::NeedsBuilder)) => {
                 rebuild::replay(self, path, Some(&snapshot.input))
             }
             Ending::Unfinished => rebuild::replay(self, path, None),
             ending => judge(ending),
-        };
-        outcome.map_err(|failure| format!("{failure}\n{}", snapshot.input.to_string().trim_end()))
+        }
     }
 
     /// A run that does not finish is left to itself. It ends with the process.
@@ -126,6 +134,11 @@ impl Test {
             Err(RecvTimeoutError::Timeout) => Ending::Unfinished,
         }
     }
+}
+
+/// The path of a type, from its `type_name`, which may have generic arguments.
+pub fn type_path(name: &str) -> &str {
+    name.split('<').next().unwrap_or(name)
 }
 
 fn limit() -> Duration {

@@ -11,11 +11,9 @@ use std::process::Command;
 use std::sync::{Mutex, PoisonError};
 use std::{env, fs, io, process};
 
-use super::{Test, misfit};
+use super::{Test, child, misfit};
 use crate::runtime::{Call, Input, Step, Value, builder_code};
 
-/// Tells the test in the second build to run this one snapshot.
-pub(super) const SNAPSHOT_VARIABLE: &str = "ADCL_SNAPSHOT";
 /// Gives the attribute a test's key, and a line for each parameter: function, position, builder.
 const BUILDERS_VARIABLE: &str = "ADCL_BUILDERS";
 
@@ -27,41 +25,58 @@ pub struct Compiler {
     pub env: &'static [(&'static str, &'static str)],
 }
 
+impl Compiler {
+    /// Cargo's options for the features of the ordinary build.
+    pub(super) fn feature_options(&self) -> impl Iterator<Item = String> {
+        let feature = |word: &&'static str| word.strip_prefix("feature=\"")?.strip_suffix('"');
+        let features = self.words.iter().filter_map(feature);
+        let options = features.map(|feature| format!("--features={feature}"));
+        options.chain(["--no-default-features".into()])
+    }
+
+    /// Whether the compiler and the dependencies are still where they were. They are not when the
+    /// tests come from another machine, as in an archive of nextest.
+    fn is_at_hand(&self) -> bool {
+        let externs = self.words.windows(2).filter(|pair| pair[0] == "--extern");
+        let libraries = externs.filter_map(|pair| Some(pair[1].split_once('=')?.1));
+        let mut files = libraries.chain(self.words.first().copied());
+        let directory = Path::new(self.directory);
+        directory.exists() && files.all(|file| directory.join(file).exists())
+    }
+}
+
 /// `input` is given if it needs builders.
 pub(super) fn replay(test: &Test, snapshot: &Path, input: Option<&Input>) -> Result<(), String> {
-    let builders = input
-        .map(|input| format!("{}\n{}", test.key, builders(input)))
-        .unwrap_or_default();
     let failed = |error: io::Error| {
-        format!("this input needs a second build of the tests, which fails: {error}")
+        let advice = input.map_or(
+            "",
+            |_| ". With `#[adcl::replay]` on the structs and enums in it, it needs none.",
+        );
+        format!("this input needs a second build of the tests, which fails: {error}{advice}")
     };
-    let program = match compile(&test.compiler, &builders).map_err(failed)? {
-        Ok(program) => program,
-        Err(errors) if input.is_some() => return Err(misfit(&errors)),
-        Err(errors) => return Err(failed(io::Error::other(errors))),
+    // A child has just been built here, so it never starts Cargo in turn.
+    let tests = if test.compiler.is_at_hand() || env::var_os(child::SNAPSHOT_VARIABLE).is_some() {
+        let builders = input.map(|input| format!("{}\n{}", test.key, builders(input)));
+        match compile(&test.compiler, &builders.unwrap_or_default()).map_err(failed)? {
+            Ok(program) => Command::new(program),
+            Err(errors) if input.is_some() => return Err(misfit(&errors)),
+            Err(errors) => return Err(failed(io::Error::other(errors))),
+        }
+    } else {
+        cargo_test(test)
     };
-    let name = test
-        .name
-        .split_once("::")
-        .map_or(test.name, |(_, name)| name);
-    let run = Command::new(program)
-        .args(["--exact", name, "--quiet"])
-        .env(SNAPSHOT_VARIABLE, snapshot)
-        .output()
-        .map_err(failed)?;
-    let output = String::from_utf8_lossy(&[run.stdout, run.stderr].concat()).into_owned();
-    if run.status.success() && output.contains("1 passed") {
-        return Ok(());
-    }
-    let details = output
-        .split_once("stdout ----")
-        .map_or(&*output, |(_, details)| details);
-    Err(details
-        .split("\nfailures:")
-        .next()
-        .unwrap_or_default()
-        .trim()
-        .into())
+    child::run(tests, test, snapshot).map_err(failed)?
+}
+
+/// Builds the package's tests on this machine. Cargo passes on the exit status of the first
+/// program that does not give 0, which is the one that has the test.
+fn cargo_test(test: &Test) -> Command {
+    let named = env::var_os("CARGO").filter(|cargo| Path::new(cargo).exists());
+    let mut cargo = Command::new(named.unwrap_or("cargo".into()));
+    cargo.current_dir(test.package());
+    cargo.args(["test", "--quiet", "--tests"]);
+    cargo.args(test.compiler.feature_options()).arg("--");
+    cargo
 }
 
 /// The program, or rustc's first error.
@@ -89,10 +104,13 @@ fn compile(compiler: &Compiler, builders: &str) -> io::Result<Result<PathBuf, St
         .words
         .split_first()
         .ok_or(io::ErrorKind::NotFound)?;
+    // Cargo too uses a file for arguments that are too long for a command.
+    let file = scratch.join("arguments");
+    fs::write(&file, arguments.join("\n"))?;
     let mut command = Command::new(rustc);
     command
         .current_dir(compiler.directory)
-        .args(arguments)
+        .arg(format!("@{}", file.display()))
         .envs(compiler.env.iter().copied());
     command.args([
         "-Copt-level=2",

@@ -14,20 +14,9 @@ pub(super) fn search_if_asked(test: &Test, package: &Path) -> Result<(), String>
         "search" => check_version()?,
         other => return Err(format!("ADCL is `{other}`, but its only value is `search`")),
     }
-    let features = test
-        .compiler
-        .words
-        .iter()
-        .filter_map(|word| word.strip_prefix("feature=\"")?.strip_suffix('"'));
     let mut command = adcl();
-    command.args([
-        "check",
-        "--quiet",
-        "--exact",
-        &test.item_path(),
-        "--no-default-features",
-    ]);
-    command.args(features.map(|feature| format!("--features={feature}")));
+    command.args(["check", "--quiet", "--exact", &test.item_path()]);
+    command.args(test.compiler.feature_options());
     let run = command
         .arg("--manifest-path")
         .arg(package.join("Cargo.toml"))

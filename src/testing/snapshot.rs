@@ -120,9 +120,8 @@ fn scalar(text: &str) -> String {
 /// Text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, or Latin-1.
 fn decode(bytes: &[u8]) -> String {
     let utf16 = |unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&Vec::from_iter(
-            bytes.as_chunks().0.iter().copied().map(unit),
-        ))
+        let pairs = bytes.chunks_exact(2).map(|pair| [pair[0], pair[1]]);
+        String::from_utf16_lossy(&Vec::from_iter(pairs.map(unit)))
     };
     let text = match bytes {
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(u16::from_le_bytes),

@@ -147,3 +147,34 @@ fn a_crate_without_a_record_is_an_error() {
     }
     list().with_status(2).complaining("adcl has no record");
 }
+
+#[test]
+fn firmware_is_checked_wherever_its_panic_handler_is() {
+    let handler = "#[panic_handler] fn stop(_: &core::panic::PanicInfo) -> ! { loop {} }";
+    let program = |rest: &str| {
+        format!(
+            "#![no_std] #![no_main]
+            #[no_mangle] extern \"C\" fn main() -> i32 {{ next(1).into() }}
+            #[adcl::check] {OVERFLOWING}
+            {rest}"
+        )
+    };
+    let sandbox = Sandbox::annotated("board", "");
+    fs::remove_file(sandbox.path("src/lib.rs")).unwrap();
+    sandbox.extend_manifest("halt.path = \"halt\"\n[profile.dev]\npanic = \"abort\"\n");
+    sandbox.write(
+        "build.rs",
+        r#"fn main() { println!("cargo::rustc-link-arg=-Tlink.x") }"#,
+    );
+    sandbox.write("halt/Cargo.toml", "[package]\nname = \"halt\"");
+    sandbox.write(
+        "halt/src/lib.rs",
+        format!("#![no_std]\nmod more;\n{handler}"),
+    );
+    sandbox.write("halt/src/more.rs", "");
+    for rest in [handler, "use halt as _;"] {
+        sandbox.write("src/main.rs", program(rest));
+        let ended = sandbox.json(&["--no-save"]).with_status(1);
+        assert_eq!(by_name(&ended, "verdict"), json!({"next": "fails"}));
+    }
+}

@@ -1,7 +1,9 @@
 //! From a failure to a red `cargo test`, and from the fix to a green one.
 
+use std::env::consts::EXE_EXTENSION;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use crate::run::{Ended, Finish};
 use crate::sandbox::Sandbox;
@@ -207,6 +209,13 @@ fn a_renamed_dependency_checks_and_replays() {
     );
     sandbox.adcl(&[]).with_status(1);
     test(&sandbox).printing("this input still panics");
+
+    // Cargo now passes rustc a file of arguments.
+    sandbox.write(
+        "build.rs",
+        r#"fn main() { println!("cargo::rustc-cfg={}", "x".repeat(1 << 20)) }"#,
+    );
+    test(&sandbox).printing("this input still panics");
 }
 
 #[test]
@@ -237,18 +246,85 @@ fn a_snapshot_that_can_have_no_test_does_not_pass_in_silence() {
 }
 
 #[test]
+fn methods_are_replayed_on_their_own_if_their_block_asks_for_it() {
+    let source = "#![deny(warnings)]
+        pub struct Meter<'a>(pub u8, pub &'a str);
+        #[adcl::replay]
+        impl<'a> Meter<'a> {
+            #[adcl::check(requires = self.0 > 9)] pub fn tick(&mut self, by: u8) { self.0 += by }
+            #[adcl::check] pub fn double(n: u8) -> u8 { n * 2 }
+        }
+        #[adcl::replay]
+        impl std::ops::Add<(u8, u8)> for Meter<'_> {
+            type Output = u8;
+            #[adcl::check] fn add(self, pair: (u8, u8)) -> u8 { pair.0 + pair.1 }
+        }";
+    let sandbox = Sandbox::annotated("methods", source);
+    sandbox.adcl(&[]).with_status(1);
+    let red = test(&sandbox).printing("0 passed; 3 failed");
+    assert_eq!(red.stdout.matches("this input still panics").count(), 3);
+    assert!(!red.stderr.contains("not replay"), "{}", red.stderr);
+
+    sandbox.edit("self.0 > 9", "self.0.checked_add(by).is_some()");
+    sandbox.edit("n * 2", "n / 2");
+    sandbox.edit("pair.0 + pair.1", "pair.0");
+    test(&sandbox).printing("3 passed; 0 failed");
+}
+
+/// The path of the library's test program.
+fn build_tests(sandbox: &Sandbox) -> PathBuf {
+    let built = sandbox.cargo(&["test", "--lib", "--no-run"]).with_status(0);
+    let (_, path) = built.stderr.rsplit_once('(').unwrap();
+    sandbox.path(path.trim_end().trim_end_matches(')'))
+}
+
+/// As from an archive of nextest: the program runs in another checkout, and the first is gone.
+#[test]
+fn a_struct_is_replayed_away_from_where_its_test_was_built() {
+    let source = "
+        #[adcl::replay] pub enum Shown<'a> { Empty, Parts { all: Vec<(Part, &'a str)> } }
+        #[adcl::replay] pub struct Part(u8);
+        pub struct Hidden(u8);
+        #[adcl::check] pub fn shown(value: &Shown) { if let Shown::Parts { all } = value { all[0].0.0 + 1; } }
+        #[adcl::check] pub fn hidden(value: Hidden) { value.0 + 1; }
+        #[adcl::check] pub fn fixed(value: Hidden) {}";
+    let program = build_tests(&Sandbox::annotated("archived", source));
+    let checkout = Sandbox::annotated("archived", source);
+    let archived = checkout.path("tests").with_extension(EXE_EXTENSION);
+    fs::copy(program, &archived).unwrap();
+    for (item, value) in [
+        ("shown", "Shown::Parts { all: [(Part(255), \"a\")] }"),
+        ("hidden", "Hidden(255)"),
+        ("fixed", "Hidden(255)"),
+    ] {
+        let text = snapshot(
+            &format!("archived::{item}"),
+            &format!("input: value = {value}"),
+        );
+        checkout.write(&format!("adcl-snapshots/{item}.snap"), text);
+    }
+    let run = |variables: &[(&str, &str)]| {
+        let mut tests = checkout.inside(Command::new(&archived));
+        tests.env("CARGO_MANIFEST_DIR", checkout.path(""));
+        let output = tests.envs(variables.iter().copied()).output().unwrap();
+        String::from_utf8(output.stdout).unwrap()
+    };
+    let panics = |output: &str| output.matches("this input still panics").count();
+
+    let without_cargo = run(&[("CARGO", ""), ("PATH", "")]);
+    assert_eq!(panics(&without_cargo), 1, "{without_cargo}");
+    assert!(without_cargo.contains("With `#[adcl::replay]` on the structs"));
+    let with_cargo = run(&[]);
+    assert_eq!(panics(&with_cargo), 2, "{with_cargo}");
+    assert!(with_cargo.contains("1 passed; 2 failed"), "{with_cargo}");
+}
+
+#[test]
 fn tests_search_on_request_or_say_what_is_missing() {
     let sandbox = Sandbox::annotated("searching", TRIANGULAR);
-    let built = sandbox.cargo(&["test", "--lib", "--no-run"]).with_status(0);
-    let program = built
-        .stderr
-        .rsplit_once('(')
-        .unwrap()
-        .1
-        .trim_end()
-        .trim_end_matches(')');
+    let program = build_tests(&sandbox);
     let alone = |path: &Path| {
-        let mut test = sandbox.inside(std::process::Command::new(sandbox.path(program)));
+        let mut test = sandbox.inside(Command::new(&program));
         String::from_utf8(
             test.env("ADCL", "search")
                 .env("PATH", path)

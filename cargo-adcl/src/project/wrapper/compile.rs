@@ -5,6 +5,7 @@
 
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX, EXE_SUFFIX};
 use std::fs::{self, File};
+use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -21,18 +22,52 @@ pub fn compile(arguments: &mut Arguments, is_member: bool, folder: &Path) -> any
         arguments.invocation.options.append(&mut arguments.linking);
     }
     let invocation = &mut arguments.invocation;
+    if invocation.crate_name == "adcl" && !is_member {
+        // Its support for tests would bring `std` into a program that has its own panic handler.
+        invocation.options.push("--cfg=adcl_without_tests".into());
+    }
     invocation.options = shortened(&invocation.options, &folder.join("options"))?;
 
     for file in placeholders(arguments) {
         File::create(file)?;
     }
-    let mut rustc = Command::new(&arguments.invocation.rustc);
-    rustc
-        .args(&arguments.invocation.options)
-        .args(shortened(&words(arguments), &folder.join("arguments"))?)
-        .arg(&arguments.written_root);
-    let status = confine(&mut rustc, None).status();
-    Ok(status.context("cannot run rustc")?.success())
+    let words = shortened(&words(arguments), &folder.join("arguments"))?;
+    let rustc = |emit: &str| {
+        let mut rustc = Command::new(&arguments.invocation.rustc);
+        rustc.args(&arguments.invocation.options).args(&words);
+        confine(rustc.arg(format!("--emit={emit}")), None);
+        rustc
+    };
+    let on_root = |emit: &str| {
+        let status = rustc(emit).arg(&arguments.written_root).status();
+        anyhow::Ok(status.context("cannot run rustc")?.success())
+    };
+    if library_types(arguments).is_empty() {
+        return on_root("dep-info,metadata");
+    }
+    let Some(text) = without_panic_handler(arguments) else {
+        return on_root(&arguments.emit);
+    };
+    // Standard input counts as a file in the working directory, so modules are found from there.
+    let (root, mut copy) = (&arguments.invocation.root, tempfile::tempfile_in(folder)?);
+    copy.write_all(text.as_bytes())?;
+    copy.rewind()?;
+    let mut on_copy = rustc(arguments.emit.trim_start_matches("dep-info,"));
+    on_copy.current_dir(root.parent().unwrap_or(root));
+    Ok(on_root("dep-info")? && on_copy.arg("-").stdin(copy).status()?.success())
+}
+
+/// The text of the root file with its `#[panic_handler]` blanked out, if it has one. A library
+/// such as `panic-halt` could otherwise not be linked with `std`, which has the handler in a replay.
+fn without_panic_handler(arguments: &Arguments) -> Option<String> {
+    const ATTRIBUTE: &str = "#[panic_handler]";
+    let text = fs::read_to_string(&arguments.invocation.root).ok()?;
+    let blanked = |line: &str| match line.trim_start().starts_with(ATTRIBUTE) {
+        true => line.replacen(ATTRIBUTE, &" ".repeat(ATTRIBUTE.len()), 1),
+        false => line.into(),
+    };
+    let copy: String = text.split_inclusive('\n').map(blanked).collect();
+    (copy != text).then_some(copy)
 }
 
 /// Whether the linker's options make a program that runs on this machine. Those of firmware, such
@@ -68,7 +103,14 @@ fn placeholders(arguments: &Arguments) -> Vec<PathBuf> {
     arguments.crate_types.iter().filter_map(file).collect()
 }
 
-/// The arguments that say which crate it is, and what to make of it.
+/// Those of the crate's types that other Rust crates can use.
+fn library_types(arguments: &Arguments) -> Vec<&str> {
+    let all = arguments.crate_types.iter().map(String::as_str);
+    all.filter(|kind| ["lib", "rlib", "dylib"].contains(kind))
+        .collect()
+}
+
+/// The arguments that say which crate it is, and where its files go.
 fn words(arguments: &Arguments) -> Vec<String> {
     let invocation = &arguments.invocation;
     let mut words = arguments.reporting.clone();
@@ -79,19 +121,11 @@ fn words(arguments: &Arguments) -> Vec<String> {
         format!("-Copt-level={}", invocation.opt_level),
         "--cap-lints=allow".into(),
     ]);
-    let is_for_rust = |kind: &&String| ["lib", "rlib", "dylib"].contains(&kind.as_str());
-    let kinds: Vec<_> = arguments.crate_types.iter().filter(is_for_rust).collect();
-    if kinds.is_empty() {
+    match &library_types(arguments)[..] {
+        [] if arguments.has_test_harness => words.push("--test".into()),
         // As a library, code without `std` needs no panic handler and no way to unwind.
-        let kind = if arguments.has_test_harness {
-            "--test"
-        } else {
-            "--crate-type=lib"
-        };
-        words.extend([kind.into(), "--emit=dep-info,metadata".into()]);
-    } else {
-        words.extend(kinds.iter().map(|kind| format!("--crate-type={kind}")));
-        words.push(format!("--emit={}", arguments.emit));
+        [] => words.push("--crate-type=lib".into()),
+        kinds => words.extend(kinds.iter().map(|kind| format!("--crate-type={kind}"))),
     }
     for (name, file) in &invocation.externs {
         words.push(format!("--extern={name}={}", file.display()));
