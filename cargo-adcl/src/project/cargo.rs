@@ -78,9 +78,8 @@ impl Unit {
         let mut waiting = self.invocation.externs.clone();
         while let Some((_, file)) = waiting.pop() {
             let folder = self.record_folder(&file);
-            // A procedural macro is a shared library for the host, so it has no record.
-            let is_shared = file.extension() == Some(env::consts::DLL_EXTENSION.as_ref());
-            if (is_shared && !folder.exists()) || !seen.insert(folder.clone()) {
+            // The wrapper has replaced every shared library but those of procedural macros.
+            if record::is_shared_library(&file) || !seen.insert(folder.clone()) {
                 continue;
             }
             let invocation = record::read(&folder)?;

@@ -1,5 +1,6 @@
 //! The files in which the wrapper keeps each crate's invocation, one folder for each crate.
 
+use std::env::consts::{DLL_EXTENSION, DLL_PREFIX};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -23,6 +24,17 @@ pub fn folder(records: &Path, file: &Path) -> PathBuf {
     let parent = file.parent().unwrap_or(file).as_os_str();
     name.push(format!("-{:.8}", digest([parent.as_encoded_bytes()])));
     records.join(name)
+}
+
+pub fn is_shared_library(file: &Path) -> bool {
+    file.extension() == Some(DLL_EXTENSION.as_ref())
+}
+
+/// The name that the crate in a shared library has as an `rlib`.
+pub fn as_rlib(shared: &Path) -> PathBuf {
+    let stem = shared.file_stem().unwrap_or_default().to_string_lossy();
+    let name = stem.strip_prefix(DLL_PREFIX).unwrap_or(&stem);
+    shared.with_file_name(format!("lib{name}.rlib"))
 }
 
 pub fn write(folder: &Path, invocation: &Invocation) -> anyhow::Result<()> {

@@ -91,10 +91,10 @@ fn flags_for_another_machine_or_other_semantics_are_overruled() {
         UNSTABLE,
         ("CARGO_UNSTABLE_NO_EMBED_METADATA", "true"),
     ];
-    assert_eq!(
-        scan(&two_crates("flags"), &[], &variables),
-        json!({"f": "fails"})
-    );
+    let sandbox = two_crates("flags");
+    let manifest = sandbox.read("base/Cargo.toml") + "\n[lib]\ncrate-type = [\"dylib\"]";
+    sandbox.write("base/Cargo.toml", manifest);
+    assert_eq!(scan(&sandbox, &[], &variables), json!({"f": "fails"}));
 }
 
 #[test]

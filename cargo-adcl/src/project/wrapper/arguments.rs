@@ -19,7 +19,7 @@ const FORCED: [&str; 4] = [
 
 /// The `-C` and `-Z` options that are dropped: those that [`FORCED`] replaces, and those with which
 /// a library's file would not be enough to link against.
-const DROPPED: [&str; 9] = [
+const DROPPED: [&str; 10] = [
     "overflow-checks",
     "debug-assertions",
     "panic",
@@ -27,6 +27,7 @@ const DROPPED: [&str; 9] = [
     "incremental",
     "embed-metadata",
     "codegen-backend",
+    "prefer-dynamic",
     "lto",
     "linker-plugin-lto",
 ];

@@ -1,7 +1,8 @@
 //! Compiles a crate for Cargo, but only as far as other crates need it.
 //!
 //! adcl runs its own copies of the code, so nothing uses a program or a library for C. They are not
-//! linked, which would often fail on this machine, and Cargo gets empty files in their place.
+//! linked, which would often fail on this machine, and Cargo gets empty files in their place. A
+//! `dylib` becomes an `rlib`, so that a replay has no library to find when it starts.
 
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX, EXE_SUFFIX};
 use std::fs::{self, File};
@@ -17,8 +18,7 @@ use crate::project::invocation::{run_rustc, shortened};
 
 /// Gives whether rustc succeeded. Completes the invocation's options, and may write to `folder`.
 pub fn compile(arguments: &mut Arguments, is_member: bool, folder: &Path) -> anyhow::Result<bool> {
-    let is_linked = is_member || arguments.crate_types.iter().any(|kind| kind == "dylib");
-    if is_linked && !arguments.linking.is_empty() && links_here(arguments, folder)? {
+    if is_member && !arguments.linking.is_empty() && links_here(arguments, folder)? {
         arguments.invocation.options.append(&mut arguments.linking);
     }
     let invocation = &mut arguments.invocation;
@@ -42,7 +42,7 @@ pub fn compile(arguments: &mut Arguments, is_member: bool, folder: &Path) -> any
         let status = rustc(emit).arg(&arguments.written_root).status();
         anyhow::Ok(status.context("cannot run rustc")?.success())
     };
-    if library_types(arguments).is_empty() {
+    if !is_for_rust(arguments) {
         return on_root("dep-info,metadata");
     }
     let Some(text) = without_panic_handler(arguments) else {
@@ -95,7 +95,7 @@ fn placeholders(arguments: &Arguments) -> Vec<PathBuf> {
         return vec![arguments.main_output()];
     }
     let file = |kind: &String| match kind.as_str() {
-        "cdylib" => Some(arguments.output(DLL_PREFIX, DLL_SUFFIX)),
+        "cdylib" | "dylib" => Some(arguments.output(DLL_PREFIX, DLL_SUFFIX)),
         "staticlib" if cfg!(target_env = "msvc") => Some(arguments.output("", ".lib")),
         "staticlib" => Some(arguments.output("lib", ".a")),
         _ => None,
@@ -103,11 +103,10 @@ fn placeholders(arguments: &Arguments) -> Vec<PathBuf> {
     arguments.crate_types.iter().filter_map(file).collect()
 }
 
-/// Those of the crate's types that other Rust crates can use.
-fn library_types(arguments: &Arguments) -> Vec<&str> {
-    let all = arguments.crate_types.iter().map(String::as_str);
-    all.filter(|kind| ["lib", "rlib", "dylib"].contains(kind))
-        .collect()
+/// Whether other Rust crates can use it.
+fn is_for_rust(arguments: &Arguments) -> bool {
+    let mut kinds = arguments.crate_types.iter();
+    kinds.any(|kind| ["lib", "rlib", "dylib"].contains(&kind.as_str()))
 }
 
 /// The arguments that say which crate it is, and where its files go.
@@ -121,12 +120,11 @@ fn words(arguments: &Arguments) -> Vec<String> {
         format!("-Copt-level={}", invocation.opt_level),
         "--cap-lints=allow".into(),
     ]);
-    match &library_types(arguments)[..] {
-        [] if arguments.has_test_harness => words.push("--test".into()),
-        // As a library, code without `std` needs no panic handler and no way to unwind.
-        [] => words.push("--crate-type=lib".into()),
-        kinds => words.extend(kinds.iter().map(|kind| format!("--crate-type={kind}"))),
-    }
+    // As a library, a program without `std` needs no panic handler and no way to unwind.
+    words.push(match arguments.has_test_harness {
+        true => "--test".into(),
+        false => "--crate-type=rlib".into(),
+    });
     for (name, file) in &invocation.externs {
         words.push(format!("--extern={name}={}", file.display()));
     }

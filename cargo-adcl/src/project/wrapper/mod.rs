@@ -85,6 +85,13 @@ fn wrap(
     }
     let folder = record::folder(records, &arguments.main_output());
     fs::create_dir_all(&folder).with_context(|| format!("cannot write {}", folder.display()))?;
+    for (_, file) in &mut arguments.invocation.externs {
+        // Unlike a procedural macro, a `dylib` has a record, and has been compiled to an `rlib`.
+        let rlib = record::as_rlib(file);
+        if record::is_shared_library(file) && record::folder(records, &rlib).exists() {
+            *file = rlib;
+        }
+    }
     if !compile::compile(&mut arguments, is_member, &folder)? {
         return Ok(false);
     }
