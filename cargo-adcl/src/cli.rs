@@ -33,7 +33,8 @@ Examples:
 const SCAN_EXAMPLES: &str = "\
 Examples:
   cargo adcl scan
-  cargo adcl scan codec:: --timeout 2 -v";
+  cargo adcl scan codec:: --timeout 2 -v
+  cargo adcl scan --total-timeout 600 --sarif adcl.sarif";
 
 const SOLVE_EXAMPLES: &str = "\
 Examples:
@@ -67,7 +68,7 @@ pub enum Command {
     Check(CheckArgs),
     /// Check every function of a crate; it needs no annotation, and no file of it changes
     #[command(after_help = SCAN_EXAMPLES)]
-    Scan(ScanArgs),
+    Scan(CheckArgs),
     /// Print the saved failures as plain #[test] functions
     EmitTests(EmitArgs),
     /// Print an item's clauses as SMT-LIB
@@ -129,6 +130,15 @@ pub struct CheckArgs {
     /// Neither read nor write cached answers
     #[arg(long)]
     pub no_cache: bool,
+    /// Use the solver alone, without the native search
+    #[arg(long)]
+    pub no_fuzz: bool,
+    /// Run made-up inputs unconfined: they may write files, use the network and start programs
+    #[arg(long)]
+    pub allow_effects: bool,
+    /// End the searches when the whole command has taken this long
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    pub total_timeout: Option<Duration>,
     /// How many items to check at once [default: the number of CPUs]
     #[arg(long, short, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
@@ -138,15 +148,6 @@ pub struct CheckArgs {
     pub reports: ReportArgs,
     #[command(flatten)]
     pub cargo: CargoArgs,
-}
-
-#[derive(Debug, Args)]
-pub struct ScanArgs {
-    /// Also run functions that may have outside effects, such as writing files, on made-up inputs
-    #[arg(long)]
-    pub allow_effects: bool,
-    #[command(flatten)]
-    pub check: CheckArgs,
 }
 
 #[derive(Debug, Args)]
@@ -204,13 +205,19 @@ pub struct SearchArgs {
     pub memory: Option<NonZeroU64>,
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum EngineName {
+    /// The ADCL calculus alone
     Adcl,
+    /// Accelerated bounded model checking alone
     Abmc,
+    /// Z3's Spacer alone
     Spacer,
+    /// All three, and the native search unless --no-fuzz is given
     Portfolio,
+    /// The native search alone, which never proves
+    Fuzz,
 }
 
 #[derive(Debug, Args)]

@@ -1,30 +1,65 @@
 //! An item's verdict, with all else that the reports say about it.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
+use adcl_core::Engine;
 use serde::Serialize;
 
-use crate::verdict::{Conclusion, Failure, Location, Verdict};
+use crate::verdict::{Failure, Location, Verdict};
 
+/// The result of an item. If it panics in several places, this is the finding for the first, and
+/// holds one for each of the others.
+#[derive(Clone)]
 pub struct Finding {
     /// The item's full path.
     pub function: String,
     /// The item's name in the source.
     pub location: Location,
-    pub conclusion: Conclusion,
+    /// Whether code outside the crate can call the item.
+    pub is_exported: bool,
+    pub verdict: Verdict,
+    /// Which search gave the verdict, if one did.
+    pub finder: Option<Finder>,
+    /// The time to encode and solve, without building, replay and the native search.
+    pub time: Duration,
+    /// The number of inputs on which the native search ran the item.
+    pub runs: u64,
     /// Whether all answers came from the cache.
     pub cached: bool,
     /// Whether the verdict `unknown` fails the run.
     pub denies_unknown: bool,
+    /// Whether the item panics although the solver proved it safe, which is a bug in adcl.
+    pub refutes_proof: bool,
     pub snapshot: Option<SnapshotNote>,
-    /// Only a failure in a scan has one.
+    /// Only a failure in a scan has these.
     pub rank: Option<Rank>,
+    pub priority: Option<Priority>,
     /// The item whose finding stands for the same place that panics.
     pub duplicate_of: Option<String>,
     /// The other items that panic in the same place.
     pub duplicates: Vec<String>,
+    /// The findings for the item's other places. They hold none themselves.
+    pub others: Vec<Finding>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Finder {
+    Solver(Engine),
+    NativeSearch,
+}
+
+impl Finder {
+    /// As `--engine` has it.
+    pub fn name(self) -> String {
+        match self {
+            Finder::Solver(engine) => engine.to_string(),
+            Finder::NativeSearch => "fuzz".into(),
+        }
+    }
+}
+
+#[derive(Clone)]
 pub struct SnapshotNote {
     pub path: PathBuf,
     /// Why `cargo test` does not simply replay it.
@@ -37,12 +72,14 @@ pub struct SnapshotNote {
 pub enum Rank {
     /// Code outside the crate can cause it.
     Public,
-    /// No public item is known to lead there.
+    /// The function is private, and has no caller, or one that could not be checked.
     Private,
     /// The function's documentation has a `# Panics` section.
     Documented,
-    /// An opening `assert!` refuses the arguments.
+    /// The function refuses the arguments on purpose.
     Precondition,
+    /// The function is private, and its callers were checked and do not reach the panic.
+    Guarded,
 }
 
 impl Rank {
@@ -56,14 +93,27 @@ impl Rank {
             Rank::Public => "reachable from the public interface",
             Rank::Private => "the function is private, and no caller is known to pass this input",
             Rank::Documented => "documented under `# Panics`",
-            Rank::Precondition => "an opening assertion on the arguments",
+            Rank::Precondition => "the function refuses these arguments on purpose",
+            Rank::Guarded => "the function is private, and its callers were not seen to reach this",
         }
     }
 }
 
+/// How likely a failure is a bug, most likely first. An implicit panic is a check that the compiler
+/// adds, such as an overflow. Text stands for bytes too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Priority {
+    ImplicitFromText,
+    UnwrapFromText,
+    Implicit,
+    Explicit,
+    /// The function has a name like `unwrap`.
+    NamedToPanic,
+}
+
 impl Finding {
     pub fn verdict(&self) -> &Verdict {
-        &self.conclusion.verdict
+        &self.verdict
     }
 
     pub fn failure(&self) -> Option<&Failure> {
@@ -73,8 +123,14 @@ impl Finding {
         }
     }
 
-    pub fn is_intended(&self) -> bool {
-        self.rank.is_some_and(Rank::is_intended)
+    /// Whether it is a failure that does not fail the run.
+    pub fn is_tolerated(&self) -> bool {
+        self.rank.is_some_and(|rank| rank > Rank::Private)
+    }
+
+    /// Whether it is a failure that fails the run, and stands for its place.
+    pub fn is_bug(&self) -> bool {
+        self.failure().is_some() && self.duplicate_of.is_none() && !self.is_tolerated()
     }
 
     /// The place to look at: the panic, the construct to blame, or else the item.
@@ -85,5 +141,38 @@ impl Finding {
             Verdict::Unknown(unknown) => unknown.location.as_ref().unwrap_or(&self.location),
             Verdict::Safe(_) => &self.location,
         }
+    }
+
+    /// Sorts the failures of a scan first, and of those the ones that matter most. Of two that are
+    /// otherwise equal, the one whose item is nearer to the panic comes first.
+    pub fn order(&self) -> impl Ord + use<> {
+        let distance = self
+            .failure()
+            .filter(|_| self.rank.is_some())
+            .map(|failure| {
+                let (item, panic) = (&self.location, &failure.location);
+                let lines_below = panic.start.line.wrapping_sub(item.start.line);
+                (failure.calls.len(), item.file != panic.file, lines_below)
+            });
+        (self.rank.is_none(), self.rank, self.priority, distance)
+    }
+
+    /// This finding, and those for the item's other places.
+    pub fn places(&self) -> impl Iterator<Item = &Finding> {
+        [self].into_iter().chain(&self.others)
+    }
+
+    pub fn each_place_mut(&mut self, mut visit: impl FnMut(&mut Finding)) {
+        visit(self);
+        self.others.iter_mut().for_each(visit);
+    }
+
+    /// Makes the place that matters most the first.
+    pub fn put_places_in_order(&mut self) {
+        let mut all = std::mem::take(&mut self.others);
+        all.insert(0, self.clone());
+        all.sort_by_key(Finding::order);
+        *self = all.remove(0);
+        self.others = all;
     }
 }

@@ -4,10 +4,12 @@ mod changes;
 mod child;
 mod cli;
 mod commands;
+mod confinement;
 mod console;
 mod emit;
 mod encode;
 mod finding;
+mod fuzz;
 mod input;
 mod item;
 mod named_file;
@@ -30,8 +32,8 @@ use std::process::ExitCode;
 
 use clap::CommandFactory;
 
-use crate::cli::{Cli, Command, ScanArgs};
-use crate::commands::check::Mode;
+use crate::cli::{Cli, Command};
+use crate::commands::Mode;
 use crate::status::Status;
 
 fn main() -> ExitCode {
@@ -58,10 +60,7 @@ fn main() -> ExitCode {
 fn run(cli: Cli) -> anyhow::Result<Status> {
     match cli.command.unwrap_or(Command::Check(cli.check)) {
         Command::Check(arguments) => commands::check::run(Mode::Check, &arguments, &cli.display),
-        Command::Scan(ScanArgs {
-            allow_effects,
-            check,
-        }) => commands::check::run(Mode::Scan { allow_effects }, &check, &cli.display),
+        Command::Scan(arguments) => commands::check::run(Mode::Scan, &arguments, &cli.display),
         Command::EmitTests(arguments) => commands::emit_tests::run(&arguments, &cli.display),
         Command::Chc(arguments) => commands::chc::run(&arguments, &cli.display),
         Command::Solve(arguments) => commands::solve::run(&arguments),

@@ -1,29 +1,50 @@
-//! Runs one job for each item on several threads, and hands the results on in the items' order.
+//! Spreads the items over the threads, and the time of the whole run over the items.
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc;
+use std::sync::{Mutex, OnceLock, PoisonError, mpsc};
 use std::thread;
+use std::time::{Duration, Instant};
 
+/// When the whole run must end, if it has a limit.
+static DEADLINE: OnceLock<Instant> = OnceLock::new();
+
+/// Gives the run this much time from now.
+pub fn limit_whole_run(time: Duration) {
+    DEADLINE.get_or_init(|| Instant::now() + time);
+}
+
+/// The time that the whole run has left.
+pub fn time_left() -> Duration {
+    let left = |deadline: &Instant| deadline.saturating_duration_since(Instant::now());
+    DEADLINE.get().map_or(Duration::MAX, left)
+}
+
+/// The time for an item that leaves as much for each of the items `behind` it.
+pub fn fair_share(behind: usize, jobs: NonZeroUsize) -> Duration {
+    time_left() / u32::try_from(behind / jobs + 1).unwrap_or(u32::MAX)
+}
+
+/// Runs `work` on each item, and tells it how many items wait behind that one.
+///
 /// `deliver` runs on the calling thread, as soon as a result and all before it are ready. So the
-/// output does not depend on the timing.
-pub fn in_order<T: Sync, R: Send>(
-    items: &[T],
+/// order of the results does not depend on the timing.
+pub fn in_order<T: Send, R: Send>(
+    items: Vec<T>,
     jobs: NonZeroUsize,
-    work: impl Fn(&T) -> R + Sync,
+    work: impl Fn(T, usize) -> R + Sync,
     mut deliver: impl FnMut(R),
 ) {
-    let next = AtomicUsize::new(0);
+    let count = items.len();
+    let queue = Mutex::new(items.into_iter().enumerate());
+    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
     let (sender, results) = mpsc::channel();
     thread::scope(|scope| {
-        for _ in 0..jobs.get().min(items.len()) {
-            let (sender, next, work) = (sender.clone(), &next, &work);
+        for _ in 0..jobs.get().min(count) {
+            let (sender, work) = (sender.clone(), &work);
             scope.spawn(move || {
-                loop {
-                    let index = next.fetch_add(1, Ordering::Relaxed);
-                    let Some(item) = items.get(index) else { break };
-                    let _ = sender.send((index, work(item)));
+                while let Some((index, item)) = next() {
+                    let _ = sender.send((index, work(item, count - index - 1)));
                 }
             });
         }
@@ -43,15 +64,13 @@ pub fn in_order<T: Sync, R: Send>(
 
 #[cfg(test)]
 mod tests {
-    use std::sync::Mutex;
-
     use super::*;
 
     #[test]
     fn a_slow_item_holds_back_the_results_but_not_the_work_after_it() {
         let (finished, last_has_finished) = mpsc::channel();
         let last_has_finished = Mutex::new(last_has_finished);
-        let work = |&item: &u32| {
+        let work = |item: u32, _| {
             match item {
                 0 => last_has_finished.lock().unwrap().recv().unwrap(),
                 3 => finished.send(()).unwrap(),
@@ -61,7 +80,9 @@ mod tests {
         };
         let mut delivered = Vec::new();
         let jobs = NonZeroUsize::new(2).unwrap();
-        in_order(&[0, 1, 2, 3], jobs, work, |result| delivered.push(result));
+        in_order(vec![0, 1, 2, 3], jobs, work, |result| {
+            delivered.push(result)
+        });
         assert_eq!(delivered, [0, 1, 2, 3]);
     }
 }

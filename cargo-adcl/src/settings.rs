@@ -4,10 +4,10 @@ use std::num::NonZeroU64;
 use std::time::Duration;
 
 use adcl_core::{Engine, Options};
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use serde::{Deserialize, Deserializer};
 
-use crate::cli::{self, EngineName, SearchArgs};
+use crate::cli::{self, CheckArgs, EngineName, SearchArgs};
 use crate::solver::worker;
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
@@ -27,10 +27,11 @@ pub struct Settings {
     seed: Option<u64>,
     memory: Option<NonZeroU64>,
     deny_unknown: Option<bool>,
+    fuzz: Option<bool>,
 }
 
 impl Settings {
-    pub fn from_arguments(arguments: &SearchArgs, deny_unknown: bool) -> Self {
+    pub fn from_search_arguments(arguments: &SearchArgs) -> Self {
         let SearchArgs {
             timeout,
             engine,
@@ -42,8 +43,21 @@ impl Settings {
             engine,
             seed,
             memory,
-            deny_unknown: deny_unknown.then_some(true),
+            ..Self::default()
         }
+    }
+
+    pub fn from_arguments(arguments: &CheckArgs) -> anyhow::Result<Self> {
+        let search = Self::from_search_arguments(&arguments.search);
+        ensure!(
+            search.uses_solver() || !arguments.no_fuzz,
+            "`--engine fuzz` and `--no-fuzz` together leave nothing to search with"
+        );
+        Ok(Self {
+            deny_unknown: arguments.deny_unknown.then_some(true),
+            fuzz: arguments.no_fuzz.then_some(false),
+            ..search
+        })
     }
 
     /// Reads the `adcl` entry of a manifest's `metadata`, which an error calls `place`.
@@ -55,12 +69,15 @@ impl Settings {
     }
 
     pub fn or(self, defaults: Self) -> Self {
+        // To turn the native search off overrules a default of running nothing else.
+        let is_possible = |engine: &_| *engine != EngineName::Fuzz || self.fuzz != Some(false);
         Self {
             timeout: self.timeout.or(defaults.timeout),
-            engine: self.engine.or(defaults.engine),
+            engine: self.engine.or(defaults.engine.filter(is_possible)),
             seed: self.seed.or(defaults.seed),
             memory: self.memory.or(defaults.memory),
             deny_unknown: self.deny_unknown.or(defaults.deny_unknown),
+            fuzz: self.fuzz.or(defaults.fuzz),
         }
     }
 
@@ -77,14 +94,32 @@ impl Settings {
         self.deny_unknown.unwrap_or(false)
     }
 
+    pub fn seed(self) -> u64 {
+        self.seed.unwrap_or(0)
+    }
+
+    pub fn uses_solver(self) -> bool {
+        self.engine != Some(EngineName::Fuzz)
+    }
+
+    /// Whether the native search runs.
+    pub fn uses_fuzzer(self) -> bool {
+        match self.engine {
+            Some(EngineName::Fuzz) => true,
+            Some(EngineName::Portfolio) | None => self.fuzz.unwrap_or(true),
+            Some(EngineName::Adcl | EngineName::Abmc | EngineName::Spacer) => false,
+        }
+    }
+
+    /// For the solver.
     pub fn options(self) -> Options {
         let engine = match self.engine {
             Some(EngineName::Adcl) => Engine::Adcl,
             Some(EngineName::Abmc) => Engine::Abmc,
             Some(EngineName::Spacer) => Engine::Spacer,
-            Some(EngineName::Portfolio) | None => Engine::Portfolio,
+            Some(EngineName::Portfolio | EngineName::Fuzz) | None => Engine::Portfolio,
         };
-        Options::new().engine(engine).seed(self.seed.unwrap_or(0))
+        Options::new().engine(engine).seed(self.seed())
     }
 }
 

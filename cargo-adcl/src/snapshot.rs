@@ -58,24 +58,31 @@ pub fn save(
     };
     let path = match load(program, item).into_iter().flatten().find(shows_it) {
         Some(earlier) => earlier.path,
-        None => {
-            let file = &program[item.span.file].path;
-            let snapshot = testing::Snapshot {
-                source: crate::source::relative(file, &item.package_root),
-                item: item.path.clone(),
-                panic: panic.message.clone(),
-                input: input::to_notation(program, item, input)?,
-                is_replayed: item.has_replay_test,
-            };
-            let folder = item.package_root.join(FOLDER);
-            write(&folder, &snapshot)
-                .with_context(|| format!("cannot write to {}", folder.display()))?
-        }
+        None => add(program, item, input, panic)?,
     };
     Ok(Saved {
         path,
         caveat: caveat(program, item, panic),
     })
+}
+
+/// Writes the snapshot atomically, whatever others the item has.
+pub fn add(
+    program: &Program,
+    item: &Item,
+    input: &Input,
+    panic: &Panic,
+) -> anyhow::Result<PathBuf> {
+    let file = &program[item.span.file].path;
+    let snapshot = testing::Snapshot {
+        source: crate::source::relative(file, &item.package_root),
+        item: item.path.clone(),
+        panic: panic.message.clone(),
+        input: input::to_notation(program, item, input)?,
+        is_replayed: item.has_replay_test,
+    };
+    let folder = item.package_root.join(FOLDER);
+    write(&folder, &snapshot).with_context(|| format!("cannot write to {}", folder.display()))
 }
 
 fn caveat(program: &Program, item: &Item, panic: &Panic) -> Option<String> {

@@ -17,6 +17,11 @@ pub struct Conclusion {
     pub engine: Option<Engine>,
     /// The time to encode and solve, without building and replay.
     pub time: Duration,
+    /// The solver's inputs that did not panic when run. The native search starts from them.
+    pub candidates: Vec<Input>,
+    /// Whether all outside calls that the item can reach are known to have no effect. Where runs
+    /// cannot be confined, the native search runs no other item.
+    pub is_harmless: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -79,6 +84,24 @@ pub struct Failure {
     pub panic: Panic,
 }
 
+/// Tells one place that panics from another. It has the kind too, because all code from one macro
+/// call has the same position.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Site(PathBuf, u32, u32, &'static str);
+
+impl Failure {
+    pub fn site(&self) -> Site {
+        let Panic {
+            file,
+            line,
+            column,
+            kind,
+            ..
+        } = &self.panic;
+        Site(file.clone(), *line, *column, kind.name())
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Argument {
     /// The parameter's name or pattern.
@@ -117,6 +140,18 @@ pub struct Unknown {
     pub location: Option<Location>,
     /// No failure exists within this many iterations.
     pub bound: Option<u64>,
+}
+
+impl Unknown {
+    /// With no place to blame, and no bound.
+    pub fn new(reason: Reason, detail: &str) -> Self {
+        Self {
+            reason,
+            detail: detail.into(),
+            location: None,
+            bound: None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

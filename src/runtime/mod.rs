@@ -5,7 +5,6 @@ mod harness;
 mod made;
 mod notation;
 mod records;
-mod serve;
 mod value;
 
 pub use build::{Build, Builder, Unbuildable};
@@ -13,5 +12,4 @@ pub use harness::{Built, Harness, State, Stop, claim, require, run_calls, run_on
 pub use made::{Made, NoValue, Yields};
 pub use notation::{NotationError, Reader};
 pub use records::{Elements, Holds, builder_code, hold, identifier, no_element, sequence};
-pub use serve::{REPORT_MARK, serve};
 pub use value::{Call, Input, Step, Value, grouped};

@@ -5,13 +5,17 @@ use std::path::Path;
 use std::time::Instant;
 use std::{env, thread};
 
-use super::examine::Examiner;
-pub use super::examine::Mode;
+use super::Mode;
+use super::announce::Announcer;
+use super::examination::Examination;
+use super::examine::{Examiner, Trouble, Turn};
 use super::plan::plans;
+use super::save::Saver;
 use super::select::{self, Filter};
 use crate::changes::{Affected, Diff};
 use crate::cli::{CheckArgs, DisplayArgs};
 use crate::finding::Finding;
+use crate::fuzz::Fuzzer;
 use crate::item::Item;
 use crate::project::{Discovery, Project};
 use crate::replay::Replayer;
@@ -19,9 +23,15 @@ use crate::report::{Progress, Reporter, Verbosity};
 use crate::search::Checker;
 use crate::status::Status;
 use crate::verdict::Verdict;
-use crate::{console, rank, schedule, source};
+use crate::{confinement, console, rank, schedule, source};
 
 pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::Result<Status> {
+    if let Some(limit) = arguments.total_timeout {
+        schedule::limit_whole_run(limit);
+    }
+    if arguments.allow_effects {
+        confinement::allow_effects();
+    }
     let discovery = if mode == Mode::Check {
         Discovery::Annotated
     } else {
@@ -73,24 +83,32 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
         reporter.list(&located.collect::<Vec<_>>())?;
         return Ok(Status::Success);
     }
-    let examiner = Examiner {
-        workspace: &workspace,
-        project: &project,
-        checker: &checker,
-        replayer: Replayer::new(&project),
-        plans,
-        mode,
-        saves: !arguments.no_save,
-    };
+    if mode == Mode::Scan {
+        // The likeliest bugs are found first, and so are printed first.
+        items.sort_by_cached_key(|item| {
+            (!item.is_exported, !rank::takes_text(&project.program, item))
+        });
+    }
+    let replayer = Replayer::new(&project);
     let jobs = arguments
         .jobs
         .or_else(|| thread::available_parallelism().ok());
-    Ok(examine_all(
-        &items,
-        jobs.unwrap_or(NonZeroUsize::MIN),
-        &examiner,
-        &reporter,
-    ))
+    let run = Run {
+        examiner: Examiner {
+            project: &project,
+            checker: &checker,
+            fuzzer: Fuzzer::new(&replayer),
+            plans,
+            mode,
+        },
+        saver: (!arguments.no_save).then_some(Saver {
+            workspace: &workspace,
+            replayer: &replayer,
+            mode,
+        }),
+        jobs: jobs.unwrap_or(NonZeroUsize::MIN),
+    };
+    run.examine_all(&items, &reporter)
 }
 
 fn read_diff(path: &Path, root: &Path) -> anyhow::Result<Diff> {
@@ -106,57 +124,106 @@ fn verbosity(display: &DisplayArgs) -> Verbosity {
     }
 }
 
-/// A check tells each finding as it comes. A scan must first rank them all.
-fn examine_all(
-    items: &[&Item],
+struct Run<'a> {
+    examiner: Examiner<'a>,
+    saver: Option<Saver<'a>>,
     jobs: NonZeroUsize,
-    examiner: &Examiner,
-    reporter: &Reporter,
-) -> Status {
-    let start = Instant::now();
-    let mut status = Status::Success;
-    let mut printed = Ok(());
-    let mut findings = Vec::new();
+}
 
-    let progress = Progress::new(items.len(), reporter.verbosity);
-    let examine = |item: &&Item| progress.track(&item.path, || examiner.examine(item));
-    schedule::in_order(items, jobs, examine, |(finding, trouble)| {
-        status = status.max(status_of(&finding, examiner.mode));
-        progress.suspend(|| {
-            if examiner.mode == Mode::Check && printed.is_ok() {
-                printed = reporter.finding(&finding);
-            }
-            if let Some((caused, error)) = trouble {
-                console::error(error);
-                status = status.max(caused);
-            }
-        });
-        findings.push(finding);
-    });
-    drop(progress);
+/// What one turn of an item leaves.
+struct Outcome<'a> {
+    finding: Finding,
+    /// The examination, if it needs another turn.
+    open: Option<Examination<'a>>,
+    troubles: Vec<Trouble>,
+}
 
-    if examiner.mode != Mode::Check {
-        rank::sort_and_merge(&mut findings);
-        printed = findings
-            .iter()
-            .try_for_each(|finding| reporter.finding(finding));
+impl<'a> Run<'a> {
+    /// Every item has its short turn before any has a long one.
+    fn examine_all(&self, items: &[&'a Item], reporter: &Reporter) -> anyhow::Result<Status> {
+        let (start, mode) = (Instant::now(), self.examiner.mode);
+        let mut status = Status::Success;
+        let mut announcer = Announcer::new(reporter, mode);
+        let progress = Progress::new(items.len(), reporter.verbosity);
+
+        let begun = items.iter().map(|item| self.examiner.begin(item));
+        let begun = begun.collect::<anyhow::Result<Vec<_>>>()?;
+        let mut waiting: Vec<_> = begun.into_iter().enumerate().collect();
+        for is_short in [true, false] {
+            let work = |(position, examination): (usize, Examination<'a>), behind| {
+                let turn = if is_short {
+                    Turn::Short
+                } else {
+                    Turn::Long(schedule::fair_share(behind, self.jobs))
+                };
+                let path = &examination.item.path;
+                (
+                    position,
+                    progress.track(path, || self.take_turn(examination, turn)),
+                )
+            };
+            let due = std::mem::take(&mut waiting);
+            schedule::in_order(due, self.jobs, work, |(position, outcome)| {
+                progress.suspend(|| {
+                    announcer.update(position, outcome.finding, outcome.open.is_none());
+                    for (caused, error) in outcome.troubles {
+                        console::error(error);
+                        status = status.max(caused);
+                    }
+                });
+                match outcome.open {
+                    Some(examination) => waiting.push((position, examination)),
+                    None => progress.count_one(),
+                }
+            });
+        }
+        drop(progress);
+
+        let (findings, printed) = announcer.finish(&self.examiner.project.program, items);
+        let places = findings.iter().flat_map(Finding::places);
+        status = places.fold(status, |worst, place| worst.max(status_of(place, mode)));
+        let printed = printed.and_then(|()| reporter.summary(&findings, start.elapsed()));
+        let written = reporter.write_files(&findings).into_iter();
+        for error in written.chain([printed]).filter_map(Result::err) {
+            console::error(error);
+            status = status.max(Status::BadInput);
+        }
+        Ok(status)
     }
-    let printed = printed.and_then(|()| reporter.summary(&findings, start.elapsed()));
-    for error in reporter
-        .write_files(&findings)
-        .into_iter()
-        .chain([printed])
-        .filter_map(Result::err)
-    {
-        console::error(error);
-        status = status.max(Status::BadInput);
+
+    fn take_turn(&self, mut examination: Examination<'a>, turn: Turn) -> Outcome<'a> {
+        let Self {
+            examiner, saver, ..
+        } = self;
+        let item = examination.item;
+        let mut troubles = Vec::from_iter(examiner.take_turn(&mut examination, turn));
+        let mut finding = examination.finding(&examiner.project.program, examiner.mode);
+        let is_open = matches!(turn, Turn::Short) && examiner.is_open(&examination);
+        // An item that was not examined to its end keeps the record of an earlier scan.
+        let has_result = examination.interruption.is_none() || finding.failure().is_some();
+        if let Some(saver) = saver.as_ref().filter(|_| !is_open && has_result)
+            && let Err(error) = saver.save(item, &mut finding)
+        {
+            let context = format!("cannot save the input for `{}`", item.path);
+            troubles.push((Status::BadInput, error.context(context)));
+        }
+        if finding.refutes_proof && !is_open {
+            console::warning(format_args!(
+                "adcl has a bug: it proved `{}` safe, and then saw it panic; please report this",
+                item.path
+            ));
+        }
+        Outcome {
+            finding,
+            open: is_open.then_some(examination),
+            troubles,
+        }
     }
-    status
 }
 
 fn status_of(finding: &Finding, mode: Mode) -> Status {
     match finding.verdict() {
-        Verdict::Fails(_) if !finding.is_intended() => Status::Fails,
+        Verdict::Fails(_) if finding.is_bug() => Status::Fails,
         Verdict::Unsupported(_) if mode == Mode::Check => Status::BadInput,
         Verdict::Unknown(_) if finding.denies_unknown => Status::Unknown,
         _ => Status::Success,

@@ -1,30 +1,47 @@
-//! From one item to its finding: search, rank, save.
+//! One turn of one item: which search runs, for how long, and what each tells the other.
+//!
+//! In the short turn the solver goes first, because its report of a panic is the better one and
+//! its proof ends the work. The native search follows. What is still open then gets a long turn,
+//! in which both run at once.
 
 use std::collections::HashMap;
-use std::fs;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
 use std::time::Duration;
 
 use anyhow::{Context, anyhow};
 
+use super::Mode;
+use super::examination::{Examination, Fuzzing, Solving};
 use super::plan::Plan;
-use super::select;
-use crate::cli;
-use crate::finding::{Finding, SnapshotNote};
-use crate::item::Item;
-use crate::project::{self, Project, Workspace};
-use crate::replay::Replayer;
+use crate::confinement::{self, Policy};
+use crate::fuzz::{Budget, Fuzzer, Obstacle};
+use crate::input::Input;
+use crate::item::{Item, Subject};
+use crate::project::Project;
 use crate::search::{self, Checker};
-use crate::solver::Solver;
 use crate::status::Status;
-use crate::verdict::{Conclusion, Failure, Reason, Unknown, Verdict};
-use crate::{rank, snapshot, source};
+use crate::verdict::{Failure, Location, Reason, Unknown, Verdict};
+use crate::{cli, schedule, snapshot};
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Mode {
-    Check,
-    Scan { allow_effects: bool },
+/// The short turn has this part of the item's time, up to [`MAX_SHORT_TURN`].
+const SHORT_TURN_SHARE: u32 = 5;
+const MAX_SHORT_TURN: Duration = Duration::from_secs(2);
+/// The native search's runs on an item that the solver has settled, and its time for them.
+const BRIEF_RUNS: u64 = 256;
+const BRIEF_TIME: Duration = Duration::from_millis(500);
+/// For each second of its time, the native search goes on for this many runs without progress.
+const PATIENCE_PER_SECOND: f64 = 10_000.0;
+/// The most places in one item that the solver is asked for.
+const MAX_PLACES: usize = 16;
+
+#[derive(Clone, Copy)]
+pub enum Turn {
+    Short,
+    /// With the item's share of the time that the whole run has left.
+    Long(Duration),
 }
 
 /// Something that went wrong beside a verdict, and the status that it gives the run.
@@ -32,165 +49,254 @@ pub type Trouble = (Status, anyhow::Error);
 
 /// Shared by all threads.
 pub struct Examiner<'a> {
-    pub workspace: &'a Workspace,
     pub project: &'a Project,
     pub checker: &'a Checker<'a>,
-    /// Tells whether a saved input shows the same bug.
-    pub replayer: Replayer<'a>,
+    pub fuzzer: Fuzzer<'a>,
     pub plans: HashMap<PathBuf, Plan>,
     pub mode: Mode,
-    pub saves: bool,
 }
 
-impl Examiner<'_> {
-    /// Whatever goes wrong affects only this item.
-    pub fn examine(&self, item: &Item) -> (Finding, Option<Trouble>) {
-        let mut finding = Finding {
-            function: item.path.clone(),
-            location: source::locate(&self.project.program, item.span),
-            conclusion: cut_short("an internal error ended the check"),
-            cached: false,
-            denies_unknown: false,
-            snapshot: None,
-            rank: None,
-            duplicate_of: None,
-            duplicates: Vec::new(),
-        };
-        let searched = panic::catch_unwind(AssertUnwindSafe(|| self.search(item, &mut finding)));
-        let trouble = match searched.unwrap_or_else(|_| Err(anyhow!("adcl panicked"))) {
-            Ok(()) => self.record(item, &mut finding).err().map(|error| {
-                (
-                    Status::BadInput,
-                    error.context(format!("cannot save the input for `{}`", item.path)),
-                )
-            }),
-            Err(error) if is_the_disks_fault(&error) => {
-                finding.conclusion = cut_short("the disk is full, or cannot be written");
-                let error =
-                    error.context(format!("cannot write the files to check `{}`", item.path));
-                Some((Status::BadInput, error))
-            }
-            Err(error) => Some((
-                Status::Internal,
-                error.context(format!("internal error in checking `{}`", item.path)),
-            )),
-        };
-        (finding, trouble)
-    }
-
-    fn search(&self, item: &Item, finding: &mut Finding) -> anyhow::Result<()> {
-        let plan = self
-            .plans
-            .get(&item.package_root)
-            .context("its package is not selected")?;
-        let own_timeout = item.timeout.and_then(|seconds| cli::seconds(seconds).ok());
-        let settings = search::Settings {
-            timeout: own_timeout.unwrap_or(plan.settings.timeout()),
-            run_opaque: match self.mode {
-                Mode::Check => true,
-                Mode::Scan { allow_effects } => allow_effects,
-            },
-        };
-        let solver = plan.solver.with_own_count();
-        finding.denies_unknown = plan.settings.denies_unknown();
-        finding.conclusion = self.checker.check(item, &solver, settings)?;
-        if self.mode != Mode::Check {
-            self.look_behind_intended(item, &solver, settings, &mut finding.conclusion)?;
-            finding.rank = finding
-                .failure()
-                .map(|f| rank::rank(&self.project.program, item, f));
-        }
-        finding.cached = solver.used_only_the_cache();
-        Ok(())
-    }
-
-    /// An intended panic is easy to find, and must not hide one that is not intended.
-    fn look_behind_intended(
-        &self,
-        item: &Item,
-        solver: &Solver,
-        settings: search::Settings,
-        conclusion: &mut Conclusion,
-    ) -> anyhow::Result<()> {
-        let program = &self.project.program;
-        let mut intended = Vec::new();
-        let mut latest = conclusion.clone();
-        while let Verdict::Fails(failure) = &latest.verdict {
-            if !rank::rank(program, item, failure).is_intended() {
-                *conclusion = Conclusion {
-                    time: conclusion.time,
-                    ..latest
-                };
-                break;
-            }
-            let known = intended.len();
-            let places = rank::worth_skipping(program, item, failure);
-            intended.extend(
-                places
-                    .into_iter()
-                    .filter(|place| !intended.contains(place))
-                    .collect::<Vec<_>>(),
-            );
-            let timeout = settings.timeout.saturating_sub(conclusion.time);
-            if intended.len() == known || timeout.is_zero() {
-                break;
-            }
-            let settings = search::Settings {
-                timeout,
-                ..settings
-            };
-            latest = self
-                .checker
-                .check_beyond(item, solver, settings, &intended)?;
-            conclusion.time += latest.time;
-        }
-        Ok(())
-    }
-
-    fn record(&self, item: &Item, finding: &mut Finding) -> anyhow::Result<()> {
-        if !self.saves {
-            return Ok(());
-        }
-        // Two runs at once may find two inputs for one bug. The later must see the earlier's file.
-        let turns = self.workspace.folder.join("saving");
-        let _turn = finding
-            .failure()
-            .map(|_| project::lock(&turns.join(project::digest([&item.path]))));
-        let save = |item| {
-            finding
-                .failure()
-                .map(|failure| self.save(item, failure))
-                .transpose()
-        };
-        if self.mode == Mode::Check {
-            finding.snapshot = save(item)?;
-            return Ok(());
-        }
-        // These files are adcl's own record of the latest scan, for `emit-tests`.
-        let item = select::with_scan_snapshots(item, self.workspace);
-        let current = save(&item)?.map(|saved| saved.path);
-        let all = fs::read_dir(item.package_root.join(adcl::testing::FOLDER));
-        for file in all
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|entry| entry.path())
-        {
-            if file.extension().is_some_and(|end| end == "snap") && Some(&file) != current.as_ref()
-            {
-                let _ = fs::remove_file(file);
-            }
-        }
-        Ok(())
-    }
-
-    fn save(&self, item: &Item, failure: &Failure) -> anyhow::Result<SnapshotNote> {
-        let saved = snapshot::save(&self.replayer, item, &failure.input, &failure.panic)?;
-        Ok(SnapshotNote {
-            path: saved.path,
-            caveat: saved.caveat,
+impl<'a> Examiner<'a> {
+    pub fn begin(&self, item: &'a Item) -> anyhow::Result<Examination<'a>> {
+        let plan = self.plans.get(&item.package_root);
+        let plan =
+            plan.with_context(|| format!("the package of `{}` is not selected", item.path))?;
+        Ok(Examination {
+            item,
+            denies_unknown: plan.settings.denies_unknown(),
+            solving: Solving::new(plan.solver.with_own_count()),
+            fuzzing: Fuzzing::default(),
+            interruption: None,
         })
     }
+
+    /// Whether the item needs a long turn.
+    pub fn is_open(&self, examination: &Examination) -> bool {
+        examination.interruption.is_none()
+            && (examination.solving.is_open || self.wants_fuzzing(examination))
+    }
+
+    /// Whatever goes wrong affects only this item.
+    pub fn take_turn(&self, examination: &mut Examination, turn: Turn) -> Option<Trouble> {
+        let path = &examination.item.path;
+        let work = || match turn {
+            Turn::Short => self.short_turn(examination),
+            Turn::Long(share) => self.long_turn(examination, share),
+        };
+        let worked = panic::catch_unwind(AssertUnwindSafe(work));
+        let error = worked
+            .unwrap_or_else(|_| Err(anyhow!("adcl panicked")))
+            .err()?;
+        let (status, cause, context) = if is_the_disks_fault(&error) {
+            let cause = "the disk is full, or cannot be written";
+            (Status::BadInput, cause, "cannot write the files to check")
+        } else {
+            let cause = "an internal error ended the check";
+            (Status::Internal, cause, "internal error in checking")
+        };
+        examination.interruption = Some(Unknown::new(Reason::Resource, cause));
+        Some((status, error.context(format!("{context} `{path}`"))))
+    }
+
+    fn short_turn(&self, examination: &mut Examination) -> anyhow::Result<()> {
+        let item = examination.item;
+        let time = (self.timeout(item) / SHORT_TURN_SHARE).min(MAX_SHORT_TURN);
+        // For an item that cannot be called, the checker only words the reason.
+        let is_uncallable = matches!(item.subject, Subject::Unsupported(_));
+        if schedule::time_left().is_zero() && !is_uncallable {
+            let cause = "the time for the whole run was up before its turn";
+            examination.interruption = Some(Unknown::new(Reason::Timeout, cause));
+            return Ok(());
+        }
+        if self.plan(item).settings.uses_solver() || is_uncallable {
+            self.solve(item, &mut examination.solving, Vec::new(), time)?;
+        }
+        if !self.plan(item).settings.uses_fuzzer() || is_uncallable {
+            return Ok(());
+        }
+        let Examination {
+            solving, fuzzing, ..
+        } = examination;
+        if confinement::policy() == Policy::Unavailable && !solving.is_harmless {
+            fuzzing.obstacle = Some(Obstacle::NoConfinement);
+            return Ok(());
+        }
+        for (failure, _) in &solving.failures {
+            fuzzing.findings.skip(&failure.panic);
+        }
+        let mut seeds = std::mem::take(&mut solving.candidates);
+        if self.mode == Mode::Check {
+            let saved = snapshot::load(&self.project.program, item)
+                .into_iter()
+                .flatten();
+            seeds.extend(saved.map(|snapshot| snapshot.input));
+        }
+        let time = Some(time).filter(|_| !solving.is_settled(self.mode));
+        self.fuzz(item, fuzzing, seeds, time, &AtomicBool::new(false))
+    }
+
+    fn long_turn(&self, examination: &mut Examination, share: Duration) -> anyhow::Result<()> {
+        let item = examination.item;
+        let time = self.timeout(item).min(share);
+        if time.is_zero() {
+            return Ok(());
+        }
+        let wants_fuzzing = self.wants_fuzzing(examination);
+        // In a check the solver looks for the native search's panic again, to report it better.
+        let known = examination
+            .failures()
+            .into_iter()
+            .filter(|_| self.mode == Mode::Scan);
+        let known = known.map(|(failure, _)| extent(failure)).collect();
+        let Examination {
+            solving, fuzzing, ..
+        } = examination;
+        let is_settled = AtomicBool::new(false);
+        thread::scope(|scope| {
+            let solver = scope.spawn(|| {
+                if solving.is_open {
+                    self.solve(item, solving, known, time)?;
+                    is_settled.store(solving.is_settled(self.mode), Ordering::Relaxed);
+                }
+                anyhow::Ok(())
+            });
+            if wants_fuzzing {
+                self.fuzz(item, fuzzing, Vec::new(), Some(time), &is_settled)?;
+            }
+            solver
+                .join()
+                .unwrap_or_else(|panic| panic::resume_unwind(panic))
+        })?;
+        if wants_fuzzing && !solving.candidates.is_empty() && !solving.is_settled(self.mode) {
+            let seeds = std::mem::take(&mut solving.candidates);
+            let time = Some(time / SHORT_TURN_SHARE);
+            self.fuzz(item, fuzzing, seeds, time, &is_settled)?;
+        }
+        Ok(())
+    }
+
+    fn wants_fuzzing(
+        &self,
+        Examination {
+            item,
+            solving,
+            fuzzing,
+            ..
+        }: &Examination,
+    ) -> bool {
+        let has_its_failure = self.mode == Mode::Check && !fuzzing.findings.failures.is_empty();
+        self.plan(item).settings.uses_fuzzer()
+            && !matches!(item.subject, Subject::Unsupported(_))
+            && fuzzing.obstacle.is_none()
+            && !(fuzzing.findings.is_exhausted || has_its_failure || solving.is_settled(self.mode))
+    }
+
+    /// Asks the solver for a panic outside the `known` places. A scan asks again after each one,
+    /// since a panic that is easy to find must not hide another.
+    fn solve(
+        &self,
+        item: &Item,
+        solving: &mut Solving,
+        mut known: Vec<Location>,
+        time: Duration,
+    ) -> anyhow::Result<()> {
+        // An annotation asks for the item to be run, even where that cannot be confined.
+        let run_opaque = self.mode == Mode::Check || confinement::policy() != Policy::Unavailable;
+        let mut left = time.min(schedule::time_left());
+        loop {
+            let settings = search::Settings {
+                timeout: left,
+                run_opaque,
+            };
+            let mut conclusion = if known.is_empty() {
+                self.checker.check(item, &solving.solver, settings)?
+            } else {
+                self.checker
+                    .check_beyond(item, &solving.solver, settings, &known)?
+            };
+            left = left.saturating_sub(conclusion.time);
+            solving.time += conclusion.time;
+            solving.is_harmless |= conclusion.is_harmless;
+            solving.candidates.append(&mut conclusion.candidates);
+            let Verdict::Fails(failure) = conclusion.verdict else {
+                let is_proof = matches!(conclusion.verdict, Verdict::Safe(_));
+                solving.has_full_proof = is_proof && known.is_empty();
+                solving.is_open =
+                    may_need_time(&conclusion.verdict, time.saturating_sub(left), time);
+                solving.rest = Some((conclusion.verdict, conclusion.engine));
+                return Ok(());
+            };
+            let is_new = solving
+                .failures
+                .iter()
+                .all(|(old, _)| old.site() != failure.site());
+            known.push(extent(&failure));
+            solving
+                .failures
+                .extend(is_new.then_some((*failure, conclusion.engine)));
+            solving.is_open = self.mode == Mode::Scan && is_new && known.len() < MAX_PLACES;
+            if !solving.is_open || left.is_zero() {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Without a `time`, the search is brief.
+    fn fuzz(
+        &self,
+        item: &Item,
+        fuzzing: &mut Fuzzing,
+        seeds: Vec<Input>,
+        time: Option<Duration>,
+        cancelled: &AtomicBool,
+    ) -> anyhow::Result<()> {
+        let runs = time.map_or(BRIEF_RUNS, |_| u64::MAX);
+        let time = time.unwrap_or(BRIEF_TIME).min(schedule::time_left());
+        let budget = Budget {
+            time,
+            runs,
+            patience: (time.as_secs_f64() * PATIENCE_PER_SECOND) as u64,
+            cancelled,
+        };
+        let seed = self.plan(item).settings.seed();
+        fuzzing.obstacle = self
+            .fuzzer
+            .search(item, &mut fuzzing.findings, seeds, seed, budget)?;
+        Ok(())
+    }
+
+    /// [`begin`](Self::begin) has made sure that there is one.
+    fn plan(&self, item: &Item) -> &Plan {
+        &self.plans[&item.package_root]
+    }
+
+    fn timeout(&self, item: &Item) -> Duration {
+        let own = item.timeout.and_then(|seconds| cli::seconds(seconds).ok());
+        own.unwrap_or(self.plan(item).settings.timeout())
+    }
+}
+
+/// Whether the solver may do better than this with more time. It divides its time among several
+/// attempts, so one of them can run out while most of the time is left.
+fn may_need_time(verdict: &Verdict, used: Duration, allowed: Duration) -> bool {
+    let used_most = used > allowed / 2;
+    match verdict {
+        Verdict::Unknown(unknown) => match unknown.reason {
+            Reason::Timeout => true,
+            Reason::Unconfirmed | Reason::OpaqueCall => used > allowed / 16,
+            // Another try would repeat a replay that took long.
+            Reason::TooDeep | Reason::Resource => used_most,
+        },
+        Verdict::Unsupported(_) => used_most,
+        Verdict::Safe(_) | Verdict::Fails(_) => false,
+    }
+}
+
+/// The failure's place, as a stretch of at least one character.
+fn extent(failure: &Failure) -> Location {
+    let mut location = failure.location.clone();
+    location.end.column += usize::from(location.start == location.end);
+    location
 }
 
 /// Most writing is done by rustc and the linker, whose errors come only as text.
@@ -203,18 +309,4 @@ fn is_the_disks_fault(error: &anyhow::Error) -> bool {
     ];
     let message = format!("{error:#}");
     CAUSES.iter().any(|cause| message.contains(cause))
-}
-
-fn cut_short(cause: &str) -> Conclusion {
-    let verdict = Verdict::Unknown(Unknown {
-        reason: Reason::Resource,
-        detail: cause.to_owned(),
-        location: None,
-        bound: None,
-    });
-    Conclusion {
-        verdict,
-        engine: None,
-        time: Duration::ZERO,
-    }
 }

@@ -21,7 +21,7 @@ pub fn plans(
     workspace: &Workspace,
     arguments: &CheckArgs,
 ) -> anyhow::Result<HashMap<PathBuf, Plan>> {
-    let given = Settings::from_arguments(&arguments.search, arguments.deny_unknown);
+    let given = Settings::from_arguments(arguments)?;
     let shared = &workspace.metadata.workspace_metadata;
     let shared = Settings::from_metadata(shared, "`[workspace.metadata.adcl]`")?;
     let plan = |package: &cargo_metadata::Package| {

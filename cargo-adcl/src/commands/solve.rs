@@ -4,7 +4,7 @@ use std::io::Read;
 use std::time::{Duration, Instant};
 
 use adcl_core::{Answer, Outcome, StopReason, smtlib};
-use anyhow::{Context, bail};
+use anyhow::{Context, bail, ensure};
 use flate2::read::MultiGzDecoder;
 
 use crate::cli::SolveArgs;
@@ -14,11 +14,15 @@ use crate::status::Status;
 use crate::{console, named_file};
 
 pub fn run(arguments: &SolveArgs) -> anyhow::Result<Status> {
+    let settings = Settings::from_search_arguments(&arguments.search);
+    ensure!(
+        settings.uses_solver(),
+        "`--engine fuzz` runs Rust code, and cannot solve clauses"
+    );
     let name = named_file::name(&arguments.file);
     let bytes = named_file::read(&arguments.file, smtlib::MAX_SIZE)?;
     // The clock starts here, since a pipe may have kept us waiting for another command.
     let start = Instant::now();
-    let settings = Settings::from_arguments(&arguments.search, false);
     let script = Script {
         bytes: decompress(bytes).with_context(|| format!("cannot decompress {name}"))?,
         timeout: settings.timeout().saturating_sub(start.elapsed()),

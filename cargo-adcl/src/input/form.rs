@@ -3,7 +3,7 @@
 use adcl_source::{Adt, AdtId, Function, IntType, Mutability, Program, Shape, Type, Visibility};
 
 /// The outermost layer of a type that has inputs.
-pub(super) enum Form {
+pub enum Form {
     Int(IntType),
     Bool,
     Char,
@@ -22,7 +22,7 @@ pub(super) enum Form {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Container {
+pub enum Container {
     Slice,
     Vector,
     Queue,
@@ -30,7 +30,7 @@ pub(super) enum Container {
 }
 
 /// A struct, or a variant of an enum.
-pub(super) struct Case {
+pub struct Case {
     pub path: String,
     pub shape: Shape,
     pub fields: Vec<(String, Type)>,
@@ -77,7 +77,7 @@ impl<'p> Scope<'p> {
         found
     }
 
-    pub(super) fn form(self, ty: &Type) -> Option<Form> {
+    pub fn form(self, ty: &Type) -> Option<Form> {
         let case = |path: &str, field: Option<&Type>| Case {
             path: path.into(),
             shape: if field.is_some() {

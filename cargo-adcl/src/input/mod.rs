@@ -14,7 +14,7 @@ use adcl_core::Int;
 use adcl_source::FunctionId;
 
 pub use code::{reproduce, shares_a_name};
-pub use form::Scope;
+pub use form::{Case, Container, Form, Scope};
 pub use notation::{from_notation, to_notation};
 
 /// What an item is run on.
@@ -85,14 +85,14 @@ impl Value {
 
 impl Run {
     /// The number of elements.
-    fn total(runs: &[Run]) -> u128 {
+    pub fn total(runs: &[Run]) -> u128 {
         runs.iter().fold(0, |sum, run| {
             sum.saturating_add(run.period.len() as u128 * u128::from(run.times))
         })
     }
 
     /// The same elements in fewer runs: none is empty, and equal or short neighbours are joined.
-    fn tidy(runs: &[Run]) -> Vec<Run> {
+    pub fn tidy(runs: &[Run]) -> Vec<Run> {
         const SHORT: u128 = 4;
         let mut merged: Vec<Run> = Vec::new();
         for run in runs
@@ -126,7 +126,7 @@ impl Run {
         joined
     }
 
-    fn elements(&self) -> impl Iterator<Item = &Value> {
+    pub fn elements(&self) -> impl Iterator<Item = &Value> {
         (0..self.times).flat_map(|_| &self.period)
     }
 

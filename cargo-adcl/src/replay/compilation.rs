@@ -16,6 +16,35 @@ use crate::project::{Report, Translated, Unit, assignment, places, run_rustc};
 /// Follows a harness's symbol in the name of its file.
 pub const HARNESS_EXTENSION: &str = "harness";
 
+/// What a program is compiled for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// To confirm a panic: at full speed, and with the lines of each call for backtraces.
+    Replay,
+    /// For the native search: it counts edges and traces comparisons.
+    Search,
+}
+
+impl Purpose {
+    /// The options for the user's crate.
+    pub fn options(self) -> &'static [&'static str] {
+        match self {
+            Self::Replay => &["-Cdebuginfo=line-tables-only", "-Cstrip=none"],
+            Self::Search => &[
+                "-Cdebuginfo=0",
+                "-Cpasses=sancov-module",
+                "-Cllvm-args=-sanitizer-coverage-level=3",
+                "-Cllvm-args=-sanitizer-coverage-inline-8bit-counters",
+                "-Cllvm-args=-sanitizer-coverage-trace-compares",
+                // Otherwise a loop's own comparison is not traced, and the loop burns no fuel.
+                "-Cllvm-args=-sanitizer-coverage-prune-blocks=0",
+                // ThinLTO would run after the instrumentation, and can drop its constructors.
+                "-Clto=off",
+            ],
+        }
+    }
+}
+
 const CODEGEN: [&str; 4] = [
     "-Copt-level=2",
     "-Coverflow-checks=on",
@@ -36,6 +65,7 @@ pub fn compile(
     translated: &Translated,
     runtime: PathBuf,
     harnesses: Vec<Harness>,
+    purpose: Purpose,
     scratch: &Path,
     output: &Path,
 ) -> anyhow::Result<Making> {
@@ -45,6 +75,7 @@ pub fn compile(
         translation: &translated.translation,
         runtime,
         harnesses,
+        purpose,
         scratch,
         making: Making::default(),
     };
@@ -59,6 +90,7 @@ struct Compilation<'a> {
     translation: &'a Translation,
     runtime: PathBuf,
     harnesses: Vec<Harness>,
+    purpose: Purpose,
     scratch: &'a Path,
     making: Making,
 }
@@ -71,6 +103,7 @@ impl Compilation<'_> {
         loop {
             let count = self.making.rejected.len();
             let mut rustc = self.copy_sources(&self.scratch.join(format!("copy-{count}")))?;
+            rustc.args(self.purpose.options());
             rustc.arg(assignment("--emit=link,dep-info", &files_read));
             let report = run_rustc(rustc.arg("-o").arg(&library), "")?;
             if report.succeeded {
@@ -195,11 +228,15 @@ impl Compilation<'_> {
         let main = format!(
             "extern crate checked; extern crate {RUNTIME}; use {RUNTIME}::runtime::*;
             unsafe extern \"Rust\" {{ {declarations} }}
-            fn main() {{ serve(&[{table}]) }}"
+            fn main() {{ {RUNTIME}::serve(&[{table}]) }}"
         );
         let mut rustc = self.rustc("__adcl_replay");
+        let strip = match self.purpose {
+            Purpose::Replay => "-Cstrip=none",
+            Purpose::Search => "-Cstrip=symbols",
+        };
         rustc
-            .args(["-", "-Copt-level=0", "-Cstrip=symbols", "--extern"])
+            .args(["-", "-Copt-level=0", strip, "--extern"])
             .arg(assignment("checked", library));
         let runtime_folder = self.runtime.parent().unwrap_or(self.scratch);
         rustc

@@ -1,4 +1,4 @@
-//! The program that replays the items of one crate. It is compiled once, and kept for later runs.
+//! A program that runs the items of one crate. It is compiled once, and kept for later runs.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -9,7 +9,7 @@ use adcl::RUNTIME_SOURCES;
 use adcl_source::Program;
 use anyhow::ensure;
 
-use super::compilation::{self, Making};
+use super::compilation::{self, Making, Purpose};
 use super::harness::{Harness, RUNTIME};
 use crate::project::{Translated, Unit, digest, run_rustc};
 
@@ -26,6 +26,7 @@ pub fn build(
     program: &Program,
     translated: &Translated,
     harnesses: Vec<Harness>,
+    purpose: Purpose,
     folder: &Path,
 ) -> anyhow::Result<Executable> {
     let unit = &translated.unit;
@@ -38,6 +39,7 @@ pub fn build(
         harnesses
             .iter()
             .map(|harness| harness.code.as_bytes())
+            .chain(purpose.options().iter().map(|option| option.as_bytes()))
             .chain(inputs),
     );
     let all = unit.folder.join("replay");
@@ -62,6 +64,7 @@ pub fn build(
         translated,
         runtime,
         harnesses,
+        purpose,
         scratch.path(),
         &path,
     )?;
@@ -82,7 +85,7 @@ fn remove_unused(all: &Path) {
     }
 }
 
-/// The runtime's library, compiled once for each compiler.
+/// One library of the runtime and the driver, compiled once for each compiler.
 fn runtime(unit: &Unit, folder: &Path) -> anyhow::Result<PathBuf> {
     let rustc = || {
         let mut rustc = Command::new(&unit.invocation.rustc);
@@ -95,6 +98,7 @@ fn runtime(unit: &Unit, folder: &Path) -> anyhow::Result<PathBuf> {
     let key = digest(
         RUNTIME_SOURCES
             .iter()
+            .chain(&adcl_driver::SOURCES)
             .map(|(_, text)| text.as_bytes())
             .chain([&version[..]]),
     );
@@ -105,13 +109,20 @@ fn runtime(unit: &Unit, folder: &Path) -> anyhow::Result<PathBuf> {
         RUNTIME_SOURCES
             .iter()
             .try_for_each(|(name, text)| fs::write(home.join("runtime").join(name), text))?;
-        fs::write(home.join("lib.rs"), "pub mod runtime;")?;
+        let mut root =
+            String::from("extern crate self as adcl; pub mod runtime; pub use serve::serve;");
+        for (module, text) in adcl_driver::SOURCES {
+            fs::write(home.join(module).with_extension("rs"), text)?;
+            root += &format!(" mod {module};");
+        }
+        fs::write(home.join("lib.rs"), root)?;
         let mut rustc = rustc();
         rustc.args([
             "--crate-name",
             RUNTIME,
             "--crate-type=rlib",
             "--edition=2024",
+            "-Copt-level=1",
             "--cap-lints=allow",
             "--error-format=json",
         ]);

@@ -10,22 +10,27 @@ mod mirror;
 mod observation;
 mod process;
 
-use std::process::Command;
+use std::path::PathBuf;
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
-use adcl::runtime::Reader;
+use adcl_driver::protocol::{self, Ending, Request};
 use adcl_source::{FunctionId, Span};
 use anyhow::{Context, anyhow, bail};
 
-use self::compilation::HARNESS_EXTENSION;
+use self::compilation::{HARNESS_EXTENSION, Purpose};
 use self::executable::Executable;
 use self::harness::Harness;
 pub use self::observation::{Observation, Panic, PanicKind};
-use self::process::Ending;
+pub use self::process::{Launch, Process};
+use crate::confinement::Strictness;
 use crate::input::{self, Input};
 use crate::item::{Item, Subject};
 use crate::project::{self, Project};
+use crate::schedule;
+
+/// Even when the time for the whole run is up, a short input can still be confirmed.
+const MIN_TIME: Duration = Duration::from_secs(1);
 
 /// What one run may take.
 #[derive(Clone, Copy, Debug)]
@@ -35,88 +40,122 @@ pub struct Limits {
     pub memory: u64,
 }
 
-/// Shared by all threads. It compiles a crate once, on first use.
+/// Shared by all threads. It compiles a crate once for each purpose, on first use.
 pub struct Replayer<'p> {
     pub project: &'p Project,
-    /// One for each of the project's crates.
-    executables: Vec<OnceLock<Result<Executable, String>>>,
+    /// For each of the project's crates, one for each [`Purpose`].
+    executables: Vec<[OnceLock<Result<Executable, String>>; 2]>,
 }
+
+/// A way to start an item's process, or else rustc's error for the code that would call the item.
+pub type Callable<'a> = Result<Launch<'a>, String>;
 
 impl<'p> Replayer<'p> {
     pub fn new(project: &'p Project) -> Self {
         Self {
             project,
-            executables: project.crates.iter().map(|_| OnceLock::new()).collect(),
+            executables: project.crates.iter().map(|_| Default::default()).collect(),
         }
     }
 
     /// Compiles what `run` needs for `item`, so that a deadline need not pay for it.
     pub fn prepare(&self, item: &Item) -> anyhow::Result<()> {
-        self.executable(item).map(|_| ())
+        self.executable(item, Purpose::Replay).map(|_| ())
     }
 
+    /// The item's instrumented program, which may use `memory` bytes.
+    pub fn instrumented(&self, item: &Item, memory: u64) -> anyhow::Result<Callable<'_>> {
+        self.launch(item, Purpose::Search, memory)
+    }
+
+    /// Runs the item on the input.
+    ///
+    /// A panic that the confinement caused must not be reported. So the first run ends as soon as
+    /// the code tries to have an effect. Few do, and only those run again with more freedom. After
+    /// a refusal, an `unwrap` or an assertion may well have failed because of it, and is dropped.
     pub fn run(&self, item: &Item, input: &Input, limits: Limits) -> anyhow::Result<Observation> {
-        let (executable, unit) = self.executable(item)?;
-        let symbol = harness::symbol(item).context("the item cannot be called")?;
-        if let Some(error) = executable.making.rejected.get(&symbol) {
-            return Ok(Observation::Uncallable(error.clone()));
+        let mut launch = match self.launch(item, Purpose::Replay, limits.memory)? {
+            Ok(launch) => launch,
+            Err(error) => return Ok(Observation::Uncallable(error)),
+        };
+        let files = self.project.program.files.iter();
+        launch.workspace_files = files.map(|file| file.path.display().to_string()).collect();
+        let request = Request {
+            input: input::to_notation(&self.project.program, item, input)?.to_string(),
+            fuel: u64::MAX,
+            wants_features: false,
+            wants_operands: false,
+        };
+        for strictness in [
+            Strictness::EndOnAnyEffect,
+            Strictness::EndOnForbiddenCall,
+            Strictness::ReturnErrors,
+        ] {
+            launch.strictness = strictness;
+            let mut process = Process::start(&launch).context("cannot run the replay")?;
+            let start = Instant::now();
+            process.send(vec![request.clone()]);
+            let time = limits.time.min(schedule::time_left().max(MIN_TIME));
+            let seen = match process.receive(time).map(|reply| reply.ending) {
+                Err(Observation::Blocked) => continue,
+                Err(fault) => return Ok(fault),
+                Ok(Ending::Returned) => return Ok(Observation::Returned),
+                Ok(Ending::Rejected) => return Ok(Observation::Rejected),
+                Ok(Ending::TooLarge) => return Ok(Observation::OutOfMemory),
+                Ok(Ending::OutOfFuel) => return Ok(Observation::TimedOut),
+                Ok(Ending::Invalid(reason)) => bail!("the replay reports: {reason}"),
+                Ok(Ending::Panicked(seen)) => seen,
+            };
+            let follows_refusal = match strictness {
+                Strictness::EndOnAnyEffect => false,
+                Strictness::EndOnForbiddenCall => seen.follows_system_error,
+                Strictness::ReturnErrors => true,
+            };
+            let panic = self.placed(seen, item, start.elapsed())?;
+            if follows_refusal && panic.kind.is_explicit() {
+                break;
+            }
+            return Ok(Observation::Panicked(panic));
         }
-        let text = input::to_notation(&self.project.program, item, input)?.to_string();
-        // What the code writes to its working directory does not land in the user's. On a full
-        // disk there is no new folder to be had.
-        let fresh = tempfile::tempdir();
-        let own = executable.path.parent().unwrap_or(&self.project.folder);
-        let mut command = Command::new(&executable.path);
-        command
-            .arg(symbol)
-            .current_dir(fresh.as_ref().map_or(own, |fresh| fresh.path()))
-            .envs(&unit.invocation.env)
-            .env("RUST_BACKTRACE", "0");
-        let start = Instant::now();
-        match process::run(command, text, limits).context("cannot run the replay")? {
-            Ending::Fault(observation) => Ok(observation),
-            Ending::Reported(report) => self.read_report(&report, item, start.elapsed()),
-        }
+        Ok(Observation::Blocked)
     }
 
-    fn read_report(
-        &self,
-        report: &str,
-        item: &Item,
-        after: Duration,
-    ) -> anyhow::Result<Observation> {
-        let (ending, details) = report.split_once(' ').unwrap_or((report, ""));
-        match ending {
-            "returned" => return Ok(Observation::Returned),
-            "rejected" => return Ok(Observation::Rejected),
-            "too-large" => return Ok(Observation::OutOfMemory),
-            "panicked" => {}
-            _ => bail!("the replay reports: {report}"),
+    fn launch(&self, item: &Item, purpose: Purpose, memory: u64) -> anyhow::Result<Callable<'_>> {
+        let (executable, unit) = self.executable(item, purpose)?;
+        let harness = harness::symbol(item).context("the item cannot be called")?;
+        if let Some(error) = executable.making.rejected.get(&harness) {
+            return Ok(Err(error.clone()));
         }
-        let mut reader = Reader::new(details);
-        let mut quoted = || reader.expect("\"").and_then(|()| reader.quoted('"'));
-        let (message, file) = (quoted()?, quoted()?);
-        let (line, column) = reader
-            .line()
-            .split_once(' ')
-            .context("the replay's report is cut short")?;
-        let (file, position) = if file.is_empty() || file.ends_with(HARNESS_EXTENSION) {
-            let span = self.claim_of(item, &message).unwrap_or(item.span);
-            (
-                self.project.program[span.file].path.clone(),
-                (span.start.line, span.start.column),
-            )
-        } else {
-            let (executable, unit) = self.executable(item)?;
-            let file = adcl_source::normalized(&unit.invocation.directory.join(file));
-            let (line, column) = (line.parse()?, column.parse()?);
-            let original =
-                mirror::original_column(&executable.making.insertions, &file, line, column);
-            (file, (line, original.unwrap_or(column)))
+        Ok(Ok(Launch {
+            program: &executable.path,
+            environment: &unit.invocation.env,
+            harness,
+            workspace_files: Vec::new(),
+            memory,
+            strictness: Strictness::ReturnErrors,
+        }))
+    }
+
+    /// Places the panic at the innermost line of the workspace that leads to it.
+    fn placed(&self, seen: protocol::Panic, item: &Item, after: Duration) -> anyhow::Result<Panic> {
+        let program = &self.project.program;
+        let (executable, unit) = self.executable(item, Purpose::Replay)?;
+        let places = seen.places.iter();
+        let mut places = places.take_while(|place| !place.file.ends_with(HARNESS_EXTENSION));
+        let in_workspace = |place: &protocol::Place| -> Option<(PathBuf, (u32, u32))> {
+            let file = adcl_source::normalized(&unit.invocation.directory.join(&place.file));
+            program.files.iter().find(|known| known.path == file)?;
+            let (line, column) = (place.line.try_into().ok()?, place.column.try_into().ok()?);
+            let insertions = &executable.making.insertions;
+            let original = mirror::original_column(insertions, &file, line, column);
+            Some((file, (line, original.unwrap_or(column))))
         };
-        Ok(Observation::Panicked(Panic::new(
-            message, file, position, after,
-        )))
+        let (file, position) = places.find_map(in_workspace).unwrap_or_else(|| {
+            let span = self.claim_of(item, &seen.message).unwrap_or(item.span);
+            let position = (span.start.line, span.start.column);
+            (program[span.file].path.clone(), position)
+        });
+        Ok(Panic::new(seen.message, file, position, after))
     }
 
     /// The part of a contract that a panic in the harness comes from.
@@ -154,7 +193,11 @@ impl<'p> Replayer<'p> {
             .map(|claim| claim.0)
     }
 
-    fn executable(&self, item: &Item) -> anyhow::Result<(&Executable, &'p project::Unit)> {
+    fn executable(
+        &self,
+        item: &Item,
+        purpose: Purpose,
+    ) -> anyhow::Result<(&Executable, &'p project::Unit)> {
         let project = self.project;
         let position = self.crate_of(item).context("the item cannot be called")?;
         let translated = &project.crates[position];
@@ -167,9 +210,15 @@ impl<'p> Replayer<'p> {
                 .filter_map(|item| Harness::of(&project.program, item))
                 .collect();
             let _lock = project::lock(&project.folder)?;
-            executable::build(&project.program, translated, harnesses, &project.folder)
+            executable::build(
+                &project.program,
+                translated,
+                harnesses,
+                purpose,
+                &project.folder,
+            )
         };
-        let built = self.executables[position]
+        let built = self.executables[position][purpose as usize]
             .get_or_init(|| build().map_err(|error| format!("{error:#}")));
         Ok((
             built.as_ref().map_err(|error| anyhow!("{error}"))?,

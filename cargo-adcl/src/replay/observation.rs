@@ -17,6 +17,8 @@ pub enum Observation {
     StackOverflow,
     /// It printed more than any replay keeps up with.
     Flooded,
+    /// It panicked after the confinement had refused it something, and perhaps for that reason.
+    Blocked,
     /// It called `process::exit` with this status.
     Exited(i32),
     /// It aborted, or another signal ended it.
@@ -29,7 +31,8 @@ pub enum Observation {
 pub struct Panic {
     pub kind: PanicKind,
     pub message: String,
-    /// Absolute for the user's files. It may be a file of the standard library.
+    /// A file of the workspace, with its absolute path. A panic in other code is placed at the
+    /// innermost call that leads to it.
     pub file: PathBuf,
     pub line: u32,
     /// In characters.
@@ -52,6 +55,12 @@ pub enum PanicKind {
 }
 
 impl PanicKind {
+    /// Whether the source asks for the panic, as `unwrap` and `assert!` do. The other kinds are
+    /// checks that the compiler adds.
+    pub fn is_explicit(self) -> bool {
+        matches!(self, Self::Assertion | Self::Unwrap | Self::Panic)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             PanicKind::Assertion => "assertion",

@@ -1,78 +1,186 @@
-//! Runs the replay's program within limits, and finds out how it ended.
+//! A child process that runs inputs, and the ways in which it can end.
 
-use std::io::{self, Read, Write};
-use std::process::{Command, ExitStatus};
-use std::sync::{Arc, Mutex, PoisonError, mpsc};
-use std::thread;
+use std::collections::BTreeMap;
+use std::io::{self, BufReader, Read};
+use std::path::Path;
+use std::process::{Child, ChildStdin, Command, ExitStatus, Stdio};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use adcl::runtime::REPORT_MARK;
+use adcl_driver::protocol::{Message, Reply, Request, Setup};
+use anyhow::{Context, bail};
+use tempfile::TempDir;
 
-use super::{Limits, Observation};
+use super::Observation;
 use crate::child::confine;
+use crate::confinement::{self, Policy, Strictness};
 
-/// The most output of one run.
+/// The most output of one process.
 const MAX_OUTPUT: u64 = 1 << 30;
 /// A run that has written this much when its time is up has spent that on writing.
 const MUCH_OUTPUT: u64 = 1 << 20;
 /// How much of the output's end is kept.
 const TAIL: usize = 1 << 15;
+/// How long a process may take to get ready on a busy machine.
+const START_TIME: Duration = Duration::from_secs(30);
+/// How long a process may take to get its status after its pipes have closed.
+const EXIT_TIME: Duration = Duration::from_secs(1);
 
-pub enum Ending {
-    /// The program's own report.
-    Reported(String),
-    Fault(Observation),
+/// All that it takes to start a process for one item.
+#[derive(Clone)]
+pub struct Launch<'a> {
+    pub program: &'a Path,
+    pub environment: &'a BTreeMap<String, String>,
+    /// The symbol of the item's harness.
+    pub harness: String,
+    /// See [`Setup::workspace_files`].
+    pub workspace_files: Vec<String>,
+    /// In bytes.
+    pub memory: u64,
+    pub strictness: Strictness,
 }
 
+/// It is ended when it is dropped.
+pub struct Process {
+    child: Child,
+    requests: ChildStdin,
+    /// `None` says that the process is ready.
+    replies: Receiver<Option<Reply>>,
+    output: Arc<Mutex<Output>>,
+    drainer: JoinHandle<()>,
+    _scratch: Option<TempDir>,
+}
+
+/// What the checked code printed.
 #[derive(Default)]
 struct Output {
     length: u64,
     tail: Vec<u8>,
 }
 
-pub fn run(mut command: Command, input: String, limits: Limits) -> io::Result<Ending> {
-    // No file is written, so that a failure can be confirmed on a full disk.
-    let (stdin, mut feed) = io::pipe()?;
-    thread::spawn(move || feed.write_all(input.as_bytes()));
-    let (reader, writer) = io::pipe()?;
-    command
-        .stdin(stdin)
-        .stdout(writer.try_clone()?)
-        .stderr(writer);
-    let mut child = confine(&mut command, Some(limits.memory)).spawn()?;
-    // The pipe ends only when this process holds no writer.
-    drop(command);
-
-    let (output, (closed, is_closed)) = (Arc::new(Mutex::new(Output::default())), mpsc::channel());
-    let shared = output.clone();
-    thread::spawn(move || {
-        drain(reader, &shared);
-        closed.send(())
-    });
-    let start = Instant::now();
-    let _ = is_closed.recv_timeout(limits.time);
-    let length = || output.lock().unwrap_or_else(PoisonError::into_inner).length;
-    // The pipe closes a moment before the process has a status, or long before if its code closes it.
-    let mut status = child.try_wait()?;
-    while status.is_none() && start.elapsed() < limits.time && length() <= MAX_OUTPUT {
-        thread::sleep((start.elapsed() / 8).min(Duration::from_millis(10)));
-        status = child.try_wait()?;
-    }
-    if status.is_none() {
-        child.kill()?;
-        child.wait()?;
-    }
-    let output = output.lock().unwrap_or_else(PoisonError::into_inner);
-    let tail = String::from_utf8_lossy(&output.tail);
-    Ok(match (tail.rsplit_once(REPORT_MARK), status) {
-        _ if output.length > MAX_OUTPUT => Ending::Fault(Observation::Flooded),
-        (Some((_, report)), Some(status)) if status.success() => {
-            Ending::Reported(report.lines().next().unwrap_or_default().into())
+impl Process {
+    /// Returns when the process is ready for its first input.
+    pub fn start(launch: &Launch) -> anyhow::Result<Self> {
+        let is_confined = confinement::policy() == Policy::Confined;
+        let mut command = Command::new(launch.program);
+        command.envs(launch.environment).env("RUST_BACKTRACE", "0");
+        // On a full disk there is no new folder to be had, but a failure can still be confirmed.
+        let scratch = tempfile::tempdir().ok();
+        match &scratch {
+            Some(folder) => command.current_dir(folder).env("TMPDIR", folder.path()),
+            None => command.current_dir(launch.program.parent().unwrap_or(Path::new("/"))),
+        };
+        if is_confined {
+            confinement::restrict_writes(&mut command, scratch.as_ref().map(TempDir::path))?;
         }
-        (_, Some(status)) => Ending::Fault(fault(status, &tail)),
-        (_, None) if output.length > MUCH_OUTPUT => Ending::Fault(Observation::Flooded),
-        (_, None) => Ending::Fault(Observation::TimedOut),
-    })
+        let child = confine(&mut command, Some(launch.memory))
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()?;
+        let mut process = Self::listen(child, scratch).context("the process has no pipes")?;
+
+        let filters = is_confined.then(|| confinement::filters(launch.strictness, process.id()));
+        let setup = Setup {
+            harness: launch.harness.clone(),
+            filters: filters.transpose()?.unwrap_or_default(),
+            workspace_files: launch.workspace_files.clone(),
+        };
+        // If the process is gone, the wait for its answer tells why.
+        let _ = setup.send(&mut process.requests);
+        if let Err(cause) = process.replies.recv_timeout(START_TIME) {
+            let fault = process.fault(cause);
+            bail!("it does not start ({fault:?}): {}", process.tail());
+        }
+        Ok(process)
+    }
+
+    fn listen(mut child: Child, scratch: Option<TempDir>) -> Option<Self> {
+        let (mut pipe, printed) = (BufReader::new(child.stdout.take()?), child.stderr.take()?);
+        let (sender, replies) = mpsc::channel();
+        thread::spawn(move || -> io::Result<()> {
+            bool::decode(&mut pipe)?;
+            let mut reply = None;
+            while sender.send(reply).is_ok() {
+                reply = Some(Reply::decode(&mut pipe)?);
+            }
+            Ok(())
+        });
+        let output = Arc::new(Mutex::default());
+        let shared = output.clone();
+        Some(Self {
+            requests: child.stdin.take()?,
+            child,
+            replies,
+            output,
+            drainer: thread::spawn(move || drain(printed, &shared)),
+            _scratch: scratch,
+        })
+    }
+
+    fn id(&self) -> u32 {
+        self.child.id()
+    }
+
+    /// Starts the runs. The process must have replied to all earlier requests.
+    pub fn send(&mut self, batch: Vec<Request>) {
+        // If the process is gone, `receive` tells why.
+        let _ = batch.send(&mut self.requests);
+    }
+
+    /// The next reply, or else how the process ended. After an error it is of no more use.
+    pub fn receive(&mut self, time: Duration) -> Result<Reply, Observation> {
+        match self.replies.recv_timeout(time) {
+            // The flood closed the pipe, so a panic may be that of `println!`.
+            _ if self.printed() > MAX_OUTPUT => Err(Observation::Flooded),
+            Ok(reply) => reply.ok_or(Observation::TimedOut),
+            Err(cause) => Err(self.fault(cause)),
+        }
+    }
+
+    fn fault(&mut self, cause: RecvTimeoutError) -> Observation {
+        let status = match cause {
+            RecvTimeoutError::Timeout => None,
+            RecvTimeoutError::Disconnected => self.await_exit(),
+        };
+        match status {
+            Some(status) => classify(status, &self.tail()),
+            None if self.printed() > MUCH_OUTPUT => Observation::Flooded,
+            None => Observation::TimedOut,
+        }
+    }
+
+    /// Also waits for the last of the output. Code that closes the pipes itself may never exit.
+    fn await_exit(&mut self) -> Option<ExitStatus> {
+        let start = Instant::now();
+        loop {
+            let status = self.child.try_wait().ok()?;
+            if (status.is_some() && self.drainer.is_finished()) || start.elapsed() > EXIT_TIME {
+                return status;
+            }
+            thread::sleep(start.elapsed() / 8);
+        }
+    }
+
+    fn printed(&self) -> u64 {
+        let output = self.output.lock();
+        output.unwrap_or_else(PoisonError::into_inner).length
+    }
+
+    fn tail(&self) -> String {
+        let output = self.output.lock().unwrap_or_else(PoisonError::into_inner);
+        String::from_utf8_lossy(&output.tail).into_owned()
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        // An error means that it has ended already.
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
 }
 
 fn drain(mut reader: impl Read, output: &Mutex<Output>) {
@@ -91,11 +199,12 @@ fn drain(mut reader: impl Read, output: &Mutex<Output>) {
     }
 }
 
-/// The standard library aborts for both of these, and says which it is.
-fn fault(status: ExitStatus, tail: &str) -> Observation {
+/// The standard library aborts when memory or stack runs out, and says which it is.
+fn classify(status: ExitStatus, tail: &str) -> Observation {
     let says = |words| tail.lines().rev().take(4).any(|line| line.contains(words));
     match status.code() {
         Some(code) => Observation::Exited(code),
+        None if confinement::is_refusal(status) => Observation::Blocked,
         None if says("memory allocation of") => Observation::OutOfMemory,
         None if says("has overflowed its stack") => Observation::StackOverflow,
         #[cfg(unix)]

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::summary::Summary;
+use super::summary::{Coverage, Summary};
 use super::wording::{self, counted};
 use super::{Reporter, Severity, Verbosity, diagnostic};
 use crate::console::{BAD, DOUBTFUL, GOOD, inert, status_line};
@@ -11,7 +11,7 @@ use crate::project::Discovery;
 use crate::source;
 use crate::verdict::{Location, Verdict};
 
-const MOST_REASONS: usize = 8;
+const MAX_REASONS: usize = 8;
 
 pub fn list(items: &[(&str, Location)], root: &Path) -> String {
     let line = |(function, location): &(&str, Location)| {
@@ -41,6 +41,7 @@ fn brief(finding: &Finding, reporter: &Reporter) -> String {
     let function = &finding.function;
     let cause = wording::cause(finding.verdict());
     let place = reporter.place(finding.focus());
+    let runs = wording::runs(finding).map_or(String::new(), |runs| format!("; {runs}"));
     let line = match finding.verdict() {
         Verdict::Safe(_) if reporter.verbosity < Verbosity::Verbose => {
             status_line(GOOD, "Safe", function)
@@ -56,22 +57,22 @@ fn brief(finding: &Finding, reporter: &Reporter) -> String {
         Verdict::Unknown(_) => status_line(
             DOUBTFUL,
             "Unknown",
-            format_args!("{function}: {cause} ({place})"),
+            format_args!("{function}: {cause} ({place}){runs}"),
         ),
         Verdict::Unsupported(_) => status_line(
             DOUBTFUL,
             "Skipped",
-            format_args!("{function}: {cause} ({place})"),
+            format_args!("{function}: {cause} ({place}){runs}"),
         ),
     };
     line + "\n"
 }
 
 fn effort(finding: &Finding) -> String {
-    let time = format!("{:.2}s", finding.conclusion.time.as_secs_f64());
-    match finding.conclusion.engine {
+    let time = format!("{:.2}s", finding.time.as_secs_f64());
+    match finding.finder {
         _ if finding.cached => format!("cached, {time}"),
-        Some(engine) => format!("{engine}, {time}"),
+        Some(finder) => format!("{}, {time}", finder.name()),
         None => time,
     }
 }
@@ -83,8 +84,10 @@ pub fn summary(summary: &Summary, findings: &[Finding], reporter: &Reporter) -> 
     let mut lines = Vec::new();
     if reporter.discovery == Discovery::Scan {
         lines.extend(intended(findings, reporter));
+        lines.extend(guarded(summary.guarded));
         lines.extend(reasons("Skipped", &summary.skipped));
         lines.extend(reasons("Unknown", &summary.undecided));
+        lines.extend(coverage(summary.public));
     }
     lines.push(totals(summary, reporter));
     if reporter.discovery == Discovery::Scan && summary.findings > 0 {
@@ -110,7 +113,38 @@ fn intended(findings: &[Finding], reporter: &Reporter) -> Vec<String> {
         );
         Some(status_line(GOOD, "Intended", text))
     };
-    findings.iter().filter_map(line).collect()
+    findings
+        .iter()
+        .flat_map(Finding::places)
+        .filter_map(line)
+        .collect()
+}
+
+fn guarded(places: usize) -> Option<String> {
+    let text = format!(
+        "{} in private functions, which their callers were not seen to reach; `-v` shows each",
+        counted(places, "panic")
+    );
+    (places > 0).then(|| status_line(GOOD, "Guarded", text))
+}
+
+fn coverage(public: Coverage) -> Vec<String> {
+    let Coverage {
+        items,
+        proved,
+        fails,
+        run,
+        unreached,
+    } = public;
+    let counts = format!(
+        "{}: {proved} proved, {fails} failing, {run} only run, {unreached} not reached",
+        counted(items, "public item")
+    );
+    let advice = "to reach an item that is skipped, write a function that builds its arguments \
+        and calls it; `--timeout` gives the others more time";
+    let counts = (items > 0).then(|| status_line(GOOD, "Covered", counts));
+    let advice = (unreached > 0).then(|| status_line(DOUBTFUL, "Help", advice));
+    counts.into_iter().chain(advice).collect()
 }
 
 fn reasons(verb: &str, counts: &[(usize, &str)]) -> Vec<String> {
@@ -121,7 +155,7 @@ fn reasons(verb: &str, counts: &[(usize, &str)]) -> Vec<String> {
             format_args!("{}: {reason}", counted(count, "item")),
         )
     };
-    counts.iter().take(MOST_REASONS).map(line).collect()
+    counts.iter().take(MAX_REASONS).map(line).collect()
 }
 
 fn totals(summary: &Summary, reporter: &Reporter) -> String {

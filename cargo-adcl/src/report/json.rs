@@ -3,14 +3,13 @@
 use std::path::Path;
 use std::time::Duration;
 
-use adcl_core::Engine;
 use serde::Serialize;
 
-use super::summary::Summary;
+use super::summary::{Coverage, Summary};
 use super::wording;
-use crate::finding::{Finding, Rank};
+use crate::finding::{Finder, Finding, Rank};
 use crate::source;
-use crate::verdict::{Failure, Location, PanicKind, Verdict};
+use crate::verdict::{Location, PanicKind, Verdict};
 
 #[derive(Serialize)]
 #[serde(tag = "type", rename_all = "lowercase")]
@@ -28,9 +27,11 @@ enum Line<'a> {
         verdict: &'static str,
         reason: Option<&'static str>,
         seconds: f64,
-        engine: Option<Engine>,
+        engine: Option<String>,
         cached: bool,
+        runs: u64,
         failure: Option<FailureFields<'a>>,
+        failures: Vec<FailureFields<'a>>,
         #[serde(skip_serializing_if = "Option::is_none")]
         detail: Option<Detail<'a>>,
         #[serde(skip_serializing_if = "Option::is_none")]
@@ -47,6 +48,7 @@ enum Line<'a> {
         unknown: usize,
         unsupported: usize,
         findings: usize,
+        public: Coverage,
         seconds: f64,
     },
     #[serde(rename = "summary")]
@@ -71,6 +73,10 @@ struct FailureFields<'a> {
     code: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     snapshot: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rank: Option<Rank>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    duplicate_of: Option<&'a str>,
 }
 
 /// Why an item is unknown or unsupported.
@@ -104,12 +110,15 @@ pub fn result(finding: &Finding, root: &Path) -> String {
         place: place(&finding.location, root),
         verdict: verdict.name(),
         reason: unknown.map(|unknown| unknown.reason.name()),
-        seconds: seconds(finding.conclusion.time),
-        engine: finding.conclusion.engine,
+        seconds: seconds(finding.time),
+        engine: finding.finder.map(Finder::name),
         cached: finding.cached,
-        failure: finding
-            .failure()
-            .map(|failure| failure_fields(failure, finding, root)),
+        runs: finding.runs,
+        failure: failure_fields(finding, root),
+        failures: finding
+            .places()
+            .filter_map(|place| failure_fields(place, root))
+            .collect(),
         detail: is_open.then(|| Detail {
             message: wording::cause(verdict),
             place: place(finding.focus(), root),
@@ -130,6 +139,7 @@ pub fn summary(summary: &Summary) -> String {
         unknown,
         unsupported,
         findings,
+        public,
         time,
         ..
     } = *summary;
@@ -141,14 +151,16 @@ pub fn summary(summary: &Summary) -> String {
         unknown,
         unsupported,
         findings,
+        public,
         seconds,
     }
     .print()
 }
 
-fn failure_fields<'a>(failure: &'a Failure, finding: &Finding, root: &Path) -> FailureFields<'a> {
+fn failure_fields<'a>(finding: &'a Finding, root: &Path) -> Option<FailureFields<'a>> {
+    let failure = finding.failure()?;
     let arguments = failure.arguments.as_ref();
-    FailureFields {
+    Some(FailureFields {
         kind: failure.kind,
         message: &failure.message,
         place: place(&failure.location, root),
@@ -159,7 +171,9 @@ fn failure_fields<'a>(failure: &'a Failure, finding: &Finding, root: &Path) -> F
             .snapshot
             .as_ref()
             .map(|saved| source::relative(&saved.path, root)),
-    }
+        rank: finding.rank,
+        duplicate_of: finding.duplicate_of.as_deref(),
+    })
 }
 
 fn place(location: &Location, root: &Path) -> Place {

@@ -18,7 +18,7 @@ enum Outcome {
 fn outcome(finding: &Finding, reporter: &Reporter) -> Outcome {
     match finding.verdict() {
         Verdict::Safe(_) => Outcome::Passed,
-        Verdict::Fails(_) if !finding.is_intended() => Outcome::Failure,
+        Verdict::Fails(_) if !finding.is_tolerated() => Outcome::Failure,
         _ if reporter.severity(finding) == Some(Severity::Error) => Outcome::Error,
         _ => Outcome::Skipped,
     }
@@ -33,7 +33,7 @@ pub fn suite(findings: &[Finding], reporter: &Reporter) -> String {
     };
     let seconds: f64 = findings
         .iter()
-        .map(|f| f.conclusion.time.as_secs_f64())
+        .map(|f| f.time.as_secs_f64())
         .fold(0.0, |a, b| a + b);
     let totals = format!(
         r#"name="adcl" tests="{}" failures="{}" errors="{}" time="{seconds:.3}""#,
@@ -67,7 +67,7 @@ fn case(finding: &Finding, reporter: &Reporter) -> String {
         attribute(name),
         attribute(&source::relative(&finding.location.file, reporter.root)),
         finding.location.start.line,
-        finding.conclusion.time.as_secs_f64(),
+        finding.time.as_secs_f64(),
     );
     let kind = format!(r#" type="{}""#, wording::code(finding.verdict()));
     let (element, kind) = match outcome(finding, reporter) {
@@ -77,11 +77,11 @@ fn case(finding: &Finding, reporter: &Reporter) -> String {
         Outcome::Skipped => ("skipped", String::new()),
     };
     let message = attribute(wording::cause(finding.verdict()));
-    let place = reporter.place(finding.focus());
-    let body = text(&format!(
-        "{place}: {}",
-        wording::plain_text(finding, reporter)
-    ));
+    let told = finding.places().map(|finding| {
+        let place = reporter.place(finding.focus());
+        format!("{place}: {}", wording::plain_text(finding, reporter))
+    });
+    let body = text(&Vec::from_iter(told).join("\n\n"));
     format!(
         "{start}>\n      <{element}{kind} message=\"{message}\">{body}</{element}>\n    </testcase>\n"
     )

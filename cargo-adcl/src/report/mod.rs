@@ -58,6 +58,7 @@ impl Reporter<'_> {
         console::print(&text)
     }
 
+    /// Tells people of one place that panics, or of an item that has none.
     pub fn finding(&self, finding: &Finding) -> anyhow::Result<()> {
         let annotation = github::is_active()
             .then(|| github::annotation(finding, self))
@@ -66,12 +67,20 @@ impl Reporter<'_> {
             MessageFormat::Json => {
                 // The runner also reads standard error, and standard output is for JSON alone.
                 annotation.into_iter().for_each(console::log);
-                console::print(&json::result(finding, self.root))
+                Ok(())
             }
             MessageFormat::Human => {
                 self.print_for_people(human::finding(finding, self))?;
                 annotation.map_or(Ok(()), |line| console::print(&(line + "\n")))
             }
+        }
+    }
+
+    /// Tells programs of an item, with all its places.
+    pub fn result(&self, finding: &Finding) -> anyhow::Result<()> {
+        match self.arguments.message_format {
+            MessageFormat::Json => console::print(&json::result(finding, self.root)),
+            MessageFormat::Human => Ok(()),
         }
     }
 
@@ -91,9 +100,10 @@ impl Reporter<'_> {
             written.with_context(|| format!("cannot write {}", path.display()))
         };
         let ReportArgs { sarif, junit, .. } = self.arguments;
+        let places = || Vec::from_iter(findings.iter().flat_map(Finding::places).cloned());
         let sarif = sarif
             .iter()
-            .map(|path| write(path, sarif::log(findings, self)));
+            .map(|path| write(path, sarif::log(&places(), self)));
         sarif
             .chain(
                 junit
@@ -115,7 +125,7 @@ impl Reporter<'_> {
     fn severity(&self, finding: &Finding) -> Option<Severity> {
         match (finding.verdict(), self.discovery) {
             _ if finding.duplicate_of.is_some() => None,
-            (Verdict::Fails(_), _) if finding.is_intended() => Some(Severity::Note),
+            (Verdict::Fails(_), _) if finding.is_tolerated() => Some(Severity::Note),
             (Verdict::Fails(_), _) => Some(Severity::Error),
             (Verdict::Unknown(_), _) if finding.denies_unknown => Some(Severity::Error),
             (Verdict::Safe(_), _) | (_, Discovery::Scan) => None,

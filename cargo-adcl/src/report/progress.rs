@@ -38,13 +38,17 @@ impl Progress {
         }
     }
 
-    /// Shows `name` while `work` runs, and then counts it as done.
+    /// Shows `name` while `work` runs.
     pub fn track<T>(&self, name: &str, work: impl FnOnce() -> T) -> T {
         self.update(|running| running.push(name.to_owned()));
         let result = work();
         self.update(|running| running.retain(|other| other != name));
-        self.bar.inc(1);
         result
+    }
+
+    /// Counts an item as done.
+    pub fn count_one(&self) {
+        self.bar.inc(1);
     }
 
     /// Hides the bar while `print` runs.

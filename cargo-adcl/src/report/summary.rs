@@ -4,7 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use crate::finding::Finding;
+use serde::Serialize;
+
+use crate::finding::{Finding, Rank};
 use crate::verdict::Verdict;
 
 pub struct Summary<'a> {
@@ -17,27 +19,68 @@ pub struct Summary<'a> {
     pub findings: usize,
     /// The places where a scan met a panic that is meant.
     pub intended: usize,
-    /// Why items are unsupported, commonest first.
+    /// The places in private functions that their callers do not reach.
+    pub guarded: usize,
+    pub public: Coverage,
+    /// Why public items are unsupported, commonest first.
     pub skipped: Vec<(usize, &'a str)>,
-    /// Why items are unknown, commonest first.
+    /// Why public items are unknown, commonest first.
     pub undecided: Vec<(usize, &'a str)>,
     pub time: Duration,
+}
+
+/// How far the items that code outside the crate can call were checked.
+#[derive(Clone, Copy, Default, Serialize)]
+pub struct Coverage {
+    pub items: usize,
+    pub proved: usize,
+    pub fails: usize,
+    /// Undecided, but the native search ran them.
+    pub run: usize,
+    pub unreached: usize,
+}
+
+impl Coverage {
+    fn of(findings: &[Finding]) -> Self {
+        let mut coverage = Self::default();
+        for finding in findings.iter().filter(|finding| finding.is_exported) {
+            coverage.items += 1;
+            match finding.verdict() {
+                Verdict::Safe(_) => coverage.proved += 1,
+                Verdict::Fails(_) => coverage.fails += 1,
+                _ if finding.runs > 0 => coverage.run += 1,
+                _ => coverage.unreached += 1,
+            }
+        }
+        coverage
+    }
 }
 
 impl<'a> Summary<'a> {
     pub fn of(findings: &'a [Finding], time: Duration) -> Self {
         let count = |test: fn(&Finding) -> bool| findings.iter().filter(|f| test(f)).count();
-        let verdicts = || findings.iter().map(Finding::verdict);
+        let places = |test: fn(&Finding) -> bool| {
+            let all = findings.iter().flat_map(Finding::places);
+            all.filter(|f| f.duplicate_of.is_none() && test(f)).count()
+        };
+        // A program has no public items, and then all count.
+        let public = Coverage::of(findings);
+        let explained = || {
+            findings
+                .iter()
+                .filter(|f| f.is_exported || public.items == 0)
+        };
+        let verdicts = || explained().map(Finding::verdict);
         Self {
             fails: count(|f| matches!(f.verdict(), Verdict::Fails(_))),
             safe: count(|f| matches!(f.verdict(), Verdict::Safe(_))),
             unknown: count(|f| matches!(f.verdict(), Verdict::Unknown(_))),
             unsupported: count(|f| matches!(f.verdict(), Verdict::Unsupported(_))),
             cached: count(|f| f.cached),
-            findings: count(|f| {
-                f.failure().is_some() && f.duplicate_of.is_none() && !f.is_intended()
-            }),
-            intended: count(|f| f.duplicate_of.is_none() && f.is_intended()),
+            findings: places(Finding::is_bug),
+            intended: places(|f| f.rank.is_some_and(Rank::is_intended)),
+            guarded: places(|f| f.rank == Some(Rank::Guarded)),
+            public,
             skipped: commonest(verdicts().filter_map(|verdict| match verdict {
                 Verdict::Unsupported(unsupported) => Some(unsupported.message.as_str()),
                 _ => None,

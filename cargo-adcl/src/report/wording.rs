@@ -5,7 +5,7 @@ use std::fmt::Display;
 use adcl_core::Int;
 
 use super::Reporter;
-use crate::finding::Finding;
+use crate::finding::{Finder, Finding};
 use crate::verdict::{Failure, Reason, Unknown, Verdict};
 
 /// One line about a finding, with a word that says what kind of line it is.
@@ -65,6 +65,15 @@ pub fn notes(finding: &Finding, reporter: &Reporter) -> Vec<Note> {
             .collect(),
         Verdict::Safe(_) => Vec::new(),
     };
+    if finding.refutes_proof {
+        let alarm =
+            "THIS IS ALSO A BUG IN ADCL: the solver proved this item safe; please report it";
+        notes.push(("warning", alarm.into()));
+    } else if finding.finder == Some(Finder::NativeSearch) {
+        let origin = "found by the native search, which does not count iterations";
+        notes.push(("note", origin.into()));
+    }
+    notes.extend(runs(finding).map(|runs| ("note", runs)));
     notes.extend(
         finding
             .rank
@@ -85,6 +94,16 @@ pub fn notes(finding: &Finding, reporter: &Reporter) -> Vec<Note> {
         notes.push(("saved", format!("{path} ({remark})")));
     }
     notes
+}
+
+/// What the native search did for an item that is undecided.
+pub fn runs(finding: &Finding) -> Option<String> {
+    let is_open = matches!(
+        finding.verdict(),
+        Verdict::Unknown(_) | Verdict::Unsupported(_)
+    );
+    (is_open && finding.runs > 0)
+        .then(|| format!("{} ran without a panic", counted(finding.runs, "input")))
 }
 
 /// The whole finding, for a format that shows no source.
@@ -145,10 +164,10 @@ fn unknown_notes(unknown: &Unknown) -> Vec<Note> {
 }
 
 fn some_of(names: &[String]) -> String {
-    const MOST: usize = 3;
+    const MAX_SHOWN: usize = 3;
     let shown: Vec<String> = names
         .iter()
-        .take(MOST)
+        .take(MAX_SHOWN)
         .map(|name| format!("`{name}`"))
         .collect();
     match names.len() - shown.len() {

@@ -64,6 +64,8 @@ impl Search<'_> {
             verdict,
             engine: self.engine,
             time: self.spent,
+            candidates: Vec::new(),
+            is_harmless: coarse.gaps.iter().all(|gap| gap.kind == GapKind::Contained),
         })
     }
 

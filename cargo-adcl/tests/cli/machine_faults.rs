@@ -47,7 +47,8 @@ fn an_interrupted_replay_leaves_no_process_and_only_whole_snapshots() {
     );
     let sandbox = Sandbox::annotated("interrupted", &format!("{FAILING}{stalls}"));
     for signal in ["INT", "KILL"] {
-        let mut command = sandbox.command(&["--timeout=600", "--jobs=1", "--no-cache"]);
+        let mut command =
+            sandbox.command(&["--timeout=600", "--jobs=1", "--no-cache", "--allow-effects"]);
         let mut run = start(interruptible(&mut command), "");
         let (replay, children) = (stalled_process(&sandbox), children_of(&run));
         assert!(children.contains(&replay));

@@ -2,15 +2,19 @@
 
 mod builds;
 mod check;
+#[cfg(target_os = "linux")]
+mod confinement;
 mod examples;
 mod forms;
 #[cfg(target_os = "linux")]
 mod limits;
 #[cfg(target_os = "linux")]
 mod machine_faults;
+mod native_search;
 #[cfg(target_os = "linux")]
 mod processes;
 mod projects;
+mod ranks;
 mod replay;
 mod reports;
 mod run;

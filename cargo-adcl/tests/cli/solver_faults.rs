@@ -35,6 +35,7 @@ fn a_crash_affects_only_its_item() {
     let sandbox = Sandbox::annotated("crashing", source);
     let words = [
         "--jobs=1",
+        "--no-fuzz",
         "--timeout=600",
         "--no-cache",
         "--deny-unknown",

@@ -32,6 +32,7 @@ pub fn check(name: &str, source: &str, timeout: u32) -> BTreeMap<String, Value> 
             "adcl",
             "--message-format=json",
             "--no-save",
+            "--no-fuzz",
             "--no-cache",
             "--offline",
         ])

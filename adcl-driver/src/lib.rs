@@ -1,0 +1,24 @@
+//! The main loop of the child process in which `cargo adcl` runs checked code.
+//!
+//! `cargo adcl` uses this crate in two ways. It links it for the [`protocol`]. And it compiles the
+//! [`SOURCES`] with the user's own compiler, and links the result with the user's crate. No Cargo
+//! takes part in that, so the code uses only the standard library and `adcl::runtime`.
+//!
+//! This crate is internal to adcl and has no stable interface.
+
+mod coverage;
+mod panics;
+pub mod protocol;
+mod serve;
+mod system;
+
+pub use serve::serve;
+
+/// The name and the text of each module. They expect to be the children of a crate's root.
+pub const SOURCES: [(&str, &str); 5] = [
+    ("coverage", include_str!("coverage.rs")),
+    ("panics", include_str!("panics.rs")),
+    ("protocol", include_str!("protocol.rs")),
+    ("serve", include_str!("serve.rs")),
+    ("system", include_str!("system.rs")),
+];

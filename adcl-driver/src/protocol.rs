@@ -1,0 +1,241 @@
+//! The messages between `cargo adcl` and the child process.
+//!
+//! The parent sends one [`Setup`], and the child answers `true` when it is ready. From then on the
+//! parent sends lists of [`Request`]s, and the child sends a [`Reply`] as soon as each has run.
+
+use std::io::{self, Read};
+
+/// What the child must know before its first input.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Setup {
+    /// The symbol of the harness to run.
+    pub harness: String,
+    /// The seccomp programs that the child installs on itself. Each number is one instruction.
+    pub filters: Vec<Vec<u64>>,
+    /// The workspace's source files. A panic in any other file is reported with its backtrace,
+    /// unless this list is empty.
+    pub workspace_files: Vec<String>,
+}
+
+/// One input to run.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Request {
+    /// In the notation of snapshots.
+    pub input: String,
+    /// How many comparisons instrumented code may execute before the run is stopped.
+    pub fuel: u64,
+    /// Whether the reply lists the run's new features.
+    pub wants_features: bool,
+    /// Whether the reply lists the operands of the run's comparisons.
+    pub wants_operands: bool,
+}
+
+/// What one run did.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Reply {
+    /// How it ended.
+    pub ending: Ending,
+    /// Whether the process cannot go on, and exits after this reply.
+    pub is_last: bool,
+    /// How many comparisons it executed. Unlike a time, this is the same on every machine.
+    pub comparisons: u64,
+    /// Each feature that scored higher than in all earlier runs of the process, with its score.
+    /// A feature is something that a run can do more or less of, such as taking one edge.
+    pub features: Vec<(u64, u64)>,
+    /// Distinct pairs of integers that were compared. A constant is the second of its pair.
+    pub operands: Vec<(u64, u64)>,
+}
+
+/// How a run ended.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Ending {
+    /// It returned, and the contract held.
+    Returned,
+    /// A `requires` was not met, or a constructor gave no value.
+    Rejected,
+    /// There is no memory for the input.
+    TooLarge,
+    /// It used up the request's fuel.
+    OutOfFuel,
+    /// It panicked, with or without unwinding.
+    Panicked(Panic),
+    /// The request makes no sense for the harness, for this reason.
+    Invalid(String),
+}
+
+/// A panic, as the hook saw it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Panic {
+    /// The start of its message.
+    pub message: String,
+    /// The panic's own place, and then the calls that lead to it, innermost first.
+    pub places: Vec<Place>,
+    /// Whether a system call had failed on the thread that panicked.
+    pub follows_system_error: bool,
+}
+
+/// A place in a source file, as rustc names it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Place {
+    /// The file's path.
+    pub file: String,
+    /// From 1.
+    pub line: u64,
+    /// From 1.
+    pub column: u64,
+}
+
+/// Something that can be sent through a pipe.
+pub trait Message: Sized {
+    /// Appends its bytes.
+    fn encode(&self, bytes: &mut Vec<u8>);
+
+    /// Reads what [`encode`](Self::encode) wrote. Memory grows only with the bytes that arrive.
+    fn decode(source: &mut dyn Read) -> io::Result<Self>;
+
+    /// Writes it in one piece.
+    fn send(&self, sink: &mut dyn io::Write) -> io::Result<()> {
+        let mut bytes = Vec::new();
+        self.encode(&mut bytes);
+        sink.write_all(&bytes)
+    }
+}
+
+impl Message for u64 {
+    fn encode(&self, bytes: &mut Vec<u8>) {
+        bytes.extend_from_slice(&self.to_le_bytes());
+    }
+
+    fn decode(source: &mut dyn Read) -> io::Result<Self> {
+        let mut bytes = [0; 8];
+        source.read_exact(&mut bytes)?;
+        Ok(Self::from_le_bytes(bytes))
+    }
+}
+
+impl Message for bool {
+    fn encode(&self, bytes: &mut Vec<u8>) {
+        u64::from(*self).encode(bytes);
+    }
+
+    fn decode(source: &mut dyn Read) -> io::Result<Self> {
+        Ok(u64::decode(source)? != 0)
+    }
+}
+
+impl Message for String {
+    fn encode(&self, bytes: &mut Vec<u8>) {
+        (self.len() as u64).encode(bytes);
+        bytes.extend_from_slice(self.as_bytes());
+    }
+
+    fn decode(source: &mut dyn Read) -> io::Result<Self> {
+        let length = u64::decode(source)?;
+        let text = io::read_to_string(source.take(length))?;
+        if text.len() as u64 == length {
+            Ok(text)
+        } else {
+            Err(io::ErrorKind::UnexpectedEof.into())
+        }
+    }
+}
+
+impl<T: Message> Message for Vec<T> {
+    fn encode(&self, bytes: &mut Vec<u8>) {
+        (self.len() as u64).encode(bytes);
+        self.iter().for_each(|element| element.encode(bytes));
+    }
+
+    fn decode(source: &mut dyn Read) -> io::Result<Self> {
+        let length = u64::decode(source)?;
+        (0..length).map(|_| T::decode(source)).collect()
+    }
+}
+
+impl Message for (u64, u64) {
+    fn encode(&self, bytes: &mut Vec<u8>) {
+        self.0.encode(bytes);
+        self.1.encode(bytes);
+    }
+
+    fn decode(source: &mut dyn Read) -> io::Result<Self> {
+        Ok((u64::decode(source)?, u64::decode(source)?))
+    }
+}
+
+impl Message for Ending {
+    fn encode(&self, bytes: &mut Vec<u8>) {
+        match self {
+            Self::Returned => 0u64.encode(bytes),
+            Self::Rejected => 1u64.encode(bytes),
+            Self::TooLarge => 2u64.encode(bytes),
+            Self::OutOfFuel => 3u64.encode(bytes),
+            Self::Panicked(panic) => {
+                4u64.encode(bytes);
+                panic.encode(bytes);
+            }
+            Self::Invalid(reason) => {
+                5u64.encode(bytes);
+                reason.encode(bytes);
+            }
+        }
+    }
+
+    fn decode(source: &mut dyn Read) -> io::Result<Self> {
+        Ok(match u64::decode(source)? {
+            0 => Self::Returned,
+            1 => Self::Rejected,
+            2 => Self::TooLarge,
+            3 => Self::OutOfFuel,
+            4 => Self::Panicked(Message::decode(source)?),
+            5 => Self::Invalid(Message::decode(source)?),
+            _ => return Err(io::ErrorKind::InvalidData.into()),
+        })
+    }
+}
+
+/// A struct is sent as its fields, one after the other.
+macro_rules! structs {
+    ($($name:ident { $($field:ident),* })*) => {$(
+        impl Message for $name {
+            fn encode(&self, bytes: &mut Vec<u8>) {
+                $(self.$field.encode(bytes);)*
+            }
+
+            fn decode(source: &mut dyn Read) -> io::Result<Self> {
+                Ok(Self { $($field: Message::decode(source)?),* })
+            }
+        }
+    )*};
+}
+
+structs! {
+    Setup { harness, filters, workspace_files }
+    Request { input, fuel, wants_features, wants_operands }
+    Reply { ending, is_last, comparisons, features, operands }
+    Panic { message, places, follows_system_error }
+    Place { file, line, column }
+}
+
+#[test]
+fn a_reply_is_read_back_whole_or_not_at_all() {
+    let reply = Reply {
+        ending: Ending::Panicked(Panic {
+            message: "é\n".into(),
+            places: vec![Place {
+                file: "lib.rs".into(),
+                line: 3,
+                column: 7,
+            }],
+            follows_system_error: true,
+        }),
+        is_last: false,
+        comparisons: u64::MAX,
+        features: vec![(9, 1)],
+        operands: vec![(1, 2), (3, 4)],
+    };
+    let mut bytes = Vec::new();
+    reply.encode(&mut bytes);
+    assert_eq!(Reply::decode(&mut &bytes[..]).unwrap(), reply);
+    assert!((0..bytes.len()).all(|end| Reply::decode(&mut &bytes[..end]).is_err()));
+}

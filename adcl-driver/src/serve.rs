@@ -1,0 +1,116 @@
+//! Runs inputs for as long as the parent sends them.
+
+use std::ffi::c_int;
+use std::fs::File;
+use std::io::{self, BufReader};
+use std::panic::catch_unwind;
+use std::sync::OnceLock;
+use std::thread;
+
+use adcl::runtime::{Harness, Input, Reader, Stop, run_on_large_stack};
+
+use crate::coverage;
+use crate::panics;
+use crate::protocol::{Ending, Message, Reply, Request, Setup};
+use crate::system;
+
+/// The pipe to the parent. A run that cannot return must still be able to reply.
+static REPLIES: OnceLock<File> = OnceLock::new();
+
+/// The program's `main`. It gets each harness with its symbol.
+pub fn serve(harnesses: &[(&str, Harness)]) -> ! {
+    if let Err(error) = run(harnesses) {
+        eprintln!("{error}");
+    }
+    system::exit_at_once(1)
+}
+
+fn run(harnesses: &[(&str, Harness)]) -> io::Result<()> {
+    let (requests, replies) = system::take_standard_streams()?;
+    let mut requests = BufReader::new(requests);
+    let mut replies = REPLIES.get_or_init(|| replies);
+
+    let setup = Setup::decode(&mut requests)?;
+    let wanted = harnesses.iter().find(|(name, _)| *name == setup.harness);
+    let &(_, harness) = wanted.ok_or(io::Error::other("there is no such harness"))?;
+    for filter in &setup.filters {
+        system::install_filter(filter)?;
+    }
+    panics::record(setup.workspace_files);
+    system::on_abort(report_fatal_panic);
+    coverage::on_out_of_fuel(|| give_up(Ending::OutOfFuel));
+    true.send(&mut replies)?;
+
+    while let Ok(batch) = Vec::<Request>::decode(&mut requests) {
+        let thread = run_on_large_stack(move || run_batch(harness, &batch))?;
+        thread.join().map_err(|_| io::ErrorKind::Other)?;
+    }
+    Ok(())
+}
+
+/// The runtime remembers values by their addresses for as long as a thread lives. So each batch
+/// has a thread of its own, and keeps all of its inputs to the end.
+fn run_batch(harness: Harness, batch: &[Request]) {
+    let read = |request: &Request| Reader::new(&request.input).input();
+    let inputs: Vec<_> = batch.iter().map(read).collect();
+    for (request, input) in batch.iter().zip(&inputs) {
+        panics::forget();
+        coverage::start(request);
+        let ending = match input {
+            Ok(input) => run_input(harness, input),
+            Err(error) => Ending::Invalid(error.to_string()),
+        };
+        let comparisons = coverage::stop();
+        // Arguments are leaked, so the memory may have run out for good.
+        if ending == Ending::TooLarge {
+            give_up(ending);
+        }
+        // The parent does not mutate an input that panics, so its features must stay new.
+        let counts = request.wants_features && !matches!(ending, Ending::Panicked(_));
+        send(&Reply {
+            ending,
+            is_last: false,
+            comparisons,
+            features: coverage::take_features(counts),
+            operands: coverage::take_operands(),
+        });
+    }
+}
+
+fn run_input(harness: Harness, input: &Input) -> Ending {
+    match catch_unwind(|| harness(input)) {
+        Ok(Ok(())) => Ending::Returned,
+        Ok(Err(Stop::Rejected)) => Ending::Rejected,
+        Ok(Err(Stop::TooLarge)) => Ending::TooLarge,
+        Ok(Err(Stop::Mismatch(reason))) => Ending::Invalid(reason),
+        Ok(Err(Stop::NeedsBuilder)) => Ending::Invalid("an argument cannot be built".into()),
+        Err(_) => Ending::Panicked(panics::take()),
+    }
+}
+
+/// A panic that cannot unwind runs the hook and then aborts. A violated precondition of an
+/// `unsafe` function does, and so does a panic that reaches an `extern "C"` function.
+extern "C" fn report_fatal_panic(_signal: c_int) {
+    if thread::panicking() {
+        give_up(Ending::Panicked(panics::take()));
+    }
+}
+
+fn give_up(ending: Ending) -> ! {
+    send(&Reply {
+        ending,
+        is_last: true,
+        comparisons: coverage::stop(),
+        features: Vec::new(),
+        operands: Vec::new(),
+    });
+    system::exit_at_once(0)
+}
+
+fn send(reply: &Reply) {
+    let sent = REPLIES.get().map(|mut pipe| reply.send(&mut pipe));
+    if !matches!(sent, Some(Ok(()))) {
+        // Whoever wanted the reply is gone.
+        system::exit_at_once(1)
+    }
+}

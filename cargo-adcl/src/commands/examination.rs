@@ -1,0 +1,166 @@
+//! What is known about one item so far, and the finding that this amounts to.
+
+use std::time::Duration;
+
+use adcl_core::Engine;
+use adcl_source::Program;
+
+use super::Mode;
+use crate::finding::{Finder, Finding};
+use crate::fuzz::{self, Obstacle};
+use crate::input::Input;
+use crate::item::Item;
+use crate::solver::Solver;
+use crate::verdict::{Failure, Reason, Unknown, Unsupported, Verdict};
+use crate::{rank, source};
+
+/// It lasts over the item's turns.
+pub struct Examination<'a> {
+    pub item: &'a Item,
+    pub denies_unknown: bool,
+    pub solving: Solving,
+    pub fuzzing: Fuzzing,
+    /// Why the examination ended before its searches did, if it did.
+    pub interruption: Option<Unknown>,
+}
+
+/// The solver's side.
+pub struct Solving {
+    pub solver: Solver,
+    /// One for each place, with the engine that found it.
+    pub failures: Vec<(Failure, Option<Engine>)>,
+    /// The latest verdict that is no failure. It is about all places but those of known failures.
+    pub rest: Option<(Verdict, Option<Engine>)>,
+    /// Whether that verdict is a proof which leaves out no place.
+    pub has_full_proof: bool,
+    /// Whether more time may tell more.
+    pub is_open: bool,
+    /// Whether the code is known to have no outside effect.
+    pub is_harmless: bool,
+    /// Inputs that did not replay, and that the native search has not had yet.
+    pub candidates: Vec<Input>,
+    pub time: Duration,
+}
+
+/// The native search's side.
+#[derive(Default)]
+pub struct Fuzzing {
+    pub findings: fuzz::Findings,
+    pub obstacle: Option<Obstacle>,
+}
+
+impl Solving {
+    pub fn new(solver: Solver) -> Self {
+        Self {
+            solver,
+            failures: Vec::new(),
+            rest: None,
+            has_full_proof: false,
+            is_open: false,
+            is_harmless: false,
+            candidates: Vec::new(),
+            time: Duration::ZERO,
+        }
+    }
+
+    /// Whether the solver has said all that the command asks for. A check asks for one failure.
+    pub fn is_settled(&self, mode: Mode) -> bool {
+        matches!(self.rest, Some((Verdict::Safe(_), _)))
+            || (mode == Mode::Check && !self.failures.is_empty())
+    }
+}
+
+impl Examination<'_> {
+    /// One for each place. The solver's report of a place wins, since it has the path there.
+    pub fn failures(&self) -> Vec<(&Failure, Option<Finder>)> {
+        let solved = self.solving.failures.iter();
+        let mut all =
+            Vec::from_iter(solved.map(|(failure, engine)| (failure, engine.map(Finder::Solver))));
+        for failure in &self.fuzzing.findings.failures {
+            if !all.iter().any(|(known, _)| known.site() == failure.site()) {
+                all.push((failure, Some(Finder::NativeSearch)));
+            }
+        }
+        all
+    }
+
+    pub fn finding(&self, program: &Program, mode: Mode) -> Finding {
+        let item = self.item;
+        let with = |verdict, finder| Finding {
+            function: item.path.clone(),
+            location: source::locate(program, item.span),
+            is_exported: item.is_exported,
+            verdict,
+            finder,
+            time: self.solving.time,
+            runs: self.fuzzing.findings.runs,
+            cached: self.solving.solver.used_only_the_cache(),
+            denies_unknown: self.denies_unknown,
+            refutes_proof: false,
+            snapshot: None,
+            rank: None,
+            priority: None,
+            duplicate_of: None,
+            duplicates: Vec::new(),
+            others: Vec::new(),
+        };
+        let is_ranked = mode == Mode::Scan;
+        let mut places = self
+            .failures()
+            .into_iter()
+            .map(|(failure, finder)| Finding {
+                refutes_proof: self.solving.has_full_proof,
+                rank: is_ranked.then(|| rank::rank(program, item, failure)),
+                priority: is_ranked.then(|| rank::priority(program, item, failure)),
+                ..with(Verdict::Fails(Box::new(failure.clone())), finder)
+            });
+        let Some(mut first) = places.next() else {
+            let (verdict, engine) = self.verdict_without_failure(program);
+            return with(verdict, engine.map(Finder::Solver));
+        };
+        first.others = places.collect();
+        first.put_places_in_order();
+        first
+    }
+
+    fn verdict_without_failure(&self, program: &Program) -> (Verdict, Option<Engine>) {
+        let unknown = |reason, detail: &str| Verdict::Unknown(Unknown::new(reason, detail));
+        let (mut verdict, engine) = match (&self.solving.rest, &self.interruption) {
+            (Some(proved @ (Verdict::Safe(_), _)), _) => return proved.clone(),
+            (_, Some(cause)) => return (Verdict::Unknown(cause.clone()), None),
+            (Some(rest), None) => rest.clone(),
+            (None, None) => match &self.fuzzing.obstacle {
+                None => (
+                    unknown(Reason::Timeout, "the native search found no panic"),
+                    None,
+                ),
+                Some(Obstacle::Uncallable(error)) => (self.uncallable(program, error), None),
+                Some(Obstacle::NoProgram) => (
+                    unknown(Reason::Resource, "the native search cannot be compiled"),
+                    None,
+                ),
+                Some(Obstacle::NoConfinement) => (
+                    unknown(Reason::Unconfirmed, "the code may have outside effects"),
+                    None,
+                ),
+            },
+        };
+        if let (Verdict::Unknown(unknown), Some(Obstacle::NoConfinement)) =
+            (&mut verdict, &self.fuzzing.obstacle)
+            && !unknown.detail.contains("--allow-effects")
+        {
+            unknown.detail += "; this system cannot confine the native search, which runs it only with `--allow-effects`";
+        }
+        (verdict, engine)
+    }
+
+    fn uncallable(&self, program: &Program, error: &str) -> Verdict {
+        Verdict::Unsupported(Unsupported {
+            message: "adcl cannot call this item".into(),
+            help: Some(format!(
+                "check a small function that calls it; rustc says: {error}"
+            )),
+            location: source::locate(program, self.item.span),
+        })
+    }
+}

@@ -1,0 +1,66 @@
+//! Saves an item's failing inputs: as snapshots in a check, and as adcl's own record in a scan.
+
+use std::fs;
+
+use super::{Mode, select};
+use crate::finding::{Finding, SnapshotNote};
+use crate::item::Item;
+use crate::project::{self, Workspace};
+use crate::replay::Replayer;
+use crate::snapshot;
+
+/// Shared by all threads.
+pub struct Saver<'a> {
+    pub workspace: &'a Workspace,
+    /// Tells whether a saved input shows the same bug.
+    pub replayer: &'a Replayer<'a>,
+    pub mode: Mode,
+}
+
+impl Saver<'_> {
+    pub fn save(&self, item: &Item, finding: &mut Finding) -> anyhow::Result<()> {
+        // Two runs at once may find two inputs for one bug. The later must see the earlier's file.
+        let turns = self.workspace.folder.join("saving");
+        let _turn = finding
+            .failure()
+            .map(|_| project::lock(&turns.join(project::digest([&item.path]))));
+        if self.mode == Mode::Scan {
+            return self.replace_record(item, finding);
+        }
+        let mut outcome = Ok(());
+        finding.each_place_mut(|place| {
+            let Some(failure) = place.failure() else {
+                return;
+            };
+            match snapshot::save(self.replayer, item, &failure.input, &failure.panic) {
+                Ok(snapshot::Saved { path, caveat }) => {
+                    place.snapshot = Some(SnapshotNote { path, caveat })
+                }
+                Err(error) => outcome = Err(error),
+            }
+        });
+        outcome
+    }
+
+    /// The record holds the failures of the latest scan, for `emit-tests`.
+    fn replace_record(&self, item: &Item, finding: &Finding) -> anyhow::Result<()> {
+        let item = select::with_scan_snapshots(item, self.workspace);
+        let program = &self.replayer.project.program;
+        let failures = finding.places().filter_map(Finding::failure);
+        let current =
+            failures.map(|failure| snapshot::add(program, &item, &failure.input, &failure.panic));
+        let current = current.collect::<anyhow::Result<Vec<_>>>()?;
+        let all = fs::read_dir(item.package_root.join(adcl::testing::FOLDER));
+        for file in all
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.path())
+        {
+            if file.extension().is_some_and(|end| end == "snap") && !current.contains(&file) {
+                let _ = fs::remove_file(file);
+            }
+        }
+        Ok(())
+    }
+}

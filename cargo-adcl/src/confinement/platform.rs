@@ -1,0 +1,24 @@
+//! Systems on which adcl cannot confine a child.
+
+use std::path::Path;
+use std::process::{Command, ExitStatus};
+
+use anyhow::bail;
+
+use super::Strictness;
+
+pub fn is_available() -> bool {
+    false
+}
+
+pub fn restrict_writes(_command: &mut Command, _scratch: Option<&Path>) -> anyhow::Result<()> {
+    bail!("this system cannot confine a process")
+}
+
+pub fn filters(_strictness: Strictness, _child: u32) -> anyhow::Result<Vec<Vec<u64>>> {
+    bail!("this system cannot confine a process")
+}
+
+pub fn is_refusal(_status: ExitStatus) -> bool {
+    false
+}

@@ -1,0 +1,248 @@
+//! The loop of the native search: choose an input, change it, run the results, keep the best.
+
+use std::collections::HashSet;
+use std::hash::BuildHasher;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use adcl_driver::protocol::{Ending, Place, Request};
+use rustc_hash::FxBuildHasher;
+
+use super::corpus::{Corpus, Entry};
+use super::findings::Findings;
+use super::literals::Dictionary;
+use super::mutator::Mutator;
+use super::shrink;
+use super::target::{RUN_COST, Target};
+use crate::input::{self, Input};
+use crate::item::Item;
+use crate::replay::Replayer;
+
+/// The most inputs that are sent to the process at once.
+const BATCH: usize = 32;
+/// The fuel of an ordinary run. It lasts for a few milliseconds.
+const FUEL: u64 = 500_000;
+/// The least fuel of a long run.
+const LONG_FUEL: u64 = 1 << 24;
+/// Long runs get one part in this many of the total cost.
+const LONG_SHARE: u64 = 5;
+/// After this many batches in a row without a new input, the item has no more inputs.
+const MAX_EMPTY_BATCHES: u32 = 64;
+/// The limits on shrinking one input.
+const SHRINK_RUNS: u32 = 2500;
+const SHRINK_TIME: Duration = Duration::from_secs(5);
+
+/// When a search ends.
+#[derive(Clone, Copy)]
+pub struct Budget<'a> {
+    pub time: Duration,
+    /// The most runs of a small input that its cost may amount to.
+    pub runs: u64,
+    /// It gives up after about this many runs without progress, and after fewer on small code.
+    pub patience: u64,
+    /// Another thread sets this to end it early.
+    pub cancelled: &'a AtomicBool,
+}
+
+pub struct Campaign<'a> {
+    replayer: &'a Replayer<'a>,
+    item: &'a Item,
+    findings: &'a mut Findings,
+    dictionary: &'a Dictionary<'a>,
+    mutator: Mutator<'a>,
+    corpus: Corpus,
+    target: Target<'a>,
+    deadline: Instant,
+    /// The hashes of the inputs that have run.
+    tried: HashSet<u64>,
+    empty_batches: u32,
+    /// The total cost when the corpus last grew.
+    last_progress: u64,
+    spent_on_long_runs: u64,
+}
+
+impl<'a> Campaign<'a> {
+    pub fn new(
+        replayer: &'a Replayer<'a>,
+        item: &'a Item,
+        findings: &'a mut Findings,
+        dictionary: &'a Dictionary<'a>,
+        target: Target<'a>,
+        seed: u64,
+    ) -> anyhow::Result<Self> {
+        Ok(Self {
+            replayer,
+            item,
+            findings,
+            dictionary,
+            mutator: Mutator::new(&replayer.project.program, &item.subject, dictionary, seed),
+            corpus: Corpus::new(seed)?,
+            target,
+            deadline: Instant::now(),
+            tried: HashSet::new(),
+            empty_batches: 0,
+            last_progress: 0,
+            spent_on_long_runs: 0,
+        })
+    }
+
+    pub fn run(mut self, seeds: Vec<Input>, budget: Budget) -> anyhow::Result<()> {
+        self.deadline = Instant::now() + budget.time;
+        self.evaluate(seeds, FUEL)?;
+        let mut rows = self.dictionary.rows.chunks(BATCH / 2);
+        for round in 0.. {
+            if self.is_over(budget) {
+                break;
+            }
+            // The crate's own literals come early, while the corpus is still open to them.
+            if round % 2 == 1
+                && let Some(rows) = rows.next()
+            {
+                let inputs = rows.iter().filter_map(|row| self.mutator.generate(row));
+                let inputs = inputs.collect();
+                self.evaluate(inputs, FUEL)?;
+            } else if round % 16 == 0 || round == 2 || !self.mutate()? {
+                let inputs = (0..BATCH).filter_map(|_| self.mutator.generate(&[]));
+                let inputs = inputs.collect();
+                self.evaluate(inputs, FUEL)?;
+            }
+            if round > 8 && self.spent_on_long_runs * LONG_SHARE < self.target.spent {
+                self.run_long()?;
+            }
+        }
+        self.findings.is_exhausted = self.empty_batches >= MAX_EMPTY_BATCHES;
+        Ok(())
+    }
+
+    fn is_over(&self, budget: Budget) -> bool {
+        let size = (self.corpus.breadth() as u64).clamp(100, 500);
+        let patience = (budget.patience / 500).saturating_mul(size * RUN_COST);
+        let idle = self.target.spent - self.last_progress;
+        self.empty_batches >= MAX_EMPTY_BATCHES
+            || idle > patience.saturating_add(self.last_progress)
+            || self.target.spent / RUN_COST >= budget.runs
+            || Instant::now() > self.deadline
+            || budget.cancelled.load(Ordering::Relaxed)
+    }
+
+    /// Runs changed copies of one entry, and says whether there was any. A slow entry gets fewer.
+    fn mutate(&mut self) -> anyhow::Result<bool> {
+        let Some(parent) = self.corpus.choose()? else {
+            return Ok(false);
+        };
+        let donor = self.corpus.any(&mut self.mutator.rng);
+        let donor = &donor.unwrap_or(&parent).input.clone();
+        self.mutator.operands = self.operands_of(&parent.input)?;
+        let count = (2 * BATCH as u64 * RUN_COST / parent.cost).clamp(2, BATCH as u64);
+        let inputs = (0..count).map(|_| self.mutator.mutate(&parent.input, donor));
+        let inputs = inputs.collect();
+        self.evaluate(inputs, FUEL)?;
+        Ok(true)
+    }
+
+    /// Runs one input with much fuel and many repetitions. Both grow as the search goes on.
+    fn run_long(&mut self) -> anyhow::Result<()> {
+        let before = self.target.spent;
+        let fuel = LONG_FUEL.max(before / 8);
+        let rng = &mut self.mutator.rng;
+        let most = (fuel / 64).ilog2();
+        let times = (1 << rng.u32(most - 8..=most).max(rng.u32(most - 8..=most))) + rng.u64(..4);
+        let input = match self.corpus.any(rng) {
+            Some(parent) => Some(parent.input.clone()),
+            None => self.mutator.generate(&[]),
+        };
+        let grown = input.map(|input| self.mutator.grow(&input, times));
+        self.evaluate(Vec::from_iter(grown), fuel)?;
+        // To build the elements costs time too, and traces no comparison.
+        self.spent_on_long_runs += self.target.spent - before + times / 4;
+        Ok(())
+    }
+
+    fn operands_of(&mut self, input: &Input) -> anyhow::Result<Vec<(u64, u64)>> {
+        let request = self.request(input, FUEL).map(|request| Request {
+            wants_operands: true,
+            ..request
+        });
+        let executions = self.target.run(request.as_slice(), self.deadline)?;
+        let replies = executions.into_iter().filter_map(|run| run.reply);
+        Ok(replies.flat_map(|reply| reply.operands).collect())
+    }
+
+    /// Runs those of the inputs that are new. Only runs with ordinary fuel add to the corpus.
+    fn evaluate(&mut self, inputs: Vec<Input>, fuel: u64) -> anyhow::Result<()> {
+        let (mut new, mut requests) = (Vec::new(), Vec::new());
+        for input in inputs {
+            if let Some(request) = self.request(&input, fuel)
+                && self
+                    .tried
+                    .insert(FxBuildHasher.hash_one((&request.input, fuel == FUEL)))
+            {
+                new.push(input);
+                requests.push(Request {
+                    wants_features: fuel == FUEL,
+                    ..request
+                });
+            }
+        }
+        self.empty_batches = if new.is_empty() {
+            self.empty_batches + 1
+        } else {
+            0
+        };
+        let executions = self.target.run(&requests, self.deadline)?;
+        for (input, execution) in new.into_iter().zip(executions) {
+            let was_refused = matches!(
+                execution.ending(),
+                Some(Ending::Rejected | Ending::Invalid(_) | Ending::TooLarge)
+            );
+            self.findings.runs += u64::from(!was_refused);
+            let Some(reply) = execution.reply else {
+                continue;
+            };
+            if let Ending::Panicked(panic) = reply.ending {
+                self.follow_up(input, panic.places.first(), fuel)?;
+            } else if !reply.features.is_empty() {
+                let cost = execution.cost;
+                if self.corpus.offer(Entry { input, cost }, &reply.features)? {
+                    self.last_progress = self.target.spent;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Shrinks and replays an input that panicked at `site`, unless that is known.
+    fn follow_up(&mut self, input: Input, site: Option<&Place>, fuel: u64) -> anyhow::Result<()> {
+        if !self.findings.wants(site) {
+            return Ok(());
+        }
+        let (spent, end) = (self.target.spent, Instant::now() + SHRINK_TIME);
+        let mut runs_left = SHRINK_RUNS;
+        let small = shrink::shrink(input.clone(), &mut |candidate| {
+            if runs_left == 0 || Instant::now() > end {
+                return false;
+            }
+            runs_left -= 1;
+            let request = self.request(candidate, fuel);
+            let executions = self.target.run(request.as_slice(), end);
+            executions.iter().flatten().any(|run| {
+                matches!(run.ending(), Some(Ending::Panicked(again)) if again.places.first() == site)
+            })
+        });
+        // What the search does next must not depend on how far the shrinking got in its time.
+        self.target.spent = spent;
+        self.findings
+            .confirm(self.replayer, self.item, site, [small, input])
+    }
+
+    /// `None` if the input does not fit the signature.
+    fn request(&self, input: &Input, fuel: u64) -> Option<Request> {
+        let notation = input::to_notation(&self.replayer.project.program, self.item, input);
+        Some(Request {
+            input: notation.ok()?.to_string(),
+            fuel,
+            wants_features: false,
+            wants_operands: false,
+        })
+    }
+}

@@ -1,0 +1,163 @@
+//! The inputs that are worth changing further, kept and chosen by LibAFL.
+
+use std::collections::HashMap;
+use std::time::SystemTime;
+
+use anyhow::anyhow;
+use libafl::corpus::{Corpus as _, CorpusId, InMemoryCorpus};
+use libafl::events::NopEventManager;
+use libafl::executors::ExitKind;
+use libafl::feedbacks::{MapNoveltiesMetadata, MaxMapFeedback};
+use libafl::inputs::ValueInput;
+use libafl::observers::{CanTrack, ExplicitTracking, OwnedMapObserver};
+use libafl::schedulers::{QueueScheduler, Scheduler};
+use libafl::state::{HasCorpus, StdState};
+use libafl::{ExecutionProcessor, HasMetadata, HasScheduler, StdFuzzer};
+use libafl_bolts::rands::StdRand;
+
+use crate::input::Input;
+
+/// LibAFL asks for the time through this symbol when it is built without its process management.
+#[allow(unsafe_code)]
+#[unsafe(no_mangle)]
+extern "C" fn external_current_millis() -> u64 {
+    SystemTime::UNIX_EPOCH
+        .elapsed()
+        .map_or(0, |time| time.as_millis() as u64)
+}
+
+/// An input of the corpus.
+#[derive(Clone)]
+pub struct Entry {
+    pub input: Input,
+    /// What its run cost.
+    pub cost: u64,
+}
+
+/// LibAFL knows an entry by its position, which is also its [`CorpusId`].
+type Handle = ValueInput<usize>;
+type Scores = OwnedMapObserver<u8>;
+type Observer = ExplicitTracking<Scores, false, true>;
+type State = StdState<InMemoryCorpus<Handle>, Handle, StdRand, InMemoryCorpus<Handle>>;
+type Fuzzer = StdFuzzer<
+    QueueScheduler,
+    MaxMapFeedback<Observer, Scores>,
+    libafl::inputs::NopToTargetBytes,
+    libafl::fuzzer::NopInputFilter,
+    (),
+>;
+
+pub struct Corpus {
+    fuzzer: Fuzzer,
+    state: State,
+    /// The position in LibAFL's map of each feature that was seen. One item reaches few of a
+    /// crate's features, so the map stays short.
+    positions: HashMap<u64, usize>,
+    /// For each position, the entry with the best score.
+    holders: Vec<CorpusId>,
+    /// Each entry, with the number of positions that it holds.
+    entries: Vec<(Entry, usize)>,
+    /// The entries that have not been chosen yet.
+    fresh: Vec<CorpusId>,
+    /// Whether the next choice may be a fresh entry.
+    is_fresh_due: bool,
+}
+
+impl Corpus {
+    pub fn new(seed: u64) -> anyhow::Result<Self> {
+        let mut feedback = MaxMapFeedback::new(&observer(&[]));
+        let [corpus, solutions] = [(); 2].map(|()| InMemoryCorpus::new());
+        let state = StdState::new(
+            StdRand::with_seed(seed),
+            corpus,
+            solutions,
+            &mut feedback,
+            &mut (),
+        );
+        Ok(Self {
+            state: state.map_err(described)?,
+            fuzzer: StdFuzzer::new(QueueScheduler::new(), feedback, ()),
+            positions: HashMap::new(),
+            holders: Vec::new(),
+            entries: Vec::new(),
+            fresh: Vec::new(),
+            is_fresh_due: true,
+        })
+    }
+
+    /// How many features have been seen.
+    pub fn breadth(&self) -> usize {
+        self.positions.len()
+    }
+
+    /// Keeps the entry if it beats the best score of one of the `features`, and says whether it did.
+    pub fn offer(&mut self, entry: Entry, features: &[(u64, u64)]) -> anyhow::Result<bool> {
+        let mut scores = vec![0; self.positions.len() + features.len()];
+        for &(feature, score) in features {
+            let next = self.positions.len();
+            scores[*self.positions.entry(feature).or_insert(next)] = score as u8;
+        }
+        scores.truncate(self.positions.len());
+        let (observers, events) = ((observer(&scores), ()), &mut NopEventManager::new());
+        let (state, handle) = (&mut self.state, Handle::new(self.entries.len()));
+        let judged = self.fuzzer.evaluate_execution(
+            state,
+            events,
+            &handle,
+            &observers,
+            &ExitKind::Ok,
+            false,
+        );
+        let Some(id) = judged.map_err(described)?.1 else {
+            return Ok(false);
+        };
+        let testcase = state.corpus().get(id).map_err(described)?.borrow();
+        let won = testcase
+            .metadata::<MapNoveltiesMetadata>()
+            .map_err(described)?;
+        for &position in &won.list {
+            match self.holders.get_mut(position) {
+                Some(holder) => self.entries[std::mem::replace(holder, id).0].1 -= 1,
+                None => self.holders.push(id),
+            }
+        }
+        self.entries.push((entry, won.list.len()));
+        self.fresh.push(id);
+        Ok(true)
+    }
+
+    /// The entry to change next. Every other one is the newest, which lets the search follow a
+    /// lead. The rest come in turn. An entry that others have beaten everywhere is passed over.
+    pub fn choose(&mut self) -> anyhow::Result<Option<Entry>> {
+        self.is_fresh_due = !self.is_fresh_due;
+        while !self.holders.is_empty() {
+            let id = match self.fresh.pop_if(|_| self.is_fresh_due) {
+                Some(id) => id,
+                None => {
+                    let queue = HasScheduler::<Handle, State>::scheduler_mut(&mut self.fuzzer);
+                    Scheduler::<Handle, _>::next(queue, &mut self.state).map_err(described)?
+                }
+            };
+            if let (entry, 1..) = &self.entries[id.0] {
+                return Ok(Some(entry.clone()));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Any entry that holds a best score, if there is one.
+    pub fn any(&self, rng: &mut fastrand::Rng) -> Option<&Entry> {
+        rng.choice(&self.holders).map(|id| &self.entries[id.0].0)
+    }
+}
+
+fn observer(scores: &[u8]) -> Observer {
+    // The constructor takes the first score for the one that means "not seen".
+    let mut observer = OwnedMapObserver::new("scores", vec![0; scores.len()]);
+    observer.copy_from_slice(scores);
+    observer.track_novelties()
+}
+
+fn described(error: libafl::Error) -> anyhow::Error {
+    anyhow!("LibAFL reports: {error}")
+}

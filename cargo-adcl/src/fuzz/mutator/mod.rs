@@ -1,0 +1,229 @@
+//! Makes random inputs for an item, and random changes to them. Each result fits the signature.
+//!
+//! | module | makes and changes |
+//! |---|---|
+//! | this one | an item's arguments, or its sequence of calls |
+//! | `values` | a value of any type, by the type's [`Form`](crate::input::Form) |
+//! | `scalars` | integers, floats and characters |
+//! | `sequences` | slices and strings, with repetition counts |
+//! | `words` | the contents of text and bytes |
+
+mod scalars;
+mod sequences;
+mod values;
+mod words;
+
+use adcl_source::{Function, FunctionId, Parameter, Program};
+use fastrand::Rng;
+
+use super::literals::{Dictionary, Literal};
+use crate::input::{Call, Input, Scope, Step, Value};
+use crate::item::{Sequence, Subject};
+
+/// A list of steps or of elements stops growing at this length. Only repetition makes it longer.
+const MAX_LIST: usize = 512;
+
+/// The state of one item's random choices.
+pub struct Mutator<'a> {
+    program: &'a Program,
+    subject: &'a Subject,
+    dictionary: &'a Dictionary<'a>,
+    pub rng: Rng,
+    /// Pairs of integers that the code compared when it ran the input that is being changed.
+    pub operands: Vec<(u64, u64)>,
+    /// Literals to use up before any value is made at random.
+    row: Vec<&'a Literal>,
+    /// If set, the next change to a sequence repeats a part of it this many times.
+    growth: Option<u64>,
+    /// How many sequences lie around the value that is being made.
+    depth: usize,
+}
+
+impl<'a> Mutator<'a> {
+    pub fn new(
+        program: &'a Program,
+        subject: &'a Subject,
+        dictionary: &'a Dictionary<'a>,
+        seed: u64,
+    ) -> Self {
+        Self {
+            program,
+            subject,
+            dictionary,
+            rng: Rng::with_seed(seed),
+            operands: Vec::new(),
+            row: Vec::new(),
+            growth: None,
+            depth: 0,
+        }
+    }
+
+    /// A new input, which takes as many values as it can from `row`.
+    pub fn generate(&mut self, row: &[&'a Literal]) -> Option<Input> {
+        self.row = row.to_vec();
+        let input = match self.subject {
+            &Subject::Function(id) => {
+                let function = &self.program[id];
+                Input::Arguments(self.arguments(function, &function.parameters))
+            }
+            Subject::Sequence(sequence) => {
+                let first = self.call(&sequence.constructors)?;
+                let steps = (0..self.small(4)).filter_map(|_| self.call(&sequence.methods));
+                Input::Calls(first, steps.map(Step::Call).collect())
+            }
+            Subject::Unsupported(_) => return None,
+        };
+        self.row.clear();
+        Some(input)
+    }
+
+    /// The input after a few changes, some of which may take a part of the `donor`.
+    pub fn mutate(&mut self, input: &Input, donor: &Input) -> Input {
+        let mut input = input.clone();
+        for _ in 0..self.pick(&[1, 1, 1, 1, 2, 2, 3, 5]) {
+            self.change(&mut input, donor);
+        }
+        input
+    }
+
+    /// The input after one change. If that falls on a sequence, a part of it is repeated `times`
+    /// times. This is the native twin of the solver's acceleration.
+    pub fn grow(&mut self, input: &Input, times: u64) -> Input {
+        let mut grown = input.clone();
+        self.growth = Some(times);
+        self.change(&mut grown, input);
+        self.growth = None;
+        grown
+    }
+
+    fn change(&mut self, input: &mut Input, donor: &Input) {
+        match (self.subject, input, donor) {
+            (&Subject::Function(id), Input::Arguments(values), Input::Arguments(spare)) => {
+                let function = &self.program[id];
+                self.change_arguments(function, &function.parameters, values, spare);
+            }
+            (
+                Subject::Sequence(sequence),
+                Input::Calls(first, steps),
+                Input::Calls(other, spare),
+            ) => {
+                if self.one_in(4) {
+                    self.change_call(first, other, &sequence.constructors);
+                } else {
+                    self.change_steps(steps, spare, sequence);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn arguments(&mut self, function: &'a Function, parameters: &[Parameter]) -> Vec<Value> {
+        let scope = Scope::new(self.program, function);
+        let value = |parameter: &Parameter| self.value(scope, &parameter.ty);
+        parameters.iter().map(value).collect()
+    }
+
+    fn change_arguments(
+        &mut self,
+        function: &'a Function,
+        parameters: &[Parameter],
+        values: &mut [Value],
+        spare: &[Value],
+    ) {
+        let types: Vec<_> = parameters.iter().map(|parameter| &parameter.ty).collect();
+        self.change_field(Scope::new(self.program, function), &types, values, spare);
+    }
+
+    fn call(&mut self, functions: &[FunctionId]) -> Option<Call> {
+        let &id = self.rng.choice(functions)?;
+        let function = &self.program[id];
+        Some(Call {
+            function: id,
+            arguments: self.arguments(function, after_receiver(function)),
+        })
+    }
+
+    fn change_call(&mut self, call: &mut Call, donor: &Call, functions: &[FunctionId]) {
+        if (call.arguments.is_empty() || self.one_in(8))
+            && let Some(other) = self.call(functions)
+        {
+            *call = other;
+            return;
+        }
+        let donor = if donor.function == call.function {
+            donor.arguments.clone()
+        } else {
+            call.arguments.clone()
+        };
+        let function = &self.program[call.function];
+        let parameters = after_receiver(function);
+        self.change_arguments(function, parameters, &mut call.arguments, &donor);
+    }
+
+    fn change_steps(&mut self, steps: &mut Vec<Step>, donor: &[Step], sequence: &Sequence) {
+        let place = self.rng.usize(..=steps.len());
+        let stretch = self.stretch(steps.len());
+        let choice = match self.growth {
+            _ if steps.is_empty() => 0,
+            Some(_) => self.pick(&[5, 5, 11]),
+            None => self.rng.u8(..14),
+        };
+        match choice {
+            0..=2 => {
+                let call = self.call(&sequence.methods).map(Step::Call);
+                steps.splice(place..place, call);
+            }
+            3 => drop(steps.drain(stretch)),
+            4 => drop(steps.splice(place..place, steps[stretch].to_vec())),
+            5 => {
+                let body = steps.drain(stretch.clone()).collect();
+                steps.insert(stretch.start, Step::Repeat(self.count(), body));
+            }
+            6 => {
+                let taken = self.stretch(donor.len());
+                steps.splice(place..place, donor[taken].iter().cloned());
+            }
+            _ => match &mut steps[stretch.start] {
+                Step::Call(call) => self.change_call(call, &call.clone(), &sequence.methods),
+                Step::Repeat(times, _) if self.one_in(2) => *times = self.other_count(*times),
+                Step::Repeat(_, body) => self.change_steps(body, donor, sequence),
+            },
+        }
+        steps.retain(|step| !matches!(step, Step::Repeat(_, body) if body.is_empty()));
+        steps.truncate(MAX_LIST);
+    }
+
+    fn one_in(&mut self, chances: u32) -> bool {
+        self.rng.u32(..chances) == 0
+    }
+
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.rng.usize(..choices.len())]
+    }
+
+    /// A number up to `most`, and more often a small one.
+    fn small(&mut self, most: usize) -> usize {
+        let limit = self.rng.usize(..=most);
+        self.rng.usize(limit / 2..=limit)
+    }
+
+    /// An element of a list that has its most relevant ones first.
+    fn relevant<T: Copy>(&mut self, list: &[T]) -> Option<T> {
+        let among = self.pick(&[16, 128, 1024, usize::MAX]).min(list.len());
+        self.rng.choice(&list[..among]).copied()
+    }
+
+    /// A part of a list of this length. It is often short, and empty only if the list is.
+    fn stretch(&mut self, length: usize) -> std::ops::Range<usize> {
+        if length == 0 || self.one_in(8) {
+            return 0..length;
+        }
+        let start = self.rng.usize(..length);
+        let most = self.pick(&[1, 1, 2, 4, 8, length]).min(length - start);
+        start..start + self.rng.usize(1..=most)
+    }
+}
+
+fn after_receiver(function: &Function) -> &[Parameter] {
+    &function.parameters[usize::from(function.has_receiver)..]
+}

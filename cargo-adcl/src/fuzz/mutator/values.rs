@@ -1,0 +1,120 @@
+//! Makes and changes a value of any type that has inputs. This is the one place that knows each
+//! [`Form`].
+
+use adcl_core::Int;
+use adcl_source::{IntType, Type};
+
+use super::Mutator;
+use crate::input::{Case, Container, Form, Scope, Value};
+
+const NANOSECONDS: u32 = 1_000_000_000;
+
+impl Mutator<'_> {
+    /// A new value. A type without inputs gets `()`, which no harness is ever given.
+    pub(super) fn value(&mut self, scope: Scope, ty: &Type) -> Value {
+        match scope.form(ty) {
+            Some(Form::Int(int)) => Value::Int(self.integer(int)),
+            Some(Form::Bool) => Value::Bool(self.rng.bool()),
+            Some(Form::Char) => Value::Char(self.character()),
+            Some(Form::Float(name)) => Value::Float(self.float(name)),
+            Some(Form::Tuple(types)) => {
+                Value::Tuple(types.iter().map(|ty| self.value(scope, ty)).collect())
+            }
+            Some(Form::Variants(cases)) => self.variant(scope, &cases),
+            Some(Form::Sequence(element, container)) => self.sequence(scope, &element, container),
+            Some(Form::Text) => self.sequence(scope, &Type::Char, Container::Vector),
+            Some(Form::Duration) => {
+                let fraction = self.integer(IntType::U32) % Int::from(NANOSECONDS);
+                let fraction = self
+                    .rng
+                    .choice([Int::ZERO, fraction, (NANOSECONDS - 1).into()]);
+                let total = self.integer(IntType::U64) * NANOSECONDS + fraction.unwrap_or_default();
+                Value::Variant(0, vec![Value::Int(total)])
+            }
+            Some(Form::NonZero(int)) => {
+                Value::Variant(0, vec![Value::Int(self.integer(int).max(Int::ONE))])
+            }
+            Some(Form::Reference(_, target) | Form::Boxed(target)) => self.value(scope, &target),
+            None => Value::Tuple(Vec::new()),
+        }
+    }
+
+    /// Changes `value` a little. `donor` is another value of the type.
+    pub(super) fn change_value(
+        &mut self,
+        scope: Scope,
+        ty: &Type,
+        value: &mut Value,
+        donor: &Value,
+    ) {
+        match (scope.form(ty), &mut *value, donor) {
+            (Some(Form::Reference(_, target) | Form::Boxed(target)), ..) => {
+                self.change_value(scope, &target, value, donor);
+            }
+            (Some(Form::Int(int)), Value::Int(number), _) => {
+                *number = self.other_integer(int, number);
+            }
+            (Some(Form::Char), Value::Char(character), _) => {
+                *character = self.other_character(*character);
+            }
+            (Some(Form::Float(name)), Value::Float(number), _) => {
+                *number = self.other_float(name, *number);
+            }
+            (Some(Form::Tuple(types)), Value::Tuple(fields), Value::Tuple(spare)) => {
+                self.change_field(scope, &Vec::from_iter(&types), fields, spare);
+            }
+            (Some(Form::Variants(cases)), Value::Variant(position, fields), _)
+                if !fields.is_empty() && (cases.len() == 1 || !self.one_in(5)) =>
+            {
+                let spare = match donor {
+                    Value::Variant(other, spare) if other == position => spare.clone(),
+                    _ => fields.clone(),
+                };
+                let types = cases[*position].fields.iter().map(|field| &field.1);
+                self.change_field(scope, &Vec::from_iter(types), fields, &spare);
+            }
+            (
+                Some(Form::Sequence(element, container)),
+                Value::Sequence(runs),
+                Value::Sequence(spare),
+            ) => {
+                self.change_sequence(scope, &element, container, runs, spare);
+            }
+            (Some(Form::Text), Value::Sequence(runs), Value::Sequence(spare)) => {
+                self.change_sequence(scope, &Type::Char, Container::Vector, runs, spare);
+            }
+            _ => *value = self.value(scope, ty),
+        }
+    }
+
+    /// Changes one of the fields of a value, or one of the arguments of a call.
+    pub(super) fn change_field(
+        &mut self,
+        scope: Scope,
+        types: &[&Type],
+        fields: &mut [Value],
+        donor: &[Value],
+    ) {
+        if types.is_empty() {
+            return;
+        }
+        // A sequence has more to change than a number or a flag.
+        let [mut at, other] = [(); 2].map(|()| self.rng.usize(..types.len()));
+        if matches!(fields[other], Value::Sequence(_)) {
+            at = other;
+        }
+        match self.rng.u8(..24) {
+            0 => fields[at] = donor[at].clone(),
+            1 => fields[at] = self.value(scope, types[at]),
+            2 | 3 if at != other && types[at] == types[other] => fields[at] = fields[other].clone(),
+            _ => self.change_value(scope, types[at], &mut fields[at], &donor[at]),
+        }
+    }
+
+    fn variant(&mut self, scope: Scope, cases: &[Case]) -> Value {
+        let position = self.rng.usize(..cases.len());
+        let fields = cases[position].fields.iter();
+        let fields = fields.map(|(_, ty)| self.value(scope, ty)).collect();
+        Value::Variant(position, fields)
+    }
+}

@@ -1,0 +1,144 @@
+//! Tells whether the callers of a private function keep it from its panic.
+//!
+//! Callers are found by name in the source, because a caller that cannot be checked has no
+//! compiled code to look into, and it is the one that matters. A function of the same name counts
+//! too, which can only keep a finding from being `guarded`.
+
+use std::collections::{HashMap, HashSet};
+use std::fs;
+
+use adcl_source::{Function, Owner, Program, Span, Type};
+
+use super::entry_point;
+use crate::finding::{Finding, Rank};
+use crate::item::Item;
+use crate::verdict::{Site, Verdict};
+
+/// Lowers the rank of each private failure whose callers were checked and do not reach it. Each
+/// finding belongs to the item at its position.
+pub fn mark_guarded(program: &Program, items: &[&Item], findings: &mut [Finding]) {
+    let is_private = |place: &Finding| place.rank == Some(Rank::Private);
+    if !findings.iter().flat_map(Finding::places).any(is_private) {
+        return;
+    }
+    let graph = CallGraph::new(program, items, findings);
+    for (item, finding) in items.iter().zip(findings) {
+        finding.each_place_mut(|place| {
+            if let (Some(Rank::Private), Some(failure)) = (place.rank, place.failure())
+                && entry_point(program, item, failure)
+                    .is_some_and(|function| graph.guards(function, &failure.site()))
+            {
+                place.rank = Some(Rank::Guarded);
+            }
+        });
+        finding.put_places_in_order();
+    }
+}
+
+struct CallGraph<'p> {
+    program: &'p Program,
+    /// Each function, with the names that its text uses.
+    functions: Vec<(&'p Function, HashSet<String>)>,
+    /// Where each function that was checked panics, by the place of its name. The instances of a
+    /// generic function share that.
+    checked: HashMap<Span, Vec<Site>>,
+}
+
+impl<'p> CallGraph<'p> {
+    fn new(program: &'p Program, items: &[&Item], findings: &[Finding]) -> Self {
+        let mut checked: HashMap<Span, Vec<Site>> = HashMap::new();
+        for (item, finding) in items.iter().zip(findings) {
+            let is_decided = matches!(finding.verdict(), Verdict::Safe(_) | Verdict::Fails(_));
+            if is_decided || finding.runs > 0 {
+                let failures = || finding.places().filter_map(Finding::failure);
+                for id in item.subject.functions() {
+                    let sites = checked.entry(program[id].header.span).or_default();
+                    sites.extend(failures().map(|failure| failure.site()));
+                }
+            }
+        }
+        let read = |path| fs::read_to_string(path).unwrap_or_default();
+        let texts: Vec<_> = program.files.iter().map(|file| read(&file.path)).collect();
+        let lines: Vec<Vec<&str>> = texts.iter().map(|text| text.lines().collect()).collect();
+        let with_names = |function: &'p Function| {
+            let Span { file, start, end } = function.span;
+            let own = lines[file.0 as usize].get(start.line as usize - 1..end.line as usize);
+            (function, names(own.unwrap_or_default()))
+        };
+        let written = program.functions.iter().filter(|f| f.copy_of.is_none());
+        Self {
+            program,
+            functions: written.map(with_names).collect(),
+            checked,
+        }
+    }
+
+    /// Follows the callers upwards. Each way must end in a function that was checked and does not
+    /// panic at the `site`, and there must be such a way.
+    fn guards(&self, function: &'p Function, site: &Site) -> bool {
+        let mut seen = HashSet::from([function.header.span]);
+        let (mut open, mut has_guard) = (vec![function], false);
+        while let Some(callee) = open.pop() {
+            let callers = self.callers(callee);
+            if callee.is_exported || callers.is_empty() {
+                return false;
+            }
+            for caller in callers {
+                let sites = self.checked.get(&caller.header.span);
+                if sites.is_some_and(|sites| !sites.contains(site)) {
+                    has_guard = true;
+                } else if seen.insert(caller.header.span) {
+                    open.push(caller);
+                }
+            }
+        }
+        has_guard
+    }
+
+    fn callers(&self, callee: &Function) -> Vec<&'p Function> {
+        let own_type = self.type_name(callee);
+        let is_of_trait =
+            matches!(callee.owner, Owner::Impl(id) if self.program[id].of_trait.is_some());
+        let calls = |caller: &Function, names: &HashSet<String>| {
+            let has_name = names.contains(&callee.header.name);
+            let has_type = own_type.is_some_and(|name| names.contains(name));
+            match own_type {
+                None => has_name,
+                // An operator, a loop or a format string calls it without its name.
+                Some(_) if is_of_trait => has_type,
+                Some(_) => {
+                    has_name
+                        && (callee.has_receiver || has_type || self.type_name(caller) == own_type)
+                }
+            }
+        };
+        let others = self
+            .functions
+            .iter()
+            .filter(|(caller, _)| caller.header.span != callee.header.span);
+        let callers = others.filter(|(caller, names)| calls(caller, names));
+        callers.map(|&(caller, _)| caller).collect()
+    }
+
+    /// The workspace's type of which the function is a member.
+    fn type_name(&self, function: &Function) -> Option<&'p str> {
+        let Owner::Impl(block) = function.owner else {
+            return None;
+        };
+        match self.program[block].self_ty.behind_references() {
+            &Type::Adt(id, _) => Some(&self.program[id].header.name),
+            _ => None,
+        }
+    }
+}
+
+/// The words of the code, without comments and without the names that follow `fn`.
+fn names(lines: &[&str]) -> HashSet<String> {
+    let code = lines
+        .iter()
+        .filter(|line| !line.trim_start().starts_with("//"));
+    let words = code.flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && c != '_'));
+    let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
+    let used = words.windows(2).filter(|pair| pair[0] != "fn");
+    used.map(|pair| pair[1].to_owned()).collect()
+}
