@@ -30,7 +30,7 @@ const MAX_OPERANDS: usize = 512;
 /// LLVM's counters, one byte for each edge: the address and the length of each array.
 static COUNTERS: Mutex<Vec<(usize, usize)>> = Mutex::new(Vec::new());
 /// The scores of the comparisons in this run.
-static SCORES: [AtomicU8; COMPARISON_FEATURES] = [const { AtomicU8::new(0) }; _];
+static SCORES: [AtomicU8; COMPARISON_FEATURES] = [const { AtomicU8::new(0) }; COMPARISON_FEATURES];
 /// The best score of each feature in the runs so far.
 static BEST: Mutex<Vec<u8>> = Mutex::new(Vec::new());
 static OPERANDS: Mutex<BTreeSet<(u64, u64)>> = Mutex::new(BTreeSet::new());
@@ -101,15 +101,14 @@ pub fn take_features(counts: bool) -> Vec<(u64, u64)> {
 /// Visits and clears the bytes that are not zero. Few are, so it skips a block at a time.
 fn drain(bytes: &[AtomicU8], mut visit: impl FnMut(usize, u8)) {
     const BLOCK: usize = 64;
-    let (blocks, rest) = bytes.as_chunks::<BLOCK>();
+    let blocks = bytes.chunks_exact(BLOCK);
+    let rest = (blocks.len(), blocks.remainder());
     // SAFETY: the block is in bounds. A thread that the checked code left running may write to it
     // meanwhile, which costs at most the count that it adds.
-    let is_zero = |block: &[AtomicU8; BLOCK]| unsafe {
-        block.as_ptr().cast::<[u8; BLOCK]>().read() == [0; BLOCK]
-    };
-    let used = blocks.iter().enumerate().filter(|(_, all)| !is_zero(all));
-    let used = used.map(|(number, block)| (number, &block[..]));
-    for (number, block) in used.chain([(blocks.len(), rest)]) {
+    let is_zero =
+        |block: &[AtomicU8]| unsafe { block.as_ptr().cast::<[u8; BLOCK]>().read() == [0; BLOCK] };
+    let used = blocks.enumerate().filter(|(_, all)| !is_zero(all));
+    for (number, block) in used.chain([rest]) {
         for (offset, byte) in block.iter().enumerate() {
             if let value @ 1.. = byte.load(Relaxed) {
                 byte.store(0, Relaxed);
@@ -165,10 +164,10 @@ fn burn_fuel() {
     // Threads may lose each other's counts. That is cheaper than a locked instruction.
     let count = COMPARISONS.load(Relaxed) + 1;
     COMPARISONS.store(count, Relaxed);
-    if count > FUEL.load(Relaxed)
-        && let Some(end) = OUT_OF_FUEL.get()
-    {
-        end()
+    if count > FUEL.load(Relaxed) {
+        if let Some(end) = OUT_OF_FUEL.get() {
+            end()
+        }
     }
 }
 
