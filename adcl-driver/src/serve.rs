@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, BufReader};
 use std::panic::catch_unwind;
 use std::sync::OnceLock;
-use std::thread;
+use std::thread::{self, JoinHandle};
 
 use adcl::runtime::{Harness, Input, Reader, Stop, run_on_large_stack};
 
@@ -41,9 +41,16 @@ fn run(harnesses: &[(&str, Harness)]) -> io::Result<()> {
     coverage::on_out_of_fuel(|| give_up(Ending::OutOfFuel));
     true.send(&mut replies)?;
 
+    // This thread reads on while a batch runs. So it sees the pipe close when the parent is killed,
+    // and ends the process even if the run never returns. Only Linux would do that by itself.
+    let mut previous: Option<JoinHandle<()>> = None;
     while let Ok(batch) = Vec::<Request>::decode(&mut requests) {
-        let thread = run_on_large_stack(move || run_batch(harness, &batch))?;
-        thread.join().map_err(|_| io::ErrorKind::Other)?;
+        let _ = previous.take().map(JoinHandle::join);
+        previous = Some(run_on_large_stack(move || {
+            if catch_unwind(|| run_batch(harness, &batch)).is_err() {
+                system::exit_at_once(1)
+            }
+        })?);
     }
     Ok(())
 }

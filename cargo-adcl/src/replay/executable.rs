@@ -16,6 +16,9 @@ use crate::project::{Translated, Unit, digest, run_rustc};
 /// After this time without use, a program is removed. Until then another run may be using it.
 const KEPT_FOR: Duration = Duration::from_secs(3600);
 
+/// Says how a program was made. Its time of change is that of the last use.
+const RECORD: &str = "making.json";
+
 pub struct Executable {
     pub path: PathBuf,
     pub making: Making,
@@ -47,13 +50,15 @@ pub fn build(
         all.join(key),
         format!("replay{}", std::env::consts::EXE_SUFFIX),
     );
-    let (path, record) = (home.join(name), home.join("making.json"));
+    let (path, record) = (home.join(name), home.join(RECORD));
     // The record is written last, so a program that has one is whole.
     let kept = fs::read(&record)
         .ok()
         .and_then(|record| serde_json::from_slice(&record).ok());
     if let Some(making) = kept.filter(|_| path.exists()) {
-        File::open(&home)?.set_modified(SystemTime::now())?;
+        // Windows sets the time only of a file that is open for writing.
+        let record = File::options().write(true).open(record)?;
+        record.set_modified(SystemTime::now())?;
         return Ok(Executable { path, making });
     }
     remove_unused(&all);
@@ -74,8 +79,8 @@ pub fn build(
 
 fn remove_unused(all: &Path) {
     for entry in fs::read_dir(all).into_iter().flatten().flatten() {
-        let age = entry
-            .metadata()
+        let age = fs::metadata(entry.path().join(RECORD))
+            .or_else(|_| entry.metadata())
             .and_then(|metadata| metadata.modified())
             .ok()
             .and_then(|time| time.elapsed().ok());

@@ -107,12 +107,13 @@ fn link(original: &Path, place: &Path) -> io::Result<()> {
     std::os::unix::fs::symlink(original, place)
 }
 
+/// A symbolic link would need Developer Mode, but a junction does not. Nothing writes to a file
+/// in the mirror, so a hard link serves, or a copy if the original is on another drive.
 #[cfg(windows)]
 fn link(original: &Path, place: &Path) -> io::Result<()> {
-    use std::os::windows::fs::{symlink_dir, symlink_file};
     if original.is_dir() {
-        symlink_dir(original, place)
+        junction::create(original, place)
     } else {
-        symlink_file(original, place)
+        fs::hard_link(original, place).or_else(|_| fs::copy(original, place).map(drop))
     }
 }
