@@ -94,3 +94,20 @@ pub fn inert(text: &str) -> Cow<'_, str> {
     };
     text.chars().map(show).collect()
 }
+
+/// Prints the `tracing` events that `ADCL_LOG` selects, as with `ADCL_LOG=adcl_ir=debug`.
+pub fn start_log() {
+    use tracing_subscriber::prelude::*;
+    let wanted = std::env::var("ADCL_LOG").ok();
+    if let Some(targets) =
+        wanted.and_then(|text| text.parse::<tracing_subscriber::filter::Targets>().ok())
+    {
+        let lines = tracing_subscriber::fmt::layer()
+            .without_time()
+            .with_writer(std::io::stderr);
+        let _ = tracing_subscriber::registry()
+            .with(lines)
+            .with(targets)
+            .try_init();
+    }
+}

@@ -7,10 +7,10 @@ mod commands;
 mod confinement;
 mod console;
 mod emit;
-mod encode;
 mod finding;
 mod fuzz;
 mod input;
+mod ir;
 mod item;
 mod named_file;
 mod project;
@@ -41,6 +41,7 @@ fn main() -> ExitCode {
         return status;
     }
     child::survive_file_limit();
+    console::start_log();
     let cli = Cli::from_environment();
     console::set_color(cli.display.color);
     let status = match panic::catch_unwind(|| run(cli)) {

@@ -120,6 +120,9 @@ pub struct Call {
 #[derive(Clone, Debug, Default)]
 pub struct Proof {
     pub invariants: Vec<Invariant>,
+    /// A function with `unsafe` code that the item reaches, if there is one outside the standard
+    /// library. The proof then assumes that such code has no undefined behaviour.
+    pub unsafe_function: Option<String>,
 }
 
 /// What holds at a loop's head, or between the calls of a sequence.

@@ -25,7 +25,7 @@ pub fn run(arguments: &ChcArgs, display: &DisplayArgs) -> anyhow::Result<Status>
     let item = only(filter.items(&project, Discovery::Scan)?, &arguments.filter)?;
 
     let problem = Checker::new(&project)
-        .clauses(item)
+        .clauses(item)?
         .map_err(|unsupported| {
             let Unsupported {
                 message,

@@ -45,7 +45,6 @@ pub struct Unit {
 }
 
 /// A library that a unit uses, within the workspace or outside it.
-#[allow(dead_code)]
 pub struct Dependency {
     pub invocation: Invocation,
     /// Holds all that adcl makes of it.
@@ -72,7 +71,6 @@ impl Unit {
     }
 
     /// All libraries that it uses, directly or not, each once. Procedural macros are left out.
-    #[allow(dead_code)]
     pub fn dependencies(&self) -> anyhow::Result<Vec<Dependency>> {
         let (mut all, mut seen) = (Vec::new(), HashSet::new());
         let mut waiting = self.invocation.externs.clone();

@@ -20,9 +20,9 @@ use std::thread;
 
 use adcl_source::Program;
 
-pub use self::cargo::Unit;
+pub use self::cargo::{Dependency, Unit};
 pub use self::discovery::Discovery;
-pub use self::invocation::{Report, assignment, digest, places, run_rustc};
+pub use self::invocation::{Invocation, Report, assignment, digest, places, run_rustc};
 pub use self::probing::Translated;
 pub use self::workspace::{Selection, Workspace, lock};
 pub use self::wrapper::act_as_rustc_wrapper;
@@ -40,6 +40,13 @@ pub struct Project {
 }
 
 impl Project {
+    /// The position of the item's crate among [`crates`](Self::crates), if the item can be called.
+    pub fn crate_of(&self, item: &Item) -> Option<usize> {
+        let number = item.subject.functions().first()?.0;
+        let mut crates = self.crates.iter();
+        crates.position(|known| known.translation.functions.contains(&number))
+    }
+
     /// Builds and translates. Cargo's progress and errors go to standard error.
     pub fn load(workspace: &Workspace, discovery: Discovery) -> anyhow::Result<Self> {
         // Parsing and translating recurse on the depth of the source, which rustc has accepted.

@@ -75,12 +75,40 @@ pub fn compile(
         translation: &translated.translation,
         runtime,
         harnesses,
-        purpose,
         scratch,
         making: Making::default(),
     };
-    let library = compilation.library()?;
-    compilation.link(&library, output)?;
+    let library = scratch.join("libchecked.rlib");
+    compilation.library(&|rustc| {
+        rustc
+            .args(purpose.options())
+            .arg("--emit=link")
+            .arg("-o")
+            .arg(&library);
+    })?;
+    compilation.link(&library, purpose, output)?;
+    Ok(compilation.making)
+}
+
+/// Compiles only the user's crate with the harnesses, into what `configure` tells rustc to emit.
+pub fn compile_copy(
+    program: &Program,
+    translated: &Translated,
+    runtime: &Path,
+    harnesses: Vec<Harness>,
+    scratch: &Path,
+    configure: &dyn Fn(&mut Command),
+) -> anyhow::Result<Making> {
+    let mut compilation = Compilation {
+        program,
+        unit: &translated.unit,
+        translation: &translated.translation,
+        runtime: runtime.into(),
+        harnesses,
+        scratch,
+        making: Making::default(),
+    };
+    compilation.library(configure)?;
     Ok(compilation.making)
 }
 
@@ -90,25 +118,22 @@ struct Compilation<'a> {
     translation: &'a Translation,
     runtime: PathBuf,
     harnesses: Vec<Harness>,
-    purpose: Purpose,
     scratch: &'a Path,
     making: Making,
 }
 
 impl Compilation<'_> {
     /// Compiles the user's crate as a library, leaving out the harnesses that rustc rejects.
-    fn library(&mut self) -> anyhow::Result<PathBuf> {
-        let library = self.scratch.join("libchecked.rlib");
+    fn library(&mut self, configure: &dyn Fn(&mut Command)) -> anyhow::Result<()> {
         let files_read = self.scratch.join("checked.d");
         loop {
             let count = self.making.rejected.len();
             let mut rustc = self.copy_sources(&self.scratch.join(format!("copy-{count}")))?;
-            rustc.args(self.purpose.options());
-            rustc.arg(assignment("--emit=link,dep-info", &files_read));
-            let report = run_rustc(rustc.arg("-o").arg(&library), "")?;
+            configure(rustc.arg(assignment("--emit=dep-info", &files_read)));
+            let report = run_rustc(&mut rustc, "")?;
             if report.succeeded {
                 self.reject_unread(&String::from_utf8_lossy(&fs::read(files_read)?));
-                return Ok(library);
+                return Ok(());
             }
             self.reject(&report);
             ensure!(
@@ -217,7 +242,7 @@ impl Compilation<'_> {
         }
     }
 
-    fn link(&self, library: &Path, output: &Path) -> anyhow::Result<()> {
+    fn link(&self, library: &Path, purpose: Purpose, output: &Path) -> anyhow::Result<()> {
         let symbols = || self.harnesses.iter().map(|harness| &harness.symbol);
         let declarations: String = symbols()
             .map(|symbol| format!("safe fn {symbol}(input: &Input) -> Built<()>;\n"))
@@ -231,7 +256,7 @@ impl Compilation<'_> {
             fn main() {{ {RUNTIME}::serve(&[{table}]) }}"
         );
         let mut rustc = self.rustc("__adcl_replay");
-        let strip = match self.purpose {
+        let strip = match purpose {
             Purpose::Replay => "-Cstrip=none",
             Purpose::Search => "-Cstrip=symbols",
         };

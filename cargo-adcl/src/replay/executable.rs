@@ -1,9 +1,8 @@
 //! A program that runs the items of one crate. It is compiled once, and kept for later runs.
 
-use std::fs::{self, File};
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::{Duration, SystemTime};
 
 use adcl::RUNTIME_SOURCES;
 use adcl_source::Program;
@@ -11,13 +10,8 @@ use anyhow::ensure;
 
 use super::compilation::{self, Making, Purpose};
 use super::harness::{Harness, RUNTIME};
+use super::kept::kept_or_made;
 use crate::project::{Translated, Unit, digest, run_rustc};
-
-/// After this time without use, a program is removed. Until then another run may be using it.
-const KEPT_FOR: Duration = Duration::from_secs(3600);
-
-/// Says how a program was made. Its time of change is that of the last use.
-const RECORD: &str = "making.json";
 
 pub struct Executable {
     pub path: PathBuf,
@@ -45,49 +39,14 @@ pub fn build(
             .chain(purpose.options().iter().map(|option| option.as_bytes()))
             .chain(inputs),
     );
-    let all = unit.folder.join("replay");
-    let (home, name) = (
-        all.join(key),
-        format!("replay{}", std::env::consts::EXE_SUFFIX),
-    );
-    let (path, record) = (home.join(name), home.join(RECORD));
-    // The record is written last, so a program that has one is whole.
-    let kept = fs::read(&record)
-        .ok()
-        .and_then(|record| serde_json::from_slice(&record).ok());
-    if let Some(making) = kept.filter(|_| path.exists()) {
-        // Windows sets the time only of a file that is open for writing.
-        let record = File::options().write(true).open(record)?;
-        record.set_modified(SystemTime::now())?;
-        return Ok(Executable { path, making });
-    }
-    remove_unused(&all);
-    fs::create_dir_all(&home)?;
-    let scratch = tempfile::tempdir_in(&all)?;
-    let making = compilation::compile(
-        program,
-        translated,
-        runtime,
-        harnesses,
-        purpose,
-        scratch.path(),
-        &path,
-    )?;
-    fs::write(record, serde_json::to_vec(&making)?)?;
+    let name = format!("replay{}", std::env::consts::EXE_SUFFIX);
+    let (path, making) =
+        kept_or_made(&unit.folder.join("replay"), &key, &name, |scratch, path| {
+            compilation::compile(
+                program, translated, runtime, harnesses, purpose, scratch, path,
+            )
+        })?;
     Ok(Executable { path, making })
-}
-
-fn remove_unused(all: &Path) {
-    for entry in fs::read_dir(all).into_iter().flatten().flatten() {
-        let age = fs::metadata(entry.path().join(RECORD))
-            .or_else(|_| entry.metadata())
-            .and_then(|metadata| metadata.modified())
-            .ok()
-            .and_then(|time| time.elapsed().ok());
-        if age.is_some_and(|age| age > KEPT_FOR) {
-            let _ = fs::remove_dir_all(entry.path());
-        }
-    }
 }
 
 /// One library of the runtime and the driver, compiled once for each compiler.

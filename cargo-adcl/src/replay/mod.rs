@@ -6,6 +6,7 @@
 mod compilation;
 mod executable;
 mod harness;
+mod kept;
 mod mirror;
 mod observation;
 mod process;
@@ -15,12 +16,14 @@ use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use adcl_driver::protocol::{self, Ending, Request};
-use adcl_source::{FunctionId, Span};
+use adcl_source::Span;
 use anyhow::{Context, anyhow, bail};
 
-use self::compilation::{HARNESS_EXTENSION, Purpose};
+use self::compilation::Purpose;
+pub use self::compilation::{HARNESS_EXTENSION, Making, compile_copy};
 use self::executable::Executable;
-use self::harness::Harness;
+pub use self::harness::{Harness, RUNTIME, symbol};
+pub use self::kept::kept_or_made;
 pub use self::observation::{Observation, Panic, PanicKind};
 pub use self::process::{Launch, Process};
 use crate::confinement::Strictness;
@@ -199,13 +202,15 @@ impl<'p> Replayer<'p> {
         purpose: Purpose,
     ) -> anyhow::Result<(&Executable, &'p project::Unit)> {
         let project = self.project;
-        let position = self.crate_of(item).context("the item cannot be called")?;
+        let position = project
+            .crate_of(item)
+            .context("the item cannot be called")?;
         let translated = &project.crates[position];
         let build = || {
             let items = project
                 .items
                 .iter()
-                .filter(|other| self.crate_of(other) == Some(position));
+                .filter(|other| project.crate_of(other) == Some(position));
             let harnesses = items
                 .filter_map(|item| Harness::of(&project.program, item))
                 .collect();
@@ -224,17 +229,5 @@ impl<'p> Replayer<'p> {
             built.as_ref().map_err(|error| anyhow!("{error}"))?,
             &translated.unit,
         ))
-    }
-
-    fn crate_of(&self, item: &Item) -> Option<usize> {
-        let FunctionId(number) = match &item.subject {
-            Subject::Function(id) => *id,
-            Subject::Sequence(sequence) => *sequence.constructors.first()?,
-            Subject::Unsupported(_) => return None,
-        };
-        self.project
-            .crates
-            .iter()
-            .position(|known| known.translation.functions.contains(&number))
     }
 }

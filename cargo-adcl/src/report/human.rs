@@ -42,12 +42,14 @@ fn brief(finding: &Finding, reporter: &Reporter) -> String {
     let cause = wording::cause(finding.verdict());
     let place = reporter.place(finding.focus());
     let runs = wording::runs(finding).map_or(String::new(), |runs| format!("; {runs}"));
+    let assumption = wording::assumption(finding.verdict())
+        .map_or(String::new(), |own| format!(", assuming that {own}"));
     let line = match finding.verdict() {
         Verdict::Safe(_) if reporter.verbosity < Verbosity::Verbose => {
-            status_line(GOOD, "Safe", function)
+            status_line(GOOD, "Safe", format_args!("{function}{assumption}"))
         }
         Verdict::Safe(proof) => {
-            let mut text = format!("{function} ({})", effort(finding));
+            let mut text = format!("{function}{assumption} ({})", effort(finding));
             for invariant in &proof.invariants {
                 text += &format!("\n{:13}{}: {}", "", invariant.place, invariant.formula);
             }

@@ -35,6 +35,8 @@ enum Line<'a> {
         #[serde(skip_serializing_if = "Option::is_none")]
         detail: Option<Detail<'a>>,
         #[serde(skip_serializing_if = "Option::is_none")]
+        assumption: Option<String>,
+        #[serde(skip_serializing_if = "Option::is_none")]
         bound: Option<String>,
         #[serde(skip_serializing_if = "Option::is_none")]
         rank: Option<Rank>,
@@ -123,6 +125,7 @@ pub fn result(finding: &Finding, root: &Path) -> String {
             message: wording::cause(verdict),
             place: place(finding.focus(), root),
         }),
+        assumption: wording::assumption(verdict),
         bound: unknown
             .and_then(|unknown| unknown.bound)
             .map(|bound| bound.to_string()),

@@ -54,6 +54,17 @@ pub fn cause(verdict: &Verdict) -> &str {
     }
 }
 
+/// What a proof takes for granted, as a clause.
+pub fn assumption(verdict: &Verdict) -> Option<String> {
+    let Verdict::Safe(proof) = verdict else {
+        return None;
+    };
+    let function = proof.unsafe_function.as_ref()?;
+    Some(format!(
+        "the `unsafe` code that it reaches, as in `{function}`, has no undefined behaviour"
+    ))
+}
+
 pub fn notes(finding: &Finding, reporter: &Reporter) -> Vec<Note> {
     let mut notes = match finding.verdict() {
         Verdict::Fails(failure) => failure_notes(failure, reporter),

@@ -2,12 +2,14 @@
 
 use std::time::{Duration, Instant};
 
-use adcl_core::{Answer, Engine, Int, Problem, Refutation};
+use adcl_core::{Answer, Engine, Int, Problem};
+use adcl_ir::{
+    Encoding, Entry, Exhausted, NoInput, Precision, Site, SiteKind, Translator, Witness,
+};
+use adcl_source::{FunctionId, Program};
+use anyhow::Context;
 
-use super::sample::TooLong;
-use super::witness::Witness;
-use super::{Checker, Settings, story};
-use crate::encode::{Encoding, GapKind, Lowered, PanicSite, Precision};
+use super::{Checker, Settings, explain};
 use crate::input::{self, Input};
 use crate::item::{Item, Subject};
 use crate::replay::{Limits, Observation, Panic};
@@ -16,29 +18,29 @@ use crate::source;
 use crate::verdict::{Argument, Failure, Location, Proof, Reason, Unknown};
 
 /// A replay of more iterations than this would take minutes.
-const MOST_ITERATIONS: u64 = 1 << 34;
+const MAX_ITERATIONS: u64 = 1 << 34;
 const REPLAY_TIME: Duration = Duration::from_secs(20);
-pub const REPLAY_MEMORY: u64 = 4 << 30;
+const REPLAY_MEMORY: u64 = 4 << 30;
 
 /// What one round found.
+#[derive(Clone)]
 pub enum Attempt {
     Failed(Box<Failure>),
-    /// The clauses have no refutation.
+    /// No run reaches the sites that were asked for.
     Proved(Proof),
-    /// They have one, but no run confirms it.
-    Doubted(PanicSite, Unknown),
+    /// The clauses reach this site, but no real run has confirmed a panic.
+    Spurious(Site, Unknown),
     /// The solver gave no answer.
     Open(Unknown),
     /// rustc rejects the code that would call the item, with this error.
     Uncallable(String),
-    /// An earlier round refuted the same clauses.
-    Repeated,
 }
 
 /// The search for one item's verdict.
 pub struct Search<'a> {
-    pub checker: &'a Checker<'a>,
+    checker: &'a Checker<'a>,
     pub item: &'a Item,
+    entry: (&'a Translator, Entry),
     solver: &'a Solver,
     settings: Settings,
     intended: &'a [Location],
@@ -46,11 +48,14 @@ pub struct Search<'a> {
     pub spent: Duration,
     /// The engine that gave the last answer.
     pub engine: Option<Engine>,
-    /// Whether the code may be run.
-    pub may_run: bool,
-    /// The clauses of the earlier rounds, and the proofs of those that had one.
-    problems: Vec<(Problem, Option<Proof>)>,
+    /// Why the code may not or cannot be run on a candidate, if so.
+    pub obstacle: Option<&'static str>,
+    /// The clauses of the earlier rounds, and what came of them.
+    earlier: Vec<(Problem, Attempt)>,
+    /// The inputs that were run.
     inputs: Vec<Input>,
+    /// Those of them that came from a refutation, and returned.
+    pub candidates: Vec<Input>,
     /// Each replay that runs out of time halves what the next one gets.
     replay_time: Duration,
 }
@@ -59,6 +64,7 @@ impl<'a> Search<'a> {
     pub fn new(
         checker: &'a Checker,
         item: &'a Item,
+        entry: (&'a Translator, Entry),
         solver: &'a Solver,
         settings: Settings,
         intended: &'a [Location],
@@ -66,16 +72,22 @@ impl<'a> Search<'a> {
         Self {
             checker,
             item,
+            entry,
             solver,
             settings,
             intended,
             spent: Duration::ZERO,
             engine: None,
-            may_run: true,
-            problems: Vec::new(),
+            obstacle: None,
+            earlier: Vec::new(),
             inputs: Vec::new(),
+            candidates: Vec::new(),
             replay_time: REPLAY_TIME.max(settings.timeout),
         }
+    }
+
+    pub fn program(&self) -> &'a Program {
+        &self.checker.project.program
     }
 
     pub fn remaining(&self) -> Duration {
@@ -89,17 +101,16 @@ impl<'a> Search<'a> {
         result
     }
 
-    pub fn encode(&mut self, precision: Precision, time: Duration) -> Encoding {
-        let deadline = Instant::now().checked_add(time);
-        let encoding = self.timed(|this| this.checker.encode(this.item, precision, deadline));
-        if precision == Precision::Coarse {
-            self.may_run = self.settings.run_opaque
-                || encoding
-                    .gaps
-                    .iter()
-                    .all(|gap| gap.kind == GapKind::Contained);
+    pub fn encode(&mut self, precision: Precision, time: Duration) -> Result<Encoding, Exhausted> {
+        let limits = adcl_ir::Limits {
+            deadline: Instant::now().checked_add(time),
+            memory: self.solver.memory(),
+        };
+        let encoding = self.timed(|this| this.entry.0.encode(&this.entry.1, precision, limits))?;
+        if !self.settings.run_opaque && has_gap(&encoding) {
+            self.obstacle = Some("the code may have outside effects, and was not run");
         }
-        encoding
+        Ok(encoding)
     }
 
     fn is_intended(&self, location: &Location) -> bool {
@@ -108,125 +119,117 @@ impl<'a> Search<'a> {
             .any(|place| source::covers(place, location))
     }
 
-    /// Looks for a panic other than the `excluded` ones, for at most `time`.
+    fn is_intended_site(&self, site: &Site) -> bool {
+        let places = || explain::places(self.program(), &site.stack);
+        !self.intended.is_empty()
+            && site.kind == SiteKind::Panic
+            && places().last().is_some_and(|own| self.is_intended(&own.1))
+    }
+
+    /// Looks for a run to one of the `wanted` sites, for at most `time`.
     pub fn attempt(
         &mut self,
         encoding: &Encoding,
-        excluded: &[PanicSite],
+        wanted: &dyn Fn(&Site) -> bool,
         time: Duration,
     ) -> anyhow::Result<Attempt> {
-        let program = &self.checker.library.program;
-        if encoding.gaps.iter().any(|gap| gap.kind == GapKind::Late) {
-            return Ok(Attempt::Open(story::late()));
-        }
-        let lowered = self.timed(|this| {
-            encoding.lower(|site| {
-                !excluded.contains(site) && !this.is_intended(&source::locate(program, site.span))
-            })
-        });
-        if lowered.origins.is_empty() {
+        let clauses = self
+            .timed(|this| encoding.clauses(|site| wanted(site) && !this.is_intended_site(site)));
+        let problem = clauses.problem();
+        if problem.clauses().len() == 0 {
             return Ok(Attempt::Proved(Proof::default()));
         }
-        if let Some((_, proof)) = self
-            .problems
+        if let Some((_, attempt)) = self
+            .earlier
             .iter()
-            .find(|(earlier, _)| are_alike(earlier, &lowered.problem))
+            .find(|own| own.0.clauses().eq(problem.clauses()))
         {
-            return Ok(proof.clone().map_or(Attempt::Repeated, Attempt::Proved));
+            return Ok(attempt.clone());
         }
-        let outcome = match self.timed(|this| {
-            this.solver
-                .solve(&lowered.problem, time.min(this.remaining()))
-        }) {
-            Ok(outcome) => outcome,
-            Err(fault) => return Ok(Attempt::Open(fault.into_unknown()?)),
+        let outcome =
+            match self.timed(|this| this.solver.solve(problem, time.min(this.remaining()))) {
+                Ok(outcome) => outcome,
+                Err(fault) => return Ok(Attempt::Open(fault.into_unknown()?)),
+            };
+        tracing::debug!(clauses = problem.clauses().len(), answer = ?std::mem::discriminant(&outcome.answer), spent = ?self.spent, "solved");
+        let attempt = match &outcome.answer {
+            Answer::Sat(model) => Attempt::Proved(explain::proof(self.program(), &clauses, model)),
+            Answer::Unsat(refutation) => self.confirm(
+                &Witness::new(&clauses, refutation)
+                    .context("a refutation does not end in a query")?,
+            )?,
+            Answer::Unknown(reason) => {
+                let is_whole = encoding.sites().iter().all(wanted);
+                return Ok(Attempt::Open(explain::undecided(
+                    *reason,
+                    outcome.bound.filter(|_| is_whole),
+                    problem,
+                )));
+            }
         };
-        if !matches!(outcome.answer, Answer::Unknown(_)) {
-            self.engine = Some(outcome.engine);
-        }
-        match &outcome.answer {
-            Answer::Sat(model) => {
-                let proof = story::proof(encoding, &lowered, model);
-                self.problems.push((lowered.problem, Some(proof.clone())));
-                Ok(Attempt::Proved(proof))
-            }
-            Answer::Unsat(refutation) => {
-                self.problems.push((lowered.problem.clone(), None));
-                self.confirm(encoding, &lowered, refutation)
-            }
-            Answer::Unknown(reason) => Ok(Attempt::Open(story::undecided(
-                *reason,
-                outcome.bound,
-                encoding,
-                &lowered,
-            ))),
-        }
+        self.engine = Some(outcome.engine);
+        self.earlier.push((problem.clone(), attempt.clone()));
+        Ok(attempt)
     }
 
-    fn confirm(
-        &mut self,
-        encoding: &Encoding,
-        lowered: &Lowered,
-        refutation: &Refutation,
-    ) -> anyhow::Result<Attempt> {
-        let program = &self.checker.library.program;
-        let witness = Witness {
-            program,
-            encoding,
-            lowered,
-            refutation,
+    fn confirm(&mut self, witness: &Witness) -> anyhow::Result<Attempt> {
+        let (program, item) = (self.program(), self.item);
+        let spurious = |reason, detail: String| {
+            let unknown = Unknown {
+                reason,
+                detail: format!("a panic is derived{detail}"),
+                location: Some(explain::location(program, item, &witness.site.stack)),
+                bound: None,
+            };
+            Ok(Attempt::Spurious(witness.site.clone(), unknown))
         };
-        let Some(site) = witness.site() else {
-            anyhow::bail!("a refutation does not end in a query");
-        };
-        let doubted = |reason, detail: String| {
-            let location = Some(source::locate(program, site.span));
-            Ok(Attempt::Doubted(
-                site.clone(),
-                Unknown {
-                    reason,
-                    detail,
-                    location,
-                    bound: None,
-                },
-            ))
-        };
-        let iterations = witness.iterations();
-        if iterations > Int::from(MOST_ITERATIONS) {
-            let count = story::grouped(&iterations);
-            return doubted(
+        let iterations = explain::iterations(program, witness);
+        if iterations > Int::from(MAX_ITERATIONS) {
+            return spurious(
                 Reason::TooDeep,
-                format!("a panic is derived after {count} iterations, too many to run"),
+                format!(
+                    " after {} iterations, too many to run",
+                    explain::grouped(&iterations)
+                ),
             );
         }
-        let input = match witness.input(matches!(self.item.subject, Subject::Sequence(_))) {
-            Ok(input) => input,
-            Err(TooLong) => {
-                return doubted(
+        let input = match witness.calls() {
+            Err(NoInput::TooLarge) => {
+                return spurious(
                     Reason::TooDeep,
-                    "a panic is derived, but its input is too large to run".into(),
+                    ", but its input is too large to run".into(),
                 );
             }
+            Err(NoInput::Opaque) => None,
+            Ok(steps) => input_of(item, steps)
+                .filter(|input| input::to_notation(program, item, input).is_ok()),
         };
-        if !self.may_run {
-            return doubted(
-                Reason::Unconfirmed,
-                "a panic is derived, but the code may have outside effects, and was not run".into(),
-            );
+        if input.is_none() && witness.site.kind == SiteKind::Panic {
+            self.obstacle = Some("only for contents of the arguments that adcl cannot make");
         }
+        let (Some(input), None, false) =
+            (input, self.obstacle, witness.site.kind == SiteKind::Bound)
+        else {
+            return spurious(
+                Reason::Unconfirmed,
+                format!(", but {}", self.obstacle.unwrap_or("it was not run")),
+            );
+        };
         let (reason, ending) = match self.run(&input, self.replay_time)? {
             Some(Observation::Panicked(panic)) => {
                 let mut failure = self.failure(input, panic)?;
-                story::explain(&mut failure, &witness, site, iterations);
+                explain::failure(program, &mut failure, witness);
                 return Ok(Attempt::Failed(failure));
             }
             Some(Observation::TimedOut) => {
                 self.replay_time /= 2;
                 (Reason::TooDeep, "ran out of time".to_owned())
             }
-            Some(Observation::Returned | Observation::Rejected) | None => {
+            Some(Observation::Returned) => {
+                self.candidates.push(input);
                 (Reason::Unconfirmed, "did not panic".into())
             }
+            Some(Observation::Rejected) | None => (Reason::Unconfirmed, "did not panic".into()),
             Some(Observation::Uncallable(error)) => return Ok(Attempt::Uncallable(error)),
             Some(Observation::OutOfMemory) => (Reason::Resource, "ran out of memory".into()),
             Some(Observation::StackOverflow) => (Reason::Resource, "overflowed its stack".into()),
@@ -242,10 +245,7 @@ impl<'a> Search<'a> {
                 (Reason::Resource, format!("was ended by signal {signal}"))
             }
         };
-        doubted(
-            reason,
-            format!("a panic is derived, but the run on its input {ending}"),
-        )
+        spurious(reason, format!(", but the run on its input {ending}"))
     }
 
     /// How the real code ends on an input that it has not yet been run on. An intended panic
@@ -254,18 +254,13 @@ impl<'a> Search<'a> {
         if self.inputs.contains(input) {
             return Ok(None);
         }
+        tracing::debug!(?input, "a replay");
         self.inputs.push(input.clone());
-        self.checker.replayer.prepare(self.item)?;
+        let (replayer, memory) = (&self.checker.replayer, REPLAY_MEMORY);
+        replayer.prepare(self.item)?;
         Ok(Some(
-            match self.checker.replayer.run(
-                self.item,
-                input,
-                Limits {
-                    time,
-                    memory: REPLAY_MEMORY,
-                },
-            )? {
-                Observation::Panicked(panic) if self.is_intended(&story::location_of(&panic)) => {
+            match replayer.run(self.item, input, Limits { time, memory })? {
+                Observation::Panicked(panic) if self.is_intended(&explain::location_of(&panic)) => {
                     Observation::Rejected
                 }
                 observation => observation,
@@ -275,7 +270,7 @@ impl<'a> Search<'a> {
 
     /// The report of a panic that was seen, without the way to it.
     pub fn failure(&self, input: Input, panic: Panic) -> anyhow::Result<Box<Failure>> {
-        let reproduction = input::reproduce(&self.checker.project.program, self.item, &input)?;
+        let reproduction = input::reproduce(self.program(), self.item, &input)?;
         let arguments = reproduction
             .arguments
             .into_iter()
@@ -283,7 +278,7 @@ impl<'a> Search<'a> {
         Ok(Box::new(Failure {
             kind: panic.kind,
             message: panic.message.clone(),
-            location: story::location_of(&panic),
+            location: explain::location_of(&panic),
             iterations: Int::ZERO,
             arguments: matches!(input, Input::Arguments(_)).then(|| arguments.collect()),
             code: reproduction.code,
@@ -295,6 +290,54 @@ impl<'a> Search<'a> {
     }
 }
 
-fn are_alike(left: &Problem, right: &Problem) -> bool {
-    left.clauses().eq(right.clauses())
+pub fn has_gap(encoding: &Encoding) -> bool {
+    encoding
+        .sites()
+        .iter()
+        .any(|site| matches!(site.kind, SiteKind::Gap(_)))
+}
+
+/// The item's input, from the calls that its entry makes.
+fn input_of(item: &Item, steps: Vec<adcl_ir::Step>) -> Option<Input> {
+    let mut steps = steps.into_iter().map(step_of);
+    let input::Step::Call(first) = steps.next()? else {
+        return None;
+    };
+    Some(match item.subject {
+        Subject::Sequence(_) => Input::Calls(first, steps.collect()),
+        _ => Input::Arguments(first.arguments),
+    })
+}
+
+fn step_of(step: adcl_ir::Step) -> input::Step {
+    match step {
+        adcl_ir::Step::Repeat(times, body) => {
+            input::Step::Repeat(times, body.into_iter().map(step_of).collect())
+        }
+        adcl_ir::Step::Call(call) => input::Step::Call(input::Call {
+            function: FunctionId(call.function),
+            arguments: values_of(call.arguments),
+        }),
+    }
+}
+
+fn values_of(values: Vec<adcl_ir::Value>) -> Vec<input::Value> {
+    let run = |adcl_ir::Run { period, times }| input::Run {
+        period: values_of(period),
+        times,
+    };
+    let value = |value| match value {
+        adcl_ir::Value::Int(number) => input::Value::Int(number),
+        adcl_ir::Value::Bool(truth) => input::Value::Bool(truth),
+        adcl_ir::Value::Char(character) => input::Value::Char(character),
+        adcl_ir::Value::Float(number) => input::Value::Float(number),
+        adcl_ir::Value::Tuple(fields) => input::Value::Tuple(values_of(fields)),
+        adcl_ir::Value::Variant(position, fields) => {
+            input::Value::Variant(position, values_of(fields))
+        }
+        adcl_ir::Value::Sequence(runs) => {
+            input::Value::Sequence(runs.into_iter().map(run).collect())
+        }
+    };
+    values.into_iter().map(value).collect()
 }

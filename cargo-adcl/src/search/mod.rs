@@ -1,30 +1,24 @@
 //! From an item to its verdict: encode, solve, read the input off the refutation, and replay it.
 
+mod assumption;
 mod attempt;
+mod explain;
 mod formula;
-mod ladder;
-mod moment;
-mod painting;
-mod plainness;
-mod probe;
-mod sample;
-mod story;
-mod text;
-mod walk;
-mod witness;
+mod refinement;
+mod simplify;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use adcl_core::Problem;
+use adcl_ir::{Limits, Precision};
 
 use self::attempt::Search;
-use crate::encode::{self, Encoding, GapKind, Library, Precision};
-use crate::item::Item;
+use crate::ir::Emitter;
+use crate::item::{Item, Subject};
 use crate::project::Project;
 use crate::replay::Replayer;
 use crate::solver::Solver;
-use crate::source;
-use crate::verdict::{Conclusion, Location, Unsupported};
+use crate::verdict::{Conclusion, Location, Unsupported, Verdict};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
@@ -36,7 +30,7 @@ pub struct Settings {
 /// Checks the items of a project, from any number of threads.
 pub struct Checker<'p> {
     project: &'p Project,
-    library: Library,
+    emitter: Emitter<'p>,
     replayer: Replayer<'p>,
 }
 
@@ -44,7 +38,7 @@ impl<'p> Checker<'p> {
     pub fn new(project: &'p Project) -> Self {
         Self {
             project,
-            library: Library::new(&project.program),
+            emitter: Emitter::new(project),
             replayer: Replayer::new(project),
         }
     }
@@ -66,39 +60,67 @@ impl<'p> Checker<'p> {
         settings: Settings,
         intended: &[Location],
     ) -> anyhow::Result<Conclusion> {
-        on_large_stack(|| Search::new(self, item, solver, settings, intended).conclude())
-    }
-
-    /// The clauses that the search starts with.
-    pub fn clauses(&self, item: &Item) -> Result<Problem, Unsupported> {
-        on_large_stack(|| {
-            let encoding = self.encode(item, Precision::Coarse, None);
-            match encoding
-                .gaps
-                .iter()
-                .find(|gap| gap.kind == GapKind::Unsupported)
-            {
-                Some(gap) => Err(story::unsupported(&self.project.program, item, gap)),
-                None => Ok(encoding.lower(|_| true).problem),
+        on_large_stack(|| match self.entry(item)? {
+            Ok(entry) => {
+                refinement::conclude(Search::new(self, item, entry, solver, settings, intended))
             }
+            Err(unsupported) => Ok(Conclusion {
+                verdict: Verdict::Unsupported(unsupported),
+                engine: None,
+                time: Duration::ZERO,
+                candidates: Vec::new(),
+                is_harmless: false,
+            }),
         })
     }
 
-    /// The item, and the functions and constants that it can reach.
+    /// The clauses that the search starts with.
+    pub fn clauses(&self, item: &Item) -> anyhow::Result<Result<Problem, Unsupported>> {
+        let limits = Limits {
+            deadline: None,
+            memory: crate::solver::worker::DEFAULT_MEMORY << 20,
+        };
+        on_large_stack(|| match self.entry(item)? {
+            Ok((translator, entry)) => {
+                let encoding = translator.encode(&entry, Precision::Coarse, limits)?;
+                Ok(Ok(encoding
+                    .clauses(|site| site.kind == adcl_ir::SiteKind::Panic)
+                    .problem()
+                    .clone()))
+            }
+            Err(unsupported) => Ok(Err(unsupported)),
+        })
+    }
+
+    /// The item, and all functions that it might reach.
     pub fn reach(&self, item: &Item) -> Vec<Location> {
-        let reach = on_large_stack(|| self.encode(item, Precision::Coarse, None).reach);
-        reach
-            .into_iter()
-            .chain([item.span])
-            .map(|span| source::locate(&self.project.program, span))
+        let program = &self.project.program;
+        let spans = program
+            .functions
+            .iter()
+            .map(|function| function.span)
+            .chain([item.span]);
+        spans
+            .map(|span| crate::source::locate(program, span))
             .collect()
     }
 
-    fn encode(&self, item: &Item, precision: Precision, deadline: Option<Instant>) -> Encoding {
-        encode::encode(&self.library, &item.subject, item.span, precision, deadline)
+    fn entry(
+        &self,
+        item: &Item,
+    ) -> anyhow::Result<Result<(&adcl_ir::Translator, adcl_ir::Entry), Unsupported>> {
+        let program = &self.project.program;
+        Ok(match &item.subject {
+            Subject::Unsupported(cause) => Err(explain::unsupported(program, cause)),
+            _ => self
+                .emitter
+                .entry(item)?
+                .map_err(|error| explain::uncallable(program, item, &error)),
+        })
     }
 }
 
+/// The translation recurses on the depth of calls and of expressions.
 fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new()

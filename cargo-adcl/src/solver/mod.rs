@@ -96,6 +96,11 @@ impl Solver {
         }
     }
 
+    /// The limit on a worker's memory, in bytes.
+    pub fn memory(&self) -> u64 {
+        self.worker.memory << 20
+    }
+
     /// Returns soon after `timeout`, whatever Z3 does.
     pub fn solve(&self, problem: &Problem, timeout: Duration) -> Result<Outcome, Fault> {
         let start = Instant::now();

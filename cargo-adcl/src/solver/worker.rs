@@ -112,10 +112,11 @@ fn log_trace() {
         .log_internal_errors(false)
         .with_writer(io::stderr);
     let rules = Targets::new().with_target("adcl::trace", LevelFilter::TRACE);
-    tracing_subscriber::registry()
+    // `ADCL_LOG` may have started a log already.
+    let _ = tracing_subscriber::registry()
         .with(lines)
         .with(rules)
-        .init();
+        .try_init();
 }
 
 /// Ends the process without exit handlers, which would free Z3's globals under running threads.

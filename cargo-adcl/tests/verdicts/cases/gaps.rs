@@ -13,12 +13,12 @@ impl Drop for Guard {
 }
 
 #[adcl::check]
-fn destructor_unknown(n: u32) {
+fn destructor_fails(n: u32) {
     let _guard = Guard(n);
 }
 
 #[adcl::check]
-fn interior_mutability_unknown(n: u32) {
+fn interior_mutability_safe(n: u32) {
     let cell = Cell::new(0);
     cell.set(n % 5);
     assert!(cell.get() < 5);
@@ -69,12 +69,12 @@ impl PartialEq for Odd {
 }
 
 #[adcl::check]
-fn own_equality_inside_a_derived_one_unknown(n: u32) {
+fn own_equality_inside_a_derived_one_safe(n: u32) {
     assert!(n > 123_455 || Some(Odd(n)) == Some(Odd(n)));
 }
 
 #[adcl::check]
-fn future_unsupported(n: u8) {
+fn future_safe(n: u8) {
     drop(async move { n / 2 });
 }
 
@@ -87,19 +87,19 @@ impl Clone for Fragile {
 }
 
 #[adcl::check]
-fn own_clone_in_a_repetition_unknown(n: u32) {
+fn own_clone_in_a_repetition_fails(n: u32) {
     assert_eq!(vec![Fragile(n); 2][0].0, n);
 }
 
 #[adcl::check]
-fn own_clone_in_a_fill_unknown(n: u32) {
+fn own_clone_in_a_fill_fails(n: u32) {
     let mut all = [Fragile(0), Fragile(0)];
     all.fill(Fragile(n));
     assert_eq!(all[0].0, n);
 }
 
 #[adcl::check]
-fn guard_that_runs_twice_unknown(a: u32, b: u32) {
+fn guard_that_runs_twice_fails(a: u32, b: u32) {
     let mut runs = 0;
     let mut count = || {
         runs += 1;
@@ -112,7 +112,7 @@ fn guard_that_runs_twice_unknown(a: u32, b: u32) {
 }
 
 #[adcl::check]
-fn closure_that_took_the_old_value_unknown(n: u32) {
+fn closure_that_took_the_old_value_fails(n: u32) {
     let mut list = vec![n];
     let first = || list.into_iter().next();
     list = vec![0];

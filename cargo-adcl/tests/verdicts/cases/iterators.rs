@@ -108,7 +108,7 @@ fn start_of_an_exhausted_range_fails(n: u32) {
 }
 
 #[adcl::check]
-fn forgotten_drain_unknown(n: u32) {
+fn forgotten_drain_fails(n: u32) {
     let mut list = vec![1, 2, 3];
     std::mem::forget(list.drain(..1));
     assert!(list.len() == 2 || n != KEY);
@@ -121,6 +121,6 @@ fn capitalised_safe(word: &str) -> Option<String> {
 }
 
 #[adcl::check]
-fn adaptor_over_an_iterator_without_a_model_unknown(letter: char) -> String {
+fn escaped_character_safe(letter: char) -> String {
     letter.escape_debug().chain(['!']).collect()
 }

@@ -69,7 +69,7 @@ fn shorten(rest: &mut &mut [u8], n: u8) {
 }
 
 #[adcl::check]
-fn inner_call_moves_a_reference_unknown(key: u32) {
+fn inner_call_moves_a_reference_fails(key: u32) {
     let mut rest = &mut [0u8; 2][..];
     shorten(&mut rest, 200);
     assert!(rest.len() == 2 || key != 123_456);

@@ -37,7 +37,7 @@ impl Cost for Cause {
 }
 
 #[adcl::check]
-fn blanket_impl_whose_bound_is_not_met_unknown(n: u32) {
+fn blanket_impl_whose_bound_is_not_met_fails(n: u32) {
     assert_ne!((&&Cause(n)).cost(), KEY);
 }
 
@@ -126,7 +126,7 @@ impl fmt::Debug for Dump {
 }
 
 #[adcl::check]
-fn derived_fmt_beside_a_written_one_unknown(n: u32) -> String {
+fn derived_fmt_beside_a_written_one_fails(n: u32) -> String {
     format!("{:?}", Dump(Quiet(Touchy(n))))
 }
 
@@ -151,12 +151,12 @@ impl DoubleEndedIterator for Jumpy {
 }
 
 #[adcl::check]
-fn own_nth_back_unknown(n: u32) {
+fn own_nth_back_fails(n: u32) {
     assert_ne!(Jumpy(n).rev().nth(1), Some(KEY));
 }
 
 #[adcl::check]
-fn closure_within_a_closure_unknown(n: u32) {
+fn closure_within_a_closure_fails(n: u32) {
     (|| {
         let mut list = vec![n];
         let first = || list.into_iter().next();
@@ -191,7 +191,7 @@ impl Weight for Box<Square> {
 }
 
 #[adcl::check]
-fn boxed_trait_object_unknown(n: u32) {
+fn boxed_trait_object_fails(n: u32) {
     let object: Box<dyn Weight> = Box::new(Square(n));
     assert_ne!(object.weight(), KEY);
 }

@@ -168,12 +168,12 @@ fn sort_by_a_key_that_overflows_fails(values: &mut [i32]) {
 }
 
 #[adcl::check]
-fn sort_in_no_total_order_unknown(mut values: [u8; 3]) {
+fn short_sort_in_no_total_order_safe(mut values: [u8; 3]) {
     values.sort_by(|a, b| a.wrapping_sub(*b).cmp(&128));
 }
 
 #[adcl::check]
-fn sort_that_counts_its_calls_unknown(mut values: [u8; 3]) {
+fn sort_that_counts_its_calls_safe(mut values: [u8; 3]) {
     let mut calls = 0u8;
     values.sort_by_key(move |&value| {
         calls += 1;

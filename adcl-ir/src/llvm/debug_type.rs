@@ -1,0 +1,207 @@
+//! Rust's types and their layouts, as debug info describes them.
+
+use adcl_core::Int;
+
+use super::debug::Node;
+use super::module::MetadataId;
+
+#[derive(Clone, Copy)]
+pub struct DebugType<'m>(pub(super) Node<'m>);
+
+pub enum TypeKind<'m> {
+    /// An integer, a float, `bool`, `char` or `()`. Its name tells which.
+    Primitive,
+    /// A thin pointer, to a type unless it is a function's. Its name tells which kind it is.
+    Pointer(Option<DebugType<'m>>),
+    Array(DebugType<'m>, u64),
+    /// Also a tuple, a closure and a wide pointer.
+    Struct(Vec<Member<'m>>),
+    Enum {
+        /// The offset and the size of the tag. An enum with one possible variant has none.
+        tag: Option<(u64, u64)>,
+        variants: Vec<Variant<'m>>,
+    },
+    /// A union, or anything else.
+    Other,
+}
+
+pub struct Member<'m> {
+    pub name: String,
+    pub offset: u64,
+    pub ty: DebugType<'m>,
+}
+
+pub struct Variant<'m> {
+    /// `None` for the variant whose own field holds the tag in its unused values.
+    pub tag: Option<Int>,
+    pub fields: Vec<Member<'m>>,
+}
+
+impl<'m> DebugType<'m> {
+    pub fn id(self) -> MetadataId {
+        self.0.id
+    }
+
+    /// As Rust writes it, without the modules in front: `&mut [u8]`, `Option<u8>`.
+    pub fn name(self) -> String {
+        self.0.string("name")
+    }
+
+    /// With its modules, and without generic arguments: `core::option::Option`.
+    pub fn path(self) -> String {
+        let mut path = self.0.path();
+        path.truncate(path.find('<').unwrap_or(path.len()));
+        path
+    }
+
+    pub fn size(self) -> u64 {
+        match self.tag() {
+            "DW_TAG_typedef" => self.base().map_or(0, Self::size),
+            _ => self.0.number("size") / 8,
+        }
+    }
+
+    pub fn alignment(self) -> u64 {
+        match self.0.number("align") / 8 {
+            0 if self.0.is("DIBasicType") => self.size().clamp(1, 8),
+            alignment => alignment.max(1),
+        }
+    }
+
+    /// What stands for its generic parameter `T`.
+    pub fn argument(self) -> Option<Self> {
+        let mut parameters = self.0.children("templateParams");
+        parameters
+            .find(|parameter| parameter.string("name") == "T")?
+            .child("type")
+            .map(Self)
+    }
+
+    fn tag(self) -> &'m str {
+        self.0.field("tag").map_or("", |tag| tag.next_word())
+    }
+
+    fn base(self) -> Option<Self> {
+        self.0.child("baseType").map(Self)
+    }
+
+    pub fn kind(self) -> TypeKind<'m> {
+        let first = self.0.children("elements").next().map(Self);
+        let kind = || match self.tag() {
+            _ if self.0.is("DIBasicType") => Some(TypeKind::Primitive),
+            "DW_TAG_pointer_type" => {
+                let target = self
+                    .base()
+                    .filter(|target| !target.0.is("DISubroutineType"));
+                Some(TypeKind::Pointer(target))
+            }
+            "DW_TAG_array_type" => Some(TypeKind::Array(
+                self.base()?,
+                first?.0.field("count")?.number()?,
+            )),
+            "DW_TAG_enumeration_type" => self.fieldless_enum(),
+            "DW_TAG_structure_type" => match first {
+                Some(part) if part.tag() == "DW_TAG_variant_part" => part.variants(),
+                _ => self.members().map(TypeKind::Struct),
+            },
+            _ => None,
+        };
+        kind().unwrap_or(TypeKind::Other)
+    }
+
+    fn members(self) -> Option<Vec<Member<'m>>> {
+        let member = |node: Node<'m>| {
+            Some(Member {
+                name: node.string("name"),
+                offset: node.number("offset") / 8,
+                ty: Self(node).base()?,
+            })
+        };
+        self.0.children("elements").map(member).collect()
+    }
+
+    fn fieldless_enum(self) -> Option<TypeKind<'m>> {
+        let variant = |node: Node| {
+            Some(Variant {
+                tag: Some(node.field("value")?.number()?),
+                fields: Vec::new(),
+            })
+        };
+        Some(TypeKind::Enum {
+            tag: Some((0, self.size())).filter(|tag| tag.1 > 0),
+            variants: self
+                .0
+                .children("elements")
+                .map(variant)
+                .collect::<Option<_>>()?,
+        })
+    }
+
+    fn variants(self) -> Option<TypeKind<'m>> {
+        let variant = |node: Node<'m>| {
+            // It reads `extraData: i8 1`.
+            let tag = match node.field("extraData") {
+                Some(mut value) => Some(value.attribute().and_then(|_| value.number())?),
+                None => None,
+            };
+            Some(Variant {
+                tag,
+                fields: Self(node).base()?.members()?,
+            })
+        };
+        let tag = self.0.child("discriminator");
+        Some(TypeKind::Enum {
+            tag: tag.map(|tag| (tag.number("offset") / 8, tag.number("size") / 8)),
+            variants: self
+                .0
+                .children("elements")
+                .map(variant)
+                .collect::<Option<_>>()?,
+        })
+    }
+
+    /// The field of a struct at a path such as `buf.inner.cap`, and its offset in the whole.
+    pub fn field(self, path: &str) -> Option<(u64, Self)> {
+        path.split('.').try_fold((0, self), |(offset, ty), name| {
+            let member = ty
+                .members()?
+                .into_iter()
+                .find(|member| member.name == name)?;
+            Some((offset + member.offset, member.ty))
+        })
+    }
+
+    /// How the source would name the number at `offset`, after the name of the whole: `.head`,
+    /// `[2]` or `.len()`. It is `None` within an enum, and within the standard library's structs.
+    pub fn accessor(self, offset: u64) -> Option<String> {
+        match self.kind() {
+            TypeKind::Primitive => Some(String::new()).filter(|_| offset == 0),
+            TypeKind::Enum { variants, .. } if variants.iter().all(|own| own.fields.is_empty()) => {
+                Some(String::new())
+            }
+            TypeKind::Array(element, _) => {
+                let index = offset.checked_div(element.size())?;
+                Some(format!(
+                    "[{index}]{}",
+                    element.accessor(offset % element.size())?
+                ))
+            }
+            TypeKind::Struct(members) => {
+                let covers =
+                    |own: &&Member| (own.offset..own.offset + own.ty.size()).contains(&offset);
+                let member = members.iter().find(covers)?;
+                let rest = member.ty.accessor(offset - member.offset)?;
+                let path = self.path();
+                let is_standard = ["core::", "alloc::", "std::", "&"]
+                    .iter()
+                    .any(|start| path.starts_with(start));
+                match member.name.as_str() {
+                    "len" | "length" if is_standard => Some(".len()".into()),
+                    _ if is_standard => Some(rest).filter(|rest| rest == ".len()"),
+                    name => Some(format!(".{}{rest}", name.trim_start_matches("__"))),
+                }
+            }
+            _ => None,
+        }
+    }
+}

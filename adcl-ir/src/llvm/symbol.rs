@@ -1,0 +1,85 @@
+//! The Rust path that a symbol stands for.
+
+/// A function's name, in the forms that reports and summaries need.
+#[derive(Clone, Debug)]
+pub struct Symbol {
+    /// With generic arguments: `<alloc::vec::Vec<u8>>::push`.
+    pub full: String,
+    /// Without them, and alike in both of rustc's manglings: `alloc::vec::Vec::push`, or
+    /// `<u8 as core::fmt::Display>::fmt`.
+    pub path: String,
+}
+
+impl Symbol {
+    pub fn new(mangled: &str) -> Self {
+        let full = format!("{:#}", rustc_demangle::demangle(mangled));
+        let path = plain_path(&full);
+        Self { full, path }
+    }
+}
+
+fn plain_path(full: &str) -> String {
+    let stripped = without_arguments(full);
+    // The legacy mangling writes `core::fmt::num::<impl Display for u8>::fmt`.
+    let (inside, rest) = match stripped.split_once("<impl ") {
+        Some((_, block)) => block.rsplit_once(">::"),
+        None => stripped
+            .strip_prefix('<')
+            .and_then(|rest| rest.rsplit_once(">::")),
+    }
+    .unwrap_or(("", &stripped));
+    match inside.split_once(" for ") {
+        _ if inside.is_empty() => rest.into(),
+        Some((of_trait, ty)) => format!("<{ty} as {of_trait}>::{rest}"),
+        None if inside.contains(" as ") => format!("<{inside}>::{rest}"),
+        None => format!("{inside}::{rest}"),
+    }
+}
+
+/// Leaves out each `<…>` that follows a name.
+fn without_arguments(full: &str) -> String {
+    let (mut kept, mut depth, mut previous) = (String::new(), 0, ' ');
+    for (at, character) in full.char_indices() {
+        let follows_name = previous.is_alphanumeric() || previous == '_' || previous == ':';
+        match character {
+            '<' if depth > 0 => depth += 1,
+            '<' if follows_name && !full[at..].starts_with("<impl ") => {
+                kept.truncate(kept.trim_end_matches(':').len());
+                depth = 1;
+            }
+            '>' if depth > 0 && previous != '-' => depth -= 1,
+            _ if depth == 0 => kept.push(character),
+            _ => {}
+        }
+        previous = character;
+    }
+    kept
+}
+
+#[cfg(test)]
+mod tests {
+    use super::plain_path;
+
+    #[test]
+    fn both_manglings_give_the_same_path() {
+        for (v0, legacy, path) in [
+            (
+                "<alloc::raw_vec::RawVec<fn(u8) -> u8>>::grow_one",
+                "alloc::raw_vec::RawVec<T,A>::grow_one",
+                "alloc::raw_vec::RawVec::grow_one",
+            ),
+            (
+                "<u8 as core::fmt::Display>::fmt",
+                "core::fmt::num::imp::<impl core::fmt::Display for u8>::fmt",
+                "<u8 as core::fmt::Display>::fmt",
+            ),
+            (
+                "<str>::replace::<char>",
+                "alloc::str::<impl str>::replace",
+                "str::replace",
+            ),
+        ] {
+            assert_eq!([plain_path(v0), plain_path(legacy)], [path, path]);
+        }
+    }
+}

@@ -1,0 +1,255 @@
+//! Symbolic values, and the memory that holds them.
+//!
+//! A pointer is an object and an offset. An object has cells at constant offsets, and layers below
+//! them for all that was written at a variable offset. An object whose address has gone where the
+//! model cannot follow it has *escaped*: from then on a read gives any value, and a write is
+//! ignored. So a pointer that is not understood can only point to memory that is not tracked.
+
+mod access;
+mod contents;
+mod input;
+mod merge;
+mod pointer;
+mod read;
+mod shape;
+mod slot;
+mod template;
+mod value;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use self::contents::{Contents, Layer, Object};
+pub use self::merge::Edge;
+pub use self::shape::{Field, Meaning, Shape, ShapeKind, Style, max_length};
+pub use self::template::{Round, Template};
+pub use self::value::{Address, Pointee, Value};
+use crate::Precision;
+use crate::llvm::{Definition, MetadataId, Module, Program};
+use crate::logic::{ArrayId, AtomId, Linear, Logic, NodeId, Range, power_of_two};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ObjectId(usize);
+
+/// What is the same about an object on all paths.
+pub struct ObjectInfo {
+    pub kind: ObjectKind,
+    /// Its contents where a [`Memory`] has none for it.
+    initial: Rc<Object>,
+    /// Its size in bytes, as long as it has those contents.
+    pub size: Option<Linear>,
+    pub label: Option<Label>,
+}
+
+pub enum ObjectKind {
+    /// An `alloca`. Like a heap object, it stands for the latest that its place in the code made.
+    Stack,
+    Heap,
+    /// It belongs to an argument, or to the result of a summary.
+    Input(Ownership),
+    Constant,
+    Function(Arc<Definition>),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ownership {
+    /// It is behind a shared reference, and does not change.
+    Shared,
+    Unique,
+    /// It hangs from an element of a sequence, so several objects may stand for it. They all
+    /// escape together with this one, as soon as any is written to.
+    Element(ObjectId),
+}
+
+/// The source's name for an object, and its type.
+#[derive(Clone)]
+pub struct Label {
+    pub name: String,
+    pub module: Arc<Module>,
+    pub ty: MetadataId,
+}
+
+/// The memory on one path.
+#[derive(Clone, Default, PartialEq)]
+pub struct Memory {
+    objects: BTreeMap<ObjectId, Rc<Object>>,
+    escaped: BTreeSet<ObjectId>,
+}
+
+/// What all paths of a translation share: the expressions, and the table of objects.
+pub struct Store<'p> {
+    pub logic: Logic,
+    pub program: &'p Program,
+    pub precision: Precision,
+    /// The memory of the path that is being translated.
+    pub memory: Memory,
+    /// Each read of a part of the input, and where it happens.
+    pub reads: Vec<(AtomId, NodeId)>,
+    /// The size in bytes of each sequence of the input that was looked at.
+    pub input_sizes: Vec<Linear>,
+    pub aliasing: Aliasing,
+    objects: Vec<ObjectInfo>,
+    /// The pointers to functions and constants, by the address of their definition.
+    globals: FxHashMap<usize, Value>,
+    /// The arrays that stand for unknown contents, by their layer's number and the size read.
+    unknown_arrays: FxHashMap<(usize, u64), ArrayId>,
+    unknown_count: usize,
+    undefined: Rc<Object>,
+    /// The objects that must escape, because a pointer to them has just been lost sight of.
+    lost: Vec<ObjectId>,
+    /// How many more layers the current read may look into.
+    read_budget: u32,
+}
+
+/// Which memory of the input the input's own raw pointers may point to. That is not tracked.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Aliasing {
+    /// The input has a raw pointer, which may point into any of its boxes and vectors.
+    pub has_raw_pointer: bool,
+    /// It has a `PhantomPinned`, so that pointer may even point to what a `&mut` points to.
+    pub is_pinned: bool,
+}
+
+impl<'p> Store<'p> {
+    pub fn new(program: &'p Program, precision: Precision, aliasing: Aliasing) -> Self {
+        Self {
+            logic: Logic::new(),
+            program,
+            precision,
+            memory: Memory::default(),
+            reads: Vec::new(),
+            input_sizes: Vec::new(),
+            aliasing,
+            objects: Vec::new(),
+            globals: FxHashMap::default(),
+            unknown_arrays: FxHashMap::default(),
+            unknown_count: 0,
+            undefined: Object::of(Contents::Undefined).into(),
+            lost: Vec::new(),
+            read_budget: 0,
+        }
+    }
+
+    pub fn info(&self, id: ObjectId) -> &ObjectInfo {
+        &self.objects[id.0]
+    }
+
+    /// The object that will be made next. All that exist now are older.
+    pub fn next_object(&self) -> ObjectId {
+        ObjectId(self.objects.len())
+    }
+
+    pub fn add_object(
+        &mut self,
+        kind: ObjectKind,
+        size: Option<Linear>,
+        label: Option<Label>,
+    ) -> ObjectId {
+        let initial = self.undefined.clone();
+        self.objects.push(ObjectInfo {
+            kind,
+            initial,
+            size,
+            label,
+        });
+        ObjectId(self.objects.len() - 1)
+    }
+
+    /// Any address with this alignment. Nothing says that two of them differ.
+    pub fn any_address(&mut self, alignment: u64) -> Linear {
+        &self.logic.any(addresses(alignment)) * alignment
+    }
+
+    /// The address of a function or a global variable.
+    pub fn global(&mut self, module: &Arc<Module>, name: &Arc<str>) -> Value {
+        let (function, global) = (
+            self.program.function(module, name),
+            self.program.global(module, name),
+        );
+        let key = function.as_ref().map(|own| Arc::as_ptr(own).addr());
+        let key = key
+            .or(global.as_ref().map(|own| Arc::as_ptr(own).addr()))
+            .unwrap_or(0);
+        if let Some(known) = self.globals.get(&key) {
+            return known.clone();
+        }
+        let base = self.any_address(global.as_ref().map_or(1, |own| own.alignment));
+        let pointee = match (function, global) {
+            (Some(function), _) => {
+                Pointee::Object(self.add_object(ObjectKind::Function(function), None, None))
+            }
+            (_, Some(global)) if global.contents.is_some() => {
+                let size = global
+                    .contents
+                    .as_ref()
+                    .map(|own| Linear::of(own.bytes.len()));
+                let id = self.add_object(ObjectKind::Constant, size, None);
+                self.objects[id.0].initial = Object::of(Contents::Constant(global)).into();
+                Pointee::Object(id)
+            }
+            // Earlier calls and other threads may have put anything into a mutable static.
+            _ => Pointee::Untracked,
+        };
+        let pointer = Value::from(Address::new(pointee, base));
+        self.globals.insert(key, pointer.clone());
+        pointer
+    }
+
+    /// Contents of which nothing is known, but that two reads of one place agree.
+    fn unknown(&mut self, summary: Option<contents::Summary>) -> Rc<Object> {
+        self.unknown_count += 1;
+        Object::of(Contents::Unknown(self.unknown_count, summary)).into()
+    }
+
+    fn object_in(&self, memory: &Memory, id: ObjectId) -> Rc<Object> {
+        memory
+            .objects
+            .get(&id)
+            .unwrap_or(&self.info(id).initial)
+            .clone()
+    }
+
+    /// The object whose escape is that of `id`. `None` if it never changes, and so need not escape.
+    fn escapes_as(&self, id: ObjectId) -> Option<ObjectId> {
+        match self.info(id).kind {
+            ObjectKind::Stack | ObjectKind::Heap | ObjectKind::Input(Ownership::Unique) => Some(id),
+            ObjectKind::Input(Ownership::Element(family)) => Some(family),
+            _ => None,
+        }
+    }
+
+    fn has_escaped(&self, id: ObjectId) -> bool {
+        self.escapes_as(id)
+            .is_some_and(|id| self.memory.escaped.contains(&id))
+    }
+
+    /// Notes that the model no longer knows where the pointers in this value are.
+    pub fn lose(&mut self, value: &Value) {
+        value.collect_objects(&mut self.lost);
+    }
+
+    fn lose_layer(&mut self, layer: &Layer) {
+        self.lost.extend(layer.pointed_to.iter());
+    }
+
+    /// Lets the objects escape that were lost sight of, and all that they point to.
+    pub fn settle_escapes(&mut self) {
+        while let Some(id) = self.lost.pop() {
+            if let Some(id) = self.escapes_as(id)
+                && self.memory.escaped.insert(id)
+            {
+                self.object_in(&self.memory, id)
+                    .collect_objects(&mut self.lost);
+                self.memory.objects.remove(&id);
+            }
+        }
+    }
+}
+
+/// The range of an address that is not null, in units of its alignment.
+fn addresses(alignment: u64) -> Range {
+    Range::new(1, (power_of_two(64) - 1) / alignment)
+}

@@ -1,0 +1,168 @@
+//! Arithmetic on pointers, and their addresses.
+
+use std::sync::Arc;
+
+use adcl_core::Int;
+
+use super::{Address, ObjectKind, Pointee, Store, Value};
+use crate::llvm::Definition;
+use crate::logic::{Condition, Linear, Range, power_of_two};
+
+/// No memory is mapped up to this address.
+const FIRST_PAGE: u64 = 4096;
+
+impl Store<'_> {
+    /// The places that a value may point to on the current path.
+    pub fn addresses(&mut self, value: &Value) -> Vec<Address> {
+        let Value::Pointer(all) = value else {
+            return self.addresses_of_number(value);
+        };
+        let decided: Vec<_> = all
+            .iter()
+            .map(|own| (own, self.logic.decide(own.guard)))
+            .collect();
+        let is_settled = decided.iter().any(|own| own.1 == Some(true));
+        let possible = decided
+            .into_iter()
+            .filter(|own| own.1.unwrap_or(!is_settled));
+        let mut possible: Vec<Address> = possible.map(|own| own.0.clone()).collect();
+        for address in &mut possible {
+            address.base = self.logic.resolve(&address.base);
+            address.offset = self.logic.resolve(&address.offset);
+        }
+        if let [only] = &mut possible[..] {
+            only.guard = Condition::TRUE;
+        }
+        possible
+    }
+
+    /// A number points to no tracked object, since each has escaped whose address was computed with.
+    fn addresses_of_number(&mut self, value: &Value) -> Vec<Address> {
+        let number = self.usize(value);
+        let pointee = |constant: &Int| match u64::try_from(constant) {
+            Ok(0) => Pointee::Null,
+            Ok(small @ ..=FIRST_PAGE) if small.is_power_of_two() => Pointee::Dangling,
+            _ => Pointee::Untracked,
+        };
+        let address = |guard, pointee, base: Linear| Address {
+            guard,
+            is_non_null: self.logic.range(&base).low > Int::ZERO,
+            ..Address::new(pointee, base)
+        };
+        let constants = self.logic.constants(&number).unwrap_or_default();
+        let mut pointees: Vec<_> = constants.iter().map(|own| pointee(&own.1)).collect();
+        pointees.sort();
+        if pointees.is_empty() || pointees.windows(2).any(|pair| pair[0] == pair[1]) {
+            return vec![address(Condition::TRUE, Pointee::Untracked, number)];
+        }
+        constants
+            .into_iter()
+            .map(|(guard, own)| address(guard, pointee(&own), Linear::of(own)))
+            .collect()
+    }
+
+    pub(super) fn address_of(&mut self, pointer: &Value) -> Linear {
+        let addresses = self.addresses(pointer);
+        let number = |logic: &mut crate::logic::Logic, address: &Address| {
+            let number = logic.resolve(&(&address.base + &address.offset));
+            logic.derive(
+                &number,
+                &Range::new(address.is_non_null, power_of_two(64) - 1),
+            );
+            number
+        };
+        if let [only] = &addresses[..] {
+            return number(&mut self.logic, only);
+        }
+        let guards: Vec<_> = addresses.iter().map(|own| own.guard).collect();
+        self.logic
+            .by_cases(&guards, |logic, at| Some(number(logic, &addresses[at])))
+    }
+
+    /// `left - right`, if both are pointers from one base. It then tells nothing of that base.
+    pub fn distance(&mut self, left: &Value, right: &Value) -> Option<Linear> {
+        let (Value::Pointer(_), Value::Pointer(_)) = (left, right) else {
+            return None;
+        };
+        let (left, right) = (self.addresses(left), self.addresses(right));
+        let pairs = || left.iter().zip(&right);
+        if left.len() != right.len()
+            || pairs().any(|(a, b)| (a.guard, &a.base) != (b.guard, &b.base))
+        {
+            return None;
+        }
+        let (guards, distances): (Vec<_>, Vec<_>) = pairs()
+            .map(|(a, b)| (a.guard, &a.offset - &b.offset))
+            .unzip();
+        Some(match &distances[..] {
+            [only] => only.clone(),
+            _ => self
+                .logic
+                .by_cases(&guards, |logic, at| Some(logic.resolve(&distances[at]))),
+        })
+    }
+
+    /// Moves a pointer. With `in_bounds`, it is undefined behaviour to leave the object.
+    pub fn advance(&mut self, pointer: &Value, distance: &Linear, in_bounds: bool) -> Value {
+        if *pointer == Value::Undefined || *distance == Linear::of(0) {
+            return pointer.clone();
+        }
+        self.map_addresses(pointer, |store, mut address| {
+            address.offset = &address.offset + distance;
+            let size = power_of_two(64);
+            if !in_bounds {
+                let number = store
+                    .logic
+                    .wrap(&(&address.base + &address.offset), 64, false);
+                address.is_non_null = store.logic.range(&number).low > Int::ZERO;
+                address.offset = &number - &address.base;
+                if matches!(address.pointee, Pointee::Null | Pointee::Dangling) {
+                    address.pointee = Pointee::Untracked;
+                }
+            } else if address.pointee == Pointee::Untracked {
+                store
+                    .logic
+                    .assume_within(&address.offset, &Range::new(-&size, size));
+            } else {
+                store
+                    .logic
+                    .assume_within(&address.offset, &Range::new(0, i64::MAX));
+            }
+            address.into()
+        })
+    }
+
+    /// A pointer to a field of what `pointer` points to.
+    pub fn field(&mut self, pointer: &Value, offset: u64) -> Value {
+        self.advance(pointer, &Linear::of(offset), true)
+    }
+
+    /// Computes a value for each place that the pointer may point to, under that place's guard.
+    pub fn map_addresses(
+        &mut self,
+        pointer: &Value,
+        mut value: impl FnMut(&mut Self, Address) -> Value,
+    ) -> Value {
+        let addresses = self.addresses(pointer);
+        let guards: Vec<_> = addresses.iter().map(|own| own.guard).collect();
+        self.choose(&guards, |store, at| {
+            let mut address = addresses[at].clone();
+            if addresses.len() > 1 {
+                address.base = store.logic.resolve(&address.base);
+                address.offset = store.logic.resolve(&address.offset);
+            }
+            value(store, address)
+        })
+    }
+
+    /// The function at an address.
+    pub fn function_at(&self, address: &Address) -> Option<Arc<Definition>> {
+        match address.pointee {
+            Pointee::Object(id) if address.offset == Linear::of(0) => match &self.info(id).kind {
+                ObjectKind::Function(definition) => Some(definition.clone()),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+}

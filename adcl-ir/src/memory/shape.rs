@@ -1,0 +1,394 @@
+//! All values of a Rust type, worked out from its debug info.
+//!
+//! Each number within a shape is an array of the logic, with one index for each sequence around
+//! it. A shape may admit values that the type does not have, but must never leave one out.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use adcl_core::Int;
+
+use super::{Label, Store, addresses};
+use crate::Precision;
+use crate::llvm::{DebugType, Member, Module, TypeKind};
+use crate::logic::{ArrayId, Range};
+
+/// A type with more parts than this is opaque from there on.
+const MAX_PARTS: u32 = 1500;
+/// The longest sequence of an input that is [replayable](Precision::Replayable).
+const MAX_REPLAYED_LENGTH: u64 = 1 << 26;
+
+pub struct Shape {
+    pub size: u64,
+    pub alignment: u64,
+    pub kind: ShapeKind,
+    pub has_pointers: bool,
+    /// Whether its numbers are reported in a failing input.
+    pub is_input: bool,
+    /// Whether it is the same at each index of a sequence.
+    pub is_uniform: bool,
+    /// All its arrays, those behind its pointers included.
+    pub arrays: std::ops::Range<ArrayId>,
+}
+
+pub enum ShapeKind {
+    Number(ArrayId, Meaning),
+    Record(Style, Vec<Field>),
+    Enum {
+        /// The position of the variant.
+        choice: ArrayId,
+        /// The offset and the size of the tag.
+        tag: Option<(u64, u64)>,
+        /// Each with its tag, unless one of its fields stands there.
+        variants: Vec<(Option<Int>, Vec<Field>)>,
+    },
+    Array(Rc<Shape>, u64),
+    /// A reference or a box.
+    Pointer(Indirection, Option<Label>),
+    /// A slice, a string or a vector.
+    Sequence(Indirection, Box<Sequence>),
+    /// An `UnsafeCell`.
+    Cell(Rc<Shape>),
+    /// A `Formatter` that writes to a sink which may fail. The number is that field's offset.
+    Formatter(u64),
+    /// A pointer that is not followed and is not null.
+    NonNull,
+    /// Any bytes.
+    Opaque,
+}
+
+pub struct Field {
+    pub offset: u64,
+    pub shape: Rc<Shape>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Meaning {
+    Unsigned,
+    Signed,
+    Bool,
+    Char,
+    Float,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Style {
+    Tuple,
+    Struct,
+    Duration,
+    /// It is reported as its one field.
+    Transparent,
+}
+
+pub struct Indirection {
+    /// The pointee, or the element.
+    pub target: Rc<Shape>,
+    /// In units of the target's alignment.
+    pub address: ArrayId,
+    pub owner: Owner,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Owner {
+    SharedReference,
+    MutableReference,
+    Heap,
+}
+
+/// Where a sequence keeps its parts, as offsets.
+pub struct Sequence {
+    pub pointer: u64,
+    pub length: (u64, ArrayId),
+    /// With the number of unused elements.
+    pub capacity: Option<(u64, ArrayId)>,
+    /// The position of the first element of a `VecDeque`.
+    pub head: Option<(u64, ArrayId)>,
+    pub is_text: bool,
+}
+
+struct Builder<'a, 'p> {
+    store: &'a mut Store<'p>,
+    module: &'a Arc<Module>,
+    is_input: bool,
+    /// The types that are being built, one within the other.
+    open: Vec<u32>,
+    parts: u32,
+}
+
+impl Store<'_> {
+    /// A shape with arrays of its own. A `name` makes it a part of the input.
+    pub fn shape(&mut self, module: &Arc<Module>, ty: DebugType, name: Option<&str>) -> Rc<Shape> {
+        let mut builder = Builder {
+            store: self,
+            module,
+            is_input: name.is_some(),
+            open: Vec::new(),
+            parts: 0,
+        };
+        builder.shape(ty, name.unwrap_or_default())
+    }
+}
+
+impl Builder<'_, '_> {
+    fn shape(&mut self, ty: DebugType, name: &str) -> Rc<Shape> {
+        self.parts += 1;
+        let first = self.store.logic.next_array();
+        let is_followed = self.parts <= MAX_PARTS && !self.open.contains(&ty.id());
+        self.open.push(ty.id());
+        let kind = is_followed.then(|| self.kind(ty, name)).flatten();
+        self.open.pop();
+        self.store.aliasing.has_raw_pointer |= kind.is_none() && ty.size() >= 8 && self.is_input;
+        self.finish(
+            kind.unwrap_or(ShapeKind::Opaque),
+            first,
+            ty.size(),
+            ty.alignment(),
+        )
+    }
+
+    fn finish(&self, kind: ShapeKind, first: ArrayId, size: u64, alignment: u64) -> Rc<Shape> {
+        let any = |fields: &[Field]| fields.iter().any(|field| field.shape.has_pointers);
+        let has_pointers = match &kind {
+            ShapeKind::Record(_, fields) => any(fields),
+            ShapeKind::Enum { variants, .. } => variants.iter().any(|variant| any(&variant.1)),
+            ShapeKind::Array(inner, _) | ShapeKind::Cell(inner) => inner.has_pointers,
+            ShapeKind::Pointer(..) | ShapeKind::Sequence(..) => true,
+            _ => false,
+        };
+        Rc::new(Shape {
+            size,
+            alignment,
+            kind,
+            has_pointers,
+            is_input: self.is_input,
+            is_uniform: self.is_input && self.store.precision == Precision::Uniform,
+            arrays: first..self.store.logic.next_array(),
+        })
+    }
+
+    fn array(&mut self, range: Range, excluded: Option<Range>, name: &str) -> ArrayId {
+        let name = Some(name.to_owned()).filter(|name| self.is_input && !name.is_empty());
+        self.store.logic.add_array(range, excluded, name)
+    }
+
+    fn kind(&mut self, ty: DebugType, name: &str) -> Option<ShapeKind> {
+        Some(match ty.kind() {
+            TypeKind::Primitive if ty.size() == 0 => ShapeKind::Record(Style::Tuple, Vec::new()),
+            TypeKind::Primitive => self.number(ty, None, name)?,
+            TypeKind::Pointer(None) => ShapeKind::NonNull,
+            TypeKind::Pointer(Some(target)) => {
+                let label = self.is_input.then(|| Label {
+                    name: name.into(),
+                    module: self.module.clone(),
+                    ty: target.id(),
+                });
+                let (owner, target) = (owner(&ty.name())?, self.shape(target, name));
+                ShapeKind::Pointer(self.indirection(target, owner), label)
+            }
+            TypeKind::Array(element, length) => {
+                ShapeKind::Array(self.shape(element, &format!("{name}[_]")), length)
+            }
+            TypeKind::Struct(members) => self.structure(ty, &members, name)?,
+            TypeKind::Enum { variants, .. } if variants.is_empty() => {
+                ShapeKind::Record(Style::Tuple, Vec::new())
+            }
+            TypeKind::Enum { tag, variants } => ShapeKind::Enum {
+                choice: self.array(Range::new(0, variants.len() - 1), None, ""),
+                tag,
+                variants: variants
+                    .iter()
+                    .map(|own| (own.tag.clone(), self.fields(&own.fields, name)))
+                    .collect(),
+            },
+            TypeKind::Other => return None,
+        })
+    }
+
+    /// `restricted` is the name of a type of the standard library that leaves some numbers out.
+    fn number(&mut self, ty: DebugType, restricted: Option<&str>, name: &str) -> Option<ShapeKind> {
+        let (type_name, width) = (ty.name(), 8 * ty.size() as u32);
+        let is_sized = |start: char| {
+            type_name
+                .strip_prefix(start)
+                .is_some_and(|bits| bits == "size" || bits.parse() == Ok(width))
+        };
+        let (meaning, mut range, mut excluded) = match type_name.as_str() {
+            "bool" => (Meaning::Bool, Range::new(0, 1), None),
+            "char" => (
+                Meaning::Char,
+                Range::new(0, 0x10_ffff),
+                Some(Range::new(0xd800, 0xdfff)),
+            ),
+            _ if is_sized('u') => (Meaning::Unsigned, Range::of_width(width, false), None),
+            _ if is_sized('i') => (Meaning::Signed, Range::of_width(width, true), None),
+            _ if is_sized('f') => (Meaning::Float, Range::of_width(width, false), None),
+            _ => return None,
+        };
+        match restricted {
+            Some("Nanoseconds") => range.high = 999_999_999.into(),
+            Some(own) if own.starts_with("NonZero") && meaning == Meaning::Signed => {
+                excluded = Some(Range::point(0))
+            }
+            Some(own) if own.starts_with("NonZero") => range.low = Int::ONE,
+            _ => {}
+        }
+        Some(ShapeKind::Number(
+            self.array(range, excluded, name),
+            meaning,
+        ))
+    }
+
+    fn fields(&mut self, members: &[Member], name: &str) -> Vec<Field> {
+        let field = |member: &Member| Field {
+            offset: member.offset,
+            shape: self.shape(
+                member.ty,
+                &format!("{name}.{}", member.name.trim_start_matches("__")),
+            ),
+        };
+        members.iter().map(field).collect()
+    }
+
+    fn indirection(&mut self, target: Rc<Shape>, owner: Owner) -> Indirection {
+        Indirection {
+            address: self.array(addresses(target.alignment), None, ""),
+            target,
+            owner,
+        }
+    }
+
+    fn structure(&mut self, ty: DebugType, members: &[Member], name: &str) -> Option<ShapeKind> {
+        let (type_name, path) = (ty.name(), ty.path());
+        if let Some(owner) = owner(&type_name) {
+            return self.wide_pointer(ty, owner, name);
+        }
+        let style = match path.as_str() {
+            "alloc::string::String" => {
+                let (0, bytes) = ty.field("vec")? else {
+                    return None;
+                };
+                return self.vector(bytes, true, name);
+            }
+            "alloc::vec::Vec" | "alloc::collections::vec_deque::VecDeque" => {
+                return self.vector(ty, false, name);
+            }
+            "core::cell::UnsafeCell" => {
+                return Some(ShapeKind::Cell(self.shape(members.first()?.ty, name)));
+            }
+            "core::fmt::Formatter" => return Some(ShapeKind::Formatter(ty.field("buf")?.0)),
+            "core::ptr::non_null::NonNull" if ty.size() == 8 => {
+                self.store.aliasing.has_raw_pointer |= self.is_input;
+                return Some(ShapeKind::NonNull);
+            }
+            "core::marker::PhantomPinned" => {
+                self.store.aliasing.is_pinned = true;
+                Style::Struct
+            }
+            "core::time::Duration" => Style::Duration,
+            _ if path.starts_with("core::num::niche_types::")
+                || path == "core::time::Nanoseconds" =>
+            {
+                return self.number(members.first()?.ty, Some(&type_name), name);
+            }
+            "core::mem::manually_drop::ManuallyDrop" => Style::Transparent,
+            _ if type_name.starts_with('*') => return None,
+            _ if type_name.starts_with('(') => Style::Tuple,
+            _ => Style::Struct,
+        };
+        Some(ShapeKind::Record(style, self.fields(members, name)))
+    }
+
+    /// A pointer to a slice or a `str`. One to a trait object or to an unsized struct is opaque.
+    fn wide_pointer(&mut self, ty: DebugType, owner: Owner, name: &str) -> Option<ShapeKind> {
+        let type_name = ty.name();
+        let pointee = ["&mut ", "&", "alloc::boxed::Box<"]
+            .iter()
+            .find_map(|start| type_name.strip_prefix(start))?;
+        let is_text = pointee == "str" || pointee.starts_with("str,");
+        let ((pointer, data), (length, _)) = (ty.field("data_ptr")?, ty.field("length")?);
+        let (TypeKind::Pointer(Some(element)), true) =
+            (data.kind(), is_text || pointee.starts_with('['))
+        else {
+            return None;
+        };
+        let (indirection, sequence) =
+            self.sequence(element, owner, is_text, [pointer, length], name);
+        Some(ShapeKind::Sequence(indirection, sequence.into()))
+    }
+
+    fn vector(&mut self, ty: DebugType, is_text: bool, name: &str) -> Option<ShapeKind> {
+        let offsets = [ty.field("buf.inner.ptr")?.0, ty.field("len")?.0];
+        let (capacity, element) = (ty.field("buf.inner.cap")?.0, ty.argument()?);
+        ty.field("buf.inner.alloc")
+            .filter(|allocator| allocator.1.path() == "alloc::alloc::Global")?;
+        let (indirection, mut sequence) =
+            self.sequence(element, Owner::Heap, is_text, offsets, name);
+        let lengths = self.store.logic.array(sequence.length.1).range.clone();
+        let all = Range::new(0, max_length(element.size()));
+        sequence.capacity = Some((capacity, self.array(all, None, "")));
+        // A queue that is made from a list starts at the front of its buffer.
+        let heads = if self.store.precision.covers_all_runs() {
+            lengths
+        } else {
+            Range::point(0)
+        };
+        sequence.head = ty
+            .field("head")
+            .map(|head| (head.0, self.array(heads, None, "")));
+        Some(ShapeKind::Sequence(indirection, sequence.into()))
+    }
+
+    fn sequence(
+        &mut self,
+        element: DebugType,
+        owner: Owner,
+        is_text: bool,
+        [pointer, length]: [u64; 2],
+        name: &str,
+    ) -> (Indirection, Sequence) {
+        let longest = match self.store.precision {
+            Precision::Replayable => max_length(element.size()).min(MAX_REPLAYED_LENGTH),
+            _ => max_length(element.size()),
+        };
+        let lengths = self.array(Range::new(0, longest), None, &format!("{name}.len()"));
+        let element_name = format!("{name}[_]");
+        let element = if is_text {
+            let greatest = if self.store.precision == Precision::Ascii {
+                0x7f
+            } else {
+                0xf4
+            };
+            let bytes = self.array(Range::new(0, greatest), None, &element_name);
+            self.store.logic.mark_as_text(bytes, lengths);
+            self.finish(ShapeKind::Number(bytes, Meaning::Unsigned), bytes, 1, 1)
+        } else {
+            self.shape(element, &element_name)
+        };
+        let sequence = Sequence {
+            pointer,
+            length: (length, lengths),
+            capacity: None,
+            head: None,
+            is_text,
+        };
+        (self.indirection(element, owner), sequence)
+    }
+}
+
+/// Rust allows no object of more than `isize::MAX` bytes.
+pub fn max_length(element_size: u64) -> u64 {
+    (i64::MAX as u64)
+        .checked_div(element_size)
+        .unwrap_or(u64::MAX)
+}
+
+/// `None` for a raw pointer, and for a type that is no pointer.
+fn owner(type_name: &str) -> Option<Owner> {
+    match type_name {
+        _ if type_name.starts_with("&mut ") => Some(Owner::MutableReference),
+        _ if type_name.starts_with('&') => Some(Owner::SharedReference),
+        _ => type_name
+            .starts_with("alloc::boxed::Box<")
+            .then_some(Owner::Heap),
+    }
+}

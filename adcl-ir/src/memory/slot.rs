@@ -1,0 +1,406 @@
+//! What a region's first node knows of one value, over all the edges into the region.
+//!
+//! A number that differs between the edges becomes a parameter, with a range. `absorb` gives the
+//! arguments of an edge in the same order in which `instantiate` makes the parameters.
+
+use std::collections::BTreeMap;
+
+use adcl_core::Int;
+
+use super::merge::redirect_dangling;
+use super::{Address, ObjectKind, Pointee, Round, Store, Value};
+use crate::logic::{AtomId, Condition, Linear, Range, gcd, modulo, power_of_two};
+
+/// How often the range of a variable that only picks among values grows, before it is widened.
+const MAX_GROWTHS: u32 = 4;
+
+#[derive(Default)]
+pub(super) enum Slot {
+    #[default]
+    Undefined,
+    Int(Number, u32),
+    /// With the position of the pointee that it has.
+    Pointer(BTreeMap<Pointee, AddressSlot>, Number),
+    Aggregate(Vec<Slot>),
+}
+
+#[derive(Default)]
+pub(super) struct AddressSlot {
+    base: Number,
+    offset: Number,
+    may_be_null: bool,
+    may_dangle: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Number {
+    /// Its value, while that is the same on all edges.
+    same: Option<Linear>,
+    varies: Option<Variation>,
+    /// Whether it is undefined on some edge.
+    is_partial: bool,
+    is_signed: bool,
+}
+
+/// The number is `residue + stride * k`, for a parameter `k`. So a pointer that walks over
+/// a `[u32]` has its index as the parameter.
+struct Variation {
+    range: Range,
+    stride: Int,
+    residue: Int,
+    /// The pass over the loop in which the range last grew, and how often it has.
+    pass: u32,
+    growths: u32,
+}
+
+/// The absorbing of one edge.
+pub(super) struct Absorption<'a, 'p> {
+    pub store: &'a mut Store<'p>,
+    pub round: Round,
+    /// Whether the edge is one that repeats a loop.
+    pub is_back_edge: bool,
+    pub arguments: Vec<Linear>,
+    pub has_changed: bool,
+}
+
+impl Slot {
+    pub fn varies(&self) -> bool {
+        match self {
+            Self::Undefined => false,
+            Self::Int(number, _) => {
+                number.varies.is_some()
+                    || number
+                        .same
+                        .as_ref()
+                        .is_some_and(|own| !own.terms.is_empty())
+            }
+            _ => true,
+        }
+    }
+
+    /// Forgets the expressions, which belong to one entry into the loop, and keeps the ranges.
+    pub fn forget_values(&mut self) {
+        match self {
+            Self::Undefined => {}
+            Self::Int(number, _) => number.same = None,
+            // The objects of the input are not the same at the next entry.
+            Self::Pointer(..) => *self = Self::Undefined,
+            Self::Aggregate(fields) => fields.iter_mut().for_each(Self::forget_values),
+        }
+    }
+
+    pub fn absorb(&mut self, value: &Value, edge: &mut Absorption) {
+        let new = match (&*self, value) {
+            (Self::Undefined, Value::Int(integer)) => {
+                Some(Self::Int(Number::default(), integer.width))
+            }
+            (Self::Undefined | Self::Int(..), Value::Pointer(_)) => {
+                Some(Self::Pointer(BTreeMap::new(), Number::default()))
+            }
+            (Self::Undefined, Value::Aggregate(fields)) => Some(Self::Aggregate(
+                fields.iter().map(|_| Self::Undefined).collect(),
+            )),
+            _ => None,
+        };
+        if let Some(new) = new {
+            (*self, edge.has_changed) = (new, true);
+        }
+        match self {
+            Self::Undefined => {}
+            Self::Int(number, width) => number.absorb_integer(value, *width, false, edge),
+            Self::Pointer(slots, selector) => absorb_pointer(slots, selector, value, edge),
+            Self::Aggregate(fields) => fields
+                .iter_mut()
+                .enumerate()
+                .for_each(|(at, field)| field.absorb(&value.field(at), edge)),
+        }
+    }
+
+    pub fn instantiate(&self, store: &mut Store, parameters: &mut Vec<AtomId>) -> Value {
+        match self {
+            Self::Undefined => Value::Undefined,
+            Self::Int(number, width) => {
+                let value = number.instantiate(store, parameters);
+                value.map_or(Value::Undefined, |value| {
+                    Value::int(value, *width, number.is_signed)
+                })
+            }
+            Self::Aggregate(fields) => Value::Aggregate(
+                fields
+                    .iter()
+                    .map(|field| field.instantiate(store, parameters))
+                    .collect(),
+            ),
+            Self::Pointer(slots, selector) => {
+                let selected = selector.instantiate(store, parameters).unwrap_or_default();
+                let address = |(position, (&pointee, slot)): (usize, (_, &AddressSlot))| Address {
+                    guard: store.logic.equal(&selected, &Linear::of(position)).yes,
+                    pointee,
+                    base: slot.base.instantiate(store, parameters).unwrap_or_default(),
+                    offset: slot
+                        .offset
+                        .instantiate(store, parameters)
+                        .unwrap_or_default(),
+                    is_non_null: !slot.may_be_null,
+                    may_dangle: slot.may_dangle,
+                };
+                Value::Pointer(slots.iter().enumerate().map(address).collect())
+            }
+        }
+    }
+}
+
+fn absorb_pointer(
+    slots: &mut BTreeMap<Pointee, AddressSlot>,
+    selector: &mut Number,
+    value: &Value,
+    edge: &mut Absorption,
+) {
+    let mut addresses = match value {
+        Value::Undefined => Vec::new(),
+        _ => {
+            let lasting = without_new_inputs(value, edge);
+            edge.store.addresses(&lasting)
+        }
+    };
+    let host = slots
+        .keys()
+        .chain(addresses.iter().map(|own| &own.pointee))
+        .min()
+        .copied();
+    if let Some(host) = host.filter(|host| *host < Pointee::Dangling) {
+        redirect_dangling(&mut addresses, host);
+    }
+    if addresses
+        .iter()
+        .any(|own| !slots.contains_key(&own.pointee))
+    {
+        // An edge that still needs it will add it again.
+        slots.remove(&Pointee::Dangling);
+        for own in &addresses {
+            slots.entry(own.pointee).or_default();
+        }
+        (*selector, edge.has_changed) = (Number::default(), true);
+    }
+    let position = |own: &Address| {
+        slots
+            .keys()
+            .position(|key| *key == own.pointee)
+            .unwrap_or(0)
+    };
+    let choices: Vec<(Condition, Int)> = addresses
+        .iter()
+        .map(|own| (own.guard, position(own).into()))
+        .collect();
+    let selected = (!choices.is_empty()).then(|| edge.store.logic.choose_constant(choices));
+    selector.absorb(selected, None, edge);
+    for (pointee, slot) in slots {
+        let own = addresses.iter().find(|own| own.pointee == *pointee);
+        for (flag, is_set) in [
+            (
+                &mut slot.may_be_null,
+                own.is_some_and(|own| !own.is_non_null),
+            ),
+            (&mut slot.may_dangle, own.is_some_and(|own| own.may_dangle)),
+        ] {
+            edge.has_changed |= is_set && !std::mem::replace(flag, *flag || is_set);
+        }
+        slot.base
+            .absorb(own.map(|own| own.base.clone()), None, edge);
+        slot.offset
+            .absorb(own.map(|own| own.offset.clone()), None, edge);
+    }
+}
+
+/// An object of the input that an iteration made is another in the next one, so a pointer to it
+/// cannot be kept.
+fn without_new_inputs(pointer: &Value, edge: &mut Absorption) -> Value {
+    let first = edge.round.first_object;
+    let is_new =
+        |store: &Store, id| id >= first && matches!(store.info(id).kind, ObjectKind::Input(_));
+    let mut objects = Vec::new();
+    pointer.collect_objects(&mut objects);
+    if !objects.iter().any(|&id| is_new(edge.store, id)) {
+        return pointer.clone();
+    }
+    edge.store.map_addresses(pointer, |store, mut address| {
+        if let Pointee::Object(id) = address.pointee
+            && is_new(store, id)
+        {
+            store.lost.push(id);
+            address.pointee = Pointee::Untracked;
+        }
+        address.into()
+    })
+}
+
+impl Number {
+    /// With `always_varies` it stands for many places, so one expression for all says too much.
+    pub fn absorb_integer(
+        &mut self,
+        value: &Value,
+        width: u32,
+        always_varies: bool,
+        edge: &mut Absorption,
+    ) {
+        if *value == Value::Undefined {
+            return self.absorb(None, Some(width), edge);
+        }
+        // Even a path that does not touch the value may know enough to simplify it.
+        if matches!((value, &self.same), (Value::Int(own), Some(same)) if own.value == *same) {
+            return;
+        }
+        let bits = edge.store.bits(value);
+        let fits = |is_signed| {
+            edge.store
+                .logic
+                .shift_into(&bits, width, is_signed)
+                .is_some()
+        };
+        let is_negative = edge.store.logic.range(&bits).low < Int::ZERO;
+        if !self.is_signed && value.is_signed() && (is_negative || fits(true)) {
+            (*self, edge.has_changed) = (
+                Self {
+                    is_signed: true,
+                    ..Self::default()
+                },
+                true,
+            );
+        }
+        let is_kept = self.varies.is_none()
+            && self.same.is_none()
+            && !always_varies
+            && !bits.terms.is_empty();
+        let number = match value {
+            Value::Int(own) if is_kept && edge.round.is_older(&own.value) => own.value.clone(),
+            _ => edge.store.logic.wrap(&bits, width, self.is_signed),
+        };
+        if always_varies && self.varies.is_none() {
+            self.start_varying(&number, edge);
+        }
+        self.absorb(Some(number), Some(width), edge);
+    }
+
+    fn start_varying(&mut self, value: &Linear, edge: &mut Absorption) {
+        self.same = None;
+        self.varies = Some(Variation {
+            range: edge.store.logic.range(value),
+            stride: value.stride(),
+            residue: value.constant.clone(),
+            pass: edge.round.pass,
+            growths: 0,
+        });
+        edge.has_changed = true;
+    }
+
+    /// A number with a `width` is in that width's range. One without is an offset or an address.
+    fn absorb(&mut self, value: Option<Linear>, width: Option<u32>, edge: &mut Absorption) {
+        match (&value, &self.same, &self.varies) {
+            (Some(value), None, None) if edge.round.is_older(value) => {
+                (self.same, edge.has_changed) = (Some(value.clone()), true);
+            }
+            (Some(value), Some(same), _)
+                if value == same || *value == edge.store.logic.resolve(same) => {}
+            (Some(value), _, None) => self.start_varying(value, edge),
+            _ => {}
+        }
+        // On an edge where it is undefined, the others' expression could leave its range.
+        self.is_partial |= value.is_none();
+        if let Some(same) = self
+            .same
+            .clone()
+            .filter(|same| self.is_partial && !edge.store.logic.is_total(same))
+        {
+            let zero = Linear::of(same.constant);
+            let first = width.map_or(zero.clone(), |width| {
+                edge.store.logic.wrap(&zero, width, self.is_signed)
+            });
+            self.start_varying(&first, edge);
+        }
+        let Some(own) = &mut self.varies else {
+            return;
+        };
+        let value = value.unwrap_or_else(|| Linear::of(own.some_value()));
+        let stride = match width {
+            Some(_) => Int::ONE,
+            None => gcd(
+                &gcd(&own.stride, &value.stride()),
+                &(&value.constant - &own.residue),
+            ),
+        };
+        edge.has_changed |= width.is_none() && stride != own.stride;
+        own.stride = stride;
+        let range = edge.store.logic.range(&value);
+        if !own.range.covers(&range) {
+            let is_again = edge.is_back_edge && own.pass != edge.round.pass;
+            own.growths += u32::from(is_again);
+            let is_bounded = own.growths <= MAX_GROWTHS && edge.store.logic.only_picks(&value, 4);
+            own.range = match is_again && !is_bounded {
+                true => widened(&own.range, &range, width, self.is_signed),
+                false => own.range.hull(&range),
+            };
+            if is_again && !is_bounded {
+                own.pass = edge.round.pass;
+            }
+            edge.has_changed = true;
+        }
+        let (stride, residue) = own.scale();
+        edge.arguments.push((&value + &-residue).divided(&stride));
+    }
+
+    pub fn range(&self) -> Option<Range> {
+        self.varies.as_ref().map(|own| own.range.clone())
+    }
+
+    fn instantiate(&self, store: &mut Store, parameters: &mut Vec<AtomId>) -> Option<Linear> {
+        let Some(own) = &self.varies else {
+            return self.same.clone();
+        };
+        let parameter = store.logic.variable(own.parameter_range());
+        parameters.push(parameter);
+        let (stride, residue) = own.scale();
+        Some(&(&Linear::from(parameter) * &stride) + &residue)
+    }
+}
+
+impl Variation {
+    fn scale(&self) -> (Int, Int) {
+        let stride = self.stride.clone().max(Int::ONE);
+        let residue = modulo(&self.residue, &stride);
+        (stride, residue)
+    }
+
+    fn parameter_range(&self) -> Range {
+        let (stride, residue) = self.scale();
+        self.range
+            .plus(&Range::point(-residue))
+            .divided(&stride)
+            .unwrap_or(Range::point(0))
+    }
+
+    /// What an edge passes whose own value is undefined.
+    fn some_value(&self) -> Int {
+        let (stride, residue) = self.scale();
+        self.parameter_range().smallest() * stride + residue
+    }
+}
+
+/// Moves each end that must grow to the next limit of a type.
+fn widened(old: &Range, new: &Range, width: Option<u32>, is_signed: bool) -> Range {
+    let bits = width.unwrap_or(64);
+    let half = power_of_two(bits - 1);
+    let lows = [Int::ZERO, -&half, -&half * 2];
+    let highs = [&half - 1, &half * 2 - 1, &half * 2];
+    let mut highs = highs
+        .into_iter()
+        .skip(usize::from(!is_signed && bits != 64));
+    let hull = old.hull(new);
+    let low = lows
+        .into_iter()
+        .find(|low| *low <= hull.low)
+        .filter(|_| hull.low < old.low);
+    let high = highs
+        .find(|high| *high >= hull.high)
+        .filter(|_| hull.high > old.high);
+    Range::new(low.unwrap_or(hull.low), high.unwrap_or(hull.high))
+}

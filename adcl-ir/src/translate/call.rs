@@ -1,0 +1,180 @@
+//! Calls: direct and indirect ones, recursion, and calls that are not modelled.
+
+use std::sync::Arc;
+
+use super::intrinsic::Intrinsic;
+use super::summaries::{self, Summary};
+use super::{Flow, Machine, Stop, unless_ended};
+use crate::llvm::{Call, Definition, Operand, Type};
+use crate::memory::Value;
+use crate::{Precision, SiteKind};
+
+/// The most calls that are active at once.
+const MAX_DEPTH: usize = 200;
+
+impl Machine<'_> {
+    pub(super) fn call(&mut self, call: &Call, is_used: bool) -> Flow<Value> {
+        let arguments: Vec<Value> = call
+            .arguments
+            .iter()
+            .map(|argument| self.typed(argument))
+            .collect();
+        let Operand::Global(name, 0) = &call.callee else {
+            let callee = self.operand(&call.callee, &Type::Pointer);
+            return self.call_pointer(&callee, arguments, &call.result);
+        };
+        if let Some(intrinsic) = Intrinsic::named(name) {
+            return self.intrinsic(intrinsic, call, &arguments);
+        }
+        let program = self.store.program;
+        let Some(callee) = program.function(&self.frame().definition.module, name) else {
+            return Ok(self.opaque("a call of a static".into(), &arguments, &call.result));
+        };
+        let effects = self.effects.of(program, &callee);
+        let is_checked = summaries::checks_preconditions(&self.frame().definition, &callee);
+        if !(is_used || effects.can_fail() || effects.writes || is_checked) {
+            return Ok(Value::Undefined);
+        }
+        if effects.summary == Some(Summary::PreconditionCheck) && !self.is_in_checked_call() {
+            return Ok(Value::Undefined);
+        }
+        self.call_function(&callee, arguments, &call.result)
+    }
+
+    /// Whether the standard library was entered through one of its `unsafe` functions.
+    fn is_in_checked_call(&self) -> bool {
+        let mut calls = self.frames.windows(2).rev();
+        let entering = calls.find(|pair| !pair[0].definition.is_standard);
+        entering.is_some_and(|pair| {
+            summaries::checks_preconditions(&pair[0].definition, &pair[1].definition)
+        })
+    }
+
+    pub(super) fn call_pointer(
+        &mut self,
+        callee: &Value,
+        arguments: Vec<Value>,
+        result: &Type,
+    ) -> Flow<Value> {
+        let addresses = self.store.addresses(callee);
+        let guards: Vec<_> = addresses.iter().map(|address| address.guard).collect();
+        self.fork(&guards, |machine, at| {
+            match machine.store.function_at(&addresses[at]) {
+                Some(function) => machine.call_function(&function, arguments.clone(), result),
+                None => {
+                    let what =
+                        "a call through a function pointer or a trait object of unknown origin";
+                    Ok(machine.opaque(what.into(), &arguments, result))
+                }
+            }
+        })
+    }
+
+    pub(super) fn call_function(
+        &mut self,
+        callee: &Arc<Definition>,
+        arguments: Vec<Value>,
+        result: &Type,
+    ) -> Flow<Value> {
+        if let Some(summary) = self.effects.of(self.store.program, callee).summary
+            && let Some(value) = self.summarise(summary, callee, &arguments, result)?
+        {
+            return Ok(value);
+        }
+        let fits = callee
+            .body
+            .as_ref()
+            .is_some_and(|body| body.0.parameters.len() == arguments.len());
+        if !fits || self.frames.len() >= MAX_DEPTH {
+            return self.opaque_call(callee, &arguments, result);
+        }
+        let active = self
+            .frames
+            .iter()
+            .filter(|frame| Arc::ptr_eq(&frame.definition, callee));
+        // Formatting nests the same summaries for different values, and ends with the value's type.
+        let depth = if callee.is_support {
+            active.count() / 8
+        } else {
+            active.count()
+        };
+        match self.store.precision {
+            Precision::Unrolled(bound) if depth > bound as usize => {
+                self.reach_site(SiteKind::Bound);
+                Err(Stop::PathEnds)
+            }
+            Precision::Unrolled(_) => self.run_function(callee, arguments),
+            _ if depth == 0 => self.run_function(callee, arguments),
+            _ => self.recurse(callee, &arguments, result),
+        }
+    }
+
+    /// A recursive call gives any result, and may change all that it can reach. Whether it panics is
+    /// asked on a path of its own, which runs the function on any arguments. Those include the
+    /// arguments of all deeper calls, which therefore need no such path.
+    fn recurse(
+        &mut self,
+        callee: &Arc<Definition>,
+        arguments: &[Value],
+        result: &Type,
+    ) -> Flow<Value> {
+        arguments
+            .iter()
+            .for_each(|argument| self.store.lose(argument));
+        let is_covered = self
+            .frames
+            .iter()
+            .any(|frame| frame.covers_recursion && Arc::ptr_eq(&frame.definition, callee));
+        if !is_covered && let Some((function, _)) = &callee.body {
+            let here = self.store.leave(Vec::new());
+            self.store.resume(here.clone());
+            self.store.logic.step();
+            let any = function
+                .parameters
+                .iter()
+                .map(|ty| self.store.any_value(ty))
+                .collect();
+            unless_ended(self.run_frame(callee, any, |frame| {
+                frame.covers_recursion = true;
+                frame.can_fail_later = false;
+            }))?;
+            self.store.resume(here);
+        }
+        Ok(self.any_result(result))
+    }
+
+    pub(super) fn opaque_call(
+        &mut self,
+        callee: &Definition,
+        arguments: &[Value],
+        result: &Type,
+    ) -> Flow<Value> {
+        let value = self.opaque(
+            format!("the call of `{}`", callee.symbol.path),
+            arguments,
+            result,
+        );
+        if callee.diverges {
+            Err(Stop::PathEnds)
+        } else {
+            Ok(value)
+        }
+    }
+
+    /// A call that is not modelled. It gives any result, and may change all that it can reach.
+    pub(super) fn opaque(&mut self, what: String, arguments: &[Value], result: &Type) -> Value {
+        self.gap(what);
+        arguments
+            .iter()
+            .for_each(|argument| self.store.lose(argument));
+        self.any_result(result)
+    }
+
+    pub(super) fn any_result(&mut self, result: &Type) -> Value {
+        if *result == Type::Void {
+            Value::Undefined
+        } else {
+            self.store.any_value(result)
+        }
+    }
+}

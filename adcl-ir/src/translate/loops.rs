@@ -1,0 +1,249 @@
+//! Loops. One whose end is known in advance and near is unrolled. Any other becomes a region.
+
+use super::blocks::Body;
+use super::{Flow, Machine, unless_ended};
+use crate::llvm::Loop;
+use crate::logic::{Range, Target};
+use crate::memory::{Edge, Round, Template, Value};
+use crate::{CallStack, Precision, SiteKind};
+
+/// The most iterations, and the most instructions, of a loop that is unrolled because its count is
+/// known.
+pub(super) const MAX_KNOWN_ITERATIONS: u32 = 16;
+const MAX_UNROLLED_STEPS: u64 = 20_000;
+/// A loop gets this many instead, as long as all its branches are decided.
+const MAX_CONCRETE_ITERATIONS: u32 = 64;
+/// Where all loops are unrolled, those with a known count get this many iterations beyond the bound.
+const MAX_FREE_ITERATIONS: u32 = 300;
+/// Widening ends long before this, unless the shape of the memory keeps changing.
+const MAX_PASSES: u32 = 30;
+
+/// A loop, and the one edge by which it is entered.
+struct Visit<'f> {
+    body: Body<'f>,
+    own: &'f Loop,
+    entry: Edge,
+    round: Round,
+    stack: CallStack,
+}
+
+impl Machine<'_> {
+    pub(super) fn run_loop(&mut self, body: Body, own: &Loop, values: Vec<Value>) -> Flow<()> {
+        let header = own.blocks[0];
+        let frame = self.frame_mut();
+        frame.location = body.function.blocks[own.entry]
+            .instructions
+            .last()
+            .and_then(|jump| jump.location)
+            .or(frame.location);
+        let visit = Visit {
+            body,
+            own,
+            entry: self.store.leave(values),
+            round: self.round(1),
+            stack: self.call_stack(),
+        };
+        let (context, fixed) = (self.frame().context, self.frame().static_context);
+        let (context, fixed) = (
+            self.context(context, (header, usize::MAX)),
+            self.context(fixed, (header, usize::MAX)),
+        );
+        let mut template = self.templates.remove(&context).unwrap_or_default();
+        template.forget_values();
+        if !self.long_loops.contains(&fixed) {
+            let (checkpoint, outer) = (self.checkpoint(), self.frame().context);
+            let is_done = self.unroll(&visit, &mut template);
+            self.frame_mut().context = outer;
+            if is_done? {
+                return Ok(());
+            }
+            self.roll_back(&checkpoint);
+            self.long_loops.insert(fixed);
+        }
+        let done = self.find_fixpoint(&visit, &mut template);
+        self.templates.insert(context, template);
+        done
+    }
+
+    /// Runs the body once from the current path, and gives the edges that repeat the loop.
+    fn iterate(&mut self, visit: &Visit, values: Vec<Value>) -> Flow<Vec<Edge>> {
+        let (header, others) = (visit.own.blocks[0], &visit.own.blocks[1..]);
+        unless_ended(self.run_block(visit.body, header, values, true))?;
+        self.run_blocks(visit.body, others, true)?;
+        let edges = std::mem::take(&mut self.frame_mut().pending[header]);
+        Ok(self.merged_by_region(edges))
+    }
+
+    /// It is false if the loop must become a region after all.
+    fn unroll(&mut self, visit: &Visit, template: &mut Template) -> Flow<bool> {
+        let (start, outer) = (self.steps, self.frame().context);
+        let mut values = self.store.resume(visit.entry.clone());
+        self.store.logic.step();
+        let region = self.store.logic.region_of(visit.entry.node);
+        let mut open_count = 0;
+        for count in 1.. {
+            // Each iteration allocates objects of its own.
+            self.frame_mut().context =
+                self.context(outer, (visit.own.blocks[0], usize::MAX - count as usize));
+            let before = (values.clone(), self.store.memory.clone(), self.round(1));
+            self.frame_mut().decided.clear();
+            let mut edges = self.iterate(visit, values)?;
+            edges
+                .iter_mut()
+                .for_each(|edge| self.store.collect_garbage(edge, &before.1, before.2));
+            // An iteration that changes nothing leads to no run that is not covered already.
+            edges.retain(|edge| edge.values != before.0 || edge.memory != before.1);
+            if edges.is_empty() {
+                break;
+            }
+            let leaves = |&block: &usize| {
+                let mut next = visit.body.function.blocks[block].successors().into_iter();
+                visit.own.members.contains(&block)
+                    && next.any(|next| {
+                        !visit.own.members.contains(&next) && visit.body.flow.can_return[next]
+                    })
+            };
+            let is_known =
+                self.frame().decided.iter().any(leaves) || Self::ends_soon(&before.0, &edges);
+            open_count += u32::from(!is_known || count > MAX_FREE_ITERATIONS);
+            let has_inner_loop = edges
+                .iter()
+                .any(|edge| self.store.logic.region_of(edge.node) != region);
+            let is_concrete = matches!(&edges[..], [only] if !has_inner_loop && self.store.logic.has_all_runs(only.node, visit.entry.node));
+            let most = if is_concrete {
+                MAX_CONCRETE_ITERATIONS
+            } else {
+                MAX_KNOWN_ITERATIONS
+            };
+            let is_long = count > most
+                || self.steps - start > MAX_UNROLLED_STEPS
+                || (has_inner_loop && count > 3);
+            match self.store.precision {
+                Precision::Unrolled(bound) if open_count > bound => {
+                    self.join(edges)?;
+                    self.reach_site(SiteKind::Bound);
+                    break;
+                }
+                Precision::Unrolled(_) => {}
+                _ if is_long || !is_known => {
+                    if count == 1 && !self.store.has_heap_objects_since(visit.round) {
+                        template.absorb(
+                            &mut self.store,
+                            &[std::slice::from_ref(&visit.entry), &edges].concat(),
+                            visit.round,
+                        );
+                    }
+                    return Ok(false);
+                }
+                _ => {}
+            }
+            values = self.join(edges)?;
+            self.trace
+                .iterations
+                .push((visit.stack.clone(), self.store.logic.node()));
+        }
+        Ok(true)
+    }
+
+    /// Whether a constant of the loop has been squared, as in `pow`. It will overflow in a few rounds.
+    fn ends_soon(before: &[Value], edges: &[Edge]) -> bool {
+        let constant = |value: &Value| match value {
+            Value::Int(own) => own.value.as_u64().filter(|own| *own >= 2),
+            _ => None,
+        };
+        let is_squared = |(old, new)| {
+            constant(old)
+                .zip(constant(new))
+                .is_some_and(|(old, new)| old.checked_mul(old) == Some(new))
+        };
+        matches!(edges, [only] if before.iter().zip(&only.values).any(is_squared))
+    }
+
+    fn find_fixpoint(&mut self, visit: &Visit, template: &mut Template) -> Flow<()> {
+        let phis = &visit.body.function.blocks[visit.own.blocks[0]].phis;
+        let names: Vec<_> = phis.iter().map(|phi| self.name_of(phi.result)).collect();
+        template.absorb(
+            &mut self.store,
+            std::slice::from_ref(&visit.entry),
+            visit.round,
+        );
+        for pass in 0..MAX_PASSES {
+            let checkpoint = self.checkpoint();
+            let region =
+                self.graph
+                    .start_region(&mut self.store.logic, "loop".into(), &[visit.entry.node]);
+            let (values, mut parameters) =
+                template.instantiate(&mut self.store, &visit.entry, &names);
+            let edges = [vec![visit.entry.clone()], self.iterate(visit, values)?].concat();
+            let round = Round {
+                pass: self.round(1).pass,
+                ..visit.round
+            };
+            let Some(mut arguments) = template.absorb(&mut self.store, &edges, round) else {
+                self.roll_back(&checkpoint);
+                continue;
+            };
+            tracing::debug!(passes = pass + 1, parameters = parameters.len(), "a loop");
+            self.narrow(&parameters, &edges, &arguments);
+            if self.store.precision == Precision::Replayable {
+                self.count_iterations(&mut parameters, &mut arguments);
+            }
+            self.graph.set_parameters(region, parameters);
+            for (edge, arguments) in edges.iter().zip(arguments) {
+                self.graph.add_transition(
+                    &self.store.logic,
+                    edge.node,
+                    Target::Region(region, arguments),
+                );
+            }
+            self.trace.loops.insert(region, visit.stack.clone());
+            return Ok(());
+        }
+        self.store.resume(visit.entry.clone());
+        self.gap("a loop whose memory keeps changing its shape".into());
+        Ok(())
+    }
+
+    /// Takes back what widening added in vain: a parameter has only the values that it is given.
+    fn narrow(
+        &mut self,
+        parameters: &[crate::logic::AtomId],
+        edges: &[Edge],
+        arguments: &[Vec<crate::logic::Linear>],
+    ) {
+        let logic = &mut self.store.logic;
+        let mut hulls: Vec<Option<Range>> = vec![None; parameters.len()];
+        for (edge, arguments) in edges.iter().zip(arguments) {
+            logic.go_to(edge.node);
+            for (hull, argument) in hulls.iter_mut().zip(arguments) {
+                let range = logic.range(argument);
+                *hull = Some(
+                    hull.as_ref()
+                        .map_or(range.clone(), |hull| hull.hull(&range)),
+                );
+            }
+        }
+        for (&parameter, hull) in parameters.iter().zip(hulls) {
+            hull.into_iter()
+                .for_each(|hull| logic.narrow(parameter, hull));
+        }
+    }
+
+    /// Adds a parameter that lets the loop iterate only as often as a replay can afford.
+    fn count_iterations(
+        &mut self,
+        parameters: &mut Vec<crate::logic::AtomId>,
+        arguments: &mut [Vec<crate::logic::Linear>],
+    ) {
+        let counter = self.store.logic.variable(Range::new(0, 1 << 30));
+        self.graph.keep_alive(counter);
+        parameters.push(counter);
+        for (position, own) in arguments.iter_mut().enumerate() {
+            own.push(if position == 0 {
+                crate::logic::Linear::of(0)
+            } else {
+                &crate::logic::Linear::from(counter) + 1
+            });
+        }
+    }
+}

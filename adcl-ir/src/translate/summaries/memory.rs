@@ -1,0 +1,273 @@
+//! The allocator, the growth of vectors, and `memcmp`.
+
+use std::sync::Arc;
+
+use super::super::{Flow, Machine, go_on_if};
+use crate::llvm::Definition;
+use crate::logic::{Condition, Linear, Range};
+use crate::memory::{Address, ObjectId, ObjectKind, Pointee, Value, max_length};
+
+/// No machine has more memory than this, in bytes. A run that needs more is outside all verdicts.
+pub(super) const MAX_MEMORY: u64 = 1 << 48;
+/// The longest comparison of bytes that is exact.
+const MAX_COMPARED: u64 = 32;
+const RAW_VECTOR: &str = "alloc::raw_vec::RawVecInner";
+
+impl Machine<'_> {
+    /// Asking for more than `isize::MAX` bytes panics. That does not count where the input itself
+    /// is larger than any memory.
+    pub(super) fn capacity_overflow<T>(&mut self) -> Flow<T> {
+        for size in self.store.input_sizes.clone().iter().rev().take(16) {
+            let fits = self.store.logic.at_most(size, &Linear::of(MAX_MEMORY));
+            self.restrict(fits.yes)?;
+        }
+        self.panic()
+    }
+
+    fn fits_in_memory(&mut self, bytes: &Linear) -> Flow<()> {
+        go_on_if(
+            self.store
+                .logic
+                .assume_within(bytes, &Range::new(0, MAX_MEMORY)),
+        )
+    }
+
+    fn alignment(&mut self, value: &Value) -> u64 {
+        self.store
+            .usize(value)
+            .as_u64()
+            .filter(|own| own.is_power_of_two())
+            .unwrap_or(1)
+    }
+
+    /// The object for an allocation at the current instruction.
+    fn new_heap_object(&mut self, is_zeroed: bool) -> ObjectId {
+        let context = self.here();
+        let id = *self
+            .objects
+            .entry(context)
+            .or_insert_with(|| self.store.add_object(ObjectKind::Heap, None, None));
+        self.store.allocate(id, is_zeroed);
+        id
+    }
+
+    pub(super) fn allocate(
+        &mut self,
+        size: &Value,
+        alignment: &Value,
+        is_zeroed: bool,
+    ) -> Flow<Value> {
+        let (size, alignment) = (self.store.usize(size), self.alignment(alignment));
+        self.fits_in_memory(&size)?;
+        let id = self.new_heap_object(is_zeroed);
+        Ok(Address::new(Pointee::Object(id), self.store.any_address(alignment)).into())
+    }
+
+    pub(super) fn reallocate(
+        &mut self,
+        pointer: &Value,
+        alignment: &Value,
+        size: &Value,
+    ) -> Flow<Value> {
+        let (size, alignment) = (self.store.usize(size), self.alignment(alignment));
+        self.fits_in_memory(&size)?;
+        Ok(self.moved(pointer, alignment, false))
+    }
+
+    /// The same object at another address. With `may_be_first` there may have been no memory yet.
+    fn moved(&mut self, pointer: &Value, alignment: u64, may_be_first: bool) -> Value {
+        let base = self.store.any_address(alignment);
+        let mut pointees = Vec::new();
+        for address in self.store.addresses(pointer) {
+            let pointee = match address.pointee {
+                Pointee::Dangling => Pointee::Object(self.new_heap_object(false)),
+                // If the pointer is the dangling one, the object may belong to another vector.
+                Pointee::Object(id)
+                    if may_be_first && address.may_dangle && self.pointer_count(id) > 1 =>
+                {
+                    self.store.lose(&address.clone().into());
+                    Pointee::Untracked
+                }
+                Pointee::Object(id) => {
+                    self.store.resize(id);
+                    address.pointee
+                }
+                _ => Pointee::Untracked,
+            };
+            pointees.push((address.guard, pointee));
+        }
+        let guards: Vec<_> = pointees.iter().map(|own| own.0).collect();
+        self.store.choose(&guards, |_, at| {
+            Address::new(pointees[at].1, base.clone()).into()
+        })
+    }
+
+    /// `RawVec::grow_one`, on a vector that is full.
+    pub(super) fn grow_by_one(
+        &mut self,
+        callee: &Arc<Definition>,
+        vector: &Value,
+    ) -> Flow<Option<Value>> {
+        // An instance that the standard library has compiled has no debug info, but its caller has.
+        let owner = if callee.is_external {
+            self.frame().definition.clone()
+        } else {
+            callee.clone()
+        };
+        let is_of_vector =
+            !callee.is_external || (owner.is_standard && owner.symbol.path.starts_with("alloc::"));
+        let element = owner.type_argument().filter(|_| is_of_vector);
+        let (Some(element), Some(capacity)) = (element, self.field_offset(RAW_VECTOR, "cap"))
+        else {
+            return Ok(None);
+        };
+        if element.size() == 0 {
+            return self.panic();
+        }
+        let place = self.store.field(vector, capacity);
+        let old = self.store.load(&place, 8, true);
+        let needed = &self.store.usize(&old) + 1;
+        self.grow(vector, &needed, element.size(), element.alignment())
+    }
+
+    /// Makes room for `additional` more elements.
+    pub(super) fn reserve(
+        &mut self,
+        vector: &Value,
+        [length, additional, alignment, size]: [&Value; 4],
+    ) -> Flow<Option<Value>> {
+        let (length, additional) = (self.store.usize(length), self.store.usize(additional));
+        let (Some(size), alignment) = (self.store.usize(size).as_u64(), self.alignment(alignment))
+        else {
+            return Ok(None);
+        };
+        let (Some(capacity), needed) =
+            (self.field_offset(RAW_VECTOR, "cap"), &length + &additional)
+        else {
+            return Ok(None);
+        };
+        self.fits_in_memory(&(&length * size))?;
+        let fits = self
+            .store
+            .logic
+            .at_most(&needed, &Linear::of(max_length(size)));
+        let place = self.store.field(vector, capacity);
+        let old = self.store.load(&place, 8, true);
+        let old = self.store.usize(&old);
+        let grown = self.fork(&[fits.yes, fits.no], |machine, at| {
+            if at == 1 {
+                return machine.capacity_overflow();
+            }
+            let has_room = if size == 0 {
+                Condition::TRUE.into()
+            } else {
+                machine.store.logic.at_most(&needed, &old)
+            };
+            machine.fork(&[has_room.yes, has_room.no], |machine, at| {
+                if at == 1 && machine.grow(vector, &needed, size, alignment)?.is_none() {
+                    machine.gap("the growth of a vector".into());
+                }
+                Ok(Value::Undefined)
+            })
+        });
+        grown.map(Some)
+    }
+
+    /// Gives the vector any capacity of at least `needed`.
+    fn grow(
+        &mut self,
+        vector: &Value,
+        needed: &Linear,
+        size: u64,
+        alignment: u64,
+    ) -> Flow<Option<Value>> {
+        let (Some(pointer), Some(capacity)) = (
+            self.field_offset(RAW_VECTOR, "ptr"),
+            self.field_offset(RAW_VECTOR, "cap"),
+        ) else {
+            return Ok(None);
+        };
+        let (pointer, capacity) = (
+            self.store.field(vector, pointer),
+            self.store.field(vector, capacity),
+        );
+        let old = self.store.load(&pointer, 8, true);
+        let new = self.moved(&old, alignment, true);
+        self.store.store(&pointer, 8, &new);
+        let room = self
+            .store
+            .logic
+            .any(Range::new(1, (MAX_MEMORY / size).max(1)));
+        go_on_if(
+            self.store
+                .logic
+                .assume_within(&(&room - needed), &Range::new(0, MAX_MEMORY)),
+        )?;
+        self.store.store(&capacity, 8, &Value::unsigned(room, 64));
+        Ok(Some(Value::Undefined))
+    }
+
+    /// The sign is exact for a short comparison. Of a longer one it is known only that equal bytes
+    /// have equal ends.
+    pub(super) fn compare_bytes(
+        &mut self,
+        left: &Value,
+        right: &Value,
+        length: &Value,
+    ) -> Flow<Value> {
+        let length = self.store.usize(length);
+        let longest = u64::try_from(self.store.logic.range(&length).high).unwrap_or(u64::MAX);
+        let is_exact = longest <= MAX_COMPARED;
+        let positions: Vec<Linear> = match is_exact {
+            true => (0..longest).map(Linear::of).collect(),
+            false => vec![Linear::of(0), &length - &Linear::of(1)],
+        };
+        let magnitude = self.store.logic.any(Range::new(1, i32::MAX));
+        let signed = |sign: i32| Value::int(&magnitude * &sign.into(), 32, true);
+        let mut result = match is_exact {
+            true => signed(0),
+            false => Value::int(self.store.logic.any(Range::of_width(32, true)), 32, true),
+        };
+        for (rank, position) in positions.iter().enumerate().rev() {
+            let (from, to) = (
+                self.store.logic.at_most(&Linear::of(0), position),
+                self.store.logic.less(position, &length),
+            );
+            let is_inside = self.store.logic.both(from, to);
+            let mut bytes = [left, right].map(|pointer| {
+                self.store
+                    .choose(&[is_inside.yes, is_inside.no], |store, at| match at {
+                        0 => {
+                            let place = store.advance(pointer, position, true);
+                            store.load(&place, 1, false)
+                        }
+                        _ => Value::constant(0, 8),
+                    })
+            });
+            bytes
+                .iter_mut()
+                .filter(|byte| **byte == Value::Undefined)
+                .for_each(|byte| *byte = self.store.any_integer(8));
+            let [first, second] = self.numbers(&bytes, 8, false);
+            let (same, mut less) = (
+                self.store.logic.equal(&first, &second),
+                self.store.logic.less(&first, &second),
+            );
+            if !is_exact && rank > 0 {
+                // The bytes in between decide the order.
+                less = self.any_way(2)[0].into();
+            }
+            let differing = self.store.choose(&[less.yes, less.no], |_, at| {
+                signed(if at == 0 { -1 } else { 1 })
+            });
+            result = self.store.choose(&[same.yes, same.no], |_, at| {
+                if at == 0 {
+                    result.clone()
+                } else {
+                    differing.clone()
+                }
+            });
+        }
+        Ok(result)
+    }
+}

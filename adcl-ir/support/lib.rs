@@ -1,0 +1,123 @@
+//! What generated entries call, and the summaries that are written in Rust.
+//!
+//! This crate is compiled to IR with the user's toolchain, and never run. A function that is marked
+//! as a hook has its meaning from the translation, and its body does not matter.
+//!
+//! A summary has the symbol `adcl.NAME`, and the signature of the function that it stands for. It
+//! must be able to do all that the real function can, and may do more.
+
+mod format;
+mod system;
+mod text;
+
+use std::hint::black_box;
+use std::marker::PhantomData;
+use std::mem::MaybeUninit;
+
+/// A hook. The inputs that follow are the arguments of a call of the function with this number.
+#[inline(never)]
+pub fn begin_call(function: u32) {
+    black_box(function);
+}
+
+/// Any value, as the current call's argument at a position. Asking again gives an equal value.
+pub fn input<T>(position: usize) -> T {
+    let mut place = MaybeUninit::uninit();
+    store_input(place.as_mut_ptr(), position);
+    unsafe { place.assume_init() }
+}
+
+/// Any value that is no part of the input.
+pub fn any<T>() -> T {
+    let mut place = MaybeUninit::uninit();
+    store_any(place.as_mut_ptr());
+    unsafe { place.assume_init() }
+}
+
+/// A hook.
+#[inline(never)]
+pub fn store_input<T>(place: *mut T, position: usize) {
+    black_box((place, position));
+}
+
+/// A hook.
+#[inline(never)]
+pub fn store_any<T>(place: *mut T) {
+    black_box(place);
+}
+
+/// A hook. Only the runs that meet the condition go on.
+#[inline(never)]
+pub fn assume(condition: bool) {
+    black_box(condition);
+}
+
+/// Ends the run.
+pub fn reject() -> ! {
+    assume(false);
+    loop {}
+}
+
+/// A hook, whose body does run. A panic within it ends the run like a condition that is not met.
+#[inline(never)]
+pub fn require(condition: impl FnOnce() -> bool) {
+    assume(condition());
+}
+
+/// Checks an `ensures` or an `invariant`.
+pub fn claim<T>(value: T, holds: impl FnOnce(T) -> bool) {
+    assert!(holds(value));
+}
+
+/// A hook. Whether a loop of this many iterations would be unrolled, so that a summary can afford it.
+#[inline(never)]
+fn is_unrolled(iterations: usize) -> bool {
+    black_box(iterations == 0)
+}
+
+/// A hook. The offset of a private field, such as `inner.cap`, in a struct of the standard library.
+#[inline(never)]
+fn field_offset(struct_path: &str, field: &str) -> usize {
+    black_box(struct_path.len() + field.len())
+}
+
+/// That field of the struct at `whole`.
+unsafe fn field<'a, F, T>(whole: *const T, struct_path: &str, field: &str) -> &'a mut F {
+    unsafe {
+        &mut *whole
+            .cast_mut()
+            .byte_add(field_offset(struct_path, field))
+            .cast()
+    }
+}
+
+/// Takes the value of a sequence of calls out of what a constructor returns.
+pub struct Constructed<T>(PhantomData<T>);
+
+impl<T> Constructed<T> {
+    pub fn from<R: Yields<T>>(result: R) -> T {
+        result.yielded().unwrap_or_else(|| reject())
+    }
+}
+
+pub trait Yields<T> {
+    fn yielded(self) -> Option<T>;
+}
+
+impl<T> Yields<T> for T {
+    fn yielded(self) -> Option<T> {
+        Some(self)
+    }
+}
+
+impl<T> Yields<T> for Option<T> {
+    fn yielded(self) -> Option<T> {
+        self
+    }
+}
+
+impl<T, E> Yields<T> for Result<T, E> {
+    fn yielded(self) -> Option<T> {
+        self.ok()
+    }
+}

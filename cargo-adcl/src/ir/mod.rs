@@ -1,0 +1,131 @@
+//! Has rustc emit the LLVM IR of the workspace's crates, with an entry for each item.
+//!
+//! A crate's IR comes from a private copy of it, like the replay's program. That of a dependency is
+//! emitted only when a translation calls into it. All of it is kept for later runs.
+
+mod dependencies;
+mod entry;
+mod support;
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+use std::sync::{Arc, OnceLock};
+
+use adcl_ir::{Entry, Module, Translator};
+use anyhow::{Context, anyhow, ensure};
+
+use self::dependencies::Dependencies;
+use crate::item::Item;
+use crate::project::{self, Project, Translated, assignment, digest};
+use crate::replay::{self, Making};
+
+/// Shared by all threads. It emits a crate's IR once, on first use.
+pub struct Emitter<'p> {
+    project: &'p Project,
+    /// One for each of the project's crates.
+    crates: Vec<OnceLock<Result<Emitted, String>>>,
+}
+
+struct Emitted {
+    translator: Translator,
+    making: Making,
+}
+
+impl<'p> Emitter<'p> {
+    pub fn new(project: &'p Project) -> Self {
+        let crates = project.crates.iter().map(|_| OnceLock::new()).collect();
+        Self { project, crates }
+    }
+
+    /// The item's entry and its crate's translator, or else rustc's error for that entry.
+    pub fn entry(&self, item: &Item) -> anyhow::Result<Result<(&Translator, Entry), String>> {
+        let position = self
+            .project
+            .crate_of(item)
+            .context("the item cannot be called")?;
+        let emitted = self.crates[position]
+            .get_or_init(|| self.emit(position).map_err(|error| format!("{error:#}")));
+        let Emitted { translator, making } =
+            emitted.as_ref().map_err(|error| anyhow!("{error}"))?;
+        let symbol = replay::symbol(item).context("the item cannot be called")?;
+        if let Some(error) = making.rejected.get(&symbol) {
+            return Ok(Err(error.clone()));
+        }
+        let entry = translator.entry(&symbol, entry::parameter_names(&self.project.program, item));
+        Ok(Ok((
+            translator,
+            entry.context("rustc's IR has no entry for the item that adcl can read")?,
+        )))
+    }
+
+    fn emit(&self, position: usize) -> anyhow::Result<Emitted> {
+        let (project, translated) = (self.project, &self.project.crates[position]);
+        let _lock = project::lock(&project.folder)?;
+        let support = support::prepare(&translated.unit.invocation, &project.folder)?;
+        let items = project
+            .items
+            .iter()
+            .filter(|item| project.crate_of(item) == Some(position));
+        let (module, making) = self.emit_copy(translated, items, &support.library)?;
+        let linker = Dependencies::new(translated.unit.dependencies()?, support.module);
+        Ok(Emitted {
+            translator: Translator::new(module, Box::new(linker)),
+            making,
+        })
+    }
+
+    fn emit_copy(
+        &self,
+        translated: &Translated,
+        items: impl Iterator<Item = &'p Item>,
+        support: &Path,
+    ) -> anyhow::Result<(Arc<Module>, Making)> {
+        let program = &self.project.program;
+        let entries: Vec<_> = items
+            .filter_map(|item| entry::harness(program, item))
+            .collect();
+        let inputs = [
+            translated.unit.invocation.stamp.as_bytes(),
+            support.as_os_str().as_encoded_bytes(),
+        ];
+        let key = digest(
+            entries
+                .iter()
+                .map(|entry| entry.code.as_bytes())
+                .chain(inputs),
+        );
+        let (file, making) = replay::kept_or_made(
+            &translated.unit.folder.join("ir"),
+            &key,
+            "crate.ll",
+            |scratch, file| {
+                replay::compile_copy(program, translated, support, entries, scratch, &|rustc| {
+                    emit_to(rustc, file, scratch)
+                })
+            },
+        )?;
+        Ok((read_module(&file)?, making))
+    }
+}
+
+/// Makes rustc write IR to `file`. Its other files go to `scratch`.
+fn emit_to(rustc: &mut Command, file: &Path, scratch: &Path) {
+    rustc
+        .args(adcl_ir::RUSTC_OPTIONS)
+        .arg(assignment("-Cincremental", &scratch.join("incremental")))
+        .arg(assignment("--emit=llvm-ir", file))
+        .arg("--out-dir")
+        .arg(scratch);
+}
+
+fn read_module(file: &Path) -> anyhow::Result<Arc<Module>> {
+    let text =
+        fs::read_to_string(file).with_context(|| format!("cannot read {}", file.display()))?;
+    let module = Module::new(text);
+    ensure!(
+        module.has_supported_layout(),
+        "adcl reads only the IR of little-endian machines with 64 bits"
+    );
+    Ok(module.into())
+}

@@ -1,0 +1,78 @@
+//! The crate that entries call, compiled once for each compiler.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::Arc;
+
+use adcl_ir::{Module, SUPPORT_CRATE, SUPPORT_SOURCES};
+use anyhow::ensure;
+
+use crate::project::{Invocation, assignment, digest, run_rustc};
+use crate::replay;
+
+pub struct Support {
+    /// Its metadata, for `--extern`.
+    pub library: PathBuf,
+    pub module: Arc<Module>,
+}
+
+/// The caller holds the lock on adcl's `folder`. It is an error if adcl does not understand the
+/// compiler's IR.
+pub fn prepare(invocation: &Invocation, folder: &Path) -> anyhow::Result<Support> {
+    let rustc = || {
+        let mut rustc = Command::new(&invocation.rustc);
+        rustc
+            .envs(&invocation.env)
+            .current_dir(&invocation.directory);
+        rustc
+    };
+    let version = String::from_utf8_lossy(&rustc().arg("-vV").output()?.stdout).into_owned();
+    let sources = SUPPORT_SOURCES.iter().map(|file| file.1);
+    let key = digest(
+        sources
+            .chain(adcl_ir::RUSTC_OPTIONS)
+            .chain([version.as_str()]),
+    );
+    let library = format!("lib{SUPPORT_CRATE}.rmeta");
+    let (file, ()) = replay::kept_or_made(
+        &folder.join("support"),
+        &key,
+        "support.ll",
+        |scratch, file| {
+            for (name, text) in SUPPORT_SOURCES {
+                fs::write(scratch.join(name), text)?;
+            }
+            let mut rustc = rustc();
+            rustc.args([
+                "--crate-name",
+                SUPPORT_CRATE,
+                "--crate-type=rlib",
+                "--edition=2024",
+                "--cap-lints=allow",
+                "--error-format=json",
+            ]);
+            super::emit_to(rustc.arg(scratch.join(SUPPORT_SOURCES[0].0)), file, scratch);
+            // Its own arithmetic and its unchecked calls are right by construction.
+            rustc.args(["-Coverflow-checks=off", "-Cdebug-assertions=off"]);
+            // With a library among its outputs, rustc keeps the code of generic functions in the metadata.
+            let report = run_rustc(
+                rustc.arg(assignment(
+                    "--emit=metadata",
+                    &file.with_file_name(&library),
+                )),
+                "",
+            )?;
+            ensure!(
+                report.succeeded,
+                "adcl's support crate does not compile: {}",
+                report.complaint()
+            );
+            Ok(())
+        },
+    )?;
+    Ok(Support {
+        library: file.with_file_name(library),
+        module: super::read_module(&file)?,
+    })
+}

@@ -1,0 +1,59 @@
+//! Files that rustc makes, kept for later runs under a key that follows from their inputs.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+/// After this time without use, a file is removed. Until then another run may be using it.
+const KEPT_FOR: Duration = Duration::from_secs(3600);
+
+/// The file `name` for this key within `all`, and what `make` said of it when it made it.
+///
+/// `make` gets a scratch folder and the file's path. The caller holds a lock on `all`.
+pub fn kept_or_made<T: Serialize + DeserializeOwned>(
+    all: &Path,
+    key: &str,
+    name: &str,
+    make: impl FnOnce(&Path, &Path) -> anyhow::Result<T>,
+) -> anyhow::Result<(PathBuf, T)> {
+    let home = all.join(key);
+    let (path, record) = (home.join(name), home.join("made.json"));
+    // The record is written last, with the file's size, so a file that fits it is whole.
+    let size = || fs::metadata(&path).map(|metadata| metadata.len());
+    let kept = fs::read(&record)
+        .ok()
+        .and_then(|record| serde_json::from_slice::<(u64, T)>(&record).ok());
+    if let Some((_, said)) = kept.filter(|kept| size().is_ok_and(|size| size == kept.0)) {
+        File::options()
+            .append(true)
+            .open(&record)?
+            .set_modified(SystemTime::now())?;
+        return Ok((path, said));
+    }
+    remove_unused(all);
+    fs::create_dir_all(&home)?;
+    let said = make(tempfile::tempdir_in(all)?.path(), &path)?;
+    fs::write(record, serde_json::to_vec(&(size()?, &said))?)?;
+    Ok((path, said))
+}
+
+fn remove_unused(all: &Path) {
+    for folder in fs::read_dir(all)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
+    {
+        let used = fs::metadata(folder.join("made.json")).or_else(|_| fs::metadata(&folder));
+        let age = used
+            .and_then(|metadata| metadata.modified())
+            .ok()
+            .and_then(|time| time.elapsed().ok());
+        if age.is_some_and(|age| age > KEPT_FOR) {
+            let _ = fs::remove_dir_all(folder);
+        }
+    }
+}
