@@ -84,6 +84,26 @@ fn what_is_written_is_read_back() {
 }
 
 #[test]
+fn calls_and_code_within_a_value_are_read_back() {
+    for text in [
+        "{ crate::r#mod::Ring::new(4) }",
+        "{ `crate::Date::MAX` 2 times { <crate::Date as a::Step<fn(u8) -> [u8; 4]>>::step::<u8>(-1) } }",
+        "[{ Ring::from({ Seed::new() }) Ring::push(\"}\") }] * 3",
+        "Some(`(|_| ::std::cmp::Ordering::Equal) as fn(u8) -> Ordering`)",
+    ] {
+        assert_eq!(value(text).to_string(), text);
+    }
+    let deep = format!("input: x = {}", "{ f(".repeat(100));
+    for (text, complaint) in [
+        (&deep[..], "brackets nest more than 64 deep"),
+        ("input: x = `open", "expected the closing backtick"),
+        ("input: x = { <Ring::new(4) }", "expected `(`"),
+    ] {
+        assert_eq!(Reader::new(text).input().unwrap_err().message, complaint);
+    }
+}
+
+#[test]
 fn each_form_that_editors_save_gives_the_same_snapshot() {
     let marked = format!("\u{feff}{ARGUMENTS}");
     let forms = [

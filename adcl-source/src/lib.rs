@@ -1,21 +1,24 @@
-//! Rust source as adcl reads it: a typed tree, and the translation into it.
+//! Reads the items of a crate: their names, signatures, fields and visibility.
 //!
-//! A crate is expanded into one syntax tree, and translated. The translation also yields a copy
-//! of the crate with probes, which make rustc's lints tell types, resolved names and constants.
-//! It is repeated with those answers until it has no new question.
+//! A crate is expanded into one syntax tree, its names are resolved, and its items are added to a
+//! [`Program`]. That is enough to find what can be checked, and to write code that calls it. What
+//! a function's body means is left to rustc. A mistake here therefore costs a verdict at worst:
+//! rustc rejects the code that was written from it.
 //!
 //! This crate is internal to adcl and has no stable interface.
 
 mod expand;
-mod probe;
-mod rounds;
+mod expression;
+mod names;
+mod reach;
+mod read;
 mod source;
-mod std_macro;
-mod translate;
 mod tree;
 
 pub use expand::{Cfg, CrateOptions, normalized};
-pub use probe::{Diagnostic, PROBE_LINTS};
-pub use rounds::{Compiled, Crate, TranslateError, Translation, translate_text};
+pub use expression::{Operation, expression_end};
+pub use names::{Names, ScopeId};
+pub use reach::CallGraph;
+pub use read::{Annotation, Crate, Translation};
 pub use source::{SyntaxError, read_source};
 pub use tree::*;

@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 
 use proc_macro2::{LineColumn, TokenStream, TokenTree};
 use quote::ToTokens;
+use syn::Token;
+use syn::punctuated::Punctuated;
 
 use crate::{FileId, Position, Program, SourceFile, Span};
 
-/// The deepest nest of brackets that is read. The parser and the translation recurse on it.
+/// The deepest nest of brackets that is read. The parser and the reader recurse on it.
 const MAX_NESTING: usize = 500;
 
 /// A file that cannot be read as Rust.
@@ -43,19 +45,11 @@ pub fn read_source(path: &Path) -> std::io::Result<String> {
     Ok(text)
 }
 
-/// One expansion of a macro. The variables that it declares are its own.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Expansion {
-    pub number: usize,
-    /// The invocation. Panics in the expansion are reported there.
-    pub call: Span,
-    pub definition: Span,
-}
-
 #[derive(Clone, Copy)]
 enum Origin {
     File(FileId),
-    Expansion(Expansion),
+    /// The body of a macro, with the invocation that was expanded.
+    Expansion(Span),
 }
 
 /// The origins of a crate's tokens.
@@ -107,23 +101,16 @@ impl Sources {
     }
 
     /// The span for the tokens of a new expansion.
-    pub fn begin_expansion(&mut self, call: Span, definition: Span) -> proc_macro2::Span {
+    pub fn begin_expansion(&mut self, call: Span) -> proc_macro2::Span {
         let dummy: syn::Ident = syn::parse_str("expansion").expect("it is an identifier");
-        let expansion = Expansion {
-            number: self.origins.len(),
-            call,
-            definition,
-        };
         self.origins
-            .insert(dummy.span().file(), Origin::Expansion(expansion));
+            .insert(dummy.span().file(), Origin::Expansion(call));
         dummy.span()
     }
 
-    pub fn expansion_of(&self, span: proc_macro2::Span) -> Option<Expansion> {
-        match self.origins.get(&span.file())? {
-            Origin::Expansion(expansion) => Some(*expansion),
-            Origin::File(_) => None,
-        }
+    /// Whether the body of a macro has supplied the token at `span`.
+    pub fn is_from_macro(&self, span: proc_macro2::Span) -> bool {
+        matches!(self.origins.get(&span.file()), Some(Origin::Expansion(_)))
     }
 
     pub fn note_invocation(&mut self, call: Span) {
@@ -136,7 +123,7 @@ impl Sources {
 
     pub fn note_absolute_path(&mut self, path: &syn::LitStr) {
         // What a macro's body supplies has no place of its own.
-        if self.expansion_of(path.span()).is_none() {
+        if !self.is_from_macro(path.span()) {
             let mut span = self.locate(path.span());
             let quote = path.token().to_string().find('"').unwrap_or_default();
             span.start.column += quote as u32 + 1;
@@ -151,7 +138,7 @@ impl Sources {
                 continue;
             };
             if (word == "panic_handler" || (word == "no_mangle" && is_entry))
-                && self.expansion_of(word.span()).is_none()
+                && !self.is_from_macro(word.span())
             {
                 self.entry_attributes.push(self.extent(&attribute.meta));
             }
@@ -176,7 +163,7 @@ impl Sources {
             column: at.column as u32 + 1,
         };
         let file = match self.origins.get(&span.file()) {
-            Some(Origin::Expansion(expansion)) => return expansion.call,
+            Some(Origin::Expansion(call)) => return *call,
             Some(Origin::File(file)) => *file,
             None => self.files[0],
         };
@@ -202,7 +189,7 @@ impl Sources {
     }
 }
 
-fn too_deep(tokens: &TokenStream, depth: usize) -> Option<proc_macro2::Span> {
+pub(crate) fn too_deep(tokens: &TokenStream, depth: usize) -> Option<proc_macro2::Span> {
     tokens.clone().into_iter().find_map(|token| match token {
         TokenTree::Group(group) if depth == MAX_NESTING => Some(group.span()),
         TokenTree::Group(group) => too_deep(&group.stream(), depth + 1),
@@ -239,4 +226,30 @@ pub(crate) fn identifiers(node: &impl ToTokens) -> Vec<syn::Ident> {
 
 pub(crate) fn is_punct(token: Option<&TokenTree>, wanted: char) -> bool {
     matches!(token, Some(TokenTree::Punct(punct)) if punct.as_char() == wanted)
+}
+
+/// An identifier without its `r#`.
+pub(crate) fn name_of(name: &syn::Ident) -> String {
+    syn::ext::IdentExt::unraw(name).to_string()
+}
+
+/// The names in a path, without its generic arguments.
+pub(crate) fn segments(path: &syn::Path) -> Vec<String> {
+    Vec::from_iter(path.segments.iter().map(|segment| name_of(&segment.ident)))
+}
+
+/// The name in `name!` or `std::name!`.
+pub(crate) fn std_name(path: &syn::Path) -> Option<String> {
+    match &segments(path)[..] {
+        [name] => Some(name.clone()),
+        [root, name] if ["std", "core", "alloc"].contains(&root.as_str()) => Some(name.clone()),
+        _ => None,
+    }
+}
+
+/// The arguments of a macro such as `assert!`, if they are a list of expressions.
+pub(crate) fn macro_arguments(invocation: &syn::Macro) -> Option<Punctuated<syn::Expr, Token![,]>> {
+    invocation
+        .parse_body_with(Punctuated::parse_terminated)
+        .ok()
 }

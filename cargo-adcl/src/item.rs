@@ -16,6 +16,8 @@ pub struct Item {
     /// The name in the source.
     pub span: Span,
     pub subject: Subject,
+    /// Why no input can be made for the function, if so. It can then be proved, but never run.
+    pub no_input: Option<Unsupported>,
     /// The contract's `timeout`, in seconds.
     pub timeout: Option<f64>,
     /// The folder of the package's manifest.
@@ -36,10 +38,10 @@ impl Item {
 
 #[derive(Clone, Debug)]
 pub enum Subject {
-    /// A function whose parameters can all be built.
+    /// A function that is not generic.
     Function(FunctionId),
     Sequence(Sequence),
-    /// It cannot be called: a generic or `unsafe` function, a parameter that cannot be built.
+    /// It cannot be called: a generic, `async` or `unsafe` function, say.
     Unsupported(Unsupported),
 }
 

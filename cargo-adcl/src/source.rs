@@ -3,8 +3,9 @@
 use std::fs;
 use std::ops::Range;
 use std::path::Path;
+use std::thread;
 
-use adcl_source::{Program, Span};
+use adcl_source::{Operation, Program, Span};
 
 use crate::verdict::{Location, Position};
 
@@ -17,6 +18,59 @@ pub fn locate(program: &Program, span: Span) -> Location {
         file: program[span.file].path.clone(),
         start: position(span.start),
         end: position(span.end),
+    }
+}
+
+/// The expression that starts at `start` and panics with `message`, so that a report can underline it.
+///
+/// If the file cannot be read, it is the one character there.
+pub fn expression_at(file: &Path, start: Position, message: &str) -> Location {
+    let find = || {
+        let from = adcl_source::Position {
+            line: start.line.try_into().ok()?,
+            column: start.column.try_into().ok()?,
+        };
+        let end = adcl_source::expression_end(
+            &adcl_source::read_source(file).ok()?,
+            from,
+            operation(message),
+        )?;
+        Some(Position {
+            line: end.line as usize,
+            column: end.column as usize,
+        })
+    };
+    // The parser recurses on the depth of the source, and keeps each text until its thread ends.
+    let found = thread::scope(|scope| {
+        let parser = thread::Builder::new().stack_size(adcl_core::stack_size());
+        parser.spawn_scoped(scope, find).ok()?.join().ok()?
+    });
+    Location {
+        file: file.into(),
+        start,
+        end: found.unwrap_or(Position {
+            column: start.column + 1,
+            ..start
+        }),
+    }
+}
+
+/// What has panicked, by the words of the standard library's message.
+fn operation(message: &str) -> Operation {
+    const OPERATORS: [(&str, &str); 7] = [
+        ("add", "+"),
+        ("subtract", "-"),
+        ("multiply", "*"),
+        ("divide", "/"),
+        ("calculate the remainder", "%"),
+        ("shift left", "<<"),
+        ("shift right", ">>"),
+    ];
+    let attempt = message.strip_prefix("attempt to ").unwrap_or_default();
+    match OPERATORS.iter().find(|(verb, _)| attempt.starts_with(verb)) {
+        Some((_, sign)) => Operation::Binary(sign),
+        None if message.contains("index") => Operation::Index,
+        None => Operation::Other,
     }
 }
 
@@ -79,6 +133,31 @@ pub fn relative(file: &Path, root: &Path) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_message_tells_which_of_the_expressions_at_a_place_panics() {
+        let line = "#[check(ensures = |r| r > 0)] fn f() { g(a[i] * 2 + (b - c).pow(2)); n <<= k; assert!(o.unwrap() > -x, \"no\"); m! { a b } }";
+        let file = tempfile::NamedTempFile::new().unwrap();
+        fs::write(&file, line).unwrap();
+        let cases = [
+            ("index out of bounds", "a[i]"),
+            ("attempt to multiply with overflow", "a[i] * 2"),
+            ("attempt to add with overflow", "a[i] * 2 + (b - c).pow(2)"),
+            ("attempt to subtract with overflow", "(b - c)"),
+            ("attempt to multiply with overflow", "pow(2)"),
+            ("attempt to shift left with overflow", "n <<= k"),
+            ("no", "assert!(o.unwrap() > -x, \"no\")"),
+            ("called `Option::unwrap()` on a `None` value", "unwrap()"),
+            ("attempt to negate with overflow", "-x"),
+            ("assertion failed: ensures r > 0", "|r| r > 0"),
+            ("explicit panic", "m! { a b }"),
+        ];
+        for (message, expression) in cases {
+            let column = line.find(expression).unwrap() + 1;
+            let found = expression_at(file.path(), Position { line: 1, column }, message);
+            assert_eq!(&line[column - 1..found.end.column - 1], expression);
+        }
+    }
 
     #[test]
     fn columns_count_characters_after_any_byte_order_mark() {

@@ -3,11 +3,16 @@
 use std::any::{Any, TypeId, type_name};
 use std::cell::RefCell;
 use std::cmp::Ordering;
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
+use std::ffi::{OsStr, OsString};
 use std::marker::PhantomData;
 use std::num::NonZero;
 use std::ops::Range;
-use std::time::Duration;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::str::Chars;
+use std::sync::Arc;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use super::{Elements, Stop, Value};
 
@@ -155,17 +160,46 @@ impl Build for Duration {
     }
 }
 
-macro_rules! non_zeros {
-    ($($ty:ident)*) => {$(
-        impl Build for NonZero<$ty> {
+/// From whether it lies before the epoch, and its distance to that.
+impl Build for SystemTime {
+    fn build(value: &Value) -> Result<Self, Stop> {
+        let time = match Build::build(value)? {
+            (true, distance) => UNIX_EPOCH.checked_sub(distance),
+            (false, distance) => UNIX_EPOCH.checked_add(distance),
+        };
+        time.ok_or(Stop::Rejected)
+    }
+}
+
+macro_rules! texts {
+    ($($ty:ty),*) => {$(
+        impl Build for $ty {
             fn build(value: &Value) -> Result<Self, Stop> {
-                Self::new($ty::build(value)?).ok_or_else(|| value.mismatch("a number above zero"))
+                String::build(value).map(Self::from)
             }
         }
     )*};
 }
 
-non_zeros!(u8 u16 u32 u64 u128 usize);
+texts!(PathBuf, OsString, Rc<str>, Arc<str>);
+
+impl Build for Chars<'_> {
+    fn build(value: &Value) -> Result<Self, Stop> {
+        <&str>::build(value).map(str::chars)
+    }
+}
+
+macro_rules! non_zeros {
+    ($($ty:ident)*) => {$(
+        impl Build for NonZero<$ty> {
+            fn build(value: &Value) -> Result<Self, Stop> {
+                Self::new($ty::build(value)?).ok_or_else(|| value.mismatch("a number other than zero"))
+            }
+        }
+    )*};
+}
+
+non_zeros!(u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize);
 
 impl Build for Ordering {
     fn build(value: &Value) -> Result<Self, Stop> {
@@ -181,18 +215,6 @@ impl Build for Ordering {
 impl<T: Build> Build for Range<T> {
     fn build(value: &Value) -> Result<Self, Stop> {
         Ok(T::build(value.field("start")?)?..T::build(value.field("end")?)?)
-    }
-}
-
-impl<T: Build> Build for VecDeque<T> {
-    fn build(value: &Value) -> Result<Self, Stop> {
-        Vec::build(value).map(Self::from)
-    }
-}
-
-impl<T: Build> Build for Vec<T> {
-    fn build(value: &Value) -> Result<Self, Stop> {
-        collect(value, T::append)
     }
 }
 
@@ -236,6 +258,8 @@ boxes! {
     [T] T => T;
     [T] Vec<T> => [T];
     [] String => str;
+    [] PathBuf => Path;
+    [] OsString => OsStr;
 }
 
 impl<T: ?Sized> Build for &mut T

@@ -1,4 +1,4 @@
-//! Reads inputs as they are written. Space is free, and `#` starts a comment.
+//! Reads inputs as they are written. Whitespace between values is ignored, and `#` starts a comment.
 
 use std::fmt;
 
@@ -106,7 +106,7 @@ impl<'t> Reader<'t> {
     }
 
     fn name(&mut self) -> Read<String> {
-        self.is_at_end();
+        self.take("r#");
         match self.take_while(|c| c.is_alphanumeric() || c == '_') {
             "" => Err(self.error("expected a name or a value")),
             name => Ok(name.into()),
@@ -144,8 +144,62 @@ impl<'t> Reader<'t> {
         Ok(elements)
     }
 
+    /// The path of a function. It may have types in angle brackets, as in `<Ring<u8>>::new`.
+    fn callee(&mut self) -> Read<String> {
+        self.is_at_end();
+        let (mut depth, mut previous) = (0, ' ');
+        let path = self.take_while(|next| {
+            let is_inside = depth > 0;
+            match (std::mem::replace(&mut previous, next), next) {
+                (_, '<') => depth += 1,
+                ('-', '>') | ('r', '#') => {}
+                (_, '>') if is_inside => depth -= 1,
+                _ => {
+                    return next.is_alphanumeric()
+                        || "_:".contains(next)
+                        || (is_inside && next != '\n');
+                }
+            }
+            true
+        });
+        match path {
+            "" => Err(self.error("expected a name or a value")),
+            path => Ok(path.into()),
+        }
+    }
+
+    /// Reads code after its opening backtick, and gives it with both of them.
+    fn code(&mut self) -> Read<String> {
+        let code = self.take_while(|c| c != '`' && c != '\n');
+        match self.character() {
+            Some(_) => Ok(format!("`{code}`")),
+            None => Err(self.error("expected the closing backtick")),
+        }
+    }
+
+    /// Reads a constructor's call and the steps, after the opening brace.
+    fn made(&mut self) -> Read<Value> {
+        let first = match self.take("`") {
+            true => Call {
+                name: self.code()?,
+                arguments: Vec::new(),
+            },
+            false => self.call()?,
+        };
+        Ok(Value::Made(first, self.steps()?))
+    }
+
+    /// Reads steps, and the closing brace.
+    fn steps(&mut self) -> Read<Vec<Step>> {
+        let mut steps = Vec::new();
+        while !self.take("}") {
+            steps.push(self.nested(Self::step)?);
+        }
+        Ok(steps)
+    }
+
     fn call(&mut self) -> Read<Call> {
-        let name = self.name()?;
+        let name = self.callee()?;
         self.expect("(")?;
         Ok(Call {
             name,
@@ -157,13 +211,10 @@ impl<'t> Reader<'t> {
         if self.is_at_end() || !self.rest.starts_with(|c: char| c.is_ascii_digit()) {
             return self.call().map(Step::Call);
         }
-        let (times, mut body) = (self.count()?, Vec::new());
+        let times = self.count()?;
         self.expect("times")?;
         self.expect("{")?;
-        while !self.take("}") {
-            body.push(self.nested(Self::step)?);
-        }
-        Ok(Step::Repeat(times, body))
+        Ok(Step::Repeat(times, self.steps()?))
     }
 
     fn value(&mut self) -> Read<Value> {
@@ -176,6 +227,12 @@ impl<'t> Reader<'t> {
             return self
                 .runs("\"", |reader| reader.quoted('"'))
                 .map(Value::Text);
+        }
+        if self.take("{") {
+            return self.made();
+        }
+        if self.take("`") {
+            return Ok(Value::Record(self.code()?, Vec::new()));
         }
         if self.take("(") {
             return self.list(")", Self::value).map(Value::Tuple);

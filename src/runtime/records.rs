@@ -1,9 +1,8 @@
 //! Makes values that hold the user's structs and enums. That takes code which names their fields.
 
-use std::collections::VecDeque;
+use std::collections::BTreeMap;
 
-use super::build::{append_with, collect};
-use super::{Stop, Value};
+use super::{Call, Role, Step, Value, maker_code, unquoted};
 
 /// A closure that builds any value with the variants of `samples`, as Rust code.
 ///
@@ -33,6 +32,9 @@ fn expression(samples: &[&Value], value: &str) -> String {
             };
             return format!("__adcl::sequence({value}, {element})?");
         }
+        Some(Value::Made(..)) => {
+            return format!("{{ {} __adcl::made({value})? }}", makers(samples));
+        }
         Some(Value::Tuple(fields)) => {
             let fields: Vec<_> = (0..fields.len())
                 .map(|at| field(samples, &at.to_string()) + ",")
@@ -49,14 +51,9 @@ fn expression(samples: &[&Value], value: &str) -> String {
                     let same: Vec<_> = samples.iter().copied().filter(is_same).collect();
                     let fields = fields
                         .iter()
-                        .map(|(name, _)| format!("{}: {},", identifier(name), field(&same, name)));
-                    let path: Vec<_> = path.split("::").map(identifier).collect();
-                    arms += &format!(
-                        "{:?} => {} {{ {} }},",
-                        sample.variant(),
-                        path.join("::"),
-                        String::from_iter(fields)
-                    );
+                        .map(|(name, _)| (&name[..], field(&same, name)));
+                    let built = record_code(path, &Vec::from_iter(fields));
+                    arms += &format!("{:?} => {built},", sample.variant());
                 }
             }
             format!(
@@ -66,6 +63,48 @@ fn expression(samples: &[&Value], value: &str) -> String {
         None => return format!("__adcl::Build::build({value})?"),
     };
     format!("{{ let value = {value}; __adcl::hold({built}) }}")
+}
+
+/// The struct, variant, call or quoted expression that a record's `path` stands for.
+pub fn record_code(path: &str, fields: &[(&str, String)]) -> String {
+    if let Some(expression) = unquoted(path) {
+        return expression.into();
+    }
+    let path = Vec::from_iter(path.split("::").map(identifier)).join("::");
+    let is_in_order = |(at, field): (usize, &(&str, String))| field.0 == at.to_string();
+    if !fields.is_empty() && fields.iter().enumerate().all(is_in_order) {
+        let arguments: String = fields.iter().map(|field| format!("{},", field.1)).collect();
+        return format!("{path}({arguments})");
+    }
+    let field = |(name, value): &(&str, String)| format!("{}: {value},", identifier(name));
+    format!(
+        "{path} {{ {} }}",
+        String::from_iter(fields.iter().map(field))
+    )
+}
+
+/// Statements that define a maker for each function that `samples` call.
+fn makers(samples: &[&Value]) -> String {
+    let mut calls: BTreeMap<_, Vec<&Call>> = BTreeMap::new();
+    for sample in samples {
+        if let Value::Made(first, steps) = sample {
+            let methods = Step::calls(steps)
+                .into_iter()
+                .map(|call| (Role::Method, call));
+            for (role, call) in methods.chain([(Role::Constructor, first)]) {
+                calls.entry((role, &call.name)).or_default().push(call);
+            }
+        }
+    }
+    let maker = |((role, name), calls): ((Role, &String), Vec<&Call>)| {
+        let argument = |at| {
+            let samples = calls.iter().filter_map(|call| call.arguments.get(at));
+            expression(&Vec::from_iter(samples), "value")
+        };
+        let arguments = (0..calls[0].arguments.len()).map(argument);
+        maker_code(role, name, &Vec::from_iter(arguments))
+    };
+    calls.into_iter().map(maker).collect()
 }
 
 fn parts(value: &Value) -> Vec<&Value> {
@@ -80,7 +119,7 @@ fn parts(value: &Value) -> Vec<&Value> {
 /// `None` and `[]` need code too, since their type may be an `Option` or a vector of a struct.
 fn needs_code(value: &Value) -> bool {
     let parts = parts(value);
-    matches!(value, Value::Record(..))
+    matches!(value, Value::Record(..) | Value::Made(..))
         || parts.iter().any(|part| needs_code(part))
         || (parts.is_empty() && matches!(value, Value::Sequence(_)))
 }
@@ -106,64 +145,28 @@ pub fn hold<T, H: Holds<T>>(value: T) -> H {
     H::holding(value)
 }
 
-/// A sequence, or a pointer to one.
-pub trait Elements: Sized {
-    type Element;
-    fn of(list: Vec<Self::Element>, written: &Value) -> Result<Self, Stop>;
-}
-
-pub fn sequence<S: Elements>(
-    value: &Value,
-    element: impl Fn(&Value) -> Result<S::Element, Stop>,
-) -> Result<S, Stop> {
-    S::of(
-        collect(value, |list, period, times| {
-            append_with(list, period, times, &element)
-        })?,
-        value,
-    )
-}
-
-/// Builds the elements of a sequence of which only empty samples are known.
-pub fn no_element<T>(value: &Value) -> Result<T, Stop> {
-    Err(value.mismatch("no element"))
-}
-
 macro_rules! holders {
-    ($($holder:ty, $slice:ty, $vector:ty, $queue:ty, $array:ty: $hold:expr;)*) => {$(
+    ($($holder:ty: $hold:expr;)*) => {$(
         impl<T> Holds<T> for $holder {
             fn holding(value: T) -> Self {
-                $hold(Box::new(value))
+                $hold(value)
             }
         }
-
-        holders!(@elements [] $slice, |list: Vec<T>, _| Ok($hold(list.into_boxed_slice())));
-        holders!(@elements [] $vector, |list, _| Ok($hold(Box::new(list))));
-        holders!(@elements [] $queue, |list, _| Ok($hold(Box::new(VecDeque::from(list)))));
-        holders!(@elements [N] $array, |list, written| Ok($hold(Box::new(<[T; N]>::of(list, written)?))));
     )*};
-    (@elements [$($length:ident)?] $ty:ty, $of:expr) => {
-        impl<T $(, const $length: usize)?> Elements for $ty {
-            type Element = T;
-            fn of(list: Vec<T>, written: &Value) -> Result<Self, Stop> {
-                let of: fn(Vec<T>, &Value) -> Result<Self, Stop> = $of;
-                of(list, written)
-            }
-        }
-    };
 }
 
 holders! {
-    &T, &[T], &Vec<T>, &VecDeque<T>, &[T; N]: Box::leak;
-    &mut T, &mut [T], &mut Vec<T>, &mut VecDeque<T>, &mut [T; N]: Box::leak;
-    Box<T>, Box<[T]>, Box<Vec<T>>, Box<VecDeque<T>>, Box<[T; N]>: std::convert::identity;
+    T: std::convert::identity;
+    &T: leak;
+    &mut T: leak;
+    Box<T>: boxed;
 }
-holders!(@elements [] Vec<T>, |list, _| Ok(list));
-holders!(@elements [] VecDeque<T>, |list, _| Ok(list.into()));
-holders!(@elements [N] [T; N], |list, written| list.try_into().map_err(|_| written.mismatch(&format!("{N} elements"))));
 
-impl<T> Holds<T> for T {
-    fn holding(value: T) -> Self {
-        value
-    }
+/// `Box::new`, for generated code in a crate without `std`.
+pub fn boxed<T>(value: T) -> Box<T> {
+    Box::new(value)
+}
+
+pub fn leak<'a, T>(value: T) -> &'a mut T {
+    Box::leak(Box::new(value))
 }

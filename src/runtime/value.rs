@@ -37,12 +37,16 @@ pub enum Value {
     Bool(bool),
     Char(char),
     Tuple(Vec<Value>),
-    /// A struct or a variant, by its path. Fields without names have their positions.
+    /// A struct, a variant or a function of the standard library, by its path. Fields without
+    /// names have their positions. In place of a path, there may be an expression in backticks.
     Record(String, Vec<(String, Value)>),
     /// Elements, and how often they repeat.
     Sequence(Vec<(Vec<Value>, u64)>),
     /// Pieces of a string, and how often they repeat.
     Text(Vec<(String, u64)>),
+    /// What a constructor gives, after some calls of its methods. Each call has its whole path, or
+    /// the first is a constant in backticks.
+    Made(Call, Vec<Step>),
 }
 
 impl Input {
@@ -72,13 +76,24 @@ impl Call {
     }
 }
 
+impl Step {
+    /// Each call among the steps, once however often it is repeated.
+    pub fn calls(steps: &[Step]) -> Vec<&Call> {
+        let lists = steps.iter().map(|step| match step {
+            Step::Call(call) => vec![call],
+            Step::Repeat(_, body) => Self::calls(body),
+        });
+        lists.flatten().collect()
+    }
+}
+
 impl Value {
     /// The last segment of a record's path.
     pub fn variant(&self) -> &str {
         let Value::Record(path, _) = self else {
             return "";
         };
-        path.rsplit("::").next().unwrap_or_default()
+        variant_name(path)
     }
 
     /// A field of a record or of a tuple.
@@ -102,6 +117,16 @@ impl Value {
         let found: String = self.to_string().chars().take(60).collect();
         Stop::Mismatch(format!("expected {expected}, found `{found}`"))
     }
+}
+
+/// The code within the backticks, if `path` has them.
+pub fn unquoted(path: &str) -> Option<&str> {
+    path.strip_prefix('`')?.strip_suffix('`')
+}
+
+/// What tells a record from the others of its type: the last segment of its path, or its code.
+pub fn variant_name(path: &str) -> &str {
+    unquoted(path).or(path.rsplit("::").next()).unwrap_or(path)
 }
 
 /// A number with `_` between its thousands, from five digits on.
@@ -165,6 +190,7 @@ impl Display for Value {
             ),
             Value::Sequence(all) => runs(f, all, "[]", |period| format!("[{}]", list(period))),
             Value::Text(all) => runs(f, all, "\"\"", |period| format!("{period:?}")),
+            Value::Made(first, steps) => write!(f, "{{ {first}{} }}", in_one_line(steps)),
             Value::Record(path, fields) => {
                 let is_tuple = fields.first().is_some_and(|field| field.0 == "0");
                 let field = |(name, value): &(String, Value)| {
@@ -186,7 +212,10 @@ impl Display for Value {
 
 impl Display for Call {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        write!(f, "{}({})", self.name, list(&self.arguments))
+        match unquoted(&self.name) {
+            Some(_) => f.write_str(&self.name),
+            None => write!(f, "{}({})", self.name, list(&self.arguments)),
+        }
     }
 }
 
@@ -206,6 +235,17 @@ impl Display for Input {
             }
         }
     }
+}
+
+/// The steps, each after a space.
+fn in_one_line(steps: &[Step]) -> String {
+    let step = |step: &Step| match step {
+        Step::Call(call) => format!(" {call}"),
+        Step::Repeat(times, body) => {
+            format!(" {} times {{{} }}", grouped(*times), in_one_line(body))
+        }
+    };
+    steps.iter().map(step).collect()
 }
 
 fn write_steps(f: &mut impl Write, steps: &[Step], indent: &str) -> fmt::Result {

@@ -12,7 +12,7 @@ use std::sync::{Mutex, PoisonError};
 use std::{env, fs, io, process};
 
 use super::{Test, child, misfit};
-use crate::runtime::{Call, Input, Step, Value, builder_code};
+use crate::runtime::{Input, Step, Value, builder_code};
 
 /// Gives the attribute a test's key, and a line for each parameter: function, position, builder.
 const BUILDERS_VARIABLE: &str = "ADCL_BUILDERS";
@@ -143,7 +143,7 @@ fn builders(input: &Input) -> String {
         Input::Arguments(values, _) => vec![("_", &values[..])],
         Input::Calls(first, steps) => [first]
             .into_iter()
-            .chain(calls(steps))
+            .chain(Step::calls(steps))
             .map(|call| (&call.name[..], &call.arguments[..]))
             .collect(),
     };
@@ -159,15 +159,4 @@ fn builders(input: &Input) -> String {
             format!("{function} {position} {}\n", builder_code(samples))
         })
         .collect()
-}
-
-fn calls(steps: &[Step]) -> Vec<&Call> {
-    let mut all = Vec::new();
-    for step in steps {
-        match step {
-            Step::Call(call) => all.push(call),
-            Step::Repeat(_, body) => all.extend(calls(body)),
-        }
-    }
-    all
 }

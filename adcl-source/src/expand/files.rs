@@ -2,7 +2,7 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use proc_macro2::{Group, Literal, TokenStream, TokenTree};
+use proc_macro2::TokenStream;
 use syn::ext::IdentExt;
 use syn::parse::{Parse, Parser};
 use syn::punctuated::Punctuated;
@@ -10,8 +10,7 @@ use syn::{Expr, Token};
 
 use super::Expander;
 use super::invocations::MAX_DEPTH;
-use crate::source::{is_punct, rewrite};
-use crate::std_macro::std_name;
+use crate::source::std_name;
 use crate::{FileId, Span, SyntaxError, read_source};
 
 /// Where the modules that the current one declares have their files.
@@ -46,12 +45,11 @@ impl Expander<'_> {
     }
 
     fn tokenize(&mut self, path: &Path, text: &str) -> Result<(FileId, TokenStream), SyntaxError> {
-        let (file, mut tokens) = self.sources.tokenize(self.program, path, text)?;
-        tokens = super::editions::modernise(tokens, self.options.edition);
-        if text.contains("include") {
-            tokens = rewrite(tokens, &|list| anchor_included_paths(list, path));
-        }
-        Ok((file, tokens))
+        let (file, tokens) = self.sources.tokenize(self.program, path, text)?;
+        Ok((
+            file,
+            super::editions::modernise(tokens, self.options.edition),
+        ))
     }
 
     /// Inlines the module's file, if it has one, and moves to its folders.
@@ -62,9 +60,8 @@ impl Expander<'_> {
             .as_ref()
             .map(|path| normalized(&self.folders.by_path_attribute.join(path.value())));
         let folder = self.folders.by_name.join(&name);
-        let location = if module.content.is_some() {
+        if module.content.is_some() {
             self.folders = Folders::within(written.unwrap_or(folder));
-            self.folders.by_name.clone()
         } else {
             let beside = self.folders.by_name.join(format!("{name}.rs"));
             let file = written.unwrap_or_else(|| {
@@ -78,23 +75,14 @@ impl Expander<'_> {
             if file == beside {
                 self.folders.by_name = folder;
             }
-            if self.inline(module, &file).is_some() {
-                self.folders.by_name.clone()
-            } else {
-                file
-            }
-        };
+            self.inline(module, &file);
+        }
         if let Some(path) = literal
             && module.content.is_some()
             && Path::new(&path.value()).is_absolute()
         {
             self.sources.note_absolute_path(&path);
         }
-        // So rustc finds the files of modules that are left for it to read.
-        let location = location.to_string_lossy();
-        module
-            .attrs
-            .insert(0, syn::parse_quote!(#[path = #location]));
     }
 
     fn inline(&mut self, module: &mut syn::ItemMod, path: &Path) -> Option<()> {
@@ -175,24 +163,4 @@ pub fn normalized(path: &Path) -> PathBuf {
         }
     }
     result
-}
-
-/// Makes the paths in `include_str!` and its kin absolute, since the code leaves its file.
-fn anchor_included_paths(tokens: &mut [TokenTree], file: &Path) {
-    for at in 2..tokens.len() {
-        if let (TokenTree::Ident(name), TokenTree::Group(group)) = (&tokens[at - 2], &tokens[at])
-            && is_punct(tokens.get(at - 1), '!')
-            && ["include", "include_str", "include_bytes"]
-                .iter()
-                .any(|known| name == known)
-            && let Ok(relative) = syn::parse2::<syn::LitStr>(group.stream())
-            && let Some(path) = file.parent().map(|folder| folder.join(relative.value()))
-            && path.is_file()
-        {
-            let argument = TokenTree::from(Literal::string(&path.to_string_lossy()));
-            let mut anchored = Group::new(group.delimiter(), argument.into());
-            anchored.set_span(group.span());
-            tokens[at] = anchored.into();
-        }
-    }
 }

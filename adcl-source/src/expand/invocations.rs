@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::{ToTokens, quote_spanned};
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream, Parser};
@@ -13,12 +13,17 @@ use super::cfg::Conditional;
 use super::macro_rules::Macro;
 use super::{Expander, has};
 use crate::Span;
-use crate::std_macro::{STD_MACROS, std_name};
+use crate::source::std_name;
 
 /// The most expansions and modules within one another. rustc's default is half of it.
 pub(super) const MAX_DEPTH: usize = 256;
 /// The most expansions in one crate.
 pub(super) const MAX_EXPANSIONS: usize = 200_000;
+
+/// The macros of the standard library that crates often define for themselves too.
+const STD_MACROS: &str = "assert assert_eq assert_ne debug_assert debug_assert_eq debug_assert_ne \
+    eprint eprintln format format_args matches panic print println todo try unimplemented \
+    unreachable vec write writeln";
 
 /// Syntax that stands in a list, where a macro may put any number of it.
 pub(super) trait Member: Conditional + ToTokens + Sized {
@@ -149,7 +154,10 @@ impl Expander<'_> {
         let input = invocation.tokens.clone();
         if let Some(definition) = self.resolve(&invocation.path) {
             self.fuel = self.fuel.checked_sub(1)?;
-            return definition.expand(input, self.sources.begin_expansion(call, definition.span));
+            return definition.expand(input, self.sources.begin_expansion(call));
+        }
+        if invocation.path.segments.last()?.ident == "cfg_if" {
+            return self.chosen_branch(input);
         }
         match std_name(&invocation.path)?.as_str() {
             "include" => self.include(input, call),
@@ -161,6 +169,26 @@ impl Expander<'_> {
         }
     }
 
+    /// The expansion of `cfg_if!`. It is another crate's macro, but often declares whole modules.
+    fn chosen_branch(&self, input: TokenStream) -> Option<TokenStream> {
+        let mut holds = true;
+        for token in input {
+            let TokenTree::Group(group) = token else {
+                continue;
+            };
+            match group.delimiter() {
+                Delimiter::Brace if holds => return Some(group.stream()),
+                // The next branch is taken unless it has a condition of its own.
+                Delimiter::Brace => holds = true,
+                _ => {
+                    let condition: syn::MetaList = syn::parse2(group.stream()).ok()?;
+                    holds = self.options.cfg.holds(condition.tokens)?;
+                }
+            }
+        }
+        Some(TokenStream::new())
+    }
+
     fn resolve(&mut self, path: &syn::Path) -> Option<Rc<Macro>> {
         let name = path.segments.last()?.ident.unraw().to_string();
         if path.get_ident().is_some() {
@@ -168,7 +196,7 @@ impl Expander<'_> {
                 return Some(textual.clone());
             }
             // Only the imports of this module could say which of the two it is.
-            if STD_MACROS.iter().any(|entry| entry.0 == name) {
+            if STD_MACROS.split(' ').any(|standard| standard == name) {
                 return None;
             }
         } else if !is_local(&path.segments.first()?.ident) {

@@ -1,7 +1,7 @@
 //! Makes one syntax tree of a crate: modules inlined, `cfg` applied, its own macros expanded.
 //!
-//! What cannot be expanded stays as it is. rustc still compiles it, and the translation takes
-//! it for code of another crate.
+//! What cannot be expanded stays as it is. rustc still compiles it, but adcl does not see the items
+//! that it declares.
 
 mod cfg;
 mod editions;
@@ -22,7 +22,6 @@ use self::files::Folders;
 pub use self::files::normalized;
 use self::macro_rules::Macro;
 use crate::source::Sources;
-use crate::std_macro::StdMacro;
 use crate::{Program, SyntaxError};
 
 /// How rustc is asked to compile a crate.
@@ -134,16 +133,6 @@ impl Expander<'_> {
             .filter_map(|mut pair| self.stays(pair.value_mut()).then_some(pair))
             .collect();
     }
-
-    fn visit_std_arguments(&mut self, invocation: &mut syn::Macro) {
-        if let Some((_, mut arguments)) = StdMacro::parse(invocation, true) {
-            arguments
-                .expressions()
-                .iter_mut()
-                .for_each(|expr| self.visit_expr_mut(expr));
-            invocation.tokens = arguments.into_tokens();
-        }
-    }
 }
 
 impl VisitMut for Expander<'_> {
@@ -190,10 +179,6 @@ impl VisitMut for Expander<'_> {
         let outer = self.in_scope.len();
         self.expand_list(&mut block.stmts);
         self.in_scope.truncate(outer);
-    }
-
-    fn visit_macro_mut(&mut self, invocation: &mut syn::Macro) {
-        self.visit_std_arguments(invocation);
     }
 
     fn visit_expr_mut(&mut self, expr: &mut syn::Expr) {

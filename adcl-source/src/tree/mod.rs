@@ -1,17 +1,18 @@
-//! The tree. A [`Program`] holds the items of all crates of a workspace, after `cfg`.
+//! The items of all crates of a workspace, after `cfg`, in one [`Program`].
 //!
-//! Types are rustc's, with aliases expanded and lifetimes erased. Inside a generic item they
-//! mention its parameters. Where rustc was not asked, a type is `None` or [`Type::Unknown`],
-//! and names are as written.
+//! In a type, names are resolved, aliases are expanded and lifetimes are erased. Inside a generic
+//! item, a type may mention that item's parameters.
 
-mod expr;
+mod function;
+mod generics;
 mod item;
-mod pattern;
+mod matching;
 mod program;
 mod ty;
 
-pub use expr::*;
+pub use function::*;
+pub use generics::*;
 pub use item::*;
-pub use pattern::*;
+pub use matching::*;
 pub use program::*;
 pub use ty::*;

@@ -1,14 +1,15 @@
 //! The tables of items, their identifiers, and places in source files.
 
+use std::collections::{HashMap, HashSet};
 use std::ops::{Index, IndexMut};
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Adt, Constant, Function, Impl, Trait};
+use super::{Adt, Constant, Function, Impl, Trait, Type};
 
-/// All items that have been translated. Index it with an identifier.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+/// All items that have been read. Index it with an identifier.
+#[derive(Clone, Debug, Default)]
 pub struct Program {
     /// Source files, by [`FileId`].
     pub files: Vec<SourceFile>,
@@ -20,14 +21,34 @@ pub struct Program {
     pub traits: Vec<Trait>,
     /// `impl` blocks, by [`ImplId`].
     pub impls: Vec<Impl>,
-    /// Constants and statics, by [`ConstantId`].
+    /// Constants, by [`ConstantId`].
     pub constants: Vec<Constant>,
+    /// The identifiers that code implies when it mentions a name: those in the definition of a
+    /// constant, a static, an alias, a union or a macro, and the original of a renamed import.
+    pub implied: HashMap<String, Vec<String>>,
+    /// The types whose inputs must not be written field by field, even where that would compile.
+    /// The reader leaves this empty, as it does `recipes`.
+    pub encapsulated: HashSet<AdtId>,
+    /// How calls can make the values of a type.
+    pub recipes: HashMap<Type, Recipe>,
+}
+
+/// The functions that make and change the values of one type. None of them is generic.
+#[derive(Clone, Debug, Default)]
+pub struct Recipe {
+    /// They return a value, alone or in an `Option` or a `Result`. Those come first whose
+    /// arguments take the fewest further calls. A receiver is an argument like any other.
+    pub constructors: Vec<FunctionId>,
+    /// They take `&mut self`.
+    pub methods: Vec<FunctionId>,
+    /// A module within which all of them can be named, if one is known. That spares looking at each.
+    pub visible_within: Option<String>,
 }
 
 macro_rules! identifiers {
     ($($id:ident: $item:ident in $table:ident, $all:ident;)*) => {$(
         #[doc = concat!("Names one [`", stringify!($item), "`] of a [`Program`].")]
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         pub struct $id(pub u32);
 
         impl Index<$id> for Program {
@@ -62,14 +83,14 @@ identifiers! {
 }
 
 /// A file of the user's, never its private copy.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct SourceFile {
     /// Its absolute path.
     pub path: PathBuf,
 }
 
 /// A stretch of a source file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Span {
     /// The file.
     pub file: FileId,
@@ -88,12 +109,12 @@ pub struct Position {
     pub column: u32,
 }
 
-/// Code that has no translation. It may do anything, also to the variables in scope.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// Something that keeps an item from being checked.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Unsupported {
     /// The construct.
     pub span: Span,
-    /// A noun phrase for it, such as "an `async` block". Equal causes have equal text.
+    /// A noun phrase for it, such as "an `async` function". Equal causes have equal text.
     pub reason: String,
 }
 

@@ -1,11 +1,9 @@
 //! Types.
 
-use serde::{Deserialize, Serialize};
-
-use super::{AdtId, TraitId};
+use super::{AdtId, Bound};
 
 /// A type, without lifetimes.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     /// An integer type.
     Int(IntType),
@@ -37,9 +35,19 @@ pub enum Type {
     Parameter(String),
     /// The value of a const argument.
     Const(u128),
-    /// `<T as Trait>::Name`, where rustc cannot yet say more.
+    /// The same for a `bool`.
+    ConstBool(bool),
+    /// An associated type, `T::Name`, whose definition is not known.
     Projection(Box<Type>, String),
-    /// A closure, function, `impl Trait`, `dyn Trait`, raw pointer or `_`, as rustc prints it.
+    /// A pointer to a safe Rust function, with the types of its parameters and its result.
+    Function(Vec<Type>, Box<Type>),
+    /// `dyn Trait`.
+    Dynamic(Vec<Bound>),
+    /// `impl Trait` in a function's result.
+    Opaque(Vec<Bound>),
+    /// A struct without fields that adcl declares, to implement these traits. It has this name.
+    Generated(String, Vec<Bound>),
+    /// Any other type as it is written, such as a raw pointer, or a name that was not resolved.
     Unknown(String),
 }
 
@@ -47,45 +55,88 @@ impl Type {
     /// `()`.
     pub const UNIT: Type = Type::Tuple(Vec::new());
 
-    /// This type with `arguments` for the parameters called `names`.
-    pub fn instantiate(&self, names: &[String], arguments: &[Type]) -> Type {
-        self.replace(&|part| {
-            let is_named = |name: &String| matches!(part, Type::Parameter(own) if own == name);
-            arguments.get(names.iter().position(is_named)?).cloned()
+    /// The primitive type called `name`.
+    pub fn primitive(name: &str) -> Option<Type> {
+        Some(match name {
+            "bool" => Type::Bool,
+            "char" => Type::Char,
+            "f32" => Type::F32,
+            "f64" => Type::F64,
+            "str" => Type::Str,
+            _ => Type::Int(IntType::from_name(name)?),
         })
     }
 
+    /// The type of the standard library with this path, such as `vec::Vec`.
+    pub fn std(path: &str, arguments: impl Into<Vec<Type>>) -> Type {
+        Type::Foreign(Name(format!("std::{path}")), arguments.into())
+    }
+
+    /// A shared reference to this type.
+    pub fn shared(self) -> Type {
+        Type::Reference(Mutability::Shared, self.into())
+    }
+
+    /// This type with `arguments` for the parameters called `names`.
+    pub fn instantiate(&self, names: &[String], arguments: &[Type]) -> Type {
+        self.substitute(&names.iter().cloned().zip(arguments.to_vec()).collect())
+    }
+
     /// This type with the `replacement` of each outermost part that has one.
-    pub fn replace(&self, replacement: &impl Fn(&Type) -> Option<Type>) -> Type {
+    pub fn replace(&self, replacement: &dyn Fn(&Type) -> Option<Type>) -> Type {
         if let Some(replaced) = replacement(self) {
             return replaced;
         }
-        let one = |ty: &Type| Box::new(ty.replace(replacement));
-        let all = |types: &[Type]| types.iter().map(|ty| *one(ty)).collect();
+        let one = |ty: &Type| ty.replace(replacement);
+        let all = |types: &[Type]| types.iter().map(one).collect();
+        let within = |bounds: &[Bound]| bounds.iter().map(|bound| bound.map(one)).collect();
         match self {
             Type::Tuple(fields) => Type::Tuple(all(fields)),
-            Type::Array(element, length) => Type::Array(one(element), one(length)),
-            Type::Slice(element) => Type::Slice(one(element)),
-            Type::Reference(mutability, target) => Type::Reference(*mutability, one(target)),
+            Type::Array(element, length) => Type::Array(one(element).into(), one(length).into()),
+            Type::Slice(element) => Type::Slice(one(element).into()),
+            Type::Reference(mutability, target) => Type::Reference(*mutability, one(target).into()),
             Type::Adt(id, own) => Type::Adt(*id, all(own)),
             Type::Foreign(name, own) => Type::Foreign(name.clone(), all(own)),
-            Type::Projection(owner, name) => Type::Projection(one(owner), name.clone()),
+            Type::Projection(owner, name) => Type::Projection(one(owner).into(), name.clone()),
+            Type::Function(inputs, result) => Type::Function(all(inputs), one(result).into()),
+            Type::Dynamic(bounds) => Type::Dynamic(within(bounds)),
+            Type::Opaque(bounds) => Type::Opaque(within(bounds)),
             plain => plain.clone(),
         }
     }
 
-    /// Whether it, or any part of it, passes the test.
-    pub fn contains(&self, test: &impl Fn(&Type) -> bool) -> bool {
-        test(self)
-            || match self {
-                Type::Tuple(parts) | Type::Adt(_, parts) | Type::Foreign(_, parts) => {
-                    parts.iter().any(|part| part.contains(test))
-                }
-                Type::Array(part, _) | Type::Slice(part) | Type::Reference(_, part) => {
-                    part.contains(test)
-                }
-                _ => false,
+    /// The types directly within this one.
+    pub fn parts(&self) -> Vec<&Type> {
+        match self {
+            Type::Tuple(parts) | Type::Adt(_, parts) | Type::Foreign(_, parts) => {
+                parts.iter().collect()
             }
+            Type::Array(element, length) => vec![element, length],
+            Type::Slice(part) | Type::Reference(_, part) | Type::Projection(part, _) => vec![part],
+            Type::Function(inputs, result) => inputs.iter().chain([&**result]).collect(),
+            Type::Dynamic(bounds) | Type::Opaque(bounds) => {
+                bounds.iter().flat_map(Bound::types).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// This type and all types within it, at any depth.
+    pub fn walk(&self) -> impl Iterator<Item = &Type> {
+        let mut waiting = vec![self];
+        std::iter::from_fn(move || {
+            let next = waiting.pop()?;
+            waiting.extend(next.parts().into_iter().rev());
+            Some(next)
+        })
+    }
+
+    /// The structs and enums of the workspace within it.
+    pub fn adts(&self) -> impl Iterator<Item = AdtId> {
+        self.walk().filter_map(|part| match part {
+            Type::Adt(id, _) => Some(*id),
+            _ => None,
+        })
     }
 
     /// The type that is left once all outer references are followed.
@@ -99,17 +150,14 @@ impl Type {
     /// The generic arguments, if this is the standard library's type called `name`.
     pub fn as_std(&self, name: &str) -> Option<&[Type]> {
         match self {
-            Type::Foreign(own, arguments) if own.is_std(name) => Some(arguments),
+            Type::Foreign(own, arguments) if own.std_name() == Some(name) => Some(arguments),
             _ => None,
         }
     }
 }
 
-/// The path of an item from outside the workspace, or a path as written.
-///
-/// rustc leaves out the modules of a name that only one item has, in all crates together. So a
-/// path is either one segment, or starts with a crate; `core` and `alloc` are given as `std`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+/// The path of an item from outside the workspace, crate first. `core` and `alloc` are given as `std`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Name(pub String);
 
 impl Name {
@@ -118,23 +166,14 @@ impl Name {
         self.0.rsplit("::").next().unwrap_or_default()
     }
 
-    /// Whether this is an item called `name` of the standard library, which must have one.
-    pub fn is_std(&self, name: &str) -> bool {
-        self.0 == name || (self.0.starts_with("std::") && self.last() == name)
+    /// The last segment, if this is an item of the standard library.
+    pub fn std_name(&self) -> Option<&str> {
+        self.0.starts_with("std::").then(|| self.last())
     }
 }
 
-/// A trait, as a bound or an `impl` names it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum TraitName {
-    /// A trait of the workspace.
-    Local(TraitId),
-    /// Any other.
-    Foreign(Name),
-}
-
 /// Whether a reference allows writing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Mutability {
     /// `&`.
     Shared,
@@ -143,7 +182,7 @@ pub enum Mutability {
 }
 
 /// An integer type.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[allow(missing_docs)]
 #[rustfmt::skip]
 pub enum IntType {

@@ -2,7 +2,7 @@
 //!
 //! That is each declaration that it touches, and each that mentions a name which such a one gives:
 //! a type, a constant, a macro, an import. Names are compared without their paths, so too much may
-//! be affected. Calls between functions are left to the encoder, which knows them exactly.
+//! be affected. Calls between functions are left to the call graph, which knows their types too.
 
 mod diff;
 mod outline;
@@ -11,11 +11,13 @@ use std::collections::{HashMap, HashSet};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use adcl_source::Program;
+use adcl_source::{CallGraph, Program};
 
 pub use self::diff::Diff;
 use self::diff::Edits;
 use self::outline::Declaration;
+use crate::item::Item;
+use crate::source::locate;
 use crate::verdict::Location;
 
 pub enum Affected<'p> {
@@ -42,7 +44,18 @@ impl<'p> Affected<'p> {
         spread.finish()
     }
 
-    pub fn overlaps(&self, location: &Location) -> bool {
+    /// Whether the item is affected, or a function that it may reach.
+    pub fn includes(&self, item: &Item, graph: &CallGraph) -> bool {
+        let program = graph.program();
+        let functions = graph.reach(&item.subject.functions());
+        let mut spans = functions
+            .into_iter()
+            .map(|id| program[id].span)
+            .chain([item.span]);
+        spans.any(|span| self.overlaps(&locate(program, span)))
+    }
+
+    fn overlaps(&self, location: &Location) -> bool {
         let Self::Lines(files) = self else {
             return true;
         };

@@ -12,8 +12,8 @@ use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 pub struct Declaration {
     /// With its attributes and documentation.
     pub lines: RangeInclusive<usize>,
-    /// The names whose meaning changes with it. A function has none, since calls are followed
-    /// exactly, unless rustc may run it for a constant.
+    /// The names whose meaning changes with it. A function has none, since the call graph
+    /// follows calls, unless rustc may run it for a constant.
     pub gives: Vec<String>,
     pub mentions: HashSet<String>,
     pub is_header: bool,

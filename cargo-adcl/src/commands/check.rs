@@ -5,6 +5,8 @@ use std::path::Path;
 use std::time::Instant;
 use std::{env, thread};
 
+use adcl_source::CallGraph;
+
 use super::Mode;
 use super::announce::Announcer;
 use super::examination::Examination;
@@ -61,7 +63,8 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
     let mut items = filter.items(&project, discovery)?;
     if let Some(diff) = diff {
         let affected = Affected::by(&diff, &project.program);
-        items.retain(|item| checker.reach(item).iter().any(|at| affected.overlaps(at)));
+        let graph = CallGraph::new(&project.program);
+        items.retain(|item| affected.includes(item, &graph));
     }
     if let Some(shard) = arguments.shard {
         items = shard.select(items);

@@ -125,26 +125,28 @@ impl Examination<'_> {
 
     fn verdict_without_failure(&self, program: &Program) -> (Verdict, Option<Engine>) {
         let unknown = |reason, detail: &str| Verdict::Unknown(Unknown::new(reason, detail));
-        let (mut verdict, engine) = match (&self.solving.rest, &self.interruption) {
-            (Some(proved @ (Verdict::Safe(_), _)), _) => return proved.clone(),
-            (_, Some(cause)) => return (Verdict::Unknown(cause.clone()), None),
-            (Some(rest), None) => rest.clone(),
-            (None, None) => match &self.fuzzing.obstacle {
-                None => (
-                    unknown(Reason::Timeout, "the native search found no panic"),
-                    None,
-                ),
-                Some(Obstacle::Uncallable(error)) => (self.uncallable(program, error), None),
-                Some(Obstacle::NoProgram) => (
-                    unknown(Reason::Resource, "the native search cannot be compiled"),
-                    None,
-                ),
-                Some(Obstacle::NoConfinement) => (
-                    unknown(Reason::Unconfirmed, "the code may have outside effects"),
-                    None,
-                ),
-            },
-        };
+        let (mut verdict, engine) =
+            match (&self.solving.rest, &self.interruption, &self.item.no_input) {
+                (Some(proved @ (Verdict::Safe(_), _)), ..) => return proved.clone(),
+                (_, Some(cause), _) => return (Verdict::Unknown(cause.clone()), None),
+                (_, None, Some(cause)) => return (without_input(program, cause), None),
+                (Some(rest), None, None) => rest.clone(),
+                (None, None, None) => match &self.fuzzing.obstacle {
+                    None => (
+                        unknown(Reason::Timeout, "the native search found no panic"),
+                        None,
+                    ),
+                    Some(Obstacle::Uncallable(error)) => (self.uncallable(program, error), None),
+                    Some(Obstacle::NoProgram) => (
+                        unknown(Reason::Resource, "the native search cannot be compiled"),
+                        None,
+                    ),
+                    Some(Obstacle::NoConfinement) => (
+                        unknown(Reason::Unconfirmed, "the code may have outside effects"),
+                        None,
+                    ),
+                },
+            };
         if let (Verdict::Unknown(unknown), Some(Obstacle::NoConfinement)) =
             (&mut verdict, &self.fuzzing.obstacle)
             && !unknown.detail.contains("--allow-effects")
@@ -163,4 +165,13 @@ impl Examination<'_> {
             location: source::locate(program, self.item.span),
         })
     }
+}
+
+/// The verdict on a function that was not proved, and cannot be run.
+fn without_input(program: &Program, cause: &adcl_source::Unsupported) -> Verdict {
+    Verdict::Unsupported(Unsupported {
+        message: format!("adcl has no proof, and no inputs for {}", cause.reason),
+        help: Some("check a small function that makes this argument and passes it on".into()),
+        location: source::locate(program, cause.span),
+    })
 }

@@ -292,10 +292,11 @@ fn may_need_time(verdict: &Verdict, used: Duration, allowed: Duration) -> bool {
     }
 }
 
-/// The failure's place, as a stretch of at least one character.
+/// The failure's place, as its first character. The rest of the expression may have other panics.
 fn extent(failure: &Failure) -> Location {
     let mut location = failure.location.clone();
-    location.end.column += usize::from(location.start == location.end);
+    location.end = location.start;
+    location.end.column += 1;
     location
 }
 

@@ -10,7 +10,7 @@ use super::shrink::call_count;
 use crate::input::{self, Input};
 use crate::item::Item;
 use crate::replay::{Limits, Observation, Panic, Replayer};
-use crate::verdict::{Argument, Failure, Location, Position};
+use crate::verdict::{Argument, Failure};
 
 /// A panic may depend on what earlier inputs left in the process, and then does not replay. This
 /// many inputs are tried for one site.
@@ -96,18 +96,10 @@ fn failure(
     let reproduction = input::reproduce(&replayer.project.program, item, &input)?;
     let arguments = reproduction.arguments.into_iter();
     let arguments = arguments.map(|(name, expression)| Argument { name, expression });
-    let start = Position {
-        line: panic.line as usize,
-        column: panic.column as usize,
-    };
     Ok(Failure {
         kind: panic.kind,
         message: panic.message.clone(),
-        location: Location {
-            file: panic.file.clone(),
-            start,
-            end: start,
-        },
+        location: panic.expression(),
         iterations: match &input {
             Input::Arguments(_) => Int::ZERO,
             Input::Calls(_, steps) => (call_count(steps) - Int::ONE).max(Int::ZERO),

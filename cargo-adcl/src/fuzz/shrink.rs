@@ -3,6 +3,8 @@
 //! It needs no types. A candidate that does not fit the signature, such as an array with an element
 //! less, simply lacks the property.
 
+use std::mem::discriminant;
+
 use adcl_core::Int;
 
 use crate::input::{Call, Input, Run, Step, Value};
@@ -104,6 +106,9 @@ fn step(step: &mut Step, holds: Test<Step>) {
 }
 
 fn value(current: &mut Value, holds: Test<Value>) {
+    while let Some(part) = parts(current).into_iter().find(|part| holds(part)) {
+        *current = part;
+    }
     let plainer: Vec<Value> = match current {
         Value::Bool(_) => vec![Value::Bool(false)],
         Value::Char(_) => ['a', '0', ' ', 'é', '€', '🦀'].map(Value::Char).into(),
@@ -122,8 +127,33 @@ fn value(current: &mut Value, holds: Test<Value>) {
             holds(&Value::Variant(*position, all.clone()))
         }),
         Value::Sequence(runs) => sequence(runs, &mut |runs| holds(&Value::Sequence(runs.clone()))),
+        Value::Made(first, all) => {
+            steps(all, &mut |all| {
+                holds(&Value::Made(first.clone(), all.clone()))
+            });
+            call(first, &mut |first| {
+                holds(&Value::Made(first.clone(), all.clone()))
+            });
+        }
         Value::Bool(_) | Value::Char(_) | Value::Float(_) => {}
     }
+}
+
+/// The values within this one that may have its type: a subtree, or a builder before its last call.
+fn parts(whole: &Value) -> Vec<Value> {
+    let within: Vec<Value> = match whole {
+        Value::Variant(_, fields) => fields.clone(),
+        Value::Made(first, steps) => {
+            let with_steps = |argument: &Value| match argument {
+                Value::Made(inner, own) => Value::Made(inner.clone(), [&own[..], steps].concat()),
+                other => other.clone(),
+            };
+            first.arguments.iter().map(with_steps).collect()
+        }
+        _ => Vec::new(),
+    };
+    let is_alike = |part: &Value| discriminant(part) == discriminant(whole);
+    within.into_iter().filter(is_alike).collect()
 }
 
 fn sequence(runs: &mut Vec<Run>, holds: Test<Vec<Run>>) {

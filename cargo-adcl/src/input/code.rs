@@ -1,11 +1,17 @@
 //! Inputs as Rust statements that reproduce a panic.
 
-use adcl::runtime::{grouped, identifier};
-use adcl_source::{Function, Mutability, Parameter, Program, Type};
+use std::collections::BTreeSet;
+
+use adcl::runtime::identifier;
+use adcl_source::{
+    Function, FunctionId, Library, Mutability, Owner, Parameter, Program, Site, Type,
+};
 
 use super::expression::Writer;
-use super::notation::{after_receiver, other_kind, pairwise};
-use super::{Call, Input, Mismatch, Scope, Step, Value};
+use super::made::{count, unwrapping};
+use super::naming::sign;
+use super::notation::{other_kind, pairwise};
+use super::{Call, Input, Mismatch, Scope, Step, Value, after_receiver, is_formatter};
 use crate::item::{Item, Receiver, Sequence, Subject};
 
 /// The variable that holds the value of a call sequence.
@@ -21,28 +27,27 @@ pub struct Reproduction {
 }
 
 pub fn reproduce(program: &Program, item: &Item, input: &Input) -> Result<Reproduction, Mismatch> {
-    match (&item.subject, input) {
+    let (arguments, statements, functions) = match (&item.subject, input) {
         (&Subject::Function(id), Input::Arguments(values)) => {
-            let call = Written::new(program, &program[id], &program[id].parameters, values)?;
-            let expression = format!("{}({})", program[id].site.callee, call.arguments.join(", "));
-            let code = call
-                .asserting(&expression)
-                .unwrap_or_else(|| vec![expression + ";"])
-                .join("\n");
-            let names = call.patterns().map(|name| {
-                if name == "this" && program[id].has_receiver {
-                    "self"
-                } else {
-                    name
-                }
+            let function = &program[id];
+            // The temporaries of a single call live long enough, unless a contract binds them.
+            let Site {
+                demands_static,
+                keeps_borrows,
+                ..
+            } = function.site;
+            let leaks = demands_static || (keeps_borrows && function.contract.is_some());
+            let call = Written::new(program, function, &function.parameters, values, leaks)?;
+            let names = call.patterns().map(|name| match name {
+                "this" if function.has_receiver => "self".to_owned(),
+                name => name.to_owned(),
             });
-            Ok(Reproduction {
-                arguments: names
-                    .map(String::from)
-                    .zip(call.arguments.clone())
-                    .collect(),
-                code,
-            })
+            let functions = values.iter().flat_map(Value::functions).chain([id]);
+            (
+                names.zip(call.arguments.clone()).collect(),
+                call.statements(program),
+                Vec::from_iter(functions),
+            )
         }
         (Subject::Sequence(sequence), Input::Calls(first, steps)) => {
             let mut script = Script {
@@ -52,13 +57,35 @@ pub fn reproduce(program: &Program, item: &Item, input: &Input) -> Result<Reprod
                 changes_value: false,
             };
             script.steps(steps, "")?;
-            Ok(Reproduction {
-                arguments: Vec::new(),
-                code: script.after(first, !steps.is_empty())?,
-            })
+            let calls = Step::calls(steps).into_iter().chain([first]);
+            (
+                Vec::new(),
+                script.after(first, !steps.is_empty())?,
+                calls.flat_map(Call::functions).collect(),
+            )
         }
-        _ => Err(other_kind()),
+        _ => return Err(other_kind()),
+    };
+    let mut lines = definitions(program, &functions);
+    lines.extend(statements);
+    let lacks_std = functions
+        .last()
+        .is_some_and(|&id| program[id].site.library != Library::Std);
+    if lacks_std && lines.iter().any(|line| line.contains("std::")) {
+        lines.insert(0, "extern crate std;".into());
     }
+    Ok(Reproduction {
+        arguments,
+        code: lines.join("\n"),
+    })
+}
+
+/// The items that calls of the functions need, each once.
+pub fn definitions(program: &Program, functions: &[FunctionId]) -> Vec<String> {
+    let all = functions
+        .iter()
+        .flat_map(|&id| &program[id].site.definitions);
+    BTreeSet::from_iter(all).into_iter().cloned().collect()
 }
 
 /// The arguments of one call.
@@ -75,27 +102,79 @@ impl<'p> Written<'p> {
         function: &'p Function,
         parameters: &[Parameter],
         values: &[Value],
+        leaks: bool,
     ) -> Result<Self, Mismatch> {
         let scope = Scope::new(program, function);
-        let write = |coerces| {
-            pairwise(parameters, values, |parameter, value| {
-                scope.write(&parameter.ty, value)?;
-                let writer = Writer {
-                    scope,
-                    coerces,
-                    leaks: function.site.keeps_borrows,
-                    suffixed: true,
-                };
-                writer
-                    .expression(&parameter.ty, value)
-                    .ok_or_else(other_kind)
-            })
+        let writer = Writer {
+            scope,
+            coerces: false,
+            leaks,
+            suffixed: true,
         };
+        let initialisers = pairwise(parameters, values, |parameter, value| {
+            scope.write(&parameter.ty, value)?;
+            writer
+                .expression(&parameter.ty, value)
+                .ok_or_else(other_kind)
+        })?;
+        let positions = function.parameters.len() - parameters.len()..;
+        let argument = |(at, value)| writer.argument(function, at, value).ok_or_else(other_kind);
         Ok(Self {
             function,
-            arguments: write(function.site.types.iter().all(Option::is_none))?,
-            initialisers: write(false)?,
+            arguments: positions
+                .zip(values)
+                .map(argument)
+                .collect::<Result<_, _>>()?,
+            initialisers,
         })
+    }
+
+    /// Statements that call a function on all its arguments.
+    fn statements(&self, program: &Program) -> Vec<String> {
+        let Function {
+            site, parameters, ..
+        } = self.function;
+        if let Some(position) = parameters.iter().position(|own| is_formatter(&own.ty)) {
+            return self.printing(program, position);
+        }
+        let arguments = self.arguments.join(", ");
+        let call = match &site.result_use {
+            Some((callee, rest)) => format!("{callee}({arguments}){rest}"),
+            None => format!("{}({arguments})", site.callee),
+        };
+        self.asserting(&call).unwrap_or_else(|| vec![call + ";"])
+    }
+
+    /// Statements that call a function with a formatter, whose format is the argument at `position`.
+    fn printing(&self, program: &Program, position: usize) -> Vec<String> {
+        let (site, mut arguments) = (&self.function.site, self.arguments.clone());
+        let format = std::mem::replace(&mut arguments[position], "formatter".into());
+        let scope = Scope::new(program, self.function);
+        let print = match site.library {
+            _ if site.has_std => "format!",
+            Library::Std => "::std::format!",
+            _ => "std::format!",
+        };
+        if let Some(letter) = format_letter(program, self.function) {
+            let format = format
+                .replace("{}", "{:}")
+                .replace('}', &format!("{letter}}}"));
+            return vec![format!(
+                "let _ = {print}({}, {});",
+                format.replace("{:}", "{}"),
+                arguments[0]
+            )];
+        }
+        let fmt = scope.std_path("fmt");
+        let signature = format!("(&self, formatter: &mut {fmt}::Formatter<'_>) -> {fmt}::Result");
+        let call = format!("{}({})", site.callee, arguments.join(", "));
+        vec![
+            "struct Printer;".into(),
+            format!(
+                "impl {fmt}::Display for Printer {{ fn fmt{signature} {{ let _ = {call}; Ok(()) }} }}"
+            ),
+            format!("let _ = {print}({format}, Printer);"),
+        ]
     }
 
     fn patterns(&self) -> impl Iterator<Item = &str> {
@@ -126,6 +205,22 @@ impl<'p> Written<'p> {
     }
 }
 
+/// What selects the trait in a format string, if `function` is the `fmt` of a standard one.
+fn format_letter(program: &Program, function: &Function) -> Option<&'static str> {
+    let Owner::Impl(block) = function.owner else {
+        return None;
+    };
+    Some(match program[block].std_trait()? {
+        "Display" => "",
+        "Debug" => "?",
+        "LowerHex" => "x",
+        "UpperHex" => "X",
+        "Binary" => "b",
+        "Octal" => "o",
+        _ => return None,
+    })
+}
+
 /// Whether two pieces of code have a word in common.
 pub fn shares_a_name(first: &str, second: &str) -> bool {
     let words = |code| {
@@ -145,7 +240,7 @@ struct Script<'p> {
 
 impl<'p> Script<'p> {
     /// All statements, with the constructor's in front.
-    fn after(self, first: &Call, has_steps: bool) -> Result<String, Mismatch> {
+    fn after(self, first: &Call, has_steps: bool) -> Result<Vec<String>, Mismatch> {
         let (block, call) = (&self.program[self.sequence.block], self.written(first)?);
         let made = format!(
             "{}({})",
@@ -171,16 +266,12 @@ impl<'p> Script<'p> {
             ));
             lines.push(format!("assert!(invariant(&{VALUE}));"));
         }
-        Ok([lines, self.lines].concat().join("\n"))
+        Ok([lines, self.lines].concat())
     }
 
     /// What takes the value out of the function's result.
     fn unwrapping(&self, function: &Function) -> &'static str {
-        match &function.result {
-            own if *own == self.program[self.sequence.block].self_ty => "",
-            optional if optional.as_std("Option").is_some() => ".unwrap()",
-            _ => ".ok().unwrap()",
-        }
+        unwrapping(&function.result, &self.program[self.sequence.block].self_ty)
     }
 
     fn invariant(&self) -> Option<&'p (String, String)> {
@@ -199,6 +290,7 @@ impl<'p> Script<'p> {
             function,
             after_receiver(function),
             &call.arguments,
+            function.site.keeps_borrows,
         )
     }
 
@@ -208,15 +300,8 @@ impl<'p> Script<'p> {
                 Step::Call(call) => self.call(call, indent)?,
                 Step::Repeat(1, body) => self.steps(body, indent)?,
                 Step::Repeat(times, body) => {
-                    let suffix = if i32::try_from(*times).is_ok() {
-                        ""
-                    } else {
-                        "u64"
-                    };
-                    self.lines.push(format!(
-                        "{indent}for _ in 0..{}{suffix} {{",
-                        grouped(*times)
-                    ));
+                    self.lines
+                        .push(format!("{indent}for _ in 0..{} {{", count(*times)));
                     self.steps(body, &format!("{indent}    "))?;
                     self.lines.push(format!("{indent}}}"));
                 }
@@ -233,8 +318,7 @@ impl<'p> Script<'p> {
         let expression =
             if function.site.callee.contains(" as ") || function.site.callee.ends_with('>') {
                 let sign = match function.parameters[0].ty {
-                    Type::Reference(Mutability::Shared, _) => "&",
-                    Type::Reference(Mutability::Mutable, _) => "&mut ",
+                    Type::Reference(mutability, _) => sign(mutability),
                     _ => "",
                 };
                 let arguments = [vec![format!("{sign}{VALUE}")], call.arguments.clone()].concat();

@@ -1,10 +1,11 @@
 //! Values as short Rust expressions.
 
-use adcl::runtime::{grouped, identifier};
+use adcl::runtime::{grouped, identifier, unquoted};
 use adcl_core::Int;
-use adcl_source::{IntType, Mutability, Shape, Type};
+use adcl_source::{Function, IntType, Mutability, Shape, Type};
 
-use super::form::{Case, Container, Form};
+use super::form::{Case, Container, Conversion, Form};
+use super::naming::sign;
 use super::{Run, Scope, Value};
 
 /// The longest array that is written out although it has runs.
@@ -23,6 +24,40 @@ pub(super) struct Writer<'p> {
 }
 
 impl Writer<'_> {
+    /// The argument at `position` of a call of `function`.
+    pub fn argument(self, function: &Function, position: usize, value: &Value) -> Option<String> {
+        let ty = &function.parameters.get(position)?.ty;
+        let is_told = function
+            .site
+            .types
+            .get(position)
+            .is_none_or(Option::is_none);
+        let code = Self {
+            coerces: is_told,
+            ..self
+        }
+        .expression(ty, value)?;
+        // Where the callee does not tell the type, these pieces of code leave it open.
+        let open = [
+            "[]",
+            "::new()",
+            "None",
+            "Ok(",
+            "Err(",
+            ".into()",
+            "try_into(",
+            "Unbounded",
+        ];
+        if is_told || !open.iter().any(|piece| code.contains(piece)) {
+            return Some(code);
+        }
+        let identity = self.scope.std_path("convert::identity");
+        Some(format!(
+            "{identity}::<{}>({code})",
+            self.scope.type_code(ty)?
+        ))
+    }
+
     /// `None` if `value` is not of `ty`.
     pub fn expression(self, ty: &Type, value: &Value) -> Option<String> {
         let inner = Self {
@@ -36,15 +71,15 @@ impl Writer<'_> {
                     .duration()
                     .map(|whole| (whole.as_secs(), whole.subsec_nanos()))?;
                 format!(
-                    "::{}::time::Duration::new({}, {})",
-                    self.scope.library(),
+                    "{}::new({}, {})",
+                    self.scope.std_path("time::Duration"),
                     grouped(seconds),
                     grouped(nanoseconds)
                 )
             }
             (Form::NonZero(int), Value::Variant(_, number)) => format!(
-                "::{}::num::NonZero::new({}).unwrap()",
-                self.scope.library(),
+                "{}::new({}).unwrap()",
+                self.scope.std_path("num::NonZero"),
                 self.expression(&Type::Int(int), number.first()?)?
             ),
             (Form::Bool, Value::Bool(truth)) => truth.to_string(),
@@ -70,7 +105,10 @@ impl Writer<'_> {
                 )
             }
             (Form::Variants(cases), Value::Variant(position, fields)) => {
-                inner.record(cases.get(*position)?, fields)?
+                // A reference in a type without a lifetime or a parameter can only be `'static`.
+                let leaks =
+                    self.leaks || (matches!(ty, Type::Adt(..)) && !self.scope.may_borrow(ty));
+                Self { leaks, ..inner }.record(cases.get(*position)?, fields)?
             }
             (Form::Sequence(element, Container::Array(_)), Value::Sequence(runs)) => {
                 inner.array(&element, &Run::tidy(runs))?
@@ -92,7 +130,31 @@ impl Writer<'_> {
             (Form::Boxed(target @ (Type::Slice(_) | Type::Str)), _) => {
                 format!("{}.into()", inner.expression(&target, value)?)
             }
-            (Form::Boxed(target), _) => format!("Box::new({})", inner.expression(&target, value)?),
+            (Form::Boxed(target), _) => format!(
+                "{}::new({})",
+                self.boxed(),
+                inner.expression(&target, value)?
+            ),
+            (Form::Converted(source, Conversion::Around(before, after)), _) => {
+                let source = inner.expression(&source, value)?;
+                match before.is_empty() && source.starts_with('&') {
+                    true => format!("({source}){after}"),
+                    false => format!("{before}{source}{after}"),
+                }
+            }
+            (Form::Converted(source, Conversion::SinceEpoch), Value::Tuple(parts)) => {
+                let sign = if parts.first()? == &Value::Bool(true) {
+                    '-'
+                } else {
+                    '+'
+                };
+                let distance = inner.expression(source.parts().last()?, parts.last()?)?;
+                format!(
+                    "{} {sign} {distance}",
+                    self.scope.std_path("time::UNIX_EPOCH")
+                )
+            }
+            (Form::Made(_), Value::Made(first, steps)) => self.made(ty, first, steps)?,
             _ => return None,
         })
     }
@@ -126,7 +188,7 @@ impl Writer<'_> {
             .collect::<Option<Vec<_>>>()?
             .join(", ");
         Some(match case.shape {
-            Shape::Unit => case.path.clone(),
+            Shape::Unit => unquoted(&case.path).unwrap_or(&case.path).into(),
             Shape::Tuple => format!("{}({fields})", case.path),
             Shape::Named => format!("{} {{ {fields} }}", case.path),
         })
@@ -134,11 +196,7 @@ impl Writer<'_> {
 
     fn reference(self, mutability: Mutability, target: &Type, value: &Value) -> Option<String> {
         let (sign, inner) = (
-            if mutability == Mutability::Shared {
-                "&"
-            } else {
-                "&mut "
-            },
+            sign(mutability),
             Self {
                 coerces: false,
                 ..self
@@ -162,7 +220,8 @@ impl Writer<'_> {
                 format!("{sign}*{}.leak()", inner.expression(target, value)?)
             }
             _ if self.leaks => format!(
-                "{sign}*Box::leak(Box::new({}))",
+                "{sign}*{0}::leak({0}::new({1}))",
+                self.boxed(),
                 inner.expression(target, value)?
             ),
             Type::Slice(element) if is_literal => {
@@ -170,6 +229,10 @@ impl Writer<'_> {
             }
             Type::Str | Type::Slice(_) => {
                 format!("{sign}{}{whole}", inner.expression(target, value)?)
+            }
+            // A cast and a sum bind less tightly than a reference.
+            _ if matches!(target, Type::Function(..)) || target.as_std("SystemTime").is_some() => {
+                format!("{sign}({})", inner.expression(target, value)?)
             }
             _ => format!("{sign}{}", inner.expression(target, value)?),
         })
@@ -213,9 +276,9 @@ impl Writer<'_> {
                 )
             }
             _ => {
-                let library = self.scope.library();
                 format!(
-                    "::{library}::convert::TryInto::try_into({}).ok().unwrap()",
+                    "{}::try_into({}).ok().unwrap()",
+                    self.scope.std_path("convert::TryInto"),
                     self.vector(element, runs)?
                 )
             }
@@ -223,15 +286,9 @@ impl Writer<'_> {
     }
 
     fn vector(self, element: &Type, runs: &[Run]) -> Option<String> {
+        let vector = self.scope.std_path("vec::Vec");
         if runs.is_empty() {
-            return Some(
-                if self.has_std() {
-                    "Vec::new()"
-                } else {
-                    "[].repeat(0)"
-                }
-                .into(),
-            );
+            return Some(format!("{vector}::new()"));
         }
         if !self.is_copy(element) && runs.iter().any(|run| run.times > 1) {
             let run = |run: &Run| {
@@ -241,7 +298,7 @@ impl Writer<'_> {
                 }
                 .list(element, &run.period)?;
                 Some(format!(
-                    "(0..{}u64).flat_map(|_| vec![{period}])",
+                    "(0..{}u64).flat_map(|_| [{period}])",
                     grouped(run.times)
                 ))
             };
@@ -251,13 +308,14 @@ impl Writer<'_> {
                 .collect::<Option<Vec<_>>>()?
                 .into_iter()
                 .reduce(|all, next| format!("{all}.chain({next})"));
-            return Some(chained? + ".collect::<Vec<_>>()");
+            return Some(format!("{}.collect::<{vector}<_>>()", chained?));
         }
         let run = |run: &Run| {
             let (period, times) = (self.list(element, &run.period)?, grouped(run.times));
             Some(match (self.has_std(), run.period.len(), run.times) {
                 (true, _, 1) => format!("vec![{period}]"),
                 (true, 1, _) => format!("vec![{period}; {times}]"),
+                (false, _, 1) => format!("{vector}::from([{period}])"),
                 _ => format!("[{period}].repeat({times})"),
             })
         };
@@ -280,34 +338,23 @@ impl Writer<'_> {
         })
     }
 
+    fn boxed(self) -> String {
+        self.scope.std_path("boxed::Box")
+    }
+
     fn has_std(self) -> bool {
         self.scope.function.site.has_std
     }
 
     fn is_copy(self, ty: &Type) -> bool {
-        let parts_are_copy = |form: &Form| form.parts().into_iter().all(|part| self.is_copy(part));
-        match (ty, self.scope.form(ty)) {
-            (&Type::Adt(id, _), _)
-                if !self.scope.program[id]
-                    .derives
-                    .iter()
-                    .any(|name| name == "Copy") =>
-            {
-                false
-            }
-            _ if ty.as_std("Range").is_some() => false,
-            (_, Some(Form::Reference(mutability, _))) => mutability == Mutability::Shared,
-            (
-                _,
-                Some(
-                    Form::Boxed(_)
-                    | Form::Text
-                    | Form::Sequence(_, Container::Vector | Container::Queue),
-                )
-                | None,
-            ) => false,
-            (_, Some(form)) => parts_are_copy(&form),
-        }
+        const COPIED: [&str; 5] = ["Duration", "NonZero", "Option", "Ordering", "Result"];
+        let is_copied = match ty {
+            Type::Reference(mutability, _) => return *mutability == Mutability::Shared,
+            Type::Adt(id, _) => self.scope.program[*id].derives("Copy"),
+            Type::Foreign(name, _) => name.std_name().is_some_and(|own| COPIED.contains(&own)),
+            _ => true,
+        };
+        is_copied && ty.parts().into_iter().all(|part| self.is_copy(part))
     }
 }
 

@@ -1,8 +1,11 @@
 //! Which types have inputs, and what their values look like.
 
-use adcl_source::{Adt, AdtId, Function, IntType, Mutability, Program, Shape, Type, Visibility};
+use adcl_source::{Adt, AdtId, FunctionId, IntType, Mutability, Recipe, Shape, Type};
 
-/// The outermost layer of a type that has inputs.
+use super::Scope;
+use super::naming::crate_of;
+
+/// The outermost layer of a type that has inputs. A type within it may have none.
 pub enum Form {
     Int(IntType),
     Bool,
@@ -19,6 +22,10 @@ pub enum Form {
     NonZero(IntType),
     Reference(Mutability, Type),
     Boxed(Type),
+    /// It has the values of another type, as a map has those of a vector of pairs.
+    Converted(Type, Conversion),
+    /// Its values come from calls of these functions, which are all visible in the scope.
+    Made(Recipe),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,64 +36,46 @@ pub enum Container {
     Array(u128),
 }
 
-/// A struct, or a variant of an enum.
+/// The code that turns a value of one type into that of another.
+pub enum Conversion {
+    /// It stands before and after the value.
+    Around(String, String),
+    /// A `SystemTime`, from whether it lies before the epoch and from its distance to that.
+    SinceEpoch,
+}
+
+/// A struct, a variant of an enum, or another way to write a value.
 pub struct Case {
+    /// With the shape of a tuple, it may name a function. With that of a unit, it may be any
+    /// expression in backticks.
     pub path: String,
     pub shape: Shape,
     pub fields: Vec<(String, Type)>,
 }
 
-/// What code beside a function can name.
-#[derive(Clone, Copy)]
-pub struct Scope<'p> {
-    pub(super) program: &'p Program,
-    pub(super) function: &'p Function,
+impl Case {
+    /// `path`, or `path(…)` if there are fields.
+    pub(super) fn positional(path: impl Into<String>, fields: impl Into<Vec<Type>>) -> Self {
+        let fields = fields.into().into_iter().enumerate();
+        let fields: Vec<_> = fields.map(|(at, ty)| (at.to_string(), ty)).collect();
+        Self {
+            path: path.into(),
+            shape: if fields.is_empty() {
+                Shape::Unit
+            } else {
+                Shape::Tuple
+            },
+            fields,
+        }
+    }
+
+    pub(super) fn expression(code: &str) -> Self {
+        Self::positional(format!("`{code}`"), [])
+    }
 }
 
-impl<'p> Scope<'p> {
-    pub fn new(program: &'p Program, function: &'p Function) -> Self {
-        Self { program, function }
-    }
-
-    /// The first type within `ty` whose values cannot be written down, or that is not `allowed`.
-    pub fn unbuildable(self, ty: &Type, allowed: &impl Fn(AdtId) -> bool) -> Option<Type> {
-        self.unbuildable_within(ty, allowed, &mut Vec::new())
-    }
-
-    fn unbuildable_within(
-        self,
-        ty: &Type,
-        allowed: &impl Fn(AdtId) -> bool,
-        open: &mut Vec<AdtId>,
-    ) -> Option<Type> {
-        let outer = open.len();
-        if let &Type::Adt(id, _) = ty {
-            if !allowed(id) || open.contains(&id) {
-                return Some(ty.clone());
-            }
-            open.push(id);
-        }
-        let Some(form) = self.form(ty) else {
-            return Some(ty.clone());
-        };
-        let found = form
-            .parts()
-            .into_iter()
-            .find_map(|part| self.unbuildable_within(part, allowed, open));
-        open.truncate(outer);
-        found
-    }
-
+impl Scope<'_> {
     pub fn form(self, ty: &Type) -> Option<Form> {
-        let case = |path: &str, field: Option<&Type>| Case {
-            path: path.into(),
-            shape: if field.is_some() {
-                Shape::Tuple
-            } else {
-                Shape::Unit
-            },
-            fields: Vec::from_iter(field.map(|ty| ("0".into(), ty.clone()))),
-        };
         Some(match ty {
             Type::Int(int) => Form::Int(*int),
             Type::Bool => Form::Bool,
@@ -102,119 +91,148 @@ impl<'p> Scope<'p> {
                 }
                 _ => return None,
             },
-            Type::Reference(mutability, target) => Form::Reference(*mutability, (**target).clone()),
-            Type::Adt(id, arguments) => Form::Variants(self.cases(&self.program[*id], arguments)?),
-            Type::Foreign(name, arguments) if name.is_std(name.last()) => {
-                match (name.last(), &arguments[..]) {
-                    ("String", []) => Form::Text,
-                    ("Duration", []) => Form::Duration,
-                    ("Vec", [element]) => Form::Sequence(element.clone(), Container::Vector),
-                    ("VecDeque", [element]) => Form::Sequence(element.clone(), Container::Queue),
-                    ("NonZero", &[Type::Int(int)]) if !int.is_signed() => Form::NonZero(int),
-                    ("Range", [end]) if name.0.contains("ops::") => Form::Variants(vec![Case {
-                        path: format!("::{}::ops::Range", self.library()),
-                        shape: Shape::Named,
-                        fields: ["start", "end"]
-                            .map(|name| (name.into(), end.clone()))
-                            .into(),
-                    }]),
-                    ("Ordering", []) if name.0.contains("cmp::") => {
-                        let path = |name| format!("::{}::cmp::Ordering::{name}", self.library());
-                        let cases =
-                            ["Less", "Equal", "Greater"].map(|name| case(&path(name), None));
-                        Form::Variants(cases.into())
-                    }
-                    ("Box", [target]) => Form::Boxed(target.clone()),
-                    ("Option", [value]) => {
-                        Form::Variants(vec![case("None", None), case("Some", Some(value))])
-                    }
-                    ("Result", [value, error]) => {
-                        Form::Variants(vec![case("Ok", Some(value)), case("Err", Some(error))])
-                    }
-                    _ => return None,
-                }
+            Type::Reference(mutability, target) => self
+                .standard_reference(*mutability, target)
+                .unwrap_or_else(|| Form::Reference(*mutability, (**target).clone())),
+            Type::Adt(id, arguments) => match self.cases(*id, arguments) {
+                Some(cases) => Form::Variants(cases),
+                None => Form::Made(self.recipe(ty)?),
+            },
+            Type::Foreign(name, arguments) => {
+                self.standard_form(ty, name.0.strip_prefix("std::")?, arguments)?
             }
+            Type::Function(inputs, result) => {
+                Form::Variants(self.closures(ty, inputs.len(), result)?)
+            }
+            Type::Generated(name, _) => Form::Variants(vec![Case::positional(name, [])]),
             _ => return None,
         })
     }
 
-    /// The crate that has the standard types.
-    pub(super) fn library(self) -> &'static str {
-        if self.function.site.has_std {
-            "std"
-        } else {
-            "core"
+    /// The variants of a type whose values may be written field by field.
+    fn cases(self, id: AdtId, arguments: &[Type]) -> Option<Vec<Case>> {
+        let adt = &self.program[id];
+        if self.program.encapsulated.contains(&id) || self.is_closed(adt) {
+            return None;
         }
-    }
-
-    fn cases(self, adt: &Adt, arguments: &[Type]) -> Option<Vec<Case>> {
-        let path = self.path_of(adt)?;
-        let is_foreign = crate_of(&adt.header.path) != crate_of(&self.function.header.module);
+        let (path, names) = (self.path_to(&adt.header)?, adt.generics.names());
+        let field = |field: &adcl_source::Field| {
+            let ty = self
+                .program
+                .normalize(&field.ty.instantiate(&names, arguments));
+            let is_visible = self.sees(field.visibility.confinement(&adt.header.module));
+            (is_visible && !has_formatter(&ty)).then(|| (field.name.clone(), ty))
+        };
         let case = |variant: &adcl_source::Variant| {
-            let field = |field: &adcl_source::Field| {
-                let ty = field.ty.instantiate(&adt.generics, arguments);
-                self.sees(&field.visibility, &adt.header.module)
-                    .then(|| (field.name.clone(), ty))
-            };
             Some(Case {
-                path: if adt.is_enum {
-                    format!("{path}::{}", variant.name)
-                } else {
-                    path.clone()
+                path: match adt.is_enum {
+                    true => format!("{path}::{}", variant.name),
+                    false => path.clone(),
                 },
                 shape: variant.shape,
                 fields: variant.fields.iter().map(field).collect::<Option<_>>()?,
             })
         };
-        let is_closed = adt.variants.is_empty() || (is_foreign && adt.is_non_exhaustive);
-        adt.variants
-            .iter()
-            .map(case)
-            .collect::<Option<_>>()
-            .filter(|_| !is_closed)
+        adt.variants.iter().map(case).collect()
     }
 
-    fn path_of(self, adt: &Adt) -> Option<String> {
-        let (header, module) = (&adt.header, &self.function.header.module);
-        let mut written = self
-            .function
-            .site
-            .type_paths
-            .iter()
-            .filter(|path| path.rsplit("::").next() == Some(&header.name));
-        if let Some(first) = written
-            .next()
-            .filter(|first| written.all(|other| other == *first))
-        {
-            return Some(first.clone());
-        }
-        if header.module == *module {
-            return Some(header.name.clone());
-        }
-        let path = match header
-            .path
-            .strip_prefix(crate_of(module))
-            .filter(|rest| rest.starts_with("::"))
-        {
-            Some(rest) => format!("crate{rest}"),
-            None => header.path.clone(),
-        };
-        self.sees(&adt.reach, &header.module).then_some(path)
+    fn is_closed(self, adt: &Adt) -> bool {
+        let is_foreign = crate_of(&adt.header.path) != crate_of(&self.function.header.module);
+        adt.variants.is_empty() || (is_foreign && adt.is_non_exhaustive && !adt.is_enum)
     }
 
-    fn sees(self, visibility: &Visibility, home: &str) -> bool {
-        let region = match visibility {
-            Visibility::Public => return true,
-            Visibility::Restricted(module) => module,
-            Visibility::Private => home,
+    fn recipe(self, ty: &Type) -> Option<Recipe> {
+        let recipe = self.program.recipes.get(ty)?;
+        match &recipe.visible_within {
+            Some(module) if self.sees(Some(module)) => Some(recipe.clone()),
+            _ => Some(self.visible_part(recipe)).filter(|own| !own.constructors.is_empty()),
+        }
+    }
+
+    /// The functions of a recipe that code here can name.
+    pub fn visible_part(self, recipe: &Recipe) -> Recipe {
+        let visible = |functions: &[FunctionId]| {
+            let is_visible = |id: &FunctionId| self.absolute().callee(&self.program[*id]).is_some();
+            Vec::from_iter(functions.iter().copied().filter(is_visible))
         };
-        self.function.header.is_within(region)
+        Recipe {
+            constructors: visible(&recipe.constructors),
+            methods: visible(&recipe.methods),
+            visible_within: Some(self.function.site.module.clone()),
+        }
+    }
+
+    /// Closures that ignore their arguments, as function pointers of the type `ty`.
+    fn closures(self, ty: &Type, arity: usize, result: &Type) -> Option<Vec<Case>> {
+        // The type is written without lifetimes, which leaves open what its result borrows from.
+        if self.may_borrow(result) {
+            return None;
+        }
+        // The code is the name of the case, so it must be the same in each scope.
+        let scope = self.absolute();
+        let (ty, parameters) = (scope.type_code(ty)?, vec!["_"; arity].join(", "));
+        let closure = |body| Case::expression(&format!("(|{parameters}| {body}) as {ty}"));
+        let cases = Vec::from_iter(scope.constants(result).into_iter().map(closure));
+        (!cases.is_empty()).then_some(cases)
+    }
+
+    /// Whether a value of the type may hold a reference that is not `'static`.
+    pub(super) fn may_borrow(self, ty: &Type) -> bool {
+        ty.walk().any(|part| match part {
+            Type::Adt(id, _) => self.program[*id].has_lifetimes,
+            _ => matches!(part, Type::Reference(..)) || part.as_std("Cow").is_some(),
+        })
+    }
+
+    /// A few expressions of the type that cannot panic, for the results of made-up callbacks.
+    pub fn constants(self, ty: &Type) -> Vec<String> {
+        const MAX_CONSTANTS: usize = 4;
+        let within = |path: &str, ty: &Type| {
+            Vec::from_iter(
+                self.constants(ty)
+                    .iter()
+                    .map(|own| format!("{path}({own})")),
+            )
+        };
+        let default = || vec![self.std_path("default::Default::default") + "()"];
+        let mut constants = match ty {
+            Type::Int(int) => vec!["0".into(), "1".into(), format!("{}::MAX", int.name())],
+            Type::Bool => vec!["false".into(), "true".into()],
+            Type::Generated(name, _) => vec![name.clone()],
+            Type::Char | Type::F32 | Type::F64 => default(),
+            Type::Reference(_, target) if matches!(**target, Type::Str | Type::Slice(_)) => {
+                default()
+            }
+            Type::Tuple(fields) => {
+                let first = |field| Some(self.constants(field).into_iter().next()? + ",");
+                let fields: Option<String> = fields.iter().map(first).collect();
+                Vec::from_iter(fields.map(|fields| format!("({fields})")))
+            }
+            Type::Adt(id, arguments) => {
+                let cases = self.cases(*id, arguments).into_iter().flatten();
+                cases
+                    .filter(|case| case.shape == Shape::Unit)
+                    .map(|case| case.path)
+                    .collect()
+            }
+            Type::Foreign(name, arguments) => match (name.std_name(), &arguments[..]) {
+                (Some("Option"), [value]) => [vec!["None".into()], within("Some", value)].concat(),
+                (Some("Result"), [value, _]) => within("Ok", value),
+                (Some("String" | "Vec" | "Duration"), _) => default(),
+                // Any other constant is no total order, which sorting may answer with a panic.
+                _ if name.0 == "std::cmp::Ordering" => vec![self.std_path("cmp::Ordering::Equal")],
+                _ => Vec::new(),
+            },
+            _ => Vec::new(),
+        };
+        constants.truncate(MAX_CONSTANTS);
+        constants
     }
 }
 
 impl Form {
-    /// The types of the values within a value.
-    pub(super) fn parts(&self) -> Vec<&Type> {
+    /// The types of the fields and elements within a value.
+    pub fn parts(&self) -> Vec<&Type> {
         match self {
             Form::Tuple(fields) => fields.iter().collect(),
             Form::Variants(cases) => cases
@@ -222,14 +240,20 @@ impl Form {
                 .flat_map(|case| &case.fields)
                 .map(|field| &field.1)
                 .collect(),
-            Form::Sequence(inner, _) | Form::Reference(_, inner) | Form::Boxed(inner) => {
-                vec![inner]
-            }
+            Form::Sequence(inner, _)
+            | Form::Reference(_, inner)
+            | Form::Boxed(inner)
+            | Form::Converted(inner, _) => vec![inner],
             _ => Vec::new(),
         }
     }
 }
 
-fn crate_of(path: &str) -> &str {
-    path.split("::").next().unwrap_or_default()
+/// Whether `ty` is `&mut Formatter`. Its values are format strings, and only a parameter has them.
+pub fn is_formatter(ty: &Type) -> bool {
+    matches!(ty, Type::Reference(Mutability::Mutable, target) if target.as_std("Formatter").is_some())
+}
+
+pub fn has_formatter(ty: &Type) -> bool {
+    ty.walk().any(|part| part.as_std("Formatter").is_some())
 }

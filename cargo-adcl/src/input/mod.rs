@@ -3,19 +3,27 @@
 //! A value has no type of its own: it is read against a parameter's. References and boxes
 //! are left out, so one sequence serves for `&[u8]`, `[u8; 4]` and `Vec<u8>`.
 
+mod callees;
 mod code;
 mod expression;
 mod form;
+mod made;
+mod naming;
 mod notation;
+mod simplest;
+mod standard;
 
 use std::time::Duration;
 
 use adcl_core::Int;
 use adcl_source::FunctionId;
 
-pub use code::{reproduce, shares_a_name};
-pub use form::{Case, Container, Form, Scope};
+pub use callees::{Callees, after_receiver};
+pub use code::{definitions, reproduce, shares_a_name};
+pub use form::{Case, Container, Form, has_formatter, is_formatter};
+pub use naming::{Scope, crate_of};
 pub use notation::{from_notation, to_notation};
+pub use standard::owned;
 
 /// What an item is run on.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,7 +34,7 @@ pub enum Input {
     Calls(Call, Vec<Step>),
 }
 
-/// A call, without its receiver.
+/// A call. That of a method in a [`Step`] has no argument for the receiver.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Call {
     pub function: FunctionId,
@@ -52,6 +60,8 @@ pub enum Value {
     Variant(usize, Vec<Value>),
     /// A slice, array or vector, or a string as its characters.
     Sequence(Vec<Run>),
+    /// What one of the type's constructors gives, after calls of its methods.
+    Made(Call, Vec<Step>),
 }
 
 /// Elements that repeat: `[1, 0]`, 255 times.
@@ -66,7 +76,46 @@ pub struct Run {
 #[error("the input does not fit the signature: {0}")]
 pub struct Mismatch(pub String);
 
+impl Step {
+    /// Each call among the steps, once however often it is repeated.
+    fn calls(steps: &[Step]) -> Vec<&Call> {
+        let lists = steps.iter().map(|step| match step {
+            Step::Call(call) => vec![call],
+            Step::Repeat(_, body) => Self::calls(body),
+        });
+        lists.flatten().collect()
+    }
+}
+
+impl Call {
+    /// Its own function, and those that make its arguments.
+    fn functions(&self) -> Vec<FunctionId> {
+        let within = self.arguments.iter().flat_map(Value::functions);
+        within.chain([self.function]).collect()
+    }
+}
+
 impl Value {
+    /// The functions that are called to make it.
+    fn functions(&self) -> Vec<FunctionId> {
+        match self {
+            Value::Tuple(fields) | Value::Variant(_, fields) => {
+                fields.iter().flat_map(Self::functions).collect()
+            }
+            Value::Sequence(runs) => runs
+                .iter()
+                .flat_map(|run| &run.period)
+                .flat_map(Self::functions)
+                .collect(),
+            Value::Made(first, steps) => Step::calls(steps)
+                .into_iter()
+                .chain([first])
+                .flat_map(Call::functions)
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+
     fn duration(&self) -> Option<Duration> {
         let Value::Variant(0, fields) = self else {
             return None;

@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use adcl::runtime as text;
 use adcl_core::Int;
-use adcl_source::{Function, FunctionId, Parameter, PatternKind, Program, Type};
+use adcl_source::{Function, FunctionId, Program, Type};
 
 use super::form::{Container, Form};
-use super::{Call, Input, Mismatch, Run, Scope, Step, Value};
+use super::{Call, Callees, Input, Mismatch, Run, Scope, Step, Value};
 use crate::item::{Item, Subject};
 
 pub fn to_notation(program: &Program, item: &Item, input: &Input) -> Result<text::Input, Mismatch> {
@@ -19,13 +19,20 @@ pub fn to_notation(program: &Program, item: &Item, input: &Input) -> Result<text
             })?;
             Ok(text::Input::Arguments(
                 values,
-                parameters.iter().map(name).collect(),
+                Vec::from_iter(
+                    parameters
+                        .iter()
+                        .map(|own| own.name.clone().unwrap_or("_".into())),
+                ),
             ))
         }
-        (Subject::Sequence(_), Input::Calls(first, steps)) => Ok(text::Input::Calls(
-            write_call(program, first)?,
-            write_steps(program, steps)?,
-        )),
+        (Subject::Sequence(own), Input::Calls(first, steps)) => {
+            let (constructors, methods) = Callees::of_sequence(program, own);
+            Ok(text::Input::Calls(
+                constructors.write_call(first)?,
+                methods.write_steps(steps)?,
+            ))
+        }
         _ => Err(other_kind()),
     }
 }
@@ -43,28 +50,19 @@ pub fn from_notation(
             })
             .map(Input::Arguments)
         }
-        (Subject::Sequence(sequence), text::Input::Calls(first, steps)) => Ok(Input::Calls(
-            read_call(program, &sequence.constructors, first)?,
-            read_steps(program, &sequence.methods, steps)?,
-        )),
+        (Subject::Sequence(own), text::Input::Calls(first, steps)) => {
+            let (constructors, methods) = Callees::of_sequence(program, own);
+            Ok(Input::Calls(
+                constructors.read_call(first)?,
+                methods.read_steps(steps)?,
+            ))
+        }
         _ => Err(other_kind()),
     }
 }
 
 pub(super) fn other_kind() -> Mismatch {
     Mismatch("it is for another kind of item".into())
-}
-
-fn name(parameter: &Parameter) -> String {
-    match &parameter.pattern.kind {
-        PatternKind::Binding(binding, _) => binding.name.clone(),
-        _ => "_".into(),
-    }
-}
-
-/// The parameters for which a call in a sequence has arguments.
-pub(super) fn after_receiver(function: &Function) -> &[Parameter] {
-    &function.parameters[usize::from(function.has_receiver)..]
 }
 
 pub(super) fn pairwise<A, B, C>(
@@ -86,52 +84,56 @@ pub(super) fn pairwise<A, B, C>(
         .collect()
 }
 
-fn write_call(program: &Program, call: &Call) -> Result<text::Call, Mismatch> {
-    let function = &program[call.function];
-    let write = |parameter: &Parameter, value: &Value| {
-        Scope::new(program, function).write(&parameter.ty, value)
-    };
-    Ok(text::Call {
-        name: function.header.name.clone(),
-        arguments: pairwise(after_receiver(function), &call.arguments, write)?,
-    })
+impl Callees<'_> {
+    fn write_call(self, call: &Call) -> Result<text::Call, Mismatch> {
+        let function = &self.program[call.function];
+        let name = self
+            .name(function)
+            .filter(|_| self.functions.contains(&call.function));
+        let (parameters, scope) = self.parameters(call.function);
+        Ok(text::Call {
+            name: name.ok_or_else(|| misplaced(&function.header.name))?,
+            arguments: pairwise(parameters, &call.arguments, |own, value| {
+                scope.write(&own.ty, value)
+            })?,
+        })
+    }
+
+    fn write_steps(self, steps: &[Step]) -> Result<Vec<text::Step>, Mismatch> {
+        let write = |step: &Step| match step {
+            Step::Call(call) => self.write_call(call).map(text::Step::Call),
+            Step::Repeat(times, body) => Ok(text::Step::Repeat(*times, self.write_steps(body)?)),
+        };
+        steps.iter().map(write).collect()
+    }
+
+    fn read_call(self, call: &text::Call) -> Result<Call, Mismatch> {
+        let is_it = |id: &&FunctionId| self.name(&self.program[**id]).as_ref() == Some(&call.name);
+        let &function = self
+            .functions
+            .iter()
+            .find(is_it)
+            .ok_or_else(|| misplaced(&call.name))?;
+        let (parameters, scope) = self.parameters(function);
+        Ok(Call {
+            function,
+            arguments: pairwise(parameters, &call.arguments, |own, value| {
+                scope.read(&own.ty, value)
+            })?,
+        })
+    }
+
+    fn read_steps(self, steps: &[text::Step]) -> Result<Vec<Step>, Mismatch> {
+        let read = |step: &text::Step| match step {
+            text::Step::Call(call) => self.read_call(call).map(Step::Call),
+            text::Step::Repeat(times, body) => Ok(Step::Repeat(*times, self.read_steps(body)?)),
+        };
+        steps.iter().map(read).collect()
+    }
 }
 
-fn write_steps(program: &Program, steps: &[Step]) -> Result<Vec<text::Step>, Mismatch> {
-    let write = |step: &Step| match step {
-        Step::Call(call) => write_call(program, call).map(text::Step::Call),
-        Step::Repeat(times, body) => Ok(text::Step::Repeat(*times, write_steps(program, body)?)),
-    };
-    steps.iter().map(write).collect()
-}
-
-fn read_call(program: &Program, among: &[FunctionId], call: &text::Call) -> Result<Call, Mismatch> {
-    let found = among
-        .iter()
-        .find(|&&id| program[id].header.name == call.name);
-    let &function =
-        found.ok_or_else(|| Mismatch(format!("`{}` cannot be called at that point", call.name)))?;
-    let read = |parameter: &Parameter, value: &text::Value| {
-        Scope::new(program, &program[function]).read(&parameter.ty, value)
-    };
-    Ok(Call {
-        function,
-        arguments: pairwise(after_receiver(&program[function]), &call.arguments, read)?,
-    })
-}
-
-fn read_steps(
-    program: &Program,
-    methods: &[FunctionId],
-    steps: &[text::Step],
-) -> Result<Vec<Step>, Mismatch> {
-    let read = |step: &text::Step| match step {
-        text::Step::Call(call) => read_call(program, methods, call).map(Step::Call),
-        text::Step::Repeat(times, body) => {
-            Ok(Step::Repeat(*times, read_steps(program, methods, body)?))
-        }
-    };
-    steps.iter().map(read).collect()
+fn misplaced(name: &str) -> Mismatch {
+    Mismatch(format!("`{name}` cannot be called at that point"))
 }
 
 impl Scope<'_> {
@@ -139,7 +141,9 @@ impl Scope<'_> {
     pub(super) fn write(self, ty: &Type, value: &Value) -> Result<text::Value, Mismatch> {
         let mismatch = || Mismatch(format!("a value is not of its type: {value:.80?}"));
         Ok(match (self.form(ty).ok_or_else(mismatch)?, value) {
-            (Form::Reference(_, target) | Form::Boxed(target), _) => self.write(&target, value)?,
+            (Form::Reference(_, target) | Form::Boxed(target) | Form::Converted(target, _), _) => {
+                self.write(&target, value)?
+            }
             (Form::Int(int), Value::Int(number))
                 if (Int::from(int.min())..=Int::from(int.max())).contains(number) =>
             {
@@ -198,6 +202,10 @@ impl Scope<'_> {
                     .map(|run| Ok((period(&run)?, run.times)));
                 text::Value::Sequence(runs.collect::<Result<_, _>>()?)
             }
+            (Form::Made(own), Value::Made(first, steps)) => {
+                let (constructors, methods) = Callees::of_recipe(self, &own);
+                text::Value::Made(constructors.write_call(first)?, methods.write_steps(steps)?)
+            }
             (Form::Text, Value::Sequence(runs)) => {
                 let runs = Run::tidy(runs)
                     .into_iter()
@@ -211,7 +219,7 @@ impl Scope<'_> {
     fn read(self, ty: &Type, value: &text::Value) -> Result<Value, Mismatch> {
         let mismatch = || Mismatch(format!("`{:.60}` is not of its type", value.to_string()));
         let read = match (self.form(ty).ok_or_else(mismatch)?, value) {
-            (Form::Reference(_, target) | Form::Boxed(target), _) => {
+            (Form::Reference(_, target) | Form::Boxed(target) | Form::Converted(target, _), _) => {
                 return self.read(&target, value);
             }
             (Form::Duration, _) => {
@@ -235,7 +243,7 @@ impl Scope<'_> {
             (Form::Variants(cases), text::Value::Record(..)) => {
                 let position = cases
                     .iter()
-                    .position(|case| case.path.rsplit("::").next() == Some(value.variant()));
+                    .position(|case| text::variant_name(&case.path) == value.variant());
                 let position = position.ok_or_else(mismatch)?;
                 let field = |(name, ty): &(String, Type)| {
                     self.read(ty, value.field(name).map_err(|_| mismatch())?)
@@ -264,6 +272,10 @@ impl Scope<'_> {
                 });
                 Value::Sequence(runs.collect::<Result<_, _>>()?)
             }
+            (Form::Made(own), text::Value::Made(first, steps)) => {
+                let (constructors, methods) = Callees::of_recipe(self, &own);
+                Value::Made(constructors.read_call(first)?, methods.read_steps(steps)?)
+            }
             (Form::Text, text::Value::Text(runs)) => {
                 let run = |(period, times): &(String, u64)| Run {
                     period: period.chars().map(Value::Char).collect(),
@@ -276,43 +288,13 @@ impl Scope<'_> {
         self.write(ty, &read).map(|_| read).map_err(|_| mismatch())
     }
 
-    /// Values that have each variant within `ty` among them, for [`text::builder_code`].
-    pub fn samples(self, ty: &Type) -> Vec<text::Value> {
-        // Rows in which each sample of each field stands at least once.
-        let rows = |types: Vec<&Type>| -> Vec<Vec<text::Value>> {
-            let columns: Vec<_> = types.into_iter().map(|ty| self.samples(ty)).collect();
-            let row = |at: usize| {
-                columns
-                    .iter()
-                    .map(|column| column[at % column.len()].clone())
-                    .collect()
-            };
-            (0..columns.iter().map(Vec::len).max().unwrap_or(1))
-                .map(row)
-                .collect()
-        };
-        match self.form(ty) {
-            Some(Form::Reference(_, target) | Form::Boxed(target)) => self.samples(&target),
-            Some(Form::Sequence(element, _)) => {
-                vec![text::Value::Sequence(vec![(self.samples(&element), 1)])]
-            }
-            Some(Form::Tuple(types)) => rows(types.iter().collect())
-                .into_iter()
-                .map(text::Value::Tuple)
-                .collect(),
-            Some(Form::Variants(cases)) => {
-                let mut samples = Vec::new();
-                for case in &cases {
-                    let names = || case.fields.iter().map(|field| field.0.clone());
-                    let rows = rows(case.fields.iter().map(|field| &field.1).collect());
-                    samples.extend(rows.into_iter().map(|row| {
-                        text::Value::Record(case.path.clone(), names().zip(row).collect())
-                    }));
-                }
-                samples
-            }
-            // The code for all plain values is the same.
-            _ => vec![text::Value::Bool(false)],
-        }
+    /// The name under which the harnesses know a function of a recipe.
+    pub fn maker_name(self, function: &Function) -> Option<String> {
+        let path = self.absolute().callee(function)?;
+        Some(if function.is_constant {
+            format!("`{path}`")
+        } else {
+            path
+        })
     }
 }

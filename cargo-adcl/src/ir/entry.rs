@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use adcl_source::{FunctionId, Program};
 
-use crate::input::shares_a_name;
+use crate::input::{definitions, shares_a_name};
 use crate::item::{Item, Receiver, Sequence, Subject, borrow_of};
 use crate::replay::{self, Harness, RUNTIME};
 
@@ -18,6 +18,7 @@ pub fn harness(program: &Program, item: &Item) -> Option<Harness> {
         Subject::Unsupported(_) => return None,
     };
     let (symbol, functions) = (replay::symbol(item)?, item.subject.functions());
+    let body = definitions(program, &functions).join("\n") + &body;
     Some(Harness {
         code: format!(
             "{{ extern crate {RUNTIME} as __adcl; #[unsafe(no_mangle)] fn {symbol}() {{\n{body}\n}} }}"

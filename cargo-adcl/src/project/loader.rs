@@ -1,16 +1,15 @@
-//! Decides which crates to build, and translates them in the order of their dependencies.
+//! Decides which crates to build, and reads them in the order of their dependencies.
 
 use std::collections::{BTreeSet, HashSet};
 use std::path::PathBuf;
 
-use adcl_source::{Crate, CrateOptions, Program};
+use adcl_source::{Cfg, Crate, CrateOptions, Names, Program};
 use anyhow::{Context, bail};
 use cargo_metadata::{Package, Target};
 
 use super::cargo::{self, Unit};
 use super::lockfile::KeptLockfile;
-use super::probing::{self, Translated};
-use super::{Discovery, Project, Workspace, discovery, instances, lock};
+use super::{Discovery, Project, Translated, Workspace, discovery, instances, lock, unseen};
 use crate::console;
 
 pub fn load(workspace: &Workspace, discovery: Discovery) -> anyhow::Result<Project> {
@@ -19,6 +18,7 @@ pub fn load(workspace: &Workspace, discovery: Discovery) -> anyhow::Result<Proje
         workspace,
         discovery,
         program: Program::default(),
+        names: Names::default(),
         waiting: Vec::new(),
         crates: Vec::new(),
     };
@@ -53,8 +53,8 @@ pub fn load(workspace: &Workspace, discovery: Discovery) -> anyhow::Result<Proje
             .parent()
             .context("a manifest has no folder")?;
         let mut found = discovery::items(
-            &loader.program,
-            &loader.crates[position].translation,
+            &mut loader.program,
+            &loader.crates[position],
             discovery,
             root.as_ref(),
         );
@@ -75,7 +75,8 @@ struct Loader<'w> {
     workspace: &'w Workspace,
     discovery: Discovery,
     program: Program,
-    /// The crates that are built, but not translated.
+    names: Names,
+    /// The crates that are built, but not read.
     waiting: Vec<Unit>,
     crates: Vec<Translated>,
 }
@@ -100,7 +101,9 @@ impl<'w> Loader<'w> {
         {
             let built = self.waiting.iter().find(|unit| unit.package == package.id);
             let shared = CrateOptions {
-                cfg: built.map(|unit| unit.options().cfg).unwrap_or_default(),
+                cfg: built
+                    .map(|unit| crate_options(unit).cfg)
+                    .unwrap_or_default(),
                 adcl_alias: self.workspace.adcl_alias(&package.id),
                 ..CrateOptions::default()
             };
@@ -140,7 +143,7 @@ impl<'w> Loader<'w> {
         {
             return Ok(None);
         }
-        let source = Crate::read(&mut self.program, unit.options())?;
+        let source = Crate::read(&mut self.program, crate_options(unit))?;
         // In a test or an example, only the text is searched: a package may have hundreds.
         let is_main = !unit.is_test() && (unit.is_library() || unit.target.is_bin());
         if !is_main && source.annotation_count() == 0 {
@@ -158,42 +161,63 @@ impl<'w> Loader<'w> {
             .position(|other| uses(&unit, other) && other.invocation.crate_name != "adcl")
         {
             let dependency = self.waiting.remove(position);
-            let source =
-                Crate::read(&mut self.program, dependency.options()).map_err(anyhow::Error::from);
+            let source = Crate::read(&mut self.program, crate_options(&dependency))
+                .map_err(anyhow::Error::from);
             let is_selected = self.package_of(&dependency).is_some();
             match source.and_then(|source| self.translate(dependency, &source)) {
                 Err(error) if is_selected => return Err(error),
-                Err(error) => console::warning(format_args!("{error:#}; calls into it are opaque")),
+                Err(error) => {
+                    console::warning(format_args!("{error:#}; no inputs are made of its types"))
+                }
                 Ok(_) => {}
             }
         }
-        let mut dependencies: Vec<&Translated> = Vec::new();
-        for candidate in self.crates.iter().rev() {
-            if uses(&unit, &candidate.unit)
-                || dependencies
-                    .iter()
-                    .any(|known| uses(&known.unit, &candidate.unit))
-            {
-                dependencies.push(candidate);
+        let root_of = |file| {
+            let known = self
+                .crates
+                .iter()
+                .find(|known| known.unit.is_compiled_to(file));
+            known.map(|known| known.translation.root)
+        };
+        let externs = unit.invocation.externs.iter();
+        let externs = externs
+            .map(|(name, file)| (name.clone(), root_of(file)))
+            .collect();
+        let mut translation = source.translate(&mut self.program, &mut self.names, externs);
+        let mut unseen = Vec::new();
+        match self.discovery {
+            _ if self.package_of(&unit).is_none() => {}
+            Discovery::Scan => instances::add(&mut self.program, &mut translation),
+            Discovery::Annotated => {
+                let root = unit.invocation.root.display();
+                unseen = unseen::items(&self.program, &unit, &translation)
+                    .with_context(|| format!("cannot read the crate at {root}"))?;
             }
         }
-        let mut result = probing::translate(&mut self.program, &unit, source, &dependencies);
-        if result.is_err() && !dependencies.is_empty() {
-            // A copy of a dependency clashes with its original, if a third crate brings that in.
-            result = probing::translate(&mut self.program, &unit, source, &[]);
-        }
-        let mut result = result.with_context(|| {
-            format!(
-                "cannot read the crate at {}",
-                unit.invocation.root.display()
-            )
-        })?;
-        if self.discovery == Discovery::Scan {
-            instances::add(&mut self.program, &mut result.0);
-        }
-        self.crates.push(Translated::new(unit, result));
+        self.crates.push(Translated {
+            unit,
+            translation,
+            unseen,
+        });
         Ok(self.crates.len() - 1)
     }
+}
+
+fn crate_options(unit: &Unit) -> CrateOptions {
+    let invocation = &unit.invocation;
+    CrateOptions {
+        name: invocation.crate_name.clone(),
+        root: invocation.root.clone(),
+        edition: edition(&unit.target),
+        is_library: unit.is_library(),
+        cfg: Cfg(invocation.cfg.iter().cloned().collect()),
+        env: invocation.env.clone(),
+        adcl_alias: unit.adcl_alias.clone(),
+    }
+}
+
+fn edition(target: &Target) -> u32 {
+    target.edition.as_str().parse().unwrap_or(u32::MAX)
 }
 
 fn uses(unit: &Unit, dependency: &Unit) -> bool {
@@ -215,7 +239,7 @@ fn may_use_adcl(package: &Package) -> bool {
 fn annotations(target: &Target, shared: &CrateOptions, in_tests: bool) -> usize {
     let mut options = CrateOptions {
         root: target.src_path.clone().into(),
-        edition: probing::edition(target),
+        edition: edition(target),
         ..shared.clone()
     };
     options.cfg.0.extend(in_tests.then(|| "test".into()));

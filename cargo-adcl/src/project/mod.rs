@@ -1,8 +1,8 @@
-//! From a Cargo workspace to the typed tree of its code and the items to check.
+//! From a Cargo workspace to the signatures of its code and the items to check.
 //!
 //! Cargo builds the packages once, in adcl's own target folder, and a wrapper records how it runs
-//! rustc. With those records adcl compiles private copies: one with probes here, and one with
-//! harnesses for the replay. The user's files are only read.
+//! rustc. With those records adcl compiles private copies that have harnesses.
+//! The user's files are only read.
 
 mod cargo;
 mod discovery;
@@ -10,25 +10,33 @@ mod instances;
 mod invocation;
 mod loader;
 mod lockfile;
-mod probing;
+mod recipes;
 mod record;
+mod unseen;
 mod workspace;
 mod wrapper;
 
 use std::path::PathBuf;
 use std::thread;
 
-use adcl_source::Program;
+use adcl_source::{Program, Span, Translation};
 
 pub use self::cargo::{Dependency, Unit};
 pub use self::discovery::Discovery;
 pub use self::invocation::{Invocation, Report, assignment, digest, places, run_rustc};
-pub use self::probing::Translated;
 pub use self::workspace::{Selection, Workspace, lock};
 pub use self::wrapper::act_as_rustc_wrapper;
 use crate::item::Item;
 
-/// A workspace, built and translated.
+/// One crate of the workspace, built and read.
+pub struct Translated {
+    pub unit: Unit,
+    pub translation: Translation,
+    /// The annotated items that only rustc found, by the crate's name and their own.
+    unseen: Vec<(String, Span)>,
+}
+
+/// A workspace, built and read.
 pub struct Project {
     pub program: Program,
     /// The items of the selected packages, in the order of the source.
@@ -47,9 +55,9 @@ impl Project {
         crates.position(|known| known.translation.functions.contains(&number))
     }
 
-    /// Builds and translates. Cargo's progress and errors go to standard error.
+    /// Builds and reads. Cargo's progress and errors go to standard error.
     pub fn load(workspace: &Workspace, discovery: Discovery) -> anyhow::Result<Self> {
-        // Parsing and translating recurse on the depth of the source, which rustc has accepted.
+        // Parsing and reading recurse on the depth of the source, which rustc has accepted.
         thread::scope(|scope| {
             let loader = thread::Builder::new().stack_size(adcl_core::stack_size());
             let loader = loader.spawn_scoped(scope, || loader::load(workspace, discovery))?;

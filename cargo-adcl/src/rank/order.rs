@@ -36,7 +36,7 @@ pub fn takes_text(program: &Program, item: &Item) -> bool {
     };
     let functions = item.subject.functions().into_iter();
     let mut parameters = functions.flat_map(|id| &program[id].parameters);
-    parameters.any(|parameter| parameter.ty.contains(&is_text))
+    parameters.any(|parameter| parameter.ty.walk().any(is_text))
 }
 
 /// For each place that panics, the item whose finding stands for all that panic there.

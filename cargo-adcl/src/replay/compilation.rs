@@ -243,7 +243,16 @@ impl Compilation<'_> {
     }
 
     fn link(&self, library: &Path, purpose: Purpose, output: &Path) -> anyhow::Result<()> {
-        let symbols = || self.harnesses.iter().map(|harness| &harness.symbol);
+        let (makers, items): (Vec<_>, Vec<_>) =
+            self.harnesses.iter().partition(|own| own.is_maker());
+        let symbols = || items.iter().map(|harness| &harness.symbol);
+        let define = |maker: &&Harness| {
+            format!(
+                "unsafe extern \"Rust\" {{ safe fn {0}(); }} {0}();\n",
+                maker.symbol
+            )
+        };
+        let makers: String = makers.iter().map(define).collect();
         let declarations: String = symbols()
             .map(|symbol| format!("safe fn {symbol}(input: &Input) -> Built<()>;\n"))
             .collect();
@@ -253,7 +262,7 @@ impl Compilation<'_> {
         let main = format!(
             "extern crate checked; extern crate {RUNTIME}; use {RUNTIME}::runtime::*;
             unsafe extern \"Rust\" {{ {declarations} }}
-            fn main() {{ {RUNTIME}::serve(&[{table}]) }}"
+            fn main() {{ {makers} {RUNTIME}::serve(&[{table}]) }}"
         );
         let mut rustc = self.rustc("__adcl_replay");
         let strip = match purpose {

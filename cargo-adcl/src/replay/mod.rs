@@ -3,6 +3,7 @@
 //! The code is compiled once, optimised, with overflow checks and debug assertions. It reads its
 //! input at run time, so a further candidate costs only a process.
 
+mod builder;
 mod compilation;
 mod executable;
 mod harness;
@@ -124,6 +125,9 @@ impl<'p> Replayer<'p> {
     }
 
     fn launch(&self, item: &Item, purpose: Purpose, memory: u64) -> anyhow::Result<Callable<'_>> {
+        if let Some(cause) = &item.no_input {
+            return Ok(Err(cause.reason.clone()));
+        }
         let (executable, unit) = self.executable(item, purpose)?;
         let harness = harness::symbol(item).context("the item cannot be called")?;
         if let Some(error) = executable.making.rejected.get(&harness) {
@@ -177,13 +181,13 @@ impl<'p> Replayer<'p> {
             .filter_map(|&id| program[id].contract.as_ref());
         let ensures = contracts.filter_map(|contract| {
             Some((
-                contract.ensures.as_ref()?.span,
+                contract.ensures?,
                 harness::broken("ensures", contract.text.ensures.as_ref()?),
             ))
         });
         let invariant = block.and_then(|contract| {
             Some((
-                contract.invariant.as_ref()?.span,
+                contract.invariant?,
                 harness::broken("invariant", contract.text.invariant.as_ref()?),
             ))
         });
@@ -211,9 +215,7 @@ impl<'p> Replayer<'p> {
                 .items
                 .iter()
                 .filter(|other| project.crate_of(other) == Some(position));
-            let harnesses = items
-                .filter_map(|item| Harness::of(&project.program, item))
-                .collect();
+            let harnesses = Harness::all(&project.program, items);
             let _lock = project::lock(&project.folder)?;
             executable::build(
                 &project.program,

@@ -5,6 +5,9 @@ use std::time::Duration;
 
 use serde::Serialize;
 
+use crate::source;
+use crate::verdict::{Location, Position};
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Observation {
     Panicked(Panic),
@@ -75,6 +78,15 @@ impl PanicKind {
 }
 
 impl Panic {
+    /// The code that a report underlines.
+    pub fn expression(&self) -> Location {
+        let start = Position {
+            line: self.line as usize,
+            column: self.column.max(1) as usize,
+        };
+        source::expression_at(&self.file, start, &self.message)
+    }
+
     pub(super) fn new(
         message: String,
         file: PathBuf,

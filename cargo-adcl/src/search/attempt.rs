@@ -278,7 +278,7 @@ impl<'a> Search<'a> {
         Ok(Box::new(Failure {
             kind: panic.kind,
             message: panic.message.clone(),
-            location: explain::location_of(&panic),
+            location: panic.expression(),
             iterations: Int::ZERO,
             arguments: matches!(input, Input::Arguments(_)).then(|| arguments.collect()),
             code: reproduction.code,

@@ -92,19 +92,6 @@ impl<'p> Checker<'p> {
         })
     }
 
-    /// The item, and all functions that it might reach.
-    pub fn reach(&self, item: &Item) -> Vec<Location> {
-        let program = &self.project.program;
-        let spans = program
-            .functions
-            .iter()
-            .map(|function| function.span)
-            .chain([item.span]);
-        spans
-            .map(|span| crate::source::locate(program, span))
-            .collect()
-    }
-
     fn entry(
         &self,
         item: &Item,

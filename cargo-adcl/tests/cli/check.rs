@@ -36,7 +36,7 @@ pub fn opaque(n: u32) -> u32 {
 }
 
 #[adcl::check]
-pub fn raw(pointer: *const u8) -> bool {
+pub unsafe fn raw(pointer: *const u8) -> bool {
     pointer.is_null()
 }
 "#;

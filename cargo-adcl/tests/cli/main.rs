@@ -7,6 +7,7 @@ mod confinement;
 mod examples;
 mod forms;
 #[cfg(target_os = "linux")]
+mod items;
 mod limits;
 #[cfg(target_os = "linux")]
 mod machine_faults;

@@ -203,7 +203,7 @@ fn a_scan_starts_only_from_values_that_constructors_make() {
         .with_status(0);
     assert_eq!(
         by_name(&ended, "verdict"),
-        json!({"Ratio": "safe", "new": "safe", "halves": "unsupported", "raw": "unsupported"})
+        json!({"Ratio": "safe", "new": "safe", "share": "unknown", "halves": "unknown", "raw": "unsupported"})
     );
 }
 

@@ -204,11 +204,14 @@ fn generic_code_is_checked_with_stand_ins_that_its_name_tells() {
         verdicts,
         [
             "generic::<Share as ToString>::to_string fails",
+            "generic::<Share as fmt::Display>::fmt fails",
             "generic::Stack::<u8, 4> fails",
             "generic::Stack::new::<u8, 4> safe",
+            "generic::Stack::push::<u8, 4> fails",
             "generic::Total unknown",
+            "generic::Total::add::<u64> safe",
             "generic::Total::new safe",
-            "generic::apply unsupported",
+            "generic::apply::<fn(u8)> unknown",
             "generic::kibi::<u64> fails",
             "generic::largest::<u8> safe",
             "generic::second::<&[u8]> fails",
@@ -224,7 +227,7 @@ fn generic_code_is_checked_with_stand_ins_that_its_name_tells() {
         .printing("attempt to multiply with overflow")
         .printing("but the index is 1")
         .printing("attempt to add with overflow")
-        .printing("0 passed; 5 failed");
+        .printing("0 passed; 7 failed");
 }
 
 #[test]
@@ -260,5 +263,5 @@ fn emitted_tests_break_no_build_of_a_strict_crate() {
         .printing("0 passed; 1 failed");
     sandbox
         .cargo(&["test", "--lib", "--all-features"])
-        .printing("0 passed; 3 failed");
+        .printing("0 passed; 4 failed");
 }

@@ -4,21 +4,25 @@
 //! |---|---|
 //! | this one | an item's arguments, or its sequence of calls |
 //! | `values` | a value of any type, by the type's [`Form`](crate::input::Form) |
+//! | `made` | a value that calls make |
 //! | `scalars` | integers, floats and characters |
 //! | `sequences` | slices and strings, with repetition counts |
 //! | `words` | the contents of text and bytes |
 
+mod made;
 mod scalars;
 mod sequences;
 mod values;
 mod words;
 
-use adcl_source::{Function, FunctionId, Parameter, Program};
+use std::collections::HashMap;
+
+use adcl_source::{Parameter, Program, Type};
 use fastrand::Rng;
 
 use super::literals::{Dictionary, Literal};
-use crate::input::{Call, Input, Scope, Step, Value};
-use crate::item::{Sequence, Subject};
+use crate::input::{Call, Callees, Input, Scope, Step, Value};
+use crate::item::Subject;
 
 /// A list of steps or of elements stops growing at this length. Only repetition makes it longer.
 const MAX_LIST: usize = 512;
@@ -37,6 +41,10 @@ pub struct Mutator<'a> {
     growth: Option<u64>,
     /// How many sequences lie around the value that is being made.
     depth: usize,
+    /// How many structs, enums and calls do.
+    nesting: usize,
+    /// The simplest value of each type that has come up, if it has any.
+    simplest: HashMap<Type, Option<Value>>,
 }
 
 impl<'a> Mutator<'a> {
@@ -55,6 +63,8 @@ impl<'a> Mutator<'a> {
             row: Vec::new(),
             growth: None,
             depth: 0,
+            nesting: 0,
+            simplest: HashMap::new(),
         }
     }
 
@@ -64,11 +74,14 @@ impl<'a> Mutator<'a> {
         let input = match self.subject {
             &Subject::Function(id) => {
                 let function = &self.program[id];
-                Input::Arguments(self.arguments(function, &function.parameters))
+                Input::Arguments(
+                    self.arguments(Scope::new(self.program, function), &function.parameters),
+                )
             }
             Subject::Sequence(sequence) => {
-                let first = self.call(&sequence.constructors)?;
-                let steps = (0..self.small(4)).filter_map(|_| self.call(&sequence.methods));
+                let (constructors, methods) = Callees::of_sequence(self.program, sequence);
+                let first = self.call(constructors)?;
+                let steps = (0..self.small(4)).filter_map(|_| self.call(methods));
                 Input::Calls(first, steps.map(Step::Call).collect())
             }
             Subject::Unsupported(_) => return None,
@@ -100,52 +113,61 @@ impl<'a> Mutator<'a> {
         match (self.subject, input, donor) {
             (&Subject::Function(id), Input::Arguments(values), Input::Arguments(spare)) => {
                 let function = &self.program[id];
-                self.change_arguments(function, &function.parameters, values, spare);
+                self.change_arguments(
+                    Scope::new(self.program, function),
+                    &function.parameters,
+                    values,
+                    spare,
+                );
             }
             (
                 Subject::Sequence(sequence),
                 Input::Calls(first, steps),
                 Input::Calls(other, spare),
             ) => {
+                let (constructors, methods) = Callees::of_sequence(self.program, sequence);
                 if self.one_in(4) {
-                    self.change_call(first, other, &sequence.constructors);
+                    self.change_call(first, other, constructors);
                 } else {
-                    self.change_steps(steps, spare, sequence);
+                    self.change_steps(steps, spare, methods);
                 }
             }
             _ => {}
         }
     }
 
-    fn arguments(&mut self, function: &'a Function, parameters: &[Parameter]) -> Vec<Value> {
-        let scope = Scope::new(self.program, function);
+    fn arguments(&mut self, scope: Scope, parameters: &[Parameter]) -> Vec<Value> {
         let value = |parameter: &Parameter| self.value(scope, &parameter.ty);
         parameters.iter().map(value).collect()
     }
 
     fn change_arguments(
         &mut self,
-        function: &'a Function,
+        scope: Scope,
         parameters: &[Parameter],
         values: &mut [Value],
         spare: &[Value],
     ) {
         let types: Vec<_> = parameters.iter().map(|parameter| &parameter.ty).collect();
-        self.change_field(Scope::new(self.program, function), &types, values, spare);
+        self.change_field(scope, &types, values, spare);
     }
 
-    fn call(&mut self, functions: &[FunctionId]) -> Option<Call> {
-        let &id = self.rng.choice(functions)?;
-        let function = &self.program[id];
-        Some(Call {
-            function: id,
-            arguments: self.arguments(function, after_receiver(function)),
+    /// `None` if there is no function to call, or the chosen one has no arguments here.
+    fn call(&mut self, callees: Callees) -> Option<Call> {
+        let &function = self.rng.choice(callees.functions)?;
+        let (parameters, scope) = callees.parameters(function);
+        let is_callable = parameters
+            .iter()
+            .all(|own| self.simplest(scope, &own.ty).is_some());
+        is_callable.then(|| Call {
+            function,
+            arguments: self.arguments(scope, parameters),
         })
     }
 
-    fn change_call(&mut self, call: &mut Call, donor: &Call, functions: &[FunctionId]) {
+    fn change_call(&mut self, call: &mut Call, donor: &Call, callees: Callees) {
         if (call.arguments.is_empty() || self.one_in(8))
-            && let Some(other) = self.call(functions)
+            && let Some(other) = self.call(callees)
         {
             *call = other;
             return;
@@ -155,12 +177,11 @@ impl<'a> Mutator<'a> {
         } else {
             call.arguments.clone()
         };
-        let function = &self.program[call.function];
-        let parameters = after_receiver(function);
-        self.change_arguments(function, parameters, &mut call.arguments, &donor);
+        let (parameters, scope) = callees.parameters(call.function);
+        self.change_arguments(scope, parameters, &mut call.arguments, &donor);
     }
 
-    fn change_steps(&mut self, steps: &mut Vec<Step>, donor: &[Step], sequence: &Sequence) {
+    fn change_steps(&mut self, steps: &mut Vec<Step>, donor: &[Step], methods: Callees) {
         let place = self.rng.usize(..=steps.len());
         let stretch = self.stretch(steps.len());
         let choice = match self.growth {
@@ -170,7 +191,7 @@ impl<'a> Mutator<'a> {
         };
         match choice {
             0..=2 => {
-                let call = self.call(&sequence.methods).map(Step::Call);
+                let call = self.call(methods).map(Step::Call);
                 steps.splice(place..place, call);
             }
             3 => drop(steps.drain(stretch)),
@@ -184,9 +205,9 @@ impl<'a> Mutator<'a> {
                 steps.splice(place..place, donor[taken].iter().cloned());
             }
             _ => match &mut steps[stretch.start] {
-                Step::Call(call) => self.change_call(call, &call.clone(), &sequence.methods),
+                Step::Call(call) => self.change_call(call, &call.clone(), methods),
                 Step::Repeat(times, _) if self.one_in(2) => *times = self.other_count(*times),
-                Step::Repeat(_, body) => self.change_steps(body, donor, sequence),
+                Step::Repeat(_, body) => self.change_steps(body, donor, methods),
             },
         }
         steps.retain(|step| !matches!(step, Step::Repeat(_, body) if body.is_empty()));
@@ -222,8 +243,4 @@ impl<'a> Mutator<'a> {
         let most = self.pick(&[1, 1, 2, 4, 8, length]).min(length - start);
         start..start + self.rng.usize(1..=most)
     }
-}
-
-fn after_receiver(function: &Function) -> &[Parameter] {
-    &function.parameters[usize::from(function.has_receiver)..]
 }

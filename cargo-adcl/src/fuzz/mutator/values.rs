@@ -7,6 +7,10 @@ use adcl_source::{IntType, Type};
 use super::Mutator;
 use crate::input::{Case, Container, Form, Scope, Value};
 
+/// A new value has only the simplest ones below this many structs, enums and calls, since types may
+/// contain themselves. Changes can still make it deeper.
+const MAX_NESTING: usize = 4;
+
 const NANOSECONDS: u32 = 1_000_000_000;
 
 impl Mutator<'_> {
@@ -20,7 +24,11 @@ impl Mutator<'_> {
             Some(Form::Tuple(types)) => {
                 Value::Tuple(types.iter().map(|ty| self.value(scope, ty)).collect())
             }
-            Some(Form::Variants(cases)) => self.variant(scope, &cases),
+            Some(Form::Variants(cases)) => self.nested(scope, ty, |own| own.variant(scope, &cases)),
+            Some(Form::Made(recipe)) => self.nested(scope, ty, |own| own.made(scope, &recipe)),
+            Some(Form::Sequence(element, _)) if self.simplest(scope, &element).is_none() => {
+                Value::Sequence(Vec::new())
+            }
             Some(Form::Sequence(element, container)) => self.sequence(scope, &element, container),
             Some(Form::Text) => self.sequence(scope, &Type::Char, Container::Vector),
             Some(Form::Duration) => {
@@ -32,9 +40,12 @@ impl Mutator<'_> {
                 Value::Variant(0, vec![Value::Int(total)])
             }
             Some(Form::NonZero(int)) => {
-                Value::Variant(0, vec![Value::Int(self.integer(int).max(Int::ONE))])
+                let number = Some(self.integer(int)).filter(|number| !number.is_zero());
+                Value::Variant(0, vec![Value::Int(number.unwrap_or(Int::ONE))])
             }
-            Some(Form::Reference(_, target) | Form::Boxed(target)) => self.value(scope, &target),
+            Some(Form::Reference(_, target) | Form::Boxed(target) | Form::Converted(target, _)) => {
+                self.value(scope, &target)
+            }
             None => Value::Tuple(Vec::new()),
         }
     }
@@ -48,9 +59,14 @@ impl Mutator<'_> {
         donor: &Value,
     ) {
         match (scope.form(ty), &mut *value, donor) {
-            (Some(Form::Reference(_, target) | Form::Boxed(target)), ..) => {
+            (
+                Some(Form::Reference(_, target) | Form::Boxed(target) | Form::Converted(target, _)),
+                ..,
+            ) => {
                 self.change_value(scope, &target, value, donor);
             }
+            (Some(Form::Made(recipe)), ..) => self.change_made(scope, ty, &recipe, value, donor),
+            (Some(Form::Sequence(element, _)), ..) if self.simplest(scope, &element).is_none() => {}
             (Some(Form::Int(int)), Value::Int(number), _) => {
                 *number = self.other_integer(int, number);
             }
@@ -111,10 +127,33 @@ impl Mutator<'_> {
         }
     }
 
-    fn variant(&mut self, scope: Scope, cases: &[Case]) -> Value {
+    pub(super) fn simplest(&mut self, scope: Scope, ty: &Type) -> Option<&Value> {
+        if !self.simplest.contains_key(ty) {
+            self.simplest.insert(ty.clone(), scope.simplest(ty));
+        }
+        self.simplest[ty].as_ref()
+    }
+
+    /// What `make` gives, or else the simplest value.
+    fn nested(
+        &mut self,
+        scope: Scope,
+        ty: &Type,
+        make: impl FnOnce(&mut Self) -> Option<Value>,
+    ) -> Value {
+        self.nesting += 1;
+        let made = (self.nesting <= MAX_NESTING).then(|| make(self)).flatten();
+        self.nesting -= 1;
+        made.or_else(|| self.simplest(scope, ty).cloned())
+            .unwrap_or(Value::Tuple(Vec::new()))
+    }
+
+    /// `None` if the chosen variant has a field without inputs.
+    fn variant(&mut self, scope: Scope, cases: &[Case]) -> Option<Value> {
         let position = self.rng.usize(..cases.len());
-        let fields = cases[position].fields.iter();
-        let fields = fields.map(|(_, ty)| self.value(scope, ty)).collect();
-        Value::Variant(position, fields)
+        let types = cases[position].fields.iter().map(|field| &field.1);
+        let has_inputs = types.clone().all(|ty| self.simplest(scope, ty).is_some());
+        has_inputs
+            .then(|| Value::Variant(position, types.map(|ty| self.value(scope, ty)).collect()))
     }
 }

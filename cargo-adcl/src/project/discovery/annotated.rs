@@ -28,7 +28,7 @@ impl Finder<'_> {
             .functions()
             .filter(|&id| program[id].contract.is_some() && !is_member(id));
         items.extend(functions.map(|id| self.function_item(id)));
-        items.extend(self.translation.unseen.iter().map(|(path, span)| {
+        items.extend(self.translated.unseen.iter().map(|(path, span)| {
             let subject = Subject::Unsupported(cannot(
                 *span,
                 "an item that a macro of another crate produces",
@@ -61,9 +61,8 @@ impl Finder<'_> {
             let mut constructors = block
                 .functions
                 .iter()
-                .map(|&id| &self.program[id])
-                .filter(|made| constructs(made, &block.self_ty));
-            let obstacle = constructors.find_map(|made| self.obstacle(made, 0));
+                .filter(|&&id| constructs(&self.program[id], &block.self_ty));
+            let obstacle = constructors.find_map(|&id| self.sequence_obstacle(id));
             return Err(obstacle.unwrap_or_else(|| {
                 cannot(block.name_span, "an `impl` block without a constructor")
             }));

@@ -3,13 +3,14 @@
 use std::collections::HashSet;
 
 use adcl_source::{
-    AdtId, ExprKind, Function, FunctionId, Impl, ImplId, Mutability, Owner, Span, TraitName, Type,
+    AdtId, Function, FunctionId, Impl, ImplId, Mutability, Owner, Parameter, Span, Type,
     Unsupported, Visibility,
 };
 
-use super::Finder;
-use crate::input::Scope;
+use super::{Discovery, Finder};
+use crate::input::{Scope, after_receiver, is_formatter};
 use crate::item::{Receiver, Sequence, gives};
+use crate::project::instances::{is_destructor, unmet_bound};
 
 impl Finder<'_> {
     pub(super) fn takes_part(&self, id: FunctionId, ty: &Type) -> bool {
@@ -37,7 +38,7 @@ impl Finder<'_> {
             let is_plain = receiver.is_none_or(|receiver| {
                 receiver == ty || matches!(receiver, Type::Reference(_, target) if **target == *ty)
             });
-            match self.obstacle(function, usize::from(function.has_receiver)) {
+            match self.sequence_obstacle(id) {
                 Some(obstacle) => sequence.omitted.push(obstacle),
                 None if !is_plain => sequence.omitted.push(cannot(
                     function.header.span,
@@ -82,8 +83,7 @@ impl Finder<'_> {
             Type::Tuple(parts) | Type::Foreign(_, parts) => parts.iter().collect(),
             Type::Array(element, _) | Type::Slice(element) => vec![element],
             Type::Adt(id, arguments) => {
-                let variants = self.program[*id].variants.iter();
-                let fields = variants.flat_map(|variant| &variant.fields);
+                let fields = self.program[*id].fields();
                 let is_new = seen.insert(*id);
                 let open = fields.filter(|field| is_new && field.visibility != Visibility::Private);
                 open.map(|field| &field.ty).chain(arguments).collect()
@@ -93,47 +93,77 @@ impl Finder<'_> {
         inner.into_iter().any(|ty| self.exposes(ty, part, seen))
     }
 
-    /// Why `function` cannot be called, if its first `given` arguments are at hand.
-    pub(super) fn obstacle(&self, function: &Function, given: usize) -> Option<Unsupported> {
+    /// Why no code can call the function, whatever the arguments.
+    pub(super) fn obstacle(&self, id: FunctionId) -> Option<Unsupported> {
+        let (program, function) = (self.program, &self.program[id]);
         let is_generic = match function.owner {
             Owner::Trait(_) => true,
-            Owner::Impl(block) => !self.program[block].generics.is_empty(),
+            Owner::Impl(block) => !program[block].generics.is_empty(),
             Owner::Module | Owner::Block => false,
         };
-        let reason = match function.body.as_ref().map(|body| &body.kind) {
-            Some(ExprKind::Unsupported(fault)) => return Some(fault.clone()),
-            _ if function.is_unsafe => "an `unsafe fn`",
-            _ if is_generic || !function.generics.is_empty() => "a generic function",
-            _ if matches!(function.owner, Owner::Impl(block) if is_drop(&self.program[block])) => {
-                "a destructor"
-            }
-            _ => {
-                let fault = function
-                    .contract
-                    .as_ref()
-                    .and_then(|contract| contract.fault.clone());
-                return fault.or_else(|| self.unbuildable_parameter(function, given));
-            }
+        let reason = if function.is_test {
+            "a function that only some builds have, such as one within a `#[test]`"
+        } else if function.site.is_out_of_scope {
+            "a function that a macro declares within a body"
+        } else if function.is_async {
+            "an `async` function"
+        } else if function.is_unsafe {
+            "an `unsafe fn`"
+        } else if is_generic || !function.generics.is_empty() {
+            return Some(cannot(function.header.span, &self.why_generic(id)));
+        } else if function.copy_of.is_none() && is_destructor(program, function) {
+            "a destructor"
+        } else {
+            return function.contract.as_ref()?.fault.clone();
         };
         Some(cannot(function.header.span, reason))
     }
 
-    fn unbuildable_parameter(&self, function: &Function, given: usize) -> Option<Unsupported> {
+    fn why_generic(&self, id: FunctionId) -> String {
+        let has_stand_ins =
+            self.discovery == Discovery::Scan && self.program[id].contract.is_none();
+        match has_stand_ins
+            .then(|| unmet_bound(self.program, id))
+            .flatten()
+        {
+            Some(bound) => format!("a generic function with no stand-in for `{bound}`"),
+            None => "a generic function".into(),
+        }
+    }
+
+    /// Why a sequence cannot have calls of the function.
+    pub(super) fn sequence_obstacle(&self, id: FunctionId) -> Option<Unsupported> {
+        let function = &self.program[id];
+        let parameters = after_receiver(function);
+        let formatter = parameters.iter().find(|own| is_formatter(&own.ty));
+        (self.obstacle(id))
+            .or_else(|| {
+                Some(cannot(
+                    formatter?.span,
+                    "a parameter with the type `Formatter`",
+                ))
+            })
+            .or_else(|| self.without_input(function, parameters))
+    }
+
+    /// The first of the function's `parameters` for which no input can be made, and why.
+    pub(super) fn without_input(
+        &self,
+        function: &Function,
+        parameters: &[Parameter],
+    ) -> Option<Unsupported> {
         let scope = Scope::new(self.program, function);
-        let is_allowed = |id| !self.encapsulated.contains(&id);
-        let (span, ty) = function.parameters[given..].iter().find_map(|parameter| {
-            Some((
-                parameter.pattern.span,
-                scope.unbuildable(&parameter.ty, &is_allowed)?,
-            ))
-        })?;
+        let unbuildable = |own: &Parameter| Some((own.span, scope.unbuildable(&own.ty)?));
+        let (span, ty) = parameters.iter().find_map(unbuildable)?;
         let reason = match ty {
-            Type::Unknown(text) if text.contains("impl ") => "a generic function".into(),
             Type::Foreign(name, _) => format!("a parameter with the type `{}`", name.last()),
-            Type::Adt(..) => "a parameter whose type has private fields, or is recursive".into(),
-            _ => {
-                "a parameter with a function, a trait object, a raw pointer or a long tuple".into()
-            }
+            Type::Adt(id, _) => format!(
+                "a parameter with the type `{}`, of which no visible function or literal makes a value",
+                self.program[id].header.name
+            ),
+            Type::Unknown(text) if text.starts_with('*') => "a parameter with a raw pointer".into(),
+            Type::Dynamic(_) => "a parameter with a trait object".into(),
+            _ => format!("a parameter with the type `{}`", scope.label(&ty)),
         };
         Some(Unsupported { span, reason })
     }
@@ -148,8 +178,4 @@ pub fn cannot(span: Span, reason: &str) -> Unsupported {
 
 pub fn constructs(function: &Function, ty: &Type) -> bool {
     !function.has_receiver && gives(function, ty)
-}
-
-pub fn is_drop(block: &Impl) -> bool {
-    matches!(&block.of_trait, Some((TraitName::Foreign(name), _)) if name.is_std("Drop"))
 }

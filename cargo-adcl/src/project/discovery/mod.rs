@@ -1,17 +1,15 @@
-//! Finds the items of a translated crate, and says why some cannot be called.
+//! Finds the items of a crate, and says why some cannot be called.
 
 mod annotated;
 mod callable;
 mod scan;
 
-use std::collections::HashSet;
 use std::path::Path;
 
-use adcl_source::{
-    AdtId, FunctionId, ImplId, Owner, Program, Span, Translation, Type, Unsupported,
-};
+use adcl_source::{FunctionId, ImplId, Owner, Program, Span, Type, Unsupported};
 
-use super::instances::turbofish;
+use super::instances::{labels_of, turbofish};
+use super::{Translated, recipes};
 use crate::item::{Item, Sequence, Subject};
 
 /// Which items are wanted.
@@ -23,17 +21,24 @@ pub enum Discovery {
     Scan,
 }
 
+/// It adds to the program how the inputs of the items are made.
 pub fn items(
-    program: &Program,
-    translation: &Translation,
+    program: &mut Program,
+    translated: &Translated,
     discovery: Discovery,
     package_root: &Path,
 ) -> Vec<Item> {
-    let mut finder = Finder {
+    let mut functions = Vec::from_iter(translated.translation.functions.clone().map(FunctionId));
+    match discovery {
+        Discovery::Scan => program.encapsulated = scan::encapsulated(program),
+        Discovery::Annotated => functions.retain(|&id| is_annotated(program, id)),
+    }
+    recipes::add(program, &functions, discovery);
+    let finder = Finder {
         program,
-        translation,
+        translated,
+        discovery,
         package_root,
-        encapsulated: HashSet::new(),
     };
     let mut items = match discovery {
         Discovery::Annotated => finder.annotated(),
@@ -43,21 +48,30 @@ pub fn items(
     items
 }
 
+/// Whether the function or its block has `#[adcl::check]`.
+fn is_annotated(program: &Program, id: FunctionId) -> bool {
+    program[id].contract.is_some()
+        || matches!(program[id].owner, Owner::Impl(block) if program[block].contract.is_some())
+}
+
 struct Finder<'p> {
     program: &'p Program,
-    translation: &'p Translation,
+    translated: &'p Translated,
+    discovery: Discovery,
     package_root: &'p Path,
-    /// The types whose values must come from their constructors.
-    encapsulated: HashSet<AdtId>,
 }
 
 impl Finder<'_> {
     fn functions(&self) -> impl Iterator<Item = FunctionId> + use<> {
-        self.translation.functions.clone().map(FunctionId)
+        self.translated
+            .translation
+            .functions
+            .clone()
+            .map(FunctionId)
     }
 
     fn blocks(&self) -> impl Iterator<Item = ImplId> + use<> {
-        self.translation.impls.clone().map(ImplId)
+        self.translated.translation.impls.clone().map(ImplId)
     }
 
     fn item(&self, path: String, module: String, span: Span, subject: Subject) -> Item {
@@ -66,6 +80,7 @@ impl Finder<'_> {
             module,
             span,
             subject,
+            no_input: None,
             timeout: None,
             package_root: self.package_root.into(),
             is_exported: false,
@@ -76,7 +91,7 @@ impl Finder<'_> {
     fn function_item(&self, id: FunctionId) -> Item {
         let function = &self.program[id];
         let subject = self
-            .obstacle(function, 0)
+            .obstacle(id)
             .map_or(Subject::Function(id), Subject::Unsupported);
         let header = &function.header;
         Item {
@@ -84,8 +99,18 @@ impl Finder<'_> {
                 .contract
                 .as_ref()
                 .and_then(|contract| contract.timeout),
+            no_input: match subject {
+                Subject::Function(_) => self.without_input(function, &function.parameters),
+                _ => None,
+            },
             is_exported: function.is_exported,
-            has_replay_test: function.owner == Owner::Module && function.contract.is_some(),
+            has_replay_test: function.contract.is_some()
+                && match function.owner {
+                    Owner::Impl(block) => {
+                        self.program[block].has_replay && function.site.is_in_module
+                    }
+                    owner => owner == Owner::Module,
+                },
             ..self.item(
                 header.path.clone(),
                 header.module.clone(),
@@ -95,12 +120,12 @@ impl Finder<'_> {
         }
     }
 
-    fn sequence_item(&self, block: ImplId, sequence: Result<Sequence, Unsupported>) -> Item {
-        let block = &self.program[block];
+    fn sequence_item(&self, id: ImplId, sequence: Result<Sequence, Unsupported>) -> Item {
+        let block = &self.program[id];
         let path = match block.self_ty {
-            Type::Adt(id, _) => {
-                let stand_ins = block.stand_ins.as_ref().filter(|_| block.is_copy());
-                self.program[id].header.path.clone() + &turbofish(stand_ins.map_or(&[], |all| all))
+            Type::Adt(adt, _) => {
+                let labels = labels_of(self.program, Owner::Impl(id));
+                self.program[adt].header.path.clone() + &turbofish(&labels)
             }
             _ => format!("{}::{}", block.module, block.self_text),
         };

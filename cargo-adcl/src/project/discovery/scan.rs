@@ -1,67 +1,92 @@
-//! The items of a scan: each function, but for those that call sequences cover.
+//! The items of a scan: each function, and the call sequences of each type with hidden fields.
 
 use std::collections::{BTreeMap, HashSet};
 
-use adcl_source::{Adt, AdtId, Function, FunctionId, ImplId, Mutability, Owner, Type, Visibility};
+use adcl_source::{
+    Adt, AdtId, Function, FunctionId, ImplId, Mutability, Owner, Program, Type, Visibility,
+};
 
 use super::Finder;
-use super::callable::{cannot, constructs, is_drop};
+use super::callable::{cannot, constructs};
+use crate::input::{Form, Scope, after_receiver};
 use crate::item::{Item, Receiver, Sequence};
+use crate::project::instances::{Signature, is_destructor};
+use crate::project::recipes::has_hidden_fields;
 
 /// A function of an `impl` block.
 type Member = (ImplId, FunctionId);
 
+/// The types whose inputs must come from their constructors. Hidden fields may have an invariant,
+/// and a value that breaks it would be a false alarm.
+pub fn encapsulated(program: &Program) -> HashSet<AdtId> {
+    let has_constructor = |adt: AdtId| {
+        let blocks = program.impls.iter();
+        let mut own =
+            blocks.filter(|block| matches!(block.self_ty, Type::Adt(own, _) if own == adt));
+        own.any(|block| {
+            block
+                .functions
+                .iter()
+                .any(|&id| constructs(&program[id], &block.self_ty))
+        })
+    };
+    let is_encapsulated = |&(id, adt): &(AdtId, &Adt)| {
+        has_hidden_fields(adt)
+            && (adt.header.visibility != Visibility::Private || has_constructor(id))
+    };
+    program
+        .all_adts()
+        .filter(is_encapsulated)
+        .map(|(id, _)| id)
+        .collect()
+}
+
 impl Finder<'_> {
-    pub(super) fn scanned(&mut self) -> Vec<Item> {
+    pub(super) fn scanned(&self) -> Vec<Item> {
         let program = self.program;
-        let copied: HashSet<_> = self
-            .functions()
-            .filter_map(|id| program[id].copy_of)
-            .collect();
-        let functions = self
-            .functions()
-            .filter(|id| program[*id].body.is_some() && !copied.contains(id));
-        let mut functions = Vec::from_iter(functions);
+        // These can only be called as one of their copies.
+        let is_replaced = |id: &FunctionId| {
+            !Signature::of(program, *id).generics.is_empty()
+                || is_destructor(program, &program[*id])
+        };
+        let copied = self.functions().filter_map(|id| program[id].copy_of);
+        let replaced: HashSet<_> = copied.filter(is_replaced).collect();
+        let is_item = |id: &FunctionId| {
+            program[*id].has_body && !program[*id].is_test && !replaced.contains(id)
+        };
+        let functions = Vec::from_iter(self.functions().filter(is_item));
 
         let mut members: BTreeMap<AdtId, Vec<Member>> = BTreeMap::new();
         for &id in &functions {
-            if let Owner::Impl(block) = program[id].owner
-                && let Type::Adt(adt, _) = program[block].self_ty
+            if let Some((adt, block)) = self
+                .type_of_member(id)
+                .filter(|own| program.encapsulated.contains(&own.0))
             {
                 members.entry(adt).or_default().push((block, id));
             }
         }
-        let of = |adt| members.get(&adt).map_or(&[][..], |members| members);
-        let encapsulated = program
-            .all_adts()
-            .filter(|&(id, adt)| self.is_encapsulated(adt, of(id)));
-        self.encapsulated = encapsulated.map(|(id, _)| id).collect();
-
-        let sequences: Vec<_> = members
+        let sequences = members
             .iter()
-            .filter(|(id, _)| self.encapsulated.contains(id))
-            .filter_map(|(&id, members)| self.scanned_sequence(&program[id], members))
-            .collect();
-        let covered: HashSet<_> = sequences
-            .iter()
-            .flat_map(|sequence| &sequence.methods)
-            .collect();
-        functions.retain(|id| !covered.contains(id));
-        let functions = functions.into_iter().map(|id| self.function_item(id));
-        let sequences = sequences
+            .filter_map(|(&id, members)| self.scanned_sequence(&program[id], members));
+        let sequences = sequences.map(|sequence| self.sequence_item(sequence.block, Ok(sequence)));
+        functions
             .into_iter()
-            .map(|sequence| self.sequence_item(sequence.block, Ok(sequence)));
-        functions.chain(sequences).collect()
+            .map(|id| self.function_item(id))
+            .chain(sequences)
+            .collect()
     }
 
-    /// Hidden fields may have an invariant, and a value that breaks it would be a false alarm.
-    fn is_encapsulated(&self, adt: &Adt, members: &[Member]) -> bool {
-        let program = self.program;
-        let mut fields = adt.variants.iter().flat_map(|variant| &variant.fields);
-        let is_constructor =
-            |&(block, id): &Member| constructs(&program[id], &program[block].self_ty);
-        fields.any(|field| field.visibility != Visibility::Public)
-            && (adt.header.visibility != Visibility::Private || members.iter().any(is_constructor))
+    /// The type and the block of a function that the source declares in a block for that type.
+    fn type_of_member(&self, id: FunctionId) -> Option<(AdtId, ImplId)> {
+        let (program, function) = (self.program, &self.program[id]);
+        let original = &program[function.copy_of.unwrap_or(id)];
+        let (Owner::Impl(block), Owner::Impl(written)) = (function.owner, original.owner) else {
+            return None;
+        };
+        match program[written].self_ty {
+            Type::Adt(adt, _) if function.site.result_use.is_none() => Some((adt, block)),
+            _ => None,
+        }
     }
 
     /// What other modules can do with a type, through its `members`.
@@ -77,9 +102,9 @@ impl Finder<'_> {
                 )
             })?;
         let (mut functions, mut omitted) = (Vec::new(), Vec::new());
-        for &(block, id) in members {
+        for (block, id) in self.one_copy_of_each(members, &program[first].self_ty) {
             let (block, function) = (&program[block], &program[id]);
-            if is_drop(block) || !is_offered(function, adt) {
+            if block.std_trait() == Some("Drop") || !is_offered(function, adt) {
                 continue;
             }
             if !self.takes_part(id, &block.self_ty) {
@@ -89,12 +114,13 @@ impl Finder<'_> {
             let is_beside = block.module == program[first].module
                 && block.self_ty == program[first].self_ty
                 && function.site.is_in_module;
-            let given = usize::from(function.has_receiver);
-            let is_callable = is_beside && self.obstacle(function, given).is_none();
-            // Such a method as `fmt` leads to no new value, and is listed as skipped by itself.
+            let is_simple = is_beside
+                && self.sequence_obstacle(id).is_none()
+                && self.takes_plain_values(function);
+            // Such a method as `fmt` leads to no new value, and has a result of its own.
             let only_reads = Receiver::of(function, block) == Receiver::Borrows(Mutability::Shared)
                 && self.stray_value(function, block).is_none();
-            if !is_callable && only_reads {
+            if !is_simple && only_reads {
                 continue;
             }
             let span = function.header.span;
@@ -106,13 +132,9 @@ impl Finder<'_> {
                 continue;
             }
             // The name of the item tells the stand-ins of its block, but not those of a method.
-            let original = &program[function.copy_of.unwrap_or(id)];
-            if original
-                .stand_ins
-                .as_ref()
-                .is_some_and(|own| !own.is_empty())
-                && !only_reads
-            {
+            let has_stand_ins =
+                !function.stand_ins.is_empty() || function.site.types.iter().any(Option::is_some);
+            if has_stand_ins && !only_reads {
                 omitted.push(cannot(span, "a generic function"));
             }
             functions.push(id);
@@ -120,6 +142,27 @@ impl Finder<'_> {
         let mut sequence = self.sequence(first, &functions);
         sequence.omitted.append(&mut omitted);
         (!sequence.constructors.is_empty() && !sequence.methods.is_empty()).then_some(sequence)
+    }
+
+    /// Of the copies of one function that have the same name, the first for `ty`, or else the first.
+    fn one_copy_of_each(&self, members: &[Member], ty: &Type) -> Vec<Member> {
+        let program = self.program;
+        let mut members = members.to_vec();
+        members.sort_by_key(|&(block, _)| program[block].self_ty != *ty);
+        let mut seen = HashSet::new();
+        members.retain(|&(_, id)| {
+            seen.insert((program[id].copy_of.unwrap_or(id), &program[id].header.name))
+        });
+        members
+    }
+
+    /// Whether no argument but the receiver takes calls to make.
+    fn takes_plain_values(&self, function: &Function) -> bool {
+        let scope = Scope::new(self.program, function);
+        let mut parts = after_receiver(function)
+            .iter()
+            .flat_map(|own| own.ty.walk());
+        !parts.any(|part| matches!(scope.form(part), Some(Form::Made(_))))
     }
 }
 

@@ -1,0 +1,143 @@
+//! Finds the end of the expression that panics. A panic, like debug info, tells only its start.
+
+use proc_macro2::{Span, TokenStream, TokenTree};
+use syn::punctuated::Punctuated;
+use syn::spanned::Spanned;
+use syn::visit::{self, Visit};
+use syn::{Expr, Token};
+
+use crate::Position;
+use crate::source::{macro_arguments, too_deep};
+
+/// What panics. It tells apart the expressions that start at one place, as in `a[i] + b * c`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operation {
+    /// An operator such as `+` or `<<`, alone or in an assignment.
+    Binary(&'static str),
+    /// Indexing or slicing.
+    Index,
+    /// A call, a macro or a negation.
+    Other,
+}
+
+/// The position after the expression of `text` that starts at `start` and does `operation`.
+///
+/// A method call is taken to start at the method's name too, which is where its panic is placed.
+/// If there are several such expressions, as in `a + b + c`, it is the longest. If there is none,
+/// it is the longest that starts there, or else the token.
+pub fn expression_end(text: &str, start: Position, operation: Operation) -> Option<Position> {
+    let tokens: TokenStream = text.parse().ok()?;
+    let mut finder = Finder {
+        start,
+        found: Vec::new(),
+    };
+    if too_deep(&tokens, 0).is_none()
+        && let Ok(file) = syn::parse2(tokens.clone())
+    {
+        finder.visit_file(&file);
+    }
+    let does_it = |(own, _): &&(Option<String>, Position)| match operation {
+        Operation::Binary(sign) => own.as_deref() == Some(sign),
+        Operation::Index => own.as_deref() == Some("[]"),
+        Operation::Other => own.is_none(),
+    };
+    let (all, end) = (finder.found.iter(), |own: &(_, Position)| own.1);
+    let fitting = all.clone().filter(does_it).map(end).max();
+    fitting
+        .or(all.map(end).max())
+        .or_else(|| token_end(tokens, start))
+}
+
+struct Finder {
+    start: Position,
+    /// The end of each expression that starts there, with its operator if it has one.
+    found: Vec<(Option<String>, Position)>,
+}
+
+impl Finder {
+    fn note(&mut self, from: Span, to: Span, operator: Option<String>) {
+        if position(from.start()) == self.start {
+            self.found.push((operator, position(to.end())));
+        }
+    }
+
+    fn is_within(&self, node: &impl Spanned) -> bool {
+        let span = node.span();
+        (position(span.start())..position(span.end())).contains(&self.start)
+    }
+}
+
+impl<'f> Visit<'f> for Finder {
+    fn visit_item(&mut self, item: &'f syn::Item) {
+        if self.is_within(item) {
+            visit::visit_item(self, item);
+        }
+    }
+
+    fn visit_expr(&mut self, expr: &'f Expr) {
+        if !self.is_within(expr) {
+            return;
+        }
+        let whole = expr.span();
+        match expr {
+            Expr::Binary(own) => self.note(whole, whole, Some(operator(own))),
+            Expr::Index(own) => {
+                self.note(whole, whole, Some("[]".into()));
+                // An `Index` impl that tracks its caller is placed at the bracket.
+                self.note(own.bracket_token.span.join(), whole, Some("[]".into()));
+            }
+            Expr::MethodCall(call) => self.note(call.method.span(), whole, None),
+            Expr::Call(_) | Expr::Unary(_) => self.note(whole, whole, None),
+            // rustc counts the parentheses to the expression within them.
+            Expr::Paren(own) => {
+                if let Expr::Binary(inner) = &*own.expr {
+                    self.note(whole, whole, Some(operator(inner)));
+                }
+            }
+            _ => {}
+        }
+        visit::visit_expr(self, expr);
+    }
+
+    /// A broken contract is placed at its closure.
+    fn visit_attribute(&mut self, attribute: &'f syn::Attribute) {
+        let options = Punctuated::<syn::MetaNameValue, Token![,]>::parse_terminated;
+        for option in attribute.parse_args_with(options).iter().flatten() {
+            self.note(option.value.span(), option.value.span(), None);
+        }
+    }
+
+    fn visit_macro(&mut self, invocation: &'f syn::Macro) {
+        self.note(invocation.span(), invocation.span(), None);
+        for argument in macro_arguments(invocation).iter().flatten() {
+            Visit::visit_expr(self, argument);
+        }
+    }
+}
+
+/// The operator, without the `=` of an assignment.
+fn operator(expr: &syn::ExprBinary) -> String {
+    let sign = quote::ToTokens::to_token_stream(&expr.op).to_string();
+    sign.trim_end_matches('=').into()
+}
+
+fn token_end(mut tokens: TokenStream, start: Position) -> Option<Position> {
+    loop {
+        let token = tokens
+            .into_iter()
+            .find(|token| position(token.span().end()) > start)?;
+        match token {
+            TokenTree::Group(group) if position(group.span().start()) < start => {
+                tokens = group.stream()
+            }
+            other => return Some(position(other.span().end())),
+        }
+    }
+}
+
+fn position(at: proc_macro2::LineColumn) -> Position {
+    Position {
+        line: at.line as u32,
+        column: at.column as u32 + 1,
+    }
+}

@@ -1,0 +1,462 @@
+//! The first pass: finds each item, also within bodies, and gives it its name in its scope.
+
+use quote::ToTokens;
+use syn::visit::{self, Visit};
+use syn::{ImplItem, Item, TraitItem};
+
+use super::code::{type_text, without_lifetimes};
+use crate::names::{Binding, Definition, Names, Path, ScopeId, ScopeKind, Target, imports};
+use crate::source::{Sources, identifiers, name_of, segments};
+use crate::{AdtId, ConstantId, FunctionId, ImplId, Owner, Program, Span, TraitId, Visibility};
+
+/// The items of a crate, each list in the order of their identifiers.
+#[derive(Default)]
+pub(super) struct Declared<'f> {
+    pub functions: Vec<DeclaredFunction<'f>>,
+    pub adts: Vec<DeclaredAdt<'f>>,
+    pub traits: Vec<DeclaredTrait<'f>>,
+    pub blocks: Vec<DeclaredBlock<'f>>,
+    pub constants: Vec<DeclaredConstant<'f>>,
+}
+
+/// What stands around an item.
+#[derive(Clone)]
+pub(super) struct Place {
+    pub scope: ScopeId,
+    pub module: String,
+    /// The path of the innermost item.
+    pub path: String,
+    /// The modules that a macro has declared, each with the invocation.
+    pub generated_modules: Vec<(String, Span)>,
+    /// Whether it is in a module's list of items, and not in a body.
+    pub is_in_module: bool,
+    /// Whether it is in a body that a macro has supplied or passed on.
+    pub is_in_macro_body: bool,
+    pub is_in_test: bool,
+}
+
+pub(super) struct DeclaredFunction<'f> {
+    pub id: FunctionId,
+    pub place: Place,
+    pub container: Container<'f>,
+    pub visibility: Visibility,
+    pub attributes: &'f [syn::Attribute],
+    pub signature: &'f syn::Signature,
+    pub body: Option<&'f syn::Block>,
+    pub span: Span,
+}
+
+/// The item whose member a function or constant is.
+#[derive(Clone, Copy)]
+pub(super) enum Container<'f> {
+    None,
+    Impl(ImplId, &'f syn::ItemImpl),
+    Trait(TraitId, &'f syn::ItemTrait),
+}
+
+pub(super) struct DeclaredAdt<'f> {
+    pub id: AdtId,
+    pub place: Place,
+    pub visibility: Visibility,
+    pub attributes: &'f [syn::Attribute],
+    pub name: &'f syn::Ident,
+    pub generics: &'f syn::Generics,
+    pub item: &'f Item,
+}
+
+pub(super) struct DeclaredTrait<'f> {
+    pub id: TraitId,
+    pub place: Place,
+    pub item: &'f syn::ItemTrait,
+    pub functions: Vec<FunctionId>,
+}
+
+pub(super) struct DeclaredBlock<'f> {
+    pub place: Place,
+    pub item: &'f syn::ItemImpl,
+    pub functions: Vec<FunctionId>,
+}
+
+pub(super) struct DeclaredConstant<'f> {
+    pub id: ConstantId,
+    pub place: Place,
+    pub container: Container<'f>,
+    pub visibility: Visibility,
+    pub name: &'f syn::Ident,
+    pub ty: &'f syn::Type,
+}
+
+impl<'f> Declared<'f> {
+    pub fn of(
+        file: &'f syn::File,
+        root: ScopeId,
+        crate_name: &str,
+        program: &mut Program,
+        names: &mut Names,
+        sources: &Sources,
+    ) -> Self {
+        let mut declarer = Declarer {
+            program,
+            names,
+            sources,
+            declared: Declared::default(),
+            place: Place {
+                scope: root,
+                module: crate_name.into(),
+                path: crate_name.into(),
+                generated_modules: Vec::new(),
+                is_in_module: true,
+                is_in_macro_body: false,
+                is_in_test: false,
+            },
+        };
+        declarer.visit_file(file);
+        declarer.declared
+    }
+}
+
+impl Place {
+    pub fn visibility(&self, visibility: &syn::Visibility) -> Visibility {
+        let restriction = match visibility {
+            syn::Visibility::Public(_) => return Visibility::Public,
+            syn::Visibility::Inherited => return Visibility::Private,
+            syn::Visibility::Restricted(restriction) => segments(&restriction.path),
+        };
+        let mut module: Vec<_> = self.module.split("::").collect();
+        for segment in &restriction {
+            match segment.as_str() {
+                "self" => {}
+                "crate" => module.truncate(1),
+                "super" => drop(module.pop()),
+                name => module.push(name),
+            }
+        }
+        Visibility::Restricted(module.join("::"))
+    }
+
+    pub fn owner(&self, container: Container) -> Owner {
+        match container {
+            Container::Impl(id, _) => Owner::Impl(id),
+            Container::Trait(id, _) => Owner::Trait(id),
+            Container::None if self.is_in_module => Owner::Module,
+            Container::None => Owner::Block,
+        }
+    }
+}
+
+struct Declarer<'a, 'f> {
+    program: &'a mut Program,
+    names: &'a mut Names,
+    sources: &'a Sources,
+    declared: Declared<'f>,
+    place: Place,
+}
+
+impl<'f> Visit<'f> for Declarer<'_, 'f> {
+    fn visit_item(&mut self, item: &'f Item) {
+        let outer = self.place.clone();
+        match item {
+            Item::Mod(module) => self.module(module),
+            Item::Use(import) => self.import(import),
+            Item::ExternCrate(own) => {
+                let name = own.rename.as_ref().map_or(&own.ident, |rename| &rename.1);
+                let target = Target::Crate(name_of(&own.ident));
+                self.bind(Some(name_of(name)), &own.vis, target);
+            }
+            Item::Struct(own) => self.adt(item, &own.attrs, &own.vis, &own.ident, &own.generics),
+            Item::Enum(own) => self.adt(item, &own.attrs, &own.vis, &own.ident, &own.generics),
+            Item::Trait(definition) => self.trait_definition(definition),
+            Item::Impl(block) => self.block(block),
+            Item::Fn(own) => {
+                let visibility = self.place.visibility(&own.vis);
+                let parts = (&own.attrs[..], &own.sig, Some(&*own.block));
+                let id = self.function(item, Container::None, visibility, parts);
+                self.define(&own.sig.ident, &own.vis, Definition::Function(id));
+            }
+            Item::Type(alias) => {
+                let definition = Definition::Alias(self.names.aliases.len());
+                self.names.aliases.push((self.place.scope, alias.clone()));
+                self.define(&alias.ident, &alias.vis, definition);
+                self.imply(&alias.ident, &alias.ty);
+            }
+            Item::Const(own) => {
+                let id = self.constant(Container::None, &own.vis, &own.ident, &own.ty, &own.expr);
+                self.define(&own.ident, &own.vis, Definition::Constant(id));
+                self.initialiser(item, &own.ident, &own.expr);
+            }
+            Item::Static(own) => self.initialiser(item, &own.ident, &own.expr),
+            Item::Union(own) => self.imply(&own.ident, &own.fields),
+            Item::Macro(own) => own.ident.iter().for_each(|name| self.imply(name, &own.mac)),
+            _ => {}
+        }
+        self.place = outer;
+    }
+
+    fn visit_block(&mut self, block: &'f syn::Block) {
+        let outer = self.place.clone();
+        if block
+            .stmts
+            .iter()
+            .any(|own| matches!(own, syn::Stmt::Item(_)))
+        {
+            let kind = ScopeKind::Block(outer.scope);
+            self.place.scope = self.names.add_scope(kind, outer.module.clone());
+            self.place.is_in_module = false;
+            let brace = block.brace_token.span.open();
+            self.place.is_in_macro_body |= self.sources.is_from_macro(brace)
+                || self
+                    .sources
+                    .invocation_around(self.sources.locate(brace))
+                    .is_some();
+        }
+        visit::visit_block(self, block);
+        self.place = outer;
+    }
+}
+
+impl<'f> Declarer<'_, 'f> {
+    fn bind(&mut self, name: Option<String>, visibility: &syn::Visibility, target: Target) {
+        let visibility = self.place.visibility(visibility);
+        let binding = Binding {
+            target,
+            confined_to: visibility.confinement(&self.place.module).map(String::from),
+        };
+        self.names.bind(self.place.scope, name, binding);
+    }
+
+    fn define(&mut self, name: &syn::Ident, visibility: &syn::Visibility, item: Definition) {
+        self.bind(Some(name_of(name)), visibility, Target::Item(item));
+    }
+
+    /// Notes that code which mentions `name` depends on all that `definition` mentions.
+    fn imply(&mut self, name: &syn::Ident, definition: &impl ToTokens) {
+        let implied = self.program.implied.entry(name_of(name)).or_default();
+        implied.extend(identifiers(definition).iter().map(name_of));
+        implied.sort();
+        implied.dedup();
+    }
+
+    fn module(&mut self, module: &'f syn::ItemMod) {
+        let Some((_, items)) = module
+            .content
+            .as_ref()
+            .filter(|_| !may_be_rewritten(module))
+        else {
+            return;
+        };
+        let name = self.sources.locate(module.ident.span());
+        if let Some(call) = self.sources.invocation_around(name) {
+            let generated = (module.ident.to_string(), call);
+            self.place.generated_modules.push(generated);
+        }
+        let path = format!("{}::{}", self.place.path, name_of(&module.ident));
+        let kind = ScopeKind::Module(self.place.scope);
+        let scope = self.names.add_scope(kind, path.clone());
+        self.define(&module.ident, &module.vis, Definition::Module(scope));
+        self.place.scope = scope;
+        self.place.module = path.clone();
+        self.place.path = path;
+        self.place.is_in_module = true;
+        items.iter().for_each(|item| self.visit_item(item));
+    }
+
+    fn import(&mut self, import: &syn::ItemUse) {
+        for (segments, name) in imports(&import.tree) {
+            if let (Some(name), Some(original)) = (&name, segments.last())
+                && name != original
+            {
+                let implied = self.program.implied.entry(name.clone()).or_default();
+                implied.push(original.clone());
+            }
+            let path = Path {
+                is_absolute: import.leading_colon.is_some(),
+                segments,
+            };
+            self.bind(name, &import.vis, Target::Import(path));
+        }
+    }
+
+    fn adt(
+        &mut self,
+        item: &'f Item,
+        attributes: &'f [syn::Attribute],
+        visibility: &syn::Visibility,
+        name: &'f syn::Ident,
+        generics: &'f syn::Generics,
+    ) {
+        let id = AdtId((self.program.adts.len() + self.declared.adts.len()) as u32);
+        self.define(name, visibility, Definition::Adt(id));
+        let parameters = (self.place.scope, generics.clone());
+        self.names.adt_generics.insert(id, parameters);
+        self.declared.adts.push(DeclaredAdt {
+            id,
+            place: self.place.clone(),
+            visibility: self.place.visibility(visibility),
+            attributes,
+            name,
+            generics,
+            item,
+        });
+    }
+
+    fn trait_definition(&mut self, item: &'f syn::ItemTrait) {
+        let position = self.declared.traits.len();
+        let id = TraitId((self.program.traits.len() + position) as u32);
+        self.define(&item.ident, &item.vis, Definition::Trait(id));
+        self.declared.traits.push(DeclaredTrait {
+            id,
+            place: self.place.clone(),
+            item,
+            functions: Vec::new(),
+        });
+        self.place.path += &format!("::{}", name_of(&item.ident));
+        for member in &item.items {
+            match member {
+                TraitItem::Fn(own) => {
+                    let parts = (&own.attrs[..], &own.sig, own.default.as_ref());
+                    let container = Container::Trait(id, item);
+                    let function = self.function(member, container, Visibility::Public, parts);
+                    self.declared.traits[position].functions.push(function);
+                }
+                TraitItem::Const(own) => self.imply(&own.ident, member),
+                _ => {}
+            }
+        }
+    }
+
+    fn block(&mut self, item: &'f syn::ItemImpl) {
+        let position = self.declared.blocks.len();
+        let container = Container::Impl(ImplId((self.program.impls.len() + position) as u32), item);
+        self.declared.blocks.push(DeclaredBlock {
+            place: self.place.clone(),
+            item,
+            functions: Vec::new(),
+        });
+        self.place.path += &format!("::{}", path_segment(item));
+        for member in &item.items {
+            match member {
+                ImplItem::Fn(own) => {
+                    let visibility = match item.trait_ {
+                        Some(_) => Visibility::Public,
+                        None => self.place.visibility(&own.vis),
+                    };
+                    let parts = (&own.attrs[..], &own.sig, Some(&own.block));
+                    let function = self.function(member, container, visibility, parts);
+                    self.declared.blocks[position].functions.push(function);
+                }
+                ImplItem::Const(own) => {
+                    if item.trait_.is_none() {
+                        let id = self.constant(container, &own.vis, &own.ident, &own.ty, &own.expr);
+                        let key = (type_name(&item.self_ty), name_of(&own.ident));
+                        self.names.associated_constants.insert(key, id);
+                    }
+                    self.initialiser(member, &own.ident, &own.expr);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn function(
+        &mut self,
+        whole: &impl ToTokens,
+        container: Container<'f>,
+        visibility: Visibility,
+        parts: (
+            &'f [syn::Attribute],
+            &'f syn::Signature,
+            Option<&'f syn::Block>,
+        ),
+    ) -> FunctionId {
+        let (attributes, signature, body) = parts;
+        let id = FunctionId((self.program.functions.len() + self.declared.functions.len()) as u32);
+        let outer = self.place.clone();
+        self.place.is_in_test |= attributes.iter().any(makes_a_test);
+        self.declared.functions.push(DeclaredFunction {
+            id,
+            place: self.place.clone(),
+            container,
+            visibility,
+            attributes,
+            signature,
+            body,
+            span: self.sources.extent(whole),
+        });
+        self.place.path += &format!("::{}", name_of(&signature.ident));
+        body.into_iter().for_each(|body| self.visit_block(body));
+        self.place = outer;
+        id
+    }
+
+    fn constant(
+        &mut self,
+        container: Container<'f>,
+        visibility: &syn::Visibility,
+        name: &'f syn::Ident,
+        ty: &'f syn::Type,
+        value: &syn::Expr,
+    ) -> ConstantId {
+        let id = ConstantId((self.program.constants.len() + self.declared.constants.len()) as u32);
+        // A table is no length, and may be large.
+        if !matches!(value, syn::Expr::Array(_) | syn::Expr::Reference(_)) {
+            self.names
+                .values
+                .insert(id, (self.place.scope, value.clone()));
+        }
+        self.declared.constants.push(DeclaredConstant {
+            id,
+            place: self.place.clone(),
+            container,
+            visibility: self.place.visibility(visibility),
+            name,
+            ty,
+        });
+        id
+    }
+
+    /// Looks into the value of a constant or static, which may declare items too.
+    fn initialiser(&mut self, whole: &impl ToTokens, name: &syn::Ident, value: &'f syn::Expr) {
+        if name != "_" {
+            self.imply(name, whole);
+        }
+        self.visit_expr(value);
+    }
+}
+
+/// `#[test]`, `#[bench]`, or one like `#[tokio::test]`.
+fn makes_a_test(attribute: &syn::Attribute) -> bool {
+    let last = attribute.path().segments.last();
+    last.is_some_and(|last| last.ident == "test" || last.ident == "bench")
+}
+
+/// Whether the module has an attribute that may be a macro, which can replace all its items.
+fn may_be_rewritten(module: &syn::ItemMod) -> bool {
+    const INERT: &str = "allow cfg clippy coverage deny deprecated diagnostic doc expect forbid \
+        macro_use no_implicit_prelude no_std path rustfmt warn";
+    let is_inert = |attribute: &syn::Attribute| {
+        let root = attribute.path().segments.first();
+        root.is_some_and(|root| INERT.split(' ').any(|name| root.ident == name))
+    };
+    !module.attrs.iter().all(is_inert)
+}
+
+/// What stands for a block in the paths of its members: `Ring`, or `<Ring as From<u8>>`.
+fn path_segment(block: &syn::ItemImpl) -> String {
+    match &block.trait_ {
+        Some((of_trait, _)) => format!(
+            "<{} as {}>",
+            type_text(&without_lifetimes(&block.self_ty)),
+            type_text(&without_lifetimes(of_trait))
+        ),
+        None => type_name(&block.self_ty),
+    }
+}
+
+/// The type's own name, without its path and arguments.
+pub(super) fn type_name(ty: &syn::Type) -> String {
+    match ty {
+        syn::Type::Group(inner) => type_name(&inner.elem),
+        syn::Type::Path(named) => segments(&named.path).pop().unwrap_or_default(),
+        other => format!("<{}>", type_text(other)),
+    }
+}

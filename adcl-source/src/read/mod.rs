@@ -1,0 +1,187 @@
+//! Adds the items of a crate to the program.
+//!
+//! A first pass declares all names. The second resolves the types in signatures and fields, which
+//! may name any of them. What other crates can reach is worked out last.
+
+mod adt;
+mod annotations;
+mod code;
+mod contract;
+mod declare;
+mod exports;
+mod function;
+mod implementation;
+mod length;
+mod types;
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use self::annotations::CheckNames;
+use self::declare::{Declared, Place};
+use self::types::TypeReader;
+use crate::expand::{Expanded, expand, has};
+use crate::names::{Definition, Names, ScopeId, ScopeKind};
+use crate::source::{Sources, name_of};
+use crate::{
+    CrateOptions, FileId, Header, Library, Program, Route, Span, SyntaxError, Visibility,
+    read_source,
+};
+
+/// A crate that has been expanded. It must stay on the thread that read it.
+pub struct Crate {
+    options: CrateOptions,
+    expanded: Expanded,
+}
+
+/// The part of a [`Program`] that one crate added.
+#[derive(Clone, Debug)]
+pub struct Translation {
+    /// Its root module, for the crates that use it.
+    pub root: ScopeId,
+    /// The numbers of its functions.
+    pub functions: Range<u32>,
+    /// The numbers of its `impl` blocks.
+    pub impls: Range<u32>,
+    /// Its source files, the root first.
+    pub files: Vec<FileId>,
+    /// Each absolute path in a `#[path]`. A copy of the sources must lead it into the copy.
+    pub absolute_paths: Vec<Span>,
+    /// What stands within each attribute that makes a panic handler or an entry point. A program
+    /// that has its own must do without them.
+    pub entry_attributes: Vec<Span>,
+    /// Each `#[adcl::check]` on its functions and blocks.
+    pub annotations: Vec<Annotation>,
+}
+
+/// An `#[adcl::check]`.
+#[derive(Clone, Debug)]
+pub struct Annotation {
+    /// The first word after the `fn` or `impl` of its item.
+    pub name: String,
+    /// The attribute, or the invocation of the macro that supplies it.
+    pub span: Span,
+}
+
+impl Crate {
+    /// Reads and expands the crate. Only its files are added to `program`.
+    pub fn read(program: &mut Program, options: CrateOptions) -> Result<Self, SyntaxError> {
+        let text = read_source(&options.root).map_err(|error| {
+            SyntaxError::new(&options.root, proc_macro2::Span::call_site(), error)
+        })?;
+        Ok(Self {
+            expanded: expand(program, &options, &text)?,
+            options,
+        })
+    }
+
+    /// How often it names `adcl::check`, also within macros that are not expanded.
+    pub fn annotation_count(&self) -> usize {
+        CheckNames::of(&self.expanded.file, &self.options).count_checks(&self.expanded.file)
+    }
+
+    /// Appends the crate's items to `program`, and its modules to `names`.
+    ///
+    /// `externs` has the crate's name for each dependency, with the root of those that have been read.
+    pub fn translate(
+        &self,
+        program: &mut Program,
+        names: &mut Names,
+        externs: HashMap<String, Option<ScopeId>>,
+    ) -> Translation {
+        let Expanded { file, sources, .. } = &self.expanded;
+        let edition = self.options.edition;
+        let root = names.add_scope(
+            ScopeKind::Root { edition, externs },
+            self.options.name.clone(),
+        );
+        let declared = Declared::of(file, root, &self.options.name, program, names, sources);
+        let reader = Reader {
+            routes: names.routes(root),
+            names,
+            sources,
+            checks: CheckNames::of(file, &self.options),
+            has_std: self.expanded.has_std,
+            library: library(file),
+        };
+        let first = exports::First::of(program);
+        reader.append(&declared, program);
+        if self.options.is_library {
+            exports::mark(program, &first, &reader);
+        }
+        Translation {
+            root,
+            functions: first.function as u32..program.functions.len() as u32,
+            impls: first.block as u32..program.impls.len() as u32,
+            files: sources.files.clone(),
+            absolute_paths: sources.absolute_paths.clone(),
+            entry_attributes: sources.entry_attributes.clone(),
+            annotations: reader.annotations(&declared),
+        }
+    }
+}
+
+/// Turns the declared items of one crate into the program's.
+struct Reader<'a> {
+    names: &'a Names,
+    sources: &'a Sources,
+    routes: HashMap<Definition, Route>,
+    checks: CheckNames,
+    has_std: bool,
+    library: Library,
+}
+
+impl Reader<'_> {
+    /// The identifiers that the first pass gave out are the positions that the items get here.
+    fn append(&self, declared: &Declared, program: &mut Program) {
+        let adts = declared.adts.iter().map(|adt| self.adt(adt));
+        program.adts.extend(adts);
+        let traits = declared.traits.iter().map(|own| self.trait_definition(own));
+        program.traits.extend(traits);
+        let blocks = declared.blocks.iter().map(|block| self.block(block));
+        program.impls.extend(blocks);
+        let constants = declared.constants.iter().map(|own| self.constant(own));
+        program.constants.extend(constants);
+        for function in &declared.functions {
+            let function = self.function(function, program);
+            program.functions.push(function);
+        }
+    }
+
+    fn types(&self, place: &Place) -> TypeReader<'_> {
+        TypeReader::new(self.names, place.scope)
+    }
+
+    fn header(
+        &self,
+        place: &Place,
+        name: &syn::Ident,
+        visibility: Visibility,
+        definition: Definition,
+    ) -> Header {
+        Header {
+            name: name_of(name),
+            path: format!("{}::{}", place.path, name_of(name)),
+            module: place.module.clone(),
+            visibility,
+            route: self.routes.get(&definition).cloned(),
+            span: self.sources.locate(name.span()),
+        }
+    }
+}
+
+fn library(file: &syn::File) -> Library {
+    let declares = |name: &str| {
+        let mut items = file.items.iter();
+        items.any(|item| {
+            matches!(item, syn::Item::ExternCrate(own) if own.ident == name && own.rename.is_none())
+        })
+    };
+    if !has(&file.attrs, "no_std") || declares("std") {
+        Library::Std
+    } else if declares("alloc") {
+        Library::Alloc
+    } else {
+        Library::Core
+    }
+}

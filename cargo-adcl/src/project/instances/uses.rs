@@ -1,0 +1,102 @@
+//! Copies that run a function as its users do: by printing, dropping or iterating.
+
+use adcl_source::{Bound, Function, FunctionId, Impl, Owner, Program, Type};
+
+use crate::input::Scope;
+
+/// The most items that are taken from an iterator, which may have no end.
+const MAX_ITEMS: &str = "100_000";
+
+/// The copy of `function`, if it has one. `original` is the function, or what it is a copy of.
+pub(super) fn copy(
+    program: &Program,
+    function: &Function,
+    original: FunctionId,
+) -> Option<Function> {
+    let block = match function.owner {
+        Owner::Impl(id) => Some(&program[id]),
+        _ => None,
+    };
+    let copy = match block.and_then(|block| Some((block, block.std_trait()?))) {
+        Some((block, "Display")) => to_string(block, function)?,
+        Some((block, "Drop")) => drop(program, block, function),
+        _ => with_result_used(program, function)?,
+    };
+    Some(Function {
+        copy_of: Some(original),
+        ..copy
+    })
+}
+
+/// `to_string` also panics if `fmt` gives an error.
+fn to_string(block: &Impl, fmt: &Function) -> Option<Function> {
+    let mut copy = fmt.site.has_std.then(|| fmt.clone())?;
+    copy.parameters.truncate(1);
+    copy.result = Type::std("string::String", []);
+    copy.site.patterns.truncate(1);
+    copy.site.types.truncate(1);
+    copy.site.callee = format!("<{} as ToString>::to_string", block.self_text);
+    copy.header.path = format!("{}::{}", block.module, copy.site.callee);
+    copy.header.name = "to_string".into();
+    Some(copy)
+}
+
+/// A destructor cannot be called by its name.
+fn drop(program: &Program, block: &Impl, destructor: &Function) -> Function {
+    let mut copy = destructor.clone();
+    copy.parameters
+        .iter_mut()
+        .for_each(|receiver| receiver.ty = block.self_ty.clone());
+    let function = Scope::new(program, destructor).std_path("mem::drop");
+    copy.site.callee = format!("{function}::<{}>", block.self_text);
+    copy
+}
+
+/// The methods of an `impl Iterator` or an `impl Display` are no items of their own, and most of
+/// the work may be theirs.
+fn with_result_used(program: &Program, function: &Function) -> Option<Function> {
+    let (word, code) = result_use(&function.result, function.site.has_std)?;
+    let scope = Scope::new(program, function);
+    let mut copy = function.clone();
+    let names =
+        Vec::from_iter((0..copy.parameters.len()).map(|at| format!("argument_{at}"))).join(", ");
+    copy.site.callee = format!("(|{names}| {}({names}){code})", function.site.callee);
+    copy.site.result_use = Some((function.site.callee.clone(), code));
+    // A closure's parameter has one type, to which nothing is coerced.
+    copy.site.types = Vec::from_iter(
+        function
+            .parameters
+            .iter()
+            .map(|own| scope.type_code(&own.ty)),
+    );
+    copy.header.path += &format!("::{{{word}}}");
+    copy.result = Type::Unknown("_".into());
+    Some(copy)
+}
+
+/// A word for the use of a value of `ty`, and the code that follows the value.
+fn result_use(ty: &Type, has_std: bool) -> Option<(&'static str, String)> {
+    if let Some([value, ..]) = ty.as_std("Option").or(ty.as_std("Result")) {
+        let (word, code) = result_use(value, has_std)?;
+        return Some((word, format!(".map_or(0, |value| value{code})")));
+    }
+    let (Type::Opaque(bounds) | Type::Dynamic(bounds)) =
+        ty.as_std("Box").and_then(<[_]>::first).unwrap_or(ty)
+    else {
+        return None;
+    };
+    bounds
+        .iter()
+        .filter_map(Bound::std_name)
+        .find_map(|name| match name {
+            "Display" if has_std => Some(("printed", ".to_string().len()".into())),
+            "IntoIterator" => Some((
+                "iterated",
+                format!(".into_iter().take({MAX_ITEMS}).count()"),
+            )),
+            "Iterator" | "DoubleEndedIterator" | "ExactSizeIterator" | "FusedIterator" => {
+                Some(("iterated", format!(".take({MAX_ITEMS}).count()")))
+            }
+            _ => None,
+        })
+}

@@ -1,0 +1,179 @@
+//! Each function of a scan is an item, with stand-ins for its generics and inputs made by calls.
+
+use std::collections::BTreeMap;
+
+use serde_json::Value;
+
+use crate::sandbox::{Sandbox, by_name};
+
+/// The results of a scan by the native search alone, by the items' paths without the crate.
+fn scan(sandbox: &Sandbox) -> BTreeMap<String, Value> {
+    let ended = sandbox
+        .json(&["scan", "--engine=fuzz", "--timeout=1"])
+        .with_status(1);
+    let results = ended
+        .messages()
+        .into_iter()
+        .filter(|own| own["type"] == "result");
+    let named = |result: Value| {
+        let (_, path) = result["function"]
+            .as_str()
+            .unwrap()
+            .split_once("::")
+            .unwrap();
+        (path.to_owned(), result)
+    };
+    results.map(named).collect()
+}
+
+/// Scans, and holds the items that fail against `expected`. Each emitted test must fail too.
+#[track_caller]
+fn assert_failing(sandbox: &Sandbox, expected: &[&str]) -> BTreeMap<String, Value> {
+    let results = scan(sandbox);
+    let failing = results.iter().filter(|(_, own)| own["verdict"] == "fails");
+    assert_eq!(Vec::from_iter(failing.map(|(path, _)| path)), expected);
+    sandbox.adcl(&["emit-tests", "--write"]).with_status(0);
+    let tested = sandbox.cargo(&["test", "--lib"]);
+    let tested = tested.printing(&format!("0 passed; {} failed", expected.len()));
+    assert!(!tested.stdout.contains("unwrap()"), "{}", tested.stdout);
+    results
+}
+
+#[test]
+fn generic_code_gets_the_stand_ins_that_its_bounds_allow() {
+    let source = "#![deny(warnings)]
+        pub trait Radix { const BASE: u8; fn square() -> u8 { Self::BASE * 16 } }
+        macro_rules! radix { ($($name:ident $base:literal)*) => { $(pub struct $name; impl Radix for $name { const BASE: u8 = $base; })* } }
+        radix!(Unary 1 Hex 16);
+        pub fn append<R: Radix>(digit: u8) -> u8 { digit * R::BASE }
+        pub trait Skip { fn skip(data: &[u8]) -> u8; }
+        impl<R: Radix> Skip for R { fn skip(data: &[u8]) -> u8 { if R::BASE > 1 { data[0] } else { 0 } } }
+
+        pub trait Listener: Clone { type Error; fn byte(&mut self, at: &[u8]) -> Result<(), Self::Error>; }
+        pub fn walk<L: Listener>(data: &[u8], listener: &mut L) -> Result<u8, L::Error> { listener.byte(data).map(|()| data[1]) }
+        pub fn keep(n: u8, test: impl Fn(&u8) -> bool) -> u8 { if test(&n) { n + 1 } else { n } }
+        pub fn widths<I>(words: I) -> usize where I: Iterator, I::Item: AsRef<str> { words.map(|word| word.as_ref().len() - 1).sum() }
+        pub fn send(n: u8, to: &mut dyn std::io::Write) { let _ = to.write(&[n - 1]); }
+        pub fn share<T: Into<u64>, S: Default + Into<Page>>(_: T, _: S) {}
+        pub fn wait<F: std::future::Future>(_: F) {}
+        #[derive(Default)] pub struct Page;
+        pub struct Counter<T = u32>(pub T);
+        impl<T: Into<u64>> Counter<T> { pub fn before(self) -> u64 { self.0.into() - 1 } }
+        #[test] #[ignore] fn no_item() {}";
+    let failing = [
+        "<R as Skip>::skip::<Hex>",
+        "Counter::before::<u32>",
+        "Radix::square::<Hex>",
+        "append::<Hex>",
+        "keep::<fn(&u8) -> bool>",
+        "send::<&mut Vec<u8>>",
+        "walk::<NoopListener>",
+        "widths::<IntoIter<&str>>",
+    ];
+    let results = assert_failing(&Sandbox::plain("bounds", source), &failing);
+    assert!(results.contains_key("append::<Unary>") && results.contains_key("share::<u64, Page>"));
+    assert!(!results.contains_key("no_item"));
+    let refusal = results["wait"].to_string();
+    assert!(refusal.contains("no stand-in for `F: Future`"), "{refusal}");
+}
+
+#[test]
+fn hidden_fields_get_their_values_from_public_calls() {
+    let source = "#![deny(warnings)]
+        mod shapes {
+            pub struct Ratio(u8);
+            pub struct Zero(());
+            impl Ratio {
+                pub fn new(parts: u8) -> Result<Self, Zero> { if parts > 0 { Ok(Self(parts)) } else { Err(Zero(())) } }
+                pub fn share(&self, total: u8) -> u8 { total / self.0 }
+                #[allow(dead_code)] pub(crate) fn unchecked() -> Self { Self(0) }
+            }
+            impl Zero { pub fn code(&self) -> u8 { panic!(\"no code\") } }
+            #[derive(Default)] pub struct Tally(u32);
+            impl Tally { pub fn tick(&mut self) { self.0 = self.0.saturating_add(1) } }
+            pub struct Text<'a>(&'a str, bool);
+            impl Text<'static> { pub const EMPTY: Self = Text(\"\", false); }
+            impl<'a> Text<'a> { pub fn with(self, text: &'a str) -> Text<'a> { Text(text, !self.1) } }
+            pub(crate) fn parts<'a>(tally: &Tally, text: &Text<'a>) -> (u32, &'a str, bool) { (tally.0, text.0, text.1) }
+        }
+        pub use shapes::{Ratio, Tally, Text};
+        pub fn small(tally: &Tally) -> u8 { 200 + shapes::parts(tally, &Text::EMPTY).0.min(99) as u8 }
+        pub fn first(texts: &[Text]) -> u8 {
+            texts.first().map_or(0, |own| match shapes::parts(&Tally::default(), own) { (_, text, true) => text.as_bytes()[0], _ => 0 })
+        }
+        pub struct Sealed(());
+        pub fn open(sealed: Sealed, n: u8) -> u8 { let _ = sealed.0; n + 1 }";
+    let sandbox = Sandbox::plain("made", source);
+    let results = assert_failing(&sandbox, &["first", "shapes::Zero::code", "small"]);
+    assert_eq!(
+        results["small"]["failure"]["code"],
+        "small(&{ let mut made = <Tally as ::std::default::Default>::default(); for _ in 0..56 { made.tick(); } made });"
+    );
+    assert!(results["shapes::Ratio::share"]["runs"].as_u64().unwrap() > 0);
+    assert_eq!(results["open"]["verdict"], "unsupported");
+    assert!(results["open"].to_string().contains("the type `Sealed`"));
+}
+
+#[test]
+fn standard_and_recursive_types_are_inputs() {
+    let source = "#![deny(warnings)]
+        use std::{borrow::Cow, collections::*, fmt, net::SocketAddr, ops::RangeInclusive, path::Path, rc::Rc, time::*};
+        pub enum Tree { Leaf, Node(Box<Tree>, Vec<Tree>), Open(std::fs::File) }
+        fn depth(tree: &Tree) -> u8 { if let Tree::Node(left, _) = tree { depth(left).saturating_add(1) } else { 0 } }
+        pub fn tree(tree: &Tree) -> u8 { 2 - depth(tree) }
+        pub fn map(all: &BTreeMap<u8, Tree>, _: HashSet<String>) -> usize { 1 - all.len() }
+        pub fn text(text: Cow<str>, path: &Path, shared: Rc<str>) -> usize { 1 - [text.len(), path.as_os_str().len(), shared.len()].iter().min().unwrap_or(&0) }
+        pub fn port(address: SocketAddr, range: RangeInclusive<u16>) -> u16 { address.port() + range.end() }
+        pub fn time(time: SystemTime) -> u8 { u8::from(time >= UNIX_EPOCH) - 1 }
+        pub fn pad(n: usize, f: &mut fmt::Formatter) -> usize { n - f.width().unwrap_or(0) }
+        pub struct Flag(pub u8);
+        impl fmt::LowerHex for Flag { fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result { write!(f, \"{}\", self.0 - u8::from(f.alternate())) } }
+        impl Drop for Flag { fn drop(&mut self) { self.0 += 1 } }
+        pub fn doubled(data: &[u8]) -> Option<impl Iterator<Item = u8> + '_> { Some(data.iter().map(|n| n * 2)) }";
+    let failing = [
+        "<Flag as Drop>::drop",
+        "<Flag as fmt::LowerHex>::fmt",
+        "doubled::{iterated}",
+        "map",
+        "pad",
+        "port",
+        "text",
+        "time",
+        "tree",
+    ];
+    assert_failing(&Sandbox::plain("standard", source), &failing);
+}
+
+#[test]
+fn an_annotated_function_gets_made_values_and_its_test_replays_them() {
+    let source = "
+        mod stack {
+            pub struct Stack(usize);
+            impl Stack {
+                pub fn new(full: bool) -> Option<Self> { (!full).then_some(Self(0)) }
+                pub fn push(&mut self, _: &str) { self.0 += 1 }
+                pub fn len(&self) -> usize { self.0 }
+            }
+        }
+        #[adcl::check]
+        pub fn room(stack: &stack::Stack, host: std::net::Ipv4Addr, test: fn(u8) -> bool) -> usize {
+            if test(host.octets()[0]) { 8 - stack.len() } else { 0 }
+        }";
+    let sandbox = Sandbox::annotated("replayed", source);
+    let ended = sandbox.json(&[]).with_status(1);
+    assert_eq!(by_name(&ended, "verdict")["room"], "fails");
+    let saved = sandbox.read(&format!(
+        "adcl-snapshots/{}",
+        sandbox.files("adcl-snapshots")[0]
+    ));
+    let calls = "{ crate::stack::Stack::new(false) 9 times { crate::stack::Stack::push(\"\") } }";
+    assert!(saved.contains(calls), "{saved}");
+    sandbox
+        .cargo(&["test", "--lib"])
+        .printing("this input still panics");
+    sandbox.edit("8 - stack.len()", "8usize.saturating_sub(stack.len())");
+    sandbox
+        .cargo(&["test", "--lib"])
+        .with_status(0)
+        .printing("1 passed");
+}
