@@ -6,6 +6,7 @@
 //! A summary has the symbol `adcl.NAME`, and the signature of the function that it stands for. It
 //! must be able to do all that the real function can, and may do more.
 
+mod canary;
 mod format;
 mod system;
 mod text;

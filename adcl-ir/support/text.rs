@@ -4,7 +4,9 @@
 //! match, or miss one. Where its loop can be unrolled, it is a plain loop and exact.
 
 use std::borrow::Cow;
+use std::hint::assert_unchecked;
 use std::num::ParseFloatError;
+use std::slice::Iter;
 use std::str::{Chars, Utf8Error};
 use std::string::Drain;
 
@@ -128,6 +130,50 @@ fn count_chars(text: &str) -> usize {
     count
 }
 
+/// Any character that takes this many bytes, from 2 to 4.
+fn wide_character(width: usize) -> u32 {
+    let code: u32 = any();
+    let (least, greatest) = match width {
+        2 => (0x80, 0x7ff),
+        3 => (0x800, 0xffff),
+        _ => (0x1_0000, 0x10_ffff),
+    };
+    assume((least <= code) & (code <= greatest));
+    code
+}
+
+#[unsafe(export_name = "adcl.next_code_point")]
+fn next_code_point(bytes: &mut Iter<u8>) -> Option<u32> {
+    let rest = bytes.as_slice();
+    let first = *rest.first()?;
+    let (code, width) = match first {
+        ..0x80 => (first.into(), 1),
+        _ => {
+            let width = 2 + usize::from(first >= 0xe0) + usize::from(first >= 0xf0);
+            (wide_character(width), width)
+        }
+    };
+    unsafe { assert_unchecked(width <= rest.len()) };
+    *bytes = unsafe { rest.get_unchecked(width..) }.iter();
+    Some(code)
+}
+
+#[unsafe(export_name = "adcl.previous_code_point")]
+fn previous_code_point(bytes: &mut Iter<u8>) -> Option<u32> {
+    let rest = bytes.as_slice();
+    let last = *rest.last()?;
+    let (code, width) = match last {
+        ..0x80 => (last.into(), 1),
+        _ => {
+            let width = 2 + usize::from(any::<bool>()) + usize::from(any::<bool>());
+            (wide_character(width), width)
+        }
+    };
+    unsafe { assert_unchecked(width <= rest.len()) };
+    *bytes = unsafe { rest.get_unchecked(..rest.len() - width) }.iter();
+    Some(code)
+}
+
 #[unsafe(export_name = "adcl.convert_case")]
 fn convert_case(character: char) -> [char; 3] {
     match character.is_ascii() {
@@ -142,6 +188,19 @@ fn convert_case(character: char) -> [char; 3] {
         ],
         false => any(),
     }
+}
+
+/// What `ToLowercase` and `ToUppercase` wrap.
+type Characters = std::array::IntoIter<char, 3>;
+
+#[unsafe(export_name = "adcl.case_next")]
+fn case_next(characters: &mut Characters) -> Option<char> {
+    characters.next()
+}
+
+#[unsafe(export_name = "adcl.case_size_hint")]
+fn case_size_hint(characters: &Characters) -> (usize, Option<usize>) {
+    characters.size_hint()
 }
 
 #[unsafe(export_name = "adcl.from_utf8")]

@@ -91,7 +91,7 @@ impl Module {
     }
 
     /// Whether its target is little-endian and has pointers of 64 bits, as adcl takes for granted.
-    pub fn has_supported_layout(&self) -> bool {
+    pub(crate) fn has_supported_layout(&self) -> bool {
         let mut head = self.text.lines().take(8);
         let layout = head.find_map(|line| line.strip_prefix("target datalayout = \""));
         let is_other_pointer = |part: &str| part.starts_with("p:") && !part.starts_with("p:64");

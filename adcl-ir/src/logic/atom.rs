@@ -132,7 +132,8 @@ impl Logic {
 
     /// States a narrower range, which holds for every value that the parameter is given.
     pub fn narrow(&mut self, parameter: AtomId, range: Range) {
-        self.atoms[parameter.0 as usize].range = range;
+        let own = &mut self.atoms[parameter.0 as usize].range;
+        *own = own.meet(&range).unwrap_or(range);
     }
 
     pub fn is_total(&self, value: &Linear) -> bool {

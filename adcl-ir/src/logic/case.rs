@@ -275,6 +275,9 @@ impl Logic {
                 self.derive(&case.into(), &hull);
             }
         }
+        if value.terms.len() > 1 && resolved != *value {
+            self.derive(&resolved, &self.range(value));
+        }
         resolved
     }
 

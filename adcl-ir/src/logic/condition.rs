@@ -14,7 +14,7 @@ const MAX_ARMS_COMPARED: u32 = 300;
 
 /// A formula or its negation, which the lowest bit tells apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Condition(u32);
+pub struct Condition(pub(super) u32);
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Formula {

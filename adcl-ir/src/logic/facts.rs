@@ -8,8 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::condition::Formula;
 use super::linear::Terms;
-use super::path::NodeId;
-use super::{Condition, Linear, Logic, Range};
+use super::{AtomId, Condition, Linear, Logic, Range};
 
 /// How many parts of a condition are looked at to decide it.
 const MAX_PARTS_DECIDED: u32 = 48;
@@ -17,14 +16,59 @@ const MAX_PARTS_DECIDED: u32 = 48;
 #[derive(Default)]
 pub(super) struct Facts {
     pub all: Vec<Fact>,
-    /// The positions in `all` of the facts about each subject.
-    ranges: FxHashMap<Terms, Vec<usize>>,
-    truths: FxHashMap<Condition, Vec<usize>>,
+    /// For each subject, the positions in `all` of the facts about it on the current path.
+    active: Vec<Vec<usize>>,
+    /// The number of each subject: of an atom or a condition by its own number, and of a sum.
+    atoms: Vec<Option<usize>>,
+    conditions: Vec<Option<usize>>,
+    sums: FxHashMap<Terms, Option<usize>>,
+}
+
+impl Facts {
+    /// The path enters the node that has these facts.
+    pub fn enter(&mut self, positions: &[usize]) {
+        positions
+            .iter()
+            .for_each(|&position| self.active[self.all[position].subject].push(position));
+    }
+
+    pub fn leave(&mut self, positions: &[usize]) {
+        for &position in positions {
+            self.active[self.all[position].subject].pop();
+        }
+    }
+
+    fn latest(&self, subject: Option<&Option<usize>>) -> Option<&Claim> {
+        Some(&self.all[*self.active[(*subject?)?].last()?].claim)
+    }
+
+    fn about(&self, terms: &[(AtomId, Int)]) -> Option<&Claim> {
+        self.latest(match terms {
+            [(atom, _)] => self.atoms.get(atom.0 as usize),
+            _ => self.sums.get(terms),
+        })
+    }
+
+    fn subject(&mut self, claim: &Claim) -> usize {
+        fn place(table: &mut Vec<Option<usize>>, index: u32) -> &mut Option<usize> {
+            table.resize(table.len().max(index as usize + 1), None);
+            &mut table[index as usize]
+        }
+        let number = match claim {
+            Claim::Within(terms, _) if terms.len() == 1 => place(&mut self.atoms, terms[0].0.0),
+            Claim::Within(terms, _) => self.sums.entry(terms.clone()).or_default(),
+            Claim::Holds(condition) => place(&mut self.conditions, condition.0),
+        };
+        *number.get_or_insert_with(|| {
+            self.active.push(Vec::new());
+            self.active.len() - 1
+        })
+    }
 }
 
 #[derive(Clone)]
 pub(super) struct Fact {
-    node: NodeId,
+    subject: usize,
     pub claim: Claim,
     /// Whether it rests on the absence of undefined behaviour. If not, the path's conditions imply
     /// it, and the clauses of its own region need not state it.
@@ -38,62 +82,66 @@ pub(super) enum Claim {
 }
 
 impl Logic {
-    fn latest(&self, positions: Option<&Vec<usize>>) -> Option<&Claim> {
-        let mut facts = positions?
-            .iter()
-            .rev()
-            .map(|&position| &self.facts.all[position]);
-        facts
-            .find(|fact| self.is_on_path(fact.node))
-            .map(|fact| &fact.claim)
-    }
-
     pub(super) fn is_recorded(&self, condition: Condition) -> bool {
-        self.latest(self.facts.truths.get(&condition)).is_some()
+        self.facts
+            .latest(self.facts.conditions.get(condition.0 as usize))
+            .is_some()
     }
 
     /// Whether the atom is known to be in its range here. One that another branch made may not be.
-    pub(super) fn is_meaningful(&self, atom: super::AtomId) -> bool {
-        let known = self.facts.ranges.get(&[(atom, Int::ONE)][..]);
-        self.info(atom).is_total || self.latest(known).is_some()
+    pub(super) fn is_meaningful(&self, atom: AtomId) -> bool {
+        self.info(atom).is_total || self.facts.about(&[(atom, Int::ONE)]).is_some()
     }
 
     pub(super) fn record(&mut self, claim: Claim, is_assumed: bool) {
-        let (node, position) = (self.node(), self.facts.all.len());
-        match &claim {
-            Claim::Within(terms, _) => self.facts.ranges.entry(terms.clone()).or_default(),
-            Claim::Holds(condition) => self.facts.truths.entry(*condition).or_default(),
-        }
-        .push(position);
-        self.node_mut(node).facts.push(position);
+        let (subject, position) = (self.facts.subject(&claim), self.facts.all.len());
+        self.node_mut(self.node()).facts.push(position);
         self.facts.all.push(Fact {
-            node,
+            subject,
             claim,
             is_assumed,
         });
+        self.facts.enter(&[position]);
     }
 
     /// The values that an expression can have on the current path.
     pub fn range(&self, value: &Linear) -> Range {
-        let constant = Range::point(value.constant.clone());
-        if value.terms.is_empty() {
-            return constant;
-        }
-        let (factor, terms) = value.primitive();
-        self.range_of_terms(&terms).scaled(&factor).plus(&constant)
+        let Range { low, high } = match &value.terms[..] {
+            [] | [_] => self.range_of_terms(&value.terms),
+            _ => {
+                let (factor, terms) = value.primitive();
+                self.range_of_terms(&terms).scaled(&factor)
+            }
+        };
+        Range::new(low + &value.constant, high + &value.constant)
     }
 
-    pub(super) fn range_of_terms(&self, terms: &[(super::AtomId, Int)]) -> Range {
-        let computed = match terms {
-            [(atom, _)] => self.info(*atom).range.clone(),
-            _ => terms.iter().fold(Range::point(0), |sum, (atom, factor)| {
-                sum.plus(&self.range_of_terms(&[(*atom, Int::ONE)]).scaled(factor))
-            }),
-        };
-        match self.latest(self.facts.ranges.get(terms)) {
-            // Without a common value the path is impossible, and any answer is right.
-            Some(Claim::Within(_, known)) => computed.meet(known).unwrap_or(computed),
-            _ => computed,
+    /// A sum of several terms must be [primitive](Linear::primitive).
+    pub(super) fn range_of_terms(&self, terms: &[(AtomId, Int)]) -> Range {
+        let mut sum = Range::point(0);
+        for (position, (atom, factor)) in terms.iter().enumerate() {
+            let Range { low, high } = &self.info(*atom).range;
+            let (low, high) = match self.facts.about(&terms[position..=position]) {
+                Some(Claim::Within(_, known)) if known.low <= *high && *low <= known.high => {
+                    (low.max(&known.low), high.min(&known.high))
+                }
+                // Without a common value the path is impossible, and any answer is right.
+                _ => (low, high),
+            };
+            if factor.is_one() {
+                (sum.low, sum.high) = (sum.low + low, sum.high + high);
+            } else {
+                let (low, high) = if *factor < Int::ZERO {
+                    (high, low)
+                } else {
+                    (low, high)
+                };
+                (sum.low, sum.high) = (sum.low + low * factor, sum.high + high * factor);
+            }
+        }
+        match self.facts.about(terms).filter(|_| terms.len() > 1) {
+            Some(Claim::Within(_, known)) => sum.meet(known).unwrap_or(sum),
+            _ => sum,
         }
     }
 

@@ -77,7 +77,7 @@ impl Logic {
         self.at(id).region
     }
 
-    pub(super) fn is_on_path(&self, id: NodeId) -> bool {
+    pub fn is_on_path(&self, id: NodeId) -> bool {
         self.path.get(self.at(id).depth) == Some(&id)
     }
 
@@ -93,8 +93,16 @@ impl Logic {
             .ancestry(id)
             .take_while(|&id| !self.is_on_path(id))
             .collect();
-        self.path.truncate(self.at(id).depth + 1 - missing.len());
-        self.path.extend(missing.into_iter().rev());
+        for left in self
+            .path
+            .drain(self.nodes[id.0 as usize].depth + 1 - missing.len()..)
+        {
+            self.facts.leave(&self.nodes[left.0 as usize].facts);
+        }
+        for entered in missing.into_iter().rev() {
+            self.facts.enter(&self.nodes[entered.0 as usize].facts);
+            self.path.push(entered);
+        }
     }
 
     /// Adds a child to the current node, and goes there.

@@ -34,18 +34,19 @@ impl Store<'_> {
         }
     }
 
-    /// With `is_defined` the bytes are initialised, and so lie within the elements of a vector.
-    pub fn load(&mut self, pointer: &Value, size: u64, is_defined: bool) -> Value {
+    /// The `size` bytes that the pointer points to.
+    pub fn load(&mut self, pointer: &Value, size: u64) -> Value {
         let targets = self.targets(pointer);
+        if targets.is_empty() {
+            return self.any_integer(8 * size as u32);
+        }
         let guards: Vec<_> = targets.iter().map(|own| own.guard).collect();
         self.choose(&guards, |store, at| {
             let Some(id) = store.tracked(&targets[at]) else {
                 return store.any_integer(8 * size as u32);
             };
             let offset = store.logic.resolve(&targets[at].offset);
-            if is_defined || matches!(store.info(id).kind, ObjectKind::Stack) {
-                store.assume_inside(id, &offset, size);
-            }
+            store.assume_inside(id, &offset, size);
             let object = store.object_in(&store.memory, id);
             store.read(&object, &offset, size)
         })
@@ -410,7 +411,7 @@ impl Store<'_> {
     ///
     /// Counting equal keys in a table then uses one cell, whose value a loop can follow.
     pub fn pinned(&mut self, offset: &Linear) -> Option<Condition> {
-        let is_input = |atom| matches!(self.logic.atom(atom), Atom::Read(_, indices) if indices.iter().all(|own| own.terms.is_empty()));
+        let is_input = |atom| matches!(self.logic.atom(atom), Atom::Read(_, indices) if !indices.is_empty() && indices.iter().all(|own| own.terms.is_empty()));
         let Range { low, high } = self.logic.range(offset);
         let is_wide = high - &low > offset.stride() * Int::from(self.precision.max_cells());
         (self.precision == Precision::Uniform && is_wide && offset.atoms().all(is_input))

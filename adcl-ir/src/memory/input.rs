@@ -226,7 +226,7 @@ impl Store<'_> {
             let sink = self.global(&position.module, &SINK.into());
             for half in [0, 8] {
                 let place = self.field(&sink, half);
-                let value = self.load(&place, 8, true);
+                let value = self.load(&place, 8);
                 self.put_cell(object, offset + field + half, 8, value);
             }
         }
@@ -267,8 +267,8 @@ impl Store<'_> {
         let size = &length * element.size;
         self.input_sizes.push(size.clone());
         let pointer = self.point_to(indirection, shape, position, |store, inner, ownership| {
-            // The elements of a queue may lie anywhere in its buffer.
-            let size = sequence.head.is_none().then_some(size);
+            // A vector's buffer may be larger than its elements.
+            let size = sequence.capacity.is_none().then_some(size);
             let id = store.add_object(ObjectKind::Input(ownership), size, None);
             if element.size > 0 {
                 store.objects[id.0].initial =

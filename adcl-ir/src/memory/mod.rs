@@ -42,6 +42,8 @@ pub struct ObjectInfo {
     /// Its size in bytes, as long as it has those contents.
     pub size: Option<Linear>,
     pub label: Option<Label>,
+    /// Whether it is an object of the input, and the code that made it was given up.
+    is_rolled_back: bool,
 }
 
 pub enum ObjectKind {
@@ -142,6 +144,18 @@ impl<'p> Store<'p> {
         ObjectId(self.objects.len())
     }
 
+    /// Notes that the code is given up which made the objects from `first` on. The others come back
+    /// under the same numbers when it is translated again, but those of the input do not.
+    pub fn roll_back_objects(&mut self, first: ObjectId) {
+        for info in &mut self.objects[first.0..] {
+            info.is_rolled_back = matches!(info.kind, ObjectKind::Input(_));
+        }
+    }
+
+    fn is_rolled_back(&self, id: ObjectId) -> bool {
+        self.info(id).is_rolled_back
+    }
+
     pub fn add_object(
         &mut self,
         kind: ObjectKind,
@@ -154,6 +168,7 @@ impl<'p> Store<'p> {
             initial,
             size,
             label,
+            is_rolled_back: false,
         });
         ObjectId(self.objects.len() - 1)
     }

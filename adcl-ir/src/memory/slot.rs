@@ -79,13 +79,25 @@ impl Slot {
     }
 
     /// Forgets the expressions, which belong to one entry into the loop, and keeps the ranges.
-    pub fn forget_values(&mut self) {
+    pub fn forget_values(&mut self, store: &Store) {
         match self {
             Self::Undefined => {}
             Self::Int(number, _) => number.same = None,
-            // The objects of the input are not the same at the next entry.
-            Self::Pointer(..) => *self = Self::Undefined,
-            Self::Aggregate(fields) => fields.iter_mut().for_each(Self::forget_values),
+            Self::Pointer(slots, selector) => {
+                selector.same = None;
+                slots
+                    .values_mut()
+                    .for_each(|slot| (slot.base.same, slot.offset.same) = (None, None));
+                if slots
+                    .keys()
+                    .any(|own| matches!(own, Pointee::Object(id) if store.is_rolled_back(*id)))
+                {
+                    *self = Self::Undefined;
+                }
+            }
+            Self::Aggregate(fields) => fields
+                .iter_mut()
+                .for_each(|field| field.forget_values(store)),
         }
     }
 
@@ -330,7 +342,11 @@ impl Number {
         };
         edge.has_changed |= width.is_none() && stride != own.stride;
         own.stride = stride;
+        let possible = width.map_or(Range::new(-power_of_two(64), power_of_two(64)), |width| {
+            Range::of_width(width, self.is_signed)
+        });
         let range = edge.store.logic.range(&value);
+        let range = range.meet(&possible).unwrap_or(range);
         if !own.range.covers(&range) {
             let is_again = edge.is_back_edge && own.pass != edge.round.pass;
             own.growths += u32::from(is_again);
@@ -339,6 +355,7 @@ impl Number {
                 true => widened(&own.range, &range, width, self.is_signed),
                 false => own.range.hull(&range),
             };
+            tracing::trace!(?range, widened = ?own.range, "a range grows");
             if is_again && !is_bounded {
                 own.pass = edge.round.pass;
             }

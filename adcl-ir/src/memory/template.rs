@@ -60,12 +60,16 @@ impl Round {
 
 impl Template {
     /// Prepares it for another entry into its loop. What varied before will vary again.
-    pub fn forget_values(&mut self) {
-        self.values.iter_mut().for_each(Slot::forget_values);
-        self.escaped.clear();
-        for object in self.objects.values_mut() {
-            object.cells.values_mut().for_each(Slot::forget_values);
-        }
+    pub fn forget_values(&mut self, store: &Store) {
+        self.escaped.retain(|&id| !store.is_rolled_back(id));
+        self.objects.retain(|&id, _| !store.is_rolled_back(id));
+        let cells = self
+            .objects
+            .values_mut()
+            .flat_map(|object| object.cells.values_mut());
+        cells
+            .chain(&mut self.values)
+            .for_each(|slot| slot.forget_values(store));
     }
 
     /// Grows to cover the edges. If it already does, it gives the arguments of each.
@@ -121,11 +125,8 @@ impl Template {
                 .iter()
                 .any(|edge| edge.memory.objects.contains_key(&id));
             let is_missing = is_present && !edges[0].memory.objects.contains_key(&id);
-            let is_of_input = matches!(store.info(id).kind, ObjectKind::Input(_));
-            if self.escaped.contains(&id)
-                || !is_lasting(store, id)
-                || (is_of_input && !is_present && edges.len() > round.entries)
-            {
+
+            if self.escaped.contains(&id) || !is_lasting(store, id) {
                 has_changed |= self.objects.remove(&id).is_some();
             } else if is_missing
                 || self.objects.contains_key(&id)

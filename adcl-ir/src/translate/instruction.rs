@@ -51,7 +51,7 @@ impl Machine<'_> {
                 is_defined,
             } => {
                 let pointer = self.operand(pointer, &Type::Pointer);
-                let value = self.load(&pointer, ty, *is_defined);
+                let value = self.load(&pointer, ty);
                 match (value, range) {
                     (value, Some(range)) if *is_defined => self.in_range(value, range)?,
                     (value @ Value::Int(_), None) if *is_non_null && *is_defined => {
@@ -130,13 +130,12 @@ impl Machine<'_> {
         Address::new(Pointee::Object(id), self.store.any_address(alignment)).into()
     }
 
-    fn load(&mut self, pointer: &Value, ty: &Type, is_defined: bool) -> Value {
+    fn load(&mut self, pointer: &Value, ty: &Type) -> Value {
         let Some(width) = ty.width() else {
             let field = |at| {
                 let place = self.store.field(pointer, ty.field_offset(at));
-                ty.field(at).map_or(Value::Undefined, |field| {
-                    self.load(&place, field, is_defined)
-                })
+                ty.field(at)
+                    .map_or(Value::Undefined, |field| self.load(&place, field))
             };
             return Value::Aggregate((0..ty.field_count()).map(field).collect());
         };
@@ -144,10 +143,7 @@ impl Machine<'_> {
             self.gap(format!("an integer of {width} bits"));
             return self.store.any_integer(width);
         }
-        match self
-            .store
-            .load(pointer, width.div_ceil(8).into(), is_defined)
-        {
+        match self.store.load(pointer, width.div_ceil(8).into()) {
             Value::Int(loaded) => Value::int(loaded.value, width, loaded.is_signed),
             other => other,
         }

@@ -27,6 +27,14 @@ struct Visit<'f> {
     stack: CallStack,
 }
 
+/// How much of a loop was unrolled.
+enum Unrolled {
+    Wholly,
+    /// Its first iterations, which end in this edge.
+    UpTo(Edge),
+    Not,
+}
+
 impl Machine<'_> {
     pub(super) fn run_loop(&mut self, body: Body, own: &Loop, values: Vec<Value>) -> Flow<()> {
         let header = own.blocks[0];
@@ -36,7 +44,7 @@ impl Machine<'_> {
             .last()
             .and_then(|jump| jump.location)
             .or(frame.location);
-        let visit = Visit {
+        let mut visit = Visit {
             body,
             own,
             entry: self.store.leave(values),
@@ -49,16 +57,16 @@ impl Machine<'_> {
             self.context(fixed, (header, usize::MAX)),
         );
         let mut template = self.templates.remove(&context).unwrap_or_default();
-        template.forget_values();
+        template.forget_values(&self.store);
         if !self.long_loops.contains(&fixed) {
-            let (checkpoint, outer) = (self.checkpoint(), self.frame().context);
-            let is_done = self.unroll(&visit, &mut template);
+            let outer = self.frame().context;
+            let unrolled = self.unroll(&visit, &mut template);
             self.frame_mut().context = outer;
-            if is_done? {
-                return Ok(());
+            match unrolled? {
+                Unrolled::Wholly => return Ok(()),
+                Unrolled::UpTo(entry) => (visit.entry, visit.round) = (entry, self.round(1)),
+                Unrolled::Not => drop(self.long_loops.insert(fixed)),
             }
-            self.roll_back(&checkpoint);
-            self.long_loops.insert(fixed);
         }
         let done = self.find_fixpoint(&visit, &mut template);
         self.templates.insert(context, template);
@@ -74,8 +82,9 @@ impl Machine<'_> {
         Ok(self.merged_by_region(edges))
     }
 
-    /// It is false if the loop must become a region after all.
-    fn unroll(&mut self, visit: &Visit, template: &mut Template) -> Flow<bool> {
+    /// What turns out to be in vain is rolled back.
+    fn unroll(&mut self, visit: &Visit, template: &mut Template) -> Flow<Unrolled> {
+        let (mut checkpoint, mut kept) = (self.checkpoint(), Unrolled::Not);
         let (start, outer) = (self.steps, self.frame().context);
         let mut values = self.store.resume(visit.entry.clone());
         self.store.logic.step();
@@ -103,8 +112,13 @@ impl Machine<'_> {
                         !visit.own.members.contains(&next) && visit.body.flow.can_return[next]
                     })
             };
-            let is_known =
-                self.frame().decided.iter().any(leaves) || Self::ends_soon(&before.0, &edges);
+            // A constant that is squared in each round, as in `pow`, overflows in a few.
+            let is_squaring = Self::has_constant_that(
+                |old, new| old > 1 && old.checked_mul(old) == Some(new),
+                &before.0,
+                &edges,
+            );
+            let is_known = self.frame().decided.iter().any(leaves) || is_squaring;
             open_count += u32::from(!is_known || count > MAX_FREE_ITERATIONS);
             let has_inner_loop = edges
                 .iter()
@@ -118,6 +132,9 @@ impl Machine<'_> {
             let is_long = count > most
                 || self.steps - start > MAX_UNROLLED_STEPS
                 || (has_inner_loop && count > 3);
+            // A weight that is divided in each round soon stays 0, and the loop is simpler from then on.
+            let settles =
+                !is_known && Self::has_constant_that(|old, new| new <= old / 2, &before.0, &edges);
             match self.store.precision {
                 Precision::Unrolled(bound) if open_count > bound => {
                     self.join(edges)?;
@@ -125,6 +142,7 @@ impl Machine<'_> {
                     break;
                 }
                 Precision::Unrolled(_) => {}
+                _ if settles && count <= MAX_CONCRETE_ITERATIONS && !has_inner_loop => {}
                 _ if is_long || !is_known => {
                     if count == 1 && !self.store.has_heap_objects_since(visit.round) {
                         template.absorb(
@@ -133,7 +151,8 @@ impl Machine<'_> {
                             visit.round,
                         );
                     }
-                    return Ok(false);
+                    self.roll_back(&checkpoint);
+                    return Ok(kept);
                 }
                 _ => {}
             }
@@ -141,22 +160,28 @@ impl Machine<'_> {
             self.trace
                 .iterations
                 .push((visit.stack.clone(), self.store.logic.node()));
+            if settles {
+                let edge = self.store.leave(values);
+                values = self.store.resume(edge.clone());
+                self.store.logic.step();
+                (checkpoint, kept) = (self.checkpoint(), Unrolled::UpTo(edge));
+            }
         }
-        Ok(true)
+        Ok(Unrolled::Wholly)
     }
 
-    /// Whether a constant of the loop has been squared, as in `pow`. It will overflow in a few rounds.
-    fn ends_soon(before: &[Value], edges: &[Edge]) -> bool {
+    /// Whether a variable is a positive constant before an iteration, and a related one after it.
+    fn has_constant_that(relation: fn(u64, u64) -> bool, before: &[Value], edges: &[Edge]) -> bool {
         let constant = |value: &Value| match value {
-            Value::Int(own) => own.value.as_u64().filter(|own| *own >= 2),
+            Value::Int(own) if own.width > 8 => own.value.as_u64(),
             _ => None,
         };
-        let is_squared = |(old, new)| {
+        let is_related = |(old, new)| {
             constant(old)
                 .zip(constant(new))
-                .is_some_and(|(old, new)| old.checked_mul(old) == Some(new))
+                .is_some_and(|(old, new)| old > 0 && relation(old, new))
         };
-        matches!(edges, [only] if before.iter().zip(&only.values).any(is_squared))
+        matches!(edges, [only] if before.iter().zip(&only.values).any(is_related))
     }
 
     fn find_fixpoint(&mut self, visit: &Visit, template: &mut Template) -> Flow<()> {

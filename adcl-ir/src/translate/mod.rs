@@ -98,6 +98,26 @@ impl Translator {
         })
     }
 
+    /// Whether the canaries of the support crate, which must be this translator's crate, have their
+    /// known outcomes. If not, no translation of its compiler's IR can be trusted.
+    pub fn understands_toolchain(&self) -> bool {
+        let limits = Limits {
+            deadline: None,
+            memory: 1 << 28,
+        };
+        [("adcl.canary_safe", 0), ("adcl.canary_panics", 5)]
+            .into_iter()
+            .all(|(symbol, count)| {
+                let entry = self.entry(symbol, BTreeMap::new());
+                let encoding =
+                    entry.and_then(|entry| self.encode(&entry, Precision::Coarse, limits).ok());
+                let kinds = encoding
+                    .map(|own| Vec::from_iter(own.sites().iter().map(|site| site.kind.clone())));
+                tracing::debug!(symbol, ?kinds, "a canary");
+                self.module.has_supported_layout() && kinds == Some(vec![SiteKind::Panic; count])
+            })
+    }
+
     /// Translates all runs of the entry.
     pub fn encode(
         &self,
@@ -161,6 +181,7 @@ struct Checkpoint {
     reads: usize,
     input_sizes: usize,
     first_atom: crate::logic::AtomId,
+    first_object: ObjectId,
     /// How many edges wait for each block of the current function, and how many return from it.
     pending: Vec<usize>,
     returns: usize,
@@ -300,6 +321,7 @@ impl<'t> Machine<'t> {
             reads: self.store.reads.len(),
             input_sizes: self.store.input_sizes.len(),
             first_atom: self.store.logic.next_atom(),
+            first_object: self.store.next_object(),
             pending: self.frame().pending.iter().map(Vec::len).collect(),
             returns: self.frame().returns.len(),
         }
@@ -313,6 +335,7 @@ impl<'t> Machine<'t> {
         self.store.reads.truncate(checkpoint.reads);
         self.store.input_sizes.truncate(checkpoint.input_sizes);
         self.store.logic.forget_atoms(checkpoint.first_atom);
+        self.store.roll_back_objects(checkpoint.first_object);
         let frame = self.frame_mut();
         frame
             .pending

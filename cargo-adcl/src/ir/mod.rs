@@ -13,7 +13,7 @@ use std::process::Command;
 use std::sync::{Arc, OnceLock};
 
 use adcl_ir::{Entry, Module, Translator};
-use anyhow::{Context, anyhow, ensure};
+use anyhow::{Context, anyhow};
 
 use self::dependencies::Dependencies;
 use crate::item::Item;
@@ -24,7 +24,19 @@ use crate::replay::{self, Making};
 pub struct Emitter<'p> {
     project: &'p Project,
     /// One for each of the project's crates.
-    crates: Vec<OnceLock<Result<Emitted, String>>>,
+    crates: Vec<OnceLock<Emission>>,
+}
+
+/// The outer error is an internal one.
+type Emission = Result<Result<Emitted, Refusal>, String>;
+
+/// Why an item has no entry.
+#[derive(Clone)]
+pub enum Refusal {
+    /// adcl does not understand the IR of the compiler with this version.
+    Toolchain(String),
+    /// rustc rejects the entry, with this error.
+    Rejected(String),
 }
 
 struct Emitted {
@@ -38,8 +50,8 @@ impl<'p> Emitter<'p> {
         Self { project, crates }
     }
 
-    /// The item's entry and its crate's translator, or else rustc's error for that entry.
-    pub fn entry(&self, item: &Item) -> anyhow::Result<Result<(&Translator, Entry), String>> {
+    /// The item's entry and its crate's translator.
+    pub fn entry(&self, item: &Item) -> anyhow::Result<Result<(&Translator, Entry), Refusal>> {
         let position = self
             .project
             .crate_of(item)
@@ -47,10 +59,13 @@ impl<'p> Emitter<'p> {
         let emitted = self.crates[position]
             .get_or_init(|| self.emit(position).map_err(|error| format!("{error:#}")));
         let Emitted { translator, making } =
-            emitted.as_ref().map_err(|error| anyhow!("{error}"))?;
+            match emitted.as_ref().map_err(|error| anyhow!("{error}"))? {
+                Ok(emitted) => emitted,
+                Err(refusal) => return Ok(Err(refusal.clone())),
+            };
         let symbol = replay::symbol(item).context("the item cannot be called")?;
         if let Some(error) = making.rejected.get(&symbol) {
-            return Ok(Err(error.clone()));
+            return Ok(Err(Refusal::Rejected(error.clone())));
         }
         let entry = translator.entry(&symbol, entry::parameter_names(&self.project.program, item));
         Ok(Ok((
@@ -59,20 +74,21 @@ impl<'p> Emitter<'p> {
         )))
     }
 
-    fn emit(&self, position: usize) -> anyhow::Result<Emitted> {
+    fn emit(&self, position: usize) -> anyhow::Result<Result<Emitted, Refusal>> {
         let (project, translated) = (self.project, &self.project.crates[position]);
         let _lock = project::lock(&project.folder)?;
-        let support = support::prepare(&translated.unit.invocation, &project.folder)?;
+        let support = match support::prepare(&translated.unit.invocation, &project.folder)? {
+            Ok(support) => support,
+            Err(version) => return Ok(Err(Refusal::Toolchain(version))),
+        };
         let items = project
             .items
             .iter()
             .filter(|item| project.crate_of(item) == Some(position));
         let (module, making) = self.emit_copy(translated, items, &support.library)?;
         let linker = Dependencies::new(translated.unit.dependencies()?, support.module);
-        Ok(Emitted {
-            translator: Translator::new(module, Box::new(linker)),
-            making,
-        })
+        let translator = Translator::new(module, Box::new(linker));
+        Ok(Ok(Emitted { translator, making }))
     }
 
     fn emit_copy(
@@ -122,10 +138,5 @@ fn emit_to(rustc: &mut Command, file: &Path, scratch: &Path) {
 fn read_module(file: &Path) -> anyhow::Result<Arc<Module>> {
     let text =
         fs::read_to_string(file).with_context(|| format!("cannot read {}", file.display()))?;
-    let module = Module::new(text);
-    ensure!(
-        module.has_supported_layout(),
-        "adcl reads only the IR of little-endian machines with 64 bits"
-    );
-    Ok(module.into())
+    Ok(Module::new(text).into())
 }

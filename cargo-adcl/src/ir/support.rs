@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
 
-use adcl_ir::{Module, SUPPORT_CRATE, SUPPORT_SOURCES};
+use adcl_ir::{Module, SUPPORT_CRATE, SUPPORT_SOURCES, Translator};
 use anyhow::ensure;
 
+use super::dependencies::Dependencies;
 use crate::project::{Invocation, assignment, digest, run_rustc};
 use crate::replay;
 
@@ -17,9 +18,9 @@ pub struct Support {
     pub module: Arc<Module>,
 }
 
-/// The caller holds the lock on adcl's `folder`. It is an error if adcl does not understand the
-/// compiler's IR.
-pub fn prepare(invocation: &Invocation, folder: &Path) -> anyhow::Result<Support> {
+/// The caller holds the lock on adcl's `folder`. If adcl does not understand the compiler's IR, it
+/// gives that compiler's version.
+pub fn prepare(invocation: &Invocation, folder: &Path) -> anyhow::Result<Result<Support, String>> {
     let rustc = || {
         let mut rustc = Command::new(&invocation.rustc);
         rustc
@@ -35,7 +36,7 @@ pub fn prepare(invocation: &Invocation, folder: &Path) -> anyhow::Result<Support
             .chain([version.as_str()]),
     );
     let library = format!("lib{SUPPORT_CRATE}.rmeta");
-    let (file, ()) = replay::kept_or_made(
+    let (file, is_understood) = replay::kept_or_made(
         &folder.join("support"),
         &key,
         "support.ll",
@@ -68,11 +69,16 @@ pub fn prepare(invocation: &Invocation, folder: &Path) -> anyhow::Result<Support
                 "adcl's support crate does not compile: {}",
                 report.complaint()
             );
-            Ok(())
+            let module = super::read_module(file)?;
+            let linker = Dependencies::new(Vec::new(), module.clone());
+            Ok(Translator::new(module, Box::new(linker)).understands_toolchain())
         },
     )?;
-    Ok(Support {
+    if !is_understood {
+        return Ok(Err(version.lines().next().unwrap_or_default().into()));
+    }
+    Ok(Ok(Support {
         library: file.with_file_name(library),
         module: super::read_module(&file)?,
-    })
+    }))
 }

@@ -268,3 +268,14 @@ pub fn uncallable(program: &Program, item: &Item, error: &str) -> Unsupported {
         location: source::locate(program, item.span),
     }
 }
+
+pub fn unknown_toolchain(program: &Program, item: &Item, version: &str) -> Unsupported {
+    Unsupported {
+        message: format!("adcl does not understand the LLVM IR of {version}"),
+        help: Some(
+            "update adcl, or use an older toolchain for a little-endian machine with 64 bits"
+                .into(),
+        ),
+        location: source::locate(program, item.span),
+    }
+}

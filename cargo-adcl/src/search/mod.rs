@@ -13,7 +13,7 @@ use adcl_core::Problem;
 use adcl_ir::{Limits, Precision};
 
 use self::attempt::Search;
-use crate::ir::Emitter;
+use crate::ir::{Emitter, Refusal};
 use crate::item::{Item, Subject};
 use crate::project::Project;
 use crate::replay::Replayer;
@@ -99,10 +99,10 @@ impl<'p> Checker<'p> {
         let program = &self.project.program;
         Ok(match &item.subject {
             Subject::Unsupported(cause) => Err(explain::unsupported(program, cause)),
-            _ => self
-                .emitter
-                .entry(item)?
-                .map_err(|error| explain::uncallable(program, item, &error)),
+            _ => self.emitter.entry(item)?.map_err(|refusal| match refusal {
+                Refusal::Rejected(error) => explain::uncallable(program, item, &error),
+                Refusal::Toolchain(version) => explain::unknown_toolchain(program, item, &version),
+            }),
         })
     }
 }

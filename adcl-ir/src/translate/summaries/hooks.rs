@@ -118,7 +118,11 @@ impl Machine<'_> {
 
     fn store_input(&mut self, hook: &Definition, place: &Value, position: &Value) -> Option<Value> {
         let (position, ty) = (self.store.usize(position).as_u64()?, hook.type_argument()?);
-        let call = self.trace.calls.last_mut()?;
+        let call = self
+            .trace
+            .calls
+            .iter_mut()
+            .rfind(|call| self.store.logic.is_on_path(call.node))?;
         let names = self.entry.parameter_names.get(&call.function);
         let name = names
             .and_then(|names| names.get(position as usize))
@@ -136,7 +140,7 @@ impl Machine<'_> {
         let length = self.store.usize(length).as_u64()?;
         let character = |at| {
             let place = self.store.field(pointer, at);
-            let byte = self.store.load(&place, 1, true);
+            let byte = self.store.load(&place, 1);
             Some(char::from(
                 self.store.number(&byte, 8, false).as_u64()? as u8
             ))
@@ -147,7 +151,7 @@ impl Machine<'_> {
     /// The function that a cell points to, if it can be only one.
     fn function_in(&mut self, pointer: &Value, offset: u64) -> Option<Arc<Definition>> {
         let place = self.store.field(pointer, offset);
-        let loaded = self.store.load(&place, 8, false);
+        let loaded = self.store.load(&place, 8);
         match &self.store.addresses(&loaded)[..] {
             [only] => self.store.function_at(only),
             _ => None,
@@ -179,7 +183,7 @@ impl Machine<'_> {
             return Ok(None);
         };
         let place = self.store.field(list, offset);
-        let array = self.store.load(&place, 8, true);
+        let array = self.store.load(&place, 8);
         let mut calls = Vec::new();
         for address in self.store.addresses(&array) {
             let size = match address.pointee {
@@ -196,7 +200,7 @@ impl Machine<'_> {
             let array = address.clone().into();
             for start in (0..size).step_by(16) {
                 let value = self.store.field(&array, start);
-                let value = self.store.load(&value, 8, false);
+                let value = self.store.load(&value, 8);
                 match self.function_in(&array, start + 8) {
                     Some(function) => calls.push((address.guard, function, value)),
                     None if self.store.inspect(&value).as_u64() == Some(0) => {}

@@ -125,7 +125,7 @@ impl Machine<'_> {
             return self.panic();
         }
         let place = self.store.field(vector, capacity);
-        let old = self.store.load(&place, 8, true);
+        let old = self.store.load(&place, 8);
         let needed = &self.store.usize(&old) + 1;
         self.grow(vector, &needed, element.size(), element.alignment())
     }
@@ -152,7 +152,7 @@ impl Machine<'_> {
             .logic
             .at_most(&needed, &Linear::of(max_length(size)));
         let place = self.store.field(vector, capacity);
-        let old = self.store.load(&place, 8, true);
+        let old = self.store.load(&place, 8);
         let old = self.store.usize(&old);
         let grown = self.fork(&[fits.yes, fits.no], |machine, at| {
             if at == 1 {
@@ -191,7 +191,7 @@ impl Machine<'_> {
             self.store.field(vector, pointer),
             self.store.field(vector, capacity),
         );
-        let old = self.store.load(&pointer, 8, true);
+        let old = self.store.load(&pointer, 8);
         let new = self.moved(&old, alignment, true);
         self.store.store(&pointer, 8, &new);
         let room = self
@@ -239,7 +239,7 @@ impl Machine<'_> {
                     .choose(&[is_inside.yes, is_inside.no], |store, at| match at {
                         0 => {
                             let place = store.advance(pointer, position, true);
-                            store.load(&place, 1, false)
+                            store.load(&place, 1)
                         }
                         _ => Value::constant(0, 8),
                     })

@@ -38,6 +38,8 @@ pub(super) enum Summary {
     Sort,
     /// The function of the support crate whose symbol is `adcl.` and this name.
     Rust(&'static str),
+    /// The same, for the decoding of UTF-8 from a slice. A fine translation runs the real code.
+    Decode(&'static str),
     Hook(Hook),
     /// It is not modelled, although it has a body or never returns.
     Gap,
@@ -58,6 +60,7 @@ impl Summary {
     pub fn can_fail(self) -> bool {
         match self {
             Self::Hook(hook) => hook.can_fail(),
+            Self::Decode(_) => false,
             Self::OutOfMemory
             | Self::Pure
             | Self::PreconditionCheck
@@ -133,7 +136,16 @@ impl Machine<'_> {
             (Summary::Sort, [elements, length, .., is_less]) => {
                 self.sort(callee, elements, length, is_less)?
             }
-            (Summary::Rust(name), _) => {
+            (Summary::Decode(_), _)
+                if self.store.precision.is_fine()
+                    || !callee
+                        .symbol
+                        .full
+                        .ends_with("::<core::slice::iter::Iter<u8>>") =>
+            {
+                None
+            }
+            (Summary::Rust(name) | Summary::Decode(name), _) => {
                 let symbol = format!("adcl.{name}").into();
                 match self
                     .store

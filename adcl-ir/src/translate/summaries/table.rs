@@ -56,8 +56,16 @@ const ALWAYS: Table = &[
         "<core::str::pattern::StrSearcher as core::str::pattern::ReverseSearcher>::next_match_back",
         Rust("searcher_next_match_back"),
     ),
+    (
+        "core::str::validations::next_code_point",
+        Decode("next_code_point"),
+    ),
+    (
+        "core::str::validations::next_code_point_reverse",
+        Decode("previous_code_point"),
+    ),
     ("core::str::pattern::simd_contains", Rust("simd_contains")),
-    ("core::slice::ascii::is_ascii", Rust("is_ascii")),
+    ("{str,[u8]}::is_ascii", Rust("is_ascii")),
 ];
 
 /// These are for functions that the standard library has already compiled.
@@ -88,6 +96,14 @@ const COMPILED: Table = &[
     (
         "core::unicode::unicode_data::conversions::to_{lower,upper}",
         Rust("convert_case"),
+    ),
+    (
+        "<core::char::To{Lower,Upper}case as core::iter::traits::iterator::Iterator>::next",
+        Rust("case_next"),
+    ),
+    (
+        "<core::char::To{Lower,Upper}case as core::iter::traits::iterator::Iterator>::size_hint",
+        Rust("case_size_hint"),
     ),
     ("core::str::converts::from_utf8", Rust("from_utf8")),
     (
@@ -297,7 +313,7 @@ mod tests {
     fn each_summary_in_rust_is_in_the_support_crate() {
         let source: String = crate::SUPPORT_SOURCES.iter().map(|file| file.1).collect();
         for (_, summary) in ALWAYS.iter().chain(COMPILED) {
-            if let Rust(name) = summary {
+            if let Rust(name) | Decode(name) = summary {
                 assert!(source.contains(&format!("\"adcl.{name}\"")), "{name}");
             }
         }
