@@ -158,6 +158,9 @@ pub struct EmitArgs {
     /// Add the tests to the source, each to its item's module
     #[arg(long)]
     pub write: bool,
+    /// Also pin what the code returns, for `cargo insta review` to show after the fix
+    #[arg(long)]
+    pub insta: bool,
     #[command(flatten)]
     pub cargo: CargoArgs,
 }

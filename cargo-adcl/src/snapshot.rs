@@ -90,7 +90,7 @@ fn caveat(program: &Program, item: &Item, panic: &Panic) -> Option<String> {
         let remedy = if item.is_nested(program) {
             "move the item out of its function"
         } else {
-            "`cargo adcl emit-tests` gives one"
+            "`#[adcl::replay]` on its `impl` block or `cargo adcl emit-tests` gives one"
         };
         return Some(format!(
             "Rust has no tests within blocks, so `cargo test` does not replay it; {remedy}"

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use anyhow::{Context, bail};
+use cargo_metadata::Dependency;
 
 use super::select::{self, Filter};
 use crate::cli::{DisplayArgs, EmitArgs};
@@ -23,7 +24,7 @@ pub fn run(arguments: &EmitArgs, display: &DisplayArgs) -> anyhow::Result<Status
     let mut status = Status::Success;
     let mut tests = Vec::new();
     let mut seen = HashSet::new();
-    for found in saved_failures(&workspace, filter)? {
+    for found in saved_failures(&workspace, filter, arguments)? {
         match found {
             Ok(test) if seen.insert((test.module.clone(), test.name.clone())) => tests.push(test),
             Ok(_) => {}
@@ -60,6 +61,7 @@ pub fn run(arguments: &EmitArgs, display: &DisplayArgs) -> anyhow::Result<Status
 fn saved_failures(
     workspace: &Workspace,
     filter: Filter,
+    arguments: &EmitArgs,
 ) -> anyhow::Result<Vec<anyhow::Result<Test>>> {
     let mut tests = Vec::new();
     let mut collect = |discovery, home: &dyn Fn(&Item) -> Item| {
@@ -73,8 +75,13 @@ fn saved_failures(
                 ));
                 continue;
             }
+            if arguments.insta && arguments.write && !snapshots.is_empty() {
+                ensure_insta(workspace, item)?;
+            }
             let snapshots = snapshots.into_iter();
-            tests.extend(snapshots.map(|found| Test::new(&project.program, item, &found?)));
+            tests.extend(
+                snapshots.map(|found| Test::new(&project.program, item, &found?, arguments.insta)),
+            );
         }
         anyhow::Ok(())
     };
@@ -91,6 +98,21 @@ fn saved_failures(
         })?;
     }
     Ok(tests)
+}
+
+/// Without that dependency, the new tests would keep all the package's tests from compiling.
+fn ensure_insta(workspace: &Workspace, item: &Item) -> anyhow::Result<()> {
+    let manifest = item.package_root.join("Cargo.toml");
+    let mut packages = workspace.packages.iter();
+    let package = packages.find(|package| package.manifest_path == manifest);
+    let is_insta = |used: &Dependency| used.rename.as_ref().unwrap_or(&used.name) == "insta";
+    match package {
+        Some(package) if !package.dependencies.iter().any(is_insta) => bail!(
+            "these tests need insta; run `cargo add --dev insta -p {}` first",
+            package.name
+        ),
+        _ => Ok(()),
+    }
 }
 
 fn write(tests: &[Test], root: &Path, display: &DisplayArgs) -> anyhow::Result<()> {

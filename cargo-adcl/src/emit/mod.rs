@@ -2,6 +2,7 @@
 
 mod around;
 mod insert;
+mod pin;
 
 use std::collections::BTreeMap;
 use std::io::Write;
@@ -13,7 +14,7 @@ use anyhow::Context;
 
 use self::around::Around;
 pub use self::insert::insert;
-use crate::console::inert;
+use crate::console::{self, inert};
 use crate::item::{Item, Subject};
 use crate::snapshot::Snapshot;
 use crate::verdict::Location;
@@ -29,12 +30,28 @@ pub struct Test {
 }
 
 impl Test {
-    pub fn new(program: &Program, item: &Item, snapshot: &Snapshot) -> anyhow::Result<Self> {
+    /// With `pins_result`, it also compares what the code gives with a snapshot of insta.
+    pub fn new(
+        program: &Program,
+        item: &Item,
+        snapshot: &Snapshot,
+        pins_result: bool,
+    ) -> anyhow::Result<Self> {
         let reproduction = input::reproduce(program, item, &snapshot.input)
             .with_context(|| format!("cannot use {}", snapshot.path.display()))?;
         let name = test_name(&snapshot.path);
         let message = inert(snapshot.message.lines().next().unwrap_or_default());
-        let body = body(&reproduction.code, gives_results(program, item));
+        let mut code = reproduction.code;
+        if pins_result {
+            match pin::pinned(program, item, &snapshot.input, &code) {
+                Some(pinned) => code = pinned,
+                None => console::warning(format_args!(
+                    "`{}` gives nothing that implements `Debug`, so {name} pins no result",
+                    item.path
+                )),
+            }
+        }
+        let body = body(&code, gives_results(program, item));
         let anchor = source::locate(program, item.span);
         let around = Around::of(&adcl_source::read_source(&anchor.file)?, anchor.start);
         let attributes = around.unwrap_or_default().attributes.into_iter();
@@ -72,7 +89,7 @@ fn gives_results(program: &Program, item: &Item) -> bool {
 fn body(code: &str, discards_results: bool) -> String {
     let statement = |line: &str| {
         let (code, indent) = (line.trim_start(), line.len() - line.trim_start().len());
-        let others = ["let ", "assert!", "value = "];
+        let others = ["let ", "assert!", "insta::", "value = "];
         let is_call = code.ends_with(");") && !others.iter().any(|start| code.starts_with(start));
         let discard = if is_call && discards_results {
             "let _ = "

@@ -78,7 +78,7 @@ pub struct Mismatch(pub String);
 
 impl Step {
     /// Each call among the steps, once however often it is repeated.
-    fn calls(steps: &[Step]) -> Vec<&Call> {
+    pub fn calls(steps: &[Step]) -> Vec<&Call> {
         let lists = steps.iter().map(|step| match step {
             Step::Call(call) => vec![call],
             Step::Repeat(_, body) => Self::calls(body),

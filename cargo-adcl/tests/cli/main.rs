@@ -12,6 +12,7 @@ mod limits;
 #[cfg(target_os = "linux")]
 mod machine_faults;
 mod native_search;
+mod pinned;
 #[cfg(target_os = "linux")]
 mod processes;
 mod projects;

@@ -260,7 +260,8 @@ fn methods_are_replayed_on_their_own_if_their_block_asks_for_it() {
             #[adcl::check] fn add(self, pair: (u8, u8)) -> u8 { pair.0 + pair.1 }
         }";
     let sandbox = Sandbox::annotated("methods", source);
-    sandbox.adcl(&[]).with_status(1);
+    let checked = sandbox.adcl(&[]).with_status(1);
+    assert!(!checked.stdout.contains("not replay"), "{}", checked.stdout);
     let red = test(&sandbox).printing("0 passed; 3 failed");
     assert_eq!(red.stdout.matches("this input still panics").count(), 3);
     assert!(!red.stderr.contains("not replay"), "{}", red.stderr);
@@ -269,6 +270,52 @@ fn methods_are_replayed_on_their_own_if_their_block_asks_for_it() {
     sandbox.edit("n * 2", "n / 2");
     sandbox.edit("pair.0 + pair.1", "pair.0");
     test(&sandbox).printing("3 passed; 0 failed");
+}
+
+#[test]
+fn tests_for_insta_show_what_the_fixed_code_gives() {
+    let source = "#![deny(warnings)]
+        #[adcl::check(ensures = |next| next >= n)] pub fn next(n: u8) -> u8 { n + 1 }
+        pub struct Secret(pub u8);
+        #[adcl::check] pub fn hide(n: u8) -> Secret { Secret(n + 1) }
+        #[derive(Debug)] pub struct Ids(u8);
+        #[adcl::check] impl Ids {
+            pub fn start() -> Self { Ids(255) }
+            pub fn take(&mut self) -> Option<u8> { self.0 = self.0 + 1; Some(self.0) }
+        }";
+    let sandbox = Sandbox::annotated("pinned", source);
+    sandbox.adcl(&[]).with_status(1);
+    let emit = || sandbox.adcl(&["emit-tests", "--insta", "--write"]);
+    emit().with_status(2).complaining("cargo add --dev insta");
+    assert_eq!(sandbox.read("src/lib.rs"), source);
+
+    sandbox.extend_manifest(
+        "[dev-dependencies]\ninsta = { version = \"1\", default-features = false }\n",
+    );
+    // The first run has dropped insta's version from the lock file.
+    fs::copy(
+        concat!(env!("CARGO_MANIFEST_DIR"), "/../Cargo.lock"),
+        sandbox.path("Cargo.lock"),
+    )
+    .unwrap();
+    emit()
+        .with_status(0)
+        .complaining("`pinned::hide` gives nothing that implements `Debug`");
+    sandbox.edit(" + 1", ".saturating_add(1)");
+    let mut tests = sandbox.cargo_command(&["test", "--lib"]);
+    // As under `cargo insta test`, a test goes on after a snapshot that differs.
+    tests
+        .env("INSTA_FORCE_PASS", "1")
+        .env("INSTA_UPDATE", "new");
+    tests.finish().printing("6 passed");
+    let pending = sandbox.read("src/.lib.rs.pending-snap");
+    for value in [
+        r#""255""#,
+        r#""Some(\n    255,\n)""#,
+        r#""Ids(\n    255,\n)""#,
+    ] {
+        assert!(pending.contains(value), "no {value} in {pending}");
+    }
 }
 
 /// The path of the library's test program.
