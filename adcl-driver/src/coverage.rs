@@ -7,11 +7,14 @@
 //! |---|---|
 //! | an edge | 1 if it was taken |
 //! | an edge's count | the logarithm of how often it was taken |
-//! | a comparison with a constant | how near the other operand came |
+//! | a comparison with a constant | how near the other operand came, from below and from above |
 //! | any comparison | how near an operand came to overflowing |
 //!
 //! Stable Rust cannot tell a function where it was called from. So a comparison is known by the
 //! latest constants that were compared, which is nearly as good.
+//!
+//! Many overflows need two limits at once: one value at its maximum, and a carry into it. So once a
+//! run has compared the maximum of a wide type, its later comparisons are features of their own.
 
 #![allow(unsafe_code)]
 
@@ -22,23 +25,27 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use crate::protocol::Request;
 
-/// Comparisons are hashed into this many features.
+/// Comparisons are hashed into this many features of each kind.
 const COMPARISON_FEATURES: usize = 1 << 12;
 /// The most pairs of operands in a reply.
 const MAX_OPERANDS: usize = 512;
 
+type Scores = [AtomicU8; COMPARISON_FEATURES];
+
 /// LLVM's counters, one byte for each edge: the address and the length of each array.
 static COUNTERS: Mutex<Vec<(usize, usize)>> = Mutex::new(Vec::new());
-/// The scores of the comparisons in this run.
-static SCORES: [AtomicU8; COMPARISON_FEATURES] = [const { AtomicU8::new(0) }; COMPARISON_FEATURES];
+/// The two kinds of score of the comparisons in this run.
+static NEARNESS: Scores = [const { AtomicU8::new(0) }; COMPARISON_FEATURES];
+static MAGNITUDE: Scores = [const { AtomicU8::new(0) }; COMPARISON_FEATURES];
 /// The best score of each feature in the runs so far.
 static BEST: Mutex<Vec<u8>> = Mutex::new(Vec::new());
 static OPERANDS: Mutex<BTreeSet<(u64, u64)>> = Mutex::new(BTreeSet::new());
 
-static WANTS_FEATURES: AtomicBool = AtomicBool::new(false);
+static WANTS_SCORES: AtomicBool = AtomicBool::new(false);
 static WANTS_OPERANDS: AtomicBool = AtomicBool::new(false);
 /// The latest constant that was compared, hashed.
 static CONTEXT: AtomicU64 = AtomicU64::new(0);
+static HAS_SEEN_MAXIMUM: AtomicBool = AtomicBool::new(false);
 static COMPARISONS: AtomicU64 = AtomicU64::new(0);
 static FUEL: AtomicU64 = AtomicU64::new(u64::MAX);
 static OUT_OF_FUEL: OnceLock<fn() -> !> = OnceLock::new();
@@ -53,16 +60,17 @@ pub fn on_out_of_fuel(end: fn() -> !) {
 }
 
 pub fn start(request: &Request) {
-    WANTS_FEATURES.store(request.wants_features, Relaxed);
+    WANTS_SCORES.store(request.wants_features || request.wants_operands, Relaxed);
     WANTS_OPERANDS.store(request.wants_operands, Relaxed);
     CONTEXT.store(0, Relaxed);
+    HAS_SEEN_MAXIMUM.store(false, Relaxed);
     COMPARISONS.store(0, Relaxed);
     FUEL.store(request.fuel, Relaxed);
 }
 
 /// Gives the number of comparisons since the start.
 pub fn stop() -> u64 {
-    WANTS_FEATURES.store(false, Relaxed);
+    WANTS_SCORES.store(false, Relaxed);
     WANTS_OPERANDS.store(false, Relaxed);
     FUEL.store(u64::MAX, Relaxed);
     COMPARISONS.load(Relaxed)
@@ -70,6 +78,14 @@ pub fn stop() -> u64 {
 
 pub fn take_operands() -> Vec<(u64, u64)> {
     std::mem::take(&mut *lock(&OPERANDS)).into_iter().collect()
+}
+
+/// See [`Reply::magnitudes`](crate::protocol::Reply::magnitudes).
+pub fn magnitudes() -> Vec<(u64, u64)> {
+    let lengths = MAGNITUDE
+        .iter()
+        .map(|score| u64::from(score.load(Relaxed)) / 3);
+    (0..).zip(lengths).filter(|&(_, bits)| bits > 0).collect()
 }
 
 /// Clears the run's scores. If the run `counts`, gives those that are the best so far.
@@ -84,8 +100,11 @@ pub fn take_features(counts: bool) -> Vec<(u64, u64)> {
             improved.push((feature as u64, score.into()));
         }
     };
-    drain(&SCORES, &mut score);
-    let mut first = COMPARISON_FEATURES;
+    drain(&NEARNESS, &mut score);
+    drain(&MAGNITUDE, |slot, size| {
+        score(COMPARISON_FEATURES + slot, size)
+    });
+    let mut first = 2 * COMPARISON_FEATURES;
     for &(address, length) in lock(&COUNTERS).iter() {
         // SAFETY: LLVM's counters are static, and `AtomicU8` has the layout of a byte.
         let counters = unsafe { std::slice::from_raw_parts(address as *const AtomicU8, length) };
@@ -143,6 +162,11 @@ fn magnitude(number: u64) -> u8 {
     (length * 3 + fullness) as u8
 }
 
+/// Whether it is the largest value of a type with 32 or 64 bits.
+fn is_maximum(number: u64) -> bool {
+    matches!(number.trailing_ones(), 31 | 32 | 63 | 64) && number & number.wrapping_add(1) == 0
+}
+
 /// Addresses differ from run to run, and no input steers them.
 fn looks_like_address(number: u64) -> bool {
     matches!(number >> 44, 0x5 | 0x7 | 0xA | 0xF) && number & 0xFFFF_FFFF != 0xFFFF_FFFF
@@ -152,8 +176,8 @@ fn hash(number: u64) -> u64 {
     (number ^ 0x5555).wrapping_mul(0x9E37_79B9_7F4A_7C15)
 }
 
-fn raise(key: u64, score: u8) {
-    let slot = &SCORES[(key >> (64 - COMPARISON_FEATURES.ilog2())) as usize];
+fn raise(scores: &Scores, key: u64, score: u8) {
+    let slot = &scores[(key >> (64 - COMPARISON_FEATURES.ilog2())) as usize];
     if score > slot.load(Relaxed) {
         slot.store(score, Relaxed);
     }
@@ -174,14 +198,23 @@ fn burn_fuel() {
 #[inline]
 fn compare(value: u64, other: u64, other_is_constant: bool) {
     burn_fuel();
-    if WANTS_FEATURES.load(Relaxed) && !looks_like_address(value) {
+    if WANTS_SCORES.load(Relaxed) && !looks_like_address(value) {
         let context = CONTEXT.load(Relaxed);
         if other_is_constant {
             CONTEXT.store(hash(other), Relaxed);
-            raise(hash(context ^ other), nearness(value, other));
-            raise(hash(!context ^ other), magnitude(value));
+            let place = hash(context ^ other);
+            let variant = u64::from(value < other) + 2 * u64::from(HAS_SEEN_MAXIMUM.load(Relaxed));
+            raise(
+                &NEARNESS,
+                place ^ variant.rotate_right(2),
+                nearness(value, other),
+            );
+            raise(&MAGNITUDE, place, magnitude(value));
         } else {
-            raise(context, magnitude(value.max(other)));
+            raise(&MAGNITUDE, context, magnitude(value.max(other)));
+        }
+        if is_maximum(value) || (!other_is_constant && is_maximum(other)) {
+            HAS_SEEN_MAXIMUM.store(true, Relaxed);
         }
     }
     if WANTS_OPERANDS.load(Relaxed) {

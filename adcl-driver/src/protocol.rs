@@ -26,7 +26,7 @@ pub struct Request {
     pub fuel: u64,
     /// Whether the reply lists the run's new features.
     pub wants_features: bool,
-    /// Whether the reply lists the operands of the run's comparisons.
+    /// Whether the reply lists the operands and the magnitudes of the run's comparisons.
     pub wants_operands: bool,
 }
 
@@ -44,6 +44,8 @@ pub struct Reply {
     pub features: Vec<(u64, u64)>,
     /// Distinct pairs of integers that were compared. A constant is the second of its pair.
     pub operands: Vec<(u64, u64)>,
+    /// For each place that compared large numbers, the length of the largest in bits.
+    pub magnitudes: Vec<(u64, u64)>,
 }
 
 /// How a run ended.
@@ -212,7 +214,7 @@ macro_rules! structs {
 structs! {
     Setup { harness, filters, workspace_files }
     Request { input, fuel, wants_features, wants_operands }
-    Reply { ending, is_last, comparisons, features, operands }
+    Reply { ending, is_last, comparisons, features, operands, magnitudes }
     Panic { message, places, follows_system_error }
     Place { file, line, column }
 }
@@ -233,6 +235,7 @@ fn a_reply_is_read_back_whole_or_not_at_all() {
         comparisons: u64::MAX,
         features: vec![(9, 1)],
         operands: vec![(1, 2), (3, 4)],
+        magnitudes: vec![(5, 32)],
     };
     let mut bytes = Vec::new();
     reply.encode(&mut bytes);

@@ -74,10 +74,16 @@ fn run_batch(harness: Harness, batch: &[Request]) {
         }
         // The parent does not mutate an input that panics, so its features must stay new.
         let counts = request.wants_features && !matches!(ending, Ending::Panicked(_));
+        let magnitudes = if request.wants_operands {
+            coverage::magnitudes()
+        } else {
+            Vec::new()
+        };
         send(&Reply {
             ending,
             is_last: false,
             comparisons,
+            magnitudes,
             features: coverage::take_features(counts),
             operands: coverage::take_operands(),
         });
@@ -110,6 +116,7 @@ fn give_up(ending: Ending) -> ! {
         comparisons: coverage::stop(),
         features: Vec::new(),
         operands: Vec::new(),
+        magnitudes: Vec::new(),
     });
     system::exit_at_once(0)
 }

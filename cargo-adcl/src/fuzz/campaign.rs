@@ -5,11 +5,12 @@ use std::hash::BuildHasher;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use adcl_driver::protocol::{Ending, Place, Request};
+use adcl_driver::protocol::{Ending, Place, Reply, Request};
 use rustc_hash::FxBuildHasher;
 
 use super::corpus::{Corpus, Entry};
 use super::findings::Findings;
+use super::growth::{Extrapolation, Growth, PROBES};
 use super::literals::Dictionary;
 use super::mutator::Mutator;
 use super::shrink;
@@ -22,8 +23,11 @@ use crate::replay::Replayer;
 const BATCH: usize = 32;
 /// The fuel of an ordinary run. It lasts for a few milliseconds.
 const FUEL: u64 = 500_000;
-/// The least fuel of a long run.
+/// The fuel of a run that tells how values grow.
+const PROBE_FUEL: u64 = 4 * FUEL;
+/// The least and the most fuel of a long run.
 const LONG_FUEL: u64 = 1 << 24;
+const MAX_FUEL: u64 = 1 << 30;
 /// Long runs get one part in this many of the total cost.
 const LONG_SHARE: u64 = 5;
 /// After this many batches in a row without a new input, the item has no more inputs.
@@ -51,6 +55,7 @@ pub struct Campaign<'a> {
     dictionary: &'a Dictionary<'a>,
     mutator: Mutator<'a>,
     corpus: Corpus,
+    growth: Growth,
     target: Target<'a>,
     deadline: Instant,
     /// The hashes of the inputs that have run.
@@ -58,6 +63,8 @@ pub struct Campaign<'a> {
     empty_batches: u32,
     /// The total cost when the corpus last grew.
     last_progress: u64,
+    /// The cost of the long runs since then. They keep no input, so they use up no patience.
+    long_since_progress: u64,
     spent_on_long_runs: u64,
 }
 
@@ -77,11 +84,13 @@ impl<'a> Campaign<'a> {
             dictionary,
             mutator: Mutator::new(&replayer.project.program, &item.subject, dictionary, seed),
             corpus: Corpus::new(seed)?,
+            growth: Growth::default(),
             target,
             deadline: Instant::now(),
             tried: HashSet::new(),
             empty_batches: 0,
             last_progress: 0,
+            long_since_progress: 0,
             spent_on_long_runs: 0,
         })
     }
@@ -117,7 +126,7 @@ impl<'a> Campaign<'a> {
     fn is_over(&self, budget: Budget) -> bool {
         let size = (self.corpus.breadth() as u64).clamp(100, 500);
         let patience = (budget.patience / 500).saturating_mul(size * RUN_COST);
-        let idle = self.target.spent - self.last_progress;
+        let idle = self.target.spent - self.last_progress - self.long_since_progress;
         self.empty_batches >= MAX_EMPTY_BATCHES
             || idle > patience.saturating_add(self.last_progress)
             || self.target.spent / RUN_COST >= budget.runs
@@ -130,42 +139,63 @@ impl<'a> Campaign<'a> {
         let Some(parent) = self.corpus.choose()? else {
             return Ok(false);
         };
-        let donor = self.corpus.any(&mut self.mutator.rng);
-        let donor = &donor.unwrap_or(&parent).input.clone();
-        self.mutator.operands = self.operands_of(&parent.input)?;
+        let traced = self.trace(std::slice::from_ref(&parent.input), FUEL)?.pop();
+        self.mutator.operands = traced.map_or(Vec::new(), |reply| reply.operands);
         let count = (2 * BATCH as u64 * RUN_COST / parent.cost).clamp(2, BATCH as u64);
-        let inputs = (0..count).map(|_| self.mutator.mutate(&parent.input, donor));
+        let inputs = (0..count).map(|_| {
+            let donor = self.corpus.any(&mut self.mutator.rng).unwrap_or(&parent);
+            self.mutator.mutate(&parent.input, &donor.input)
+        });
         let inputs = inputs.collect();
         self.evaluate(inputs, FUEL)?;
         Ok(true)
     }
 
-    /// Runs one input with much fuel and many repetitions. Both grow as the search goes on.
+    /// Runs one input with much fuel and many repetitions: as many as an overflow takes if that
+    /// can be worked out, or else a number that grows as the search goes on.
     fn run_long(&mut self) -> anyhow::Result<()> {
         let before = self.target.spent;
-        let fuel = LONG_FUEL.max(before / 8);
-        let rng = &mut self.mutator.rng;
-        let most = (fuel / 64).ilog2();
-        let times = (1 << rng.u32(most - 8..=most).max(rng.u32(most - 8..=most))) + rng.u64(..4);
-        let input = match self.corpus.any(rng) {
+        let parent = match self.corpus.any(&mut self.mutator.rng) {
             Some(parent) => Some(parent.input.clone()),
             None => self.mutator.generate(&[]),
         };
-        let grown = input.map(|input| self.mutator.grow(&input, times));
-        self.evaluate(Vec::from_iter(grown), fuel)?;
-        // To build the elements costs time too, and traces no comparison.
-        self.spent_on_long_runs += self.target.spent - before + times / 4;
+        let Some(parent) = parent else {
+            return Ok(());
+        };
+        let part = self.mutator.rng.u64(..);
+        let probes = PROBES.map(|times| self.mutator.grow(&parent, part, times));
+        let extrapolation = match &self.trace(&probes, PROBE_FUEL)?[..] {
+            [short, long] => self.growth.extrapolate([short, long]),
+            _ => None,
+        };
+        let is_due = extrapolation.is_some() || self.mutator.rng.u8(..3) == 0;
+        let Extrapolation { times, fuel } = extrapolation.unwrap_or_else(|| {
+            let fuel = LONG_FUEL.max(before / 8);
+            let most = (fuel / 64).ilog2();
+            let times = (1 << self.mutator.rng.u32(most - 6..=most)) + self.mutator.rng.u64(..4);
+            Extrapolation { times, fuel }
+        });
+        if is_due {
+            let grown = self.mutator.grow(&parent, part, times);
+            self.evaluate(vec![grown], fuel.clamp(LONG_FUEL, MAX_FUEL))?;
+            // To build the elements costs time too, and traces no comparison.
+            self.spent_on_long_runs += times / 4;
+        }
+        // A comparison is cheaper in a run that keeps no scores.
+        self.spent_on_long_runs += (self.target.spent - before) / 2;
+        self.long_since_progress += self.target.spent - before;
         Ok(())
     }
 
-    fn operands_of(&mut self, input: &Input) -> anyhow::Result<Vec<(u64, u64)>> {
-        let request = self.request(input, FUEL).map(|request| Request {
+    /// Runs the inputs to see what they compare.
+    fn trace(&mut self, inputs: &[Input], fuel: u64) -> anyhow::Result<Vec<Reply>> {
+        let requests = inputs.iter().filter_map(|input| self.request(input, fuel));
+        let requests = Vec::from_iter(requests.map(|request| Request {
             wants_operands: true,
             ..request
-        });
-        let executions = self.target.run(request.as_slice(), self.deadline)?;
-        let replies = executions.into_iter().filter_map(|run| run.reply);
-        Ok(replies.flat_map(|reply| reply.operands).collect())
+        }));
+        let executions = self.target.run(&requests, self.deadline)?;
+        Ok(executions.into_iter().filter_map(|run| run.reply).collect())
     }
 
     /// Runs those of the inputs that are new. Only runs with ordinary fuel add to the corpus.
@@ -204,7 +234,7 @@ impl<'a> Campaign<'a> {
             } else if !reply.features.is_empty() {
                 let cost = execution.cost;
                 if self.corpus.offer(Entry { input, cost }, &reply.features)? {
-                    self.last_progress = self.target.spent;
+                    (self.last_progress, self.long_since_progress) = (self.target.spent, 0);
                 }
             }
         }

@@ -8,6 +8,7 @@
 mod campaign;
 mod corpus;
 mod findings;
+mod growth;
 mod literals;
 mod mutator;
 mod shrink;

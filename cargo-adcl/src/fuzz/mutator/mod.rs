@@ -100,12 +100,14 @@ impl<'a> Mutator<'a> {
     }
 
     /// The input after one change. If that falls on a sequence, a part of it is repeated `times`
-    /// times. This is the native twin of the solver's acceleration.
-    pub fn grow(&mut self, input: &Input, times: u64) -> Input {
+    /// times. This is the native twin of the solver's acceleration. The same seed `part` gives the same
+    /// change.
+    pub fn grow(&mut self, input: &Input, part: u64, times: u64) -> Input {
         let mut grown = input.clone();
+        let rng = std::mem::replace(&mut self.rng, Rng::with_seed(part));
         self.growth = Some(times);
         self.change(&mut grown, input);
-        self.growth = None;
+        (self.growth, self.rng) = (None, rng);
         grown
     }
 

@@ -54,6 +54,11 @@ impl Mutator<'_> {
         match choice {
             0..=5 if is_repeated => runs[at].times = self.other_count(runs[at].times),
             0 | 1 => self.repeat_part(runs, at),
+            // Two inputs that each reach something may reach more as one.
+            2 => {
+                let end = self.pick(&[0, runs.len()]);
+                runs.splice(end..end, donor.iter().cloned());
+            }
             6 => {
                 // The code may have compared the length with something.
                 let length = self.steered(&Run::total(runs).into());
