@@ -25,9 +25,9 @@ const BATCH: usize = 32;
 const FUEL: u64 = 500_000;
 /// The fuel of a run that tells how values grow.
 const PROBE_FUEL: u64 = 4 * FUEL;
-/// The least and the most fuel of a long run.
+/// The least fuel of a long run, and the most for each second of the search.
 const LONG_FUEL: u64 = 1 << 24;
-const MAX_FUEL: u64 = 1 << 30;
+const LONG_FUEL_PER_SECOND: f64 = 25e6;
 /// Long runs get one part in this many of the total cost.
 const LONG_SHARE: u64 = 5;
 /// After this many batches in a row without a new input, the item has no more inputs.
@@ -116,7 +116,7 @@ impl<'a> Campaign<'a> {
                 self.evaluate(inputs, FUEL)?;
             }
             if round > 8 && self.spent_on_long_runs * LONG_SHARE < self.target.spent {
-                self.run_long()?;
+                self.run_long((budget.time.as_secs_f64() * LONG_FUEL_PER_SECOND) as u64)?;
             }
         }
         self.findings.is_exhausted = self.empty_batches >= MAX_EMPTY_BATCHES;
@@ -153,7 +153,7 @@ impl<'a> Campaign<'a> {
 
     /// Runs one input with much fuel and many repetitions: as many as an overflow takes if that
     /// can be worked out, or else a number that grows as the search goes on.
-    fn run_long(&mut self) -> anyhow::Result<()> {
+    fn run_long(&mut self, max_fuel: u64) -> anyhow::Result<()> {
         let before = self.target.spent;
         let parent = match self.corpus.any(&mut self.mutator.rng) {
             Some(parent) => Some(parent.input.clone()),
@@ -165,24 +165,23 @@ impl<'a> Campaign<'a> {
         let part = self.mutator.rng.u64(..);
         let probes = PROBES.map(|times| self.mutator.grow(&parent, part, times));
         let extrapolation = match &self.trace(&probes, PROBE_FUEL)?[..] {
-            [short, long] => self.growth.extrapolate([short, long]),
+            [short, long] => self.growth.extrapolate([short, long], max_fuel),
             _ => None,
         };
         let is_due = extrapolation.is_some() || self.mutator.rng.u8(..3) == 0;
         let Extrapolation { times, fuel } = extrapolation.unwrap_or_else(|| {
-            let fuel = LONG_FUEL.max(before / 8);
+            let fuel = LONG_FUEL.max(max_fuel.min(before / 8));
             let most = (fuel / 64).ilog2();
             let times = (1 << self.mutator.rng.u32(most - 6..=most)) + self.mutator.rng.u64(..4);
             Extrapolation { times, fuel }
         });
         if is_due {
             let grown = self.mutator.grow(&parent, part, times);
-            self.evaluate(vec![grown], fuel.clamp(LONG_FUEL, MAX_FUEL))?;
+            self.evaluate(vec![grown], fuel.max(LONG_FUEL))?;
             // To build the elements costs time too, and traces no comparison.
             self.spent_on_long_runs += times / 4;
         }
-        // A comparison is cheaper in a run that keeps no scores.
-        self.spent_on_long_runs += (self.target.spent - before) / 2;
+        self.spent_on_long_runs += self.target.spent - before;
         self.long_since_progress += self.target.spent - before;
         Ok(())
     }

@@ -28,25 +28,29 @@ pub struct Growth(HashSet<(u64, u64)>);
 
 impl Growth {
     /// From the replies to the [`PROBES`].
-    pub fn extrapolate(&mut self, [short, long]: [&Reply; 2]) -> Option<Extrapolation> {
+    pub fn extrapolate(
+        &mut self,
+        [short, long]: [&Reply; 2],
+        max_fuel: u64,
+    ) -> Option<Extrapolation> {
         let has_grown = |&&(place, bits): &&(u64, u64)| {
             let before = short.magnitudes.iter().find(|earlier| earlier.0 == place);
-            before.is_some_and(|&(_, earlier)| bits > earlier)
+            before.is_some_and(|&(_, earlier)| (earlier + 1..=earlier + 4).contains(&bits))
         };
         let mut growing: Vec<_> = long.magnitudes.iter().filter(has_grown).collect();
         growing.sort_by_key(|&&(place, bits)| (bits, place));
         let &&(place, bits) = growing.last()?;
         // The value is at least 2^(bits - 1), and must reach 2^width.
-        let factors = WIDTHS
-            .iter()
-            .filter_map(|width| Some(2u64 << width.checked_sub(bits)?));
-        let factor = factors
-            .filter(|factor| factor * PROBES[1] <= MAX_TIMES)
-            .max()?;
-        self.0.insert((place, bits)).then(|| Extrapolation {
-            times: factor * PROBES[1],
-            fuel: 2 * factor * long.comparisons.max(PROBES[1]),
-        })
+        let run = |width: &u64| {
+            let factor = 2u64 << width.checked_sub(bits)?;
+            let run = Extrapolation {
+                times: factor * PROBES[1],
+                fuel: factor * (long.comparisons + PROBES[1]),
+            };
+            (run.times <= MAX_TIMES && run.fuel <= max_fuel).then_some(run)
+        };
+        let run = WIDTHS.iter().find_map(run)?;
+        self.0.insert((place, bits)).then_some(run)
     }
 }
 
@@ -64,7 +68,7 @@ fn a_sum_of_bytes_is_pushed_past_32_bits_once() {
             .into(),
     };
     let (replies, mut growth) = (PROBES.map(reply), Growth::default());
-    let run = growth.extrapolate(replies.each_ref()).unwrap();
+    let run = growth.extrapolate(replies.each_ref(), u64::MAX).unwrap();
     assert!(255 * run.times >= 1 << 32 && run.fuel >= 3 * run.times);
-    assert_eq!(growth.extrapolate(replies.each_ref()), None);
+    assert_eq!(growth.extrapolate(replies.each_ref(), u64::MAX), None);
 }

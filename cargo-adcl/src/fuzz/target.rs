@@ -62,7 +62,8 @@ impl<'a> Target<'a> {
             let mut is_usable = true;
             for request in waiting {
                 let extra = Duration::from_nanos(request.fuel.saturating_mul(NANOSECONDS_PER_FUEL));
-                let reply = process.receive(MIN_TIME + extra).ok();
+                let left = deadline.saturating_duration_since(Instant::now());
+                let reply = process.receive(MIN_TIME + extra.min(left)).ok();
                 is_usable = reply.as_ref().is_some_and(|reply| !reply.is_last);
                 let cost = RUN_COST
                     + CHARACTER_COST * request.input.len() as u64
