@@ -1,20 +1,13 @@
 //! The functions that LLVM's SanitizerCoverage calls, and the features that they measure.
 //!
 //! A feature has a number, and a score in each run. The search keeps an input that beats the best
-//! score of any feature. There are four kinds:
-//!
-//! | feature | score |
-//! |---|---|
-//! | an edge | 1 if it was taken |
-//! | an edge's count | the logarithm of how often it was taken |
-//! | a comparison with a constant | how near the other operand came, from below and from above |
-//! | any comparison | how near an operand came to overflowing |
+//! score of any feature. [`FeatureKind`] lists the kinds.
 //!
 //! Stable Rust cannot tell a function where it was called from. So a comparison is known by the
 //! latest constants that were compared, which is nearly as good.
 //!
 //! Many overflows need two limits at once: one value at its maximum, and a carry into it. So once a
-//! run has compared the maximum of a wide type, its later comparisons are features of their own.
+//! run has compared the maximum of a wide type, its later comparisons with limits are new features.
 
 #![allow(unsafe_code)]
 
@@ -23,7 +16,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
-use crate::protocol::Request;
+use crate::protocol::{FeatureKind, Request, TIE_BREAK_BITS};
 
 /// Comparisons are hashed into this many features of each kind.
 const COMPARISON_FEATURES: usize = 1 << 12;
@@ -38,14 +31,15 @@ static COUNTERS: Mutex<Vec<(usize, usize)>> = Mutex::new(Vec::new());
 static NEARNESS: Scores = [const { AtomicU8::new(0) }; COMPARISON_FEATURES];
 static MAGNITUDE: Scores = [const { AtomicU8::new(0) }; COMPARISON_FEATURES];
 /// The best score of each feature in the runs so far.
-static BEST: Mutex<Vec<u8>> = Mutex::new(Vec::new());
+static BEST: Mutex<Vec<u16>> = Mutex::new(Vec::new());
 static OPERANDS: Mutex<BTreeSet<(u64, u64)>> = Mutex::new(BTreeSet::new());
 
 static WANTS_SCORES: AtomicBool = AtomicBool::new(false);
 static WANTS_OPERANDS: AtomicBool = AtomicBool::new(false);
 /// The latest constant that was compared, hashed.
 static CONTEXT: AtomicU64 = AtomicU64::new(0);
-static HAS_SEEN_MAXIMUM: AtomicBool = AtomicBool::new(false);
+/// Stands for the latest maximum that was compared, and for the place of that.
+static LATEST_MAXIMUM: AtomicU64 = AtomicU64::new(0);
 static COMPARISONS: AtomicU64 = AtomicU64::new(0);
 static FUEL: AtomicU64 = AtomicU64::new(u64::MAX);
 static OUT_OF_FUEL: OnceLock<fn() -> !> = OnceLock::new();
@@ -63,7 +57,7 @@ pub fn start(request: &Request) {
     WANTS_SCORES.store(request.wants_features || request.wants_operands, Relaxed);
     WANTS_OPERANDS.store(request.wants_operands, Relaxed);
     CONTEXT.store(0, Relaxed);
-    HAS_SEEN_MAXIMUM.store(false, Relaxed);
+    LATEST_MAXIMUM.store(0, Relaxed);
     COMPARISONS.store(0, Relaxed);
     FUEL.store(request.fuel, Relaxed);
 }
@@ -84,35 +78,46 @@ pub fn take_operands() -> Vec<(u64, u64)> {
 pub fn magnitudes() -> Vec<(u64, u64)> {
     let lengths = MAGNITUDE
         .iter()
-        .map(|score| u64::from(score.load(Relaxed)) / 3);
+        .map(|score| u64::from(score.load(Relaxed)) / 2);
     (0..).zip(lengths).filter(|&(_, bits)| bits > 0).collect()
 }
 
-/// Clears the run's scores. If the run `counts`, gives those that are the best so far.
-pub fn take_features(counts: bool) -> Vec<(u64, u64)> {
+/// Clears the run's scores. For a run that counts, and so has a `size`, gives those that are the
+/// best so far.
+pub fn take_features(size: Option<u64>) -> Vec<(u64, u64)> {
+    // Four classes for each doubling.
+    let smallness = size.map(|size| 255 - u128::from(size.clamp(1, 1 << 30)).pow(4).ilog2() as u16);
     let (mut best, mut improved) = (lock(&BEST), Vec::new());
     let mut score = |feature: usize, score: u8| {
         if best.len() <= feature {
             best.resize(feature + 1, 0);
         }
-        if counts && score > best[feature] {
+        let score = smallness
+            .filter(|_| score > 0)
+            .map_or(0, |tie| u16::from(score) << TIE_BREAK_BITS | tie);
+        if score > best[feature] {
             best[feature] = score;
             improved.push((feature as u64, score.into()));
         }
     };
-    drain(&NEARNESS, &mut score);
-    drain(&MAGNITUDE, |slot, size| {
-        score(COMPARISON_FEATURES + slot, size)
+    drain(&NEARNESS, |slot, nearness| {
+        score(FeatureKind::Nearness.feature(slot), nearness)
     });
-    let mut first = 2 * COMPARISON_FEATURES;
+    drain(&MAGNITUDE, |slot, magnitude| {
+        score(
+            FeatureKind::Magnitude.feature(slot),
+            magnitude_class(magnitude),
+        )
+    });
+    let mut first = 0;
     for &(address, length) in lock(&COUNTERS).iter() {
         // SAFETY: LLVM's counters are static, and `AtomicU8` has the layout of a byte.
         let counters = unsafe { std::slice::from_raw_parts(address as *const AtomicU8, length) };
         drain(counters, |edge, count| {
-            score(first + 2 * edge, 1);
-            score(first + 2 * edge + 1, count_class(count));
+            score(FeatureKind::Edge.feature(first + edge), 1);
+            score(FeatureKind::Count.feature(first + edge), count_class(count));
         });
-        first += 2 * length;
+        first += length;
     }
     improved
 }
@@ -137,11 +142,23 @@ fn drain(bytes: &[AtomicU8], mut visit: impl FnMut(usize, u8)) {
     }
 }
 
-/// AFL's classes of counts, less the class of a single visit, which the edge itself stands for.
+/// Once, twice, three times or more, and then a class for each second doubling. A counter wraps at
+/// 256, so finer classes would mostly be noise.
 fn count_class(count: u8) -> u8 {
     match count {
-        0..=3 => count.saturating_sub(1),
-        _ => count.ilog2() as u8 + 1,
+        0..=1 => 0,
+        2 => 1,
+        3..=7 => 2,
+        8..=31 => 3,
+        32.. => 4,
+    }
+}
+
+/// Leaves out the numbers that may be characters, and small steps.
+fn magnitude_class(magnitude: u8) -> u8 {
+    match magnitude / 2 {
+        ..22 => 0,
+        length => length / 4 * 2 + magnitude % 2,
     }
 }
 
@@ -150,16 +167,13 @@ fn nearness(left: u64, right: u64) -> u8 {
     left.abs_diff(right).leading_zeros() as u8 + 1
 }
 
-/// Grows with the number's length, and then with the ones at its top: the maximum of each integer
-/// type scores higher than all its other values. Small numbers are far from any overflow.
+/// Twice the number's length in bits, and one more for the maximum of a wide type. Small numbers
+/// are far from any overflow.
 fn magnitude(number: u64) -> u8 {
-    if number < 1 << 7 {
-        return 0;
+    match number.checked_ilog2() {
+        Some(top @ 7..) => 2 * (top as u8 + 1) + u8::from(is_maximum(number)),
+        _ => 0,
     }
-    let length = number.ilog2() + 1;
-    let ones = (number << number.leading_zeros()).leading_ones();
-    let fullness = u32::from(2 * ones >= length) + u32::from(ones == length);
-    (length * 3 + fullness) as u8
 }
 
 /// Whether it is the largest value of a type with 32 or 64 bits.
@@ -196,29 +210,45 @@ fn burn_fuel() {
 }
 
 #[inline]
-fn compare(value: u64, other: u64, other_is_constant: bool) {
+fn compare(value: u64, other: u64, other_is_constant: bool, bits: u32) {
     burn_fuel();
     if WANTS_SCORES.load(Relaxed) && !looks_like_address(value) {
-        let context = CONTEXT.load(Relaxed);
-        if other_is_constant {
-            CONTEXT.store(hash(other), Relaxed);
-            let place = hash(context ^ other);
-            let variant = u64::from(value < other) + 2 * u64::from(HAS_SEEN_MAXIMUM.load(Relaxed));
-            raise(
-                &NEARNESS,
-                place ^ variant.rotate_right(2),
-                nearness(value, other),
-            );
-            raise(&MAGNITUDE, place, magnitude(value));
-        } else {
-            raise(&MAGNITUDE, context, magnitude(value.max(other)));
-        }
-        if is_maximum(value) || (!other_is_constant && is_maximum(other)) {
-            HAS_SEEN_MAXIMUM.store(true, Relaxed);
+        score(value, other, other_is_constant, bits);
+        if WANTS_OPERANDS.load(Relaxed) {
+            note_operands(value, other);
         }
     }
-    if WANTS_OPERANDS.load(Relaxed) {
-        note_operands(value, other);
+}
+
+#[inline(never)]
+fn score(value: u64, other: u64, other_is_constant: bool, bits: u32) {
+    let context = CONTEXT.load(Relaxed);
+    let (place, largest) = if other_is_constant {
+        CONTEXT.store(hash(other), Relaxed);
+        // A large constant is seldom compared in two places.
+        let is_limit = other >= 1 << 10;
+        let place = hash(if is_limit { other } else { context ^ other });
+        // The operands lead straight to a byte or a character, so it needs no slope.
+        if bits == 64 || other > u64::from(u8::MAX) {
+            let maximum = if is_limit {
+                LATEST_MAXIMUM.load(Relaxed)
+            } else {
+                0
+            };
+            let side = u64::from(value < other);
+            raise(
+                &NEARNESS,
+                hash(place ^ maximum.rotate_left(32) ^ side),
+                nearness(value, other),
+            );
+        }
+        (place, value)
+    } else {
+        (context, value.max(other))
+    };
+    raise(&MAGNITUDE, place, magnitude(largest));
+    if is_maximum(largest) {
+        LATEST_MAXIMUM.store(place ^ largest, Relaxed);
     }
 }
 
@@ -255,12 +285,12 @@ macro_rules! comparisons {
     ($($ty:ty: $of_variables:ident, $with_constant:ident;)*) => {$(
         #[unsafe(no_mangle)]
         extern "C" fn $of_variables(left: $ty, right: $ty) {
-            compare(left.into(), right.into(), false);
+            compare(left.into(), right.into(), false, <$ty>::BITS);
         }
 
         #[unsafe(no_mangle)]
         extern "C" fn $with_constant(constant: $ty, value: $ty) {
-            compare(value.into(), constant.into(), true);
+            compare(value.into(), constant.into(), true, <$ty>::BITS);
         }
     )*};
 }
@@ -274,6 +304,15 @@ comparisons! {
 
 #[test]
 fn the_maximum_of_a_type_scores_higher_than_its_other_values() {
-    let rising = [5, 200, 254, 255, 256, 1 << 63, u64::MAX - 1, u64::MAX].map(magnitude);
+    let rising = [
+        5,
+        1 << 30,
+        (1 << 31) - 1,
+        1 << 31,
+        (1 << 32) - 1,
+        u64::MAX - 1,
+        u64::MAX,
+    ];
+    let rising = rising.map(|number| magnitude_class(magnitude(number)));
     assert!(rising.is_sorted_by(|low, high| low < high), "{rising:?}");
 }

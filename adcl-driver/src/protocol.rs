@@ -5,6 +5,34 @@
 
 use std::io::{self, Read};
 
+/// See [`Reply::features`].
+pub const TIE_BREAK_BITS: u32 = 8;
+
+/// The kinds of feature. A feature's number has its kind in the lowest two bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FeatureKind {
+    /// An edge of the control flow. Its score is 1 if it was taken.
+    Edge,
+    /// The logarithm of how often an edge was taken.
+    Count,
+    /// How near an operand came to a constant, from below or from above.
+    Nearness,
+    /// How near an operand came to overflowing.
+    Magnitude,
+}
+
+impl FeatureKind {
+    /// The number of the feature of this kind for an edge or a comparison.
+    pub fn feature(self, place: usize) -> usize {
+        place * 4 + self as usize
+    }
+
+    /// Whether the feature is of this kind.
+    pub fn includes(self, feature: u64) -> bool {
+        feature % 4 == self as u64
+    }
+}
+
 /// What the child must know before its first input.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Setup {
@@ -41,6 +69,7 @@ pub struct Reply {
     pub comparisons: u64,
     /// Each feature that scored higher than in all earlier runs of the process, with its score.
     /// A feature is something that a run can do more or less of, such as taking one edge.
+    /// The lowest [`TIE_BREAK_BITS`] of a score are higher for a shorter and quicker input.
     pub features: Vec<(u64, u64)>,
     /// Distinct pairs of integers that were compared. A constant is the second of its pair.
     pub operands: Vec<(u64, u64)>,

@@ -74,6 +74,7 @@ fn run_batch(harness: Harness, batch: &[Request]) {
         }
         // The parent does not mutate an input that panics, so its features must stay new.
         let counts = request.wants_features && !matches!(ending, Ending::Panicked(_));
+        let size = request.input.len() as u64 + comparisons / 16;
         let magnitudes = if request.wants_operands {
             coverage::magnitudes()
         } else {
@@ -84,7 +85,7 @@ fn run_batch(harness: Harness, batch: &[Request]) {
             is_last: false,
             comparisons,
             magnitudes,
-            features: coverage::take_features(counts),
+            features: coverage::take_features(counts.then_some(size)),
             operands: coverage::take_operands(),
         });
     }

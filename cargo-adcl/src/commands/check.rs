@@ -49,17 +49,22 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
         .map(|path| read_diff(path, root))
         .transpose()?;
 
-    let project = Project::load(&workspace, discovery)?;
+    let mut project = Project::load(&workspace, discovery)?;
     if mode == Mode::Check {
         plans
             .keys()
             .for_each(|root| crate::snapshot::warn_of_strays(&project, root));
     }
-    let checker = Checker::new(&project);
     let filter = Filter {
         patterns: &arguments.filters,
         exact: arguments.exact,
     };
+    if mode == Mode::Scan {
+        // A scan has an item for each function, and a harness is compiled for each that is kept.
+        filter.items(&project, discovery)?;
+        project.items.retain(|item| filter.matches(item));
+    }
+    let checker = Checker::new(&project);
     let mut items = filter.items(&project, discovery)?;
     if let Some(diff) = diff {
         let affected = Affected::by(&diff, &project.program);
@@ -111,7 +116,10 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
         }),
         jobs: jobs.unwrap_or(NonZeroUsize::MIN),
     };
-    run.examine_all(&items, &reporter)
+    thread::scope(|scope| {
+        scope.spawn(|| run.examiner.prepare(&items));
+        run.examine_all(&items, &reporter)
+    })
 }
 
 fn read_diff(path: &Path, root: &Path) -> anyhow::Result<Diff> {

@@ -70,6 +70,20 @@ impl<'a> Examiner<'a> {
         })
     }
 
+    /// Compiles the native search's programs, which would otherwise have to wait for the solver's
+    /// first answer. An error shows again when an item needs its program.
+    pub fn prepare(&self, items: &[&Item]) {
+        for item in items
+            .iter()
+            .take_while(|_| !schedule::time_left().is_zero())
+        {
+            let plan = self.plans.get(&item.package_root);
+            if plan.is_some_and(|plan| plan.settings.uses_fuzzer()) {
+                self.fuzzer.prepare(item);
+            }
+        }
+    }
+
     /// Whether the item needs a long turn.
     pub fn is_open(&self, examination: &Examination) -> bool {
         examination.interruption.is_none()

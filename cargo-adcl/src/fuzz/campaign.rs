@@ -21,6 +21,10 @@ use crate::replay::Replayer;
 
 /// The most inputs that are sent to the process at once.
 const BATCH: usize = 32;
+/// An input that adds more than this to the cost of a run is large. It is changed less often.
+const SMALL_COST: u64 = 4000;
+/// How often a large input is made smaller before it is changed.
+const TRIM_ROUNDS: usize = 3;
 /// The fuel of an ordinary run. It lasts for a few milliseconds.
 const FUEL: u64 = 500_000;
 /// The fuel of a run that tells how values grow.
@@ -134,14 +138,15 @@ impl<'a> Campaign<'a> {
             || budget.cancelled.load(Ordering::Relaxed)
     }
 
-    /// Runs changed copies of one entry, and says whether there was any. A slow entry gets fewer.
+    /// Runs changed copies of one entry, and says whether there was any.
     fn mutate(&mut self) -> anyhow::Result<bool> {
-        let Some(parent) = self.corpus.choose()? else {
+        let Some(parent) = self.choose()? else {
             return Ok(false);
         };
         let traced = self.trace(std::slice::from_ref(&parent.input), FUEL)?.pop();
         self.mutator.operands = traced.map_or(Vec::new(), |reply| reply.operands);
-        let count = (2 * BATCH as u64 * RUN_COST / parent.cost).clamp(2, BATCH as u64);
+        let count =
+            (BATCH as u64 * SMALL_COST / (parent.cost - RUN_COST + 1)).clamp(4, BATCH as u64);
         let inputs = (0..count).map(|_| {
             let donor = self.corpus.any(&mut self.mutator.rng).unwrap_or(&parent);
             self.mutator.mutate(&parent.input, &donor.input)
@@ -149,6 +154,25 @@ impl<'a> Campaign<'a> {
         let inputs = inputs.collect();
         self.evaluate(inputs, FUEL)?;
         Ok(true)
+    }
+
+    /// Half of the time it follows the latest progress, and first tries to make that input smaller.
+    fn choose(&mut self) -> anyhow::Result<Option<Entry>> {
+        let lead = self.mutator.rng.bool().then(|| self.corpus.take_lead());
+        let Some(lead) = lead.flatten() else {
+            return Ok(self.corpus.next_in_turn()?.cloned());
+        };
+        for _ in 0..TRIM_ROUNDS {
+            let Entry { input, cost } = self.corpus.holder(lead).clone();
+            if cost < RUN_COST + SMALL_COST / 2 {
+                break;
+            }
+            self.evaluate(shrink::first_candidates(input, BATCH / 2), FUEL)?;
+            if self.corpus.holder(lead).cost >= cost {
+                break;
+            }
+        }
+        Ok(Some(self.corpus.holder(lead).clone()))
     }
 
     /// Runs one input with much fuel and many repetitions: as many as an overflow takes if that

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::time::SystemTime;
 
+use adcl_driver::protocol::{FeatureKind, TIE_BREAK_BITS};
 use anyhow::anyhow;
 use libafl::corpus::{Corpus as _, CorpusId, InMemoryCorpus};
 use libafl::events::NopEventManager;
@@ -34,9 +35,13 @@ pub struct Entry {
     pub cost: u64,
 }
 
+/// A feature in which an entry has just made progress.
+#[derive(Clone, Copy)]
+pub struct Lead(usize);
+
 /// LibAFL knows an entry by its position, which is also its [`CorpusId`].
 type Handle = ValueInput<usize>;
-type Scores = OwnedMapObserver<u8>;
+type Scores = OwnedMapObserver<u16>;
 type Observer = ExplicitTracking<Scores, false, true>;
 type State = StdState<InMemoryCorpus<Handle>, Handle, StdRand, InMemoryCorpus<Handle>>;
 type Fuzzer = StdFuzzer<
@@ -53,14 +58,12 @@ pub struct Corpus {
     /// The position in LibAFL's map of each feature that was seen. One item reaches few of a
     /// crate's features, so the map stays short.
     positions: HashMap<u64, usize>,
-    /// For each position, the entry with the best score.
-    holders: Vec<CorpusId>,
+    /// For each position, the entry with the best score, and that score.
+    holders: Vec<(CorpusId, u16)>,
     /// Each entry, with the number of positions that it holds.
     entries: Vec<(Entry, usize)>,
-    /// The entries that have not been chosen yet.
-    fresh: Vec<CorpusId>,
-    /// Whether the next choice may be a fresh entry.
-    is_fresh_due: bool,
+    /// One position for each step of progress that has not been followed yet.
+    leads: Vec<usize>,
 }
 
 impl Corpus {
@@ -80,8 +83,7 @@ impl Corpus {
             positions: HashMap::new(),
             holders: Vec::new(),
             entries: Vec::new(),
-            fresh: Vec::new(),
-            is_fresh_due: true,
+            leads: Vec::new(),
         })
     }
 
@@ -90,12 +92,13 @@ impl Corpus {
         self.positions.len()
     }
 
-    /// Keeps the entry if it beats the best score of one of the `features`, and says whether it did.
+    /// Keeps the entry if it beats the best score of one of the `features`. It is progress if
+    /// it does so by more than being smaller, or than repeating more.
     pub fn offer(&mut self, entry: Entry, features: &[(u64, u64)]) -> anyhow::Result<bool> {
         let mut scores = vec![0; self.positions.len() + features.len()];
         for &(feature, score) in features {
             let next = self.positions.len();
-            scores[*self.positions.entry(feature).or_insert(next)] = score as u8;
+            scores[*self.positions.entry(feature).or_insert(next)] = score as u16;
         }
         scores.truncate(self.positions.len());
         let (observers, events) = ((observer(&scores), ()), &mut NopEventManager::new());
@@ -115,31 +118,49 @@ impl Corpus {
         let won = testcase
             .metadata::<MapNoveltiesMetadata>()
             .map_err(described)?;
+        let mut gains = Vec::new();
         for &position in &won.list {
-            match self.holders.get_mut(position) {
-                Some(holder) => self.entries[std::mem::replace(holder, id).0].1 -= 1,
-                None => self.holders.push(id),
+            let holder = (id, scores[position]);
+            if let Some(place) = self.holders.get_mut(position) {
+                let (loser, beaten) = std::mem::replace(place, holder);
+                self.entries[loser.0].1 -= 1;
+                if holder.1 >> TIE_BREAK_BITS == beaten >> TIE_BREAK_BITS {
+                    continue;
+                }
+            } else {
+                self.holders.push(holder);
             }
+            gains.push(position);
         }
         self.entries.push((entry, won.list.len()));
-        self.fresh.push(id);
-        Ok(true)
+        let telling = features
+            .iter()
+            .filter(|(feature, _)| !FeatureKind::Count.includes(*feature));
+        let lead = telling
+            .map(|(feature, _)| self.positions[feature])
+            .rfind(|position| gains.contains(position));
+        self.leads.retain(|position| !gains.contains(position));
+        self.leads.extend(lead);
+        Ok(lead.is_some())
     }
 
-    /// The entry to change next. Every other one is the newest, which lets the search follow a
-    /// lead. The rest come in turn. An entry that others have beaten everywhere is passed over.
-    pub fn choose(&mut self) -> anyhow::Result<Option<Entry>> {
-        self.is_fresh_due = !self.is_fresh_due;
+    /// The latest step of progress that has not been followed.
+    pub fn take_lead(&mut self) -> Option<Lead> {
+        self.leads.pop().map(Lead)
+    }
+
+    /// The best entry for the lead, which may be a later one than made it.
+    pub fn holder(&self, Lead(position): Lead) -> &Entry {
+        &self.entries[self.holders[position].0.0].0
+    }
+
+    /// Each entry in turn. One that others have beaten everywhere is passed over.
+    pub fn next_in_turn(&mut self) -> anyhow::Result<Option<&Entry>> {
         while !self.holders.is_empty() {
-            let id = match self.fresh.pop_if(|_| self.is_fresh_due) {
-                Some(id) => id,
-                None => {
-                    let queue = HasScheduler::<Handle, State>::scheduler_mut(&mut self.fuzzer);
-                    Scheduler::<Handle, _>::next(queue, &mut self.state).map_err(described)?
-                }
-            };
-            if let (entry, 1..) = &self.entries[id.0] {
-                return Ok(Some(entry.clone()));
+            let queue = HasScheduler::<Handle, State>::scheduler_mut(&mut self.fuzzer);
+            let id = Scheduler::<Handle, _>::next(queue, &mut self.state).map_err(described)?;
+            if self.entries[id.0].1 > 0 {
+                return Ok(Some(&self.entries[id.0].0));
             }
         }
         Ok(None)
@@ -147,11 +168,12 @@ impl Corpus {
 
     /// Any entry that holds a best score, if there is one.
     pub fn any(&self, rng: &mut fastrand::Rng) -> Option<&Entry> {
-        rng.choice(&self.holders).map(|id| &self.entries[id.0].0)
+        rng.choice(&self.holders)
+            .map(|(id, _)| &self.entries[id.0].0)
     }
 }
 
-fn observer(scores: &[u8]) -> Observer {
+fn observer(scores: &[u16]) -> Observer {
     // The constructor takes the first score for the one that means "not seen".
     let mut observer = OwnedMapObserver::new("scores", vec![0; scores.len()]);
     observer.copy_from_slice(scores);

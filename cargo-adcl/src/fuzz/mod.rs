@@ -61,6 +61,11 @@ impl<'p> Fuzzer<'p> {
         }
     }
 
+    /// Compiles what [`search`](Self::search) needs for the item, if that is possible.
+    pub fn prepare(&self, item: &Item) {
+        let _ = self.replayer.instrumented(item, MEMORY);
+    }
+
     /// Adds to the item's `findings`. The `seeds` run first. The same `seed` gives the same
     /// inputs, as far as the budget's time lasts.
     pub fn search(

@@ -38,6 +38,16 @@ pub fn shrink(mut input: Input, holds: Test<Input>) -> Input {
     input
 }
 
+/// The first inputs that [`shrink`] would try, which leave out the most.
+pub fn first_candidates(input: Input, count: usize) -> Vec<Input> {
+    let mut candidates = Vec::new();
+    shrink(input, &mut |candidate| {
+        candidates.extend((candidates.len() < count).then(|| candidate.clone()));
+        false
+    });
+    candidates
+}
+
 fn call(call: &mut Call, holds: Test<Call>) {
     let function = call.function;
     each(&mut call.arguments, value, &mut |arguments| {

@@ -18,7 +18,7 @@ pub struct Support {
     pub module: Arc<Module>,
 }
 
-/// The caller holds the lock on adcl's `folder`. If adcl does not understand the compiler's IR, it
+/// The caller holds a lock on adcl's `folder`. If adcl does not understand the compiler's IR, it
 /// gives that compiler's version.
 pub fn prepare(invocation: &Invocation, folder: &Path) -> anyhow::Result<Result<Support, String>> {
     let rustc = || {

@@ -24,7 +24,7 @@ use adcl_source::{Program, Span, Translation};
 pub use self::cargo::{Dependency, Unit};
 pub use self::discovery::Discovery;
 pub use self::invocation::{Invocation, Report, assignment, digest, places, run_rustc};
-pub use self::workspace::{Selection, Workspace, lock};
+pub use self::workspace::{Selection, Workspace, lock, lock_for_reading};
 pub use self::wrapper::act_as_rustc_wrapper;
 use crate::item::Item;
 

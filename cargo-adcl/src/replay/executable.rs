@@ -11,14 +11,14 @@ use anyhow::ensure;
 use super::compilation::{self, Making, Purpose};
 use super::harness::{Harness, RUNTIME};
 use super::kept::kept_or_made;
-use crate::project::{Translated, Unit, digest, run_rustc};
+use crate::project::{Translated, Unit, digest, lock, run_rustc};
 
 pub struct Executable {
     pub path: PathBuf,
     pub making: Making,
 }
 
-/// The caller holds the lock on adcl's `folder`.
+/// The caller holds a lock for reading on adcl's `folder`.
 pub fn build(
     program: &Program,
     translated: &Translated,
@@ -68,6 +68,7 @@ fn runtime(unit: &Unit, folder: &Path) -> anyhow::Result<PathBuf> {
     );
     let home = folder.join("runtime").join(key);
     let library = home.join(format!("lib{RUNTIME}.rlib"));
+    let _lock = lock(&home)?;
     if !library.exists() {
         fs::create_dir_all(home.join("runtime"))?;
         RUNTIME_SOURCES

@@ -7,12 +7,14 @@ use std::time::{Duration, SystemTime};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::project;
+
 /// After this time without use, a file is removed. Until then another run may be using it.
 const KEPT_FOR: Duration = Duration::from_secs(3600);
 
 /// The file `name` for this key within `all`, and what `make` said of it when it made it.
 ///
-/// `make` gets a scratch folder and the file's path. The caller holds a lock on `all`.
+/// `make` gets a scratch folder and the file's path. Another run that wants the same file waits.
 pub fn kept_or_made<T: Serialize + DeserializeOwned>(
     all: &Path,
     key: &str,
@@ -21,6 +23,7 @@ pub fn kept_or_made<T: Serialize + DeserializeOwned>(
 ) -> anyhow::Result<(PathBuf, T)> {
     let home = all.join(key);
     let (path, record) = (home.join(name), home.join("made.json"));
+    let _lock = project::lock(&home)?;
     // The record is written last, with the file's size, so a file that fits it is whole.
     let size = || fs::metadata(&path).map(|metadata| metadata.len());
     let kept = fs::read(&record)
@@ -33,14 +36,13 @@ pub fn kept_or_made<T: Serialize + DeserializeOwned>(
             .set_modified(SystemTime::now())?;
         return Ok((path, said));
     }
-    remove_unused(all);
-    fs::create_dir_all(&home)?;
+    remove_unused(all, &home);
     let said = make(tempfile::tempdir_in(all)?.path(), &path)?;
     fs::write(record, serde_json::to_vec(&(size()?, &said))?)?;
     Ok((path, said))
 }
 
-fn remove_unused(all: &Path) {
+fn remove_unused(all: &Path, wanted: &Path) {
     for folder in fs::read_dir(all)
         .into_iter()
         .flatten()
@@ -52,7 +54,7 @@ fn remove_unused(all: &Path) {
             .and_then(|metadata| metadata.modified())
             .ok()
             .and_then(|time| time.elapsed().ok());
-        if age.is_some_and(|age| age > KEPT_FOR) {
+        if folder != wanted && age.is_some_and(|age| age > KEPT_FOR) {
             let _ = fs::remove_dir_all(folder);
         }
     }

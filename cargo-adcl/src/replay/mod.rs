@@ -216,7 +216,7 @@ impl<'p> Replayer<'p> {
                 .iter()
                 .filter(|other| project.crate_of(other) == Some(position));
             let harnesses = Harness::all(&project.program, items);
-            let _lock = project::lock(&project.folder)?;
+            let _lock = project::lock_for_reading(&project.folder)?;
             executable::build(
                 &project.program,
                 translated,

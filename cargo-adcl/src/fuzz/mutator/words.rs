@@ -85,10 +85,17 @@ impl<'a> Mutator<'a> {
 
     pub(super) fn change_word(&mut self, alphabet: Alphabet, list: &mut Vec<Value>) {
         let place = self.place(list.len());
-        let (replaced, new) = match self.rng.u8(..12) {
+        let (replaced, new) = match self.rng.u8(..14) {
             0..=2 if self.swap_operand(alphabet, list) => return,
             0..=3 => (place..place, self.word(alphabet)),
             4 | 5 => (self.token(list, char::is_alphabetic), self.word(alphabet)),
+            // A number often comes with a unit or a separator.
+            12 | 13 => {
+                let mut pair = [alphabet.bytes(&self.numeral()), self.word(alphabet)];
+                pair.rotate_left(self.pick(&[0, 0, 1]));
+                let end = self.token(list, char::is_alphabetic).end;
+                (end..self.pick(&[end, list.len()]), pair.concat())
+            }
             6 => (place..place, alphabet.bytes(&self.numeral())),
             7 if alphabet == Alphabet::Bytes => {
                 let (encoding, number) = (self.encoding(), self.integer(IntType::U64));
@@ -126,8 +133,13 @@ impl<'a> Mutator<'a> {
     }
 
     fn numeral(&mut self) -> Vec<u8> {
-        let number = match self.rng.u8(..8) {
+        let limits = self.operands.iter().map(|pair| pair.1);
+        let limit = self
+            .rng
+            .choice(Vec::from_iter(limits.filter(|&limit| limit > 255)));
+        let number = match self.rng.u8(..10) {
             0 | 1 => self.small(100).into(),
+            8 | 9 => Int::from(limit.unwrap_or(255)) + self.pick(&[-1, 0, 1]),
             2 => Int::from(u64::MAX),
             3 => self.notable_number(128),
             _ => self.notable_number(64),
