@@ -275,20 +275,36 @@ impl<T: ?Sized + 'static> Build for &T
 where
     Box<T>: Build,
 {
-    /// A call that is repeated a billion times must not leak a billion arguments. The address
-    /// tells the values apart, since a thread runs one input, which outlives it.
+    /// A call that is repeated a billion times must not leak a billion arguments.
     fn build(value: &Value) -> Result<Self, Stop> {
-        thread_local!(static BUILT: RefCell<BTreeMap<(usize, TypeId), Box<dyn Any>>> = RefCell::default());
-        let key = (std::ptr::from_ref(value).addr(), TypeId::of::<T>());
-        if let Some(known) =
-            BUILT.with_borrow(|built| built.get(&key)?.downcast_ref::<&'static T>().copied())
-        {
-            return Ok(known);
-        }
-        let built: &'static T = Box::leak(Box::<T>::build(value)?);
-        BUILT.with_borrow_mut(|all| all.insert(key, Box::new(built)));
-        Ok(built)
+        let leak = || {
+            let built: &'static T = Box::leak(Box::<T>::build(value)?);
+            Ok(&*Box::leak(Box::new(built)) as &dyn Any)
+        };
+        let built = built_once(value, TypeId::of::<T>(), &leak)?;
+        built
+            .downcast_ref::<&'static T>()
+            .copied()
+            .ok_or(Stop::NeedsBuilder)
     }
+}
+
+/// The address tells the values apart, since a thread's inputs outlive it. This is not generic, so
+/// that it stays out of the instrumented crate, where its map would look like new behaviour.
+#[inline(never)]
+fn built_once(
+    value: &Value,
+    ty: TypeId,
+    build: &dyn Fn() -> Result<&'static dyn Any, Stop>,
+) -> Result<&'static dyn Any, Stop> {
+    thread_local!(static BUILT: RefCell<BTreeMap<(usize, TypeId), &'static dyn Any>> = RefCell::default());
+    let key = (std::ptr::from_ref(value).addr(), ty);
+    if let Some(known) = BUILT.with_borrow(|built| built.get(&key).copied()) {
+        return Ok(known);
+    }
+    let built = build()?;
+    BUILT.with_borrow_mut(|all| all.insert(key, built));
+    Ok(built)
 }
 
 /// `Builder::<T>::build` is [`Build::build`] where that exists, and [`Unbuildable`]'s elsewhere.

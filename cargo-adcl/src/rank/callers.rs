@@ -5,7 +5,6 @@
 //! too, which can only keep a finding from being `guarded`.
 
 use std::collections::{HashMap, HashSet};
-use std::fs;
 
 use adcl_source::{Function, Owner, Program, Span, Type};
 
@@ -21,12 +20,12 @@ pub fn mark_guarded(program: &Program, items: &[&Item], findings: &mut [Finding]
     if !findings.iter().flat_map(Finding::places).any(is_private) {
         return;
     }
-    let graph = CallGraph::new(program, items, findings);
+    let callers = Callers::new(program, items, findings);
     for (item, finding) in items.iter().zip(findings) {
         finding.each_place_mut(|place| {
             if let (Some(Rank::Private), Some(failure)) = (place.rank, place.failure())
                 && entry_point(program, item, failure)
-                    .is_some_and(|function| graph.guards(function, &failure.site()))
+                    .is_some_and(|function| callers.guards(function, &failure.site()))
             {
                 place.rank = Some(Rank::Guarded);
             }
@@ -35,16 +34,16 @@ pub fn mark_guarded(program: &Program, items: &[&Item], findings: &mut [Finding]
     }
 }
 
-struct CallGraph<'p> {
+struct Callers<'p> {
     program: &'p Program,
     /// Each function, with the names that its text uses.
-    functions: Vec<(&'p Function, HashSet<String>)>,
+    functions: Vec<(&'p Function, HashSet<&'p str>)>,
     /// Where each function that was checked panics, by the place of its name. The instances of a
     /// generic function share that.
     checked: HashMap<Span, Vec<Site>>,
 }
 
-impl<'p> CallGraph<'p> {
+impl<'p> Callers<'p> {
     fn new(program: &'p Program, items: &[&Item], findings: &[Finding]) -> Self {
         let mut checked: HashMap<Span, Vec<Site>> = HashMap::new();
         for (item, finding) in items.iter().zip(findings) {
@@ -57,15 +56,11 @@ impl<'p> CallGraph<'p> {
                 }
             }
         }
-        let read = |path| fs::read_to_string(path).unwrap_or_default();
-        let texts: Vec<_> = program.files.iter().map(|file| read(&file.path)).collect();
-        let lines: Vec<Vec<&str>> = texts.iter().map(|text| text.lines().collect()).collect();
-        let with_names = |function: &'p Function| {
-            let Span { file, start, end } = function.span;
-            let own = lines[file.0 as usize].get(start.line as usize - 1..end.line as usize);
-            (function, names(own.unwrap_or_default()))
-        };
-        let written = program.functions.iter().filter(|f| f.copy_of.is_none());
+        let with_names = |function| (function, names(program, function));
+        let written = program
+            .functions
+            .iter()
+            .filter(|f| f.copy_of.is_none() && !f.is_test);
         Self {
             program,
             functions: written.map(with_names).collect(),
@@ -79,7 +74,7 @@ impl<'p> CallGraph<'p> {
         let mut seen = HashSet::from([function.header.span]);
         let (mut open, mut has_guard) = (vec![function], false);
         while let Some(callee) = open.pop() {
-            let callers = self.callers(callee);
+            let callers = self.of(callee);
             if callee.is_exported || callers.is_empty() {
                 return false;
             }
@@ -95,12 +90,12 @@ impl<'p> CallGraph<'p> {
         has_guard
     }
 
-    fn callers(&self, callee: &Function) -> Vec<&'p Function> {
+    fn of(&self, callee: &Function) -> Vec<&'p Function> {
         let own_type = self.type_name(callee);
         let is_of_trait =
             matches!(callee.owner, Owner::Impl(id) if self.program[id].of_trait.is_some());
-        let calls = |caller: &Function, names: &HashSet<String>| {
-            let has_name = names.contains(&callee.header.name);
+        let calls = |caller: &Function, names: &HashSet<&str>| {
+            let has_name = names.contains(callee.header.name.as_str());
             let has_type = own_type.is_some_and(|name| names.contains(name));
             match own_type {
                 None => has_name,
@@ -132,13 +127,18 @@ impl<'p> CallGraph<'p> {
     }
 }
 
-/// The words of the code, without comments and without the names that follow `fn`.
-fn names(lines: &[&str]) -> HashSet<String> {
-    let code = lines
-        .iter()
-        .filter(|line| !line.trim_start().starts_with("//"));
-    let words = code.flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && c != '_'));
-    let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
-    let used = words.windows(2).filter(|pair| pair[0] != "fn");
-    used.map(|pair| pair[1].to_owned()).collect()
+/// The identifiers of the function's body, also through macros and constants, and the names of the
+/// workspace's types in its signature.
+fn names<'p>(program: &'p Program, function: &'p Function) -> HashSet<&'p str> {
+    let types = function.parameters.iter().map(|parameter| &parameter.ty);
+    let types = types.chain([&function.result]).flat_map(Type::adts);
+    let mut open = Vec::from_iter(types.map(|id| &program[id].header.name));
+    open.extend(function.mentions.iter());
+    let mut names = HashSet::new();
+    while let Some(name) = open.pop() {
+        if names.insert(name.as_str()) {
+            open.extend(program.implied.get(name).into_iter().flatten());
+        }
+    }
+    names
 }
