@@ -270,6 +270,7 @@ impl<'a> Examiner<'a> {
             time,
             runs,
             patience: (time.as_secs_f64() * PATIENCE_PER_SECOND) as u64,
+            wants_every_place: self.mode == Mode::Scan,
             cancelled,
         };
         let seed = self.plan(item).settings.seed();

@@ -36,6 +36,8 @@ const LONG_FUEL_PER_SECOND: f64 = 25e6;
 const LONG_SHARE: u64 = 5;
 /// After this many batches in a row without a new input, the item has no more inputs.
 const MAX_EMPTY_BATCHES: u32 = 64;
+/// The runs of a search that needs only one panic, if it has found that sooner.
+const SHORT_LOOK: u64 = 1000;
 /// The limits on shrinking one input.
 const SHRINK_RUNS: u32 = 2500;
 const SHRINK_TIME: Duration = Duration::from_secs(5);
@@ -48,6 +50,8 @@ pub struct Budget<'a> {
     pub runs: u64,
     /// It gives up after about this many runs without progress, and after fewer on small code.
     pub patience: u64,
+    /// Whether it goes on for long after the first panic. If not, it ends after a short look.
+    pub wants_every_place: bool,
     /// Another thread sets this to end it early.
     pub cancelled: &'a AtomicBool,
 }
@@ -130,8 +134,10 @@ impl<'a> Campaign<'a> {
     fn is_over(&self, budget: Budget) -> bool {
         let size = (self.corpus.breadth() as u64).clamp(100, 500);
         let patience = (budget.patience / 500).saturating_mul(size * RUN_COST);
+        let is_content = !budget.wants_every_place && !self.findings.failures.is_empty();
         let idle = self.target.spent - self.last_progress - self.long_since_progress;
         self.empty_batches >= MAX_EMPTY_BATCHES
+            || (is_content && self.findings.runs >= SHORT_LOOK)
             || idle > patience.saturating_add(self.last_progress)
             || self.target.spent / RUN_COST >= budget.runs
             || Instant::now() > self.deadline

@@ -100,15 +100,15 @@ fn the_solvers_report_wins_and_the_flags_choose_the_searches() {
 }
 
 const HAZARDS: &str = r#"use std::hint::black_box;
-pub fn hazards(mode: u8, n: u8) -> u8 {
+pub fn hazards(mode: u8) -> u8 {
     match mode {
-        0 => while black_box(n) != 7 {},
+        0 => while black_box(mode) != 7 {},
         1 => drop(black_box(vec![1u8; 1 << 40])),
         2 => std::process::exit(3),
         3 => drop(std::io::stdin().read_line(&mut String::new())),
-        _ => println!("{n}"),
+        _ => println!("{mode}"),
     }
-    n + u8::from(mode == 77)
+    100 / (mode ^ 77)
 }
 pub fn unchecked(data: &[u8]) -> u8 {
     unsafe { *data.get_unchecked(2) }
@@ -129,10 +129,12 @@ pub fn leftover(_: u8) {
 #[cfg(unix)]
 #[test]
 fn it_goes_on_after_a_fault_and_places_each_real_panic_in_the_workspace() {
-    let ended = Sandbox::plain("hazards", HAZARDS)
-        .json(&["scan", "--engine=fuzz", "--timeout=5"])
-        .with_status(1);
+    let sandbox = Sandbox::plain("faulty", HAZARDS);
+    // This search ends when it runs out of inputs.
+    let ended = sandbox.json(&["scan", "hazards", "--engine=fuzz", "--timeout=600"]);
     assert_eq!(lines(&ended, "hazards"), [10]);
+
+    let ended = sandbox.json(&["scan", "--engine=fuzz", "--timeout=1"]);
     assert_eq!(lines(&ended, "unchecked"), [13]);
     assert_eq!(lines(&ended, "foreign"), [16]);
     assert_eq!(lines(&ended, "in_library"), [19]);
