@@ -3,7 +3,7 @@
 use adcl_source::{Recipe, Type};
 
 use super::Mutator;
-use crate::input::{Call, Callees, Scope, Step, Value};
+use crate::input::{Call, Callees, Scope, Value};
 
 impl Mutator<'_> {
     pub(super) fn made(&mut self, scope: Scope, recipe: &Recipe) -> Option<Value> {
@@ -19,8 +19,8 @@ impl Mutator<'_> {
         } else {
             self.small(3)
         };
-        let steps = (0..count).filter_map(|_| self.call(methods));
-        Some(Value::Made(first, steps.map(Step::Call).collect()))
+        let steps = (0..count).flat_map(|_| self.new_steps(methods));
+        Some(Value::Made(first, steps.collect()))
     }
 
     pub(super) fn change_made(

@@ -81,8 +81,8 @@ impl<'a> Mutator<'a> {
             Subject::Sequence(sequence) => {
                 let (constructors, methods) = Callees::of_sequence(self.program, sequence);
                 let first = self.call(constructors)?;
-                let steps = (0..self.small(4)).filter_map(|_| self.call(methods));
-                Input::Calls(first, steps.map(Step::Call).collect())
+                let steps = (0..self.small(4)).flat_map(|_| self.new_steps(methods));
+                Input::Calls(first, steps.collect())
             }
             Subject::Unsupported(_) => return None,
         };
@@ -193,8 +193,7 @@ impl<'a> Mutator<'a> {
         };
         match choice {
             0..=2 => {
-                let call = self.call(methods).map(Step::Call);
-                steps.splice(place..place, call);
+                steps.splice(place..place, self.new_steps(methods));
             }
             3 => drop(steps.drain(stretch)),
             4 => drop(steps.splice(place..place, steps[stretch].to_vec())),

@@ -5,10 +5,13 @@ use adcl_source::{IntType, Type};
 
 use super::Mutator;
 use crate::fuzz::literals::Literal;
-use crate::input::Value;
+use crate::input::{Callees, Step, Value};
 
 /// A longer literal is a whole input or a message. Only a part of it is inserted.
 const MAX_WORD: usize = 12;
+
+/// The most elements of a literal that are fed to a method.
+const MAX_FED: usize = 48;
 
 /// The elements of a sequence that a literal can stand for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -81,6 +84,25 @@ impl<'a> Mutator<'a> {
             literal => literal,
         };
         literal.map(|literal| alphabet.literal(literal))
+    }
+
+    /// New steps. If the chosen method takes a byte or a character, as a streaming parser does, they
+    /// may feed it a literal, one element in each call.
+    pub(super) fn new_steps(&mut self, methods: Callees) -> Vec<Step> {
+        let Some(call) = self.call(methods) else {
+            return Vec::new();
+        };
+        let mut parameters = methods.parameters(call.function).0.iter().enumerate();
+        let fed = parameters.find_map(|(at, parameter)| Some((at, Alphabet::of(&parameter.ty)?)));
+        let Some((at, word)) = fed.and_then(|(at, alphabet)| Some((at, self.whole_word(alphabet)?))) else {
+            return vec![Step::Call(call)];
+        };
+        let step = |element| {
+            let mut call = call.clone();
+            call.arguments[at] = element;
+            Step::Call(call)
+        };
+        word.into_iter().take(MAX_FED).map(step).collect()
     }
 
     pub(super) fn change_word(&mut self, alphabet: Alphabet, list: &mut Vec<Value>) {
