@@ -76,16 +76,11 @@ impl<'p> Emitter<'p> {
 
     fn emit(&self, position: usize) -> anyhow::Result<Result<Emitted, Refusal>> {
         let (project, translated) = (self.project, &self.project.crates[position]);
-<<<<<<< HEAD
-        let _lock = project::lock(&project.folder)?;
+        let _lock = project::lock_for_reading(&project.folder)?;
         let support = match support::prepare(&translated.unit.invocation, &project.folder)? {
             Ok(support) => support,
             Err(version) => return Ok(Err(Refusal::Toolchain(version))),
         };
-=======
-        let _lock = project::lock_for_reading(&project.folder)?;
-        let support = support::prepare(&translated.unit.invocation, &project.folder)?;
->>>>>>> e32dc5c (Prefer small inputs, and follow only real progress)
         let items = project
             .items
             .iter()

@@ -94,7 +94,9 @@ impl<'a> Mutator<'a> {
         };
         let mut parameters = methods.parameters(call.function).0.iter().enumerate();
         let fed = parameters.find_map(|(at, parameter)| Some((at, Alphabet::of(&parameter.ty)?)));
-        let Some((at, word)) = fed.and_then(|(at, alphabet)| Some((at, self.whole_word(alphabet)?))) else {
+        let Some((at, word)) =
+            fed.and_then(|(at, alphabet)| Some((at, self.whole_word(alphabet)?)))
+        else {
             return vec![Step::Call(call)];
         };
         let step = |element| {
