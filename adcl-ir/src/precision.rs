@@ -36,6 +36,6 @@ impl Precision {
 
     /// A lookup in a constant table is exact if that has at most this many runs of equal entries.
     pub(crate) fn max_table_runs(self) -> usize {
-        if self.is_fine() { 300 } else { 32 }
+        if self.is_fine() { 800 } else { 32 }
     }
 }

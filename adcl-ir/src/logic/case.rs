@@ -49,6 +49,14 @@ impl Logic {
         self.case(arms).unwrap_or_default()
     }
 
+    /// Conditions for a free choice among `count` ways.
+    pub fn any_of(&mut self, count: usize) -> Vec<Condition> {
+        let choice = self.any(Range::new(0, count.saturating_sub(1)));
+        (0..count)
+            .map(|way| self.equal(&choice, &Linear::of(way)).yes)
+            .collect()
+    }
+
     pub fn select(&mut self, test: Truth, then: &Linear, otherwise: &Linear) -> Linear {
         let values = [then, otherwise];
         self.by_cases(&[test.yes, test.no], |logic, at| {

@@ -13,6 +13,8 @@ use crate::logic::{Linear, Range, modulo};
 const MAX_LAYERS_READ: u32 = 400;
 /// The most places among which a read at a variable offset chooses.
 const MAX_PLACES: usize = 64;
+/// Of a long table with at most this many different entries it is known that a read gives one of them.
+const MAX_DISTINCT_ENTRIES: usize = 16;
 /// The longest table whose entries are looked at.
 const MAX_TABLE: usize = 4096;
 
@@ -289,12 +291,31 @@ impl Store<'_> {
                 _ => runs.push((Range::point(place.clone()), entry)),
             }
         }
+        let mut distinct: Vec<(&Value, Vec<&Range>)> = Vec::new();
+        for (range, value) in &runs {
+            match distinct
+                .iter_mut()
+                .take(MAX_DISTINCT_ENTRIES)
+                .find(|own| own.0 == *value)
+            {
+                Some(own) => own.1.push(range),
+                None => distinct.push((value, vec![range])),
+            }
+        }
         if runs.len() <= self.precision.max_table_runs() {
-            let guards: Vec<_> = runs
-                .iter()
-                .map(|run| self.logic.within(offset, &run.0).yes)
-                .collect();
-            return self.choose(&guards, |_, at| runs[at].1.clone());
+            let mut guard = |ranges: &[&Range]| {
+                let within: Vec<_> = ranges
+                    .iter()
+                    .map(|range| self.logic.within(offset, range).yes)
+                    .collect();
+                self.logic.either(within)
+            };
+            let guards: Vec<_> = distinct.iter().map(|own| guard(&own.1)).collect();
+            return self.choose(&guards, |_, at| distinct[at].0.clone());
+        }
+        if distinct.len() <= MAX_DISTINCT_ENTRIES {
+            let guards = self.logic.any_of(distinct.len());
+            return self.choose(&guards, |_, at| distinct[at].0.clone());
         }
         let defined = entries.iter().filter(|entry| **entry != Value::Undefined);
         let ranges = defined.map(|entry| match entry {

@@ -306,13 +306,4 @@ impl Machine<'_> {
         }
         Ok(self.join(edges)?.remove(0))
     }
-
-    /// Conditions for a free choice among `count` ways.
-    pub(super) fn any_way(&mut self, count: usize) -> Vec<Condition> {
-        let logic = &mut self.store.logic;
-        let choice = logic.any(crate::logic::Range::new(0, count.saturating_sub(1)));
-        (0..count)
-            .map(|way| logic.equal(&choice, &Linear::of(way)).yes)
-            .collect()
-    }
 }

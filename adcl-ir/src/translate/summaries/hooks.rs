@@ -208,7 +208,7 @@ impl Machine<'_> {
                 }
             }
         }
-        let ways = self.any_way(calls.len() + 1);
+        let ways = self.store.logic.any_of(calls.len() + 1);
         let formatted = self.fork(&ways, |machine, at| match calls.get(at) {
             Some((guard, function, value)) => {
                 machine.restrict(*guard)?;

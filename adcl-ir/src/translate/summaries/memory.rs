@@ -255,7 +255,7 @@ impl Machine<'_> {
             );
             if !is_exact && rank > 0 {
                 // The bytes in between decide the order.
-                less = self.any_way(2)[0].into();
+                less = self.store.logic.any_of(2)[0].into();
             }
             let differing = self.store.choose(&[less.yes, less.no], |_, at| {
                 signed(if at == 0 { -1 } else { 1 })

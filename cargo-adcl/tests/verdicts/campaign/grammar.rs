@@ -44,7 +44,7 @@ impl Generator {
             10..18 if depth > 0 => "short loops",
             18..22 if depth > 0 && loops == 0 => "long loops",
             22..27 if loops > 0 => "jumps",
-            27 => "unmodelled",
+            27..35 => "indirect",
             _ if self.rng.u32(..self.caution) == 0 => "risky",
             _ => "simple",
         };
