@@ -120,6 +120,15 @@ fn is_ascii(bytes: &[u8]) -> bool {
     bytes.is_empty() || search(0, bytes.len() - 1, true, |at| byte(bytes, at) >= 0x80).is_none()
 }
 
+/// The real function reads a table that is in the compiled library.
+#[unsafe(export_name = "adcl.is_whitespace")]
+fn is_whitespace(character: char) -> bool {
+    matches!(
+        u32::from(character),
+        0x09..=0x0d | 0x20 | 0x85 | 0xa0 | 0x1680 | 0x2000..=0x200a | 0x2028 | 0x2029 | 0x202f | 0x205f | 0x3000
+    )
+}
+
 #[unsafe(export_name = "adcl.count_chars")]
 fn count_chars(text: &str) -> usize {
     if is_unrolled(text.len()) {

@@ -27,3 +27,4 @@ mod snapshots;
 mod solve;
 #[cfg(target_os = "linux")]
 mod solver_faults;
+mod translation;

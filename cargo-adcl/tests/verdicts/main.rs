@@ -3,5 +3,5 @@
 mod adversary;
 mod campaign;
 mod cases;
-mod models;
+mod library;
 mod package;

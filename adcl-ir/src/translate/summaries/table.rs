@@ -37,6 +37,10 @@ const ALWAYS: Table = &[
         "core::unicode::unicode_data::{alphabetic,case_ignorable,cased,grapheme_extend,lowercase,n,uppercase}::lookup{,_slow}",
         Pure,
     ),
+    (
+        "core::unicode::unicode_data::white_space::lookup",
+        Rust("is_whitespace"),
+    ),
     // The summaries below use the searcher's fields in their own way, so its real code must not run.
     ("core::str::pattern::TwoWaySearcher::{next,next_back}", Gap),
     ("core::str::pattern::StrSearcher::new", Rust("searcher_new")),

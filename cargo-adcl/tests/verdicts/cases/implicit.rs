@@ -1,4 +1,4 @@
-//! Code that is not modelled rules out `safe`, and does not stop the search.
+//! Code that runs without a call in the source, such as destructors and formatting, and code beside a gap.
 
 use std::cell::Cell;
 use std::collections::HashMap;

@@ -1,4 +1,4 @@
-//! One closure for each model, or for a few of one kind.
+//! One closure for each function, or for a few of one kind.
 #![allow(clippy::all, unused_mut)]
 
 use std::collections::VecDeque;
@@ -6,7 +6,7 @@ use std::num::{NonZero, Saturating, Wrapping};
 use std::time::Duration;
 use std::{cmp, iter, mem};
 
-use super::Model;
+use super::Closure;
 use super::samples::{Sample, source};
 
 pub const IMPORTS: &str =
@@ -16,16 +16,16 @@ pub const IMPORTS: &str =
 type Text = &'static str;
 type Bytes = Vec<u8>;
 
-macro_rules! models {
+macro_rules! closures {
     ($is_exact:literal: $(|$($name:ident: $ty:ty),*| $body:expr;)*) => {
-        vec![$(Model::observe(stringify!(|$(mut $name: $ty),*| $body), $is_exact, |rng, arguments| {
+        vec![$(Closure::observe(stringify!(|$(mut $name: $ty),*| $body), $is_exact, |rng, arguments| {
             $(let mut $name = <$ty>::sample(rng); arguments.push(source(&$name));)*
             $body
         })),*]
     };
 }
 
-pub fn models() -> Vec<Model> {
+pub fn closures() -> Vec<Closure> {
     [
         integers(),
         wrappers(),
@@ -39,8 +39,8 @@ pub fn models() -> Vec<Model> {
     .collect()
 }
 
-fn integers() -> Vec<Model> {
-    models! { true:
+fn integers() -> Vec<Closure> {
+    closures! { true:
         |a: u8, b: u8| (a.checked_add(b), a.saturating_add(b), a.wrapping_add(b), a.overflowing_add(b));
         |a: i16, b: i16| (a.checked_sub(b), a.saturating_sub(b), a.wrapping_sub(b), a.overflowing_sub(b));
         |a: i128, b: i128| (a.checked_mul(b), a.saturating_mul(b), a.wrapping_mul(b), a.overflowing_mul(b));
@@ -80,8 +80,8 @@ fn integers() -> Vec<Model> {
     }
 }
 
-fn wrappers() -> Vec<Model> {
-    models! { true:
+fn wrappers() -> Vec<Closure> {
+    closures! { true:
         |a: Option<u8>| a.unwrap();
         |a: Option<u8>| (a.is_some(), a.is_none(), a.is_some_and(|x| x > 1), a.is_none_or(|x| x > 1), a.unwrap_or(4), a.unwrap_or_else(|| 5), a.unwrap_or_default());
         |a: Option<u8>| (a.map(|x| x / 2), a.map_or(1, |x| x / 2), a.map_or_else(|| 1, |x| x / 2), a.ok_or(1i8), a.ok_or_else(|| 2i8), a.filter(|x| *x > 1));
@@ -97,8 +97,8 @@ fn wrappers() -> Vec<Model> {
     }
 }
 
-fn iterators() -> Vec<Model> {
-    models! { true:
+fn iterators() -> Vec<Closure> {
+    closures! { true:
         |a: u8, b: u8| ((a..b).contains(&3), (a..=b).contains(&3), (a..).contains(&3), (..b).contains(&3), (a..b).is_empty(), (a..=b).is_empty(), (a..b).len(), (a..=b).len());
         |a: i8, b: i8| ((a..b).take(3).collect::<Vec<_>>(), (a..=b).rev().take(3).collect::<Vec<_>>(), (a..=b).next(), (a..b).next_back());
         |a: u8| ((a.max(250)..=255).collect::<Bytes>(), (0..=a.min(3)).rev().collect::<Bytes>());
@@ -127,8 +127,8 @@ fn iterators() -> Vec<Model> {
     }
 }
 
-fn sequences() -> Vec<Model> {
-    models! { true:
+fn sequences() -> Vec<Closure> {
+    closures! { true:
         |v: Bytes, n: usize| v[n];
         |v: Bytes, m: usize, n: usize| v[m..n].to_vec();
         |v: Bytes, n: usize| (v[..=n].to_vec(), v[n..].to_vec(), v[..n].to_vec(), v[..].len());
@@ -162,8 +162,8 @@ fn sequences() -> Vec<Model> {
     }
 }
 
-fn texts() -> Vec<Model> {
-    models! { true:
+fn texts() -> Vec<Closure> {
+    closures! { true:
         |c: char| (c.is_ascii(), c.is_ascii_digit(), c.is_ascii_hexdigit(), c.is_ascii_alphanumeric(), c.is_ascii_punctuation(), c.is_ascii_whitespace(), c.is_ascii_control());
         |c: char| (c.is_whitespace(), c.is_control(), c.to_ascii_lowercase(), c.to_ascii_uppercase(), c.len_utf8(), c.len_utf16(), u8::try_from(c).ok());
         |a: u8| (a.is_ascii_graphic(), a.is_ascii_lowercase(), a.to_ascii_uppercase(), a.eq_ignore_ascii_case(&b'a'), char::from(a / 4));
@@ -196,11 +196,12 @@ fn texts() -> Vec<Model> {
         |s: Text, n: usize| { let mut t = s.to_owned(); t.insert(n, 'é'); t.into_bytes() };
         |s: Text, n: usize| { let mut t = s.to_string(); (t.remove(n), t.into_bytes()) };
         |s: Text, n: usize| { let mut t: String = s.chars().rev().collect(); t.truncate(n); t.into_bytes() };
+        |a: u32| [0x85, 0xa0, 0x1680, 0x2000, 0x200a, 0x2028, 0x2029, 0x202f, 0x205f, 0x3000].map(|c| char::from_u32(c + a % 3 - 1).unwrap().is_whitespace()).to_vec();
     }
 }
 
-fn approximations() -> Vec<Model> {
-    models! { false:
+fn approximations() -> Vec<Closure> {
+    closures! { false:
         |a: i32| a.isqrt();
         |a: u8, b: u32| a.wrapping_pow(b);
         |c: char| (c.is_alphabetic(), c.is_alphanumeric(), c.is_numeric(), c.is_lowercase(), c.is_uppercase());
@@ -210,5 +211,9 @@ fn approximations() -> Vec<Model> {
         |v: Bytes| (v.repeat(2), std::str::from_utf8(&v).is_ok());
         |s: Text| (s.to_uppercase().len(), s.to_ascii_lowercase().len(), s.replace(',', "").len(), format!("{s}!").len());
         |a: u8| ((a as f32).sqrt().max(2.0) as u8, f64::from(a).is_nan());
+        |v: Bytes| String::from_utf8_lossy(&v).len();
+        |s: Text| (s.parse::<f32>().is_ok(), s.parse::<f64>().map_or(0, |x| x.tan() as u8));
+        |a: i8, s: Text| format!("{:?} {a:>5x} {:?} {s:?}", Some(a), [a, a]).len();
+        |a: u32| (std::net::Ipv4Addr::from(a).to_string().len(), format!("{:?}", Duration::from_millis(a.into())).len());
     }
 }

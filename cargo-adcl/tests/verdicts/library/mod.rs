@@ -1,7 +1,8 @@
-//! Holds each model of the standard library against the real function.
+//! Holds the translation of operators and of the standard library, with its summaries, against the
+//! compiled code.
 //!
-//! The real function runs here, on boundary and seeded random values. adcl then has to prove that
-//! the model gives those results, to find a way past all of them, and to find each panic.
+//! Each closure runs here, on boundary and seeded random values. adcl then has to prove that it gives
+//! those results, to find a way past all of them, and to find each panic.
 
 mod samples;
 mod table;
@@ -18,15 +19,15 @@ const PANICS: usize = 1;
 const KEY: &str = "key == 0x5eed_1234";
 
 /// A closure's source, with what it gives for some arguments.
-pub struct Model {
+pub struct Closure {
     source: &'static str,
-    /// If not, the model only has to allow the real result.
+    /// If not, the translation only has to allow the real result.
     is_exact: bool,
     /// Arguments and results as Rust. A panic has no result.
     runs: Vec<(String, Option<String>)>,
 }
 
-impl Model {
+impl Closure {
     fn observe<R: Debug>(
         source: &'static str,
         is_exact: bool,
@@ -64,7 +65,7 @@ impl Model {
         if self.is_exact {
             writeln!(
                 library,
-                "#[adcl::check] fn model_{number}_safe() {{ assert!(agrees_{number}()); }}"
+                "#[adcl::check] fn closure_{number}_safe() {{ assert!(agrees_{number}()); }}"
             )?;
         }
         let panicking = self.runs.iter().filter(|(_, result)| result.is_none());
@@ -72,7 +73,7 @@ impl Model {
             let body = format!("{closure} if {KEY} {{ f({arguments}); }}");
             writeln!(
                 library,
-                "#[adcl::check] fn model_{number}_panic_{index}_fails(key: u32) {{ {body} }}"
+                "#[adcl::check] fn closure_{number}_panic_{index}_fails(key: u32) {{ {body} }}"
             )?;
         }
         Ok(())
@@ -80,30 +81,30 @@ impl Model {
 }
 
 #[test]
-fn models_agree_with_the_standard_library() {
-    let models = table::models();
+fn the_translation_agrees_with_the_compiled_library() {
+    let closures = table::closures();
     let mut library = format!(
         "{} fn same<T: PartialEq>(a: T, b: T) -> bool {{ a == b }}\n",
         table::IMPORTS
     );
-    for (number, model) in models.iter().enumerate() {
-        model.write(number, &mut library).unwrap();
+    for (number, closure) in closures.iter().enumerate() {
+        closure.write(number, &mut library).unwrap();
     }
-    for first in (0..models.len()).step_by(10) {
-        let all: String = (first..models.len().min(first + 10))
+    for first in (0..closures.len()).step_by(10) {
+        let all: String = (first..closures.len().min(first + 10))
             .map(|number| format!("agrees_{number}() && "))
             .collect();
-        writeln!(library, "#[adcl::check] fn model_{first}_and_nine_more_fails(key: u32) {{ assert!(!({all}{KEY})); }}").unwrap();
+        writeln!(library, "#[adcl::check] fn closure_{first}_and_nine_more_fails(key: u32) {{ assert!(!({all}{KEY})); }}").unwrap();
     }
 
-    let results = package::check("models", &library, 30);
-    assert!(results.len() > models.len());
+    let results = package::check("library", &library, 30);
+    assert!(results.len() > closures.len());
     let wrong = results
         .iter()
         .filter(|(name, result)| !name.ends_with(result["verdict"].as_str().unwrap()));
     let describe = |(name, result): (&String, &serde_json::Value)| {
         let number: usize = name.split('_').nth(1).unwrap().parse().unwrap();
-        format!("{}\n    {result}", models[number].source)
+        format!("{}\n    {result}", closures[number].source)
     };
     let wrong: Vec<String> = wrong.map(describe).collect();
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));

@@ -1,0 +1,229 @@
+//! Translates small functions of LLVM IR, and solves their clauses.
+//!
+//! `fptoui` stands for an input here, since the translation lets it give any integer.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Instant;
+
+use adcl_core::{Answer, Options, solve};
+use adcl_ir::{Encoding, Exhausted, Limits, Linker, Module, Precision, SiteKind, Translator};
+
+const DECLARATIONS: &str = "
+declare void @_ZN4core9panicking5panicE() #0
+declare void @outside(ptr)
+attributes #0 = { cold noreturn uwtable }
+";
+
+const GENEROUS: Limits = Limits {
+    deadline: None,
+    memory: 1 << 30,
+};
+
+struct OtherCrate(Arc<Module>);
+
+impl Linker for OtherCrate {
+    fn modules_for(&self, _: &str) -> Vec<Arc<Module>> {
+        vec![self.0.clone()]
+    }
+}
+
+/// Translates a function that runs `body`, and then panics if `%bad` is true.
+fn encode(body: &str, other_crate: &str, limits: Limits) -> Result<Encoding, Exhausted> {
+    let lines: String = body
+        .lines()
+        .map(|line| match line.trim() {
+            label if label.ends_with(':') => format!("{label}\n"),
+            instruction => format!("  {instruction}\n"),
+        })
+        .collect();
+    let text = format!(
+        "define void @entry() {{\nstart:\n{lines}  br i1 %bad, label %panic, label %end\n\
+         panic:\n  call void @_ZN4core9panicking5panicE()\n  unreachable\n\
+         end:\n  ret void\n}}\n{DECLARATIONS}"
+    );
+    let linker = OtherCrate(Arc::new(Module::new(other_crate.into())));
+    let translator = Translator::new(Arc::new(Module::new(text)), Box::new(linker));
+    let entry = translator.entry("entry", BTreeMap::new()).unwrap();
+    translator.encode(&entry, Precision::Coarse, limits)
+}
+
+fn panic_answer(encoding: &Encoding) -> Answer {
+    let clauses = encoding.clauses(|site| site.kind == SiteKind::Panic);
+    solve(clauses.problem(), &Options::new()).answer
+}
+
+fn gaps(encoding: &Encoding) -> Vec<&str> {
+    let kinds = encoding.sites().iter().map(|site| &site.kind);
+    kinds
+        .filter_map(|kind| match kind {
+            SiteKind::Gap(what) => Some(what.as_str()),
+            _ => None,
+        })
+        .collect()
+}
+
+#[track_caller]
+fn can_panic_with(body: &str, other_crate: &str) -> bool {
+    let encoding = encode(body, other_crate, GENEROUS).unwrap();
+    assert_eq!(gaps(&encoding), [""; 0]);
+    match panic_answer(&encoding) {
+        Answer::Sat(_) => false,
+        Answer::Unsat(_) => true,
+        _ => panic!("the clauses were not decided"),
+    }
+}
+
+#[track_caller]
+fn can_panic(body: &str) -> bool {
+    can_panic_with(body, "")
+}
+
+#[test]
+fn an_addition_wraps_unless_a_flag_rules_that_out() {
+    let body = |flag| {
+        format!(
+            "%x = fptoui float 0.0 to i8
+             %y = add {flag} i8 %x, 1
+             %bad = icmp eq i8 %y, 0"
+        )
+    };
+    assert!(can_panic(&body("")));
+    assert!(can_panic(&body("nsw")));
+    assert!(!can_panic(&body("nuw")));
+}
+
+#[test]
+fn each_instruction_reads_the_bits_with_its_own_signedness() {
+    let body = |cast, comparison| {
+        format!(
+            "%x = fptoui float 0.0 to i8
+             %y = {cast} i8 %x to i32
+             %bad = icmp {comparison} i32 %y, 255"
+        )
+    };
+    assert!(!can_panic(&body("zext", "ugt")));
+    assert!(!can_panic(&body("sext", "sgt")));
+    assert!(can_panic(&body("sext", "ugt")));
+}
+
+#[test]
+fn a_partial_write_changes_only_its_own_bytes() {
+    let body = |comparison| {
+        format!(
+            "%word = alloca [4 x i8], align 4
+             store i32 287454020, ptr %word, align 4
+             %second = getelementptr inbounds i8, ptr %word, i64 1
+             store i8 -1, ptr %second, align 1
+             %now = load i32, ptr %word, align 4
+             %bad = icmp {comparison} i32 %now, {}",
+            0x1122_ff44
+        )
+    };
+    assert!(can_panic(&body("eq")));
+    assert!(!can_panic(&body("ne")));
+}
+
+#[test]
+fn a_write_through_one_of_two_pointers_changes_exactly_one_object() {
+    let body = |test| {
+        format!(
+            "%a = alloca [1 x i8], align 1
+             %b = alloca [1 x i8], align 1
+             store i8 0, ptr %a, align 1
+             store i8 0, ptr %b, align 1
+             %choice = fptoui float 0.0 to i1
+             %either = select i1 %choice, ptr %a, ptr %b
+             store i8 7, ptr %either, align 1
+             %x = load i8, ptr %a, align 1
+             %y = load i8, ptr %b, align 1
+             %bad = icmp {test}"
+        )
+    };
+    assert!(can_panic(&body("eq i8 %x, 7")));
+    assert!(can_panic(&body("eq i8 %y, 7")));
+    assert!(!can_panic(&body("eq i8 %x, %y")));
+}
+
+/// It counts in steps of 3 for as long as it likes, but below 2³¹.
+fn counting_to(value: u32) -> String {
+    format!(
+        "br label %head
+         head:
+         %i = phi i32 [ 0, %start ], [ %next, %head ]
+         %next = add nsw i32 %i, 3
+         %again = fptoui float 0.0 to i1
+         br i1 %again, label %head, label %done
+         done:
+         %last = phi i32 [ %next, %head ]
+         %bad = icmp eq i32 %last, {value}"
+    )
+}
+
+#[test]
+fn a_loop_is_followed_to_any_depth() {
+    let encoding = encode(&counting_to(3_000_000), "", GENEROUS).unwrap();
+    let Answer::Unsat(refutation) = panic_answer(&encoding) else {
+        panic!("the counter gets there")
+    };
+    assert!(refutation.original_length() > 999_990.into());
+    assert!(!can_panic(&counting_to(1)));
+}
+
+#[test]
+fn a_call_is_followed_into_another_crate() {
+    let other = "define i8 @half(i8 %x) {\nstart:\n  %y = lshr i8 %x, 1\n  ret i8 %y\n}\n";
+    let body = |limit| {
+        format!(
+            "%x = fptoui float 0.0 to i8
+             %y = call i8 @half(i8 %x)
+             %bad = icmp ugt i8 %y, {limit}"
+        )
+    };
+    assert!(can_panic_with(&body(126), other));
+    assert!(!can_panic_with(&body(127), other));
+}
+
+#[test]
+fn an_outside_call_is_a_gap_and_may_change_what_it_is_given() {
+    let body = "%cell = alloca [1 x i8], align 1
+        store i8 0, ptr %cell, align 1
+        call void @outside(ptr %cell)
+        %now = load i8, ptr %cell, align 1
+        %bad = icmp eq i8 %now, 9";
+    let encoding = encode(body, "", GENEROUS).unwrap();
+    assert_eq!(gaps(&encoding), ["the call of `outside`"]);
+    assert!(matches!(panic_answer(&encoding), Answer::Unsat(_)));
+}
+
+#[test]
+fn an_unknown_instruction_is_a_gap() {
+    let encoding = encode("%bad = frobnicate i1 false", "", GENEROUS).unwrap();
+    assert_eq!(
+        gaps(&encoding),
+        ["an LLVM instruction `frobnicate` of this form"]
+    );
+}
+
+#[test]
+fn a_translation_keeps_to_its_limits() {
+    let double = |n: u32| format!("%x{} = add i64 %x{n}, %x{n}\n", n + 1);
+    let steps: String = (0..5_000).map(double).collect();
+    let body = format!("%x0 = fptoui float 0.0 to i64\n{steps}%bad = icmp eq i64 %x5000, 1");
+    let deadline = Some(Instant::now());
+    let ended = |limits| encode(&body, "", limits).err();
+    assert_eq!(
+        ended(Limits {
+            deadline,
+            ..GENEROUS
+        }),
+        Some(Exhausted::Time)
+    );
+    assert_eq!(
+        ended(Limits {
+            memory: 1,
+            ..GENEROUS
+        }),
+        Some(Exhausted::Memory)
+    );
+}

@@ -1,0 +1,106 @@
+//! What a proof passes through: dependencies, `unsafe` code, and the compiler's IR.
+
+use serde_json::json;
+
+use crate::sandbox::{Sandbox, by_name};
+
+/// A crate with a dependency `outside`, which is no member of its workspace.
+fn with_dependency(name: &str, source: &str, dependency: &str) -> Sandbox {
+    let sandbox = Sandbox::plain(name, source);
+    // All sandboxes share a target folder, so the package needs a name of its own.
+    sandbox.extend_manifest(&format!(
+        "exclude = [\"outside\"]\n[dependencies]\n{name}_outside.path = \"outside\"\n"
+    ));
+    sandbox.write(
+        "outside/Cargo.toml",
+        format!(
+            "[package]\nname = \"{name}_outside\"\nedition = \"2021\"\n[lib]\nname = \"outside\"\n"
+        ),
+    );
+    sandbox.write("outside/src/lib.rs", dependency);
+    sandbox
+}
+
+const TRIPLE: &str = "pub fn triple(n: u32) -> u32 {
+    let mut sum = 0;
+    for _ in 0..n { sum += 3 }
+    sum
+}";
+
+#[test]
+fn a_call_into_a_dependency_is_proved() {
+    let source = "pub fn small(n: u16) { assert!(outside::triple(n.into()) < 200_000) }";
+    let sandbox = with_dependency("proved_dependency", source, TRIPLE);
+    let ended = sandbox.json(&["scan", "--no-fuzz"]).with_status(0);
+    assert_eq!(by_name(&ended, "verdict"), json!({"small": "safe"}));
+    assert_eq!(by_name(&ended, "assumption"), json!({"small": null}));
+}
+
+#[test]
+fn a_call_into_a_dependency_is_refuted() {
+    let source = "pub fn large(n: u32) -> u32 {\n    outside::triple(n % 1_000) + 4_294_964_299\n}
+        pub fn inside(n: u32) -> u8 {\n    outside::digit(n)\n}";
+    let dependency =
+        format!("{TRIPLE} pub fn digit(n: u32) -> u8 {{ assert!(n != 123_456_789); 0 }}");
+    let sandbox = with_dependency("refuted_dependency", source, &dependency);
+    let ended = sandbox.json(&["scan", "--no-fuzz"]).with_status(1);
+    assert_eq!(
+        by_name(&ended, "verdict"),
+        json!({"large": "fails", "inside": "fails"})
+    );
+    let failures = by_name(&ended, "failure");
+    assert_eq!(failures["large"]["arguments"], json!(["999u32"]));
+    assert_eq!(failures["inside"]["arguments"], json!(["123_456_789u32"]));
+    // A panic in the dependency is placed at the line that calls it.
+    assert_eq!(failures["inside"]["line"], 5);
+}
+
+#[test]
+fn a_proof_through_unsafe_code_states_its_assumption() {
+    let source = "pub fn raw(data: &[u8; 4]) -> u8 { unsafe { *data.as_ptr().add(3) / 2 + 1 } }
+        pub fn indirect(data: &[u8; 4]) -> u8 { outside::last(data) / 2 + 1 }
+        pub fn plain(data: &[u8; 4]) -> u8 { data.iter().last().unwrap() / 2 + 1 }";
+    let dependency = "pub fn last(data: &[u8; 4]) -> u8 { unsafe { *data.get_unchecked(3) } }";
+    let sandbox = with_dependency("assuming", source, dependency);
+    let ended = sandbox.json(&["scan", "--no-fuzz"]).with_status(0);
+    assert_eq!(
+        by_name(&ended, "verdict"),
+        json!({"raw": "safe", "indirect": "safe", "plain": "safe"})
+    );
+    let assumptions = by_name(&ended, "assumption");
+    let names = |item: &str, function| assumptions[item].as_str().unwrap().contains(function);
+    assert!(names("raw", "`assuming::raw`"), "{assumptions}");
+    assert!(names("indirect", "`outside::last`"), "{assumptions}");
+    assert!(assumptions["plain"].is_null());
+}
+
+/// The stand-in for a future compiler gives its functions that panic other names.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_toolchain_whose_ir_is_not_understood_is_refused() {
+    use std::os::unix::fs::PermissionsExt;
+
+    use crate::run::Finish;
+
+    let sandbox = Sandbox::plain("future", "pub fn harmless(n: u8) -> u8 { n / 2 }");
+    let script = r#"#!/bin/sh
+rustc "$@" || exit
+for word; do
+    case "$word" in
+    --emit=llvm-ir=*) sed -i 's/4core9panicking/4next9panicking/g' "${word#--emit=llvm-ir=}" ;;
+    esac
+done
+"#;
+    sandbox.write("rustc.sh", script);
+    std::fs::set_permissions(sandbox.path("rustc.sh"), PermissionsExt::from_mode(0o755)).unwrap();
+    let ended = sandbox
+        .command(&["scan", "--no-fuzz", "--message-format=json"])
+        .env("RUSTC", sandbox.path("rustc.sh"))
+        .env("CARGO_TARGET_DIR", sandbox.path("target"))
+        .finish();
+    assert_eq!(
+        by_name(&ended, "verdict"),
+        json!({"harmless": "unsupported"})
+    );
+    ended.printing("adcl does not understand the LLVM IR of rustc 1.");
+}
