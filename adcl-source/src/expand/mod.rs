@@ -46,8 +46,6 @@ pub struct CrateOptions {
 pub(crate) struct Expanded {
     pub file: syn::File,
     pub sources: Sources,
-    /// Whether the macros of `std` are in scope, and not only those of `core`.
-    pub has_std: bool,
 }
 
 /// Expands the crate whose root file has `text`.
@@ -83,19 +81,10 @@ pub(crate) fn expand(
             ..
         } = expander;
         if found.len() == known || !unresolved.iter().any(|name| found.contains_key(name)) {
-            return Ok(Expanded {
-                has_std: has_std(&file),
-                file,
-                sources,
-            });
+            return Ok(Expanded { file, sources });
         }
         by_path = found;
     }
-}
-
-fn has_std(file: &syn::File) -> bool {
-    let imports_macros = |item: &syn::Item| matches!(item, syn::Item::ExternCrate(import) if import.ident == "std" && has(&import.attrs, "macro_use"));
-    !has(&file.attrs, "no_std") || file.items.iter().any(imports_macros)
 }
 
 pub(crate) fn has(attributes: &[syn::Attribute], name: &str) -> bool {

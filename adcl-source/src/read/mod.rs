@@ -101,7 +101,7 @@ impl Crate {
             names,
             sources,
             checks: CheckNames::of(file, &self.options),
-            has_std: self.expanded.has_std,
+            has_std: !has(&file.attrs, "no_std"),
             library: library(file),
         };
         let first = exports::First::of(program);

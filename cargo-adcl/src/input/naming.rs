@@ -167,8 +167,8 @@ impl<'p> Scope<'p> {
             &self.function.site,
             path.rsplit("::").next().unwrap_or(path),
         );
-        let is_in_prelude =
-            last == "Option" || (site.has_std && ["Box", "String", "Vec"].contains(&last));
+        let is_in_prelude = last == "Option"
+            || (site.has_std && ["Box", "String", "ToString", "Vec"].contains(&last));
         match site.library {
             _ if is_in_prelude => last.into(),
             Library::Std => format!("::std::{path}"),

@@ -139,7 +139,7 @@ impl Scope<'_> {
             }
             (
                 "rc::Rc" | "sync::Arc" | "cell::Cell" | "cell::RefCell" | "sync::Mutex"
-                | "sync::RwLock" | "io::Cursor",
+                | "sync::RwLock" | "io::Cursor" | "mem::MaybeUninit",
                 [_],
             ) => vec![member("new", arguments)],
             ("net::Ipv4Addr", []) => vec![member("new", &vec![byte; 4])],
@@ -165,6 +165,15 @@ impl Scope<'_> {
             ("num::ParseFloatError", []) => {
                 vec![Case::expression("\"\".parse::<f64>().unwrap_err()")]
             }
+            ("io::SeekFrom", []) => {
+                let [position, offset] = [IntType::U64, IntType::I64].map(|int| [Type::Int(int)]);
+                vec![
+                    member("Start", &position),
+                    member("End", &offset),
+                    member("Current", &offset),
+                ]
+            }
+            ("fmt::Arguments", []) => vec![Case::expression("format_args!(\"text\")")],
             ("io::Error", []) => vec![Case::expression(&format!("{own}::from({own}Kind::Other)"))],
             _ => return None,
         })

@@ -165,11 +165,7 @@ impl Finder {
                 let id = match signature.generics.is_empty() {
                     true => signature.function,
                     false => match self.copier.instantiate(program, signature, given) {
-                        Some(copy)
-                            if self.discovery == Discovery::Scan || can_be_replayed(&copy) =>
-                        {
-                            push(program, copy)
-                        }
+                        Some(copy) if self.accepts(&copy, part, ty) => push(program, copy),
                         _ => continue,
                     },
                 };
@@ -184,6 +180,15 @@ impl Finder {
             true => Scope::new(program, &self.template).visible_part(&recipe),
             false => recipe,
         }
+    }
+
+    /// Whether a copy has this part for `ty`. For an annotated item, `cargo test` must also be able
+    /// to call it by its path alone.
+    fn accepts(&self, copy: &Function, part: Part, ty: &Type) -> bool {
+        let has_plain_path =
+            copy.site.definitions.is_empty() && copy.site.types.iter().all(Option::is_none);
+        outcomes(copy).contains(&(part, ty))
+            && (self.discovery == Discovery::Scan || has_plain_path)
     }
 
     /// Functions that stand for a derived `Default`, and for the constants of the type.
@@ -262,11 +267,6 @@ fn is_offered(adt: &Adt, header: &Header, is_exported: bool) -> bool {
     }
 }
 
-/// Whether `cargo test` can make the call from its path alone.
-fn can_be_replayed(function: &Function) -> bool {
-    function.site.definitions.is_empty() && function.site.types.iter().all(Option::is_none)
-}
-
 /// Each part that a function may have for `ty`, with the stand-ins which that takes.
 fn parts(program: &Program, signature: &Signature, ty: &Type) -> Vec<(Part, Substitution)> {
     let function = &program[signature.function];
@@ -277,6 +277,25 @@ fn parts(program: &Program, signature: &Signature, ty: &Type) -> Vec<(Part, Subs
     if matches!(of_trait, Some("Clone" | "Drop")) {
         return Vec::new();
     }
+    let matching = |(part, pattern): (Part, &Type)| {
+        // A function that returns any `T` only passes on what it was given.
+        let is_specific =
+            matches!(pattern, Type::Adt(..)) || signature.self_ty.as_ref() == Some(pattern);
+        // Which type an associated one is shows only in the copy, so here it matches any.
+        let pattern = pattern.replace(&|own| {
+            matches!(own, Type::Projection(..)).then(|| Type::Parameter(format!("{own:?}")))
+        });
+        let mut given = Substitution::new();
+        (is_specific && pattern.matches(ty, &mut given)).then_some((part, given))
+    };
+    outcomes(function)
+        .into_iter()
+        .filter_map(matching)
+        .collect()
+}
+
+/// The types that a function gives or changes.
+fn outcomes(function: &Function) -> Vec<(Part, &Type)> {
     let result = &function.result;
     let mut patterns = match (result.as_std("Option"), result.as_std("Result")) {
         (Some([value]), _) => vec![(Part::Constructor, value)],
@@ -289,12 +308,5 @@ fn parts(program: &Program, signature: &Signature, ty: &Type) -> Vec<(Part, Subs
     ) {
         patterns.push((Part::Method, receiver));
     }
-    let matching = |(part, pattern): (Part, &Type)| {
-        // A function that returns any `T` only passes on what it was given.
-        let is_specific =
-            matches!(pattern, Type::Adt(..)) || signature.self_ty.as_ref() == Some(pattern);
-        let mut given = Substitution::new();
-        (is_specific && pattern.matches(ty, &mut given)).then_some((part, given))
-    };
-    patterns.into_iter().filter_map(matching).collect()
+    patterns
 }

@@ -177,3 +177,29 @@ fn an_annotated_function_gets_made_values_and_its_test_replays_them() {
         .with_status(0)
         .printing("1 passed");
 }
+
+#[test]
+fn associated_types_and_a_crate_without_the_prelude_of_std_are_called_as_rustc_needs() {
+    let source = "#![no_std] #![deny(warnings)] #[macro_use] extern crate std;
+        use core::fmt; use std::vec::Vec;
+        pub trait Array { type Item; const SIZE: usize; }
+        macro_rules! arrays { ($($n:literal)*) => { $(impl<T> Array for [T; $n] { type Item = T; const SIZE: usize = $n; })* } }
+        arrays!(0 1 2 4);
+        pub struct Small<A: Array>(pub Vec<A::Item>);
+        impl<A: Array> From<Vec<A::Item>> for Small<A> { fn from(all: Vec<A::Item>) -> Self { let _ = 1 / (A::SIZE ^ 4); Self(all) } }
+
+        pub struct Walk<I>(I);
+        pub fn walk<L: IntoIterator>(list: L) -> Walk<L::IntoIter> { Walk(list.into_iter()) }
+        impl<I: ExactSizeIterator> Walk<I> { pub fn last(&self) -> usize { self.0.len() - 1 } }
+        pub fn before(n: impl AsRef<u8>) -> u8 { n.as_ref() - 1 }
+        pub struct Share(pub u8);
+        impl fmt::Display for Share { fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result { f.write_str(&format!(\"{}\", 9 / self.0)) } }";
+    let failing = [
+        "<Share as ToString>::to_string",
+        "<Share as fmt::Display>::fmt",
+        "<Small<A> as From<Vec<A::Item>>>::from::<[u8; 4]>",
+        "Walk::last::<IntoIter<u8>>",
+        "before::<Box<u8>>",
+    ];
+    assert_failing(&Sandbox::plain("associated", source), &failing);
+}

@@ -282,8 +282,13 @@ impl<'p> Chooser<'p> {
         let is_hidden = |ty: &Type| ty.adts().any(|id| !self.program[id].is_exported);
         types.retain(|ty| !(self.scope.function.is_exported && is_hidden(ty)));
         types.retain(|ty| !matches!(ty, Type::Dynamic(_)));
-        // A slice meets the bound only where the parameter is `?Sized`, which is not recorded.
-        types.sort_by_key(|ty| matches!(ty, Type::Str | Type::Slice(_)));
+        types.sort_by_key(|ty| match ty {
+            // It meets the bound only where the parameter is `?Sized`, which is not recorded.
+            Type::Str | Type::Slice(_) => 2,
+            // Where a macro implements it for arrays of each length, the first is the empty one.
+            Type::Array(_, length) => u8::from(**length != Type::Const(standard::LENGTH)),
+            _ => 0,
+        });
         types
     }
 }

@@ -117,12 +117,13 @@ impl Copier {
             copy.site.types.push(code);
         }
         copy.header.path += &turbofish(&labels);
-        copy.site.callee = match original.owner {
-            Owner::Trait(_) => scope.callee(&copy)?,
-            _ => {
-                spelled_with(scope, &original.site.callee, signature, choice)?
-                    + &scope.turbofish(&copy)?
-            }
+        let as_written = match original.owner {
+            Owner::Trait(_) => None,
+            _ => spelled_with(scope, &original.site.callee, signature, choice),
+        };
+        copy.site.callee = match as_written {
+            Some(path) => path + &scope.turbofish(&copy)?,
+            None => scope.callee(&copy)?,
         };
         let borrows = |ty: &Type| ty.walk().any(|part| matches!(part, Type::Reference(..)));
         copy.site.keeps_borrows |= signature.outer.iter().any(|name| borrows(&choice[name]));
@@ -163,19 +164,12 @@ impl Copier {
             self_ty,
             signature.of_trait.as_ref().map(concrete),
         );
-        match original.owner {
-            Owner::Impl(id) => {
-                let Impl {
-                    span,
-                    name_span,
-                    self_text,
-                    ..
-                } = &program[id];
-                (block.span, block.name_span) = (*span, *name_span);
-                block.self_text = spelled_with(scope, self_text, signature, choice)?;
-            }
-            _ => block.self_text = scope.type_code(&block.self_ty)?,
+        let mut as_written = None;
+        if let Owner::Impl(id) = original.owner {
+            (block.span, block.name_span) = (program[id].span, program[id].name_span);
+            as_written = spelled_with(scope, &program[id].self_text, signature, choice);
         }
+        block.self_text = as_written.or_else(|| scope.type_code(&block.self_ty))?;
         let id = ImplId(program.impls.len() as u32);
         program.impls.push(Impl { stand_ins, ..block });
         self.blocks.insert(key, id);
@@ -205,12 +199,21 @@ pub fn labels_of(program: &Program, owner: Owner) -> Vec<String> {
 }
 
 /// The code of a type or a path, with the stand-ins for the block's parameters that it names.
+///
+/// `None` if it has an associated type such as `A::Item`, whose trait a stand-in would have to name.
 fn spelled_with(
     scope: Scope,
     code: &str,
     signature: &Signature,
     choice: &Substitution,
 ) -> Option<String> {
+    if signature
+        .outer
+        .iter()
+        .any(|name| code.contains(&format!("{name}::")))
+    {
+        return None;
+    }
     let is_gap = |c: char| !c.is_alphanumeric() && c != '_';
     let spell = |piece: &str| {
         let word = piece.trim_end_matches(is_gap);

@@ -56,6 +56,12 @@ pub(super) fn implementors(bound: &Bound) -> Vec<Type> {
         path.strip_prefix("std::").unwrap_or_default(),
         &bound.arguments[..],
     ) {
+        // Only slices, vectors and text have `AsRef<Self>`, which a reference would pass on.
+        ("convert::AsRef" | "convert::AsMut", [target])
+            if owned(target) == *target && target.as_std("Vec").is_none() =>
+        {
+            vec![Type::std("boxed::Box", [target.clone()])]
+        }
         ("convert::AsRef", [target]) => {
             let takes_text = *target == bytes()
                 || ["Path", "OsStr"]
@@ -98,6 +104,7 @@ pub(super) fn implementors(bound: &Bound) -> Vec<Type> {
         ("iter::Extend" | "iter::FromIterator", [element]) => vec![vector(element)],
         ("io::Read" | "io::BufRead", []) => vec![bytes().shared(), cursor],
         ("io::Write", []) => vec![vector(&BYTE), cursor],
+        ("slice::SliceIndex", [Type::Slice(_)]) => vec![Type::Int(IntType::Usize)],
         ("io::Seek", []) => vec![cursor],
         ("fmt::Write", []) => vec![string()],
         ("error::Error", []) => plain("fmt::Error"),

@@ -1,6 +1,6 @@
 //! Copies that run a function as its users do: by printing, dropping or iterating.
 
-use adcl_source::{Bound, Function, FunctionId, Impl, Owner, Program, Type};
+use adcl_source::{Bound, Function, FunctionId, Impl, Library, Owner, Program, Type};
 
 use crate::input::Scope;
 
@@ -18,7 +18,7 @@ pub(super) fn copy(
         _ => None,
     };
     let copy = match block.and_then(|block| Some((block, block.std_trait()?))) {
-        Some((block, "Display")) => to_string(block, function)?,
+        Some((block, "Display")) => to_string(program, block, function)?,
         Some((block, "Drop")) => drop(program, block, function),
         _ => with_result_used(program, function)?,
     };
@@ -29,14 +29,15 @@ pub(super) fn copy(
 }
 
 /// `to_string` also panics if `fmt` gives an error.
-fn to_string(block: &Impl, fmt: &Function) -> Option<Function> {
-    let mut copy = fmt.site.has_std.then(|| fmt.clone())?;
+fn to_string(program: &Program, block: &Impl, fmt: &Function) -> Option<Function> {
+    let mut copy = (fmt.site.library >= Library::Alloc).then(|| fmt.clone())?;
     copy.parameters.truncate(1);
     copy.result = Type::std("string::String", []);
     copy.site.patterns.truncate(1);
     copy.site.types.truncate(1);
-    copy.site.callee = format!("<{} as ToString>::to_string", block.self_text);
-    copy.header.path = format!("{}::{}", block.module, copy.site.callee);
+    let as_trait = |path: &str| format!("<{} as {path}>::to_string", block.self_text);
+    copy.site.callee = as_trait(&Scope::new(program, fmt).std_path("string::ToString"));
+    copy.header.path = format!("{}::{}", block.module, as_trait("ToString"));
     copy.header.name = "to_string".into();
     Some(copy)
 }
