@@ -16,9 +16,10 @@ impl fmt::Display for Loud {
     }
 }
 
-/// Its translation must have no site at all.
-#[unsafe(export_name = "adcl.canary_safe")]
-fn safe() {
+/// Its translation must have the two panics at its end, and no other site. An assertion that always
+/// failed would leave one site, and a run that was lost on the way none.
+#[unsafe(export_name = "adcl.canary_passes")]
+fn passes() {
     let mut numbers = Vec::new();
     numbers.push(black_box(-3i32));
     numbers.reserve(9);
@@ -28,6 +29,9 @@ fn safe() {
     assert!(parts.next() == Some("a") && parts.clone().next() == Some("b"));
     assert!('a'.to_uppercase().size_hint() == (1, Some(1)));
     let _ = format!("{:?}", any::<u8>());
+    assert!(*Box::new(Vec::<u16>::with_capacity(3)) == []);
+    assert!(any::<bool>());
+    panic!()
 }
 
 /// Its translation must have five sites, which are all panics.

@@ -94,6 +94,15 @@ fn an_addition_wraps_unless_a_flag_rules_that_out() {
 }
 
 #[test]
+fn an_unused_value_rules_out_no_run() {
+    assert!(can_panic(
+        "%x = fptoui float 0.0 to i8
+         %unused = add nuw i8 %x, 1
+         %bad = icmp eq i8 %x, -1"
+    ));
+}
+
+#[test]
 fn each_instruction_reads_the_bits_with_its_own_signedness() {
     let body = |cast, comparison| {
         format!(

@@ -10,7 +10,20 @@ use crate::memory::{Address, Label, ObjectKind, Pointee, Value};
 
 impl Machine<'_> {
     pub(super) fn execute(&mut self, body: Body, instruction: &Instruction) -> Flow<Value> {
+        let is_used = instruction
+            .result
+            .is_some_and(|result| body.flow.used.contains(&result));
         Ok(match &instruction.operation {
+            // Nothing is learned from the flags of an unused value. Rust 1.85 loads constants for
+            // debug info alone, and some of those are outside the range that the load claims.
+            Operation::Binary(..)
+            | Operation::Cast(..)
+            | Operation::Offset(..)
+            | Operation::Load { .. }
+                if !is_used =>
+            {
+                Value::Undefined
+            }
             Operation::Binary(operator, flags, left, right) => {
                 let operands = [self.typed(left), self.operand(right, &left.ty)];
                 self.binary(*operator, *flags, &operands, width_of(&left.ty))?
@@ -75,12 +88,7 @@ impl Machine<'_> {
                 let base = self.operand(base, &Type::Pointer);
                 self.offset(*flags, &base, constant, indices)?
             }
-            Operation::Call(call) => {
-                let is_used = instruction
-                    .result
-                    .is_some_and(|result| body.flow.used.contains(&result));
-                self.call(call, is_used)?
-            }
+            Operation::Call(call) => self.call(call, is_used)?,
             Operation::Nothing => Value::Undefined,
             Operation::Unknown(opcode) => {
                 self.gap(match opcode.as_str() {
@@ -178,6 +186,7 @@ impl Machine<'_> {
         let (low, high) = (modulo(first, &modulus), modulo(&(end - 1), &modulus));
         let number = self.store.inspect(&value);
         if low <= high
+            && number.as_constant().is_none()
             && let Some(number) = self.store.logic.shift_into(&number, integer.width, false)
         {
             go_on_if(

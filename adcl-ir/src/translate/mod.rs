@@ -105,7 +105,7 @@ impl Translator {
             deadline: None,
             memory: 1 << 28,
         };
-        [("adcl.canary_safe", 0), ("adcl.canary_panics", 5)]
+        [("adcl.canary_passes", 2), ("adcl.canary_panics", 5)]
             .into_iter()
             .all(|(symbol, count)| {
                 let entry = self.entry(symbol, BTreeMap::new());

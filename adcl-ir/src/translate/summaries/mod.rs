@@ -126,7 +126,7 @@ impl Machine<'_> {
             (Summary::Reallocate, [pointer, _, alignment, size]) => {
                 Some(self.reallocate(pointer, alignment, size)?)
             }
-            (Summary::GrowByOne, [vector]) => self.grow_by_one(callee, vector)?,
+            (Summary::GrowByOne, [vector, ..]) => self.grow_by_one(callee, vector)?,
             (Summary::Reserve, [vector, length, additional, alignment, size]) => {
                 self.reserve(vector, [length, additional, alignment, size])?
             }
