@@ -154,6 +154,19 @@ fn a_write_through_one_of_two_pointers_changes_exactly_one_object() {
     assert!(!can_panic(&body("eq i8 %x, %y")));
 }
 
+#[test]
+fn a_read_that_may_be_before_its_object_gives_any_value() {
+    assert!(can_panic(
+        "%cell = alloca [1 x i8], align 1
+         store i8 0, ptr %cell, align 1
+         %choice = fptoui float 0.0 to i1
+         %offset = sext i1 %choice to i64
+         %place = getelementptr i8, ptr %cell, i64 %offset
+         %x = load i8, ptr %place, align 1
+         %bad = icmp eq i8 %x, 9"
+    ));
+}
+
 /// It counts in steps of 3 for as long as it likes, but below 2³¹.
 fn counting_to(value: u32) -> String {
     format!(

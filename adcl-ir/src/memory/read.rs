@@ -51,6 +51,10 @@ impl Store<'_> {
         if let Some(start) = offset.as_u64() {
             return self.read_pieces(object, start, size);
         }
+        // It is before the object's start, so only a run that the clauses add gets here.
+        if offset.as_constant().is_some() {
+            return self.any_integer(8 * size as u32);
+        }
         if let Some(places) = self.logic.enumerate(&offset, MAX_PLACES) {
             return self.at_each(&offset, &places, |store, place| {
                 store.read_cells(object, &Linear::of(place.clone()), size)

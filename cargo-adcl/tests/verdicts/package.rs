@@ -63,6 +63,15 @@ pub fn check(name: &str, source: &str, timeout: u32) -> BTreeMap<String, Value> 
     results.collect()
 }
 
+/// That of the compiler for the checked code: 95 for Rust 1.95.
+pub fn minor_version() -> u32 {
+    let rustc = toolchain().into_iter().next();
+    let rustc = rustc.map_or("rustc".into(), |(_, program)| program);
+    let version = Command::new(rustc).arg("-V").output().unwrap().stdout;
+    let version = String::from_utf8(version).unwrap();
+    version.split('.').nth(1).unwrap().parse().unwrap()
+}
+
 /// The variables that choose the toolchain which `.ci/toolchain` names, if it runs these tests.
 fn toolchain() -> Vec<(&'static str, PathBuf)> {
     let Some(folder) = std::env::var_os("ADCL_TEST_TOOLCHAIN") else {

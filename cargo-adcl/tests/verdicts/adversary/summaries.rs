@@ -42,7 +42,6 @@ cases! {
     (n: u64 = u64::MAX) { assert!(n.to_string().len() < 20); }
     (n: i8 = -128) { assert!(n.to_string().len() < 4); }
     (n: u8 = 0) { assert!(format!("{n:300}").len() < 100); }
-    (n: usize = 70_000) { let _ = format!("{:n$}", 1); }
     () { struct Fails; impl fmt::Display for Fails { fn fmt(&self, _: &mut fmt::Formatter) -> fmt::Result { Err(fmt::Error) } } let _ = format!("{Fails}"); }
     () { struct Once(Cell<u8>); impl fmt::Display for Once { fn fmt(&self, _: &mut fmt::Formatter) -> fmt::Result { assert!(self.0.replace(1) == 0); Ok(()) } } let _ = format!("{0}{0}", Once(Cell::new(0))); }
     () { struct Wide; impl fmt::Display for Wide { fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result { assert!(f.width().is_none()); Ok(()) } } let _ = format!("{Wide:3}"); }

@@ -56,20 +56,6 @@ fn own_size_hint_fails(n: u32) -> Vec<u8> {
 }
 
 #[adcl::check]
-fn last_of_a_repetition_fails(n: u32) {
-    if n == KEY {
-        iter::repeat(n).last();
-    }
-}
-
-#[adcl::check]
-fn comparison_by_lengths_fails(n: u32) {
-    let mut range = 0..7;
-    range.by_ref().eq(0..3);
-    assert!(range.start > 0 || n != KEY);
-}
-
-#[adcl::check]
 fn trim_that_counts_its_calls_fails(n: u32) {
     let mut calls = 0;
     "abc".trim_matches(|letter| {
@@ -77,13 +63,6 @@ fn trim_that_counts_its_calls_fails(n: u32) {
         letter != 'b'
     });
     assert!(calls == 4 || n != KEY);
-}
-
-#[adcl::check]
-fn zip_that_spares_its_left_side_fails(n: u32) {
-    let mut calls = 0;
-    for _ in [1, 2, 3].iter().map(|_| calls += 1).zip([1].iter()) {}
-    assert!(calls == 2 || n != KEY);
 }
 
 #[adcl::check]

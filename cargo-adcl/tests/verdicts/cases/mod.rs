@@ -16,6 +16,9 @@ fn each_case_gets_the_verdict_in_its_name() {
         .map(|entry| entry.unwrap().path())
         .collect();
     files.retain(|file| !file.ends_with("mod.rs"));
+    if package::minor_version() < 95 {
+        files.retain(|file| !file.ends_with("recent.rs"));
+    }
     files.sort();
     let module = |file: &Path| {
         let (name, text) = (

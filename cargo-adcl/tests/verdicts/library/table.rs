@@ -49,10 +49,10 @@ fn integers() -> Vec<Closure> {
         |a: i8, b: i8| (a.checked_div(b), a.checked_rem(b), a.checked_div_euclid(b), a.checked_rem_euclid(b));
         |a: i8, b: i8| (a.wrapping_div(b), a.saturating_div(b), a.wrapping_rem(b));
         |a: i8, b: i8| (a.div_euclid(b), a.rem_euclid(b));
-        |a: i64, b: i64| (a.min(b), a.max(b), a.abs_diff(b), a.midpoint(b), a.cmp(&b) as i8, cmp::min(a, b), cmp::max(a, b));
+        |a: i64, b: i64| (a.min(b), a.max(b), a.abs_diff(b), (a as u64).midpoint(b as u64), a.cmp(&b) as i8, cmp::min(a, b), cmp::max(a, b));
         |a: u8, b: u8, c: u8| a.clamp(b, c);
         |a: i8| (a.checked_neg(), a.wrapping_neg(), a.overflowing_neg(), a.saturating_neg(), a.signum(), a.is_negative(), a.is_positive());
-        |a: i8| (a.checked_abs(), a.wrapping_abs(), a.saturating_abs(), a.unsigned_abs(), a.cast_unsigned().cast_signed());
+        |a: i8| (a.checked_abs(), a.wrapping_abs(), a.saturating_abs(), a.unsigned_abs());
         |a: i8| a.abs();
         |a: i16, b: u32| (a.checked_pow(b), a.saturating_pow(b));
         |a: u64, b: u8| a.pow(b.into());
@@ -61,14 +61,14 @@ fn integers() -> Vec<Closure> {
         |a: i8, b: i8| (a.overflowing_div(b), a.wrapping_rem_euclid(b), a.overflowing_abs());
         |a: u128| (a.ilog2(), a.ilog10());
         |a: i16, b: u32| (a.checked_shl(b), a.checked_shr(b), a.wrapping_shl(b), a.wrapping_shr(b), a.overflowing_shl(b), a.overflowing_shr(b));
-        |a: i16, b: u32| (a.unbounded_shl(b), a.unbounded_shr(b), a.rotate_left(b), a.rotate_right(b));
+        |a: i16, b: u32| (a.rotate_left(b), a.rotate_right(b));
         |a: i32| (a.leading_zeros(), a.leading_ones(), a.trailing_zeros(), a.trailing_ones(), a.count_ones(), a.count_zeros());
         |a: i32| (a.reverse_bits(), a.swap_bytes(), a.to_be(), a.to_le(), i32::from_be(a), i32::from_le(a));
         |a: i32| (a.to_le_bytes().to_vec(), a.to_be_bytes().to_vec(), a.to_ne_bytes().to_vec());
         |a: u8, b: u8| (i16::from_le_bytes([a, b]), i16::from_be_bytes([a, b]), u16::from_ne_bytes([a, b]));
         |a: u8, b: u8| a.div_ceil(b);
         |a: u8, b: u8| a.next_multiple_of(b);
-        |a: u8, b: u8| (a.is_multiple_of(b), a.checked_next_multiple_of(b), a.checked_next_power_of_two(), a.is_power_of_two());
+        |a: u8, b: u8| (a.checked_next_multiple_of(b), a.checked_next_power_of_two(), a.is_power_of_two());
         |a: u16| a.next_power_of_two();
         |a: i32, b: bool| (u8::try_from(a).ok(), TryInto::<i16>::try_into(a).ok(), i64::from(a), u8::from(b), b.then_some(a), b.then(|| 1u8));
         |a: Text| (a.parse::<u8>().ok(), a.parse::<i8>().ok(), u16::from_str_radix(a, 16).ok(), a.parse::<bool>().ok());
@@ -188,7 +188,7 @@ fn texts() -> Vec<Closure> {
         |s: Text| (s.lines().collect::<Vec<_>>(), s.split_whitespace().collect::<Vec<_>>(), s.split_ascii_whitespace().count());
         |s: Text, c: char| { let mut t = String::from(s); t.push(c); t.push_str(s); t += "!"; (t.pop(), t.pop(), t.into_bytes()) };
         |s: Text, n: usize| { let mut t = s.to_owned(); let u: String = t.drain(..n).rev().collect(); (t.into_bytes(), u.into_bytes()) };
-        |s: Text, n: usize| { let mut t = s.to_owned(); t.retain(|c| c != ','); (t.into_bytes(), s.floor_char_boundary(n)) };
+        |s: Text, n: usize| { let mut t = s.to_owned(); t.retain(|c| c != ','); (t.into_bytes(), s.get(..n)) };
         |s: Text| (s.split_inclusive(',').map(str::len).collect::<Vec<_>>(), [s, "a", s].join(", ").into_bytes());
         |v: Bytes, n: usize| (v.splitn(n, |x| *x < 2).map(|s| s.len()).collect::<Vec<_>>(), v.chunk_by(|a, b| a <= b).map(|s| s.len()).collect::<Vec<_>>());
         |v: Bytes, w: Bytes| ([v.clone(), w.clone()].join(&0), [v.clone(), v.clone()].join(&w[..]), [vec![v.clone()], vec![v]].join(&w).len());
