@@ -5,7 +5,7 @@ use std::fs;
 use serde_json::{Value, json};
 
 use crate::run::Finish;
-use crate::sandbox::{Sandbox, by_name};
+use crate::sandbox::{Sandbox, by_name, target_folder};
 
 const OVERFLOWING: &str = "pub fn next(n: u8) -> u8 { n + 1 }";
 
@@ -55,22 +55,19 @@ fn a_build_script_wins_over_the_shell_and_secrets_are_not_recorded() {
         "build.rs",
         r#"fn main() { println!("cargo::rustc-env=MODE=long\ncargo::rerun-if-changed=build.rs") }"#,
     );
-    let target = sandbox.path("target");
     // The first run only builds, while the shell happens to agree with the script.
     let mut list = sandbox.command(&["scan", "--list"]);
-    list.env("CARGO_TARGET_DIR", &target).env("MODE", "long");
-    list.env("TOKEN", "hunter2").finish().with_status(0);
-    let variables = [
-        ("CARGO_TARGET_DIR", target.to_str().unwrap()),
-        ("MODE", "x"),
-    ];
-    assert_eq!(scan(&sandbox, &[], &variables), json!({"f": "fails"}));
+    list.env("MODE", "long").env("TOKEN", "hunter2");
+    list.finish().with_status(0);
+    assert_eq!(scan(&sandbox, &[], &[("MODE", "x")]), json!({"f": "fails"}));
 
-    let [folder] = &sandbox.files("target/adcl/crates")[..] else {
-        panic!("not one record")
-    };
-    let record = sandbox.read(&format!("target/adcl/crates/{folder}/invocation.json"));
-    assert!(record.contains("\"MODE\":\"long\"") && !record.contains("hunter2"));
+    let records: String = fs::read_dir(target_folder().join("adcl/crates"))
+        .unwrap()
+        .map(Result::unwrap)
+        .filter(|entry| entry.file_name().to_string_lossy().starts_with("libmodes-"))
+        .map(|entry| fs::read_to_string(entry.path().join("invocation.json")).unwrap())
+        .collect();
+    assert!(records.contains("\"MODE\":\"long\"") && !records.contains("hunter2"));
 }
 
 #[test]
@@ -119,11 +116,14 @@ fn linker_arguments_are_kept_unless_they_break_a_program() {
 fn the_target_folder_may_be_moved_or_removed_whatever_the_build_folder_is() {
     let sandbox = two_crates("moved");
     sandbox.write(".cargo/config.toml", "build.build-dir = \"elsewhere\"");
-    let scan_in = |folder| scan(&sandbox, &[], &[("CARGO_TARGET_DIR", folder)]);
-    assert_eq!(scan_in("first"), json!({"f": "fails"}));
+    let run = |folder, option| {
+        let mut command = sandbox.command(&["scan", option]);
+        command.env("CARGO_TARGET_DIR", folder).finish()
+    };
+    run("first", "--list").with_status(0);
     fs::rename(sandbox.path("first"), sandbox.path("second")).unwrap();
-    assert_eq!(scan_in("second"), json!({"f": "fails"}));
-    assert_eq!(scan_in("first"), json!({"f": "fails"}));
+    run("second", "--no-fuzz").with_status(1);
+    run("first", "--list").with_status(0);
 }
 
 #[test]

@@ -12,7 +12,7 @@ use crate::run::{self, Ended, Finish};
 
 pub struct Sandbox(TempDir);
 
-fn target_folder() -> PathBuf {
+pub fn target_folder() -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join("sandboxes")
 }
 
