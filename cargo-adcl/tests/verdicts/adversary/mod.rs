@@ -25,7 +25,9 @@ macro_rules! cases {
 }
 
 mod aliasing;
+mod collections;
 mod control;
+mod layout;
 mod numbers;
 mod summaries;
 
@@ -35,7 +37,9 @@ const IMPORTS: &str = "use std::{cell::*, collections::*, fmt, mem, num::*, ptr,
 fn no_function_that_panics_is_safe() {
     let all = [
         aliasing::CASES,
+        collections::CASES,
         control::CASES,
+        layout::CASES,
         numbers::CASES,
         summaries::CASES,
     ];
