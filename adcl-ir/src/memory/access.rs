@@ -383,6 +383,16 @@ impl Store<'_> {
         self.memory.objects.insert(id, object.into());
     }
 
+    /// Gives an object that was just allocated the contents of another.
+    pub fn duplicate(&mut self, original: ObjectId, copy: ObjectId) {
+        self.settle_escapes();
+        if self.has_escaped(original) || self.has_escaped(copy) {
+            return self.lost.extend([original, copy]);
+        }
+        let contents = self.object_in(&self.memory, original);
+        self.memory.objects.insert(copy, contents);
+    }
+
     /// Notes that an object has changed its size.
     pub fn resize(&mut self, id: ObjectId) {
         match self.info(id).kind {

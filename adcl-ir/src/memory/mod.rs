@@ -213,6 +213,11 @@ impl<'p> Store<'p> {
         pointer
     }
 
+    pub fn is_address_of_constant(&self, value: &Value) -> bool {
+        let is_constant = |address: &Address| matches!(address.pointee, Pointee::Object(id) if matches!(self.info(id).kind, ObjectKind::Constant));
+        matches!(value, Value::Pointer(addresses) if addresses.iter().all(is_constant))
+    }
+
     /// Contents of which nothing is known, but that two reads of one place agree.
     fn unknown(&mut self, summary: Option<contents::Summary>) -> Rc<Object> {
         self.unknown_count += 1;

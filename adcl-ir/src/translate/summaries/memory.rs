@@ -71,22 +71,25 @@ impl Machine<'_> {
     ) -> Flow<Value> {
         let (size, alignment) = (self.store.usize(size), self.alignment(alignment));
         self.fits_in_memory(&size)?;
-        Ok(self.moved(pointer, alignment, false))
+        Ok(self.moved(pointer, alignment, None))
     }
 
-    /// The same object at another address. With `may_be_first` there may have been no memory yet.
-    fn moved(&mut self, pointer: &Value, alignment: u64, may_be_first: bool) -> Value {
+    /// The same object at another address. A pointer that was read from a vector's `field` may be
+    /// dangling, and then stands for no memory yet.
+    fn moved(&mut self, pointer: &Value, alignment: u64, field: Option<&Value>) -> Value {
         let base = self.store.any_address(alignment);
         let mut pointees = Vec::new();
         for address in self.store.addresses(pointer) {
             let pointee = match address.pointee {
                 Pointee::Dangling => Pointee::Object(self.new_heap_object(false)),
-                // If the pointer is the dangling one, the object may belong to another vector.
+                // Where the pointer is the dangling one, the object may belong to another vector.
                 Pointee::Object(id)
-                    if may_be_first && address.may_dangle && self.pointer_count(id) > 1 =>
+                    if address.may_dangle
+                        && field.is_some_and(|field| !self.is_only_owner(field, id)) =>
                 {
-                    self.store.lose(&address.clone().into());
-                    Pointee::Untracked
+                    let copy = self.new_heap_object(false);
+                    self.store.duplicate(id, copy);
+                    Pointee::Object(copy)
                 }
                 Pointee::Object(id) => {
                     self.store.resize(id);
@@ -100,6 +103,16 @@ impl Machine<'_> {
         self.store.choose(&guards, |_, at| {
             Address::new(pointees[at].1, base.clone()).into()
         })
+    }
+
+    /// Whether this field, which may point to the object, is the only place that can. That is not
+    /// known of a field that is one of several, since the pointer may be in any of those, nor of an
+    /// object of the input, whose pointers are not counted.
+    fn is_only_owner(&mut self, field: &Value, id: ObjectId) -> bool {
+        let places = self.store.addresses(field);
+        matches!(&places[..], [only] if only.offset.as_constant().is_some())
+            && matches!(self.store.info(id).kind, ObjectKind::Heap)
+            && self.pointer_count(id) <= 1
     }
 
     /// `RawVec::grow_one`, on a vector that is full.
@@ -192,7 +205,7 @@ impl Machine<'_> {
             self.store.field(vector, capacity),
         );
         let old = self.store.load(&pointer, 8);
-        let new = self.moved(&old, alignment, true);
+        let new = self.moved(&old, alignment, Some(&pointer));
         self.store.store(&pointer, 8, &new);
         let room = self
             .store

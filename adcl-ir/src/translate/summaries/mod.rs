@@ -146,23 +146,36 @@ impl Machine<'_> {
                 None
             }
             (Summary::Rust(name) | Summary::Decode(name), _) => {
-                let symbol = format!("adcl.{name}").into();
-                match self
-                    .store
-                    .program
-                    .function(&callee.module, &symbol)
-                    .filter(|own| own.has_signature_for(arguments.len(), result))
-                {
-                    Some(function) => {
-                        Some(self.call_function(&function, arguments.to_vec(), result)?)
-                    }
-                    None => None,
-                }
+                self.call_support(name, callee, arguments, result)?
             }
             (Summary::Hook(hook), _) => self.hook(hook, callee, arguments, result)?,
             (Summary::Gap, _) => Some(self.opaque_call(callee, arguments, result)?),
             _ => None,
         })
+    }
+
+    /// `None` if the support crate's function has another signature than the real one.
+    fn call_support(
+        &mut self,
+        name: &str,
+        callee: &Definition,
+        arguments: &[Value],
+        result: &Type,
+    ) -> Flow<Option<Value>> {
+        let symbol = format!("adcl.{name}").into();
+        let Some(function) = self.store.program.function(&callee.module, &symbol) else {
+            return Ok(None);
+        };
+        // In some versions the real one has `#[track_caller]`, which adds the address of a constant.
+        let without_location = match arguments {
+            [others @ .., last] if self.store.is_address_of_constant(last) => others,
+            _ => arguments,
+        };
+        [arguments, without_location]
+            .into_iter()
+            .find(|own| function.has_signature_for(own.len(), result))
+            .map(|own| self.call_function(&function, own.to_vec(), result))
+            .transpose()
     }
 
     /// The offset of a field in a struct of the standard library, if any active function's module

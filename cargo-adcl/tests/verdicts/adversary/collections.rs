@@ -1,6 +1,14 @@
 //! Collections whose memory moves, is shared, or is written in loops.
 
 cases! {
+    (at: bool = true, v: Option<Box<Vec<u8>>> = Some(Box::new(vec![7]))) { if v.is_some() { let mut w = if at { Vec::new() } else { *v.take().unwrap() }; w.push(2); assert!(v.is_none_or(|v| v.first() != Some(&7))); } }
+    (at: bool = false) { let mut v = vec![vec![7u8], Vec::new()]; v[usize::from(!at)].push(2); assert!(v[0][0] != 7 || at); }
+    (at: bool = true) { let (mut a, mut b) = (vec![7u8], Vec::new()); (if at { &mut b } else { &mut a }).push(2); assert!(a[0] != 7 || !at); }
+    (at: bool = true) { let mut v = [vec![7u8], Vec::new()]; v[usize::from(at)].extend([2, 3]); assert!(v[0][0] != 7 || !at); }
+    (at: bool = true) { let v = [vec![7u8], Vec::new()]; assert!(v[usize::from(at)].as_ptr() == v[0].as_ptr()); }
+    (at: bool = true) { let v = [vec![7u8], Vec::new()]; assert!(v[usize::from(at)].as_ptr().addr().wrapping_sub(v[0].as_ptr().addr()) == 0); }
+    (at: bool = true) { let mut v = [vec![7u8], Vec::new()]; let mut w = mem::take(&mut v[usize::from(at)]); w.push(2); assert!(!at || v[0][0] != 7); }
+    (n: u8 = 40) { let (mut a, mut b) = (Vec::new(), Vec::new()); for i in 0..n { a.push(i); mem::swap(&mut a, &mut b); } assert!(n < 40 || a[0] == b[0]); }
     (n: u8 = 40) { let mut v = vec![vec![0u8]; 2]; for _ in 0..n { v[1].push(1); } assert!(v[1].len() < 40); }
     (n: u8 = 40) { let mut v = vec![vec![0u8], vec![]]; for _ in 0..n { v.swap(0, 1); } assert!(n < 40 || v[0].is_empty()); }
     (n: u8 = 33) { let (mut a, mut b) = (vec![1u8], vec![2u8]); for _ in 0..n { mem::swap(&mut a, &mut b); } assert!(n < 30 || a[0] == 1); }
