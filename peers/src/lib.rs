@@ -1,5 +1,5 @@
 //! What `cargo bench --bench peers` needs beside the examples: a harness for proptest, one for
-//! libFuzzer, and here two kinds of bug that the examples lack. One is chosen to be hard for adcl,
+//! libFuzzer, and here two kinds of bug that the examples lack. One is chosen to be hard for the solver,
 //! and one to be hard for random inputs.
 
 pub mod calls;
@@ -7,7 +7,7 @@ pub mod calls;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 /// The mask allows one bucket more than there are. One key in 256 fails, but which ones is hidden
-/// in a hash that adcl does not model.
+/// in a hash that the solver cannot invert.
 #[adcl::check]
 pub fn count_in_bucket(key: u64) -> [u8; 255] {
     let mut hasher = DefaultHasher::new();

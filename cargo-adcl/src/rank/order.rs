@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use adcl_source::{IntType, Program, Type};
+use adcl_source::{Function, IntType, Program, Type};
 
 use crate::finding::{Finding, Priority};
 use crate::item::Item;
@@ -15,7 +15,10 @@ pub fn priority(program: &Program, item: &Item, failure: &Failure) -> Priority {
     let says_it_panics = name
         .split('_')
         .any(|word| ["unwrap", "expect", "assert", "panic", "unchecked"].contains(&word));
-    match (failure.kind.is_explicit(), takes_text(program, item)) {
+    match (
+        failure.kind.is_explicit(),
+        entry.is_some_and(has_text_parameter),
+    ) {
         _ if says_it_panics => Priority::NamedToPanic,
         (false, true) => Priority::ImplicitFromText,
         (true, true) if failure.kind == PanicKind::Unwrap => Priority::UnwrapFromText,
@@ -26,6 +29,11 @@ pub fn priority(program: &Program, item: &Item, failure: &Failure) -> Priority {
 
 /// Whether the item takes text or bytes, which often come from outside the program.
 pub fn takes_text(program: &Program, item: &Item) -> bool {
+    let mut functions = item.subject.functions().into_iter();
+    functions.any(|id| has_text_parameter(&program[id]))
+}
+
+fn has_text_parameter(function: &Function) -> bool {
     let byte = Type::Int(IntType::U8);
     let is_text = |ty: &Type| match ty {
         Type::Str => true,
@@ -34,8 +42,7 @@ pub fn takes_text(program: &Program, item: &Item) -> bool {
             ty.as_std("String").is_some() || ty.as_std("Vec").and_then(<[_]>::first) == Some(&byte)
         }
     };
-    let functions = item.subject.functions().into_iter();
-    let mut parameters = functions.flat_map(|id| &program[id].parameters);
+    let mut parameters = function.parameters.iter();
     parameters.any(|parameter| parameter.ty.walk().any(is_text))
 }
 

@@ -112,7 +112,7 @@ impl Variables {
             // `let len = data.len();` only gives an argument's property a name.
             [keyword, TokenTree::Ident(name), rest @ ..] if is(keyword, "let") => {
                 let value = rest.splitn(2, |token| is(token, "=")).nth(1);
-                let view = value.filter(|value| value.iter().all(is_part_of_view));
+                let view = value.filter(|value| self.is_view(value));
                 let origin = view.map_or(Origin::Computed, |view| self.origin(view));
                 self.0.insert(name.to_string(), origin);
             }
@@ -127,6 +127,23 @@ impl Variables {
             }
             _ => {}
         }
+    }
+
+    /// Whether the expression has only fields, casts, and calls of methods with constant arguments.
+    fn is_view(&self, expression: &[TokenTree]) -> bool {
+        expression
+            .iter()
+            .enumerate()
+            .all(|(index, token)| match token {
+                TokenTree::Ident(_) | TokenTree::Literal(_) => true,
+                TokenTree::Punct(sign) => ".&:?".contains(sign.as_char()),
+                TokenTree::Group(group) => {
+                    let is_method = index >= 2 && is(&expression[index - 2], ".");
+                    let arguments = Vec::from_iter(group.stream());
+                    arguments.is_empty()
+                        || (is_method && self.origin(&arguments) == Origin::ConstantOrReceiver)
+                }
+            })
     }
 
     fn origin(&self, expression: &[TokenTree]) -> Origin {
@@ -183,15 +200,6 @@ fn assigns(tokens: &[TokenTree]) -> bool {
     })
 }
 
-/// Whether the token can be in an expression of fields, casts and calls without arguments.
-fn is_part_of_view(token: &TokenTree) -> bool {
-    match token {
-        TokenTree::Ident(_) | TokenTree::Literal(_) => true,
-        TokenTree::Punct(sign) => ".&:".contains(sign.as_char()),
-        TokenTree::Group(group) => group.stream().is_empty(),
-    }
-}
-
 fn is_variable(name: &str, previous: Option<&TokenTree>, next: Option<&TokenTree>) -> bool {
     // The dots of a range and the sign of `!=` are joined to what follows them.
     let is_alone = |token: &TokenTree, sign| matches!(token, TokenTree::Punct(own) if own.as_char() == sign && own.spacing() == proc_macro2::Spacing::Alone);
@@ -239,6 +247,7 @@ mod tests {
             "@core::assert_eq!(data.len(), self.width as usize);",
             "let len = data.len(); @assert!(len != 0);",
             "@assert!(data.iter().all(|byte| *byte < 9));",
+            "let rest = n.checked_sub(HEAD).expect(\"short\"); if rest > 9 { @panic!() }",
             "if n == 0 { @panic!() }",
             "if n > 0 { work() } else { @panic!() }",
             "match n { 0 => 1, _ => { @panic!() } }",
@@ -253,6 +262,7 @@ mod tests {
         for body in [
             "@assert!(self.len < 4);",
             "let sum = add(n, 1); @assert!(sum >= n);",
+            "let slot = self.find(n); @assert!(slot < 4);",
             "let n = n * 2; @assert!(n < 9);",
             "while n > 9 { n -= 2; } @assert!(n != 8);",
             "for byte in data { if *byte == 0 { @panic!() } }",
