@@ -27,6 +27,9 @@ use crate::status::Status;
 use crate::verdict::Verdict;
 use crate::{confinement, console, rank, schedule, source};
 
+/// A scan of this many items is all but sure to meet a panic, so its replay is compiled at once.
+const LARGE_SCAN: usize = 100;
+
 pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::Result<Status> {
     if let Some(limit) = arguments.total_timeout {
         schedule::limit_whole_run(limit);
@@ -118,6 +121,13 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
     };
     thread::scope(|scope| {
         scope.spawn(|| run.examiner.prepare(&items));
+        if let Some(first) = items
+            .first()
+            .filter(|_| mode == Mode::Scan && items.len() >= LARGE_SCAN)
+        {
+            // An error shows again when an item needs the program.
+            scope.spawn(|| replayer.prepare(first));
+        }
         run.examine_all(&items, &reporter)
     })
 }
