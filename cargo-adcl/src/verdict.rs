@@ -4,8 +4,10 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use adcl_core::{Engine, Int};
+use adcl_source::Program;
 
-use crate::input::Input;
+use crate::input::{self, Input};
+use crate::item::Item;
 use crate::replay::Panic;
 pub use crate::replay::PanicKind;
 
@@ -90,6 +92,30 @@ pub struct Failure {
 pub struct Site(PathBuf, u32, u32, &'static str);
 
 impl Failure {
+    /// The report of a panic that was seen, without the way to it.
+    pub fn observed(
+        program: &Program,
+        item: &Item,
+        input: Input,
+        panic: Panic,
+    ) -> anyhow::Result<Self> {
+        let reproduction = input::reproduce(program, item, &input)?;
+        let arguments = reproduction.arguments.into_iter();
+        let arguments = arguments.map(|(name, expression)| Argument { name, expression });
+        Ok(Self {
+            kind: panic.kind,
+            message: panic.message.clone(),
+            location: panic.expression(),
+            iterations: Int::ZERO,
+            arguments: matches!(input, Input::Arguments(_)).then(|| arguments.collect()),
+            code: reproduction.code,
+            path: Vec::new(),
+            calls: Vec::new(),
+            input,
+            panic,
+        })
+    }
+
     pub fn site(&self) -> Site {
         let Panic {
             file,

@@ -18,6 +18,10 @@ use crate::verdict::{Failure, Site};
 
 /// A scan that ends within this time after its first result prints all in order.
 const SORTING_TIME: Duration = Duration::from_secs(5);
+/// A scan of few items ends soon anyway. It waits longer, so that its order does not depend on how
+/// busy the machine is.
+const FEW_ITEMS: usize = 20;
+const SORTING_TIME_FOR_FEW: Duration = Duration::from_secs(45);
 
 pub struct Announcer<'a> {
     reporter: &'a Reporter<'a>,
@@ -25,6 +29,7 @@ pub struct Announcer<'a> {
     /// The latest finding of each item, by its position, and whether the item is finished.
     findings: BTreeMap<usize, (Finding, bool)>,
     first_result: Option<Instant>,
+    sorting_time: Duration,
     owners: Owners,
     /// The places that have been printed, each with its item.
     shown: HashSet<(String, Site)>,
@@ -35,12 +40,16 @@ pub struct Announcer<'a> {
 }
 
 impl<'a> Announcer<'a> {
-    pub fn new(reporter: &'a Reporter<'a>, mode: Mode) -> Self {
+    pub fn new(reporter: &'a Reporter<'a>, mode: Mode, item_count: usize) -> Self {
         Self {
             reporter,
             mode,
             findings: BTreeMap::new(),
             first_result: None,
+            sorting_time: match item_count {
+                ..=FEW_ITEMS => SORTING_TIME_FOR_FEW,
+                _ => SORTING_TIME,
+            },
             owners: Owners::default(),
             shown: HashSet::new(),
             reported: HashSet::new(),
@@ -56,7 +65,7 @@ impl<'a> Announcer<'a> {
         }
         self.findings.insert(position, (finding, is_finished));
         let start = self.first_result.get_or_insert_with(Instant::now);
-        if self.mode == Mode::Scan && start.elapsed() > SORTING_TIME {
+        if self.mode == Mode::Scan && start.elapsed() > self.sorting_time {
             self.print_likely_bugs();
         }
     }

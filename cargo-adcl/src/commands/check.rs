@@ -164,7 +164,7 @@ impl<'a> Run<'a> {
     fn examine_all(&self, items: &[&'a Item], reporter: &Reporter) -> anyhow::Result<Status> {
         let (start, mode) = (Instant::now(), self.examiner.mode);
         let mut status = Status::Success;
-        let mut announcer = Announcer::new(reporter, mode);
+        let mut announcer = Announcer::new(reporter, mode, items.len());
         let progress = Progress::new(items.len(), reporter.verbosity);
 
         let begun = items.iter().map(|item| self.examiner.begin(item));

@@ -7,10 +7,10 @@ use adcl_core::Int;
 use adcl_driver::protocol::Place;
 
 use super::shrink::call_count;
-use crate::input::{self, Input};
+use crate::input::Input;
 use crate::item::Item;
 use crate::replay::{Limits, Observation, Panic, Replayer};
-use crate::verdict::{Argument, Failure};
+use crate::verdict::Failure;
 
 /// A panic may depend on what earlier inputs left in the process, and then does not replay. This
 /// many inputs are tried for one site.
@@ -93,22 +93,12 @@ fn failure(
     input: Input,
     panic: Panic,
 ) -> anyhow::Result<Failure> {
-    let reproduction = input::reproduce(&replayer.project.program, item, &input)?;
-    let arguments = reproduction.arguments.into_iter();
-    let arguments = arguments.map(|(name, expression)| Argument { name, expression });
+    let iterations = match &input {
+        Input::Arguments(_) => Int::ZERO,
+        Input::Calls(_, steps) => (call_count(steps) - Int::ONE).max(Int::ZERO),
+    };
     Ok(Failure {
-        kind: panic.kind,
-        message: panic.message.clone(),
-        location: panic.expression(),
-        iterations: match &input {
-            Input::Arguments(_) => Int::ZERO,
-            Input::Calls(_, steps) => (call_count(steps) - Int::ONE).max(Int::ZERO),
-        },
-        arguments: matches!(input, Input::Arguments(_)).then(|| arguments.collect()),
-        code: reproduction.code,
-        path: Vec::new(),
-        calls: Vec::new(),
-        input,
-        panic,
+        iterations,
+        ..Failure::observed(&replayer.project.program, item, input, panic)?
     })
 }

@@ -15,7 +15,7 @@ use crate::item::{Item, Subject};
 use crate::replay::{Limits, Observation, Panic};
 use crate::solver::Solver;
 use crate::source;
-use crate::verdict::{Argument, Failure, Location, Proof, Reason, Unknown};
+use crate::verdict::{Failure, Location, Proof, Reason, Unknown};
 
 /// A replay of more iterations than this would take minutes.
 const MAX_ITERATIONS: u64 = 1 << 34;
@@ -270,23 +270,7 @@ impl<'a> Search<'a> {
 
     /// The report of a panic that was seen, without the way to it.
     pub fn failure(&self, input: Input, panic: Panic) -> anyhow::Result<Box<Failure>> {
-        let reproduction = input::reproduce(self.program(), self.item, &input)?;
-        let arguments = reproduction
-            .arguments
-            .into_iter()
-            .map(|(name, expression)| Argument { name, expression });
-        Ok(Box::new(Failure {
-            kind: panic.kind,
-            message: panic.message.clone(),
-            location: panic.expression(),
-            iterations: Int::ZERO,
-            arguments: matches!(input, Input::Arguments(_)).then(|| arguments.collect()),
-            code: reproduction.code,
-            path: Vec::new(),
-            calls: Vec::new(),
-            input,
-            panic,
-        }))
+        Failure::observed(self.program(), self.item, input, panic).map(Box::new)
     }
 }
 
