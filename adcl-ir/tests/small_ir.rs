@@ -157,7 +157,7 @@ fn a_write_through_one_of_two_pointers_changes_exactly_one_object() {
 #[test]
 fn a_read_that_may_be_before_its_object_gives_any_value() {
     assert!(can_panic(
-        "%cell = alloca [1 x i8], align 1
+        "%cell = call ptr @__rust_alloc(i64 1, i64 1)
          store i8 0, ptr %cell, align 1
          %choice = fptoui float 0.0 to i1
          %offset = sext i1 %choice to i64
