@@ -7,7 +7,8 @@
 //! latest constants that were compared, which is nearly as good.
 //!
 //! Many overflows need two limits at once: one value at its maximum, and a carry into it. So once a
-//! run has compared the maximum of a wide type, its later comparisons with limits are new features.
+//! run has met a maximum, its later comparisons with limits are new features. The maximum may be that
+//! of a wide type, or a large constant that the code compares with.
 
 #![allow(unsafe_code)]
 
@@ -22,6 +23,11 @@ use crate::protocol::{FeatureKind, Request, TIE_BREAK_BITS};
 const COMPARISON_FEATURES: usize = 1 << 12;
 /// The most pairs of operands in a reply.
 const MAX_OPERANDS: usize = 512;
+/// Operands are taken from the start of a run, up to this many comparisons.
+const MAX_NOTED_COMPARISONS: u64 = 20_000;
+
+/// A constant from here on may be the end of a range that the code defines, such as its last year.
+const MIN_OWN_MAXIMUM: u64 = 1 << 17;
 
 type Scores = [AtomicU8; COMPARISON_FEATURES];
 
@@ -54,7 +60,10 @@ pub fn on_out_of_fuel(end: fn() -> !) {
 }
 
 pub fn start(request: &Request) {
-    WANTS_SCORES.store(request.wants_features || request.wants_operands, Relaxed);
+    WANTS_SCORES.store(
+        request.wants_features || request.wants_operands || request.wants_magnitudes,
+        Relaxed,
+    );
     WANTS_OPERANDS.store(request.wants_operands, Relaxed);
     CONTEXT.store(0, Relaxed);
     LATEST_MAXIMUM.store(0, Relaxed);
@@ -122,24 +131,38 @@ pub fn take_features(size: Option<u64>) -> Vec<(u64, u64)> {
     improved
 }
 
-/// Visits and clears the bytes that are not zero. Few are, so it skips a block at a time.
+/// Visits and clears the bytes that are not zero.
+///
+/// A large crate has some 100,000 counters, of which a run touches a few hundred. So this skips
+/// whole blocks, and then whole words.
 fn drain(bytes: &[AtomicU8], mut visit: impl FnMut(usize, u8)) {
-    const BLOCK: usize = 64;
-    let blocks = bytes.chunks_exact(BLOCK);
-    let rest = (blocks.len(), blocks.remainder());
-    // SAFETY: the block is in bounds. A thread that the checked code left running may write to it
-    // meanwhile, which costs at most the count that it adds.
-    let is_zero =
-        |block: &[AtomicU8]| unsafe { block.as_ptr().cast::<[u8; BLOCK]>().read() == [0; BLOCK] };
-    let used = blocks.enumerate().filter(|(_, all)| !is_zero(all));
-    for (number, block) in used.chain([rest]) {
-        for (offset, byte) in block.iter().enumerate() {
-            if let value @ 1.. = byte.load(Relaxed) {
-                byte.store(0, Relaxed);
-                visit(number * BLOCK + offset, value);
+    const BLOCK: usize = 256;
+    const WORD: usize = 8;
+    for (start, block) in (0..).step_by(BLOCK).zip(bytes.chunks(BLOCK)) {
+        if is_zero::<{ BLOCK / WORD }>(block) {
+            continue;
+        }
+        for (start, word) in (start..).step_by(WORD).zip(block.chunks(WORD)) {
+            if is_zero::<1>(word) {
+                continue;
+            }
+            for (position, byte) in (start..).zip(word) {
+                if let value @ 1.. = byte.load(Relaxed) {
+                    byte.store(0, Relaxed);
+                    visit(position, value);
+                }
             }
         }
     }
+}
+
+/// Whether the bytes are exactly this many words of zeros.
+#[inline]
+fn is_zero<const WORDS: usize>(bytes: &[AtomicU8]) -> bool {
+    // SAFETY: the words are in bounds. A thread that the checked code left running may write to
+    // them meanwhile, which costs at most the count that it adds.
+    let words = || unsafe { bytes.as_ptr().cast::<[u64; WORDS]>().read_unaligned() };
+    bytes.len() == size_of::<[u64; WORDS]>() && words().iter().fold(0, |all, word| all | word) == 0
 }
 
 /// Once, twice, three times or more, and then a class for each second doubling. A counter wraps at
@@ -242,6 +265,9 @@ fn score(value: u64, other: u64, other_is_constant: bool, bits: u32) {
                 nearness(value, other),
             );
         }
+        if other >= MIN_OWN_MAXIMUM && value.abs_diff(other) <= 1 {
+            LATEST_MAXIMUM.store(place ^ value, Relaxed);
+        }
         (place, value)
     } else {
         (context, value.max(other))
@@ -257,6 +283,10 @@ fn note_operands(value: u64, other: u64) {
     let mut operands = lock(&OPERANDS);
     if operands.len() < MAX_OPERANDS && !looks_like_address(value) {
         operands.insert((value, other));
+    }
+    // A long run repeats itself, and to look each pair up would take most of its time.
+    if operands.len() == MAX_OPERANDS || COMPARISONS.load(Relaxed) > MAX_NOTED_COMPARISONS {
+        WANTS_OPERANDS.store(false, Relaxed);
     }
 }
 

@@ -1,7 +1,8 @@
 //! The messages between `cargo adcl` and the child process.
 //!
 //! The parent sends one [`Setup`], and the child answers `true` when it is ready. From then on the
-//! parent sends lists of [`Request`]s, and the child sends a [`Reply`] as soon as each has run.
+//! parent sends lists of [`Request`]s, and the child sends a [`Reply`] for each. It may hold
+//! replies back for a moment, so some can be missing if it hangs or is killed.
 
 use std::io::{self, Read};
 
@@ -46,7 +47,7 @@ pub struct Setup {
 }
 
 /// One input to run.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Request {
     /// In the notation of snapshots.
     pub input: String,
@@ -54,8 +55,10 @@ pub struct Request {
     pub fuel: u64,
     /// Whether the reply lists the run's new features.
     pub wants_features: bool,
-    /// Whether the reply lists the operands and the magnitudes of the run's comparisons.
+    /// Whether the reply lists the operands of the run's comparisons.
     pub wants_operands: bool,
+    /// Whether the reply lists the magnitudes of those operands.
+    pub wants_magnitudes: bool,
 }
 
 /// What one run did.
@@ -242,7 +245,7 @@ macro_rules! structs {
 
 structs! {
     Setup { harness, filters, workspace_files }
-    Request { input, fuel, wants_features, wants_operands }
+    Request { input, fuel, wants_features, wants_operands, wants_magnitudes }
     Reply { ending, is_last, comparisons, features, operands, magnitudes }
     Panic { message, places, follows_system_error }
     Place { file, line, column }

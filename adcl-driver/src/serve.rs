@@ -2,10 +2,11 @@
 
 use std::ffi::c_int;
 use std::fs::File;
-use std::io::{self, BufReader};
+use std::io::{self, BufReader, Write};
 use std::panic::catch_unwind;
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
 
 use adcl::runtime::{Harness, Input, Reader, Stop, run_on_large_stack};
 
@@ -16,6 +17,12 @@ use crate::system;
 
 /// The pipe to the parent. A run that cannot return must still be able to reply.
 static REPLIES: OnceLock<File> = OnceLock::new();
+
+/// The replies that have not been written yet. One write for a whole batch saves most of the time
+/// that a small function takes.
+static UNSENT: Mutex<Vec<u8>> = Mutex::new(Vec::new());
+/// Replies are written at least this often, so the parent does not take slow runs for a hang.
+const MAX_DELAY: Duration = Duration::from_millis(20);
 
 /// The program's `main`. It gets each harness with its symbol.
 pub fn serve(harnesses: &[(&str, Harness)]) -> ! {
@@ -60,6 +67,7 @@ fn run(harnesses: &[(&str, Harness)]) -> io::Result<()> {
 fn run_batch(harness: Harness, batch: &[Request]) {
     let read = |request: &Request| Reader::new(&request.input).input();
     let inputs: Vec<_> = batch.iter().map(read).collect();
+    let mut last_flush = Instant::now();
     for (request, input) in batch.iter().zip(&inputs) {
         panics::forget();
         coverage::start(request);
@@ -75,12 +83,12 @@ fn run_batch(harness: Harness, batch: &[Request]) {
         // The parent does not mutate an input that panics, so its features must stay new.
         let counts = request.wants_features && !matches!(ending, Ending::Panicked(_));
         let size = request.input.len() as u64 + comparisons / 16;
-        let magnitudes = if request.wants_operands {
+        let magnitudes = if request.wants_magnitudes {
             coverage::magnitudes()
         } else {
             Vec::new()
         };
-        send(&Reply {
+        queue(&Reply {
             ending,
             is_last: false,
             comparisons,
@@ -88,7 +96,12 @@ fn run_batch(harness: Harness, batch: &[Request]) {
             features: coverage::take_features(counts.then_some(size)),
             operands: coverage::take_operands(),
         });
+        if last_flush.elapsed() > MAX_DELAY {
+            flush();
+            last_flush = Instant::now();
+        }
     }
+    flush();
 }
 
 fn run_input(harness: Harness, input: &Input) -> Ending {
@@ -108,10 +121,12 @@ extern "C" fn report_fatal_panic(_signal: c_int) {
     if thread::panicking() {
         give_up(Ending::Panicked(panics::take()));
     }
+    // The stack or the memory has run out. The first reply that is missing tells on which input.
+    flush();
 }
 
 fn give_up(ending: Ending) -> ! {
-    send(&Reply {
+    queue(&Reply {
         ending,
         is_last: true,
         comparisons: coverage::stop(),
@@ -119,13 +134,22 @@ fn give_up(ending: Ending) -> ! {
         operands: Vec::new(),
         magnitudes: Vec::new(),
     });
+    flush();
     system::exit_at_once(0)
 }
 
-fn send(reply: &Reply) {
-    let sent = REPLIES.get().map(|mut pipe| reply.send(&mut pipe));
-    if !matches!(sent, Some(Ok(()))) {
-        // Whoever wanted the reply is gone.
+fn queue(reply: &Reply) {
+    reply.encode(&mut UNSENT.lock().unwrap_or_else(PoisonError::into_inner));
+}
+
+fn flush() {
+    // The lock is taken only if the abort came from within `queue`, and then nothing can be sent.
+    let (Ok(mut unsent), Some(mut pipe)) = (UNSENT.try_lock(), REPLIES.get()) else {
+        return;
+    };
+    if pipe.write_all(&unsent).is_err() {
+        // Whoever wanted the replies is gone.
         system::exit_at_once(1)
     }
+    unsent.clear();
 }

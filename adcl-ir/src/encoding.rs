@@ -7,7 +7,7 @@ use adcl_core::{Model, Problem, Term};
 
 use crate::logic::{AtomId, Graph, Logic, Lowered, NodeId, RegionId};
 use crate::memory::Shape;
-use crate::{CallStack, Precision, Scope, Site};
+use crate::{CallStack, Precision, Scope, Site, SiteKind};
 
 /// The runs of an entry, as a graph of transitions.
 pub struct Encoding {
@@ -58,6 +58,17 @@ impl Encoding {
     /// The places at which a run may end badly, as far as the translation alone can tell.
     pub fn sites(&self) -> &[Site] {
         &self.trace.sites
+    }
+
+    /// Whether the code has a loop that was not unrolled.
+    pub fn has_loops(&self) -> bool {
+        !self.trace.loops.is_empty()
+    }
+
+    /// Whether a run may reach code that is not modelled.
+    pub fn has_gap(&self) -> bool {
+        let is_gap = |site: &Site| matches!(site.kind, SiteKind::Gap(_));
+        self.sites().iter().any(is_gap)
     }
 
     /// Whether a run may read an element of a sequence of the input.

@@ -1,7 +1,7 @@
 //! How closely the clauses follow the program, where being exact is expensive.
 
 /// The first two admit every real run, and maybe more. The others leave runs out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Precision {
     /// Bounds for bit operations and long tables, and any bytes in a text.
     Coarse,

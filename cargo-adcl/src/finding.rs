@@ -6,7 +6,8 @@ use std::time::Duration;
 use adcl_core::Engine;
 use serde::Serialize;
 
-use crate::verdict::{Failure, Location, Verdict};
+use crate::source::Location;
+use crate::verdict::{Failure, Verdict};
 
 /// The result of an item. If it panics in several places, this is the finding for the first, and
 /// holds one for each of the others.

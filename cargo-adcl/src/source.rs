@@ -2,12 +2,27 @@
 
 use std::fs;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::thread;
 
 use adcl_source::{Operation, Program, Span};
 
-use crate::verdict::{Location, Position};
+/// A stretch of the user's own source, never of the private copy.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Location {
+    /// An absolute path.
+    pub file: PathBuf,
+    pub start: Position,
+    /// Just after the last character. It equals `start` where only a point is known.
+    pub end: Position,
+}
+
+/// Lines and columns count from 1, and columns count characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Position {
+    pub line: usize,
+    pub column: usize,
+}
 
 pub fn locate(program: &Program, span: Span) -> Location {
     let position = |adcl_source::Position { line, column }| Position {

@@ -1,30 +1,14 @@
 //! What checking one item found: plain data, which every report reads.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
-use adcl_core::{Engine, Int};
+use adcl_core::Int;
 use adcl_source::Program;
 
 use crate::input::{self, Input};
 use crate::item::Item;
-use crate::replay::Panic;
-pub use crate::replay::PanicKind;
-
-/// A verdict, and what it took to reach it.
-#[derive(Clone, Debug)]
-pub struct Conclusion {
-    pub verdict: Verdict,
-    /// The engine that answered, if one did.
-    pub engine: Option<Engine>,
-    /// The time to encode and solve, without building and replay.
-    pub time: Duration,
-    /// The solver's inputs that did not panic when run. The native search starts from them.
-    pub candidates: Vec<Input>,
-    /// Whether all outside calls that the item can reach are known to have no effect. Where runs
-    /// cannot be confined, the native search runs no other item.
-    pub is_harmless: bool,
-}
+use crate::replay::{Panic, PanicKind};
+use crate::source::Location;
 
 #[derive(Clone, Debug)]
 pub enum Verdict {
@@ -45,23 +29,6 @@ impl Verdict {
             Verdict::Unsupported(_) => "unsupported",
         }
     }
-}
-
-/// A stretch of the user's own source, never of the private copy.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Location {
-    /// An absolute path.
-    pub file: PathBuf,
-    pub start: Position,
-    /// Just after the last character. It equals `start` where only a point is known.
-    pub end: Position,
-}
-
-/// Lines and columns count from 1, and columns count characters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Position {
-    pub line: usize,
-    pub column: usize,
 }
 
 /// A panic that was seen, and the input that causes it.

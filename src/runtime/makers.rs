@@ -67,23 +67,37 @@ fn run_makers(value: &Value, wanted: TypeId) -> Built<Box<dyn Any>> {
     let mut slot = Slot(None);
     let run = || {
         find(Role::Constructor, &first.name)?(&mut slot, &first.arguments)?;
-        run_steps(steps, &mut slot)
+        run_steps(&resolve(steps)?, &mut slot)
     };
     catch_unwind(AssertUnwindSafe(run)).unwrap_or(Err(Stop::Rejected))?;
     Ok(slot.0.ok_or(Stop::Rejected)?.behind_pointer(wanted))
 }
 
-fn run_steps(steps: &[Step], slot: &mut Slot) -> Built<()> {
+/// A [`Step`] whose makers have been looked up, so that a repetition does not do that each time.
+enum Resolved<'s> {
+    Call(Maker, &'s [Value]),
+    Repeat(u64, Vec<Resolved<'s>>),
+}
+
+fn resolve(steps: &[Step]) -> Built<Vec<Resolved<'_>>> {
+    let mut resolved = Vec::new();
+    for step in steps {
+        match step {
+            Step::Call(call) => resolved.push(Resolved::Call(
+                find(Role::Method, &call.name)?,
+                &call.arguments,
+            )),
+            Step::Repeat(_, body) if body.is_empty() => {}
+            Step::Repeat(times, body) => resolved.push(Resolved::Repeat(*times, resolve(body)?)),
+        }
+    }
+    Ok(resolved)
+}
+
+fn run_steps(steps: &[Resolved], slot: &mut Slot) -> Built<()> {
     steps.iter().try_for_each(|step| match step {
-        Step::Call(call) => find(Role::Method, &call.name)?(slot, &call.arguments),
-        Step::Repeat(times, body) => match &body[..] {
-            [] => Ok(()),
-            [Step::Call(call)] => {
-                let maker = find(Role::Method, &call.name)?;
-                (0..*times).try_for_each(|_| maker(slot, &call.arguments))
-            }
-            _ => (0..*times).try_for_each(|_| run_steps(body, slot)),
-        },
+        Resolved::Call(maker, arguments) => maker(slot, arguments),
+        Resolved::Repeat(times, body) => (0..*times).try_for_each(|_| run_steps(body, slot)),
     })
 }
 

@@ -103,8 +103,8 @@ impl Machine<'_> {
                 self.reach_site(SiteKind::Bound);
                 Err(Stop::PathEnds)
             }
-            Precision::Unrolled(_) => self.run_function(callee, arguments),
-            _ if depth == 0 => self.run_function(callee, arguments),
+            Precision::Unrolled(_) => self.run_in_time(callee, arguments),
+            _ if depth == 0 => self.run_in_time(callee, arguments),
             _ => self.recurse(callee, &arguments, result),
         }
     }

@@ -12,6 +12,7 @@ mod frame;
 mod instruction;
 mod intrinsic;
 mod loops;
+mod slow;
 mod summaries;
 
 use std::collections::BTreeMap;
@@ -22,6 +23,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::effects::EffectCache;
 use self::frame::{Context, Frame};
+use self::slow::Timeouts;
 use crate::encoding::Trace;
 use crate::llvm::{Definition, Linker, Module, Program};
 use crate::logic::{Graph, Target};
@@ -33,6 +35,7 @@ pub struct Translator {
     program: Program,
     module: Arc<Module>,
     effects: EffectCache,
+    timeouts: Timeouts,
 }
 
 /// A function at which a translation starts, with all code loaded that it calls.
@@ -78,6 +81,7 @@ impl Translator {
             program: Program::new(linker),
             module,
             effects: EffectCache::default(),
+            timeouts: Timeouts::default(),
         }
     }
 
@@ -128,7 +132,7 @@ impl Translator {
         let mut aliasing = Aliasing::default();
         loop {
             let store = Store::new(&self.program, precision, aliasing);
-            let mut machine = Machine::new(store, &self.effects, entry, limits);
+            let mut machine = Machine::new(store, self, entry, limits);
             if let Err(Stop::Exhausted(limit)) = machine.run_function(&entry.definition, Vec::new())
             {
                 tracing::debug!(steps = machine.steps, %limit, "the translation stops");
@@ -154,6 +158,7 @@ struct Machine<'t> {
     graph: Graph,
     trace: Trace,
     effects: &'t EffectCache,
+    timeouts: &'t Timeouts,
     entry: &'t Entry,
     limits: Limits,
     /// The active calls, outermost first.
@@ -172,7 +177,7 @@ struct Machine<'t> {
     passes: u32,
 }
 
-/// A moment to which a translation can be rolled back.
+/// A state to which a translation can be rolled back.
 struct Checkpoint {
     transitions: usize,
     sites: usize,
@@ -188,12 +193,13 @@ struct Checkpoint {
 }
 
 impl<'t> Machine<'t> {
-    fn new(store: Store<'t>, effects: &'t EffectCache, entry: &'t Entry, limits: Limits) -> Self {
+    fn new(store: Store<'t>, translator: &'t Translator, entry: &'t Entry, limits: Limits) -> Self {
         Self {
             graph: Graph::new(&store.logic),
             store,
             trace: Trace::default(),
-            effects,
+            effects: &translator.effects,
+            timeouts: &translator.timeouts,
             entry,
             limits,
             frames: Vec::new(),

@@ -6,10 +6,12 @@ mod value;
 mod walk;
 
 use adcl_core::{Int, Refutation, Segment, Term};
+use adcl_source::FunctionId;
 
 use self::elements::Observation;
-pub use self::value::{Call, NoInput, Run, Step, Value};
+pub use self::value::TooLarge;
 use self::walk::{Indices, merged};
+use crate::input::{Call, Step};
 use crate::logic::{Atom, AtomId, RegionId, Valuation};
 use crate::{CallStack, Clauses, Site};
 
@@ -133,7 +135,7 @@ impl<'a> Witness<'a> {
     }
 
     /// The calls that the entry makes, with their arguments.
-    pub fn calls(&self) -> Result<Vec<Step>, NoInput> {
+    pub fn calls(&self) -> Result<Vec<Step>, TooLarge> {
         let (trace, logic) = (&self.clauses.encoding.trace, &self.clauses.encoding.logic);
         let calls_in = |region: RegionId| {
             trace
@@ -172,7 +174,7 @@ impl<'a> Witness<'a> {
                     .values()
                     .map(|shape| value::build(logic, shape, &all, 0));
                 Ok(Step::Call(Call {
-                    function: call.function,
+                    function: FunctionId(call.function),
                     arguments: arguments.collect::<Result<_, _>>()?,
                 }))
             };

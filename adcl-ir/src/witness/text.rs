@@ -1,6 +1,6 @@
 //! From the bytes that a run has read to a text that has them.
 
-use super::{Run, Value};
+use crate::input::{Run, Value};
 
 /// What stands where no byte was read.
 const FILLER: char = 'a';

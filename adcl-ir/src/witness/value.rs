@@ -4,67 +4,16 @@ use adcl_core::Int;
 
 use super::elements::{Observation, stretches};
 use super::text;
+use crate::input::{Run, Value};
 use crate::logic::{ArrayId, Logic};
 use crate::memory::{Field, Meaning, Shape, ShapeKind, Style};
 
 /// The most elements of a sequence that is replayed.
 const MAX_LENGTH: u64 = 1 << 28;
 
-/// A Rust value, without its references and boxes.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Value {
-    /// An integer of any type.
-    Int(Int),
-    /// A `bool`.
-    Bool(bool),
-    /// A `char`.
-    Char(char),
-    /// An `f32` or an `f64`.
-    Float(f64),
-    /// A tuple.
-    Tuple(Vec<Value>),
-    /// A struct, or the variant at this position, with its fields in the order of the source.
-    /// A `Duration` has one field, its nanoseconds.
-    Variant(usize, Vec<Value>),
-    /// A slice, an array or a vector, or a string as its characters.
-    Sequence(Vec<Run>),
-}
-
-/// Elements that repeat.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Run {
-    /// The elements.
-    pub period: Vec<Value>,
-    /// How often they stand one after the other.
-    pub times: u64,
-}
-
-/// A call that an entry makes.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Call {
-    /// The number that the entry gives the function.
-    pub function: u32,
-    /// The arguments that are inputs.
-    pub arguments: Vec<Value>,
-}
-
-/// A part of what an entry does.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Step {
-    /// One call.
-    Call(Call),
-    /// Steps that repeat this often.
-    Repeat(u64, Vec<Step>),
-}
-
-/// Why a refutation gives no input.
+/// The input of a refutation is too large to build.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum NoInput {
-    /// It is too large to build.
-    TooLarge,
-    /// It has a raw pointer, a trait object or the like, which no value stands for.
-    Opaque,
-}
+pub struct TooLarge;
 
 /// A value of the shape that agrees with the observations, whose first `depth` indices are its own.
 pub fn build(
@@ -72,13 +21,13 @@ pub fn build(
     shape: &Shape,
     seen: &[&Observation],
     depth: usize,
-) -> Result<Value, NoInput> {
+) -> Result<Value, TooLarge> {
     let number = |array: ArrayId| {
         observed(seen, array)
             .cloned()
             .unwrap_or_else(|| logic.array(array).some_value())
     };
-    let all = |fields: &[Field]| -> Result<Vec<Value>, NoInput> {
+    let all = |fields: &[Field]| -> Result<Vec<Value>, TooLarge> {
         fields
             .iter()
             .map(|field| build(logic, &field.shape, seen, depth))
@@ -98,10 +47,10 @@ pub fn build(
             choice, variants, ..
         } => {
             let position = usize::try_from(number(*choice)).unwrap_or(0);
-            Value::Variant(
-                position,
-                all(&variants.get(position).ok_or(NoInput::Opaque)?.1)?,
-            )
+            match variants.get(position) {
+                Some((_, fields)) => Value::Variant(position, all(fields)?),
+                None => Value::Opaque,
+            }
         }
         ShapeKind::Array(element, length) => {
             sequence(logic, element, Some(*length), false, seen, depth)?
@@ -114,7 +63,7 @@ pub fn build(
         ShapeKind::Pointer(indirection, _) => build(logic, &indirection.target, seen, depth)?,
         ShapeKind::Cell(inner) => build(logic, inner, seen, depth)?,
         ShapeKind::Formatter(_) => Value::Tuple(Vec::new()),
-        ShapeKind::NonNull | ShapeKind::Opaque => return Err(NoInput::Opaque),
+        ShapeKind::NonNull | ShapeKind::Opaque => Value::Opaque,
     })
 }
 
@@ -143,7 +92,7 @@ fn sequence(
     is_text: bool,
     seen: &[&Observation],
     depth: usize,
-) -> Result<Value, NoInput> {
+) -> Result<Value, TooLarge> {
     let own: Vec<&Observation> = seen
         .iter()
         .copied()
@@ -151,7 +100,7 @@ fn sequence(
         .collect();
     let length = length.unwrap_or_else(|| own.iter().map(|own| own.end(depth)).max().unwrap_or(0));
     if length > MAX_LENGTH {
-        return Err(NoInput::TooLarge);
+        return Err(TooLarge);
     }
     let stretches = match element.is_uniform && length > 0 {
         true => vec![(vec![own], length)],
@@ -162,7 +111,9 @@ fn sequence(
         let bytes = stretches
             .iter()
             .map(|(period, times)| (period.iter().map(byte).collect(), *times));
-        return Ok(Value::Sequence(tidy(text::decode(&Vec::from_iter(bytes)))));
+        return Ok(Value::Sequence(compress(text::decode(&Vec::from_iter(
+            bytes,
+        )))));
     }
     let run = |(period, times): &(Vec<Vec<&Observation>>, u64)| {
         let period = period
@@ -173,13 +124,13 @@ fn sequence(
             times: *times,
         })
     };
-    Ok(Value::Sequence(tidy(
+    Ok(Value::Sequence(compress(
         stretches.iter().map(run).collect::<Result<Vec<_>, _>>()?,
     )))
 }
 
 /// The same elements in few runs.
-fn tidy(runs: impl IntoIterator<Item = Run>) -> Vec<Run> {
+fn compress(runs: impl IntoIterator<Item = Run>) -> Vec<Run> {
     let mut merged: Vec<Run> = Vec::new();
     for run in runs.into_iter().map(shortest_period) {
         let singles = match run.times {
@@ -248,7 +199,7 @@ mod tests {
             run(&[1, 0, 1, 0], 9),
         ];
         assert_eq!(
-            tidy(runs),
+            compress(runs),
             [run(&[1, 1, 2], 1), run(&[7], 102), run(&[1, 0], 18)]
         );
     }

@@ -9,7 +9,8 @@ use std::collections::BTreeMap;
 
 use adcl_core::{Int, Loop, Segment, Term, Var};
 
-use super::{NoInput, Step};
+use super::TooLarge;
+use crate::input::Step;
 
 /// Loops up to this long are run out.
 const SHORT: u64 = 6;
@@ -22,7 +23,7 @@ const MAX_IRREGULAR: u64 = 70_000;
 pub type Indices = BTreeMap<Var, Int>;
 
 /// Gives what one use of a step yields.
-type Visit<'a, T> = &'a dyn Fn(&adcl_core::Step, &Indices) -> Result<Vec<T>, NoInput>;
+type Visit<'a, T> = &'a dyn Fn(&adcl_core::Step, &Indices) -> Result<Vec<T>, TooLarge>;
 
 pub fn evaluate(term: &Term, indices: &Indices) -> Option<Int> {
     let value = term.evaluate(|index| indices.get(&index).cloned().map(adcl_core::Value::Int));
@@ -30,7 +31,7 @@ pub fn evaluate(term: &Term, indices: &Indices) -> Option<Int> {
 }
 
 /// What `at` yields for each use of a step in the segments.
-pub fn collect<T: Repeating>(segments: &[Segment], at: Visit<T>) -> Result<Vec<T>, NoInput> {
+pub fn collect<T: Repeating>(segments: &[Segment], at: Visit<T>) -> Result<Vec<T>, TooLarge> {
     Walk {
         at,
         irregular: MAX_IRREGULAR.into(),
@@ -67,7 +68,7 @@ struct Walk<'a, T> {
 }
 
 impl<T: Repeating> Walk<'_, T> {
-    fn segments(&self, segments: &[Segment], indices: &Indices) -> Result<Vec<T>, NoInput> {
+    fn segments(&self, segments: &[Segment], indices: &Indices) -> Result<Vec<T>, TooLarge> {
         let mut all = Vec::new();
         for segment in segments {
             all.extend(match segment {
@@ -83,7 +84,7 @@ impl<T: Repeating> Walk<'_, T> {
         repeated: &Loop,
         outer: &Indices,
         range: std::ops::Range<u64>,
-    ) -> Result<Vec<T>, NoInput> {
+    ) -> Result<Vec<T>, TooLarge> {
         let mut indices = outer.clone();
         let mut all = Vec::new();
         for index in range {
@@ -93,11 +94,11 @@ impl<T: Repeating> Walk<'_, T> {
         Ok(all)
     }
 
-    fn whole_loop(&self, repeated: &Loop, indices: &Indices) -> Result<Vec<T>, NoInput> {
+    fn whole_loop(&self, repeated: &Loop, indices: &Indices) -> Result<Vec<T>, TooLarge> {
         let count = evaluate(&repeated.count, indices);
         let count = count
             .and_then(|count| u64::try_from(count).ok())
-            .ok_or(NoInput::TooLarge)?;
+            .ok_or(TooLarge)?;
         if count <= SHORT {
             return self.iterations(repeated, indices, 0..count);
         }
@@ -136,12 +137,8 @@ impl<T: Repeating> Walk<'_, T> {
                 return Ok([before, T::repeat(first, &second, blocks), after].concat());
             }
         }
-        self.irregular.set(
-            self.irregular
-                .get()
-                .checked_sub(count)
-                .ok_or(NoInput::TooLarge)?,
-        );
+        self.irregular
+            .set(self.irregular.get().checked_sub(count).ok_or(TooLarge)?);
         self.iterations(repeated, indices, 0..count)
     }
 }

@@ -124,3 +124,17 @@ impl Span {
         self.file == inner.file && self.start <= inner.start && inner.end <= self.end
     }
 }
+
+impl Program {
+    /// Adds a function that the source does not declare.
+    pub fn add_function(&mut self, function: Function) -> FunctionId {
+        self.functions.push(function);
+        FunctionId(self.functions.len() as u32 - 1)
+    }
+
+    /// Adds an `impl` block that the source does not declare.
+    pub fn add_impl(&mut self, block: Impl) -> ImplId {
+        self.impls.push(block);
+        ImplId(self.impls.len() as u32 - 1)
+    }
+}

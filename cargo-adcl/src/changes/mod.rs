@@ -17,8 +17,8 @@ pub use self::diff::Diff;
 use self::diff::Edits;
 use self::outline::Declaration;
 use crate::item::Item;
+use crate::source::Location;
 use crate::source::locate;
-use crate::verdict::Location;
 
 pub enum Affected<'p> {
     Everything,

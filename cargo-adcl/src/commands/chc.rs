@@ -7,9 +7,11 @@ use super::select::{self, Filter};
 use crate::cli::{ChcArgs, DisplayArgs};
 use crate::item::Item;
 use crate::project::{Discovery, Project};
-use crate::search::Checker;
+use crate::replay::{Build, Replayer};
+use crate::source::Location;
 use crate::status::Status;
-use crate::verdict::{Location, Unsupported};
+use crate::verdict::Unsupported;
+use crate::verify::Verifier;
 use crate::{console, source};
 
 pub fn run(arguments: &ChcArgs, display: &DisplayArgs) -> anyhow::Result<Status> {
@@ -24,7 +26,8 @@ pub fn run(arguments: &ChcArgs, display: &DisplayArgs) -> anyhow::Result<Status>
     }
     let item = only(filter.items(&project, Discovery::Scan)?, &arguments.filter)?;
 
-    let problem = Checker::new(&project)
+    let replayer = Replayer::new(&project, Build::Plain);
+    let problem = Verifier::new(&replayer)
         .clauses(item)?
         .map_err(|unsupported| {
             let Unsupported {

@@ -20,15 +20,12 @@ use crate::finding::Finding;
 use crate::fuzz::Fuzzer;
 use crate::item::Item;
 use crate::project::{Discovery, Project};
-use crate::replay::Replayer;
+use crate::replay::{Build, Replayer};
 use crate::report::{Progress, Reporter, Verbosity};
-use crate::search::Checker;
 use crate::status::Status;
 use crate::verdict::Verdict;
+use crate::verify::Verifier;
 use crate::{confinement, console, rank, schedule, source};
-
-/// A scan of this many items is all but sure to meet a panic, so its replay is compiled at once.
-const LARGE_SCAN: usize = 100;
 
 pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::Result<Status> {
     if let Some(limit) = arguments.total_timeout {
@@ -67,7 +64,6 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
         filter.items(&project, discovery)?;
         project.items.retain(|item| filter.matches(item));
     }
-    let checker = Checker::new(&project);
     let mut items = filter.items(&project, discovery)?;
     if let Some(diff) = diff {
         let affected = Affected::by(&diff, &project.program);
@@ -100,14 +96,21 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
             (!item.is_exported, !rank::takes_text(&project.program, item))
         });
     }
-    let replayer = Replayer::new(&project);
+    let uses_fuzzer = plans.values().any(|plan| plan.settings.uses_fuzzer());
+    let build = if uses_fuzzer {
+        Build::Instrumented
+    } else {
+        Build::Plain
+    };
+    let replayer = Replayer::new(&project, build);
+    let verifier = Verifier::new(&replayer);
     let jobs = arguments
         .jobs
         .or_else(|| thread::available_parallelism().ok());
     let run = Run {
         examiner: Examiner {
             project: &project,
-            checker: &checker,
+            verifier: &verifier,
             fuzzer: Fuzzer::new(&replayer),
             plans,
             mode,
@@ -121,13 +124,6 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
     };
     thread::scope(|scope| {
         scope.spawn(|| run.examiner.prepare(&items));
-        if let Some(first) = items
-            .first()
-            .filter(|_| mode == Mode::Scan && items.len() >= LARGE_SCAN)
-        {
-            // An error shows again when an item needs the program.
-            scope.spawn(|| replayer.prepare(first));
-        }
         run.examine_all(&items, &reporter)
     })
 }

@@ -84,6 +84,26 @@ impl Examination<'_> {
         all
     }
 
+    /// Whether the native search has seen a panic where the solver had only derived one.
+    pub fn has_confirmed_a_candidate(&self) -> bool {
+        let Some((
+            Verdict::Unknown(Unknown {
+                location: Some(derived),
+                ..
+            }),
+            _,
+        )) = &self.solving.rest
+        else {
+            return false;
+        };
+        let mut seen = self.fuzzing.findings.failures.iter();
+        seen.any(|failure| {
+            let place = &failure.location;
+            (&place.file, place.start.line) == (&derived.file, derived.start.line)
+        })
+    }
+
+    /// The item's result, if it gets no further turn.
     pub fn finding(&self, program: &Program, mode: Mode) -> Finding {
         let item = self.item;
         let with = |verdict, finder| Finding {

@@ -8,8 +8,8 @@ use std::collections::HashMap;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::thread;
 use std::time::Duration;
+use std::{io, thread};
 
 use anyhow::{Context, anyhow};
 
@@ -21,21 +21,26 @@ use crate::fuzz::{Budget, Fuzzer, Obstacle};
 use crate::input::Input;
 use crate::item::{Item, Subject};
 use crate::project::Project;
-use crate::search::{self, Checker};
+use crate::source::Location;
 use crate::status::Status;
-use crate::verdict::{Failure, Location, Reason, Unknown, Verdict};
-use crate::{cli, schedule, snapshot};
+use crate::verdict::{Failure, Reason, Unknown, Verdict};
+use crate::verify::{self, Verifier};
+use crate::{cli, rank, schedule, snapshot};
 
 /// The short turn has this part of the item's time, up to [`MAX_SHORT_TURN`].
 const SHORT_TURN_SHARE: u32 = 5;
 const MAX_SHORT_TURN: Duration = Duration::from_secs(2);
 /// The native search's runs on an item that the solver has settled, and its time for them.
-const BRIEF_RUNS: u64 = 256;
+const BRIEF_RUNS: u64 = 500;
 const BRIEF_TIME: Duration = Duration::from_millis(500);
 /// For each second of its time, the native search goes on for this many runs without progress.
-const PATIENCE_PER_SECOND: f64 = 10_000.0;
+const PATIENCE_PER_SECOND: f64 = 12_000.0;
+/// The same for a function of text or bytes. A parser can stall for long, and then get much further.
+const TEXT_PATIENCE_PER_SECOND: f64 = 100_000.0;
 /// The most places in one item that the solver is asked for.
 const MAX_PLACES: usize = 16;
+/// How often the two searches hand over to each other at the end of a long turn.
+const MAX_FOLLOW_UPS: usize = 4;
 
 #[derive(Clone, Copy)]
 pub enum Turn {
@@ -50,7 +55,7 @@ pub type Trouble = (Status, anyhow::Error);
 /// Shared by all threads.
 pub struct Examiner<'a> {
     pub project: &'a Project,
-    pub checker: &'a Checker<'a>,
+    pub verifier: &'a Verifier<'a>,
     pub fuzzer: Fuzzer<'a>,
     pub plans: HashMap<PathBuf, Plan>,
     pub mode: Mode,
@@ -101,7 +106,7 @@ impl<'a> Examiner<'a> {
         let error = worked
             .unwrap_or_else(|_| Err(anyhow!("adcl panicked")))
             .err()?;
-        let (status, cause, context) = if is_the_disks_fault(&error) {
+        let (status, cause, context) = if is_disk_error(&error) {
             let cause = "the disk is full, or cannot be written";
             (Status::BadInput, cause, "cannot write the files to check")
         } else {
@@ -115,7 +120,7 @@ impl<'a> Examiner<'a> {
     fn short_turn(&self, examination: &mut Examination) -> anyhow::Result<()> {
         let item = examination.item;
         let time = (self.timeout(item) / SHORT_TURN_SHARE).min(MAX_SHORT_TURN);
-        // For an item that cannot be called, the checker only words the reason.
+        // For an item that cannot be called, the verifier only words the reason.
         let is_uncallable = matches!(item.subject, Subject::Unsupported(_));
         if schedule::time_left().is_zero() && !is_uncallable {
             let cause = "the time for the whole run was up before its turn";
@@ -146,7 +151,11 @@ impl<'a> Examiner<'a> {
             seeds.extend(saved.map(|snapshot| snapshot.input));
         }
         let time = Some(time).filter(|_| !solving.is_settled(self.mode));
-        self.fuzz(item, fuzzing, seeds, time, &AtomicBool::new(false))
+        self.fuzz(item, fuzzing, seeds, time, &AtomicBool::new(false))?;
+        if self.mode == Mode::Scan && examination.has_confirmed_a_candidate() {
+            examination.solving.is_open = true;
+        }
+        Ok(())
     }
 
     fn long_turn(&self, examination: &mut Examination, share: Duration) -> anyhow::Result<()> {
@@ -156,12 +165,7 @@ impl<'a> Examiner<'a> {
             return Ok(());
         }
         let wants_fuzzing = self.wants_fuzzing(examination);
-        // In a check the solver looks for the native search's panic again, to report it better.
-        let known = examination
-            .failures()
-            .into_iter()
-            .filter(|_| self.mode == Mode::Scan);
-        let known = known.map(|(failure, _)| extent(failure)).collect();
+        let known = self.known_places(examination);
         let Examination {
             solving, fuzzing, ..
         } = examination;
@@ -181,12 +185,48 @@ impl<'a> Examiner<'a> {
                 .join()
                 .unwrap_or_else(|panic| panic::resume_unwind(panic))
         })?;
-        if wants_fuzzing && !solving.candidates.is_empty() && !solving.is_settled(self.mode) {
-            let seeds = std::mem::take(&mut solving.candidates);
-            let time = Some(time / SHORT_TURN_SHARE);
-            self.fuzz(item, fuzzing, seeds, time, &is_settled)?;
+        if wants_fuzzing {
+            self.follow_candidates(examination, time / SHORT_TURN_SHARE)?;
         }
         Ok(())
+    }
+
+    /// Gives the solver's latest candidates to the native search. If that finds the panic which the
+    /// solver could not confirm, a scan asks the solver for the next one, for this much `time`.
+    fn follow_candidates(
+        &self,
+        examination: &mut Examination,
+        time: Duration,
+    ) -> anyhow::Result<()> {
+        let item = examination.item;
+        for _ in 0..MAX_FOLLOW_UPS {
+            let seeds = std::mem::take(&mut examination.solving.candidates);
+            if seeds.is_empty() || examination.solving.is_settled(self.mode) {
+                break;
+            }
+            self.fuzz(
+                item,
+                &mut examination.fuzzing,
+                seeds,
+                None,
+                &AtomicBool::new(false),
+            )?;
+            if self.mode == Mode::Scan && examination.has_confirmed_a_candidate() {
+                let known = self.known_places(examination);
+                self.solve(item, &mut examination.solving, known, time)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The places that the solver need not look for. A check has none: the solver looks for the
+    /// native search's panic again, since its own report also has the path there.
+    fn known_places(&self, examination: &Examination) -> Vec<Location> {
+        let failures = examination.failures().into_iter();
+        let failures = failures.filter(|_| self.mode == Mode::Scan);
+        failures
+            .map(|(failure, _)| first_character(failure))
+            .collect()
     }
 
     fn wants_fuzzing(
@@ -218,16 +258,12 @@ impl<'a> Examiner<'a> {
         let run_opaque = self.mode == Mode::Check || confinement::policy() != Policy::Unavailable;
         let mut left = time.min(schedule::time_left());
         loop {
-            let settings = search::Settings {
+            let options = verify::Options {
                 timeout: left,
                 run_opaque,
+                excluded_places: &known,
             };
-            let mut conclusion = if known.is_empty() {
-                self.checker.check(item, &solving.solver, settings)?
-            } else {
-                self.checker
-                    .check_beyond(item, &solving.solver, settings, &known)?
-            };
+            let mut conclusion = self.verifier.verify(item, &solving.solver, options)?;
             left = left.saturating_sub(conclusion.time);
             solving.time += conclusion.time;
             solving.is_harmless |= conclusion.is_harmless;
@@ -235,8 +271,7 @@ impl<'a> Examiner<'a> {
             let Verdict::Fails(failure) = conclusion.verdict else {
                 let is_proof = matches!(conclusion.verdict, Verdict::Safe(_));
                 solving.has_full_proof = is_proof && known.is_empty();
-                solving.is_open =
-                    may_need_time(&conclusion.verdict, time.saturating_sub(left), time);
+                solving.is_open = conclusion.needs_more_time;
                 solving.rest = Some((conclusion.verdict, conclusion.engine));
                 return Ok(());
             };
@@ -244,7 +279,7 @@ impl<'a> Examiner<'a> {
                 .failures
                 .iter()
                 .all(|(old, _)| old.site() != failure.site());
-            known.push(extent(&failure));
+            known.push(first_character(&failure));
             solving
                 .failures
                 .extend(is_new.then_some((*failure, conclusion.engine)));
@@ -266,10 +301,14 @@ impl<'a> Examiner<'a> {
     ) -> anyhow::Result<()> {
         let runs = time.map_or(BRIEF_RUNS, |_| u64::MAX);
         let time = time.unwrap_or(BRIEF_TIME).min(schedule::time_left());
+        let patience = match rank::takes_text(&self.project.program, item) {
+            true => TEXT_PATIENCE_PER_SECOND,
+            false => PATIENCE_PER_SECOND,
+        };
         let budget = Budget {
             time,
             runs,
-            patience: (time.as_secs_f64() * PATIENCE_PER_SECOND) as u64,
+            patience: (time.as_secs_f64() * patience) as u64,
             wants_every_place: self.mode == Mode::Scan,
             cancelled,
         };
@@ -291,38 +330,17 @@ impl<'a> Examiner<'a> {
     }
 }
 
-/// Whether the solver may do better than this with more time. It divides its time among several
-/// attempts, so one of them can run out while most of the time is left.
-fn may_need_time(verdict: &Verdict, used: Duration, allowed: Duration) -> bool {
-    let used_most = used > allowed / 2;
-    match verdict {
-        Verdict::Unknown(unknown) => match unknown.reason {
-            Reason::Timeout => true,
-            Reason::Unconfirmed | Reason::OpaqueCall => used > allowed / 16,
-            // Another try would repeat a replay that took long.
-            Reason::TooDeep | Reason::Resource => used_most,
-        },
-        Verdict::Unsupported(_) => used_most,
-        Verdict::Safe(_) | Verdict::Fails(_) => false,
-    }
-}
-
 /// The failure's place, as its first character. The rest of the expression may have other panics.
-fn extent(failure: &Failure) -> Location {
+fn first_character(failure: &Failure) -> Location {
     let mut location = failure.location.clone();
     location.end = location.start;
     location.end.column += 1;
     location
 }
 
-/// Most writing is done by rustc and the linker, whose errors come only as text.
-fn is_the_disks_fault(error: &anyhow::Error) -> bool {
-    const CAUSES: [&str; 4] = [
-        "No space left on device",
-        "Read-only file system",
-        "quota exceeded",
-        "File too large",
-    ];
-    let message = format!("{error:#}");
-    CAUSES.iter().any(|cause| message.contains(cause))
+fn is_disk_error(error: &anyhow::Error) -> bool {
+    use io::ErrorKind::{FileTooLarge, QuotaExceeded, ReadOnlyFilesystem, StorageFull};
+    let causes = error.chain().filter_map(|cause| cause.downcast_ref());
+    let mut kinds = causes.map(io::Error::kind);
+    kinds.any(|kind| [StorageFull, ReadOnlyFilesystem, QuotaExceeded, FileTooLarge].contains(&kind))
 }

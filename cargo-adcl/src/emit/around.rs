@@ -2,7 +2,7 @@
 
 use proc_macro2::{Delimiter, Group, LineColumn, TokenStream, TokenTree};
 
-use crate::verdict::Position;
+use crate::source::Position;
 
 #[derive(Default)]
 pub struct Around {

@@ -17,7 +17,7 @@ pub use self::insert::insert;
 use crate::console::{self, inert};
 use crate::item::{Item, Subject};
 use crate::snapshot::Snapshot;
-use crate::verdict::Location;
+use crate::source::Location;
 use crate::{input, source};
 
 pub struct Test {

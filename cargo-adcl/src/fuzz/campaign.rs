@@ -105,7 +105,11 @@ impl<'a> Campaign<'a> {
 
     pub fn run(mut self, seeds: Vec<Input>, budget: Budget) -> anyhow::Result<()> {
         self.deadline = Instant::now() + budget.time;
-        self.evaluate(seeds, FUEL)?;
+        self.run_near(&seeds)?;
+        let earlier = std::mem::take(&mut self.findings.corpus);
+        for batch in earlier.chunks(BATCH) {
+            self.evaluate(batch.to_vec(), FUEL)?;
+        }
         let mut rows = self.dictionary.rows.chunks(BATCH / 2);
         for round in 0.. {
             if self.is_over(budget) {
@@ -128,6 +132,28 @@ impl<'a> Campaign<'a> {
             }
         }
         self.findings.is_exhausted = self.empty_batches >= MAX_EMPTY_BATCHES;
+        self.findings.corpus = self.corpus.into_inputs();
+        Ok(())
+    }
+
+    /// Runs each seed, and variations of it: a candidate of the solver has often only just missed.
+    fn run_near(&mut self, seeds: &[Input]) -> anyhow::Result<()> {
+        for seed in seeds {
+            let mut inputs = Vec::new();
+            for number in 0..BATCH {
+                let input = self.mutator.fit_to_signature(seed);
+                let (part, times) = (self.mutator.rng.u64(..), 4 << (number % 8));
+                inputs.push(match number < BATCH / 2 {
+                    true => input,
+                    false => self.mutator.grow(&input, part, times),
+                });
+            }
+            let is_long = seed.size() > FUEL / 100;
+            self.evaluate(inputs, if is_long { LONG_FUEL } else { FUEL })?;
+            if Instant::now() > self.deadline {
+                break;
+            }
+        }
         Ok(())
     }
 
@@ -166,7 +192,7 @@ impl<'a> Campaign<'a> {
     fn choose(&mut self) -> anyhow::Result<Option<Entry>> {
         let lead = self.mutator.rng.bool().then(|| self.corpus.take_lead());
         let Some(lead) = lead.flatten() else {
-            return Ok(self.corpus.next_in_turn()?.cloned());
+            return self.next_in_turn();
         };
         for _ in 0..TRIM_ROUNDS {
             let Entry { input, cost } = self.corpus.holder(lead).clone();
@@ -179,6 +205,16 @@ impl<'a> Campaign<'a> {
             }
         }
         Ok(Some(self.corpus.holder(lead).clone()))
+    }
+
+    /// The next entry of the corpus. The more a large one costs, the more often it is passed over.
+    fn next_in_turn(&mut self) -> anyhow::Result<Option<Entry>> {
+        while let Some(entry) = self.corpus.next_in_turn()? {
+            if self.mutator.rng.u64(..entry.cost) < 8 * SMALL_COST {
+                return Ok(Some(entry.clone()));
+            }
+        }
+        Ok(None)
     }
 
     /// Runs one input with much fuel and many repetitions: as many as an overflow takes if that
@@ -207,20 +243,22 @@ impl<'a> Campaign<'a> {
         });
         if is_due {
             let grown = self.mutator.grow(&parent, part, times);
+            // To build the elements and to make the calls costs time too, and traces no comparison.
+            self.spent_on_long_runs += grown.size().min(fuel) / 2;
             self.evaluate(vec![grown], fuel.max(LONG_FUEL))?;
-            // To build the elements costs time too, and traces no comparison.
-            self.spent_on_long_runs += times / 4;
         }
         self.spent_on_long_runs += self.target.spent - before;
         self.long_since_progress += self.target.spent - before;
         Ok(())
     }
 
-    /// Runs the inputs to see what they compare.
+    /// Runs the inputs to see what they compare: the operands of an ordinary run, and the magnitudes
+    /// of a probe.
     fn trace(&mut self, inputs: &[Input], fuel: u64) -> anyhow::Result<Vec<Reply>> {
         let requests = inputs.iter().filter_map(|input| self.request(input, fuel));
         let requests = Vec::from_iter(requests.map(|request| Request {
-            wants_operands: true,
+            wants_operands: fuel == FUEL,
+            wants_magnitudes: fuel == PROBE_FUEL,
             ..request
         }));
         let executions = self.target.run(&requests, self.deadline)?;
@@ -300,8 +338,7 @@ impl<'a> Campaign<'a> {
         Some(Request {
             input: notation.ok()?.to_string(),
             fuel,
-            wants_features: false,
-            wants_operands: false,
+            ..Request::default()
         })
     }
 }

@@ -166,6 +166,12 @@ impl Corpus {
         Ok(None)
     }
 
+    /// The inputs that hold a best score.
+    pub fn into_inputs(self) -> Vec<Input> {
+        let best = self.entries.into_iter().filter(|(_, held)| *held > 0);
+        best.map(|(entry, _)| entry.input).collect()
+    }
+
     /// Any entry that holds a best score, if there is one.
     pub fn any(&self, rng: &mut fastrand::Rng) -> Option<&Entry> {
         rng.choice(&self.holders)

@@ -30,6 +30,8 @@ pub struct Findings {
     pub failures: Vec<Failure>,
     /// Whether the search could think of no input that it had not run.
     pub is_exhausted: bool,
+    /// The corpus of the latest search, from which the next one goes on.
+    pub(super) corpus: Vec<Input>,
     /// How many searches there have been.
     pub(super) turns: u64,
     /// How many inputs were followed up for each place that the panic hook gave.

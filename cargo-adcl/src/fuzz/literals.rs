@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use adcl::runtime::Reader;
 
-use crate::verdict::Location;
+use crate::source::Location;
 
 /// Larger files are generated tables.
 const MAX_FILE: u64 = 1 << 20;

@@ -145,7 +145,7 @@ fn value(current: &mut Value, holds: Test<Value>) {
                 holds(&Value::Made(first.clone(), all.clone()))
             });
         }
-        Value::Bool(_) | Value::Char(_) | Value::Float(_) => {}
+        Value::Bool(_) | Value::Char(_) | Value::Float(_) | Value::Opaque => {}
     }
 }
 

@@ -5,14 +5,14 @@ use std::time::{Duration, Instant};
 
 use adcl_driver::protocol::{Ending, Reply, Request};
 
-use crate::replay::{Launch, Process};
+use crate::replay::{Launch, Observation, Process};
 
 /// Costs are counted in traced comparisons, of which each takes a few nanoseconds. They stand in
 /// for time, so that the search makes the same choices on every machine. This is the cost of
 /// passing an input and its reply.
-pub const RUN_COST: u64 = 10_000;
+pub const RUN_COST: u64 = 2_000;
 /// For each character of an input's notation.
-const CHARACTER_COST: u64 = 50;
+const CHARACTER_COST: u64 = 20;
 /// For starting the process again.
 const RESTART_COST: u64 = 1_000_000;
 
@@ -50,29 +50,28 @@ impl<'a> Target<'a> {
         requests: &[Request],
         deadline: Instant,
     ) -> anyhow::Result<Vec<Execution>> {
-        let mut executions = Vec::new();
+        let (mut executions, mut batch_size) = (Vec::new(), requests.len());
         while executions.len() < requests.len() {
             let waiting = &requests[executions.len()..];
+            let batch = &waiting[..batch_size.min(waiting.len())];
             let mut process = match self.process.take() {
                 Some(process) => process,
                 None if !executions.is_empty() && Instant::now() > deadline => break,
                 None => Process::start(&self.launch)?,
             };
-            process.send(waiting.to_vec());
+            process.send(batch.to_vec());
             let mut is_usable = true;
-            for request in waiting {
+            for request in batch {
                 let extra = Duration::from_nanos(request.fuel.saturating_mul(NANOSECONDS_PER_FUEL));
                 let left = deadline.saturating_duration_since(Instant::now());
-                let reply = process.receive(MIN_TIME + extra.min(left)).ok();
-                is_usable = reply.as_ref().is_some_and(|reply| !reply.is_last);
-                let cost = RUN_COST
-                    + CHARACTER_COST * request.input.len() as u64
-                    + reply
-                        .as_ref()
-                        .map_or(request.fuel, |reply| reply.comparisons)
-                    + if is_usable { 0 } else { RESTART_COST };
-                self.spent += cost;
-                executions.push(Execution { reply, cost });
+                let received = process.receive(MIN_TIME + extra.min(left));
+                is_usable = received.as_ref().is_ok_and(|reply| !reply.is_last);
+                if batch.len() > 1 && may_have_lost_replies(&received) {
+                    // Any input of the batch may be to blame, so the rest run one by one.
+                    batch_size = 1;
+                    break;
+                }
+                executions.push(self.charge(request, received.ok(), is_usable));
                 is_usable &= executions.len() == requests.len() || Instant::now() <= deadline;
                 if !is_usable {
                     break;
@@ -82,6 +81,23 @@ impl<'a> Target<'a> {
         }
         Ok(executions)
     }
+
+    fn charge(&mut self, request: &Request, reply: Option<Reply>, is_usable: bool) -> Execution {
+        let cost = RUN_COST
+            + CHARACTER_COST * request.input.len() as u64
+            + reply.as_ref().map_or(request.fuel, |own| own.comparisons)
+            + if is_usable { 0 } else { RESTART_COST };
+        self.spent += cost;
+        Execution { reply, cost }
+    }
+}
+
+/// The process sends the replies that it holds back if it aborts, but not if it hangs or is killed.
+fn may_have_lost_replies(received: &Result<Reply, Observation>) -> bool {
+    !matches!(
+        received,
+        Ok(_) | Err(Observation::OutOfMemory | Observation::StackOverflow)
+    )
 }
 
 impl Execution {

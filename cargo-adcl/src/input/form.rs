@@ -98,9 +98,10 @@ impl Scope<'_> {
                 Some(cases) => Form::Variants(cases),
                 None => Form::Made(self.recipe(ty)?),
             },
-            Type::Foreign(name, arguments) => {
-                self.standard_form(ty, name.0.strip_prefix("std::")?, arguments)?
-            }
+            Type::Foreign(name, arguments) => match name.0.strip_prefix("std::") {
+                Some(path) => self.standard_form(ty, path, arguments)?,
+                None => Form::Made(self.recipe(ty)?),
+            },
             Type::Function(inputs, result) => {
                 Form::Variants(self.closures(ty, inputs.len(), result)?)
             }

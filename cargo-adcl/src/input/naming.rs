@@ -264,11 +264,17 @@ impl<'p> Scope<'p> {
 
 /// The smallest of the standard crates that has the item with this path.
 fn home(path: &str) -> Library {
-    const OF_STD: &str = "collections::Hash ffi::Os hash::DefaultHasher hash::RandomState io:: path:: \
-        sync::Mutex sync::RwLock time::SystemTime time::UNIX_EPOCH";
-    const OF_ALLOC: &str =
-        "borrow::Cow borrow::ToOwned boxed:: collections:: rc:: string:: sync::Arc vec::";
-    let is_among = |starts: &str| starts.split(' ').any(|start| path.starts_with(start));
+    #[rustfmt::skip]
+    const OF_STD: &[&str] = &[
+        "collections::Hash", "ffi::Os", "hash::DefaultHasher", "hash::RandomState", "io::",
+        "path::", "sync::Mutex", "sync::RwLock", "time::SystemTime", "time::UNIX_EPOCH",
+    ];
+    #[rustfmt::skip]
+    const OF_ALLOC: &[&str] = &[
+        "borrow::Cow", "borrow::ToOwned", "boxed::", "collections::", "rc::", "string::",
+        "sync::Arc", "vec::",
+    ];
+    let is_among = |starts: &[&str]| starts.iter().any(|start| path.starts_with(start));
     match (is_among(OF_STD), is_among(OF_ALLOC)) {
         (true, _) => Library::Std,
         (false, true) => Library::Alloc,

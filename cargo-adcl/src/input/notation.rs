@@ -137,6 +137,11 @@ fn misplaced(name: &str) -> Mismatch {
 }
 
 impl Scope<'_> {
+    /// Whether `value` is one of `ty`, and can be built.
+    pub fn fits(self, ty: &Type, value: &Value) -> bool {
+        self.write(ty, value).is_ok()
+    }
+
     /// Also checks that `value` is one of `ty`.
     pub(super) fn write(self, ty: &Type, value: &Value) -> Result<text::Value, Mismatch> {
         let mismatch = || Mismatch(format!("a value is not of its type: {value:.80?}"));

@@ -6,7 +6,7 @@ use adcl_ir::{Linker, Module};
 use anyhow::ensure;
 
 use crate::project::{self, Dependency, digest, run_rustc};
-use crate::{console, replay};
+use crate::{console, private_copy};
 
 pub struct Dependencies {
     all: Vec<(Dependency, OnceLock<Option<Arc<Module>>>)>,
@@ -60,7 +60,7 @@ fn emit(Dependency { invocation, folder }: &Dependency) -> anyhow::Result<Arc<Mo
             .into_iter()
             .chain(adcl_ir::RUSTC_OPTIONS),
     );
-    let (file, ()) = replay::kept_or_made(
+    let (file, ()) = private_copy::kept_or_made(
         &folder.join("library-ir"),
         &key,
         "crate.ll",

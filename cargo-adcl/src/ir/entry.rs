@@ -9,7 +9,8 @@ use adcl_source::{FunctionId, Program};
 
 use crate::input::{definitions, shares_a_name};
 use crate::item::{Item, Receiver, Sequence, Subject, borrow_of};
-use crate::replay::{self, Harness, RUNTIME};
+use crate::private_copy::{Harness, RUNTIME};
+use crate::replay;
 
 pub fn harness(program: &Program, item: &Item) -> Option<Harness> {
     let body = match &item.subject {

@@ -13,12 +13,13 @@ use std::process::Command;
 use std::sync::{Arc, OnceLock};
 
 use adcl_ir::{Entry, Module, Translator};
-use anyhow::{Context, anyhow};
+use anyhow::Context;
 
 use self::dependencies::Dependencies;
 use crate::item::Item;
+use crate::private_copy::{self, CopyRecord, SharedError};
 use crate::project::{self, Project, Translated, assignment, digest};
-use crate::replay::{self, Making};
+use crate::replay;
 
 /// Shared by all threads. It emits a crate's IR once, on first use.
 pub struct Emitter<'p> {
@@ -28,11 +29,11 @@ pub struct Emitter<'p> {
 }
 
 /// The outer error is an internal one.
-type Emission = Result<Result<Emitted, Refusal>, String>;
+type Emission = Result<Result<Emitted, NoEntry>, SharedError>;
 
 /// Why an item has no entry.
 #[derive(Clone)]
-pub enum Refusal {
+pub enum NoEntry {
     /// adcl does not understand the IR of the compiler with this version.
     Toolchain(String),
     /// rustc rejects the entry, with this error.
@@ -41,7 +42,7 @@ pub enum Refusal {
 
 struct Emitted {
     translator: Translator,
-    making: Making,
+    record: CopyRecord,
 }
 
 impl<'p> Emitter<'p> {
@@ -51,21 +52,20 @@ impl<'p> Emitter<'p> {
     }
 
     /// The item's entry and its crate's translator.
-    pub fn entry(&self, item: &Item) -> anyhow::Result<Result<(&Translator, Entry), Refusal>> {
+    pub fn entry(&self, item: &Item) -> anyhow::Result<Result<(&Translator, Entry), NoEntry>> {
         let position = self
             .project
             .crate_of(item)
             .context("the item cannot be called")?;
-        let emitted = self.crates[position]
-            .get_or_init(|| self.emit(position).map_err(|error| format!("{error:#}")));
-        let Emitted { translator, making } =
-            match emitted.as_ref().map_err(|error| anyhow!("{error}"))? {
-                Ok(emitted) => emitted,
-                Err(refusal) => return Ok(Err(refusal.clone())),
-            };
+        let emitted =
+            self.crates[position].get_or_init(|| self.emit(position).map_err(SharedError::from));
+        let Emitted { translator, record } = match emitted.as_ref().map_err(SharedError::clone)? {
+            Ok(emitted) => emitted,
+            Err(cause) => return Ok(Err(cause.clone())),
+        };
         let symbol = replay::symbol(item).context("the item cannot be called")?;
-        if let Some(error) = making.rejected.get(&symbol) {
-            return Ok(Err(Refusal::Rejected(error.clone())));
+        if let Some(error) = record.rejected.get(&symbol) {
+            return Ok(Err(NoEntry::Rejected(error.clone())));
         }
         let entry = translator.entry(&symbol, entry::parameter_names(&self.project.program, item));
         Ok(Ok((
@@ -74,21 +74,21 @@ impl<'p> Emitter<'p> {
         )))
     }
 
-    fn emit(&self, position: usize) -> anyhow::Result<Result<Emitted, Refusal>> {
+    fn emit(&self, position: usize) -> anyhow::Result<Result<Emitted, NoEntry>> {
         let (project, translated) = (self.project, &self.project.crates[position]);
         let _lock = project::lock_for_reading(&project.folder)?;
         let support = match support::prepare(&translated.unit.invocation, &project.folder)? {
             Ok(support) => support,
-            Err(version) => return Ok(Err(Refusal::Toolchain(version))),
+            Err(version) => return Ok(Err(NoEntry::Toolchain(version))),
         };
         let items = project
             .items
             .iter()
             .filter(|item| project.crate_of(item) == Some(position));
-        let (module, making) = self.emit_copy(translated, items, &support.library)?;
+        let (module, record) = self.emit_copy(translated, items, &support.library)?;
         let linker = Dependencies::new(translated.unit.dependencies()?, support.module);
         let translator = Translator::new(module, Box::new(linker));
-        Ok(Ok(Emitted { translator, making }))
+        Ok(Ok(Emitted { translator, record }))
     }
 
     fn emit_copy(
@@ -96,9 +96,9 @@ impl<'p> Emitter<'p> {
         translated: &Translated,
         items: impl Iterator<Item = &'p Item>,
         support: &Path,
-    ) -> anyhow::Result<(Arc<Module>, Making)> {
+    ) -> anyhow::Result<(Arc<Module>, CopyRecord)> {
         let program = &self.project.program;
-        let entries: Vec<_> = items
+        let mut entries: Vec<_> = items
             .filter_map(|item| entry::harness(program, item))
             .collect();
         let inputs = [
@@ -111,17 +111,22 @@ impl<'p> Emitter<'p> {
                 .map(|entry| entry.code.as_bytes())
                 .chain(inputs),
         );
-        let (file, making) = replay::kept_or_made(
+        let (file, record) = private_copy::kept_or_made(
             &translated.unit.folder.join("ir"),
             &key,
             "crate.ll",
             |scratch, file| {
-                replay::compile_copy(program, translated, support, entries, scratch, &|rustc| {
-                    emit_to(rustc, file, scratch)
-                })
+                private_copy::compile(
+                    program,
+                    translated,
+                    support,
+                    &mut entries,
+                    scratch,
+                    &|rustc| emit_to(rustc, file, scratch),
+                )
             },
         )?;
-        Ok((read_module(&file)?, making))
+        Ok((read_module(&file)?, record))
     }
 }
 

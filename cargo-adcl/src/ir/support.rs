@@ -9,8 +9,8 @@ use adcl_ir::{Module, SUPPORT_CRATE, SUPPORT_SOURCES, Translator};
 use anyhow::ensure;
 
 use super::dependencies::Dependencies;
+use crate::private_copy;
 use crate::project::{Invocation, assignment, digest, run_rustc};
-use crate::replay;
 
 pub struct Support {
     /// Its metadata, for `--extern`.
@@ -36,7 +36,7 @@ pub fn prepare(invocation: &Invocation, folder: &Path) -> anyhow::Result<Result<
             .chain([version.as_str()]),
     );
     let library = format!("lib{SUPPORT_CRATE}.rmeta");
-    let (file, is_understood) = replay::kept_or_made(
+    let (file, is_understood) = private_copy::kept_or_made(
         &folder.join("support"),
         &key,
         "support.ll",

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
-use std::io::{self, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -112,7 +112,23 @@ pub fn run_rustc(command: &mut Command, input: &str) -> io::Result<Report> {
             Err(_) => report.others.push(line.into()),
         }
     }
-    Ok(report)
+    match disk_error(&report) {
+        Some(kind) => Err(io::Error::new(kind, report.complaint())),
+        None => Ok(report),
+    }
+}
+
+/// rustc and the linker report a failed write only as text. This gives it a type.
+fn disk_error(report: &Report) -> Option<ErrorKind> {
+    const MESSAGES: [(&str, ErrorKind); 4] = [
+        ("No space left on device", ErrorKind::StorageFull),
+        ("Read-only file system", ErrorKind::ReadOnlyFilesystem),
+        ("quota exceeded", ErrorKind::QuotaExceeded),
+        ("File too large", ErrorKind::FileTooLarge),
+    ];
+    let complaint = (!report.succeeded).then(|| report.complaint())?;
+    let found = MESSAGES.iter().find(|(text, _)| complaint.contains(text));
+    found.map(|&(_, kind)| kind)
 }
 
 impl Report {

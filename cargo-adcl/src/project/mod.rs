@@ -6,6 +6,7 @@
 
 mod cargo;
 mod discovery;
+mod foreign;
 mod instances;
 mod invocation;
 mod loader;

@@ -3,12 +3,12 @@
 use std::collections::HashSet;
 
 use adcl_source::{
-    Adt, AdtId, Bound, Function, FunctionId, Header, Impl, ImplId, Mutability, Name, Owner,
-    Program, Recipe, Substitution, TraitName, Type, Visibility,
+    Adt, AdtId, Bound, Function, FunctionId, Header, Impl, Mutability, Name, Owner, Program,
+    Recipe, Substitution, TraitName, Type, Visibility,
 };
 
-use super::Discovery;
 use super::instances::{Copier, Signature};
+use super::{Discovery, foreign};
 use crate::input::{Scope, after_receiver, crate_of, has_formatter};
 
 /// The most constructors of one type, and the most methods. Each is compiled.
@@ -43,6 +43,11 @@ pub fn add(program: &mut Program, functions: &[FunctionId], discovery: Discovery
             continue;
         }
         waiting.extend(ty.parts().into_iter().cloned());
+        if discovery == Discovery::Scan && foreign::is_foreign(&ty) && ty.walk().all(is_concrete) {
+            let draft = foreign::recipe(program, &finder.template, &ty);
+            drafts.push((ty, draft));
+            continue;
+        }
         let (&Type::Adt(id, ref arguments), true) = (&ty, ty.walk().all(is_concrete)) else {
             continue;
         };
@@ -165,7 +170,7 @@ impl Finder {
                 let id = match signature.generics.is_empty() {
                     true => signature.function,
                     false => match self.copier.instantiate(program, signature, given) {
-                        Some(copy) if self.accepts(&copy, part, ty) => push(program, copy),
+                        Some(copy) if self.accepts(&copy, part, ty) => program.add_function(copy),
                         _ => continue,
                     },
                 };
@@ -226,35 +231,18 @@ impl Finder {
                 ..program[adt].header.clone()
             };
             let of_trait = Bound::plain(TraitName::Foreign(Name("std::default::Default".into())));
-            program
-                .impls
-                .push(Impl::synthetic(&header, ty.clone(), Some(of_trait)));
-            sources.insert(
-                0,
-                (
-                    header,
-                    Owner::Impl(ImplId(program.impls.len() as u32 - 1)),
-                    false,
-                ),
-            );
+            let block = program.add_impl(Impl::synthetic(&header, ty.clone(), Some(of_trait)));
+            sources.insert(0, (header, Owner::Impl(block), false));
         }
         let function = |(header, owner, is_constant): (Header, Owner, bool)| {
             let function = self.template.without_parameters(header, owner, ty.clone());
-            push(
-                program,
-                Function {
-                    is_constant,
-                    ..function
-                },
-            )
+            program.add_function(Function {
+                is_constant,
+                ..function
+            })
         };
         sources.into_iter().map(function).collect()
     }
-}
-
-fn push(program: &mut Program, function: Function) -> FunctionId {
-    program.functions.push(function);
-    FunctionId(program.functions.len() as u32 - 1)
 }
 
 /// Whether those who can get hold of the type can also use the function or constant.

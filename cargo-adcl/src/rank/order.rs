@@ -6,7 +6,8 @@ use adcl_source::{Function, IntType, Program, Type};
 
 use crate::finding::{Finding, Priority};
 use crate::item::Item;
-use crate::verdict::{Failure, PanicKind, Site};
+use crate::replay::PanicKind;
+use crate::verdict::{Failure, Site};
 
 /// How likely the failure is a bug, whatever its rank.
 pub fn priority(program: &Program, item: &Item, failure: &Failure) -> Priority {

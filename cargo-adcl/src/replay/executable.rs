@@ -8,25 +8,55 @@ use adcl::RUNTIME_SOURCES;
 use adcl_source::Program;
 use anyhow::ensure;
 
-use super::compilation::{self, Making, Purpose};
-use super::harness::{Harness, RUNTIME};
-use super::kept::kept_or_made;
-use crate::project::{Translated, Unit, digest, lock, run_rustc};
+use super::harness::is_maker;
+use crate::private_copy::{self, CopyRecord, Harness, RUNTIME, kept_or_made};
+use crate::project::{Translated, Unit, assignment, digest, lock, run_rustc};
+
+/// The two ways to compile a program. Both have the lines of each call, for backtraces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Build {
+    /// It runs at full speed.
+    Plain,
+    /// It counts edges and traces comparisons, which guide the native search.
+    Instrumented,
+}
+
+impl Build {
+    /// rustc's options for the user's crate.
+    fn options(self) -> Vec<&'static str> {
+        let mut options = vec!["-Cdebuginfo=line-tables-only", "-Cstrip=none"];
+        if self == Self::Instrumented {
+            options.extend([
+                "-Cpasses=sancov-module",
+                "-Cllvm-args=-sanitizer-coverage-level=3",
+                "-Cllvm-args=-sanitizer-coverage-inline-8bit-counters",
+                "-Cllvm-args=-sanitizer-coverage-trace-compares",
+                // Otherwise a loop's own comparison is not traced, and the loop burns no fuel.
+                "-Cllvm-args=-sanitizer-coverage-prune-blocks=0",
+                // ThinLTO would run after the instrumentation, and can drop its constructors.
+                "-Clto=off",
+            ]);
+        }
+        options
+    }
+}
 
 pub struct Executable {
     pub path: PathBuf,
-    pub making: Making,
+    pub record: CopyRecord,
 }
 
+/// Compiles three crates: the runtime, the user's with the harnesses, and a `main`.
+///
 /// The caller holds a lock for reading on adcl's `folder`.
-pub fn build(
+pub fn compile(
     program: &Program,
     translated: &Translated,
-    harnesses: Vec<Harness>,
-    purpose: Purpose,
+    mut harnesses: Vec<Harness>,
+    build: Build,
     folder: &Path,
 ) -> anyhow::Result<Executable> {
-    let unit = &translated.unit;
+    let (unit, options) = (&translated.unit, build.options());
     let runtime = runtime(unit, folder)?;
     let inputs = [
         unit.invocation.stamp.as_bytes(),
@@ -36,17 +66,76 @@ pub fn build(
         harnesses
             .iter()
             .map(|harness| harness.code.as_bytes())
-            .chain(purpose.options().iter().map(|option| option.as_bytes()))
+            .chain(options.iter().map(|option| option.as_bytes()))
             .chain(inputs),
     );
     let name = format!("replay{}", std::env::consts::EXE_SUFFIX);
-    let (path, making) =
+    let (path, record) =
         kept_or_made(&unit.folder.join("replay"), &key, &name, |scratch, path| {
-            compilation::compile(
-                program, translated, runtime, harnesses, purpose, scratch, path,
-            )
+            let library = scratch.join("libchecked.rlib");
+            let configure = |rustc: &mut Command| {
+                rustc
+                    .args(&options)
+                    .args(["--emit=link", "-o"])
+                    .arg(&library);
+            };
+            let record = private_copy::compile(
+                program,
+                translated,
+                &runtime,
+                &mut harnesses,
+                scratch,
+                &configure,
+            )?;
+            link(unit, &harnesses, &runtime, &library, path)?;
+            Ok(record)
         })?;
-    Ok(Executable { path, making })
+    Ok(Executable { path, record })
+}
+
+/// Writes a `main` that knows each harness by its symbol, and links it with the `library`.
+fn link(
+    unit: &Unit,
+    harnesses: &[Harness],
+    runtime: &Path,
+    library: &Path,
+    output: &Path,
+) -> anyhow::Result<()> {
+    let (makers, items): (Vec<_>, Vec<_>) = harnesses.iter().partition(|own| is_maker(own));
+    let symbols = || items.iter().map(|harness| &harness.symbol);
+    let define = |maker: &&Harness| {
+        format!(
+            "unsafe extern \"Rust\" {{ safe fn {0}(); }} {0}();\n",
+            maker.symbol
+        )
+    };
+    let makers: String = makers.iter().map(define).collect();
+    let declarations: String = symbols()
+        .map(|symbol| format!("safe fn {symbol}(input: &Input) -> Built<()>;\n"))
+        .collect();
+    let table: String = symbols()
+        .map(|symbol| format!("({symbol:?}, {symbol}),\n"))
+        .collect();
+    let main = format!(
+        "extern crate checked; extern crate {RUNTIME}; use {RUNTIME}::runtime::*;
+            unsafe extern \"Rust\" {{ {declarations} }}
+            fn main() {{ {makers} {RUNTIME}::serve(&[{table}]) }}"
+    );
+    let mut rustc = private_copy::rustc(unit, "__adcl_replay", runtime);
+    rustc
+        .args(["-", "-Copt-level=0", "-Cstrip=none", "--extern"])
+        .arg(assignment("checked", library));
+    let runtime_folder = runtime.parent().unwrap_or(runtime);
+    rustc
+        .arg("-L")
+        .arg(assignment("dependency", runtime_folder));
+    let report = run_rustc(rustc.arg("-o").arg(output), &main)?;
+    ensure!(
+        report.succeeded,
+        "the replay does not link: {}",
+        report.complaint()
+    );
+    Ok(())
 }
 
 /// One library of the runtime and the driver, compiled once for each compiler.
@@ -87,7 +176,7 @@ fn runtime(unit: &Unit, folder: &Path) -> anyhow::Result<PathBuf> {
             RUNTIME,
             "--crate-type=rlib",
             "--edition=2024",
-            "-Copt-level=1",
+            "-Copt-level=2",
             "--cap-lints=allow",
             "--error-format=json",
         ]);

@@ -2,63 +2,48 @@
 
 use std::collections::HashSet;
 
-use adcl_source::{Function, Program, Span};
+use adcl_source::{Function, Program};
 
 use super::builder::{Builders, Maker};
 use crate::input::{Scope, definitions, is_formatter, shares_a_name};
 use crate::item::{Item, Receiver, Sequence, Subject, borrow_of};
-
-/// The name under which generated code finds the runtime's crate.
-pub const RUNTIME: &str = "__adcl_runtime";
+use crate::private_copy::{Harness, RUNTIME};
 
 const MAKER_PREFIX: &str = "__adcl_maker_";
 
-pub struct Harness {
-    /// The symbol that it exports. The program reaches it by that, whichever module it is in.
-    pub symbol: String,
-    /// It goes right after this.
-    pub after: Span,
-    /// A block, for the value of a `const _: ()`.
-    pub code: String,
-    /// Whether it calls generic code with stand-ins, which that code may refuse.
-    pub has_stand_ins: bool,
+/// One for each of the items that has inputs, and one for each maker that those need.
+///
+/// A maker stands beside the first item that needs it, where all that it names is visible.
+pub fn all<'p>(program: &'p Program, items: impl Iterator<Item = &'p Item>) -> Vec<Harness> {
+    let (mut harnesses, mut defined) = (Vec::new(), HashSet::new());
+    for item in items.filter(|item| item.no_input.is_none()) {
+        let mut writer = Writer {
+            program,
+            needed: Vec::new(),
+        };
+        harnesses.extend(writer.harness(item));
+        while let Some((scope, maker)) = writer.needed.pop() {
+            if !defined.insert(maker.clone()) {
+                continue;
+            }
+            let mut builders = Builders::new(scope);
+            let symbol = format!("{MAKER_PREFIX}{}", defined.len());
+            harnesses.extend(builders.definition(&maker).map(|code| Harness {
+                code: exported(&symbol, "()", &code),
+                symbol,
+                after: scope.function.site.after,
+                has_stand_ins: matches!(maker, Maker::Call(_, id) if program[id].copy_of.is_some()),
+            }));
+            writer.note_needs(builders);
+        }
+    }
+    harnesses
 }
 
-impl Harness {
-    /// One for each of the items that has inputs, and one for each maker that those need.
-    ///
-    /// A maker stands beside the first item that needs it, where all that it names is visible.
-    pub fn all<'p>(program: &'p Program, items: impl Iterator<Item = &'p Item>) -> Vec<Self> {
-        let (mut harnesses, mut defined) = (Vec::new(), HashSet::new());
-        for item in items.filter(|item| item.no_input.is_none()) {
-            let mut writer = Writer {
-                program,
-                needed: Vec::new(),
-            };
-            harnesses.extend(writer.harness(item));
-            while let Some((scope, maker)) = writer.needed.pop() {
-                if !defined.insert(maker.clone()) {
-                    continue;
-                }
-                let mut builders = Builders::new(scope);
-                let symbol = format!("{MAKER_PREFIX}{}", defined.len());
-                harnesses.extend(builders.definition(&maker).map(|code| Self {
-                    code: exported(&symbol, "()", &code),
-                    symbol,
-                    after: scope.function.site.after,
-                    has_stand_ins: matches!(maker, Maker::Call(_, id) if program[id].copy_of.is_some()),
-                }));
-                writer.note_needs(builders);
-            }
-        }
-        harnesses
-    }
-
-    /// Whether it defines a maker. The program must then call it once, without arguments, before
-    /// it runs any input.
-    pub fn is_maker(&self) -> bool {
-        self.symbol.starts_with(MAKER_PREFIX)
-    }
+/// Whether the harness defines a maker. The program must then call it once, without arguments, before
+/// it runs any input.
+pub fn is_maker(harness: &Harness) -> bool {
+    harness.symbol.starts_with(MAKER_PREFIX)
 }
 
 /// A block with the function `symbol`.

@@ -4,11 +4,8 @@
 //! input at run time, so a further candidate costs only a process.
 
 mod builder;
-mod compilation;
 mod executable;
 mod harness;
-mod kept;
-mod mirror;
 mod observation;
 mod process;
 
@@ -18,23 +15,25 @@ use std::time::{Duration, Instant};
 
 use adcl_driver::protocol::{self, Ending, Request};
 use adcl_source::Span;
-use anyhow::{Context, anyhow, bail};
+use anyhow::{Context, bail};
 
-use self::compilation::Purpose;
-pub use self::compilation::{HARNESS_EXTENSION, Making, compile_copy};
+pub use self::executable::Build;
 use self::executable::Executable;
-pub use self::harness::{Harness, RUNTIME, symbol};
-pub use self::kept::kept_or_made;
+pub use self::harness::symbol;
 pub use self::observation::{Observation, Panic, PanicKind};
 pub use self::process::{Launch, Process};
 use crate::confinement::Strictness;
 use crate::input::{self, Input};
 use crate::item::{Item, Subject};
+use crate::private_copy::{self, HARNESS_EXTENSION, SharedError};
 use crate::project::{self, Project};
 use crate::schedule;
 
 /// Even when the time for the whole run is up, a short input can still be confirmed.
 const MIN_TIME: Duration = Duration::from_secs(1);
+
+/// The most comparisons of a replay in the instrumented program. They take about a third of a second.
+const INSTRUMENTED_FUEL: u64 = 100_000_000;
 
 /// What one run may take.
 #[derive(Clone, Copy, Debug)]
@@ -44,51 +43,68 @@ pub struct Limits {
     pub memory: u64,
 }
 
-/// Shared by all threads. It compiles a crate once for each purpose, on first use.
+/// Shared by all threads. It compiles a crate on first use.
 pub struct Replayer<'p> {
     pub project: &'p Project,
-    /// For each of the project's crates, one for each [`Purpose`].
-    executables: Vec<[OnceLock<Result<Executable, String>>; 2]>,
+    /// The build in which a replay is tried first.
+    first_choice: Build,
+    /// For each of the project's crates, one for each [`Build`].
+    executables: Vec<[OnceLock<Result<Executable, SharedError>>; 2]>,
 }
 
 /// A way to start an item's process, or else rustc's error for the code that would call the item.
 pub type Callable<'a> = Result<Launch<'a>, String>;
 
 impl<'p> Replayer<'p> {
-    pub fn new(project: &'p Project) -> Self {
+    /// If the native search runs, its instrumented program serves for short replays too. The plain
+    /// one is then compiled only when an input runs long.
+    pub fn new(project: &'p Project, first_choice: Build) -> Self {
         Self {
             project,
+            first_choice,
             executables: project.crates.iter().map(|_| Default::default()).collect(),
         }
     }
 
-    /// Compiles what `run` needs for `item`, so that a deadline need not pay for it.
-    pub fn prepare(&self, item: &Item) -> anyhow::Result<()> {
-        self.executable(item, Purpose::Replay).map(|_| ())
-    }
-
     /// The item's instrumented program, which may use `memory` bytes.
     pub fn instrumented(&self, item: &Item, memory: u64) -> anyhow::Result<Callable<'_>> {
-        self.launch(item, Purpose::Search, memory)
+        self.launch(item, Build::Instrumented, memory)
     }
 
-    /// Runs the item on the input.
+    /// Runs the item on the input, in a new process.
+    pub fn run(&self, item: &Item, input: &Input, limits: Limits) -> anyhow::Result<Observation> {
+        if self.first_choice == Build::Instrumented
+            && self.executable(item, Build::Instrumented).is_ok()
+            && let Some(observation) = self.run_in(Build::Instrumented, item, input, limits)?
+        {
+            return Ok(observation);
+        }
+        let observation = self.run_in(Build::Plain, item, input, limits)?;
+        Ok(observation.unwrap_or(Observation::TimedOut))
+    }
+
+    /// `None` if the run uses up the fuel of an instrumented build.
     ///
     /// A panic that the confinement caused must not be reported. So the first run ends as soon as
     /// the code tries to have an effect. Few do, and only those run again with more freedom. After
     /// a refusal, an `unwrap` or an assertion may well have failed because of it, and is dropped.
-    pub fn run(&self, item: &Item, input: &Input, limits: Limits) -> anyhow::Result<Observation> {
-        let mut launch = match self.launch(item, Purpose::Replay, limits.memory)? {
+    fn run_in(
+        &self,
+        build: Build,
+        item: &Item,
+        input: &Input,
+        limits: Limits,
+    ) -> anyhow::Result<Option<Observation>> {
+        let mut launch = match self.launch(item, build, limits.memory)? {
             Ok(launch) => launch,
-            Err(error) => return Ok(Observation::Uncallable(error)),
+            Err(error) => return Ok(Some(Observation::Uncallable(error))),
         };
         let files = self.project.program.files.iter();
         launch.workspace_files = files.map(|file| file.path.display().to_string()).collect();
         let request = Request {
             input: input::to_notation(&self.project.program, item, input)?.to_string(),
-            fuel: u64::MAX,
-            wants_features: false,
-            wants_operands: false,
+            fuel: INSTRUMENTED_FUEL,
+            ..Request::default()
         };
         for strictness in [
             Strictness::EndOnAnyEffect,
@@ -102,11 +118,11 @@ impl<'p> Replayer<'p> {
             let time = limits.time.min(schedule::time_left().max(MIN_TIME));
             let seen = match process.receive(time).map(|reply| reply.ending) {
                 Err(Observation::Blocked) => continue,
-                Err(fault) => return Ok(fault),
-                Ok(Ending::Returned) => return Ok(Observation::Returned),
-                Ok(Ending::Rejected) => return Ok(Observation::Rejected),
-                Ok(Ending::TooLarge) => return Ok(Observation::OutOfMemory),
-                Ok(Ending::OutOfFuel) => return Ok(Observation::TimedOut),
+                Err(fault) => return Ok(Some(fault)),
+                Ok(Ending::Returned) => return Ok(Some(Observation::Returned)),
+                Ok(Ending::Rejected) => return Ok(Some(Observation::Rejected)),
+                Ok(Ending::TooLarge) => return Ok(Some(Observation::OutOfMemory)),
+                Ok(Ending::OutOfFuel) => return Ok(None),
                 Ok(Ending::Invalid(reason)) => bail!("the replay reports: {reason}"),
                 Ok(Ending::Panicked(seen)) => seen,
             };
@@ -115,22 +131,22 @@ impl<'p> Replayer<'p> {
                 Strictness::EndOnForbiddenCall => seen.follows_system_error,
                 Strictness::ReturnErrors => true,
             };
-            let panic = self.placed(seen, item, start.elapsed())?;
+            let panic = self.placed(build, seen, item, start.elapsed())?;
             if follows_refusal && panic.kind.is_explicit() {
                 break;
             }
-            return Ok(Observation::Panicked(panic));
+            return Ok(Some(Observation::Panicked(panic)));
         }
-        Ok(Observation::Blocked)
+        Ok(Some(Observation::Blocked))
     }
 
-    fn launch(&self, item: &Item, purpose: Purpose, memory: u64) -> anyhow::Result<Callable<'_>> {
+    fn launch(&self, item: &Item, build: Build, memory: u64) -> anyhow::Result<Callable<'_>> {
         if let Some(cause) = &item.no_input {
             return Ok(Err(cause.reason.clone()));
         }
-        let (executable, unit) = self.executable(item, purpose)?;
+        let (executable, unit) = self.executable(item, build)?;
         let harness = harness::symbol(item).context("the item cannot be called")?;
-        if let Some(error) = executable.making.rejected.get(&harness) {
+        if let Some(error) = executable.record.rejected.get(&harness) {
             return Ok(Err(error.clone()));
         }
         Ok(Ok(Launch {
@@ -144,17 +160,23 @@ impl<'p> Replayer<'p> {
     }
 
     /// Places the panic at the innermost line of the workspace that leads to it.
-    fn placed(&self, seen: protocol::Panic, item: &Item, after: Duration) -> anyhow::Result<Panic> {
+    fn placed(
+        &self,
+        build: Build,
+        seen: protocol::Panic,
+        item: &Item,
+        after: Duration,
+    ) -> anyhow::Result<Panic> {
         let program = &self.project.program;
-        let (executable, unit) = self.executable(item, Purpose::Replay)?;
+        let (executable, unit) = self.executable(item, build)?;
         let places = seen.places.iter();
         let mut places = places.take_while(|place| !place.file.ends_with(HARNESS_EXTENSION));
         let in_workspace = |place: &protocol::Place| -> Option<(PathBuf, (u32, u32))> {
             let file = adcl_source::normalized(&unit.invocation.directory.join(&place.file));
             program.files.iter().find(|known| known.path == file)?;
             let (line, column) = (place.line.try_into().ok()?, place.column.try_into().ok()?);
-            let insertions = &executable.making.insertions;
-            let original = mirror::original_column(insertions, &file, line, column);
+            let insertions = &executable.record.insertions;
+            let original = private_copy::original_column(insertions, &file, line, column);
             Some((file, (line, original.unwrap_or(column))))
         };
         let (file, position) = places.find_map(in_workspace).unwrap_or_else(|| {
@@ -203,32 +225,32 @@ impl<'p> Replayer<'p> {
     fn executable(
         &self,
         item: &Item,
-        purpose: Purpose,
+        build: Build,
     ) -> anyhow::Result<(&Executable, &'p project::Unit)> {
         let project = self.project;
         let position = project
             .crate_of(item)
             .context("the item cannot be called")?;
         let translated = &project.crates[position];
-        let build = || {
+        let compile = || {
             let items = project
                 .items
                 .iter()
                 .filter(|other| project.crate_of(other) == Some(position));
-            let harnesses = Harness::all(&project.program, items);
+            let harnesses = harness::all(&project.program, items);
             let _lock = project::lock_for_reading(&project.folder)?;
-            executable::build(
+            executable::compile(
                 &project.program,
                 translated,
                 harnesses,
-                purpose,
+                build,
                 &project.folder,
             )
         };
-        let built = self.executables[position][purpose as usize]
-            .get_or_init(|| build().map_err(|error| format!("{error:#}")));
+        let built = self.executables[position][build as usize]
+            .get_or_init(|| compile().map_err(SharedError::from));
         Ok((
-            built.as_ref().map_err(|error| anyhow!("{error}"))?,
+            built.as_ref().map_err(SharedError::clone)?,
             &translated.unit,
         ))
     }

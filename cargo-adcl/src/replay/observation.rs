@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde::Serialize;
 
 use crate::source;
-use crate::verdict::{Location, Position};
+use crate::source::{Location, Position};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Observation {

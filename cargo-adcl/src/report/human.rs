@@ -9,7 +9,8 @@ use crate::console::{BAD, DOUBTFUL, GOOD, inert, status_line};
 use crate::finding::Finding;
 use crate::project::Discovery;
 use crate::source;
-use crate::verdict::{Location, Verdict};
+use crate::source::Location;
+use crate::verdict::Verdict;
 
 const MAX_REASONS: usize = 8;
 

@@ -8,8 +8,10 @@ use serde::Serialize;
 use super::summary::{Coverage, Summary};
 use super::wording;
 use crate::finding::{Finder, Finding, Rank};
+use crate::replay::PanicKind;
 use crate::source;
-use crate::verdict::{Location, PanicKind, Verdict};
+use crate::source::Location;
+use crate::verdict::Verdict;
 
 #[derive(Serialize)]
 #[serde(tag = "type", rename_all = "lowercase")]

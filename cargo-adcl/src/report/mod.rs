@@ -21,7 +21,8 @@ use self::summary::Summary;
 use crate::cli::{MessageFormat, ReportArgs};
 use crate::finding::Finding;
 use crate::project::Discovery;
-use crate::verdict::{Location, Verdict};
+use crate::source::Location;
+use crate::verdict::Verdict;
 use crate::{console, source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -7,8 +7,10 @@ use serde_json::{Value, json};
 
 use super::{Reporter, Severity, wording};
 use crate::finding::Finding;
+use crate::replay::PanicKind;
 use crate::source;
-use crate::verdict::{Location, PanicKind, Verdict};
+use crate::source::Location;
+use crate::verdict::Verdict;
 
 pub fn log(findings: &[Finding], reporter: &Reporter) -> String {
     let told: Vec<_> = findings

@@ -5,10 +5,12 @@
 //! | this one | an item's arguments, or its sequence of calls |
 //! | `values` | a value of any type, by the type's [`Form`](crate::input::Form) |
 //! | `made` | a value that calls make |
+//! | `candidate` | an input like one of the solver's that does not fit the signature |
 //! | `scalars` | integers, floats and characters |
 //! | `sequences` | slices and strings, with repetition counts |
 //! | `words` | the contents of text and bytes |
 
+mod candidate;
 mod made;
 mod scalars;
 mod sequences;
@@ -36,7 +38,9 @@ pub struct Mutator<'a> {
     /// Pairs of integers that the code compared when it ran the input that is being changed.
     pub operands: Vec<(u64, u64)>,
     /// Literals to use up before any value is made at random.
-    row: Vec<&'a Literal>,
+    row: Vec<Literal>,
+    /// Whether each new integer is the largest of its type.
+    prefers_maximum: bool,
     /// If set, the next change to a sequence repeats a part of it this many times.
     growth: Option<u64>,
     /// How many sequences lie around the value that is being made.
@@ -61,6 +65,7 @@ impl<'a> Mutator<'a> {
             rng: Rng::with_seed(seed),
             operands: Vec::new(),
             row: Vec::new(),
+            prefers_maximum: false,
             growth: None,
             depth: 0,
             nesting: 0,
@@ -69,8 +74,8 @@ impl<'a> Mutator<'a> {
     }
 
     /// A new input, which takes as many values as it can from `row`.
-    pub fn generate(&mut self, row: &[&'a Literal]) -> Option<Input> {
-        self.row = row.to_vec();
+    pub fn generate(&mut self, row: &[&Literal]) -> Option<Input> {
+        self.row = row.iter().copied().cloned().collect();
         let input = match self.subject {
             &Subject::Function(id) => {
                 let function = &self.program[id];

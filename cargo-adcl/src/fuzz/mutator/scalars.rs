@@ -46,7 +46,10 @@ const MAX_COUNT: u64 = 5000;
 
 impl Mutator<'_> {
     pub(super) fn integer(&mut self, int: IntType) -> Int {
-        if let Some(&Literal::Number(number)) =
+        if self.prefers_maximum {
+            return int.max().into();
+        }
+        if let Some(Literal::Number(number)) =
             self.take_from_row(|literal| matches!(literal, Literal::Number(_)))
         {
             return wrapped(int, number.into());

@@ -105,7 +105,7 @@ impl Mutator<'_> {
         if let Some(alphabet) = Alphabet::of(element)
             && self.rng.bool()
         {
-            return self.change_word(alphabet, list);
+            return self.change_word(alphabet, list, donor);
         }
         let place = self.place(list.len());
         let stretch = self.stretch(list.len());

@@ -69,10 +69,10 @@ impl Encoding {
     }
 }
 
-impl<'a> Mutator<'a> {
+impl Mutator<'_> {
     /// Takes the first literal of a kind out of the row.
-    pub(super) fn take_from_row(&mut self, fits: impl Fn(&Literal) -> bool) -> Option<&'a Literal> {
-        let position = self.row.iter().position(|literal| fits(literal))?;
+    pub(super) fn take_from_row(&mut self, fits: impl Fn(&Literal) -> bool) -> Option<Literal> {
+        let position = self.row.iter().position(fits)?;
         Some(self.row.remove(position))
     }
 
@@ -80,10 +80,10 @@ impl<'a> Mutator<'a> {
     pub(super) fn whole_word(&mut self, alphabet: Alphabet) -> Option<Vec<Value>> {
         let literal = self.take_from_row(|literal| !matches!(literal, Literal::Number(_)));
         let literal = match literal {
-            None if self.one_in(3) => self.relevant(&self.dictionary.words),
+            None if self.one_in(3) => self.relevant(&self.dictionary.words).cloned(),
             literal => literal,
         };
-        literal.map(|literal| alphabet.literal(literal))
+        literal.map(|literal| alphabet.literal(&literal))
     }
 
     /// New steps. If the chosen method takes a byte or a character, as a streaming parser does, they
@@ -107,9 +107,14 @@ impl<'a> Mutator<'a> {
         word.into_iter().take(MAX_FED).map(step).collect()
     }
 
-    pub(super) fn change_word(&mut self, alphabet: Alphabet, list: &mut Vec<Value>) {
+    pub(super) fn change_word(
+        &mut self,
+        alphabet: Alphabet,
+        list: &mut Vec<Value>,
+        donor: &[Value],
+    ) {
         let place = self.place(list.len());
-        let (replaced, new) = match self.rng.u8(..14) {
+        let (replaced, new) = match self.rng.u8(..19) {
             0..=2 if self.swap_operand(alphabet, list) => return,
             0..=3 => (place..place, self.word(alphabet)),
             4 | 5 => (self.token(list, char::is_alphabetic), self.word(alphabet)),
@@ -119,6 +124,17 @@ impl<'a> Mutator<'a> {
                 pair.rotate_left(self.pick(&[0, 0, 1]));
                 let end = self.token(list, char::is_alphabetic).end;
                 (end..self.pick(&[end, list.len()]), pair.concat())
+            }
+            // The donor may have found a value for one field of the text, and this input for another.
+            14..=16 => {
+                let class = self.pick(&[char::is_numeric, char::is_numeric, char::is_alphabetic]);
+                let taken = self.token(donor, class);
+                (self.token(list, class), donor[taken].to_vec())
+            }
+            17 | 18 => {
+                let numeral = self.token(list, char::is_numeric);
+                let steered = self.steered(&number_in(&list[numeral.clone()]));
+                (numeral, alphabet.bytes(steered.to_string().as_bytes()))
             }
             6 => (place..place, alphabet.bytes(&self.numeral())),
             7 if alphabet == Alphabet::Bytes => {
@@ -180,11 +196,7 @@ impl<'a> Mutator<'a> {
     /// A random stretch of characters of one class, which is as long as it can be. It is empty if
     /// the list has none.
     fn token(&mut self, list: &[Value], class: fn(char) -> bool) -> std::ops::Range<usize> {
-        let belongs = |at: usize| match &list[at] {
-            Value::Char(character) => class(*character),
-            Value::Int(byte) => u8::try_from(byte).is_ok_and(|byte| class(byte.into())),
-            _ => false,
-        };
+        let belongs = |at: usize| as_character(&list[at]).is_some_and(class);
         let is_start = |&at: &usize| belongs(at) && (at == 0 || !belongs(at - 1));
         let starts: Vec<usize> = (0..list.len()).filter(is_start).collect();
         let start = self.rng.choice(starts).unwrap_or(list.len());
@@ -232,5 +244,19 @@ impl<'a> Mutator<'a> {
             }
         }
         false
+    }
+}
+
+/// The number that these characters or bytes spell in decimal, or 0.
+fn number_in(digits: &[Value]) -> Int {
+    let text: String = digits.iter().filter_map(as_character).collect();
+    text.parse().unwrap_or_default()
+}
+
+fn as_character(element: &Value) -> Option<char> {
+    match element {
+        Value::Char(character) => Some(*character),
+        Value::Int(byte) => u8::try_from(byte).ok().map(char::from),
+        _ => None,
     }
 }

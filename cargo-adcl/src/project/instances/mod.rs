@@ -170,8 +170,7 @@ impl Copier {
             as_written = spelled_with(scope, &program[id].self_text, signature, choice);
         }
         block.self_text = as_written.or_else(|| scope.type_code(&block.self_ty))?;
-        let id = ImplId(program.impls.len() as u32);
-        program.impls.push(Impl { stand_ins, ..block });
+        let id = program.add_impl(Impl { stand_ins, ..block });
         self.blocks.insert(key, id);
         Some(Owner::Impl(id))
     }

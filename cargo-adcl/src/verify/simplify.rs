@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use adcl_ir::{Precision, SiteKind};
 
-use super::attempt::{Attempt, Search};
+use super::attempt::{Attempt, Verification};
 use crate::input::{Input, Run, Step, Value};
 use crate::replay::Observation;
 use crate::verdict::Failure;
@@ -14,29 +14,33 @@ const SHORT: u64 = 24;
 /// The least time that the search for a simpler input gets.
 const MIN_TIME: Duration = Duration::from_millis(300);
 
-pub fn failure(search: &mut Search, failure: &mut Box<Failure>) -> anyhow::Result<()> {
-    let (engine, time) = (search.engine, (search.spent * 2).max(MIN_TIME));
+pub fn failure(verification: &mut Verification, failure: &mut Box<Failure>) -> anyhow::Result<()> {
+    let (engine, time) = (verification.engine, (verification.spent * 2).max(MIN_TIME));
     for precision in simplifications(&failure.input) {
-        if let Ok(encoding) = search.encode(precision, time.min(search.remaining()))
-            && let Attempt::Failed(plainer) =
-                search.attempt(&encoding, &|site| site.kind == SiteKind::Panic, time)?
-            && (precision == Precision::Ascii || plainer.iterations <= &failure.iterations * 2)
+        if let Ok(encoding) = verification.encode(precision, time.min(verification.remaining()))
+            && let Attempt::Failed(simpler) =
+                verification.attempt(&encoding, &|site| site.kind == SiteKind::Panic, time)?
+            && (precision == Precision::Ascii || simpler.iterations <= &failure.iterations * 2)
         {
-            *failure = plainer;
+            *failure = simpler;
             break;
         }
-        search.engine = engine;
+        verification.engine = engine;
     }
-    for plainer in [with_letters, with_even_end] {
-        prefer(search, plainer(&failure.input), failure)?;
+    for simpler in [with_letters, with_even_end] {
+        prefer(verification, simpler(&failure.input), failure)?;
     }
     Ok(())
 }
 
 /// Takes another input for the failure, if it panics in the same place.
-fn prefer(search: &mut Search, input: Input, failure: &mut Failure) -> anyhow::Result<()> {
+fn prefer(
+    verification: &mut Verification,
+    input: Input,
+    failure: &mut Failure,
+) -> anyhow::Result<()> {
     let known = &failure.panic;
-    if let Some(Observation::Panicked(panic)) = search.run(&input, MIN_TIME)?
+    if let Some(Observation::Panicked(panic)) = verification.run(&input, MIN_TIME)?
         && (&panic.file, panic.line, panic.column) == (&known.file, known.line, known.column)
     {
         let Failure {
@@ -51,13 +55,13 @@ fn prefer(search: &mut Search, input: Input, failure: &mut Failure) -> anyhow::R
             iterations,
             path,
             calls,
-            ..*search.failure(input, panic)?
+            ..*verification.failure(input, panic)?
         };
     }
     Ok(())
 }
 
-/// The precisions that admit only inputs that are plainer than this one.
+/// The precisions that admit only inputs that are simpler than this one.
 fn simplifications(input: &Input) -> Vec<Precision> {
     let mut sequences = Vec::new();
     match input {

@@ -1,4 +1,8 @@
-//! From an item to its verdict: encode, solve, read the input off the refutation, and replay it.
+//! The solver's side of checking an item: translate it, solve the clauses, and replay the input.
+//!
+//! `attempt` does those steps once. `refinement` repeats them with other encodings if the input
+//! does not panic. `simplify` then looks for an input that is easier to read, and `explain` puts the
+//! result in the terms of the user's source.
 
 mod assumption;
 mod attempt;
@@ -9,60 +13,73 @@ mod simplify;
 
 use std::time::Duration;
 
-use adcl_core::Problem;
+use crate::input::Input;
+use adcl_core::{Engine, Problem};
 use adcl_ir::{Limits, Precision};
 
-use self::attempt::Search;
-use crate::ir::{Emitter, Refusal};
+use self::attempt::Verification;
+use crate::ir::{Emitter, NoEntry};
 use crate::item::{Item, Subject};
 use crate::project::Project;
 use crate::replay::Replayer;
 use crate::solver::Solver;
-use crate::verdict::{Conclusion, Location, Unsupported, Verdict};
+use crate::source::Location;
+use crate::verdict::{Unsupported, Verdict};
 
+/// What is asked of one call of [`Verifier::verify`].
 #[derive(Clone, Copy, Debug)]
-pub struct Settings {
+pub struct Options<'a> {
     pub timeout: Duration,
     /// Whether a replay may run code that is not modelled.
     pub run_opaque: bool,
+    /// A panic in one of these places is known already. It ends a run, and is not reported.
+    pub excluded_places: &'a [Location],
 }
 
-/// Checks the items of a project, from any number of threads.
-pub struct Checker<'p> {
+/// A verdict, and what it took to reach it.
+#[derive(Clone, Debug)]
+pub struct Conclusion {
+    pub verdict: Verdict,
+    /// The engine that answered, if one did.
+    pub engine: Option<Engine>,
+    /// The time to encode and solve, without building and replay.
+    pub time: Duration,
+    /// The solver's inputs that did not panic, or could not be run. The native search starts from
+    /// them.
+    pub candidates: Vec<Input>,
+    /// Whether all outside calls that the item can reach are known to have no effect. Where runs
+    /// cannot be confined, the native search runs no other item.
+    pub is_harmless: bool,
+    /// Whether the solver may do better with a longer timeout.
+    pub needs_more_time: bool,
+}
+
+/// Verifies the items of a project, from any number of threads.
+pub struct Verifier<'p> {
     project: &'p Project,
     emitter: Emitter<'p>,
-    replayer: Replayer<'p>,
+    replayer: &'p Replayer<'p>,
 }
 
-impl<'p> Checker<'p> {
-    pub fn new(project: &'p Project) -> Self {
+impl<'p> Verifier<'p> {
+    pub fn new(replayer: &'p Replayer<'p>) -> Self {
         Self {
-            project,
-            emitter: Emitter::new(project),
-            replayer: Replayer::new(project),
+            project: replayer.project,
+            emitter: Emitter::new(replayer.project),
+            replayer,
         }
     }
 
-    pub fn check(
+    /// Looks for an input on which the item panics, or for a proof that there is none.
+    pub fn verify(
         &self,
         item: &Item,
         solver: &Solver,
-        settings: Settings,
-    ) -> anyhow::Result<Conclusion> {
-        self.check_beyond(item, solver, settings, &[])
-    }
-
-    /// Like [`check`](Self::check), but a panic in one of the `intended` places only ends the run.
-    pub fn check_beyond(
-        &self,
-        item: &Item,
-        solver: &Solver,
-        settings: Settings,
-        intended: &[Location],
+        options: Options,
     ) -> anyhow::Result<Conclusion> {
         on_large_stack(|| match self.entry(item)? {
             Ok(entry) => {
-                refinement::conclude(Search::new(self, item, entry, solver, settings, intended))
+                refinement::conclude(Verification::new(self, item, entry, solver, options))
             }
             Err(unsupported) => Ok(Conclusion {
                 verdict: Verdict::Unsupported(unsupported),
@@ -70,6 +87,7 @@ impl<'p> Checker<'p> {
                 time: Duration::ZERO,
                 candidates: Vec::new(),
                 is_harmless: false,
+                needs_more_time: false,
             }),
         })
     }
@@ -99,9 +117,9 @@ impl<'p> Checker<'p> {
         let program = &self.project.program;
         Ok(match &item.subject {
             Subject::Unsupported(cause) => Err(explain::unsupported(program, cause)),
-            _ => self.emitter.entry(item)?.map_err(|refusal| match refusal {
-                Refusal::Rejected(error) => explain::uncallable(program, item, &error),
-                Refusal::Toolchain(version) => explain::unknown_toolchain(program, item, &version),
+            _ => self.emitter.entry(item)?.map_err(|cause| match cause {
+                NoEntry::Rejected(error) => explain::uncallable(program, item, &error),
+                NoEntry::Toolchain(version) => explain::unknown_toolchain(program, item, &version),
             }),
         })
     }

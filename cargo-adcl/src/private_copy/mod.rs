@@ -1,49 +1,29 @@
-//! Compiles the replay from three crates: the runtime, the user's with the harnesses, and a `main`.
+//! Compiles a private copy of a crate, with generated code put in that calls its items.
+//!
+//! Both the LLVM IR for the solver and the programs that run inputs come from such a copy. So the
+//! generated code can call private functions, and the user's files never change.
+
+mod kept;
+mod mirror;
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 
-use adcl_source::{FileId, Program, Translation};
+use adcl_source::{FileId, Program, Span, Translation};
 use anyhow::{Context, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::harness::{Harness, RUNTIME};
-use super::mirror::{self, Insertions, mirrored};
+pub use self::kept::{SharedError, kept_or_made};
+pub use self::mirror::original_column;
+use self::mirror::{Insertions, mirrored};
 use crate::project::{Report, Translated, Unit, assignment, places, run_rustc};
 
+/// The name under which a harness finds the crate that supports it.
+pub const RUNTIME: &str = "__adcl_runtime";
 /// Follows a harness's symbol in the name of its file.
 pub const HARNESS_EXTENSION: &str = "harness";
-
-/// What a program is compiled for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Purpose {
-    /// To confirm a panic: at full speed, and with the lines of each call for backtraces.
-    Replay,
-    /// For the native search: it counts edges and traces comparisons.
-    Search,
-}
-
-impl Purpose {
-    /// The options for the user's crate.
-    pub fn options(self) -> &'static [&'static str] {
-        match self {
-            Self::Replay => &["-Cdebuginfo=line-tables-only", "-Cstrip=none"],
-            Self::Search => &[
-                "-Cdebuginfo=0",
-                "-Cpasses=sancov-module",
-                "-Cllvm-args=-sanitizer-coverage-level=3",
-                "-Cllvm-args=-sanitizer-coverage-inline-8bit-counters",
-                "-Cllvm-args=-sanitizer-coverage-trace-compares",
-                // Otherwise a loop's own comparison is not traced, and the loop burns no fuel.
-                "-Cllvm-args=-sanitizer-coverage-prune-blocks=0",
-                // ThinLTO would run after the instrumentation, and can drop its constructors.
-                "-Clto=off",
-            ],
-        }
-    }
-}
 
 const CODEGEN: [&str; 4] = [
     "-Copt-level=2",
@@ -52,23 +32,39 @@ const CODEGEN: [&str; 4] = [
     "-Cpanic=unwind",
 ];
 
-/// How the program came about, as far as its runs need to know.
+/// Generated code that calls one item, or that makes values for others.
+pub struct Harness {
+    /// The symbol that it exports. The program reaches it by that, whichever module it is in.
+    pub symbol: String,
+    /// It goes right after this.
+    pub after: Span,
+    /// A block, for the value of a `const _: ()`.
+    pub code: String,
+    /// Whether it calls generic code with stand-ins, which that code may refuse.
+    pub has_stand_ins: bool,
+}
+
+/// What it takes to use a copy after it has been compiled.
 #[derive(Default, Serialize, Deserialize)]
-pub struct Making {
-    /// The harnesses that it lacks, by their symbols, each with the reason.
+pub struct CopyRecord {
+    /// The harnesses that it lacks, by their symbols, each with rustc's error.
     pub rejected: BTreeMap<String, String>,
+    /// The text that was put into the source. It shifts the columns that a panic reports.
     pub insertions: Insertions,
 }
 
+/// Compiles the crate with the harnesses, into what `configure` tells rustc to emit.
+///
+/// The harnesses that rustc rejects are taken out of `harnesses`. `runtime` is the library that they
+/// call, and `scratch` a folder for the copy.
 pub fn compile(
     program: &Program,
     translated: &Translated,
-    runtime: PathBuf,
-    harnesses: Vec<Harness>,
-    purpose: Purpose,
+    runtime: &Path,
+    harnesses: &mut Vec<Harness>,
     scratch: &Path,
-    output: &Path,
-) -> anyhow::Result<Making> {
+    configure: &dyn Fn(&mut Command),
+) -> anyhow::Result<CopyRecord> {
     let mut compilation = Compilation {
         program,
         unit: &translated.unit,
@@ -76,50 +72,28 @@ pub fn compile(
         runtime,
         harnesses,
         scratch,
-        making: Making::default(),
-    };
-    let library = scratch.join("libchecked.rlib");
-    compilation.library(&|rustc| {
-        rustc
-            .args(purpose.options())
-            .arg("--emit=link")
-            .arg("-o")
-            .arg(&library);
-    })?;
-    compilation.link(&library, purpose, output)?;
-    Ok(compilation.making)
-}
-
-/// Compiles only the user's crate with the harnesses, into what `configure` tells rustc to emit.
-pub fn compile_copy(
-    program: &Program,
-    translated: &Translated,
-    runtime: &Path,
-    harnesses: Vec<Harness>,
-    scratch: &Path,
-    configure: &dyn Fn(&mut Command),
-) -> anyhow::Result<Making> {
-    let mut compilation = Compilation {
-        program,
-        unit: &translated.unit,
-        translation: &translated.translation,
-        runtime: runtime.into(),
-        harnesses,
-        scratch,
-        making: Making::default(),
+        record: CopyRecord::default(),
     };
     compilation.library(configure)?;
-    Ok(compilation.making)
+    Ok(compilation.record)
+}
+
+/// rustc with the options of the `unit` and the checks of a debug build.
+pub fn rustc(unit: &Unit, crate_name: &str, runtime: &Path) -> Command {
+    let mut rustc = unit.invocation.command(crate_name);
+    rustc.args(CODEGEN).arg("--extern");
+    rustc.arg(assignment(RUNTIME, runtime));
+    rustc
 }
 
 struct Compilation<'a> {
     program: &'a Program,
     unit: &'a Unit,
     translation: &'a Translation,
-    runtime: PathBuf,
-    harnesses: Vec<Harness>,
+    runtime: &'a Path,
+    harnesses: &'a mut Vec<Harness>,
     scratch: &'a Path,
-    making: Making,
+    record: CopyRecord,
 }
 
 impl Compilation<'_> {
@@ -127,7 +101,7 @@ impl Compilation<'_> {
     fn library(&mut self, configure: &dyn Fn(&mut Command)) -> anyhow::Result<()> {
         let files_read = self.scratch.join("checked.d");
         loop {
-            let count = self.making.rejected.len();
+            let count = self.record.rejected.len();
             let mut rustc = self.copy_sources(&self.scratch.join(format!("copy-{count}")))?;
             configure(rustc.arg(assignment("--emit=dep-info", &files_read)));
             let report = run_rustc(&mut rustc, "")?;
@@ -137,7 +111,7 @@ impl Compilation<'_> {
             }
             self.reject(&report);
             ensure!(
-                self.making.rejected.len() > count,
+                self.record.rejected.len() > count,
                 "the private copy does not compile: {}",
                 report.complaint()
             );
@@ -147,13 +121,13 @@ impl Compilation<'_> {
     /// Fills the folder `copy`, and gives the command that compiles it.
     fn copy_sources(&mut self, copy: &Path) -> anyhow::Result<Command> {
         let invocation = &self.unit.invocation;
-        self.making.insertions = self.insertions(copy)?;
-        let insertions = &self.making.insertions;
+        self.record.insertions = self.insertions(copy)?;
+        let insertions = &self.record.insertions;
         let top = invocation.directory.parent();
         mirror::write(copy, insertions, top.unwrap_or(&invocation.directory))
             .context("cannot copy the sources")?;
 
-        let mut rustc = self.rustc(&invocation.crate_name);
+        let mut rustc = rustc(self.unit, &invocation.crate_name, self.runtime);
         invocation.add_externs(&mut rustc, |path| path);
         if let Some(generated) = invocation.env.get("OUT_DIR")
             && insertions
@@ -187,7 +161,7 @@ impl Compilation<'_> {
             insert(attribute.file, attribute.start, "cfg_attr(any(), ".into());
             insert(attribute.file, attribute.end, ")".into());
         }
-        for harness in &self.harnesses {
+        for harness in self.harnesses.iter() {
             let file = self
                 .scratch
                 .join(&harness.symbol)
@@ -225,7 +199,7 @@ impl Compilation<'_> {
                     is_at(harness) || (is_of_instance && harness.has_stand_ins)
                 }
             });
-            self.making
+            self.record
                 .rejected
                 .extend(culprits.map(|harness| (harness.symbol, error.message.clone())));
         }
@@ -238,59 +212,7 @@ impl Compilation<'_> {
         };
         for harness in self.harnesses.extract_if(.., is_unread) {
             let reason = "its file has an absolute path, which leads out of adcl's copy".into();
-            self.making.rejected.insert(harness.symbol, reason);
+            self.record.rejected.insert(harness.symbol, reason);
         }
-    }
-
-    fn link(&self, library: &Path, purpose: Purpose, output: &Path) -> anyhow::Result<()> {
-        let (makers, items): (Vec<_>, Vec<_>) =
-            self.harnesses.iter().partition(|own| own.is_maker());
-        let symbols = || items.iter().map(|harness| &harness.symbol);
-        let define = |maker: &&Harness| {
-            format!(
-                "unsafe extern \"Rust\" {{ safe fn {0}(); }} {0}();\n",
-                maker.symbol
-            )
-        };
-        let makers: String = makers.iter().map(define).collect();
-        let declarations: String = symbols()
-            .map(|symbol| format!("safe fn {symbol}(input: &Input) -> Built<()>;\n"))
-            .collect();
-        let table: String = symbols()
-            .map(|symbol| format!("({symbol:?}, {symbol}),\n"))
-            .collect();
-        let main = format!(
-            "extern crate checked; extern crate {RUNTIME}; use {RUNTIME}::runtime::*;
-            unsafe extern \"Rust\" {{ {declarations} }}
-            fn main() {{ {makers} {RUNTIME}::serve(&[{table}]) }}"
-        );
-        let mut rustc = self.rustc("__adcl_replay");
-        let strip = match purpose {
-            Purpose::Replay => "-Cstrip=none",
-            Purpose::Search => "-Cstrip=symbols",
-        };
-        rustc
-            .args(["-", "-Copt-level=0", strip, "--extern"])
-            .arg(assignment("checked", library));
-        let runtime_folder = self.runtime.parent().unwrap_or(self.scratch);
-        rustc
-            .arg("-L")
-            .arg(assignment("dependency", runtime_folder));
-        let report = run_rustc(rustc.arg("-o").arg(output), &main)?;
-        ensure!(
-            report.succeeded,
-            "the replay does not link: {}",
-            report.complaint()
-        );
-        Ok(())
-    }
-
-    fn rustc(&self, crate_name: &str) -> Command {
-        let mut rustc = self.unit.invocation.command(crate_name);
-        rustc
-            .args(CODEGEN)
-            .arg("--extern")
-            .arg(assignment(RUNTIME, &self.runtime));
-        rustc
     }
 }

@@ -1,21 +1,22 @@
-//! One round of the search: solve some clauses, and run the input of their refutation.
+//! One attempt at a verdict: solve some clauses, and run the input of their refutation.
 
 use std::time::{Duration, Instant};
 
 use adcl_core::{Answer, Engine, Int, Problem};
 use adcl_ir::{
-    Encoding, Entry, Exhausted, NoInput, Precision, Site, SiteKind, Translator, Witness,
+    Encoding, Entry, Exhausted, Precision, Site, SiteKind, TooLarge, Translator, Witness,
 };
-use adcl_source::{FunctionId, Program};
+use adcl_source::Program;
 use anyhow::Context;
 
-use super::{Checker, Settings, explain};
-use crate::input::{self, Input};
+use super::{Options, Verifier, explain};
+use crate::input::{self, Input, Step};
 use crate::item::{Item, Subject};
 use crate::replay::{Limits, Observation, Panic};
 use crate::solver::Solver;
 use crate::source;
-use crate::verdict::{Failure, Location, Proof, Reason, Unknown};
+use crate::source::Location;
+use crate::verdict::{Failure, Proof, Reason, Unknown};
 
 /// A replay of more iterations than this would take minutes.
 const MAX_ITERATIONS: u64 = 1 << 34;
@@ -36,62 +37,77 @@ pub enum Attempt {
     Uncallable(String),
 }
 
-/// The search for one item's verdict.
-pub struct Search<'a> {
-    checker: &'a Checker<'a>,
+/// Why the input of a refutation is not run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum NotRun {
+    /// The code may have outside effects, and the system cannot confine it.
+    Effects,
+    /// The solver chose the contents of private fields or of a raw pointer, which no caller can.
+    Unbuildable,
+}
+
+impl NotRun {
+    fn explanation(self) -> &'static str {
+        match self {
+            Self::Effects => "the code may have outside effects, and was not run",
+            Self::Unbuildable => "only for contents of the arguments that adcl cannot make",
+        }
+    }
+}
+
+/// The state of one item's verification, which lasts over its attempts.
+pub struct Verification<'a> {
+    verifier: &'a Verifier<'a>,
     pub item: &'a Item,
     entry: (&'a Translator, Entry),
     solver: &'a Solver,
-    settings: Settings,
-    intended: &'a [Location],
+    options: Options<'a>,
     /// The time for encoding and solving so far.
     pub spent: Duration,
     /// The engine that gave the last answer.
     pub engine: Option<Engine>,
-    /// Why the code may not or cannot be run on a candidate, if so.
-    pub obstacle: Option<&'static str>,
+    /// Why a candidate was not run, if one was not.
+    pub not_run: Option<NotRun>,
     /// The clauses of the earlier rounds, and what came of them.
     earlier: Vec<(Problem, Attempt)>,
     /// The inputs that were run.
     inputs: Vec<Input>,
-    /// Those of them that came from a refutation, and returned.
+    /// The inputs of refutations that returned, or that could not be built.
     pub candidates: Vec<Input>,
     /// Each replay that runs out of time halves what the next one gets.
     replay_time: Duration,
 }
 
-impl<'a> Search<'a> {
+impl<'a> Verification<'a> {
     pub fn new(
-        checker: &'a Checker,
+        verifier: &'a Verifier,
         item: &'a Item,
         entry: (&'a Translator, Entry),
         solver: &'a Solver,
-        settings: Settings,
-        intended: &'a [Location],
+        options: Options<'a>,
     ) -> Self {
         Self {
-            checker,
+            verifier,
             item,
             entry,
             solver,
-            settings,
-            intended,
+            options,
             spent: Duration::ZERO,
             engine: None,
-            obstacle: None,
+            not_run: None,
             earlier: Vec::new(),
             inputs: Vec::new(),
             candidates: Vec::new(),
-            replay_time: REPLAY_TIME.max(settings.timeout),
+            replay_time: REPLAY_TIME.max(options.timeout),
         }
     }
 
     pub fn program(&self) -> &'a Program {
-        &self.checker.project.program
+        &self.verifier.project.program
     }
 
     pub fn remaining(&self) -> Duration {
-        self.settings.timeout.saturating_sub(self.spent)
+        self.options.timeout.saturating_sub(self.spent)
     }
 
     fn timed<T>(&mut self, work: impl FnOnce(&Self) -> T) -> T {
@@ -101,29 +117,31 @@ impl<'a> Search<'a> {
         result
     }
 
+    /// Translates the item from LLVM IR, for at most `time`.
     pub fn encode(&mut self, precision: Precision, time: Duration) -> Result<Encoding, Exhausted> {
         let limits = adcl_ir::Limits {
             deadline: Instant::now().checked_add(time),
             memory: self.solver.memory(),
         };
         let encoding = self.timed(|this| this.entry.0.encode(&this.entry.1, precision, limits))?;
-        if !self.settings.run_opaque && has_gap(&encoding) {
-            self.obstacle = Some("the code may have outside effects, and was not run");
+        if !self.options.run_opaque && encoding.has_gap() {
+            self.not_run = Some(NotRun::Effects);
         }
         Ok(encoding)
     }
 
-    fn is_intended(&self, location: &Location) -> bool {
-        self.intended
+    fn is_excluded(&self, location: &Location) -> bool {
+        self.options
+            .excluded_places
             .iter()
             .any(|place| source::covers(place, location))
     }
 
-    fn is_intended_site(&self, site: &Site) -> bool {
+    fn is_excluded_site(&self, site: &Site) -> bool {
         let places = || explain::places(self.program(), &site.stack);
-        !self.intended.is_empty()
+        !self.options.excluded_places.is_empty()
             && site.kind == SiteKind::Panic
-            && places().last().is_some_and(|own| self.is_intended(&own.1))
+            && places().last().is_some_and(|own| self.is_excluded(&own.1))
     }
 
     /// Looks for a run to one of the `wanted` sites, for at most `time`.
@@ -134,7 +152,7 @@ impl<'a> Search<'a> {
         time: Duration,
     ) -> anyhow::Result<Attempt> {
         let clauses = self
-            .timed(|this| encoding.clauses(|site| wanted(site) && !this.is_intended_site(site)));
+            .timed(|this| encoding.clauses(|site| wanted(site) && !this.is_excluded_site(site)));
         let problem = clauses.problem();
         if problem.clauses().len() == 0 {
             return Ok(Attempt::Proved(Proof::default()));
@@ -172,6 +190,7 @@ impl<'a> Search<'a> {
         Ok(attempt)
     }
 
+    /// Reads the input off a refutation, and runs the real code on it.
     fn confirm(&mut self, witness: &Witness) -> anyhow::Result<Attempt> {
         let (program, item) = (self.program(), self.item);
         let spurious = |reason, detail: String| {
@@ -194,26 +213,27 @@ impl<'a> Search<'a> {
             );
         }
         let input = match witness.calls() {
-            Err(NoInput::TooLarge) => {
+            Ok(steps) => input_of(item, steps),
+            Err(TooLarge) => {
                 return spurious(
                     Reason::TooDeep,
                     ", but its input is too large to run".into(),
                 );
             }
-            Err(NoInput::Opaque) => None,
-            Ok(steps) => input_of(item, steps)
-                .filter(|input| input::to_notation(program, item, input).is_ok()),
         };
-        if input.is_none() && witness.site.kind == SiteKind::Panic {
-            self.obstacle = Some("only for contents of the arguments that adcl cannot make");
-        }
-        let (Some(input), None, false) =
-            (input, self.obstacle, witness.site.kind == SiteKind::Bound)
-        else {
-            return spurious(
-                Reason::Unconfirmed,
-                format!(", but {}", self.obstacle.unwrap_or("it was not run")),
-            );
+        let fits = |input: &Input| input::to_notation(program, item, input).is_ok();
+        let input = match input {
+            Some(input) if self.not_run != Some(NotRun::Effects) && fits(&input) => Some(input),
+            unfit if witness.site.kind == SiteKind::Panic => {
+                self.not_run.get_or_insert(NotRun::Unbuildable);
+                self.candidates.extend(unfit);
+                None
+            }
+            _ => None,
+        };
+        let Some(input) = input.filter(|_| witness.site.kind != SiteKind::Bound) else {
+            let cause = self.not_run.map_or("it was not run", NotRun::explanation);
+            return spurious(Reason::Unconfirmed, format!(", but {cause}"));
         };
         let (reason, ending) = match self.run(&input, self.replay_time)? {
             Some(Observation::Panicked(panic)) => {
@@ -248,7 +268,7 @@ impl<'a> Search<'a> {
         spurious(reason, format!(", but the run on its input {ending}"))
     }
 
-    /// How the real code ends on an input that it has not yet been run on. An intended panic
+    /// How the real code ends on an input that it has not yet been run on. An excluded panic
     /// counts as a rejection.
     pub fn run(&mut self, input: &Input, time: Duration) -> anyhow::Result<Option<Observation>> {
         if self.inputs.contains(input) {
@@ -256,11 +276,10 @@ impl<'a> Search<'a> {
         }
         tracing::debug!(?input, "a replay");
         self.inputs.push(input.clone());
-        let (replayer, memory) = (&self.checker.replayer, REPLAY_MEMORY);
-        replayer.prepare(self.item)?;
+        let (replayer, memory) = (self.verifier.replayer, REPLAY_MEMORY);
         Ok(Some(
             match replayer.run(self.item, input, Limits { time, memory })? {
-                Observation::Panicked(panic) if self.is_intended(&explain::location_of(&panic)) => {
+                Observation::Panicked(panic) if self.is_excluded(&explain::location_of(&panic)) => {
                     Observation::Rejected
                 }
                 observation => observation,
@@ -274,54 +293,14 @@ impl<'a> Search<'a> {
     }
 }
 
-pub fn has_gap(encoding: &Encoding) -> bool {
-    encoding
-        .sites()
-        .iter()
-        .any(|site| matches!(site.kind, SiteKind::Gap(_)))
-}
-
 /// The item's input, from the calls that its entry makes.
-fn input_of(item: &Item, steps: Vec<adcl_ir::Step>) -> Option<Input> {
-    let mut steps = steps.into_iter().map(step_of);
-    let input::Step::Call(first) = steps.next()? else {
+fn input_of(item: &Item, steps: Vec<Step>) -> Option<Input> {
+    let mut steps = steps.into_iter();
+    let Step::Call(first) = steps.next()? else {
         return None;
     };
     Some(match item.subject {
         Subject::Sequence(_) => Input::Calls(first, steps.collect()),
         _ => Input::Arguments(first.arguments),
     })
-}
-
-fn step_of(step: adcl_ir::Step) -> input::Step {
-    match step {
-        adcl_ir::Step::Repeat(times, body) => {
-            input::Step::Repeat(times, body.into_iter().map(step_of).collect())
-        }
-        adcl_ir::Step::Call(call) => input::Step::Call(input::Call {
-            function: FunctionId(call.function),
-            arguments: values_of(call.arguments),
-        }),
-    }
-}
-
-fn values_of(values: Vec<adcl_ir::Value>) -> Vec<input::Value> {
-    let run = |adcl_ir::Run { period, times }| input::Run {
-        period: values_of(period),
-        times,
-    };
-    let value = |value| match value {
-        adcl_ir::Value::Int(number) => input::Value::Int(number),
-        adcl_ir::Value::Bool(truth) => input::Value::Bool(truth),
-        adcl_ir::Value::Char(character) => input::Value::Char(character),
-        adcl_ir::Value::Float(number) => input::Value::Float(number),
-        adcl_ir::Value::Tuple(fields) => input::Value::Tuple(values_of(fields)),
-        adcl_ir::Value::Variant(position, fields) => {
-            input::Value::Variant(position, values_of(fields))
-        }
-        adcl_ir::Value::Sequence(runs) => {
-            input::Value::Sequence(runs.into_iter().map(run).collect())
-        }
-    };
-    values.into_iter().map(value).collect()
 }

@@ -6,11 +6,11 @@ use adcl_source::Program;
 
 use super::formula;
 use crate::item::Item;
-use crate::replay::{HARNESS_EXTENSION, Panic};
+use crate::private_copy::HARNESS_EXTENSION;
+use crate::replay::Panic;
 use crate::source;
-use crate::verdict::{
-    Call, Failure, Invariant, Location, Position, Proof, Reason, Unknown, Unsupported,
-};
+use crate::source::{Location, Position};
+use crate::verdict::{Call, Failure, Invariant, Proof, Reason, Unknown, Unsupported};
 
 /// How many variables the last stage of a path shows.
 const MAX_SHOWN: usize = 6;

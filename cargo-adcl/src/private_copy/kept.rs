@@ -1,7 +1,10 @@
 //! Files that rustc makes, kept for later runs under a key that follows from their inputs.
 
+use std::error::Error;
+use std::fmt;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use serde::Serialize;
@@ -11,6 +14,28 @@ use crate::project;
 
 /// After this time without use, a file is removed. Until then another run may be using it.
 const KEPT_FOR: Duration = Duration::from_secs(3600);
+
+/// The error of a build that several threads have waited for. Each of them gets a clone.
+#[derive(Clone, Debug)]
+pub struct SharedError(Arc<anyhow::Error>);
+
+impl From<anyhow::Error> for SharedError {
+    fn from(error: anyhow::Error) -> Self {
+        Self(error.into())
+    }
+}
+
+impl fmt::Display for SharedError {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("adcl's copy of the crate cannot be built")
+    }
+}
+
+impl Error for SharedError {
+    fn source(&self) -> Option<&(dyn Error + 'static)> {
+        Some(self.0.as_ref().as_ref())
+    }
+}
 
 /// The file `name` for this key within `all`, and what `make` said of it when it made it.
 ///

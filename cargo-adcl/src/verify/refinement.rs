@@ -1,0 +1,286 @@
+//! The order in which an item's encodings are tried.
+//!
+//! The coarse encoding settles most items. But it admits more runs than the real code has, so the
+//! input of its refutation may not panic. Say that the code checks a checksum which the clauses
+//! leave arbitrary. Then other encodings follow: finer ones, which can prove more, and ones that
+//! keep only some runs, whose inputs are more likely to be real.
+//!
+//! Within each encoding, a panic that was not confirmed is set aside and the solver is asked again,
+//! so that this panic does not hide another.
+
+use std::time::Duration;
+
+use adcl_ir::{Encoding, Exhausted, Precision, Site, SiteKind};
+
+use super::attempt::{Attempt, NotRun, Verification};
+use super::{Conclusion, assumption, explain, simplify};
+use crate::item::Subject;
+use crate::verdict::{Proof, Reason, Unknown, Verdict};
+
+/// What follows the coarse encoding, each with the share of the remaining time that it gets: 3 is a
+/// third.
+const REFINEMENTS: [(Precision, u32); 9] = [
+    (Precision::Replayable, 2),
+    (Precision::Unrolled(2), 8),
+    (Precision::Ascii, 6),
+    (Precision::Uniform, 5),
+    (Precision::Fine, 3),
+    (Precision::Unrolled(6), 4),
+    (Precision::Coarse, 3),
+    (Precision::Unrolled(20), 2),
+    (Precision::Unrolled(70), 1),
+];
+
+/// How many panics one encoding sets aside, one after the other.
+const MAX_EXCLUDED: usize = 12;
+
+/// What one encoding has shown.
+enum Progress {
+    Decided(Verdict),
+    /// No panic can be reached, but this site can, at which the clauses stop being exact.
+    Incomplete(Site),
+    /// A panic is derived at this site, and not confirmed.
+    Spurious(Site, Unknown),
+    Open(Unknown),
+}
+
+/// Tries encodings until one gives a verdict, or the time is up.
+pub fn conclude(mut verification: Verification) -> anyhow::Result<Conclusion> {
+    let allowed = verification.remaining();
+    let coarse = verification.encode(Precision::Coarse, allowed);
+    let (mut verdict, is_final) = match &coarse {
+        Ok(coarse) => decide(&mut verification, coarse)?,
+        Err(limit) => (Verdict::Unknown(exhausted(*limit)), false),
+    };
+    match &mut verdict {
+        Verdict::Fails(failure) => simplify::failure(&mut verification, failure)?,
+        Verdict::Safe(_) => {}
+        _ => verification.engine = None,
+    }
+    Ok(Conclusion {
+        needs_more_time: !is_final && may_need_time(&verdict, verification.spent, allowed),
+        verdict,
+        engine: verification.engine,
+        time: verification.spent,
+        candidates: verification.candidates,
+        is_harmless: coarse.is_ok_and(|coarse| !coarse.has_gap()),
+    })
+}
+
+/// The verdict, and whether it is known that more time would not change it.
+fn decide(verification: &mut Verification, coarse: &Encoding) -> anyhow::Result<(Verdict, bool)> {
+    let deadline = verification.spent + verification.remaining() * 2 / 3;
+    let first = find_panic(
+        verification,
+        coarse,
+        Precision::Coarse,
+        Vec::new(),
+        0,
+        deadline,
+    )?;
+    if let Progress::Decided(verdict) = first {
+        return Ok((verdict, true));
+    }
+    let (mut gap, mut is_final) = (None, false);
+    for (precision, share) in REFINEMENTS {
+        let is_useful = match (&first, precision) {
+            (_, Precision::Uniform | Precision::Ascii) if !coarse.reads_sequences() => false,
+            (Progress::Incomplete(_), _) => {
+                gap.is_none() && matches!(precision, Precision::Unrolled(2) | Precision::Fine)
+            }
+            (Progress::Open(_), _) => {
+                matches!(precision, Precision::Uniform | Precision::Unrolled(6..))
+            }
+            // What cannot be run can only be proved, so no encoding helps that leaves runs out.
+            (_, Precision::Fine) if verification.not_run.is_some() => true,
+            _ if verification.not_run.is_some() => {
+                coarse.has_loops() && matches!(precision, Precision::Unrolled(6 | 20))
+            }
+            (Progress::Spurious(_, unknown), Precision::Replayable) => {
+                unknown.reason == Reason::TooDeep
+            }
+            _ => true,
+        };
+        if !is_useful || verification.remaining().is_zero() {
+            continue;
+        }
+        match refine(verification, coarse, &first, precision, share)? {
+            Progress::Decided(verdict) => return Ok((verdict, true)),
+            Progress::Incomplete(site) if site.kind != SiteKind::Bound => gap = Some(site),
+            // Even with exact bits, some contents of the private fields lead to the panic.
+            Progress::Spurious(..) if verification.not_run == Some(NotRun::Unbuildable) => {
+                is_final = precision.covers_all_runs();
+                if matches!(precision, Precision::Unrolled(_)) {
+                    break;
+                }
+            }
+            _ => {}
+        }
+    }
+    let first_gap = coarse
+        .sites()
+        .iter()
+        .find(|site| site.kind != SiteKind::Panic);
+    let verdict = undecided(verification, first, gap.as_ref().or(first_gap));
+    Ok((verdict, is_final))
+}
+
+/// Tries one more encoding, for one part in `share` of the time that is left.
+fn refine(
+    verification: &mut Verification,
+    coarse: &Encoding,
+    first: &Progress,
+    precision: Precision,
+    share: u32,
+) -> anyhow::Result<Progress> {
+    let time = verification.remaining() / share;
+    let deadline = verification.spent + time;
+    let limit = verification.not_run.map_or(MAX_EXCLUDED, |_| 0);
+    if let (Progress::Spurious(site, _), Precision::Coarse) = (first, precision) {
+        let excluded = vec![site.clone()];
+        return find_panic(verification, coarse, precision, excluded, limit, deadline);
+    }
+    match verification.encode(precision, time) {
+        Ok(encoding) => find_panic(
+            verification,
+            &encoding,
+            precision,
+            Vec::new(),
+            limit,
+            deadline,
+        ),
+        Err(limit) => Ok(Progress::Open(exhausted(limit))),
+    }
+}
+
+/// The verdict if no refinement has decided the item. It tells what the `first` encoding showed.
+fn undecided(verification: &Verification, first: Progress, gap: Option<&Site>) -> Verdict {
+    let (program, item) = (verification.program(), verification.item);
+    let opaque = |site: &Site| Verdict::Unknown(explain::opaque(program, item, site));
+    match (first, gap) {
+        (Progress::Decided(verdict), _) => verdict,
+        (Progress::Incomplete(site), _) => opaque(&site),
+        // A gap is the likely cause of a refutation that does not replay.
+        (Progress::Spurious(_, unknown), Some(site))
+            if unknown.reason == Reason::Unconfirmed && verification.not_run.is_none() =>
+        {
+            opaque(site)
+        }
+        (Progress::Spurious(_, unknown) | Progress::Open(unknown), _) => Verdict::Unknown(unknown),
+    }
+}
+
+/// Looks for a panic other than the `excluded` ones, and sets up to `limit` aside.
+fn find_panic(
+    verification: &mut Verification,
+    encoding: &Encoding,
+    precision: Precision,
+    mut excluded: Vec<Site>,
+    limit: usize,
+    deadline: Duration,
+) -> anyhow::Result<Progress> {
+    loop {
+        let wanted = |site: &Site| site.kind == SiteKind::Panic && !excluded.contains(site);
+        return Ok(
+            match verification.attempt(
+                encoding,
+                &wanted,
+                deadline.saturating_sub(verification.spent),
+            )? {
+                Attempt::Proved(proof) if excluded.is_empty() && precision.covers_all_runs() => {
+                    rule_out_gaps(verification, encoding, proof, deadline)?
+                }
+                Attempt::Spurious(site, _)
+                    if excluded.len() < limit
+                        && verification.spent < deadline
+                        && !excluded.contains(&site) =>
+                {
+                    excluded.push(site);
+                    continue;
+                }
+                Attempt::Spurious(site, unknown) => Progress::Spurious(site, unknown),
+                other => without_proof(verification, other),
+            },
+        );
+    }
+}
+
+/// No panic is reachable in the clauses. That is a proof if no run can leave them either.
+fn rule_out_gaps(
+    verification: &mut Verification,
+    encoding: &Encoding,
+    mut proof: Proof,
+    deadline: Duration,
+) -> anyhow::Result<Progress> {
+    let (program, engine) = (verification.program(), verification.engine);
+    let is_beyond = |site: &Site| site.kind != SiteKind::Panic;
+    Ok(
+        match verification.attempt(
+            encoding,
+            &is_beyond,
+            deadline.saturating_sub(verification.spent),
+        )? {
+            Attempt::Proved(_) => {
+                if let Subject::Sequence(sequence) = &verification.item.subject
+                    && let Some(omitted) = sequence.omitted.first()
+                {
+                    return Ok(Progress::Decided(Verdict::Unknown(explain::omitted(
+                        program, omitted,
+                    ))));
+                }
+                verification.engine = engine.or(verification.engine);
+                proof.unsafe_function = assumption::unsafe_function(encoding);
+                Progress::Decided(Verdict::Safe(proof))
+            }
+            Attempt::Spurious(site, _) => Progress::Incomplete(site),
+            Attempt::Open(unknown) => encoding
+                .sites()
+                .iter()
+                .find(|site| is_beyond(site))
+                .cloned()
+                .map_or(Progress::Open(unknown), Progress::Incomplete),
+            other => without_proof(verification, other),
+        },
+    )
+}
+
+fn without_proof(verification: &Verification, attempt: Attempt) -> Progress {
+    match attempt {
+        Attempt::Failed(failure) => Progress::Decided(Verdict::Fails(failure)),
+        Attempt::Uncallable(error) => Progress::Decided(Verdict::Unsupported(explain::uncallable(
+            verification.program(),
+            verification.item,
+            &error,
+        ))),
+        Attempt::Open(unknown) | Attempt::Spurious(_, unknown) => Progress::Open(unknown),
+        Attempt::Proved(_) => Progress::Open(exhausted(Exhausted::Time)),
+    }
+}
+
+fn exhausted(limit: Exhausted) -> Unknown {
+    Unknown {
+        reason: if limit == Exhausted::Time {
+            Reason::Timeout
+        } else {
+            Reason::Resource
+        },
+        detail: limit.to_string(),
+        location: None,
+        bound: None,
+    }
+}
+
+/// The time is divided among several attempts, so one can run out while most of it is left.
+fn may_need_time(verdict: &Verdict, used: Duration, allowed: Duration) -> bool {
+    let used_most = used > allowed / 2;
+    match verdict {
+        Verdict::Unknown(unknown) => match unknown.reason {
+            Reason::Timeout => true,
+            Reason::Unconfirmed | Reason::OpaqueCall => used > allowed / 16,
+            // Another try would repeat a replay that took long.
+            Reason::TooDeep | Reason::Resource => used_most,
+        },
+        Verdict::Unsupported(_) => used_most,
+        Verdict::Safe(_) | Verdict::Fails(_) => false,
+    }
+}
