@@ -1,7 +1,8 @@
 //! What the threads of one run share: when to stop, and the statistics.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
 use crate::outcome::Statistics;
@@ -15,6 +16,7 @@ pub(crate) struct Stopped;
 pub(crate) struct Control {
     deadline: Option<Instant>,
     cancelled: Arc<AtomicBool>,
+    leader: Arc<OnceLock<ThreadId>>,
     statistics: Arc<Mutex<Statistics>>,
 }
 
@@ -40,6 +42,16 @@ impl Control {
 
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// Says that this thread has a witness, and only needs to translate and check it.
+    pub fn claim_lead(&self) {
+        self.leader.get_or_init(|| thread::current().id());
+    }
+
+    /// The first thread that has said so.
+    pub fn leader(&self) -> Option<ThreadId> {
+        self.leader.get().copied()
     }
 
     /// Fails once the work should end.

@@ -1,6 +1,6 @@
 //! Finds the end of the expression that panics. A panic, like debug info, tells only its start.
 
-use proc_macro2::{Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
@@ -27,34 +27,57 @@ pub enum Operation {
 /// it is the longest that starts there, or else the token.
 pub fn expression_end(text: &str, start: Position, operation: Operation) -> Option<Position> {
     let tokens: TokenStream = text.parse().ok()?;
-    let mut finder = Finder {
+    let mut visitor = ExpressionVisitor {
         start,
         found: Vec::new(),
     };
     if too_deep(&tokens, 0).is_none()
-        && let Ok(file) = syn::parse2(tokens.clone())
+        && let Ok(file) = syn::parse2(item_around(&tokens, start))
     {
-        finder.visit_file(&file);
+        visitor.visit_file(&file);
     }
     let does_it = |(own, _): &&(Option<String>, Position)| match operation {
         Operation::Binary(sign) => own.as_deref() == Some(sign),
         Operation::Index => own.as_deref() == Some("[]"),
         Operation::Other => own.is_none(),
     };
-    let (all, end) = (finder.found.iter(), |own: &(_, Position)| own.1);
+    let (all, end) = (visitor.found.iter(), |own: &(_, Position)| own.1);
     let fitting = all.clone().filter(does_it).map(end).max();
     fitting
         .or(all.map(end).max())
         .or_else(|| token_end(tokens, start))
 }
 
-struct Finder {
+/// The tokens of the item that has the position. To parse all of a long file for each panic is slow.
+fn item_around(file: &TokenStream, place: Position) -> TokenStream {
+    let (mut item, mut tokens) = (Vec::new(), file.clone().into_iter().peekable());
+    while let Some(token) = tokens.next() {
+        let ends_item = match (&token, tokens.peek()) {
+            (TokenTree::Punct(sign), _) => sign.as_char() == ';',
+            // Braces in a constant's value, or in a type's arguments, go on with one of these.
+            (_, Some(TokenTree::Punct(next))) if next.as_char() != '#' => false,
+            (_, Some(TokenTree::Ident(next))) if next == "else" || next == "as" => false,
+            (TokenTree::Group(group), _) => group.delimiter() == Delimiter::Brace,
+            _ => false,
+        };
+        let is_past = position(token.span().end()) > place;
+        item.push(token);
+        match (ends_item, is_past) {
+            (true, true) => break,
+            (true, false) => item.clear(),
+            (false, _) => {}
+        }
+    }
+    item.into_iter().collect()
+}
+
+struct ExpressionVisitor {
     start: Position,
     /// The end of each expression that starts there, with its operator if it has one.
     found: Vec<(Option<String>, Position)>,
 }
 
-impl Finder {
+impl ExpressionVisitor {
     fn note(&mut self, from: Span, to: Span, operator: Option<String>) {
         if position(from.start()) == self.start {
             self.found.push((operator, position(to.end())));
@@ -67,7 +90,7 @@ impl Finder {
     }
 }
 
-impl<'f> Visit<'f> for Finder {
+impl<'f> Visit<'f> for ExpressionVisitor {
     fn visit_item(&mut self, item: &'f syn::Item) {
         if self.is_within(item) {
             visit::visit_item(self, item);

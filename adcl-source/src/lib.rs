@@ -19,6 +19,6 @@ pub use expand::{Cfg, CrateOptions, normalized};
 pub use expression::{Operation, expression_end};
 pub use names::{Names, ScopeId};
 pub use reach::CallGraph;
-pub use read::{Annotation, Crate, Translation};
+pub use read::{Annotation, Crate, CrateItems};
 pub use source::{SyntaxError, read_source};
 pub use tree::*;

@@ -15,7 +15,7 @@ pub fn survive_file_limit() {
 /// Has the child end when the thread that starts it does, and use at most `memory` bytes.
 #[cfg(unix)]
 #[allow(unsafe_code)]
-pub fn confine(command: &mut Command, memory: Option<u64>) -> &mut Command {
+pub fn with_limits(command: &mut Command, memory: Option<u64>) -> &mut Command {
     use std::os::unix::process::CommandExt;
 
     let limit = |bytes| libc::rlimit {
@@ -38,6 +38,6 @@ pub fn confine(command: &mut Command, memory: Option<u64>) -> &mut Command {
 }
 
 #[cfg(not(unix))]
-pub fn confine(command: &mut Command, _memory: Option<u64>) -> &mut Command {
+pub fn with_limits(command: &mut Command, _memory: Option<u64>) -> &mut Command {
     command
 }

@@ -79,7 +79,7 @@ pub enum Command {
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
     #[command(name = worker::SUBCOMMAND, hide = true)]
-    Worker(worker::Settings),
+    Worker(worker::WorkerArgs),
 }
 
 impl Cli {

@@ -60,24 +60,34 @@ pub fn relay(output: impl Read) {
 pub fn error(message: impl Display) {
     log(format_args!(
         "{BAD}error{BAD:#}: {}",
-        inert(&format!("{message:#}"))
+        escape_controls(&format!("{message:#}"))
     ));
 }
 
 pub fn warning(message: impl Display) {
     log(format_args!(
         "{DOUBTFUL}warning{DOUBTFUL:#}: {}",
-        inert(&format!("{message:#}"))
+        escape_controls(&format!("{message:#}"))
     ));
 }
 
 /// A line like Cargo's, with the verb aligned to the right.
 pub fn status_line(style: Style, verb: &str, rest: impl Display) -> String {
-    format!("{style}{verb:>12}{style:#} {}", inert(&rest.to_string()))
+    format!(
+        "{style}{verb:>12}{style:#} {}",
+        escape_controls(&rest.to_string())
+    )
+}
+
+/// `5,804`.
+pub fn grouped(number: impl Display) -> String {
+    let digits = number.to_string();
+    let groups = digits.as_bytes().rchunks(3).rev();
+    Vec::from_iter(groups.map(String::from_utf8_lossy)).join(",")
 }
 
 /// Escapes what a terminal would obey instead of showing, and what XML forbids.
-pub fn inert(text: &str) -> Cow<'_, str> {
+pub fn escape_controls(text: &str) -> Cow<'_, str> {
     let acts = |c: char| {
         (c.is_control() && c != '\n' && c != '\t')
             || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')

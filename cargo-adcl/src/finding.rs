@@ -21,7 +21,7 @@ pub struct Finding {
     pub is_exported: bool,
     pub verdict: Verdict,
     /// Which search gave the verdict, if one did.
-    pub finder: Option<Finder>,
+    pub found_by: Option<FoundBy>,
     /// The time to encode and solve, without building, replay and the native search.
     pub time: Duration,
     /// The number of inputs on which the native search ran the item.
@@ -45,17 +45,17 @@ pub struct Finding {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Finder {
+pub enum FoundBy {
     Solver(Engine),
     NativeSearch,
 }
 
-impl Finder {
+impl FoundBy {
     /// As `--engine` has it.
     pub fn name(self) -> String {
         match self {
-            Finder::Solver(engine) => engine.to_string(),
-            Finder::NativeSearch => "fuzz".into(),
+            FoundBy::Solver(engine) => engine.to_string(),
+            FoundBy::NativeSearch => "fuzz".into(),
         }
     }
 }

@@ -34,7 +34,7 @@ use std::process::ExitCode;
 use clap::CommandFactory;
 
 use crate::cli::{Cli, Command};
-use crate::commands::Mode;
+use crate::project::Mode;
 use crate::status::Status;
 
 fn main() -> ExitCode {

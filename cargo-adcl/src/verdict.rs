@@ -8,7 +8,7 @@ use adcl_source::Program;
 use crate::input::{self, Input};
 use crate::item::Item;
 use crate::replay::{Panic, PanicKind};
-use crate::source::Location;
+use crate::source::{self, Location};
 
 #[derive(Clone, Debug)]
 pub enum Verdict {
@@ -56,7 +56,7 @@ pub struct Failure {
 /// Tells one place that panics from another. It has the kind too, because all code from one macro
 /// call has the same position.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Site(PathBuf, u32, u32, &'static str);
+pub struct PanicSite(PathBuf, u32, u32, &'static str);
 
 impl Failure {
     /// The report of a panic that was seen, without the way to it.
@@ -83,7 +83,7 @@ impl Failure {
         })
     }
 
-    pub fn site(&self) -> Site {
+    pub fn site(&self) -> PanicSite {
         let Panic {
             file,
             line,
@@ -91,7 +91,7 @@ impl Failure {
             kind,
             ..
         } = &self.panic;
-        Site(file.clone(), *line, *column, kind.name())
+        PanicSite(file.clone(), *line, *column, kind.name())
     }
 }
 
@@ -150,7 +150,7 @@ impl Unknown {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reason {
     Timeout,
     /// No failure was found, but code that is not modelled rules out `safe`.
@@ -183,4 +183,17 @@ pub struct Unsupported {
     /// What the user can do.
     pub help: Option<String>,
     pub location: Location,
+}
+
+impl Unsupported {
+    /// rustc rejects the code that would call the item, with this `error`.
+    pub fn uncallable(program: &Program, item: &Item, error: &str) -> Self {
+        Self {
+            message: "adcl cannot call this item".into(),
+            help: Some(format!(
+                "check a small function that calls it; rustc says: {error}"
+            )),
+            location: source::locate(program, item.span),
+        }
+    }
 }

@@ -117,24 +117,9 @@ fn scalar(text: &str) -> String {
     format!("\"{}\"", String::from_iter(text.chars().map(escaped)))
 }
 
-/// Text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, or Latin-1.
+/// The text of a file in any common encoding, with `\n` at the end of each line.
 fn decode(bytes: &[u8]) -> String {
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        let pairs = bytes.chunks_exact(2).map(|pair| [pair[0], pair[1]]);
-        String::from_utf16_lossy(&Vec::from_iter(pairs.map(unit)))
-    };
-    let text = match bytes {
-        [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(u16::from_be_bytes),
-        // A comment in Latin-1 must not change what the UTF-8 around it says.
-        _ => bytes
-            .utf8_chunks()
-            .flat_map(|chunk| {
-                let stray = chunk.invalid().iter().copied().map(char::from);
-                chunk.valid().chars().chain(stray)
-            })
-            .collect(),
-    };
+    let text = adcl_text::decode(bytes);
     text.trim_start_matches('\u{feff}')
         .replace("\r\n", "\n")
         .replace('\r', "\n")

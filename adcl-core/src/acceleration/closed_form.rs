@@ -7,7 +7,7 @@ use crate::algebra::{Cube, Literal, Poly};
 use crate::term::{Sort, Term, Var};
 use crate::transition::Transition;
 
-const HIGHEST_DEGREE: usize = 6;
+const MAX_DEGREE: usize = 6;
 
 pub(super) struct ClosedForm {
     /// Counts the iterations from 0.
@@ -101,7 +101,7 @@ impl ClosedForm {
         let form = |var: Var| self.forms[var.index()].as_ref();
         for (monomial, _) in poly.monomials() {
             let degree: Option<usize> = monomial.iter().map(|&var| Some(form(var)?.degree())).sum();
-            degree.filter(|&degree| degree <= HIGHEST_DEGREE)?;
+            degree.filter(|&degree| degree <= MAX_DEGREE)?;
         }
         Some(poly.substitute(form))
     }

@@ -13,7 +13,7 @@ use crate::transition::{Fresh, Transition};
 const ITERATIONS: usize = 3;
 
 /// This many strides are minimised one by one. A loop with more has mostly quotients, which are forced.
-const MOST_MINIMISED: usize = 12;
+const MAX_MINIMISED: usize = 12;
 
 pub(super) struct Sample {
     /// The values of the loop's variables in the first iteration.
@@ -204,7 +204,7 @@ fn prefer(
             continue;
         };
         let mut kept = base;
-        for rests in resting.iter().take(MOST_MINIMISED) {
+        for rests in resting.iter().take(MAX_MINIMISED) {
             let stricter = &kept & rests;
             if best.evaluate(rests) == Some(Value::Bool(true)) {
                 kept = stricter;

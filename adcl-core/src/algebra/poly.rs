@@ -16,8 +16,8 @@ pub(crate) type Rational = dashu_ratio::RBig;
 pub(crate) type Monomial = SmallVec<[Var; 2]>;
 
 /// A term that multiplies out to more monomials, or a higher degree, is not taken as a polynomial.
-const MOST_PRODUCTS: usize = 4096;
-const HIGHEST_DEGREE: usize = 16;
+const MAX_PRODUCTS: usize = 4096;
+const MAX_DEGREE: usize = 16;
 
 /// A sum of distinct monomials with coefficients other than zero.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -197,8 +197,8 @@ impl Poly {
     /// The product, unless it is too large to be worth multiplying out.
     pub fn bounded_product(&self, other: &Poly) -> Option<Poly> {
         let (a, b) = (self.0.len(), other.0.len());
-        let small = a.min(b) <= 1 || a * b <= MOST_PRODUCTS;
-        (small && self.degree() + other.degree() <= HIGHEST_DEGREE).then(|| self * other)
+        let small = a.min(b) <= 1 || a * b <= MAX_PRODUCTS;
+        (small && self.degree() + other.degree() <= MAX_DEGREE).then(|| self * other)
     }
 
     /// The polynomial as a term, which rounds down where the value is no integer.

@@ -4,6 +4,7 @@ mod abmc;
 mod adcl;
 mod ground;
 pub(crate) mod portfolio;
+mod priority;
 mod saturate;
 mod shrink;
 mod spacer;
@@ -13,25 +14,27 @@ use std::sync::atomic::AtomicU64;
 use dashu_int::ops::BitTest;
 
 use crate::control::Control;
-use crate::learning::Library;
+use crate::learning::ClauseDb;
 use crate::options::Options;
 use crate::term::Int;
 use crate::transition::Rules;
-use crate::witness::Model;
+use crate::witness::{Model, Refutation};
 
 /// The simplified problem, and what the engines on it share.
 struct Task {
     rules: Rules,
     options: Options,
-    library: Library,
+    clause_db: ClauseDb,
     control: Control,
     /// No refutation has fewer rules than this.
     shortest: AtomicU64,
 }
 
-/// What an engine claims of the simplified problem.
-enum Finding {
-    Refutation(ground::GroundTrace),
+/// What an engine proposes as the answer to the simplified problem. It has not been checked.
+enum Proposal {
+    /// A trace, which can still be shrunk.
+    Trace(ground::GroundTrace),
+    Refutation(Refutation),
     Model(Model),
     /// The engine has nothing left to try.
     Nothing,

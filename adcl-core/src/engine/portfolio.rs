@@ -1,21 +1,23 @@
 //! Runs engines on threads of their own, and takes the first answer that passes its check.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, mpsc};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
 use super::ground::GroundTrace;
+use super::priority::Priorities;
 use super::shrink::shrink;
-use super::{Finding, Task, abmc, adcl, spacer};
+use super::{Proposal, Task, abmc, adcl, spacer};
 use crate::control::{Control, Stopped};
-use crate::learning::Library;
+use crate::learning::ClauseDb;
 use crate::options::{Engine, Options};
 use crate::outcome::{Answer, Outcome, StopReason};
 use crate::problem::Problem;
 use crate::transformers::{BackTranslator, simplify};
 use crate::transition::Rules;
-use crate::witness::Witness;
+use crate::witness::{Refutation, Witness};
 use crate::{proofs, smt};
 
 /// The portfolio's engines, and how long each waits. Easy problems are over before the later ones
@@ -25,6 +27,9 @@ const PORTFOLIO: [(Engine, Duration); 3] = [
     (Engine::Spacer, Duration::from_millis(50)),
     (Engine::Abmc, Duration::from_millis(150)),
 ];
+
+/// How often the engines' priorities are adjusted.
+const POLL: Duration = Duration::from_millis(100);
 
 /// One call of [`solve`].
 struct Run {
@@ -45,7 +50,7 @@ pub fn solve(problem: &Problem, options: &Options) -> Outcome {
             let task = Task {
                 rules: Rules::new(simplified),
                 options: options.clone(),
-                library: Library::default(),
+                clause_db: ClauseDb::default(),
                 control: control.clone(),
                 shortest: AtomicU64::new(0),
             };
@@ -81,9 +86,12 @@ fn race(run: &Arc<Run>) -> (Answer, Engine) {
     };
     let (sender, answers) = mpsc::channel();
     let dispatch = tracing::dispatcher::get_default(Clone::clone);
+    let priorities = Arc::new(Priorities::new(entrants.len()));
     for &(engine, delay) in entrants {
+        let priorities = Arc::clone(&priorities);
         let (run, sender, dispatch) = (Arc::clone(run), sender.clone(), dispatch.clone());
         let compete = move || {
+            let _registration = priorities.register(engine);
             thread::sleep(delay);
             let answer = tracing::dispatcher::with_default(&dispatch, || run.answer(engine));
             if let Ok(Some(answer)) = answer {
@@ -101,16 +109,15 @@ fn race(run: &Arc<Run>) -> (Answer, Engine) {
         }
     }
     drop(sender);
-    answers
-        .recv_timeout(control.remaining().unwrap_or(Duration::MAX))
-        .unwrap_or_else(|_| {
-            let reason = if control.proceed().is_ok() {
-                StopReason::Incomplete
-            } else {
-                StopReason::Timeout
-            };
-            (Answer::Unknown(reason), options.engine)
-        })
+    let reason = loop {
+        match answers.recv_timeout(control.remaining().map_or(POLL, |left| left.min(POLL))) {
+            Ok(answer) => return answer,
+            Err(_) if control.proceed().is_err() => break StopReason::Timeout,
+            Err(RecvTimeoutError::Disconnected) => break StopReason::Incomplete,
+            Err(RecvTimeoutError::Timeout) => priorities.adjust(control.leader()),
+        }
+    };
+    (Answer::Unknown(reason), options.engine)
 }
 
 impl Run {
@@ -119,16 +126,16 @@ impl Run {
         let control = &self.task.control;
         control.proceed()?;
         smt::interruptible(control, || {
-            let finding = match engine {
+            let proposal = match engine {
                 Engine::Abmc => abmc::search(&self.task)?,
                 Engine::Spacer => self.spacer()?,
                 Engine::Adcl | Engine::Portfolio => adcl::search(&self.task)?,
             };
-            Ok(self.confirm(finding))
+            Ok(self.confirm(proposal))
         })
     }
 
-    fn spacer(&self) -> Result<Finding, Stopped> {
+    fn spacer(&self) -> Result<Proposal, Stopped> {
         let Task {
             rules,
             options,
@@ -136,38 +143,41 @@ impl Run {
             ..
         } = &self.task;
         Ok(match spacer::search(&rules.problem, options, control)? {
-            Some(Witness::Model(model)) => Finding::Model(model),
+            Some(Witness::Model(model)) => Proposal::Model(model),
             Some(Witness::Refutation(refutation)) => {
                 GroundTrace::of_steps(&refutation.segments, rules)
-                    .map_or(Finding::Nothing, Finding::Refutation)
+                    .map_or(Proposal::Nothing, Proposal::Trace)
             }
-            None => Finding::Nothing,
+            None => Proposal::Nothing,
         })
     }
 
-    /// Translates the finding back, and has it checked on the original clauses.
-    fn confirm(&self, finding: Finding) -> Option<Answer> {
+    /// Translates the proposal back, and has it checked on the original clauses.
+    fn confirm(&self, proposal: Proposal) -> Option<Answer> {
         let Task {
             rules,
             options,
             control,
             ..
         } = &self.task;
-        let checked = match finding {
-            Finding::Nothing => return None,
-            Finding::Refutation(mut trace) => {
+        let check_refutation = |refutation: Refutation| {
+            let refutation = self.back.refutation(&self.original, &refutation);
+            let check = control.time("checking", || {
+                proofs::check_refutation(&self.original, &refutation, control)
+            });
+            check.map(|()| Answer::Unsat(refutation))
+        };
+        let checked = match proposal {
+            Proposal::Nothing => return None,
+            Proposal::Trace(mut trace) => {
+                control.claim_lead();
                 if options.shrink {
                     trace = control.time("shrinking", || shrink(trace, rules, control));
                 }
-                let refutation = self
-                    .back
-                    .refutation(&self.original, &trace.into_refutation(rules));
-                let check = control.time("checking", || {
-                    proofs::check_refutation(&self.original, &refutation, control)
-                });
-                check.map(|()| Answer::Unsat(refutation))
+                check_refutation(trace.into_refutation(rules))
             }
-            Finding::Model(partial) => {
+            Proposal::Refutation(refutation) => check_refutation(refutation),
+            Proposal::Model(partial) => {
                 let model = self.back.model(&self.original, partial, control)?;
                 let check = control.time("checking", || {
                     proofs::check_model(&self.original, &model, control)

@@ -11,11 +11,12 @@ use rustc_hash::FxHashMap;
 use super::Task;
 use crate::algebra::{Cube, Elimination, Literal, Poly};
 use crate::control::{Control, Stopped};
+use crate::implicant::Implicant;
 use crate::problem::Predicate;
 use crate::projection::project;
 use crate::smt::{self, Check, Solution, Solver};
 use crate::term::{Term, Var};
-use crate::transition::{Implicant, Rule, Transition, chain, numbered};
+use crate::transition::{Rule, Transition, chain, numbered};
 use crate::witness::Model;
 
 /// What one check may cost, and what a region may cost on average.
@@ -134,7 +135,7 @@ impl Closure<'_> {
     fn add(&mut self, region: Region) -> Result<(), Failed> {
         let formula = self.formula(&region)?.ok_or(Failed)?;
         self.insert(&region, formula)?;
-        for edge in self.task.library.learned_at(region.to).iter().rev() {
+        for edge in self.task.clause_db.learned_at(region.to).iter().rev() {
             let parts = [Arc::clone(&region), Arc::clone(&edge.transition)];
             let Some(image) = chain(&parts, &Cube::default()).map(Arc::new) else {
                 continue;

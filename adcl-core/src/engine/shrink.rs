@@ -11,14 +11,14 @@ use crate::term::{Int, Sort, Term, Var};
 use crate::transition::{Fresh, Rules};
 
 /// A refutation is worth more than its size, so shrinking gets little time.
-const LONGEST_TIME: Duration = Duration::from_millis(500);
+const MAX_TIME: Duration = Duration::from_millis(500);
 const EFFORT: u32 = 200_000;
-const MOST_VARIABLES: usize = 64;
+const MAX_VARIABLES: usize = 64;
 
 pub(super) fn shrink(mut trace: GroundTrace, rules: &Rules, control: &Control) -> GroundTrace {
     let limit = control
         .remaining()
-        .map_or(LONGEST_TIME, |remaining| LONGEST_TIME.min(remaining / 2));
+        .map_or(MAX_TIME, |remaining| MAX_TIME.min(remaining / 2));
     let mut solver = Solver::new(&control.within(Some(limit)));
     solver.limit_effort(Some(EFFORT));
     let symbolic = Symbolic::of(&trace, rules, &mut solver);
@@ -28,7 +28,7 @@ pub(super) fn shrink(mut trace: GroundTrace, rules: &Rules, control: &Control) -
         .counters
         .iter()
         .chain(&symbolic.locals)
-        .take(MOST_VARIABLES)
+        .take(MAX_VARIABLES)
     {
         if shrinker.minimise(*var, value).is_err() {
             break;

@@ -2,17 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use super::experience::Experience;
 use super::path::{Constraints, Path};
+use super::previous_round::PreviousRound;
 use super::templates::Templates;
 use super::widen::Edge;
 use crate::algebra::{Poly, Rational};
 use crate::problem::Predicate;
 use crate::term::{Int, Var};
 
-const HIGHEST_DEGREE: usize = 3;
+const MAX_DEGREE: usize = 3;
 
-impl Experience {
+impl PreviousRound {
     /// Adds the linear templates that entries and loops suggest, predicate by predicate.
     pub fn suggest_linear(&self, all: &mut BTreeMap<Predicate, Templates>) {
         for (&predicate, templates) in all.iter_mut() {
@@ -149,7 +149,7 @@ impl Experience {
 fn gain(poly: &Poly, path: &Path) -> Option<Poly> {
     let gain = poly.substitute(|var| path.after.get(&var)) - poly;
     let is_plain = gain.variables().all(|var| path.after.contains_key(&var));
-    (is_plain && gain.degree() <= HIGHEST_DEGREE).then_some(gain)
+    (is_plain && gain.degree() <= MAX_DEGREE).then_some(gain)
 }
 
 /// For each variable that grows as a polynomial and each counter, the variable's value extrapolated
@@ -164,7 +164,7 @@ fn conserved(path: &Path) -> Vec<Poly> {
     });
     let extrapolate = |mut difference: Poly, steps: &Poly| {
         let (mut sum, mut binomial) = (Poly::default(), Poly::constant(1));
-        for m in 0..=HIGHEST_DEGREE as i32 {
+        for m in 0..=MAX_DEGREE as i32 {
             sum = sum + &(&binomial * &difference);
             binomial = (&binomial * &(-steps - m)).scaled(&(Rational::ONE / Rational::from(m + 1)));
             difference = gain(&difference, path)?;

@@ -18,7 +18,7 @@ use crate::term::Term;
 use crate::witness::Model;
 
 /// Enough for a cell at each doubling of a 128-bit number.
-const MOST_CELLS_PER_PREDICATE: usize = 140;
+const MAX_CELLS_PER_PREDICATE: usize = 140;
 const EFFORT_PER_CHECK: u32 = 300_000;
 /// What a check costs beside the effort that Z3 counts.
 const WORK_PER_CHECK: u64 = 1_000;
@@ -98,9 +98,9 @@ impl<'a> Fixpoint<'a> {
     }
 
     /// For each query that the cells may reach, its predicate and the way there, if one is found.
-    pub fn threats(&mut self) -> Result<Vec<Option<(Predicate, Path)>>, Halt> {
+    pub fn reachable_queries(&mut self) -> Result<Vec<Option<(Predicate, Path)>>, Halt> {
         let system = self.system;
-        let mut threats = Vec::new();
+        let mut reachable_queries = Vec::new();
         for (position, query) in system
             .clauses
             .iter()
@@ -113,17 +113,17 @@ impl<'a> Fixpoint<'a> {
             });
             match self.satisfy(&start) {
                 Ok(None) => {}
-                Ok(Some(valuation)) => threats.push(query.from.zip(Path::new(
+                Ok(Some(valuation)) => reachable_queries.push(query.from.zip(Path::new(
                     system,
                     query,
                     &true.into(),
                     &valuation,
                 ))),
-                Err(Halt::GaveUp) => threats.push(None),
+                Err(Halt::GaveUp) => reachable_queries.push(None),
                 Err(stopped) => return Err(stopped),
             }
         }
-        Ok(threats)
+        Ok(reachable_queries)
     }
 
     fn cells_of(&self, predicate: Predicate) -> impl Iterator<Item = usize> {
@@ -207,7 +207,7 @@ impl<'a> Fixpoint<'a> {
             .cells_of(predicate)
             .find(|&cell| self.cells[cell].guard == guard);
         if known.is_none() {
-            if self.cells_of(predicate).count() >= MOST_CELLS_PER_PREDICATE {
+            if self.cells_of(predicate).count() >= MAX_CELLS_PER_PREDICATE {
                 return None;
             }
             let templates = self.domain.templates[&predicate].polys();

@@ -7,11 +7,11 @@
 mod budget;
 mod cell;
 mod conjecture;
-mod experience;
 mod fixpoint;
 mod hull;
 mod nest;
 mod path;
+mod previous_round;
 mod simplex;
 mod splits;
 mod system;
@@ -24,8 +24,8 @@ mod widen;
 use std::collections::BTreeMap;
 
 use budget::{Budget, Halt};
-use experience::Experience;
 use fixpoint::{Domain, Fixpoint};
+use previous_round::PreviousRound;
 use splits::Splits;
 use system::System;
 use templates::Templates;
@@ -65,7 +65,7 @@ impl Round {
 }
 
 /// The result of a round.
-pub(crate) enum Progress {
+pub(crate) enum RoundResult {
     /// A model of all clauses.
     Proof(Model),
     /// A model of the facts and rules.
@@ -81,7 +81,7 @@ pub(crate) struct Analysis {
     system: System,
     templates: BTreeMap<Predicate, Templates>,
     splits: Splits,
-    experience: Experience,
+    previous: PreviousRound,
 }
 
 impl Analysis {
@@ -91,7 +91,7 @@ impl Analysis {
             templates: Templates::from_clauses(&system),
             system,
             splits: Splits::default(),
-            experience: Experience::default(),
+            previous: PreviousRound::default(),
         }
     }
 
@@ -101,10 +101,10 @@ impl Analysis {
         round: Round,
         effort: u64,
         control: &Control,
-    ) -> Result<Progress, Stopped> {
+    ) -> Result<RoundResult, Stopped> {
         let coarser = self.splits.clone();
         let Some(templates) = self.prepare(round) else {
-            return Ok(Progress::Skipped);
+            return Ok(RoundResult::Skipped);
         };
         let congruences = round != Round::Ranges && round.is_lasting();
         let domain = Domain {
@@ -113,24 +113,23 @@ impl Analysis {
             congruences,
         };
         let mut fixpoint = Fixpoint::new(&self.system, domain, Budget::new(effort, control));
-        let mut progress = Progress::Abandoned;
-        if let Err(Halt::Stopped(stopped)) =
-            settle(&mut fixpoint, &mut self.templates, &mut progress)
+        let mut result = RoundResult::Abandoned;
+        if let Err(Halt::Stopped(stopped)) = settle(&mut fixpoint, &mut self.templates, &mut result)
         {
             return Err(stopped);
         }
         let Fixpoint { cells, edges, .. } = fixpoint;
-        match progress {
-            Progress::Proof(whole) => {
+        match result {
+            RoundResult::Proof(whole) => {
                 let trimmed = trim::trim(&self.system, &cells, control);
-                return Ok(Progress::Proof(trimmed.unwrap_or(whole)));
+                return Ok(RoundResult::Proof(trimmed.unwrap_or(whole)));
             }
-            Progress::Invariant(_) if round.is_lasting() => {
-                self.experience = Experience { cells, edges }
+            RoundResult::Invariant(_) if round.is_lasting() => {
+                self.previous = PreviousRound { cells, edges }
             }
             _ => self.splits = coarser,
         }
-        Ok(progress)
+        Ok(result)
     }
 
     /// Refines the splits and the templates, and returns the round's templates if anything is new.
@@ -139,7 +138,7 @@ impl Analysis {
             system,
             templates,
             splits,
-            experience,
+            previous,
         } = self;
         let old_splits = splits.clone();
         match round {
@@ -147,13 +146,13 @@ impl Analysis {
             Round::Relations => {}
             Round::Polynomials => {
                 let mut with_products = templates.clone();
-                return experience
+                return previous
                     .suggest_polynomial(&mut with_products)
                     .then_some(with_products);
             }
             Round::Iterations => {
                 *splits = Splits::default();
-                splits.add_counters(system, experience);
+                splits.add_counters(system, previous);
                 let has_counters = *splits != Splits::default();
                 splits.add_modes(system);
                 return has_counters.then(|| templates.clone());
@@ -164,14 +163,14 @@ impl Analysis {
                 splits.add_remainders(system);
                 splits.add_comparisons(system, |_| true);
             }
-            Round::Values => splits.add_small_ranges(system, experience),
+            Round::Values => splits.add_small_ranges(system, previous),
             Round::Signs => splits.add_signs(system),
         }
         if round != Round::Relations && *splits == old_splits {
             return None;
         }
         let mut enriched = templates.clone();
-        experience.suggest_linear(&mut enriched);
+        previous.suggest_linear(&mut enriched);
         for (&predicate, templates) in &mut enriched {
             templates.add_pairs(&system.integers(predicate));
         }
@@ -179,21 +178,21 @@ impl Analysis {
     }
 }
 
-/// Ascends, and once more after a descent if a query is in reach. `progress` is the best so far.
+/// Ascends, and once more after a descent if a query is in reach. `result` is the best so far.
 fn settle(
     fixpoint: &mut Fixpoint,
     templates: &mut BTreeMap<Predicate, Templates>,
-    progress: &mut Progress,
+    result: &mut RoundResult,
 ) -> Result<(), Halt> {
     for may_descend in [true, false] {
         let model = fixpoint.ascend()?;
-        let threats = fixpoint.threats()?;
-        if threats.is_empty() {
-            *progress = Progress::Proof(model);
+        let reachable_queries = fixpoint.reachable_queries()?;
+        if reachable_queries.is_empty() {
+            *result = RoundResult::Proof(model);
             break;
         }
-        *progress = Progress::Invariant(model);
-        for (predicate, path) in threats.into_iter().flatten() {
+        *result = RoundResult::Invariant(model);
+        for (predicate, path) in reachable_queries.into_iter().flatten() {
             templates
                 .entry(predicate)
                 .or_default()

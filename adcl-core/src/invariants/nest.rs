@@ -1,26 +1,40 @@
-//! Counters of loops, and what they suggest for nests and for loops that run only a few times.
+//! Templates for nested loops, and the counters that they are built from.
+//!
+//! Take a sum over a table:
+//!
+//! ```text
+//! for i in 0..rows {
+//!     for j in 0..8 { x += byte }    // a byte is at most 255
+//! }
+//! ```
+//!
+//! The inner loop alone suggests the template `x - 255·j`, which it never increases. That bounds
+//! nothing, because `j` starts again at 0 while `x` keeps its value. But a whole pass of the inner
+//! loop adds at most `255·8` to `x`, and each pass adds 1 to `i`. So the template that holds within
+//! the nest is `x - 255·j - 255·8·i`, and between the passes it is `x - 255·8·i`.
+//!
+//! A template is only a guess at what is worth bounding. A wrong one costs time, never soundness.
 
 use std::collections::BTreeSet;
 
 use dashu_int::ops::Abs;
 
-use super::experience::Experience;
+use super::previous_round::PreviousRound;
 use super::widen::Edge;
 use crate::algebra::{Poly, Rational};
 use crate::problem::Predicate;
 use crate::term::{Int, Var};
 
-impl Experience {
-    /// The narrowest counter of the predicate's loops.
+impl PreviousRound {
+    /// The counter of the predicate's loops that has the fewest values.
     pub fn counter(&self, predicate: Predicate) -> Option<Var> {
         self.narrowest_counter(predicate, self.loops(predicate))
     }
 
-    /// Extends the balances of each loop to the loops around it.
+    /// The templates for the nest around each of the predicate's loops.
     ///
-    /// If the inner loop does not increase `x - b·j`, and `j` stays within a width `w`, then `x`
-    /// gains at most `b·w` on each visit. With the outer counter `i`, that suggests
-    /// `x - b·j - b·w·i` inside and `x - b·w·i` outside.
+    /// A *balance* is a sum that the inner loop may never increase, such as `x - 255·j`. The module's
+    /// example has `rate = 255`, `width = 8` and `count = i`.
     pub fn nested(&self, predicate: Predicate, balances: &[Poly]) -> BTreeSet<Poly> {
         let pairs: BTreeSet<&Poly> = balances
             .iter()
@@ -70,7 +84,10 @@ impl Experience {
         })
     }
 
-    /// Polynomials that the loop keeps, and that grow by 1 on some way into or out of its predicate.
+    /// The polynomials that count the passes of the `inner` loop, like `i` in the example.
+    ///
+    /// Such a variable stays the same within the loop, and gains a constant on some way into or out
+    /// of its predicate. It is divided by that constant, so that it grows by 1 for each pass.
     fn visit_counts(&self, predicate: Predicate, inner: &Edge) -> BTreeSet<Poly> {
         let is_here = |cell: usize| self.cells[cell].predicate == predicate;
         let is_kept = |var: &Var| inner.path.after.get(var) == Some(&(*var).into());

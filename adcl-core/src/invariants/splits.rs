@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use super::experience::Experience;
+use super::previous_round::PreviousRound;
 use super::system::{NormalClause, System};
 use crate::problem::Predicate;
 use crate::term::{Int, Kind, Op, Sort, Term, Value, Var};
 
 /// An integer term splits by its value only if it has at most this many.
-const MOST_VALUES: usize = 16;
-const MOST_TERMS: usize = 96;
+const MAX_VALUES: usize = 16;
+const MAX_TERMS: usize = 96;
 
 /// For each predicate, terms over its parameters.
 #[derive(Clone, Default, PartialEq)]
@@ -64,19 +64,19 @@ impl Splits {
                 let divisor = term
                     .operands_of(Op::Mod)
                     .and_then(|operands| operands[1].as_int());
-                let is_small = divisor.is_some_and(|d| (Int::ONE..=MOST_VALUES.into()).contains(d));
+                let is_small = divisor.is_some_and(|d| (Int::ONE..=MAX_VALUES.into()).contains(d));
                 is_small.then(|| term.clone()).into_iter().collect()
             },
         );
     }
 
     /// Splits by the parameters that had few values.
-    pub fn add_small_ranges(&mut self, system: &System, experience: &Experience) {
+    pub fn add_small_ranges(&mut self, system: &System, previous: &PreviousRound) {
         for &predicate in system.parameters.keys() {
             let is_small = |&var: &Var| {
-                experience
+                previous
                     .width(predicate, var)
-                    .is_some_and(|width| width < MOST_VALUES.into())
+                    .is_some_and(|width| width < MAX_VALUES.into())
             };
             self.add(
                 predicate,
@@ -90,9 +90,9 @@ impl Splits {
     }
 
     /// Splits by one counter of each loop.
-    pub fn add_counters(&mut self, system: &System, experience: &Experience) {
+    pub fn add_counters(&mut self, system: &System, previous: &PreviousRound) {
         for &predicate in system.parameters.keys() {
-            self.add(predicate, experience.counter(predicate).map(Term::from));
+            self.add(predicate, previous.counter(predicate).map(Term::from));
         }
     }
 
@@ -151,7 +151,7 @@ impl Splits {
     fn add(&mut self, predicate: Predicate, new: impl IntoIterator<Item = Term>) {
         for term in new {
             let terms = self.0.entry(predicate).or_default();
-            if terms.len() < MOST_TERMS && !terms.contains(&term) {
+            if terms.len() < MAX_TERMS && !terms.contains(&term) {
                 terms.push(term);
             }
         }

@@ -9,9 +9,9 @@ use crate::problem::Predicate;
 use crate::term::{Int, Kind, Op, Term, Var};
 
 /// Sums and differences of all pairs are tried for predicates with at most this many integers.
-const MOST_PAIRED: usize = 8;
+const MAX_PAIRED: usize = 8;
 /// Beyond the single variables, a predicate gets no more templates than this.
-const MOST_TEMPLATES: usize = 400;
+const MAX_TEMPLATES: usize = 400;
 
 /// Polynomials over one predicate's parameters, with coprime integer coefficients and no constant.
 /// Each has the constants that it is compared with.
@@ -94,7 +94,7 @@ impl Templates {
     }
 
     pub fn add_pairs(&mut self, variables: &[Var]) {
-        if variables.len() > MOST_PAIRED {
+        if variables.len() > MAX_PAIRED {
             return;
         }
         for (at, &x) in variables.iter().enumerate() {
@@ -109,8 +109,7 @@ impl Templates {
         let poly = poly.scaled(&poly.primitive_scale());
         let limit = -poly.constant_part();
         let template = poly + &Poly::constant(limit.clone());
-        if !template.is_zero() && (self.0.len() < MOST_TEMPLATES || self.0.contains_key(&template))
-        {
+        if !template.is_zero() && (self.0.len() < MAX_TEMPLATES || self.0.contains_key(&template)) {
             let thresholds = offsets.iter().map(|&offset| limit.floor() + offset);
             self.0.entry(template).or_default().extend(thresholds);
         }

@@ -1,6 +1,6 @@
 //! Each round proves its kind of loop, and no round proves a loop that fails.
 
-use super::{Analysis, Progress, Round};
+use super::{Analysis, Round, RoundResult};
 use crate::control::Control;
 use crate::smtlib;
 
@@ -34,7 +34,8 @@ fn first_proof(clauses: &[&str], filling: &str) -> Option<Round> {
     let problem = smtlib::read(format!("{declarations} {clauses} (check-sat)")).unwrap();
     let mut analysis = Analysis::new(&problem);
     ROUNDS.into_iter().find(|&round| {
-        let Ok(Progress::Proof(model)) = analysis.run(round, 500_000, &Control::default()) else {
+        let Ok(RoundResult::Proof(model)) = analysis.run(round, 500_000, &Control::default())
+        else {
             return false;
         };
         assert_eq!(model.check(&problem), Ok(()));

@@ -11,7 +11,7 @@ use crate::term::{Sort, Term, Var};
 use crate::witness::Model;
 
 /// A proof with more constraints is not read anyway, and takes long to trim.
-const MOST_CONSTRAINTS: usize = 120;
+const MAX_CONSTRAINTS: usize = 120;
 const EFFORT_PER_CHECK: u32 = 100_000;
 
 /// A constraint of one cell, and the variable that switches it on.
@@ -54,7 +54,7 @@ pub(super) fn trim(system: &System, cells: &[Cell], control: &Control) -> Option
         parts: parts.collect(),
         needed: BTreeSet::new(),
     };
-    if proof.parts.len() > MOST_CONSTRAINTS {
+    if proof.parts.len() > MAX_CONSTRAINTS {
         return None;
     }
 

@@ -11,7 +11,7 @@ const EXACT_RAISES: u32 = 2;
 /// How often it may have risen and still stop at a constant from the clauses.
 const THRESHOLD_RAISES: u32 = 8;
 /// After this many raises it is given up.
-const MOST_RAISES: u32 = 12;
+const MAX_RAISES: u32 = 12;
 /// What one bound costs beside the simplex method.
 const WORK_PER_BOUND: u64 = 10;
 
@@ -72,16 +72,16 @@ pub(super) fn raise(
     }
     budget.spend(region.work() + WORK_PER_BOUND * target.bounds.len() as u64);
 
-    let is_restless = |at: usize| edge.leads_back() && target.bounds[at].raises >= EXACT_RAISES;
+    let keeps_rising = |at: usize| edge.leads_back() && target.bounds[at].raises >= EXACT_RAISES;
     let last_raises = risen
         .iter()
-        .filter(|(at, _)| is_restless(*at))
+        .filter(|(at, _)| keeps_rising(*at))
         .map(|&(at, _)| target.bounds[at].raised_at);
     if let Some(since) = last_raises.min() {
         let mut loose = edge
             .path
             .region(&edge.premises(cells, |bound| bound.raised_at < since));
-        for (at, needed) in risen.iter_mut().filter(|(at, _)| is_restless(*at)) {
+        for (at, needed) in risen.iter_mut().filter(|(at, _)| keeps_rising(*at)) {
             *needed = needed
                 .take()
                 .and_then(|needed| jump(&target.bounds[*at], &needed, &mut loose, templates));
@@ -107,7 +107,7 @@ pub(super) fn raise(
 fn jump(bound: &Bound, needed: &Int, loose: &mut Region, templates: &Templates) -> Option<Int> {
     let guarded = loose
         .maximum(&bound.template)
-        .filter(|_| bound.raises < MOST_RAISES);
+        .filter(|_| bound.raises < MAX_RAISES);
     let threshold = templates
         .threshold(&bound.template, needed)
         .filter(|_| bound.raises < THRESHOLD_RAISES);

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use super::clause_db::{ClauseDb, MAX_LOOP_LENGTH};
 use super::edge::{Edge, Letters, ids, languages};
 use super::language::Automaton;
-use super::library::{LONGEST_LOOP, Library};
 use crate::acceleration::{Accelerated, Accelerator};
 use crate::algebra::Cube;
 use crate::control::{Control, Stopped};
@@ -16,22 +16,22 @@ const SHORT_LOOP: usize = 4;
 const SMALL_LOOP: usize = 60;
 
 /// A result can depend on the state at hand, so a loop gets this many tries.
-const MOST_ATTEMPTS: usize = 4;
+const MAX_ATTEMPTS: usize = 4;
 
-const HIGHEST_POWER: usize = 8;
-const DEEPEST_NESTING: usize = 8;
+const MAX_POWER: usize = 8;
+const MAX_NESTING: usize = 8;
 
 /// One engine's access to acceleration.
 pub(crate) struct Learner<'a> {
-    library: &'a Library,
+    clause_db: &'a ClauseDb,
     accelerator: Accelerator,
     control: &'a Control,
 }
 
 impl<'a> Learner<'a> {
-    pub fn new(library: &'a Library, control: &'a Control) -> Self {
+    pub fn new(clause_db: &'a ClauseDb, control: &'a Control) -> Self {
         Self {
-            library,
+            clause_db,
             accelerator: Accelerator::new(control),
             control,
         }
@@ -42,7 +42,7 @@ impl<'a> Learner<'a> {
         let end = trace.last().and_then(|edge| edge.transition.to);
         (0..trace.len())
             .rev()
-            .take(LONGEST_LOOP)
+            .take(MAX_LOOP_LENGTH)
             .filter(|&start| end.is_some() && trace[start].transition.from == end)
             .filter(|&start| is_promising(&trace[..start], &trace[start..]))
             .collect()
@@ -50,13 +50,13 @@ impl<'a> Learner<'a> {
 
     /// The clauses that have been learned for exactly this loop.
     pub fn known(&self, body: &[Arc<Edge>]) -> Vec<Arc<Edge>> {
-        self.library.attempts(body).learned
+        self.clause_db.attempts(body).learned
     }
 
     /// The same, unless the loop has had all its tries.
     pub fn worth_varying(&self, body: &[Arc<Edge>]) -> Vec<Arc<Edge>> {
-        let attempts = self.library.attempts(body);
-        if attempts.count < MOST_ATTEMPTS {
+        let attempts = self.clause_db.attempts(body);
+        if attempts.count < MAX_ATTEMPTS {
             attempts.learned
         } else {
             Vec::new()
@@ -75,14 +75,14 @@ impl<'a> Learner<'a> {
             _ => "loops accelerated",
         };
         control.count(count, 1);
-        let learned = self.library.record(body, results);
+        let learned = self.clause_db.record(body, results);
         control.count("learned clauses", learned.len());
         Ok(learned)
     }
 
     /// A loop is tried again only if the clauses that it has given do not fit this state.
     fn is_worth_a_try(&mut self, body: &[Arc<Edge>], start: &[Int]) -> Result<bool, Stopped> {
-        let attempts = self.library.attempts(body);
+        let attempts = self.clause_db.attempts(body);
         let is_unconditional = |edge: &Arc<Edge>| {
             edge.as_learned().is_some_and(|learned| {
                 learned.precondition.is_trivial() && learned.exact && edge.transition.degree() <= 1
@@ -91,7 +91,7 @@ impl<'a> Learner<'a> {
         if attempts.learned.is_empty() {
             return Ok(attempts.count == 0);
         }
-        if attempts.count >= MOST_ATTEMPTS || attempts.learned.iter().any(is_unconditional) {
+        if attempts.count >= MAX_ATTEMPTS || attempts.learned.iter().any(is_unconditional) {
             return Ok(false);
         }
         for edge in attempts.learned.iter().rev().take(2) {
@@ -133,7 +133,7 @@ impl<'a> Learner<'a> {
         (1..word.len()).find(is_period).is_some_and(|length| {
             let is_unconditional =
                 |edge: &Arc<Edge>| edge.plain_precondition().is_some_and(Cube::is_trivial);
-            word.len() / length > HIGHEST_POWER
+            word.len() / length > MAX_POWER
                 || self.known(&body[..length]).iter().any(is_unconditional)
         })
     }
@@ -166,7 +166,7 @@ fn is_promising(before: &[Arc<Edge>], body: &[Arc<Edge>]) -> bool {
         || before.len() >= body.len() && ids(&before[before.len() - body.len()..]) == ids(body);
     renested.all(|inner| inner.exact)
         && (is_cheap || repeats())
-        && body.iter().all(|edge| edge.nesting() < DEEPEST_NESTING)
+        && body.iter().all(|edge| edge.nesting() < MAX_NESTING)
 }
 
 /// Whether a learned clause in the loop only repeats what the rest of the loop does, as in

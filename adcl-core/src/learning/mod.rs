@@ -1,10 +1,10 @@
 //! Clause learning: which loops to accelerate, what came of them, and what that makes redundant.
 
+mod clause_db;
 mod edge;
 mod language;
 mod learner;
-mod library;
 
+pub(crate) use clause_db::ClauseDb;
 pub(crate) use edge::{Edge, EdgeId, Provenance};
 pub(crate) use learner::Learner;
-pub(crate) use library::Library;

@@ -1,36 +1,35 @@
 //! Quantifier elimination by model-based projection.
 
-mod case;
 mod shadow;
 #[cfg(test)]
 mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-pub(crate) use case::Case;
 pub(crate) use shadow::Shadow;
 
 use crate::control::Control;
+use crate::implicant::Case;
 use crate::smt::{Check, Solver};
 use crate::term::{Op, Term, Var};
 
 /// [`project`] gives up on a part with more cases.
-const MOST_CASES: usize = 512;
+const MAX_CASES: usize = 512;
 const EFFORT_PER_CASE: u32 = 5_000_000;
 /// How many nested `ite`s are searched for a definition.
-const DEEPEST_BRANCHING: usize = 8;
+const MAX_BRANCHING_DEPTH: usize = 8;
 
 /// A formula over `keep` that holds exactly where some values of the other variables satisfy
 /// `formula`. There may be none if those occur in products.
 pub(crate) fn project(formula: &Term, keep: &BTreeSet<Var>, control: &Control) -> Option<Term> {
-    project_within(formula, keep, MOST_CASES, control)
+    project_within(formula, keep, MAX_CASES, control)
 }
 
 /// [`project`], with at most this many cases for each independent part.
 pub(crate) fn project_within(
     formula: &Term,
     keep: &BTreeSet<Var>,
-    most_cases: usize,
+    max_cases: usize,
     control: &Control,
 ) -> Option<Term> {
     let (kept, open): (Vec<Term>, Vec<Term>) = inline_definitions(formula, keep, control)?
@@ -45,7 +44,7 @@ pub(crate) fn project_within(
     solver.assert(&projection);
     for part in independent_parts(open, keep) {
         solver.push();
-        projection = projection & by_cases(&part, keep, most_cases, &mut solver)?;
+        projection = projection & by_cases(&part, keep, max_cases, &mut solver)?;
         solver.pop(1);
     }
     Some(projection)
@@ -75,12 +74,12 @@ fn independent_parts(conjuncts: Vec<Term>, keep: &BTreeSet<Var>) -> Vec<Term> {
 fn by_cases(
     formula: &Term,
     keep: &BTreeSet<Var>,
-    most_cases: usize,
+    max_cases: usize,
     solver: &mut Solver,
 ) -> Option<Term> {
     solver.assert(formula);
     let mut shadows = Vec::new();
-    while shadows.len() <= most_cases {
+    while shadows.len() <= max_cases {
         match solver.check().ok()? {
             Check::Unsat => return Some(Term::any(shadows)),
             Check::Unknown => return None,
@@ -127,7 +126,7 @@ fn independent_definitions(conjuncts: &[Term], keep: &BTreeSet<Var>) -> BTreeMap
     let mut used = BTreeSet::new();
     let candidates = conjuncts
         .iter()
-        .flat_map(|part| definitions_in(part, DEEPEST_BRANCHING));
+        .flat_map(|part| definitions_in(part, MAX_BRANCHING_DEPTH));
     for (var, value) in candidates {
         if keep.contains(&var) || used.contains(&var) || definitions.contains_key(&var) {
             continue;

@@ -7,12 +7,12 @@ use std::collections::BTreeSet;
 
 use dashu_int::ops::{Abs, RemEuclid};
 
-use super::case::Case;
 use crate::algebra::{Poly, Rational};
+use crate::implicant::Case;
 use crate::term::{Int, Term, Var};
 
 /// Lower and upper bounds are combined in pairs while that makes no more inequalities than this.
-const MOST_PAIRS: usize = 12;
+const MAX_PAIRS: usize = 12;
 
 /// A part of a case's projection.
 pub(crate) struct Shadow {
@@ -185,7 +185,7 @@ impl Shadow {
     /// Pugh's condition for an integer between each pair of bounds, if it holds at the point.
     fn dark_shadow(&self, var: Var) -> Option<Vec<Poly>> {
         let [lower, upper] = self.bounds(var);
-        if lower.len() * upper.len() > MOST_PAIRS.max(lower.len() + upper.len()) {
+        if lower.len() * upper.len() > MAX_PAIRS.max(lower.len() + upper.len()) {
             return None;
         }
         let pairs = lower

@@ -12,9 +12,9 @@ use crate::term::{Int, Op, Term, Var};
 use crate::witness::{Loop, Refutation, Segment};
 
 /// How often, in all, loops are cut into parts on which their inner counts are polynomials.
-const MOST_CUTS: usize = 20_000;
+const MAX_CUTS: usize = 20_000;
 /// The longest period of inner counts that is summed one residue at a time.
-const LONGEST_PERIOD: usize = 1024;
+const MAX_PERIOD: usize = 1024;
 
 impl Refutation {
     /// The number of resolution steps, with each outermost loop as one learned clause.
@@ -34,7 +34,7 @@ impl Refutation {
     pub fn weighted_length(&self, weight: impl Fn(ClauseId) -> u64) -> Int {
         let mut adder = Adder {
             weight: &weight,
-            cuts_left: MOST_CUTS,
+            cuts_left: MAX_CUTS,
         };
         adder.sequence(&self.segments, &Indices::new())
     }
@@ -90,7 +90,7 @@ impl Adder<'_> {
         }
         self.cuts_left -= 1;
         let period = period(&repeated.body);
-        if stride == 1 && (2..=LONGEST_PERIOD).contains(&period) {
+        if stride == 1 && (2..=MAX_PERIOD).contains(&period) {
             let residues = (0..period).map(|residue| {
                 let share = (&count + (period - 1 - residue)) / period;
                 self.iterations(repeated, outer, &first + residue, period, share)

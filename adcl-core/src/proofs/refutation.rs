@@ -13,7 +13,7 @@ use crate::term::{Sort, Term, Var};
 use crate::witness::{Loop, Refutation, Segment, Step};
 
 /// Loops are run out in full while that checks no step more often than this.
-const MOST_REPETITIONS: usize = 32;
+const MAX_REPETITIONS: usize = 32;
 
 pub(crate) fn check_refutation(
     problem: &Problem,
@@ -122,7 +122,7 @@ impl Checker<'_> {
         }
         self.scope.require(&count.ge(1), malformed, self.control)?;
         match count.as_int().and_then(|count| usize::try_from(count).ok()) {
-            Some(count) if count <= MOST_REPETITIONS / self.repetitions => {
+            Some(count) if count <= MAX_REPETITIONS / self.repetitions => {
                 self.run_out(repeated, count)
             }
             _ => self.induct(repeated, &count),

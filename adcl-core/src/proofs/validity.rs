@@ -9,7 +9,7 @@ use crate::smt::{Check, Solver};
 use crate::term::{Term, Var};
 
 /// How many first iterations are treated by themselves before Z3 is asked.
-const MOST_PEELED: usize = 4;
+const MAX_PEELED: usize = 4;
 
 /// The loops that are checked for all their indices at once, outermost first.
 #[derive(Clone, Default)]
@@ -56,7 +56,7 @@ impl Scope {
         }
         for part in Normal::of(formula, &self.ranges).to_term().conjuncts() {
             control.proceed()?;
-            if holds_after_peeling(&part, &self.ranges, MOST_PEELED) {
+            if holds_after_peeling(&part, &self.ranges, MAX_PEELED) {
                 continue;
             }
             control.count("refutation conditions left to Z3", 1);

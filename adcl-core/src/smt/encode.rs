@@ -34,7 +34,7 @@ fn symbol(var: Var) -> Symbol {
     }
 }
 
-fn numeral(value: &Int) -> Integer {
+pub(super) fn numeral(value: &Int) -> Integer {
     match i64::try_from(value) {
         Ok(small) => Integer::from_i64(small),
         Err(_) => value

@@ -2,6 +2,7 @@
 //!
 //! Z3's objects live in a context that belongs to their thread.
 
+mod bits;
 mod decode;
 mod effort;
 mod encode;
@@ -11,6 +12,7 @@ mod solver;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
+pub(crate) use bits::satisfy_with_bits;
 pub(crate) use effort::effort_spent;
 pub(crate) use horn::{Claim, Tuning, run_spacer};
 pub(crate) use solver::{Check, Solution, Solver, Valuation};

@@ -24,6 +24,6 @@ mod tests;
 mod write;
 
 #[doc(hidden)]
-pub use read::decode;
+pub use adcl_text::decode;
 pub use read::{Error, ErrorKind, MAX_SIZE, read};
 pub use write::{write_competition_problem, write_model, write_problem, write_refutation};

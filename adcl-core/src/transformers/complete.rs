@@ -10,9 +10,9 @@ use crate::term::{Term, Var};
 use crate::witness::Model;
 
 /// Where the states of a predicate fall into more cases, Spacer finds a smaller interpolant.
-const MOST_CASES: usize = 16;
+const MAX_CASES: usize = 16;
 /// The same holds once a definition has this many nodes.
-const LARGEST_DEFINITION: usize = 2_000;
+const MAX_DEFINITION_SIZE: usize = 2_000;
 
 #[derive(Clone, Copy)]
 enum Direction {
@@ -140,7 +140,7 @@ fn define_by_projection(
         let Some(states) = images.collect::<Option<Vec<Term>>>().map(Term::any) else {
             continue;
         };
-        if Term::subterms([&states]).len() <= LARGEST_DEFINITION {
+        if Term::subterms([&states]).len() <= MAX_DEFINITION_SIZE {
             model
                 .definitions
                 .insert(predicate, direction.signed(states));
@@ -172,7 +172,7 @@ fn image(
     for (argument, &parameter) in parts.iter_mut().zip(&parameters) {
         *argument = argument.equals(parameter);
     }
-    project_within(&Term::all(parts), &parameters, MOST_CASES, control)
+    project_within(&Term::all(parts), &parameters, MAX_CASES, control)
 }
 
 /// The clauses that mention a predicate without a definition, with the others' filled in.

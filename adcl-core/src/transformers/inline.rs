@@ -23,11 +23,11 @@ pub(super) fn loop_free_predicates(
     let mut graph = Graph::default();
     clauses.into_iter().for_each(|clause| graph.insert(clause));
     // Straight lines go first, so that no fork copies what is still in pieces.
-    for most_resolvents in [1, 2, 4, usize::MAX] {
+    for max_resolvents in [1, 2, 4, usize::MAX] {
         for predicate in problem.predicates() {
             if graph
                 .resolvents(predicate)
-                .is_some_and(|count| count <= most_resolvents)
+                .is_some_and(|count| count <= max_resolvents)
             {
                 control.proceed()?;
                 graph.inline(predicate, problem);

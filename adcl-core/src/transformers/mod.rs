@@ -66,6 +66,7 @@ impl BackTranslator {
         mut partial: Model,
         control: &Control,
     ) -> Option<Model> {
+        control.claim_lead();
         partial.definitions.extend(self.settled.definitions.clone());
         control.time("completing the model", || {
             complete::complete_model(original, partial, control)

@@ -10,17 +10,17 @@ use crate::algebra::{Cube, Literal, Poly};
 use crate::term::{Op, Sort, Term, Value, Var};
 
 /// Each round costs a pass over the clause, and later rounds find little.
-const MOST_ROUNDS: usize = 12;
+const MAX_ROUNDS: usize = 12;
 
 /// Deeper comparisons stay as they are written, which keeps what they share.
-const DEEPEST_LINEAR_ATOM: usize = 8;
+const MAX_LINEAR_ATOM_DEPTH: usize = 8;
 
 /// The clause without the locals that its constraint defines; `None` if the constraint is
 /// plainly false.
 pub(super) fn equalities(mut derived: Derived) -> Option<Derived> {
     let parameters: FxHashSet<Var> = derived.parameters().collect();
     let mut fixed = FxHashSet::default();
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..MAX_ROUNDS {
         let mut round = Round {
             parameters: &parameters,
             definitions: BTreeMap::new(),
@@ -165,7 +165,7 @@ fn linear_literal(formula: &Term) -> Option<Literal> {
     let slack = |op: Op| {
         let [left, right] = atom
             .operands_of(op)
-            .filter(|_| atom.depth() <= DEEPEST_LINEAR_ATOM)?
+            .filter(|_| atom.depth() <= MAX_LINEAR_ATOM_DEPTH)?
         else {
             return None;
         };

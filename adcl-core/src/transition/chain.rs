@@ -7,7 +7,7 @@ use crate::algebra::{Cube, Elimination, Poly};
 use crate::term::Var;
 
 /// Neither acceleration nor Z3 gets anywhere with polynomials of a higher degree.
-const HIGHEST_DEGREE: usize = 6;
+const MAX_DEGREE: usize = 6;
 
 /// The resolvent of the transitions, restricted to where `assumption` holds of the first one's
 /// variables. There is none if it is plainly unsatisfiable, or its degree is too high.
@@ -18,7 +18,7 @@ pub(crate) fn chain(parts: &[Arc<Transition>], assumption: &Cube) -> Option<Tran
     let mut guard = assumption.clone();
     let mut instances = Vec::new();
     for part in parts {
-        if degree_after(part, &state) > HIGHEST_DEGREE {
+        if degree_after(part, &state) > MAX_DEGREE {
             return None;
         }
         let mut values = state;

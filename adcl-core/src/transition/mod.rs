@@ -4,8 +4,6 @@
 mod chain;
 mod expand;
 mod fresh;
-mod implicant;
-mod remainder;
 mod rule;
 mod rules;
 
@@ -16,7 +14,6 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use chain::chain;
 pub(crate) use fresh::{Fresh, numbered};
-pub(crate) use implicant::Implicant;
 pub(crate) use rule::Rule;
 pub(crate) use rules::Rules;
 
@@ -122,7 +119,7 @@ impl Transition {
     }
 
     /// What the derivation calls each local.
-    fn local_names(&self) -> &[Var] {
+    pub fn local_names(&self) -> &[Var] {
         &self.origin.names[self.arity..]
     }
 

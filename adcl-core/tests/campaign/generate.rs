@@ -7,7 +7,7 @@ use crate::machine::Expr::{self, Constant, Slot};
 use crate::machine::{Behaviour, Command, Machine};
 
 /// Machines with fewer states are too dull.
-const FEWEST_STATES: usize = 4;
+const MIN_STATES: usize = 4;
 
 pub fn machine(rng: &mut Rng) -> (Machine, Behaviour) {
     loop {
@@ -22,10 +22,7 @@ pub fn machine(rng: &mut Rng) -> (Machine, Behaviour) {
             scale,
         };
         let mut machine = author.machine();
-        let Some(behaviour) = machine
-            .explore()
-            .filter(|b| b.states.len() >= FEWEST_STATES)
-        else {
+        let Some(behaviour) = machine.explore().filter(|b| b.states.len() >= MIN_STATES) else {
             continue;
         };
         machine.commands.push(author.error(&behaviour));

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 
 /// A machine is discarded if it has more states, or computes a larger number.
-const MOST_STATES: usize = 4_000;
+const MAX_STATES: usize = 4_000;
 const LARGEST: i64 = 1 << 40;
 
 /// An expression over the registers, and after them the inputs. A truth value is 0 or 1.
@@ -128,7 +128,7 @@ impl Machine {
                         });
                 }
             }
-            if behaviour.states.len() > MOST_STATES {
+            if behaviour.states.len() > MAX_STATES {
                 return None;
             }
         }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use adcl_core::{Atom, Predicate, Problem, Refutation, Segment, Sort, Step, Term, Value, Var};
 use fastrand::Rng;
 
-const MOST_STEPS: usize = 20_000;
+const MAX_STEPS: usize = 20_000;
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Replay {
@@ -24,7 +24,7 @@ pub fn replay(problem: &Problem, refutation: &Refutation) -> Replay {
     };
     match run.segments(&refutation.segments) {
         Some(()) if run.state.is_none() => Replay::Valid(run.steps),
-        _ if run.steps > MOST_STEPS => Replay::TooLong,
+        _ if run.steps > MAX_STEPS => Replay::TooLong,
         _ => Replay::Invalid,
     }
 }
@@ -70,7 +70,7 @@ impl Run<'_> {
         let holds = value(&clause.constraint)?.as_bool()?;
         self.state = ground(&clause.head);
         self.steps += 1;
-        (fits && holds && self.steps <= MOST_STEPS).then_some(())
+        (fits && holds && self.steps <= MAX_STEPS).then_some(())
     }
 
     fn value(&self, term: &Term) -> Option<Value> {

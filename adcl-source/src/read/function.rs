@@ -12,7 +12,7 @@ use super::declare::{Container, DeclaredFunction};
 use super::types::{TypeReader, mutability, unknown};
 use crate::names::Definition;
 use crate::source::{identifiers, name_of, segments};
-use crate::{Function, Generics, Parameter, Program, Site, Type};
+use crate::{CallSite, Function, Generics, Parameter, Program, Type};
 
 impl Reader<'_> {
     /// `program` has all `impl` blocks already, which define the associated types.
@@ -96,7 +96,7 @@ impl Reader<'_> {
         }
     }
 
-    fn site(&self, declared: &DeclaredFunction, program: &Program) -> Site {
+    fn site(&self, declared: &DeclaredFunction, program: &Program) -> CallSite {
         let DeclaredFunction {
             place, signature, ..
         } = declared;
@@ -137,7 +137,7 @@ impl Reader<'_> {
         });
         let demands = quote::quote!(#inputs #generics #bounds #header).to_string();
         let demands_static = demands.contains("'static");
-        Site {
+        CallSite {
             after,
             module: outer.unwrap_or_default().into(),
             definitions: Vec::new(),

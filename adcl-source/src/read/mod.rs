@@ -24,7 +24,7 @@ use crate::expand::{Expanded, expand, has};
 use crate::names::{Definition, Names, ScopeId, ScopeKind};
 use crate::source::{Sources, name_of};
 use crate::{
-    CrateOptions, FileId, Header, Library, Program, Route, Span, SyntaxError, Visibility,
+    CrateOptions, FileId, Header, Program, Route, Span, StdCrate, SyntaxError, Visibility,
     read_source,
 };
 
@@ -36,7 +36,7 @@ pub struct Crate {
 
 /// The part of a [`Program`] that one crate added.
 #[derive(Clone, Debug)]
-pub struct Translation {
+pub struct CrateItems {
     /// Its root module, for the crates that use it.
     pub root: ScopeId,
     /// The numbers of its functions.
@@ -83,12 +83,12 @@ impl Crate {
     /// Appends the crate's items to `program`, and its modules to `names`.
     ///
     /// `externs` has the crate's name for each dependency, with the root of those that have been read.
-    pub fn translate(
+    pub fn read_items(
         &self,
         program: &mut Program,
         names: &mut Names,
         externs: HashMap<String, Option<ScopeId>>,
-    ) -> Translation {
+    ) -> CrateItems {
         let Expanded { file, sources, .. } = &self.expanded;
         let edition = self.options.edition;
         let root = names.add_scope(
@@ -109,7 +109,7 @@ impl Crate {
         if self.options.is_library {
             exports::mark(program, &first, &reader);
         }
-        Translation {
+        CrateItems {
             root,
             functions: first.function as u32..program.functions.len() as u32,
             impls: first.block as u32..program.impls.len() as u32,
@@ -128,7 +128,7 @@ struct Reader<'a> {
     routes: HashMap<Definition, Route>,
     checks: CheckNames,
     has_std: bool,
-    library: Library,
+    library: StdCrate,
 }
 
 impl Reader<'_> {
@@ -170,7 +170,7 @@ impl Reader<'_> {
     }
 }
 
-fn library(file: &syn::File) -> Library {
+fn library(file: &syn::File) -> StdCrate {
     let declares = |name: &str| {
         let mut items = file.items.iter();
         items.any(|item| {
@@ -178,10 +178,10 @@ fn library(file: &syn::File) -> Library {
         })
     };
     if !has(&file.attrs, "no_std") || declares("std") {
-        Library::Std
+        StdCrate::Std
     } else if declares("alloc") {
-        Library::Alloc
+        StdCrate::Alloc
     } else {
-        Library::Core
+        StdCrate::Core
     }
 }

@@ -44,7 +44,7 @@ pub struct Function {
     /// Whether code outside the crate can call it.
     pub is_exported: bool,
     /// How generated code calls it.
-    pub site: Site,
+    pub site: CallSite,
 }
 
 impl Function {
@@ -63,7 +63,7 @@ impl Function {
             has_body: false,
             mentions: Arc::default(),
             contract: None,
-            site: Site {
+            site: CallSite {
                 definitions: Vec::new(),
                 demands_static: false,
                 ..self.site.clone()
@@ -99,7 +99,7 @@ pub struct Parameter {
 
 /// A place for code that calls a function, and the words for that.
 #[derive(Clone, Debug)]
-pub struct Site {
+pub struct CallSite {
     /// An item may be put right after this, and can call the function.
     pub after: Span,
     /// The module of that place. It is not the function's if a macro has declared that one.
@@ -128,13 +128,13 @@ pub struct Site {
     /// Whether the prelude of `std` is in scope.
     pub has_std: bool,
     /// The largest of the standard crates that a path there can start with.
-    pub library: Library,
+    pub library: StdCrate,
 }
 
 /// One of the standard crates. Each has all the items of those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[allow(missing_docs)]
-pub enum Library {
+pub enum StdCrate {
     Core,
     Alloc,
     Std,
@@ -149,7 +149,7 @@ pub struct Contract {
     pub invariant: Option<Span>,
     /// The search time in seconds.
     pub timeout: Option<f64>,
-    /// Its conditions as code for a [`Site`].
+    /// Its conditions as code for a [`CallSite`].
     pub text: ContractText,
     /// Why the options cannot be used, if so.
     pub fault: Option<Unsupported>,

@@ -35,7 +35,7 @@ pub fn read_files(edition: u32, files: &[(&str, &str)]) -> Result<Read, SyntaxEr
         if options.root.exists() {
             let source = Crate::read(&mut program, options)?;
             let root = source
-                .translate(&mut program, &mut names, externs.clone())
+                .read_items(&mut program, &mut names, externs.clone())
                 .root;
             externs.insert(name.into(), Some(root));
         }

@@ -126,7 +126,7 @@ fn places_of(file: &Path, roots: &[&Path]) -> Vec<PathBuf> {
 type Lines<'a> = dyn Iterator<Item = (usize, &'a str)> + 'a;
 
 fn parse(bytes: &[u8]) -> anyhow::Result<Parsed> {
-    let text = adcl_core::smtlib::decode(bytes);
+    let text = adcl_text::decode(bytes);
     let mut text = anstream::adapter::strip_str(&text).to_string();
     // Otherwise a lone carriage return is a part of its line, as it is for Git.
     if !text.contains('\n') {

@@ -30,18 +30,18 @@ impl<'p> Affected<'p> {
         if diff.affects_everything() {
             return Self::Everything;
         }
-        let mut spread = Spread::new(diff.file_names());
+        let mut propagation = Propagation::new(diff.file_names());
         for file in &program.files {
             let text = adcl_source::read_source(&file.path).ok();
             let edits = diff.edits_of(&file.path);
             match text.and_then(|text| outline::declarations(&text)) {
                 Some(outline) if !edits.is_some_and(Edits::removes_a_glob) => {
-                    spread.add_file(&file.path, outline, edits)
+                    propagation.add_file(&file.path, outline, edits)
                 }
                 _ => return Self::Everything,
             }
         }
-        spread.finish()
+        propagation.finish()
     }
 
     /// Whether the item is affected, or a function that it may reach.
@@ -66,13 +66,13 @@ impl<'p> Affected<'p> {
 }
 
 /// Follows a change from name to name.
-struct Spread<'p> {
+struct Propagation<'p> {
     changed_names: HashSet<String>,
     affected: HashMap<&'p Path, Vec<RangeInclusive<usize>>>,
     unaffected: Vec<(&'p Path, Declaration)>,
 }
 
-impl<'p> Spread<'p> {
+impl<'p> Propagation<'p> {
     fn new(changed_files: impl Iterator<Item = String>) -> Self {
         Self {
             changed_names: changed_files.collect(),

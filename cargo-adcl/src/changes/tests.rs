@@ -32,9 +32,9 @@ fn g(deep: u8) { a(); gone() }"#;
 /// The functions with one letter that are affected.
 fn affected(file: &str, edits: Edits) -> String {
     let path = Path::new("lib.rs");
-    let mut spread = Spread::new([file.to_owned()].into_iter());
-    spread.add_file(path, outline::declarations(SOURCE).unwrap(), Some(&edits));
-    let Affected::Lines(files) = spread.finish() else {
+    let mut propagation = Propagation::new([file.to_owned()].into_iter());
+    propagation.add_file(path, outline::declarations(SOURCE).unwrap(), Some(&edits));
+    let Affected::Lines(files) = propagation.finish() else {
         return "all".into();
     };
     let is_affected = |name: &char| {

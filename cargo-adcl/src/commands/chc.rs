@@ -6,7 +6,7 @@ use anyhow::{anyhow, bail};
 use super::select::{self, Filter};
 use crate::cli::{ChcArgs, DisplayArgs};
 use crate::item::Item;
-use crate::project::{Discovery, Project};
+use crate::project::{Mode, Project};
 use crate::replay::{Build, Replayer};
 use crate::source::Location;
 use crate::status::Status;
@@ -20,13 +20,13 @@ pub fn run(arguments: &ChcArgs, display: &DisplayArgs) -> anyhow::Result<Status>
         patterns: std::slice::from_ref(&arguments.filter),
         exact: false,
     };
-    let mut project = Project::load(&workspace, Discovery::Annotated)?;
+    let mut project = Project::load(&workspace, Mode::Check)?;
     if !project.items.iter().any(|item| filter.matches(item)) {
-        project = Project::load(&workspace, Discovery::Scan)?;
+        project = Project::load(&workspace, Mode::Scan)?;
     }
-    let item = only(filter.items(&project, Discovery::Scan)?, &arguments.filter)?;
+    let item = only(filter.items(&project, Mode::Scan)?, &arguments.filter)?;
 
-    let replayer = Replayer::new(&project, Build::Plain);
+    let replayer = Replayer::new(&project, Build::Plain, &[]);
     let problem = Verifier::new(&replayer)
         .clauses(item)?
         .map_err(|unsupported| {

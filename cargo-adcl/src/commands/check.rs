@@ -1,31 +1,42 @@
-//! `cargo adcl check` and `cargo adcl scan`: build, select, examine in parallel, report.
+//! `cargo adcl check` and `cargo adcl scan`, from the command line to the saved input.
+//!
+//! [`run`] takes the steps that concern the whole workspace, and [`CheckRun::take_turn`] those that
+//! concern one item. These are the same steps as in docs/architecture.md:
+//!
+//! | from | to | by |
+//! |---|---|---|
+//! | a Cargo workspace | rustc commands, items and signatures | [`Project::load`] |
+//! | all items | those that the command line asks for | [`select::items`] |
+//! | an item | clauses, their solution, and a replayed input | [`Verifier::verify`] |
+//! | an item | inputs that panic, by running many | [`Fuzzer::search`] |
+//! | what both have found | the item's result | [`Examination::finding`] |
+//! | a failing input | a snapshot | [`Saver::save`] |
+//! | the results | the reports | [`ReportQueue`] |
+//!
+//! [`Examiner::take_turn`] decides which of the two searches runs when.
 
 use std::num::NonZeroUsize;
-use std::path::Path;
+use std::thread;
 use std::time::Instant;
-use std::{env, thread};
 
-use adcl_source::CallGraph;
-
-use super::Mode;
-use super::announce::Announcer;
+use super::cross_checks::CrossChecks;
 use super::examination::Examination;
-use super::examine::{Examiner, Trouble, Turn};
 use super::plan::plans;
+use super::report_queue::ReportQueue;
 use super::save::Saver;
-use super::select::{self, Filter};
-use crate::changes::{Affected, Diff};
+use super::select;
+use super::turns::{Examiner, ItemError, Turn};
 use crate::cli::{CheckArgs, DisplayArgs};
 use crate::finding::Finding;
 use crate::fuzz::Fuzzer;
 use crate::item::Item;
-use crate::project::{Discovery, Project};
+use crate::project::{Mode, Project};
 use crate::replay::{Build, Replayer};
 use crate::report::{Progress, Reporter, Verbosity};
 use crate::status::Status;
 use crate::verdict::Verdict;
 use crate::verify::Verifier;
-use crate::{confinement, console, rank, schedule, source};
+use crate::{confinement, console, schedule, snapshot, source};
 
 pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::Result<Status> {
     if let Some(limit) = arguments.total_timeout {
@@ -34,84 +45,48 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
     if arguments.allow_effects {
         confinement::allow_effects();
     }
-    let discovery = if mode == Mode::Check {
-        Discovery::Annotated
-    } else {
-        Discovery::Scan
-    };
-    let workspace = select::workspace(&arguments.cargo, display)?;
-    let root = workspace.metadata.workspace_root.as_std_path();
     // Bad settings and a bad diff are refused before the build, which takes a while.
+    let workspace = select::workspace(&arguments.cargo, display)?;
     let plans = plans(&workspace, arguments)?;
-    let diff = arguments
-        .in_diff
-        .as_deref()
-        .map(|path| read_diff(path, root))
-        .transpose()?;
+    let diff = select::diff(&workspace, arguments)?;
 
-    let mut project = Project::load(&workspace, discovery)?;
-    if mode == Mode::Check {
-        plans
-            .keys()
-            .for_each(|root| crate::snapshot::warn_of_strays(&project, root));
+    // Build the packages, read their signatures, and choose the items.
+    let mut project = Project::load(&workspace, mode)?;
+    match mode {
+        Mode::Check => (plans.keys()).for_each(|root| snapshot::warn_of_strays(&project, root)),
+        Mode::Scan => select::keep_matching(&mut project, arguments)?,
     }
-    let filter = Filter {
-        patterns: &arguments.filters,
-        exact: arguments.exact,
-    };
-    if mode == Mode::Scan {
-        // A scan has an item for each function, and a harness is compiled for each that is kept.
-        filter.items(&project, discovery)?;
-        project.items.retain(|item| filter.matches(item));
-    }
-    let mut items = filter.items(&project, discovery)?;
-    if let Some(diff) = diff {
-        let affected = Affected::by(&diff, &project.program);
-        let graph = CallGraph::new(&project.program);
-        items.retain(|item| affected.includes(item, &graph));
-    }
-    if let Some(shard) = arguments.shard {
-        items = shard.select(items);
-    }
-
+    let items = select::items(&project, mode, arguments, diff.as_ref())?;
     let reporter = Reporter {
         arguments: &arguments.reports,
         verbosity: verbosity(display),
-        discovery,
-        root,
+        mode,
+        root: workspace.metadata.workspace_root.as_std_path(),
     };
     if arguments.list {
-        let located = items.iter().map(|item| {
-            (
-                item.path.as_str(),
-                source::locate(&project.program, item.span),
-            )
-        });
-        reporter.list(&located.collect::<Vec<_>>())?;
+        let locate = |item: &Item| source::locate(&project.program, item.span);
+        let located = items.iter().map(|item| (item.path.as_str(), locate(item)));
+        reporter.list(&Vec::from_iter(located))?;
         return Ok(Status::Success);
     }
-    if mode == Mode::Scan {
-        // The likeliest bugs are found first, and so are printed first.
-        items.sort_by_cached_key(|item| {
-            (!item.is_exported, !rank::takes_text(&project.program, item))
-        });
-    }
-    let uses_fuzzer = plans.values().any(|plan| plan.settings.uses_fuzzer());
-    let build = if uses_fuzzer {
-        Build::Instrumented
-    } else {
-        Build::Plain
+    let items = select::likeliest_bugs_first(items, &project, mode);
+
+    // Set up the two searches. Both run the real code through the replayer.
+    let cache = (!arguments.no_cache).then(|| workspace.folder.join("cache"));
+    let cross_checks = CrossChecks::load(&project.program, &items, cache);
+    let to_run = Vec::from_iter(items.iter().copied().filter(|item| !cross_checks.has(item)));
+    let build = match plans.values().any(|plan| plan.settings.uses_fuzzer()) {
+        true => Build::Instrumented,
+        false => Build::Plain,
     };
-    let replayer = Replayer::new(&project, build);
-    let verifier = Verifier::new(&replayer);
-    let jobs = arguments
-        .jobs
-        .or_else(|| thread::available_parallelism().ok());
-    let run = Run {
+    let replayer = Replayer::new(&project, build, &to_run);
+    let cpus = thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+    let run = CheckRun {
         examiner: Examiner {
             project: &project,
-            verifier: &verifier,
+            verifier: Verifier::new(&replayer),
             fuzzer: Fuzzer::new(&replayer),
+            cross_checks,
             plans,
             mode,
         },
@@ -120,17 +95,14 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
             replayer: &replayer,
             mode,
         }),
-        jobs: jobs.unwrap_or(NonZeroUsize::MIN),
+        jobs: arguments.jobs.unwrap_or(cpus),
     };
-    thread::scope(|scope| {
-        scope.spawn(|| run.examiner.prepare(&items));
+    let status = thread::scope(|scope| {
+        scope.spawn(|| run.examiner.prepare(&to_run));
         run.examine_all(&items, &reporter)
-    })
-}
-
-fn read_diff(path: &Path, root: &Path) -> anyhow::Result<Diff> {
-    let here = env::current_dir().unwrap_or_default();
-    Diff::read(path, &[source::repository_root(root), root, &here])
+    });
+    run.examiner.cross_checks.store();
+    status
 }
 
 fn verbosity(display: &DisplayArgs) -> Verbosity {
@@ -141,26 +113,27 @@ fn verbosity(display: &DisplayArgs) -> Verbosity {
     }
 }
 
-struct Run<'a> {
+/// What the threads of one run share.
+struct CheckRun<'a> {
     examiner: Examiner<'a>,
     saver: Option<Saver<'a>>,
     jobs: NonZeroUsize,
 }
 
 /// What one turn of an item leaves.
-struct Outcome<'a> {
+struct TurnResult<'a> {
     finding: Finding,
     /// The examination, if it needs another turn.
     open: Option<Examination<'a>>,
-    troubles: Vec<Trouble>,
+    errors: Vec<ItemError>,
 }
 
-impl<'a> Run<'a> {
+impl<'a> CheckRun<'a> {
     /// Every item has its short turn before any has a long one.
     fn examine_all(&self, items: &[&'a Item], reporter: &Reporter) -> anyhow::Result<Status> {
         let (start, mode) = (Instant::now(), self.examiner.mode);
         let mut status = Status::Success;
-        let mut announcer = Announcer::new(reporter, mode, items.len());
+        let mut queue = ReportQueue::new(reporter, mode, items.len());
         let progress = Progress::new(items.len(), reporter.verbosity);
 
         let begun = items.iter().map(|item| self.examiner.begin(item));
@@ -180,15 +153,19 @@ impl<'a> Run<'a> {
                 )
             };
             let due = std::mem::take(&mut waiting);
-            schedule::in_order(due, self.jobs, work, |(position, outcome)| {
+            schedule::in_order(due, self.jobs, work, |(position, result)| {
                 progress.suspend(|| {
-                    announcer.update(position, outcome.finding, outcome.open.is_none());
-                    for (caused, error) in outcome.troubles {
+                    queue.update(position, result.finding, result.open.is_none());
+                    for ItemError {
+                        status: caused,
+                        error,
+                    } in result.errors
+                    {
                         console::error(error);
                         status = status.max(caused);
                     }
                 });
-                match outcome.open {
+                match result.open {
                     Some(examination) => waiting.push((position, examination)),
                     None => progress.count_one(),
                 }
@@ -196,7 +173,7 @@ impl<'a> Run<'a> {
         }
         drop(progress);
 
-        let (findings, printed) = announcer.finish(&self.examiner.project.program, items);
+        let (findings, printed) = queue.finish(&self.examiner.project.program, items);
         let places = findings.iter().flat_map(Finding::places);
         status = places.fold(status, |worst, place| worst.max(status_of(place, mode)));
         let printed = printed.and_then(|()| reporter.summary(&findings, start.elapsed()));
@@ -208,12 +185,13 @@ impl<'a> Run<'a> {
         Ok(status)
     }
 
-    fn take_turn(&self, mut examination: Examination<'a>, turn: Turn) -> Outcome<'a> {
+    /// Searches, makes the result, and saves its inputs unless the item gets another turn.
+    fn take_turn(&self, mut examination: Examination<'a>, turn: Turn) -> TurnResult<'a> {
         let Self {
             examiner, saver, ..
         } = self;
         let item = examination.item;
-        let mut troubles = Vec::from_iter(examiner.take_turn(&mut examination, turn));
+        let mut errors = Vec::from_iter(examiner.take_turn(&mut examination, turn));
         let mut finding = examination.finding(&examiner.project.program, examiner.mode);
         let is_open = matches!(turn, Turn::Short) && examiner.is_open(&examination);
         // An item that was not examined to its end keeps the record of an earlier scan.
@@ -222,7 +200,10 @@ impl<'a> Run<'a> {
             && let Err(error) = saver.save(item, &mut finding)
         {
             let context = format!("cannot save the input for `{}`", item.path);
-            troubles.push((Status::BadInput, error.context(context)));
+            errors.push(ItemError {
+                status: Status::BadInput,
+                error: error.context(context),
+            });
         }
         if finding.refutes_proof && !is_open {
             console::warning(format_args!(
@@ -230,10 +211,10 @@ impl<'a> Run<'a> {
                 item.path
             ));
         }
-        Outcome {
+        TurnResult {
             finding,
             open: is_open.then_some(examination),
-            troubles,
+            errors,
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::cli::{DisplayArgs, EmitArgs};
 use crate::console::{self, GOOD};
 use crate::emit::{self, Test};
 use crate::item::Item;
-use crate::project::{Discovery, Project, Workspace};
+use crate::project::{Mode, Project, Workspace};
 use crate::status::Status;
 use crate::{snapshot, source};
 
@@ -64,8 +64,8 @@ fn saved_failures(
     arguments: &EmitArgs,
 ) -> anyhow::Result<Vec<anyhow::Result<Test>>> {
     let mut tests = Vec::new();
-    let mut collect = |discovery, home: &dyn Fn(&Item) -> Item| {
-        let project = Project::load(workspace, discovery)?;
+    let mut collect = |mode, home: &dyn Fn(&Item) -> Item| {
+        let project = Project::load(workspace, mode)?;
         for item in project.items.iter().filter(|item| filter.matches(item)) {
             let snapshots = snapshot::load(&project.program, &home(item));
             if item.is_nested(&project.program) && !snapshots.is_empty() {
@@ -90,10 +90,10 @@ fn saved_failures(
         .iter()
         .map(|package| &package.manifest_path);
     if manifests.any(|manifest| manifest.with_file_name(adcl::testing::FOLDER).exists()) {
-        collect(Discovery::Annotated, &Item::clone)?;
+        collect(Mode::Check, &Item::clone)?;
     }
     if select::scan_folder(workspace).exists() {
-        collect(Discovery::Scan, &|item| {
+        collect(Mode::Scan, &|item| {
             select::with_scan_snapshots(item, workspace)
         })?;
     }

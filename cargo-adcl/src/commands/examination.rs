@@ -5,11 +5,11 @@ use std::time::Duration;
 use adcl_core::Engine;
 use adcl_source::Program;
 
-use super::Mode;
-use crate::finding::{Finder, Finding};
+use crate::finding::{Finding, FoundBy};
 use crate::fuzz::{self, Obstacle};
 use crate::input::Input;
 use crate::item::Item;
+use crate::project::Mode;
 use crate::solver::Solver;
 use crate::verdict::{Failure, Reason, Unknown, Unsupported, Verdict};
 use crate::{rank, source};
@@ -18,14 +18,14 @@ use crate::{rank, source};
 pub struct Examination<'a> {
     pub item: &'a Item,
     pub denies_unknown: bool,
-    pub solving: Solving,
-    pub fuzzing: Fuzzing,
+    pub solving: SolverState,
+    pub fuzzing: FuzzerState,
     /// Why the examination ended before its searches did, if it did.
     pub interruption: Option<Unknown>,
 }
 
 /// The solver's side.
-pub struct Solving {
+pub struct SolverState {
     pub solver: Solver,
     /// One for each place, with the engine that found it.
     pub failures: Vec<(Failure, Option<Engine>)>,
@@ -44,12 +44,12 @@ pub struct Solving {
 
 /// The native search's side.
 #[derive(Default)]
-pub struct Fuzzing {
+pub struct FuzzerState {
     pub findings: fuzz::Findings,
     pub obstacle: Option<Obstacle>,
 }
 
-impl Solving {
+impl SolverState {
     pub fn new(solver: Solver) -> Self {
         Self {
             solver,
@@ -72,13 +72,13 @@ impl Solving {
 
 impl Examination<'_> {
     /// One for each place. The solver's report of a place wins, since it has the path there.
-    pub fn failures(&self) -> Vec<(&Failure, Option<Finder>)> {
+    pub fn failures(&self) -> Vec<(&Failure, Option<FoundBy>)> {
         let solved = self.solving.failures.iter();
         let mut all =
-            Vec::from_iter(solved.map(|(failure, engine)| (failure, engine.map(Finder::Solver))));
+            Vec::from_iter(solved.map(|(failure, engine)| (failure, engine.map(FoundBy::Solver))));
         for failure in &self.fuzzing.findings.failures {
             if !all.iter().any(|(known, _)| known.site() == failure.site()) {
-                all.push((failure, Some(Finder::NativeSearch)));
+                all.push((failure, Some(FoundBy::NativeSearch)));
             }
         }
         all
@@ -106,12 +106,12 @@ impl Examination<'_> {
     /// The item's result, if it gets no further turn.
     pub fn finding(&self, program: &Program, mode: Mode) -> Finding {
         let item = self.item;
-        let with = |verdict, finder| Finding {
+        let with = |verdict, found_by| Finding {
             function: item.path.clone(),
             location: source::locate(program, item.span),
             is_exported: item.is_exported,
             verdict,
-            finder,
+            found_by,
             time: self.solving.time,
             runs: self.fuzzing.findings.runs,
             cached: self.solving.solver.used_only_the_cache(),
@@ -128,15 +128,15 @@ impl Examination<'_> {
         let mut places = self
             .failures()
             .into_iter()
-            .map(|(failure, finder)| Finding {
+            .map(|(failure, found_by)| Finding {
                 refutes_proof: self.solving.has_full_proof,
                 rank: is_ranked.then(|| rank::rank(program, item, failure)),
                 priority: is_ranked.then(|| rank::priority(program, item, failure)),
-                ..with(Verdict::Fails(Box::new(failure.clone())), finder)
+                ..with(Verdict::Fails(Box::new(failure.clone())), found_by)
             });
         let Some(mut first) = places.next() else {
             let (verdict, engine) = self.verdict_without_failure(program);
-            return with(verdict, engine.map(Finder::Solver));
+            return with(verdict, engine.map(FoundBy::Solver));
         };
         first.others = places.collect();
         first.put_places_in_order();
@@ -156,7 +156,10 @@ impl Examination<'_> {
                         unknown(Reason::Timeout, "the native search found no panic"),
                         None,
                     ),
-                    Some(Obstacle::Uncallable(error)) => (self.uncallable(program, error), None),
+                    Some(Obstacle::Uncallable(error)) => (
+                        Verdict::Unsupported(Unsupported::uncallable(program, self.item, error)),
+                        None,
+                    ),
                     Some(Obstacle::NoProgram) => (
                         unknown(Reason::Resource, "the native search cannot be compiled"),
                         None,
@@ -174,16 +177,6 @@ impl Examination<'_> {
             unknown.detail += "; this system cannot confine the native search, which runs it only with `--allow-effects`";
         }
         (verdict, engine)
-    }
-
-    fn uncallable(&self, program: &Program, error: &str) -> Verdict {
-        Verdict::Unsupported(Unsupported {
-            message: "adcl cannot call this item".into(),
-            help: Some(format!(
-                "check a small function that calls it; rustc says: {error}"
-            )),
-            location: source::locate(program, self.item.span),
-        })
     }
 }
 

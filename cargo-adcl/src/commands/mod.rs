@@ -1,19 +1,13 @@
 //! One module for each subcommand. `check` serves `scan` too.
 
-mod announce;
 pub mod chc;
 pub mod check;
+mod cross_checks;
 pub mod emit_tests;
 mod examination;
-mod examine;
 mod plan;
+mod report_queue;
 mod save;
 mod select;
 pub mod solve;
-
-/// Which of the two commands examines the items.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Mode {
-    Check,
-    Scan,
-}
+mod turns;

@@ -29,7 +29,7 @@ pub fn plans(
         let settings = given
             .or(Settings::from_metadata(&package.metadata, &place)?)
             .or(shared);
-        let worker = worker::Settings {
+        let worker = worker::WorkerArgs {
             memory: settings.memory(),
             trace: false,
         };

@@ -2,9 +2,10 @@
 
 use std::fs;
 
-use super::{Mode, select};
+use super::select;
 use crate::finding::{Finding, SnapshotNote};
 use crate::item::Item;
+use crate::project::Mode;
 use crate::project::{self, Workspace};
 use crate::replay::Replayer;
 use crate::snapshot;

@@ -2,12 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use adcl_source::CallGraph;
 use anyhow::bail;
 
-use crate::cli::{CargoArgs, DisplayArgs};
-use crate::console;
+use crate::changes::{Affected, Diff};
+use crate::cli::{CargoArgs, CheckArgs, DisplayArgs};
 use crate::item::Item;
-use crate::project::{Discovery, Project, Selection, Workspace, digest};
+use crate::project::{Mode, Project, Selection, Workspace, digest};
+use crate::{console, rank, source};
 
 pub fn workspace(cargo: &CargoArgs, display: &DisplayArgs) -> anyhow::Result<Workspace> {
     Workspace::locate(&Selection {
@@ -46,7 +48,14 @@ pub struct Filter<'a> {
     pub exact: bool,
 }
 
-impl Filter<'_> {
+impl<'a> Filter<'a> {
+    fn of(arguments: &'a CheckArgs) -> Self {
+        Self {
+            patterns: &arguments.filters,
+            exact: arguments.exact,
+        }
+    }
+
     pub fn matches(self, item: &Item) -> bool {
         let matches = |pattern: &String| {
             if self.exact {
@@ -59,23 +68,23 @@ impl Filter<'_> {
     }
 
     /// At least one item: a check of nothing must not look like a pass.
-    pub fn items(self, project: &Project, discovery: Discovery) -> anyhow::Result<Vec<&Item>> {
+    pub fn items(self, project: &Project, mode: Mode) -> anyhow::Result<Vec<&Item>> {
         let items: Vec<&Item> = project
             .items
             .iter()
             .filter(|item| self.matches(item))
             .collect();
-        match (items.is_empty(), project.items.is_empty(), discovery) {
+        match (items.is_empty(), project.items.is_empty(), mode) {
             (false, ..) => Ok(items),
             (true, false, _) => bail!(
                 "nothing to check: no item's path matches `{}`; `--list` shows the items",
                 self.patterns.join("` or `")
             ),
-            (true, true, Discovery::Annotated) => bail!(
+            (true, true, Mode::Check) => bail!(
                 "nothing to check: no item has `#[adcl::check]`; \
                  `cargo adcl scan` checks a crate without annotations"
             ),
-            (true, true, Discovery::Scan) => bail!("nothing to check: there are no functions"),
+            (true, true, Mode::Scan) => bail!("nothing to check: there are no functions"),
         }
     }
 }
@@ -100,4 +109,54 @@ pub fn with_scan_snapshots(item: &Item, workspace: &Workspace) -> Item {
         package_root: scan_folder(workspace).join(&name[..16]),
         ..item.clone()
     }
+}
+
+/// The diff of `--in-diff`, if there is one.
+pub fn diff(workspace: &Workspace, arguments: &CheckArgs) -> anyhow::Result<Option<Diff>> {
+    let root = workspace.metadata.workspace_root.as_std_path();
+    let here = std::env::current_dir().unwrap_or_default();
+    let read = |path| Diff::read(path, &[source::repository_root(root), root, &here]);
+    arguments.in_diff.as_deref().map(read).transpose()
+}
+
+/// Drops the items that no filter matches. A scan has an item for each function, and IR is compiled
+/// for each that the project keeps.
+pub fn keep_matching(project: &mut Project, arguments: &CheckArgs) -> anyhow::Result<()> {
+    let filter = Filter::of(arguments);
+    filter.items(project, Mode::Scan)?;
+    project.items.retain(|item| filter.matches(item));
+    Ok(())
+}
+
+/// The items that the filters, the diff and the shard leave, in the order of the source.
+pub fn items<'p>(
+    project: &'p Project,
+    mode: Mode,
+    arguments: &CheckArgs,
+    diff: Option<&Diff>,
+) -> anyhow::Result<Vec<&'p Item>> {
+    let mut items = Filter::of(arguments).items(project, mode)?;
+    if let Some(diff) = diff {
+        let affected = Affected::by(diff, &project.program);
+        let graph = CallGraph::new(&project.program);
+        items.retain(|item| affected.includes(item, &graph));
+    }
+    if let Some(shard) = arguments.shard {
+        items = shard.select(items);
+    }
+    Ok(items)
+}
+
+/// A scan starts with the public functions of text and bytes, so that their findings come first.
+pub fn likeliest_bugs_first<'p>(
+    mut items: Vec<&'p Item>,
+    project: &Project,
+    mode: Mode,
+) -> Vec<&'p Item> {
+    if mode == Mode::Scan {
+        items.sort_by_cached_key(|item| {
+            (!item.is_exported, !rank::takes_text(&project.program, item))
+        });
+    }
+    items
 }

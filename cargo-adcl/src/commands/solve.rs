@@ -9,7 +9,7 @@ use flate2::read::MultiGzDecoder;
 
 use crate::cli::SolveArgs;
 use crate::settings::Settings;
-use crate::solver::{Fault, Refusal, Script, Solved, Solver, worker};
+use crate::solver::{Script, Solved, Solver, SyntaxError, WorkerError, worker};
 use crate::status::Status;
 use crate::{console, named_file};
 
@@ -28,7 +28,7 @@ pub fn run(arguments: &SolveArgs) -> anyhow::Result<Status> {
         timeout: settings.timeout().saturating_sub(start.elapsed()),
         wants_witness: arguments.witness,
     };
-    let worker = worker::Settings {
+    let worker = worker::WorkerArgs {
         memory: settings.memory(),
         trace: arguments.trace,
     };
@@ -44,18 +44,18 @@ pub fn run(arguments: &SolveArgs) -> anyhow::Result<Status> {
                 console::print(&statistics(&outcome, start.elapsed()))?;
             }
         }
-        Ok(Err(Refusal {
+        Ok(Err(SyntaxError {
             message,
             line,
             column,
         })) => bail!("{message}\n --> {name}:{line}:{column}"),
-        Err(fault @ Fault::Internal(_)) => {
-            console::error(fault);
+        Err(error @ WorkerError::Internal(_)) => {
+            console::error(error);
             return Ok(Status::Internal);
         }
-        Err(fault) => {
+        Err(error) => {
             console::print("unknown\n")?;
-            console::warning(fault);
+            console::warning(error);
         }
     }
     Ok(Status::Success)

@@ -1,11 +1,11 @@
 //! Confinement with Landlock and seccomp.
 
 use std::collections::BTreeMap;
-use std::io;
 use std::os::fd::{AsRawFd, OwnedFd};
-use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
-use std::process::{Command, ExitStatus};
+use std::process::{Child, Command, ExitStatus};
+use std::{io, ptr, thread};
 
 use anyhow::Context;
 use landlock::{ABI, AccessFs, Ruleset, RulesetAttr, RulesetCreatedAttr, path_beneath_rules};
@@ -72,28 +72,42 @@ fn ruleset(scratch: Option<&Path>) -> anyhow::Result<OwnedFd> {
     Option::from(ruleset).context("the kernel has no Landlock")
 }
 
-/// Has the child start without the right to write anywhere but in `scratch`.
+/// Starts a child that may write only in `scratch`, and use at most `memory` bytes.
+///
+/// A hook between `fork` and `exec` would make the standard library copy this whole process, which
+/// takes longer than most searches. Landlock binds a thread and all that it starts. So a new thread
+/// gives up its rights, and starts the child without a hook. The limits follow at once, while the
+/// child waits for its first message.
 #[allow(unsafe_code)]
-pub fn restrict_writes(command: &mut Command, scratch: Option<&Path>) -> anyhow::Result<()> {
+pub fn spawn(command: &mut Command, scratch: Option<&Path>, memory: u64) -> anyhow::Result<Child> {
     let ruleset = ruleset(scratch)?;
-    let size = libc::rlimit {
-        rlim_cur: MAX_FILE,
-        rlim_max: MAX_FILE,
+    let start = || {
+        // SAFETY: both calls take only numbers, and affect only this thread.
+        let is_restricted = unsafe {
+            libc::prctl(libc::PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0
+                && libc::syscall(libc::SYS_landlock_restrict_self, ruleset.as_raw_fd(), 0) == 0
+        };
+        match is_restricted {
+            true => command.spawn(),
+            false => Err(io::Error::last_os_error()),
+        }
     };
-    // SAFETY: between fork and exec the closure only makes system calls, on values of its own.
-    unsafe {
-        command.pre_exec(move || {
-            // This fails only if the limit is lower already.
-            libc::setrlimit(libc::RLIMIT_FSIZE, &size);
-            if libc::prctl(libc::PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) != 0
-                || libc::syscall(libc::SYS_landlock_restrict_self, ruleset.as_raw_fd(), 0) != 0
-            {
-                return Err(io::Error::last_os_error());
-            }
-            Ok(())
-        });
+    let child = thread::scope(|scope| scope.spawn(start).join());
+    let child = child.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+    let limits = [
+        (libc::RLIMIT_FSIZE, MAX_FILE),
+        (libc::RLIMIT_DATA, memory),
+        (libc::RLIMIT_CORE, 0),
+    ];
+    for (resource, bytes) in limits {
+        let limit = libc::rlimit {
+            rlim_cur: bytes,
+            rlim_max: bytes,
+        };
+        // SAFETY: the call only reads `limit`. It fails only if that limit is lower already.
+        unsafe { libc::prlimit(child.id() as libc::pid_t, resource, &limit, ptr::null_mut()) };
     }
-    Ok(())
+    Ok(child)
 }
 
 /// The seccomp programs for the process with the id `child`. It installs them itself, in this

@@ -15,7 +15,7 @@ mod platform;
 
 use std::sync::OnceLock;
 
-pub use self::platform::{filters, is_refusal, restrict_writes};
+pub use self::platform::{filters, is_refusal, spawn};
 
 /// What happens to a child that tries to have an effect. No level lets one happen outside the
 /// scratch folder. The stricter ones tell whether a run tried.

@@ -1,7 +1,7 @@
 //! Systems on which adcl cannot confine a child.
 
 use std::path::Path;
-use std::process::{Command, ExitStatus};
+use std::process::{Child, Command, ExitStatus};
 
 use anyhow::bail;
 
@@ -11,7 +11,11 @@ pub fn is_available() -> bool {
     false
 }
 
-pub fn restrict_writes(_command: &mut Command, _scratch: Option<&Path>) -> anyhow::Result<()> {
+pub fn spawn(
+    _command: &mut Command,
+    _scratch: Option<&Path>,
+    _memory: u64,
+) -> anyhow::Result<Child> {
     bail!("this system cannot confine a process")
 }
 

@@ -14,7 +14,7 @@ use anyhow::Context;
 
 use self::around::Around;
 pub use self::insert::insert;
-use crate::console::{self, inert};
+use crate::console::{self, escape_controls};
 use crate::item::{Item, Subject};
 use crate::snapshot::Snapshot;
 use crate::source::Location;
@@ -40,7 +40,7 @@ impl Test {
         let reproduction = input::reproduce(program, item, &snapshot.input)
             .with_context(|| format!("cannot use {}", snapshot.path.display()))?;
         let name = test_name(&snapshot.path);
-        let message = inert(snapshot.message.lines().next().unwrap_or_default());
+        let message = escape_controls(snapshot.message.lines().next().unwrap_or_default());
         let mut code = reproduction.code;
         if pins_result {
             match pin::pinned(program, item, &snapshot.input, &code) {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use adcl::runtime::identifier;
 use adcl_source::{
-    Function, FunctionId, Library, Mutability, Owner, Parameter, Program, Site, Type,
+    CallSite, Function, FunctionId, Mutability, Owner, Parameter, Program, StdCrate, Type,
 };
 
 use super::expression::Writer;
@@ -31,13 +31,13 @@ pub fn reproduce(program: &Program, item: &Item, input: &Input) -> Result<Reprod
         (&Subject::Function(id), Input::Arguments(values)) => {
             let function = &program[id];
             // The temporaries of a single call live long enough, unless a contract binds them.
-            let Site {
+            let CallSite {
                 demands_static,
                 keeps_borrows,
                 ..
             } = function.site;
             let leaks = demands_static || (keeps_borrows && function.contract.is_some());
-            let call = Written::new(program, function, &function.parameters, values, leaks)?;
+            let call = CallCode::new(program, function, &function.parameters, values, leaks)?;
             let names = call.patterns().map(|name| match name {
                 "this" if function.has_receiver => "self".to_owned(),
                 name => name.to_owned(),
@@ -50,7 +50,7 @@ pub fn reproduce(program: &Program, item: &Item, input: &Input) -> Result<Reprod
             )
         }
         (Subject::Sequence(sequence), Input::Calls(first, steps)) => {
-            let mut script = Script {
+            let mut script = SequenceCode {
                 program,
                 sequence,
                 lines: Vec::new(),
@@ -70,7 +70,7 @@ pub fn reproduce(program: &Program, item: &Item, input: &Input) -> Result<Reprod
     lines.extend(statements);
     let lacks_std = functions
         .last()
-        .is_some_and(|&id| program[id].site.library != Library::Std);
+        .is_some_and(|&id| program[id].site.library != StdCrate::Std);
     if lacks_std && lines.iter().any(|line| line.contains("std::")) {
         lines.insert(0, "extern crate std;".into());
     }
@@ -89,14 +89,14 @@ pub fn definitions(program: &Program, functions: &[FunctionId]) -> Vec<String> {
 }
 
 /// The arguments of one call.
-struct Written<'p> {
+struct CallCode<'p> {
     function: &'p Function,
     arguments: Vec<String>,
     /// The same, for a `let`.
     initialisers: Vec<String>,
 }
 
-impl<'p> Written<'p> {
+impl<'p> CallCode<'p> {
     fn new(
         program: &'p Program,
         function: &'p Function,
@@ -152,7 +152,7 @@ impl<'p> Written<'p> {
         let scope = Scope::new(program, self.function);
         let print = match site.library {
             _ if site.has_std => "format!",
-            Library::Std => "::std::format!",
+            StdCrate::Std => "::std::format!",
             _ => "std::format!",
         };
         if let Some(letter) = format_letter(program, self.function) {
@@ -231,14 +231,14 @@ pub fn shares_a_name(first: &str, second: &str) -> bool {
 }
 
 /// The statements of a call sequence.
-struct Script<'p> {
+struct SequenceCode<'p> {
     program: &'p Program,
     sequence: &'p Sequence,
     lines: Vec<String>,
     changes_value: bool,
 }
 
-impl<'p> Script<'p> {
+impl<'p> SequenceCode<'p> {
     /// All statements, with the constructor's in front.
     fn after(self, first: &Call, has_steps: bool) -> Result<Vec<String>, Mismatch> {
         let (block, call) = (&self.program[self.sequence.block], self.written(first)?);
@@ -283,9 +283,9 @@ impl<'p> Script<'p> {
             .as_ref()
     }
 
-    fn written(&self, call: &Call) -> Result<Written<'p>, Mismatch> {
+    fn written(&self, call: &Call) -> Result<CallCode<'p>, Mismatch> {
         let function = &self.program[call.function];
-        Written::new(
+        CallCode::new(
             self.program,
             function,
             after_receiver(function),

@@ -9,7 +9,7 @@ use super::naming::sign;
 use super::{Run, Scope, Value};
 
 /// The longest array that is written out although it has runs.
-const LONGEST_LIST: u128 = 16;
+const MAX_LIST_LENGTH: u128 = 16;
 
 /// Where an expression stands.
 #[derive(Clone, Copy)]
@@ -269,7 +269,7 @@ impl Writer<'_> {
                     grouped(run.times)
                 )
             }
-            _ if Run::total(runs) <= LONGEST_LIST || runs.iter().all(|run| run.times == 1) => {
+            _ if Run::total(runs) <= MAX_LIST_LENGTH || runs.iter().all(|run| run.times == 1) => {
                 format!(
                     "[{}]",
                     self.list(element, runs.iter().flat_map(Run::elements))?

@@ -2,7 +2,7 @@
 
 use adcl::runtime::identifier;
 use adcl_source::{
-    AdtId, Bound, Function, GenericKind, Header, Library, Mutability, Name, Owner, Program,
+    AdtId, Bound, Function, GenericKind, Header, Mutability, Name, Owner, Program, StdCrate,
     TraitName, Type, is_within,
 };
 
@@ -171,9 +171,9 @@ impl<'p> Scope<'p> {
             || (site.has_std && ["Box", "String", "ToString", "Vec"].contains(&last));
         match site.library {
             _ if is_in_prelude => last.into(),
-            Library::Std => format!("::std::{path}"),
+            StdCrate::Std => format!("::std::{path}"),
             _ if home(path) > site.library => format!("std::{path}"),
-            _ if home(path) == Library::Core => format!("::core::{path}"),
+            _ if home(path) == StdCrate::Core => format!("::core::{path}"),
             _ => format!("::alloc::{path}"),
         }
     }
@@ -263,7 +263,7 @@ impl<'p> Scope<'p> {
 }
 
 /// The smallest of the standard crates that has the item with this path.
-fn home(path: &str) -> Library {
+fn home(path: &str) -> StdCrate {
     #[rustfmt::skip]
     const OF_STD: &[&str] = &[
         "collections::Hash", "ffi::Os", "hash::DefaultHasher", "hash::RandomState", "io::",
@@ -276,9 +276,9 @@ fn home(path: &str) -> Library {
     ];
     let is_among = |starts: &[&str]| starts.iter().any(|start| path.starts_with(start));
     match (is_among(OF_STD), is_among(OF_ALLOC)) {
-        (true, _) => Library::Std,
-        (false, true) => Library::Alloc,
-        (false, false) => Library::Core,
+        (true, _) => StdCrate::Std,
+        (false, true) => StdCrate::Alloc,
+        (false, false) => StdCrate::Core,
     }
 }
 

@@ -20,8 +20,8 @@ impl Scope<'_> {
         self.search().value(ty).err()
     }
 
-    fn search(&self) -> Search<'_> {
-        Search {
+    fn search(&self) -> ValueSearch<'_> {
+        ValueSearch {
             scope: *self,
             open: Vec::new(),
             steps: 0,
@@ -29,14 +29,14 @@ impl Scope<'_> {
     }
 }
 
-struct Search<'p> {
+struct ValueSearch<'p> {
     scope: Scope<'p>,
     /// The types whose values are being looked for. None of them helps to make itself.
     open: Vec<Type>,
     steps: usize,
 }
 
-impl Search<'_> {
+impl ValueSearch<'_> {
     fn value(&mut self, ty: &Type) -> Result<Value, Type> {
         self.steps += 1;
         let form = self

@@ -60,7 +60,7 @@ fn emit(Dependency { invocation, folder }: &Dependency) -> anyhow::Result<Arc<Mo
             .into_iter()
             .chain(adcl_ir::RUSTC_OPTIONS),
     );
-    let (file, ()) = private_copy::kept_or_made(
+    let (file, ()) = private_copy::cached_or_built(
         &folder.join("library-ir"),
         &key,
         "crate.ll",
@@ -76,7 +76,7 @@ fn emit(Dependency { invocation, folder }: &Dependency) -> anyhow::Result<Arc<Mo
             ensure!(
                 report.succeeded,
                 "rustc cannot emit its IR: {}",
-                report.complaint()
+                report.error_text()
             );
             Ok(())
         },

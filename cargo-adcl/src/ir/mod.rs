@@ -18,7 +18,7 @@ use anyhow::Context;
 use self::dependencies::Dependencies;
 use crate::item::Item;
 use crate::private_copy::{self, CopyRecord, SharedError};
-use crate::project::{self, Project, Translated, assignment, digest};
+use crate::project::{self, LoadedCrate, Project, assignment, digest};
 use crate::replay;
 
 /// Shared by all threads. It emits a crate's IR once, on first use.
@@ -75,9 +75,9 @@ impl<'p> Emitter<'p> {
     }
 
     fn emit(&self, position: usize) -> anyhow::Result<Result<Emitted, NoEntry>> {
-        let (project, translated) = (self.project, &self.project.crates[position]);
+        let (project, loaded) = (self.project, &self.project.crates[position]);
         let _lock = project::lock_for_reading(&project.folder)?;
-        let support = match support::prepare(&translated.unit.invocation, &project.folder)? {
+        let support = match support::prepare(&loaded.unit.invocation, &project.folder)? {
             Ok(support) => support,
             Err(version) => return Ok(Err(NoEntry::Toolchain(version))),
         };
@@ -85,15 +85,15 @@ impl<'p> Emitter<'p> {
             .items
             .iter()
             .filter(|item| project.crate_of(item) == Some(position));
-        let (module, record) = self.emit_copy(translated, items, &support.library)?;
-        let linker = Dependencies::new(translated.unit.dependencies()?, support.module);
+        let (module, record) = self.emit_copy(loaded, items, &support.library)?;
+        let linker = Dependencies::new(loaded.unit.dependencies()?, support.module);
         let translator = Translator::new(module, Box::new(linker));
         Ok(Ok(Emitted { translator, record }))
     }
 
     fn emit_copy(
         &self,
-        translated: &Translated,
+        loaded: &LoadedCrate,
         items: impl Iterator<Item = &'p Item>,
         support: &Path,
     ) -> anyhow::Result<(Arc<Module>, CopyRecord)> {
@@ -102,7 +102,7 @@ impl<'p> Emitter<'p> {
             .filter_map(|item| entry::harness(program, item))
             .collect();
         let inputs = [
-            translated.unit.invocation.stamp.as_bytes(),
+            loaded.unit.invocation.stamp.as_bytes(),
             support.as_os_str().as_encoded_bytes(),
         ];
         let key = digest(
@@ -111,19 +111,14 @@ impl<'p> Emitter<'p> {
                 .map(|entry| entry.code.as_bytes())
                 .chain(inputs),
         );
-        let (file, record) = private_copy::kept_or_made(
-            &translated.unit.folder.join("ir"),
+        let (file, record) = private_copy::cached_or_built(
+            &loaded.unit.folder.join("ir"),
             &key,
             "crate.ll",
             |scratch, file| {
-                private_copy::compile(
-                    program,
-                    translated,
-                    support,
-                    &mut entries,
-                    scratch,
-                    &|rustc| emit_to(rustc, file, scratch),
-                )
+                private_copy::compile(program, loaded, support, &mut entries, scratch, &|rustc| {
+                    emit_to(rustc, file, scratch)
+                })
             },
         )?;
         Ok((read_module(&file)?, record))

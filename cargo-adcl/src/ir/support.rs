@@ -36,7 +36,7 @@ pub fn prepare(invocation: &Invocation, folder: &Path) -> anyhow::Result<Result<
             .chain([version.as_str()]),
     );
     let library = format!("lib{SUPPORT_CRATE}.rmeta");
-    let (file, is_understood) = private_copy::kept_or_made(
+    let (file, is_understood) = private_copy::cached_or_built(
         &folder.join("support"),
         &key,
         "support.ll",
@@ -67,7 +67,7 @@ pub fn prepare(invocation: &Invocation, folder: &Path) -> anyhow::Result<Result<
             ensure!(
                 report.succeeded,
                 "adcl's support crate does not compile: {}",
-                report.complaint()
+                report.error_text()
             );
             let module = super::read_module(file)?;
             let linker = Dependencies::new(Vec::new(), module.clone());

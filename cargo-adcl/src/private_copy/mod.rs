@@ -3,22 +3,22 @@
 //! Both the LLVM IR for the solver and the programs that run inputs come from such a copy. So the
 //! generated code can call private functions, and the user's files never change.
 
-mod kept;
+mod cache;
 mod mirror;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use adcl_source::{FileId, Program, Span, Translation};
+use adcl_source::{CrateItems, FileId, Program, Span};
 use anyhow::{Context, ensure};
 use serde::{Deserialize, Serialize};
 
-pub use self::kept::{SharedError, kept_or_made};
+pub use self::cache::{SharedError, cached_or_built};
 pub use self::mirror::original_column;
 use self::mirror::{Insertions, mirrored};
-use crate::project::{Report, Translated, Unit, assignment, places, run_rustc};
+use crate::project::{LoadedCrate, Report, Unit, assignment, places, run_rustc};
 
 /// The name under which a harness finds the crate that supports it.
 pub const RUNTIME: &str = "__adcl_runtime";
@@ -47,7 +47,9 @@ pub struct Harness {
 /// What it takes to use a copy after it has been compiled.
 #[derive(Default, Serialize, Deserialize)]
 pub struct CopyRecord {
-    /// The harnesses that it lacks, by their symbols, each with rustc's error.
+    /// The symbols of all harnesses that were meant for it.
+    pub symbols: BTreeSet<String>,
+    /// Those that it lacks, by their symbols, each with rustc's error.
     pub rejected: BTreeMap<String, String>,
     /// The text that was put into the source. It shifts the columns that a panic reports.
     pub insertions: Insertions,
@@ -59,20 +61,24 @@ pub struct CopyRecord {
 /// call, and `scratch` a folder for the copy.
 pub fn compile(
     program: &Program,
-    translated: &Translated,
+    loaded: &LoadedCrate,
     runtime: &Path,
     harnesses: &mut Vec<Harness>,
     scratch: &Path,
     configure: &dyn Fn(&mut Command),
 ) -> anyhow::Result<CopyRecord> {
+    let record = CopyRecord {
+        symbols: harnesses.iter().map(|own| own.symbol.clone()).collect(),
+        ..CopyRecord::default()
+    };
     let mut compilation = Compilation {
         program,
-        unit: &translated.unit,
-        translation: &translated.translation,
+        unit: &loaded.unit,
+        crate_items: &loaded.crate_items,
         runtime,
         harnesses,
         scratch,
-        record: CopyRecord::default(),
+        record,
     };
     compilation.library(configure)?;
     Ok(compilation.record)
@@ -89,7 +95,7 @@ pub fn rustc(unit: &Unit, crate_name: &str, runtime: &Path) -> Command {
 struct Compilation<'a> {
     program: &'a Program,
     unit: &'a Unit,
-    translation: &'a Translation,
+    crate_items: &'a CrateItems,
     runtime: &'a Path,
     harnesses: &'a mut Vec<Harness>,
     scratch: &'a Path,
@@ -113,7 +119,7 @@ impl Compilation<'_> {
             ensure!(
                 self.record.rejected.len() > count,
                 "the private copy does not compile: {}",
-                report.complaint()
+                report.error_text()
             );
         }
     }
@@ -146,7 +152,7 @@ impl Compilation<'_> {
     /// Even a file without any is copied: from behind a link, `..` would lead to the originals.
     fn insertions(&self, copy: &Path) -> std::io::Result<Insertions> {
         let path = |file: FileId| self.program[file].path.clone();
-        let files = self.translation.files.iter();
+        let files = self.crate_items.files.iter();
         let mut insertions: Insertions = files.map(|&file| (path(file), Vec::new())).collect();
         let mut insert = |file, position, text| {
             insertions
@@ -154,10 +160,10 @@ impl Compilation<'_> {
                 .or_default()
                 .push((position, text))
         };
-        for written in &self.translation.absolute_paths {
+        for written in &self.crate_items.absolute_paths {
             insert(written.file, written.start, copy.to_string_lossy().into());
         }
-        for attribute in &self.translation.entry_attributes {
+        for attribute in &self.crate_items.entry_attributes {
             insert(attribute.file, attribute.start, "cfg_attr(any(), ".into());
             insert(attribute.file, attribute.end, ")".into());
         }
@@ -207,9 +213,11 @@ impl Compilation<'_> {
 
     /// A harness whose copy rustc never read would keep all the others from linking.
     fn reject_unread(&mut self, files_read: &str) {
-        let is_unread = |harness: &mut Harness| {
-            !files_read.contains(&format!("{}.{HARNESS_EXTENSION}", harness.symbol))
-        };
+        let names = files_read.split(['/', '\\', ' ', ':', '\n']);
+        let read = BTreeSet::from_iter(
+            names.filter_map(|name| name.strip_suffix(HARNESS_EXTENSION)?.strip_suffix('.')),
+        );
+        let is_unread = |harness: &mut Harness| !read.contains(harness.symbol.as_str());
         for harness in self.harnesses.extract_if(.., is_unread) {
             let reason = "its file has an absolute path, which leads out of adcl's copy".into();
             self.record.rejected.insert(harness.symbol, reason);

@@ -9,11 +9,11 @@ use std::thread::{self, JoinHandle};
 
 use anyhow::{Context, ensure};
 use cargo_metadata::diagnostic::DiagnosticLevel;
-use cargo_metadata::{Artifact, Message, PackageId, Target};
+use cargo_metadata::{Artifact, Message, Package, PackageId, Target};
 
 use super::invocation::Invocation;
 use super::{Workspace, record, wrapper};
-use crate::child::confine;
+use crate::child::with_limits;
 use crate::console;
 
 /// The semantics of a debug build. Only the workspace's code is worth optimising.
@@ -109,7 +109,7 @@ pub fn build(workspace: &Workspace, targets: &[&str]) -> anyhow::Result<Vec<Unit
     if !io::stderr().is_terminal() {
         command.stderr(Stdio::piped());
     }
-    let mut cargo = confine(&mut command, None)
+    let mut cargo = with_limits(&mut command, None)
         .spawn()
         .context("cannot run Cargo")?;
     let relay = cargo
@@ -208,6 +208,16 @@ fn command(workspace: &Workspace, host: &str) -> anyhow::Result<Command> {
     command.arg("--target-dir").arg(&folder);
     command.env("CARGO_BUILD_BUILD_DIR", &folder);
     command.args(PROFILE.map(|setting| format!("--config=profile.adcl.{setting}")));
+    for package in workspace
+        .packages
+        .iter()
+        .filter(|own| is_only_copied(workspace, own))
+    {
+        command.arg(format!(
+            "--config=profile.adcl.package.'{}@{}'.opt-level=0",
+            package.name, package.version
+        ));
+    }
     command.args(
         workspace
             .packages
@@ -236,6 +246,18 @@ fn command(workspace: &Workspace, host: &str) -> anyhow::Result<Command> {
     let root = workspace.metadata.workspace_root.as_str();
     wrapper::install(&mut command, &record::all(&workspace.folder), root)?;
     Ok(command)
+}
+
+/// Whether nothing links the package's library. Then only adcl's private copies of its code run,
+/// and Cargo's build of it need not be optimised.
+fn is_only_copied(workspace: &Workspace, package: &Package) -> bool {
+    let mut dependencies =
+        (workspace.metadata.packages.iter()).flat_map(|member| &member.dependencies);
+    package
+        .targets
+        .iter()
+        .all(|target| target.is_lib() || target.is_custom_build())
+        && !dependencies.any(|used| *package.name == used.name)
 }
 
 /// Checked code runs here, whichever target the workspace is configured for.

@@ -10,7 +10,7 @@ use cargo_metadata::diagnostic::{Diagnostic, DiagnosticLevel, DiagnosticSpan};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::child::confine;
+use crate::child::with_limits;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Invocation {
@@ -90,7 +90,7 @@ pub fn assignment(name: impl AsRef<OsStr>, path: &Path) -> std::ffi::OsString {
 
 /// Runs rustc with `input` as its standard input.
 pub fn run_rustc(command: &mut Command, input: &str) -> io::Result<Report> {
-    let mut child = confine(command, None)
+    let mut child = with_limits(command, None)
         .stdin(Stdio::piped())
         .stdout(Stdio::null())
         .stderr(Stdio::piped())
@@ -113,7 +113,7 @@ pub fn run_rustc(command: &mut Command, input: &str) -> io::Result<Report> {
         }
     }
     match disk_error(&report) {
-        Some(kind) => Err(io::Error::new(kind, report.complaint())),
+        Some(kind) => Err(io::Error::new(kind, report.error_text())),
         None => Ok(report),
     }
 }
@@ -126,8 +126,8 @@ fn disk_error(report: &Report) -> Option<ErrorKind> {
         ("quota exceeded", ErrorKind::QuotaExceeded),
         ("File too large", ErrorKind::FileTooLarge),
     ];
-    let complaint = (!report.succeeded).then(|| report.complaint())?;
-    let found = MESSAGES.iter().find(|(text, _)| complaint.contains(text));
+    let error_text = (!report.succeeded).then(|| report.error_text())?;
+    let found = MESSAGES.iter().find(|(text, _)| error_text.contains(text));
     found.map(|&(_, kind)| kind)
 }
 
@@ -139,7 +139,7 @@ impl Report {
     }
 
     /// Why rustc failed.
-    pub fn complaint(&self) -> String {
+    pub fn error_text(&self) -> String {
         let notes = |error: &Diagnostic| {
             error
                 .children

@@ -9,24 +9,24 @@ use cargo_metadata::{Package, Target};
 
 use super::cargo::{self, Unit};
 use super::lockfile::KeptLockfile;
-use super::{Discovery, Project, Translated, Workspace, discovery, instances, lock, unseen};
+use super::{LoadedCrate, Mode, Project, Workspace, discovery, instances, lock, unseen};
 use crate::console;
 
-pub fn load(workspace: &Workspace, discovery: Discovery) -> anyhow::Result<Project> {
+pub fn load(workspace: &Workspace, mode: Mode) -> anyhow::Result<Project> {
     let _lock = lock(&workspace.folder)?;
     let mut loader = Loader {
         workspace,
-        discovery,
+        mode,
         program: Program::default(),
         names: Names::default(),
         waiting: Vec::new(),
         crates: Vec::new(),
     };
     if !workspace.packages.is_empty() {
-        let _lockfile = (discovery == Discovery::Scan).then(|| KeptLockfile::new(workspace));
+        let _lockfile = (mode == Mode::Scan).then(|| KeptLockfile::new(workspace));
         loader.waiting = cargo::build(workspace, &[])?;
     }
-    if discovery == Discovery::Annotated {
+    if mode == Mode::Check {
         let targets = loader.further_targets()?;
         if !targets.is_empty() {
             let mut further = cargo::build(workspace, &Vec::from_iter(targets))?;
@@ -45,7 +45,7 @@ pub fn load(workspace: &Workspace, discovery: Discovery) -> anyhow::Result<Proje
         .iter()
         .filter_map(|unit| Some((unit.folder.clone(), loader.package_of(unit)?)));
     for (folder, package) in selected.collect::<Vec<_>>() {
-        let Some(position) = loader.translate_selected(&folder)? else {
+        let Some(position) = loader.load_selected(&folder)? else {
             continue;
         };
         let root = package
@@ -55,7 +55,7 @@ pub fn load(workspace: &Workspace, discovery: Discovery) -> anyhow::Result<Proje
         let mut found = discovery::items(
             &mut loader.program,
             &loader.crates[position],
-            discovery,
+            mode,
             root.as_ref(),
         );
         // The test build of a crate has its ordinary items too.
@@ -73,12 +73,12 @@ pub fn load(workspace: &Workspace, discovery: Discovery) -> anyhow::Result<Proje
 
 struct Loader<'w> {
     workspace: &'w Workspace,
-    discovery: Discovery,
+    mode: Mode,
     program: Program,
     names: Names,
     /// The crates that are built, but not read.
     waiting: Vec<Unit>,
-    crates: Vec<Translated>,
+    crates: Vec<LoadedCrate>,
 }
 
 impl<'w> Loader<'w> {
@@ -129,8 +129,8 @@ impl<'w> Loader<'w> {
         Ok(options)
     }
 
-    /// The position of the crate among the translated ones, unless it has nothing to check.
-    fn translate_selected(&mut self, folder: &PathBuf) -> anyhow::Result<Option<usize>> {
+    /// The position of the crate among those that are loaded, unless it has nothing to check.
+    fn load_selected(&mut self, folder: &PathBuf) -> anyhow::Result<Option<usize>> {
         let Some(position) = self.waiting.iter().position(|unit| unit.folder == *folder) else {
             return Ok(self
                 .crates
@@ -138,9 +138,7 @@ impl<'w> Loader<'w> {
                 .position(|known| known.unit.folder == *folder));
         };
         let unit = &self.waiting[position];
-        if self.discovery == Discovery::Annotated
-            && !self.package_of(unit).is_some_and(may_use_adcl)
-        {
+        if self.mode == Mode::Check && !self.package_of(unit).is_some_and(may_use_adcl) {
             return Ok(None);
         }
         let source = Crate::read(&mut self.program, crate_options(unit))?;
@@ -150,10 +148,10 @@ impl<'w> Loader<'w> {
             return Ok(None);
         }
         let unit = self.waiting.remove(position);
-        self.translate(unit, &source).map(Some)
+        self.read_items(unit, &source).map(Some)
     }
 
-    fn translate(&mut self, unit: Unit, source: &Crate) -> anyhow::Result<usize> {
+    fn read_items(&mut self, unit: Unit, source: &Crate) -> anyhow::Result<usize> {
         // adcl itself is a member only in its own repository, and checked code never calls it.
         while let Some(position) = self
             .waiting
@@ -164,7 +162,7 @@ impl<'w> Loader<'w> {
             let source = Crate::read(&mut self.program, crate_options(&dependency))
                 .map_err(anyhow::Error::from);
             let is_selected = self.package_of(&dependency).is_some();
-            match source.and_then(|source| self.translate(dependency, &source)) {
+            match source.and_then(|source| self.read_items(dependency, &source)) {
                 Err(error) if is_selected => return Err(error),
                 Err(error) => {
                     console::warning(format_args!("{error:#}; no inputs are made of its types"))
@@ -177,26 +175,26 @@ impl<'w> Loader<'w> {
                 .crates
                 .iter()
                 .find(|known| known.unit.is_compiled_to(file));
-            known.map(|known| known.translation.root)
+            known.map(|known| known.crate_items.root)
         };
         let externs = unit.invocation.externs.iter();
         let externs = externs
             .map(|(name, file)| (name.clone(), root_of(file)))
             .collect();
-        let mut translation = source.translate(&mut self.program, &mut self.names, externs);
+        let mut crate_items = source.read_items(&mut self.program, &mut self.names, externs);
         let mut unseen = Vec::new();
-        match self.discovery {
+        match self.mode {
             _ if self.package_of(&unit).is_none() => {}
-            Discovery::Scan => instances::add(&mut self.program, &mut translation),
-            Discovery::Annotated => {
+            Mode::Scan => instances::add(&mut self.program, &mut crate_items),
+            Mode::Check => {
                 let root = unit.invocation.root.display();
-                unseen = unseen::items(&self.program, &unit, &translation)
+                unseen = unseen::items(&self.program, &unit, &crate_items)
                     .with_context(|| format!("cannot read the crate at {root}"))?;
             }
         }
-        self.crates.push(Translated {
+        self.crates.push(LoadedCrate {
             unit,
-            translation,
+            crate_items,
             unseen,
         });
         Ok(self.crates.len() - 1)

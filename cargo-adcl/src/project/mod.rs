@@ -20,19 +20,19 @@ mod wrapper;
 use std::path::PathBuf;
 use std::thread;
 
-use adcl_source::{Program, Span, Translation};
+use adcl_source::{CrateItems, Program, Span};
 
 pub use self::cargo::{Dependency, Unit};
-pub use self::discovery::Discovery;
+pub use self::discovery::Mode;
 pub use self::invocation::{Invocation, Report, assignment, digest, places, run_rustc};
 pub use self::workspace::{Selection, Workspace, lock, lock_for_reading};
 pub use self::wrapper::act_as_rustc_wrapper;
 use crate::item::Item;
 
 /// One crate of the workspace, built and read.
-pub struct Translated {
+pub struct LoadedCrate {
     pub unit: Unit,
-    pub translation: Translation,
+    pub crate_items: CrateItems,
     /// The annotated items that only rustc found, by the crate's name and their own.
     unseen: Vec<(String, Span)>,
 }
@@ -43,7 +43,7 @@ pub struct Project {
     /// The items of the selected packages, in the order of the source.
     pub items: Vec<Item>,
     /// Each crate after those that it uses.
-    pub crates: Vec<Translated>,
+    pub crates: Vec<LoadedCrate>,
     /// adcl's own folder under the target folder.
     pub folder: PathBuf,
 }
@@ -53,15 +53,15 @@ impl Project {
     pub fn crate_of(&self, item: &Item) -> Option<usize> {
         let number = item.subject.functions().first()?.0;
         let mut crates = self.crates.iter();
-        crates.position(|known| known.translation.functions.contains(&number))
+        crates.position(|known| known.crate_items.functions.contains(&number))
     }
 
     /// Builds and reads. Cargo's progress and errors go to standard error.
-    pub fn load(workspace: &Workspace, discovery: Discovery) -> anyhow::Result<Self> {
+    pub fn load(workspace: &Workspace, mode: Mode) -> anyhow::Result<Self> {
         // Parsing and reading recurse on the depth of the source, which rustc has accepted.
         thread::scope(|scope| {
             let loader = thread::Builder::new().stack_size(adcl_core::stack_size());
-            let loader = loader.spawn_scoped(scope, || loader::load(workspace, discovery))?;
+            let loader = loader.spawn_scoped(scope, || loader::load(workspace, mode))?;
             loader
                 .join()
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic))

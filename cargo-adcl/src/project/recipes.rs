@@ -8,7 +8,7 @@ use adcl_source::{
 };
 
 use super::instances::{Copier, Signature};
-use super::{Discovery, foreign};
+use super::{Mode, foreign};
 use crate::input::{Scope, after_receiver, crate_of, has_formatter};
 
 /// The most constructors of one type, and the most methods. Each is compiled.
@@ -19,20 +19,20 @@ const MAX_FAILURES: usize = 6;
 const MAX_TYPE_SIZE: usize = 12;
 
 /// Adds a recipe for each such type that the parameters of `functions` need, directly or not.
-pub fn add(program: &mut Program, functions: &[FunctionId], discovery: Discovery) {
+pub fn add(program: &mut Program, functions: &[FunctionId], mode: Mode) {
     let Some(&first) = functions.first() else {
         return;
     };
     let mut template = program[first].clone();
     template.site.module = crate_of(&template.site.module).into();
     let originals = program.all_functions().filter(|(_, own)| is_callable(own));
-    let mut finder = Finder {
+    let mut finder = RecipeFinder {
         signatures: originals
             .map(|(id, _)| Signature::of(program, id))
             .collect(),
         template,
         copier: Copier::default(),
-        discovery,
+        mode,
     };
     let mut waiting = parameter_types(program, functions);
     let (mut seen, mut drafts) = (HashSet::new(), Vec::new());
@@ -43,7 +43,7 @@ pub fn add(program: &mut Program, functions: &[FunctionId], discovery: Discovery
             continue;
         }
         waiting.extend(ty.parts().into_iter().cloned());
-        if discovery == Discovery::Scan && foreign::is_foreign(&ty) && ty.walk().all(is_concrete) {
+        if mode == Mode::Scan && foreign::is_foreign(&ty) && ty.walk().all(is_concrete) {
             let draft = foreign::recipe(program, &finder.template, &ty);
             drafts.push((ty, draft));
             continue;
@@ -133,14 +133,14 @@ fn keep_callable(program: &mut Program, mut drafts: Vec<(Type, Recipe)>) {
     }
 }
 
-struct Finder {
+struct RecipeFinder {
     /// Those of all functions that may be called at all.
     signatures: Vec<Signature>,
     /// A function whose site is moved to the crate's root. It sees what all of the crate sees, and
     /// lends its site to the calls that have no `fn` of their own.
     template: Function,
     copier: Copier,
-    discovery: Discovery,
+    mode: Mode,
 }
 
 /// How a function takes part in the recipe of a type.
@@ -152,7 +152,7 @@ enum Part {
     Method,
 }
 
-impl Finder {
+impl RecipeFinder {
     /// All functions that give or change a `ty`, whether their arguments can be made or not.
     fn draft(&mut self, program: &mut Program, adt: AdtId, ty: &Type) -> Recipe {
         let mut recipe = Recipe {
@@ -192,8 +192,7 @@ impl Finder {
     fn accepts(&self, copy: &Function, part: Part, ty: &Type) -> bool {
         let has_plain_path =
             copy.site.definitions.is_empty() && copy.site.types.iter().all(Option::is_none);
-        outcomes(copy).contains(&(part, ty))
-            && (self.discovery == Discovery::Scan || has_plain_path)
+        outcomes(copy).contains(&(part, ty)) && (self.mode == Mode::Scan || has_plain_path)
     }
 
     /// Functions that stand for a derived `Default`, and for the constants of the type.

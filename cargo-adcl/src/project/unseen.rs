@@ -5,7 +5,7 @@
 
 use std::{fs, io};
 
-use adcl_source::{Annotation, Position, Program, Span, Translation};
+use adcl_source::{Annotation, CrateItems, Position, Program, Span};
 use serde::{Deserialize, Serialize};
 
 use super::cargo::Unit;
@@ -19,19 +19,19 @@ const REPORT_MARK: &str = "adcl-annotation ";
 pub fn items(
     program: &Program,
     unit: &Unit,
-    translation: &Translation,
+    crate_items: &CrateItems,
 ) -> io::Result<Vec<(String, Span)>> {
     let parsed = |report: &String| {
         let (line, rest) = report.strip_prefix(REPORT_MARK)?.split_once(' ')?;
         let (name, file) = rest.split_once('\t')?;
         let path = adcl_source::normalized(&unit.invocation.directory.join(file));
-        let known = translation
+        let known = crate_items
             .files
             .iter()
             .find(|&&id| program[id].path == path);
         let (file, line) = match known {
             Some(&file) => (file, line.parse().ok()?),
-            None => (*translation.files.first()?, 1),
+            None => (*crate_items.files.first()?, 1),
         };
         let start = Position { line, column: 1 };
         Some(Annotation {
@@ -44,7 +44,7 @@ pub fn items(
         })
     };
     let mut unseen = Vec::from_iter(reports(unit)?.iter().filter_map(parsed));
-    let mut seen = translation.annotations.clone();
+    let mut seen = crate_items.annotations.clone();
     // An attribute from a macro's body has its place in that body, or at the invocation.
     let place = |own: &Annotation| (own.span.file, own.span.start.line);
     let name = |own: &Annotation| own.name.replace(' ', "");
@@ -103,7 +103,7 @@ fn reports(unit: &Unit) -> io::Result<Vec<String>> {
         .env(REPORT_VARIABLE, "1");
     let report = run_rustc(&mut rustc, "")?;
     if !report.succeeded {
-        return Err(io::Error::other(report.complaint()));
+        return Err(io::Error::other(report.error_text()));
     }
     let kept = Kept {
         stamp: invocation.stamp.clone(),

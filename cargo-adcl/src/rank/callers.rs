@@ -11,7 +11,7 @@ use adcl_source::{Function, Owner, Program, Span, Type};
 use super::entry_point;
 use crate::finding::{Finding, Rank};
 use crate::item::Item;
-use crate::verdict::{Site, Verdict};
+use crate::verdict::{PanicSite, Verdict};
 
 /// Lowers the rank of each private failure whose callers were checked and do not reach it. Each
 /// finding belongs to the item at its position.
@@ -40,12 +40,12 @@ struct Callers<'p> {
     functions: Vec<(&'p Function, HashSet<&'p str>)>,
     /// Where each function that was checked panics, by the place of its name. The instances of a
     /// generic function share that.
-    checked: HashMap<Span, Vec<Site>>,
+    checked: HashMap<Span, Vec<PanicSite>>,
 }
 
 impl<'p> Callers<'p> {
     fn new(program: &'p Program, items: &[&Item], findings: &[Finding]) -> Self {
-        let mut checked: HashMap<Span, Vec<Site>> = HashMap::new();
+        let mut checked: HashMap<Span, Vec<PanicSite>> = HashMap::new();
         for (item, finding) in items.iter().zip(findings) {
             let is_decided = matches!(finding.verdict(), Verdict::Safe(_) | Verdict::Fails(_));
             if is_decided || finding.runs > 0 {
@@ -70,7 +70,7 @@ impl<'p> Callers<'p> {
 
     /// Follows the callers upwards. Each way must end in a function that was checked and does not
     /// panic at the `site`, and there must be such a way.
-    fn guards(&self, function: &'p Function, site: &Site) -> bool {
+    fn guards(&self, function: &'p Function, site: &PanicSite) -> bool {
         let mut seen = HashSet::from([function.header.span]);
         let (mut open, mut has_guard) = (vec![function], false);
         while let Some(callee) = open.pop() {

@@ -7,7 +7,7 @@ use adcl_source::{Function, IntType, Program, Type};
 use crate::finding::{Finding, Priority};
 use crate::item::Item;
 use crate::replay::PanicKind;
-use crate::verdict::{Failure, Site};
+use crate::verdict::{Failure, PanicSite};
 
 /// How likely the failure is a bug, whatever its rank.
 pub fn priority(program: &Program, item: &Item, failure: &Failure) -> Priority {
@@ -49,7 +49,7 @@ fn has_text_parameter(function: &Function) -> bool {
 
 /// For each place that panics, the item whose finding stands for all that panic there.
 #[derive(Default)]
-pub struct Owners(BTreeMap<Site, String>);
+pub struct Owners(BTreeMap<PanicSite, String>);
 
 impl Owners {
     /// Gives the finding its place if that has no owner yet, and says whether it did.
@@ -79,7 +79,7 @@ impl Owners {
     pub fn merge(&mut self, findings: &mut [Finding]) {
         let mut places: Vec<_> = findings.iter().flat_map(Finding::places).collect();
         places.sort_by_key(|place| (!place.is_exported, place.order()));
-        let mut visitors: BTreeMap<Site, Vec<String>> = BTreeMap::new();
+        let mut visitors: BTreeMap<PanicSite, Vec<String>> = BTreeMap::new();
         for place in places {
             self.claim(place);
             if let Some(site) = place.failure().map(Failure::site)

@@ -5,12 +5,11 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use adcl::RUNTIME_SOURCES;
-use adcl_source::Program;
 use anyhow::ensure;
 
 use super::harness::is_maker;
-use crate::private_copy::{self, CopyRecord, Harness, RUNTIME, kept_or_made};
-use crate::project::{Translated, Unit, assignment, digest, lock, run_rustc};
+use crate::private_copy::{self, CopyRecord, Harness, RUNTIME, cached_or_built};
+use crate::project::{LoadedCrate, Project, Unit, assignment, digest, lock, run_rustc};
 
 /// The two ways to compile a program. Both have the lines of each call, for backtraces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,30 +47,28 @@ pub struct Executable {
 
 /// Compiles three crates: the runtime, the user's with the harnesses, and a `main`.
 ///
-/// The caller holds a lock for reading on adcl's `folder`.
+/// If an earlier run has compiled a program of this `name` from the same source, it gives that one,
+/// whichever harnesses it has. The caller holds a lock for reading on adcl's folder.
 pub fn compile(
-    program: &Program,
-    translated: &Translated,
+    Project {
+        program, folder, ..
+    }: &Project,
+    loaded: &LoadedCrate,
+    name: &str,
     mut harnesses: Vec<Harness>,
     build: Build,
-    folder: &Path,
 ) -> anyhow::Result<Executable> {
-    let (unit, options) = (&translated.unit, build.options());
+    let (unit, options) = (&loaded.unit, build.options());
     let runtime = runtime(unit, folder)?;
     let inputs = [
         unit.invocation.stamp.as_bytes(),
         runtime.as_os_str().as_encoded_bytes(),
     ];
-    let key = digest(
-        harnesses
-            .iter()
-            .map(|harness| harness.code.as_bytes())
-            .chain(options.iter().map(|option| option.as_bytes()))
-            .chain(inputs),
-    );
+    let words = options.iter().copied().chain([name]);
+    let key = digest(words.map(str::as_bytes).chain(inputs));
     let name = format!("replay{}", std::env::consts::EXE_SUFFIX);
     let (path, record) =
-        kept_or_made(&unit.folder.join("replay"), &key, &name, |scratch, path| {
+        cached_or_built(&unit.folder.join("replay"), &key, &name, |scratch, path| {
             let library = scratch.join("libchecked.rlib");
             let configure = |rustc: &mut Command| {
                 rustc
@@ -81,7 +78,7 @@ pub fn compile(
             };
             let record = private_copy::compile(
                 program,
-                translated,
+                loaded,
                 &runtime,
                 &mut harnesses,
                 scratch,
@@ -133,7 +130,7 @@ fn link(
     ensure!(
         report.succeeded,
         "the replay does not link: {}",
-        report.complaint()
+        report.error_text()
     );
     Ok(())
 }
@@ -184,7 +181,7 @@ fn runtime(unit: &Unit, folder: &Path) -> anyhow::Result<PathBuf> {
         ensure!(
             report.succeeded,
             "the replay's runtime does not compile: {}",
-            report.complaint()
+            report.error_text()
         );
     }
     Ok(library)

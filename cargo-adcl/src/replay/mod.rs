@@ -9,6 +9,7 @@ mod harness;
 mod observation;
 mod process;
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
@@ -48,8 +49,20 @@ pub struct Replayer<'p> {
     pub project: &'p Project,
     /// The build in which a replay is tried first.
     first_choice: Build,
+    /// The symbols of the harnesses that will probably run.
+    expected: HashSet<String>,
     /// For each of the project's crates, one for each [`Build`].
-    executables: Vec<[OnceLock<Result<Executable, SharedError>>; 2]>,
+    programs: Vec<[Programs; 2]>,
+}
+
+/// A harness takes about as long to compile as ten ordinary functions, and most items of a repeated
+/// run need none. So a crate has up to two programs.
+#[derive(Default)]
+struct Programs {
+    /// It has the harnesses that were expected when it was compiled, in this run or an earlier one.
+    first: OnceLock<Result<Executable, SharedError>>,
+    /// It has all others.
+    rest: OnceLock<Result<Executable, SharedError>>,
 }
 
 /// A way to start an item's process, or else rustc's error for the code that would call the item.
@@ -58,11 +71,14 @@ pub type Callable<'a> = Result<Launch<'a>, String>;
 impl<'p> Replayer<'p> {
     /// If the native search runs, its instrumented program serves for short replays too. The plain
     /// one is then compiled only when an input runs long.
-    pub fn new(project: &'p Project, first_choice: Build) -> Self {
+    ///
+    /// Any item can be run, but those that are not `expected` may cost another build.
+    pub fn new(project: &'p Project, first_choice: Build, expected: &[&Item]) -> Self {
         Self {
             project,
             first_choice,
-            executables: project.crates.iter().map(|_| Default::default()).collect(),
+            expected: expected.iter().filter_map(|item| symbol(item)).collect(),
+            programs: project.crates.iter().map(|_| Default::default()).collect(),
         }
     }
 
@@ -222,6 +238,7 @@ impl<'p> Replayer<'p> {
             .map(|claim| claim.0)
     }
 
+    /// The program that has the item's harness, or rustc's error for it.
     fn executable(
         &self,
         item: &Item,
@@ -231,27 +248,30 @@ impl<'p> Replayer<'p> {
         let position = project
             .crate_of(item)
             .context("the item cannot be called")?;
-        let translated = &project.crates[position];
-        let compile = || {
-            let items = project
-                .items
-                .iter()
-                .filter(|other| project.crate_of(other) == Some(position));
-            let harnesses = harness::all(&project.program, items);
-            let _lock = project::lock_for_reading(&project.folder)?;
-            executable::compile(
-                &project.program,
-                translated,
-                harnesses,
-                build,
-                &project.folder,
-            )
+        let loaded = &project.crates[position];
+        let items = || {
+            let all = project.items.iter();
+            all.filter(move |other| project.crate_of(other) == Some(position))
         };
-        let built = self.executables[position][build as usize]
-            .get_or_init(|| compile().map_err(SharedError::from));
-        Ok((
-            built.as_ref().map_err(SharedError::clone)?,
-            &translated.unit,
-        ))
+        let compile = |part: &str, is_wanted: &dyn Fn(&String) -> bool| {
+            let wanted = items().filter(|other| symbol(other).is_some_and(|own| is_wanted(&own)));
+            let all = harness::all(&project.program, items());
+            let name = project::digest(all.iter().map(|own| own.code.as_str()).chain([part]));
+            let harnesses = harness::all(&project.program, wanted);
+            let _lock = project::lock_for_reading(&project.folder)?;
+            executable::compile(project, loaded, &name, harnesses, build)
+        };
+        let Programs { first, rest } = &self.programs[position][build as usize];
+        let own = symbol(item).context("the item cannot be called")?;
+        let is_expected = |other: &String| self.expected.contains(other) || *other == own;
+        let first = first.get_or_init(|| Ok(compile("", &is_expected)?));
+        let mut found = first.as_ref().map_err(SharedError::clone)?;
+        let symbols = &found.record.symbols;
+        if item.no_input.is_none() && !symbols.contains(&own) {
+            let part = String::from_iter(symbols.iter().cloned()) + "rest";
+            let rest = rest.get_or_init(|| Ok(compile(&part, &|other| !symbols.contains(other))?));
+            found = rest.as_ref().map_err(SharedError::clone)?;
+        }
+        Ok((found, &loaded.unit))
     }
 }

@@ -14,7 +14,7 @@ use anyhow::{Context, bail};
 use tempfile::TempDir;
 
 use super::Observation;
-use crate::child::confine;
+use crate::child::with_limits;
 use crate::confinement::{self, Policy, Strictness};
 
 /// The most output of one process.
@@ -72,14 +72,15 @@ impl Process {
             Some(folder) => command.current_dir(folder).env("TMPDIR", folder.path()),
             None => command.current_dir(launch.program.parent().unwrap_or(Path::new("/"))),
         };
-        if is_confined {
-            confinement::restrict_writes(&mut command, scratch.as_ref().map(TempDir::path))?;
-        }
-        let child = confine(&mut command, Some(launch.memory))
+        command
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()?;
+            .stderr(Stdio::piped());
+        let folder = scratch.as_ref().map(TempDir::path);
+        let child = match is_confined {
+            true => confinement::spawn(&mut command, folder, launch.memory)?,
+            false => with_limits(&mut command, Some(launch.memory)).spawn()?,
+        };
         let mut process = Self::listen(child, scratch).context("the process has no pipes")?;
 
         let filters = is_confined.then(|| confinement::filters(launch.strictness, process.id()));

@@ -3,12 +3,12 @@
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Padding, Renderer, Snippet};
 
 use super::{Reporter, Severity, wording};
-use crate::console::inert;
+use crate::console::escape_controls;
 use crate::finding::Finding;
 use crate::source::{self, Excerpt};
 
 /// A panic's message can be of any length. The other formats have all of it.
-const LONGEST_CAUSE: usize = 1000;
+const MAX_CAUSE_LENGTH: usize = 1000;
 
 pub fn render(finding: &Finding, severity: Severity, reporter: &Reporter) -> String {
     let level = match severity {
@@ -19,9 +19,9 @@ pub fn render(finding: &Finding, severity: Severity, reporter: &Reporter) -> Str
     let title = level
         .primary_title(wording::headline(finding))
         .id(wording::code(finding.verdict()));
-    let cause = shortened(&inert(wording::cause(finding.verdict())));
+    let cause = shortened(&escape_controls(wording::cause(finding.verdict())));
     let location = finding.focus();
-    let path = inert(&source::relative(&location.file, reporter.root)).into_owned();
+    let path = escape_controls(&source::relative(&location.file, reporter.root)).into_owned();
     let mut notes = wording::notes(finding, reporter);
 
     let mut group = Group::with_title(title);
@@ -45,13 +45,13 @@ pub fn render(finding: &Finding, severity: Severity, reporter: &Reporter) -> Str
     let note = |(word, text): wording::Note| {
         Level::NOTE
             .with_name(word)
-            .message(inert(&text).into_owned())
+            .message(escape_controls(&text).into_owned())
     };
     Renderer::styled().render(&[group.elements(notes.into_iter().map(note))])
 }
 
 fn shortened(text: &str) -> String {
-    match text.char_indices().nth(LONGEST_CAUSE) {
+    match text.char_indices().nth(MAX_CAUSE_LENGTH) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),
     }

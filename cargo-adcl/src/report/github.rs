@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
 
 use super::{Reporter, Severity, wording};
-use crate::console::inert;
+use crate::console::escape_controls;
 use crate::finding::Finding;
 use crate::source;
 
@@ -56,7 +56,9 @@ pub fn shielded_json(json: &str) -> String {
 }
 
 fn escape_data(text: &str) -> String {
-    inert(text).replace('%', "%25").replace('\n', "%0A")
+    escape_controls(text)
+        .replace('%', "%25")
+        .replace('\n', "%0A")
 }
 
 fn escape_property(text: &str) -> String {

@@ -5,9 +5,9 @@ use std::path::Path;
 use super::summary::{Coverage, Summary};
 use super::wording::{self, counted};
 use super::{Reporter, Severity, Verbosity, diagnostic};
-use crate::console::{BAD, DOUBTFUL, GOOD, inert, status_line};
+use crate::console::{BAD, DOUBTFUL, GOOD, escape_controls, status_line};
 use crate::finding::Finding;
-use crate::project::Discovery;
+use crate::project::Mode;
 use crate::source;
 use crate::source::Location;
 use crate::verdict::Verdict;
@@ -17,7 +17,11 @@ const MAX_REASONS: usize = 8;
 pub fn list(items: &[(&str, Location)], root: &Path) -> String {
     let line = |(function, location): &(&str, Location)| {
         let file = source::relative(&location.file, root);
-        format!("{function}: {}:{}\n", inert(&file), location.start.line)
+        format!(
+            "{function}: {}:{}\n",
+            escape_controls(&file),
+            location.start.line
+        )
     };
     items.iter().map(line).collect()
 }
@@ -26,12 +30,12 @@ pub fn finding(finding: &Finding, reporter: &Reporter) -> String {
     match (
         reporter.severity(finding),
         reporter.verbosity,
-        reporter.discovery,
+        reporter.mode,
     ) {
         (Some(Severity::Warning), Verbosity::Quiet, _) => String::new(),
         (Some(Severity::Note), Verbosity::Quiet | Verbosity::Normal, _) => String::new(),
         (Some(severity), ..) => diagnostic::render(finding, severity, reporter) + "\n\n",
-        (None, Verbosity::Verbose, _) | (None, Verbosity::Normal, Discovery::Annotated) => {
+        (None, Verbosity::Verbose, _) | (None, Verbosity::Normal, Mode::Check) => {
             brief(finding, reporter)
         }
         (None, ..) => String::new(),
@@ -73,9 +77,9 @@ fn brief(finding: &Finding, reporter: &Reporter) -> String {
 
 fn effort(finding: &Finding) -> String {
     let time = format!("{:.2}s", finding.time.as_secs_f64());
-    match finding.finder {
+    match finding.found_by {
         _ if finding.cached => format!("cached, {time}"),
-        Some(finder) => format!("{}, {time}", finder.name()),
+        Some(found_by) => format!("{}, {time}", found_by.name()),
         None => time,
     }
 }
@@ -85,15 +89,19 @@ pub fn summary(summary: &Summary, findings: &[Finding], reporter: &Reporter) -> 
         return String::new();
     }
     let mut lines = Vec::new();
-    if reporter.discovery == Discovery::Scan {
+    if reporter.mode == Mode::Scan {
         lines.extend(intended(findings, reporter));
         lines.extend(guarded(summary.guarded));
         lines.extend(reasons("Skipped", &summary.skipped));
         lines.extend(reasons("Unknown", &summary.undecided));
+        lines.extend(summary.reasons.iter().map(|&reason| {
+            let advice = format_args!("for `{}`: {}", reason.name(), wording::next_step(reason));
+            status_line(DOUBTFUL, "Help", advice)
+        }));
         lines.extend(coverage(summary.public));
     }
     lines.push(totals(summary, reporter));
-    if reporter.discovery == Discovery::Scan && summary.findings > 0 {
+    if reporter.mode == Mode::Scan && summary.findings > 0 {
         lines.push(status_line(
             GOOD,
             "Next",
@@ -144,7 +152,7 @@ fn coverage(public: Coverage) -> Vec<String> {
         counted(items, "public item")
     );
     let advice = "to reach an item that is skipped, write a function that builds its arguments \
-        and calls it; `--timeout` gives the others more time";
+        and calls it";
     let counts = (items > 0).then(|| status_line(GOOD, "Covered", counts));
     let advice = (unreached > 0).then(|| status_line(DOUBTFUL, "Help", advice));
     counts.into_iter().chain(advice).collect()
@@ -173,7 +181,7 @@ fn totals(summary: &Summary, reporter: &Reporter) -> String {
         ..
     } = *summary;
     let mut failing = format!("{fails} failing");
-    if reporter.discovery == Discovery::Scan && findings != fails {
+    if reporter.mode == Mode::Scan && findings != fails {
         failing += &format!(" ({}, {intended} intended)", counted(findings, "finding"));
     }
     let from_cache = if cached > 0 {

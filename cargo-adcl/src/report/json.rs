@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::summary::{Coverage, Summary};
 use super::wording;
-use crate::finding::{Finder, Finding, Rank};
+use crate::finding::{Finding, FoundBy, Rank};
 use crate::replay::PanicKind;
 use crate::source;
 use crate::source::Location;
@@ -115,7 +115,7 @@ pub fn result(finding: &Finding, root: &Path) -> String {
         verdict: verdict.name(),
         reason: unknown.map(|unknown| unknown.reason.name()),
         seconds: seconds(finding.time),
-        engine: finding.finder.map(Finder::name),
+        engine: finding.found_by.map(FoundBy::name),
         cached: finding.cached,
         runs: finding.runs,
         failure: failure_fields(finding, root),

@@ -1,7 +1,7 @@
 //! JUnit XML, with one test case for each item.
 
 use super::{Reporter, Severity, wording};
-use crate::console::inert;
+use crate::console::escape_controls;
 use crate::finding::Finding;
 use crate::source;
 use crate::verdict::Verdict;
@@ -88,7 +88,7 @@ fn case(finding: &Finding, reporter: &Reporter) -> String {
 }
 
 fn text(raw: &str) -> String {
-    inert(raw)
+    escape_controls(raw)
         .replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")

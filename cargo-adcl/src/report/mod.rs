@@ -20,7 +20,7 @@ pub use self::progress::Progress;
 use self::summary::Summary;
 use crate::cli::{MessageFormat, ReportArgs};
 use crate::finding::Finding;
-use crate::project::Discovery;
+use crate::project::Mode;
 use crate::source::Location;
 use crate::verdict::Verdict;
 use crate::{console, source};
@@ -44,7 +44,7 @@ enum Severity {
 pub struct Reporter<'a> {
     pub arguments: &'a ReportArgs,
     pub verbosity: Verbosity,
-    pub discovery: Discovery,
+    pub mode: Mode,
     /// The workspace's root. Paths are shown from there, as Cargo shows them.
     pub root: &'a Path,
 }
@@ -124,12 +124,12 @@ impl Reporter<'_> {
 
     /// `None` for what needs nobody's attention. A scan expects to skip a good deal.
     fn severity(&self, finding: &Finding) -> Option<Severity> {
-        match (finding.verdict(), self.discovery) {
+        match (finding.verdict(), self.mode) {
             _ if finding.duplicate_of.is_some() => None,
             (Verdict::Fails(_), _) if finding.is_tolerated() => Some(Severity::Note),
             (Verdict::Fails(_), _) => Some(Severity::Error),
             (Verdict::Unknown(_), _) if finding.denies_unknown => Some(Severity::Error),
-            (Verdict::Safe(_), _) | (_, Discovery::Scan) => None,
+            (Verdict::Safe(_), _) | (_, Mode::Scan) => None,
             (Verdict::Unknown(_), _) => Some(Severity::Warning),
             (Verdict::Unsupported(_), _) => Some(Severity::Error),
         }

@@ -1,13 +1,13 @@
 //! The counts of a whole run.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use serde::Serialize;
 
 use crate::finding::{Finding, Rank};
-use crate::verdict::Verdict;
+use crate::verdict::{Reason, Verdict};
 
 pub struct Summary<'a> {
     pub fails: usize,
@@ -26,6 +26,8 @@ pub struct Summary<'a> {
     pub skipped: Vec<(usize, &'a str)>,
     /// Why public items are unknown, commonest first.
     pub undecided: Vec<(usize, &'a str)>,
+    /// The reasons of those.
+    pub reasons: BTreeSet<Reason>,
     pub time: Duration,
 }
 
@@ -89,6 +91,12 @@ impl<'a> Summary<'a> {
                 Verdict::Unknown(unknown) => Some(unknown.detail.as_str()),
                 _ => None,
             })),
+            reasons: verdicts()
+                .filter_map(|verdict| match verdict {
+                    Verdict::Unknown(unknown) => Some(unknown.reason),
+                    _ => None,
+                })
+                .collect(),
             time,
         }
     }

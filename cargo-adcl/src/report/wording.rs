@@ -5,7 +5,8 @@ use std::fmt::Display;
 use adcl_core::Int;
 
 use super::Reporter;
-use crate::finding::{Finder, Finding};
+use crate::console::grouped;
+use crate::finding::{Finding, FoundBy};
 use crate::verdict::{Failure, Reason, Unknown, Verdict};
 
 /// One line about a finding, with a word that says what kind of line it is.
@@ -80,7 +81,7 @@ pub fn notes(finding: &Finding, reporter: &Reporter) -> Vec<Note> {
         let alarm =
             "THIS IS ALSO A BUG IN ADCL: the solver proved this item safe; please report it";
         notes.push(("warning", alarm.into()));
-    } else if finding.finder == Some(Finder::NativeSearch) {
+    } else if finding.found_by == Some(FoundBy::NativeSearch) {
         let origin = "found by the native search, which does not count iterations";
         notes.push(("note", origin.into()));
     }
@@ -165,13 +166,28 @@ fn unknown_notes(unknown: &Unknown) -> Vec<Note> {
             ),
         )
     });
-    let help = (unknown.reason == Reason::Timeout).then(|| {
-        (
-            "help",
-            "allow more time with `--timeout`, or limit the inputs with `requires`".to_owned(),
-        )
-    });
-    bound.into_iter().chain(help).collect()
+    let help = ("help", next_step(unknown.reason).to_owned());
+    bound.into_iter().chain([help]).collect()
+}
+
+/// What the user can do about an `unknown`. docs/undecided.md has the long form.
+pub fn next_step(reason: Reason) -> &'static str {
+    match reason {
+        Reason::Timeout => "allow more time with `--timeout`, or limit the inputs with `requires`",
+        Reason::OpaqueCall => {
+            "for a proof, move the computation into a function that does not make this call, and check that"
+        }
+        Reason::Unconfirmed => {
+            "if the code relies on a fact about its inputs, state that with `requires`; \
+             if it relies on one about private fields, put `#[adcl::check]` on the `impl` block"
+        }
+        Reason::TooDeep => {
+            "if no real input is that large, bound its length or value with `requires`"
+        }
+        Reason::Resource => {
+            "raise `--memory` if the solver ran out of it, or else limit the inputs with `requires`"
+        }
+    }
 }
 
 fn some_of(names: &[String]) -> String {
@@ -189,15 +205,8 @@ fn some_of(names: &[String]) -> String {
 
 /// `1 item`, `5,804 items`.
 pub fn counted(number: impl Display, noun: &str) -> String {
-    let digits = number.to_string();
-    let mut grouped = String::new();
-    for (place, digit) in digits.chars().enumerate() {
-        if place > 0 && (digits.len() - place).is_multiple_of(3) {
-            grouped.push(',');
-        }
-        grouped.push(digit);
-    }
-    format!("{grouped} {noun}{}", if digits == "1" { "" } else { "s" })
+    let number = grouped(number);
+    format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
 }
 
 #[test]

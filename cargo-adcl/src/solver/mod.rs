@@ -19,7 +19,7 @@ use adcl_core::{Options, Outcome, Problem};
 use self::cache::Cache;
 use self::process::Process;
 use self::protocol::{Reply, Request};
-pub use self::script::{Refusal, Script, Solved};
+pub use self::script::{Script, Solved, SyntaxError};
 use crate::verdict::{Reason, Unknown};
 
 /// How long a worker may overrun its time before it is killed.
@@ -27,7 +27,7 @@ const GRACE: Duration = Duration::from_millis(500);
 
 /// Why a worker gave no outcome.
 #[derive(Debug, thiserror::Error)]
-pub enum Fault {
+pub enum WorkerError {
     #[error("the solver did not stop when its time was up")]
     Overrun,
     #[error("the solver passed the memory limit of {0} MB; `--memory` raises it")]
@@ -39,13 +39,13 @@ pub enum Fault {
     Internal(String),
 }
 
-impl Fault {
+impl WorkerError {
     /// The verdict for an item whose search ended so. An internal error has none.
-    pub fn into_unknown(self) -> Result<Unknown, Fault> {
+    pub fn into_unknown(self) -> Result<Unknown, WorkerError> {
         let reason = match self {
-            Fault::Overrun => Reason::Timeout,
-            Fault::Memory(_) | Fault::Crash(_) => Reason::Resource,
-            Fault::Internal(_) => return Err(self),
+            WorkerError::Overrun => Reason::Timeout,
+            WorkerError::Memory(_) | WorkerError::Crash(_) => Reason::Resource,
+            WorkerError::Internal(_) => return Err(self),
         };
         Ok(Unknown {
             reason,
@@ -56,11 +56,11 @@ impl Fault {
     }
 }
 
-impl From<Reply> for Fault {
+impl From<Reply> for WorkerError {
     fn from(unexpected: Reply) -> Self {
         match unexpected {
-            Reply::Failed(message) => Fault::Internal(message),
-            _ => Fault::Internal("it answered another question".into()),
+            Reply::Failed(message) => WorkerError::Internal(message),
+            _ => WorkerError::Internal("it answered another question".into()),
         }
     }
 }
@@ -68,7 +68,7 @@ impl From<Reply> for Fault {
 /// Solves problems, for any number of threads at once.
 pub struct Solver {
     options: Options,
-    worker: worker::Settings,
+    worker: worker::WorkerArgs,
     cache: Option<Cache>,
     /// Workers that have not searched yet.
     idle: Arc<Mutex<Vec<Process>>>,
@@ -77,7 +77,7 @@ pub struct Solver {
 }
 
 impl Solver {
-    pub fn new(options: Options, worker: worker::Settings) -> Self {
+    pub fn new(options: Options, worker: worker::WorkerArgs) -> Self {
         Self {
             options,
             worker,
@@ -102,7 +102,7 @@ impl Solver {
     }
 
     /// Returns soon after `timeout`, whatever Z3 does.
-    pub fn solve(&self, problem: &Problem, timeout: Duration) -> Result<Outcome, Fault> {
+    pub fn solve(&self, problem: &Problem, timeout: Duration) -> Result<Outcome, WorkerError> {
         let start = Instant::now();
         let entry = self
             .cache
@@ -130,12 +130,17 @@ impl Solver {
         }
     }
 
+    /// Whether a problem was not in the cache.
+    pub fn has_searched(&self) -> bool {
+        self.searches.load(Ordering::Relaxed) > 0
+    }
+
     pub fn used_only_the_cache(&self) -> bool {
-        self.hits.load(Ordering::Relaxed) > 0 && self.searches.load(Ordering::Relaxed) == 0
+        self.hits.load(Ordering::Relaxed) > 0 && !self.has_searched()
     }
 
     /// The cache plays no part in this.
-    pub fn solve_script(&self, script: Script) -> Result<Result<Solved, Refusal>, Fault> {
+    pub fn solve_script(&self, script: Script) -> Result<Result<Solved, SyntaxError>, WorkerError> {
         let timeout = script.timeout;
         match self.ask_once(&Request::SolveScript(script, self.options.clone()), timeout)? {
             Reply::SolvedScript(result) => Ok(result),
@@ -143,7 +148,7 @@ impl Solver {
         }
     }
 
-    fn search(&self, problem: &Problem, timeout: Duration) -> Result<Outcome, Fault> {
+    fn search(&self, problem: &Problem, timeout: Duration) -> Result<Outcome, WorkerError> {
         self.searches.fetch_add(1, Ordering::Relaxed);
         let options = self.options.clone().timeout(timeout);
         match self.ask_once(&Request::Solve(problem, options), timeout)? {
@@ -153,7 +158,11 @@ impl Solver {
     }
 
     /// A search uses its worker up, since the engines that lost may still be running in it.
-    fn ask_once(&self, request: &Request<&Problem>, timeout: Duration) -> Result<Reply, Fault> {
+    fn ask_once(
+        &self,
+        request: &Request<&Problem>,
+        timeout: Duration,
+    ) -> Result<Reply, WorkerError> {
         self.take_worker()?
             .ask(request, timeout.saturating_add(GRACE))
     }
@@ -175,7 +184,7 @@ impl Solver {
         confirmed
     }
 
-    fn take_worker(&self) -> Result<Process, Fault> {
+    fn take_worker(&self) -> Result<Process, WorkerError> {
         let idle = self
             .idle
             .lock()

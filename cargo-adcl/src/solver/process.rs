@@ -9,7 +9,7 @@ use std::{env, thread};
 use serde::Serialize;
 
 use super::protocol::{self, Reply};
-use super::{Fault, worker};
+use super::{WorkerError, worker};
 
 /// Each Z3 context fills large tables, and on an easy problem their page faults are a third of the
 /// time. This lets glibc's allocator use huge pages; other systems ignore it.
@@ -20,11 +20,11 @@ pub struct Process {
     child: Child,
     requests: ChildStdin,
     replies: BufReader<ChildStdout>,
-    settings: worker::Settings,
+    settings: worker::WorkerArgs,
 }
 
 impl Process {
-    pub fn start(settings: worker::Settings) -> Result<Self, Fault> {
+    pub fn start(settings: worker::WorkerArgs) -> Result<Self, WorkerError> {
         let spawn = || {
             let log = if settings.trace {
                 Stdio::inherit()
@@ -50,15 +50,15 @@ impl Process {
                 settings,
             })
         };
-        spawn().map_err(|error: io::Error| Fault::Crash(format!("it did not start: {error}")))
+        spawn().map_err(|error: io::Error| WorkerError::Crash(format!("it did not start: {error}")))
     }
 
-    /// After a fault the worker is dead.
+    /// After an error the worker is dead.
     pub fn ask(
         &mut self,
         request: &(impl Serialize + Sync),
         limit: Duration,
-    ) -> Result<Reply, Fault> {
+    ) -> Result<Reply, WorkerError> {
         let Self {
             child,
             requests,
@@ -81,19 +81,19 @@ impl Process {
             Err(if pipe_broke {
                 cause_of_death(child, *settings)
             } else {
-                Fault::Overrun
+                WorkerError::Overrun
             })
         })
     }
 }
 
-fn cause_of_death(child: &mut Child, settings: worker::Settings) -> Fault {
+fn cause_of_death(child: &mut Child, settings: worker::WorkerArgs) -> WorkerError {
     match child.wait() {
         Ok(status) if status.code() == Some(worker::OUT_OF_MEMORY) => {
-            Fault::Memory(settings.memory)
+            WorkerError::Memory(settings.memory)
         }
-        Ok(status) => Fault::Crash(status.to_string()),
-        Err(error) => Fault::Crash(error.to_string()),
+        Ok(status) => WorkerError::Crash(status.to_string()),
+        Err(error) => WorkerError::Crash(error.to_string()),
     }
 }
 

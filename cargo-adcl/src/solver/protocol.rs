@@ -6,7 +6,7 @@ use adcl_core::{Answer, Options, Outcome};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::script::{Refusal, Script, Solved};
+use super::script::{Script, Solved, SyntaxError};
 
 /// Starts each frame. Z3 may print to the same pipe, but only text, which never holds this byte.
 const START: u8 = 0;
@@ -23,7 +23,7 @@ pub enum Request<P> {
 #[derive(Serialize, Deserialize)]
 pub enum Reply {
     Solved(Outcome),
-    SolvedScript(Result<Solved, Refusal>),
+    SolvedScript(Result<Solved, SyntaxError>),
     Checked(bool),
     /// The worker panicked, with this message.
     Failed(String),

@@ -24,16 +24,16 @@ pub struct Solved {
 
 /// Why the script cannot be read.
 #[derive(Serialize, Deserialize)]
-pub struct Refusal {
+pub struct SyntaxError {
     pub message: String,
     pub line: usize,
     pub column: usize,
 }
 
 impl Script {
-    pub(super) fn solve(self, options: Options) -> Result<Solved, Refusal> {
+    pub(super) fn solve(self, options: Options) -> Result<Solved, SyntaxError> {
         let start = Instant::now();
-        let problem = smtlib::read(self.bytes).map_err(|error| Refusal {
+        let problem = smtlib::read(self.bytes).map_err(|error| SyntaxError {
             message: error.message().to_owned(),
             line: error.line(),
             column: error.column(),

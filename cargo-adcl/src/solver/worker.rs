@@ -24,7 +24,7 @@ static FIRST_PANIC: OnceLock<String> = OnceLock::new();
 
 /// The worker's command line.
 #[derive(Clone, Copy, Debug, clap::Args)]
-pub struct Settings {
+pub struct WorkerArgs {
     /// The limit on resident memory, in MB
     #[arg(long)]
     pub memory: u64,
@@ -33,7 +33,7 @@ pub struct Settings {
     pub trace: bool,
 }
 
-impl Settings {
+impl WorkerArgs {
     pub(super) fn command_line(self) -> Vec<String> {
         let mut words = vec![SUBCOMMAND.to_owned(), format!("--memory={}", self.memory)];
         words.extend(self.trace.then(|| "--trace".to_owned()));
@@ -43,7 +43,7 @@ impl Settings {
 
 /// Answers requests until the standard input closes, even if that is in the middle of a search.
 /// The system closes it however the command ends, so no worker outlives the command.
-pub fn serve(settings: Settings) -> ! {
+pub fn serve(settings: WorkerArgs) -> ! {
     if settings.trace {
         log_trace();
     }

@@ -10,6 +10,7 @@ use adcl_source::Program;
 use anyhow::Context;
 
 use super::{Options, Verifier, explain};
+use crate::console;
 use crate::input::{self, Input, Step};
 use crate::item::{Item, Subject};
 use crate::replay::{Limits, Observation, Panic};
@@ -50,7 +51,9 @@ impl NotRun {
     fn explanation(self) -> &'static str {
         match self {
             Self::Effects => "the code may have outside effects, and was not run",
-            Self::Unbuildable => "only for contents of the arguments that adcl cannot make",
+            Self::Unbuildable => {
+                "only for contents of private fields or pointers that adcl cannot make"
+            }
         }
     }
 }
@@ -208,7 +211,7 @@ impl<'a> Verification<'a> {
                 Reason::TooDeep,
                 format!(
                     " after {} iterations, too many to run",
-                    explain::grouped(&iterations)
+                    console::grouped(&iterations)
                 ),
             );
         }

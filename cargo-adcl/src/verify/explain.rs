@@ -5,6 +5,7 @@ use adcl_ir::{CallStack, Clauses, Place, Scope, Site, SiteKind, Witness};
 use adcl_source::Program;
 
 use super::formula;
+use crate::console::grouped;
 use crate::item::Item;
 use crate::private_copy::HARNESS_EXTENSION;
 use crate::replay::Panic;
@@ -15,18 +16,6 @@ use crate::verdict::{Call, Failure, Invariant, Proof, Reason, Unknown, Unsupport
 /// How many variables the last stage of a path shows.
 const MAX_SHOWN: usize = 6;
 const BETWEEN_CALLS: &str = "between calls";
-
-/// `5,804`.
-pub fn grouped(number: &Int) -> String {
-    let digits = number.to_string();
-    let groups: Vec<_> = digits
-        .as_bytes()
-        .rchunks(3)
-        .rev()
-        .map(String::from_utf8_lossy)
-        .collect();
-    groups.join(",")
-}
 
 pub fn location_of(panic: &Panic) -> Location {
     point(&Place {
@@ -256,16 +245,6 @@ pub fn unsupported(program: &Program, cause: &adcl_source::Unsupported) -> Unsup
         message: format!("adcl cannot translate {}", cause.reason),
         help: Some(help.into()),
         location: source::locate(program, cause.span),
-    }
-}
-
-pub fn uncallable(program: &Program, item: &Item, error: &str) -> Unsupported {
-    Unsupported {
-        message: "adcl cannot call this item".into(),
-        help: Some(format!(
-            "check a small function that calls it; rustc says: {error}"
-        )),
-        location: source::locate(program, item.span),
     }
 }
 

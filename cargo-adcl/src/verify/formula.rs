@@ -3,7 +3,7 @@
 use adcl_core::{Int, Kind, Op, Problem, Term};
 
 /// A longer formula is cut off. A term is a graph, and can be exponentially longer as text.
-const LONGEST: usize = 2000;
+const MAX_LENGTH: usize = 2000;
 
 /// How tightly an operator binds.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -23,7 +23,7 @@ pub fn render(term: &Term, problem: &Problem) -> String {
         text: String::new(),
     };
     printer.term(term, Level::Choice);
-    if printer.text.len() > LONGEST {
+    if printer.text.len() > MAX_LENGTH {
         printer.text.push('…');
     }
     printer.text
@@ -36,14 +36,14 @@ struct Printer<'a> {
 
 impl Printer<'_> {
     fn write(&mut self, text: &str) {
-        if self.text.len() <= LONGEST {
+        if self.text.len() <= MAX_LENGTH {
             self.text.push_str(text);
         }
     }
 
     fn term(&mut self, term: &Term, context: Level) {
         match term.kind() {
-            _ if self.text.len() > LONGEST => {}
+            _ if self.text.len() > MAX_LENGTH => {}
             Kind::Int(value) => self.write(&value.to_string()),
             Kind::Bool(truth) => self.write(&truth.to_string()),
             Kind::Var(var) => self.write(self.problem.variable_name(*var).unwrap_or("_")),

@@ -118,7 +118,7 @@ impl<'p> Verifier<'p> {
         Ok(match &item.subject {
             Subject::Unsupported(cause) => Err(explain::unsupported(program, cause)),
             _ => self.emitter.entry(item)?.map_err(|cause| match cause {
-                NoEntry::Rejected(error) => explain::uncallable(program, item, &error),
+                NoEntry::Rejected(error) => Unsupported::uncallable(program, item, &error),
                 NoEntry::Toolchain(version) => explain::unknown_toolchain(program, item, &version),
             }),
         })

@@ -15,7 +15,7 @@ use adcl_ir::{Encoding, Exhausted, Precision, Site, SiteKind};
 use super::attempt::{Attempt, NotRun, Verification};
 use super::{Conclusion, assumption, explain, simplify};
 use crate::item::Subject;
-use crate::verdict::{Proof, Reason, Unknown, Verdict};
+use crate::verdict::{Proof, Reason, Unknown, Unsupported, Verdict};
 
 /// What follows the coarse encoding, each with the share of the remaining time that it gets: 3 is a
 /// third.
@@ -35,7 +35,7 @@ const REFINEMENTS: [(Precision, u32); 9] = [
 const MAX_EXCLUDED: usize = 12;
 
 /// What one encoding has shown.
-enum Progress {
+enum EncodingResult {
     Decided(Verdict),
     /// No panic can be reached, but this site can, at which the clauses stop being exact.
     Incomplete(Site),
@@ -78,17 +78,17 @@ fn decide(verification: &mut Verification, coarse: &Encoding) -> anyhow::Result<
         0,
         deadline,
     )?;
-    if let Progress::Decided(verdict) = first {
+    if let EncodingResult::Decided(verdict) = first {
         return Ok((verdict, true));
     }
     let (mut gap, mut is_final) = (None, false);
     for (precision, share) in REFINEMENTS {
         let is_useful = match (&first, precision) {
             (_, Precision::Uniform | Precision::Ascii) if !coarse.reads_sequences() => false,
-            (Progress::Incomplete(_), _) => {
+            (EncodingResult::Incomplete(_), _) => {
                 gap.is_none() && matches!(precision, Precision::Unrolled(2) | Precision::Fine)
             }
-            (Progress::Open(_), _) => {
+            (EncodingResult::Open(_), _) => {
                 matches!(precision, Precision::Uniform | Precision::Unrolled(6..))
             }
             // What cannot be run can only be proved, so no encoding helps that leaves runs out.
@@ -96,7 +96,7 @@ fn decide(verification: &mut Verification, coarse: &Encoding) -> anyhow::Result<
             _ if verification.not_run.is_some() => {
                 coarse.has_loops() && matches!(precision, Precision::Unrolled(6 | 20))
             }
-            (Progress::Spurious(_, unknown), Precision::Replayable) => {
+            (EncodingResult::Spurious(_, unknown), Precision::Replayable) => {
                 unknown.reason == Reason::TooDeep
             }
             _ => true,
@@ -105,10 +105,10 @@ fn decide(verification: &mut Verification, coarse: &Encoding) -> anyhow::Result<
             continue;
         }
         match refine(verification, coarse, &first, precision, share)? {
-            Progress::Decided(verdict) => return Ok((verdict, true)),
-            Progress::Incomplete(site) if site.kind != SiteKind::Bound => gap = Some(site),
+            EncodingResult::Decided(verdict) => return Ok((verdict, true)),
+            EncodingResult::Incomplete(site) if site.kind != SiteKind::Bound => gap = Some(site),
             // Even with exact bits, some contents of the private fields lead to the panic.
-            Progress::Spurious(..) if verification.not_run == Some(NotRun::Unbuildable) => {
+            EncodingResult::Spurious(..) if verification.not_run == Some(NotRun::Unbuildable) => {
                 is_final = precision.covers_all_runs();
                 if matches!(precision, Precision::Unrolled(_)) {
                     break;
@@ -129,14 +129,14 @@ fn decide(verification: &mut Verification, coarse: &Encoding) -> anyhow::Result<
 fn refine(
     verification: &mut Verification,
     coarse: &Encoding,
-    first: &Progress,
+    first: &EncodingResult,
     precision: Precision,
     share: u32,
-) -> anyhow::Result<Progress> {
+) -> anyhow::Result<EncodingResult> {
     let time = verification.remaining() / share;
     let deadline = verification.spent + time;
     let limit = verification.not_run.map_or(MAX_EXCLUDED, |_| 0);
-    if let (Progress::Spurious(site, _), Precision::Coarse) = (first, precision) {
+    if let (EncodingResult::Spurious(site, _), Precision::Coarse) = (first, precision) {
         let excluded = vec![site.clone()];
         return find_panic(verification, coarse, precision, excluded, limit, deadline);
     }
@@ -149,24 +149,26 @@ fn refine(
             limit,
             deadline,
         ),
-        Err(limit) => Ok(Progress::Open(exhausted(limit))),
+        Err(limit) => Ok(EncodingResult::Open(exhausted(limit))),
     }
 }
 
 /// The verdict if no refinement has decided the item. It tells what the `first` encoding showed.
-fn undecided(verification: &Verification, first: Progress, gap: Option<&Site>) -> Verdict {
+fn undecided(verification: &Verification, first: EncodingResult, gap: Option<&Site>) -> Verdict {
     let (program, item) = (verification.program(), verification.item);
     let opaque = |site: &Site| Verdict::Unknown(explain::opaque(program, item, site));
     match (first, gap) {
-        (Progress::Decided(verdict), _) => verdict,
-        (Progress::Incomplete(site), _) => opaque(&site),
+        (EncodingResult::Decided(verdict), _) => verdict,
+        (EncodingResult::Incomplete(site), _) => opaque(&site),
         // A gap is the likely cause of a refutation that does not replay.
-        (Progress::Spurious(_, unknown), Some(site))
+        (EncodingResult::Spurious(_, unknown), Some(site))
             if unknown.reason == Reason::Unconfirmed && verification.not_run.is_none() =>
         {
             opaque(site)
         }
-        (Progress::Spurious(_, unknown) | Progress::Open(unknown), _) => Verdict::Unknown(unknown),
+        (EncodingResult::Spurious(_, unknown) | EncodingResult::Open(unknown), _) => {
+            Verdict::Unknown(unknown)
+        }
     }
 }
 
@@ -178,7 +180,7 @@ fn find_panic(
     mut excluded: Vec<Site>,
     limit: usize,
     deadline: Duration,
-) -> anyhow::Result<Progress> {
+) -> anyhow::Result<EncodingResult> {
     loop {
         let wanted = |site: &Site| site.kind == SiteKind::Panic && !excluded.contains(site);
         return Ok(
@@ -198,7 +200,7 @@ fn find_panic(
                     excluded.push(site);
                     continue;
                 }
-                Attempt::Spurious(site, unknown) => Progress::Spurious(site, unknown),
+                Attempt::Spurious(site, unknown) => EncodingResult::Spurious(site, unknown),
                 other => without_proof(verification, other),
             },
         );
@@ -211,7 +213,7 @@ fn rule_out_gaps(
     encoding: &Encoding,
     mut proof: Proof,
     deadline: Duration,
-) -> anyhow::Result<Progress> {
+) -> anyhow::Result<EncodingResult> {
     let (program, engine) = (verification.program(), verification.engine);
     let is_beyond = |site: &Site| site.kind != SiteKind::Panic;
     Ok(
@@ -224,36 +226,34 @@ fn rule_out_gaps(
                 if let Subject::Sequence(sequence) = &verification.item.subject
                     && let Some(omitted) = sequence.omitted.first()
                 {
-                    return Ok(Progress::Decided(Verdict::Unknown(explain::omitted(
+                    return Ok(EncodingResult::Decided(Verdict::Unknown(explain::omitted(
                         program, omitted,
                     ))));
                 }
                 verification.engine = engine.or(verification.engine);
                 proof.unsafe_function = assumption::unsafe_function(encoding);
-                Progress::Decided(Verdict::Safe(proof))
+                EncodingResult::Decided(Verdict::Safe(proof))
             }
-            Attempt::Spurious(site, _) => Progress::Incomplete(site),
+            Attempt::Spurious(site, _) => EncodingResult::Incomplete(site),
             Attempt::Open(unknown) => encoding
                 .sites()
                 .iter()
                 .find(|site| is_beyond(site))
                 .cloned()
-                .map_or(Progress::Open(unknown), Progress::Incomplete),
+                .map_or(EncodingResult::Open(unknown), EncodingResult::Incomplete),
             other => without_proof(verification, other),
         },
     )
 }
 
-fn without_proof(verification: &Verification, attempt: Attempt) -> Progress {
+fn without_proof(verification: &Verification, attempt: Attempt) -> EncodingResult {
     match attempt {
-        Attempt::Failed(failure) => Progress::Decided(Verdict::Fails(failure)),
-        Attempt::Uncallable(error) => Progress::Decided(Verdict::Unsupported(explain::uncallable(
-            verification.program(),
-            verification.item,
-            &error,
-        ))),
-        Attempt::Open(unknown) | Attempt::Spurious(_, unknown) => Progress::Open(unknown),
-        Attempt::Proved(_) => Progress::Open(exhausted(Exhausted::Time)),
+        Attempt::Failed(failure) => EncodingResult::Decided(Verdict::Fails(failure)),
+        Attempt::Uncallable(error) => EncodingResult::Decided(Verdict::Unsupported(
+            Unsupported::uncallable(verification.program(), verification.item, &error),
+        )),
+        Attempt::Open(unknown) | Attempt::Spurious(_, unknown) => EncodingResult::Open(unknown),
+        Attempt::Proved(_) => EncodingResult::Open(exhausted(Exhausted::Time)),
     }
 }
 

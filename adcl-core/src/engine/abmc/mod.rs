@@ -3,8 +3,12 @@
 //!
 //! It unrolls all rules at once, one layer at a time. When a run through the layers ends in a loop,
 //! the loop's learned clause becomes a further choice in the next layer.
+//!
+//! Two special searches for machine words come first: `bit_precise` and `wrapping`.
 
+mod bit_precise;
 mod unrolling;
+mod wrapping;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -12,7 +16,7 @@ use std::sync::atomic::Ordering;
 use unrolling::{Unrolling, Use};
 
 use super::saturate::saturate;
-use super::{Finding, Task};
+use super::{Proposal, Task};
 use crate::control::Stopped;
 use crate::learning::{Edge, Learner};
 use crate::smt::Check;
@@ -24,9 +28,15 @@ const SATURATION_BUDGET: usize = 1024;
 /// in ever fewer.
 const PATIENCE: usize = 8;
 
-pub(super) fn search(task: &Task) -> Result<Finding, Stopped> {
+pub(super) fn search(task: &Task) -> Result<Proposal, Stopped> {
+    if let Some(trace) = bit_precise::refute(task)? {
+        return Ok(Proposal::Trace(trace));
+    }
+    if let Some(refutation) = wrapping::refute(task)? {
+        return Ok(Proposal::Refutation(refutation));
+    }
     let mut unrolling = Unrolling::new(task);
-    let mut learner = Learner::new(&task.library, &task.control);
+    let mut learner = Learner::new(&task.clause_db, &task.control);
     let mut shortcuts = Vec::new();
     let mut is_complete = true;
     let mut fruitless = 0_usize;
@@ -35,7 +45,7 @@ pub(super) fn search(task: &Task) -> Result<Finding, Stopped> {
             Check::Sat => {
                 return Ok(unrolling
                     .ground_trace()
-                    .map_or(Finding::Nothing, Finding::Refutation));
+                    .map_or(Proposal::Nothing, Proposal::Trace));
             }
             Check::Unsat => {}
             Check::Unknown => is_complete = false,
@@ -46,7 +56,7 @@ pub(super) fn search(task: &Task) -> Result<Finding, Stopped> {
                 .fetch_max(unrolling.depth() as u64, Ordering::Relaxed);
         }
         if unrolling.has_huge_state() {
-            return Ok(Finding::Nothing);
+            return Ok(Proposal::Nothing);
         }
         tracing::debug!(target: "adcl::trace", "unroll to depth {}", unrolling.depth() + 1);
         task.control.count("abmc layers", 1);
@@ -60,7 +70,7 @@ pub(super) fn search(task: &Task) -> Result<Finding, Stopped> {
             Check::Sat => shortcuts = learn_from_run(&mut unrolling, &mut learner)?,
             Check::Unsat => {
                 return Ok(
-                    saturate(task, SATURATION_BUDGET)?.map_or(Finding::Nothing, Finding::Model)
+                    saturate(task, SATURATION_BUDGET)?.map_or(Proposal::Nothing, Proposal::Model)
                 );
             }
             Check::Unknown => {}

@@ -12,17 +12,18 @@ use crate::algebra::Cube;
 use crate::control::Stopped;
 use crate::engine::ground::{GroundTrace, Link, LinkClause};
 use crate::engine::{Task, is_huge};
+use crate::implicant::Implicant;
 use crate::learning::{Edge, Provenance};
 use crate::problem::{ClauseId, Predicate};
 use crate::smt::{Check, Solver, Valuation};
 use crate::term::{Int, Sort, Term, Value, Var};
-use crate::transition::{Fresh, Implicant, Rule};
+use crate::transition::{Fresh, Rule};
 
 /// What one check may cost if the rules have products.
 const NONLINEAR_EFFORT: u32 = 5_000_000;
 
 /// How much of a run is searched for loops.
-const LONGEST_ENDING: usize = 16;
+const MAX_ENDING_LENGTH: usize = 16;
 
 /// Something that a run can do in a layer.
 pub(super) enum Use {
@@ -346,7 +347,7 @@ impl<'a> Unrolling<'a> {
                         Implicant::of(rule, |var| values[&var].clone())
                     })?;
                     self.task
-                        .library
+                        .clause_db
                         .implicant(*id, implicant.transition, &implicant.formula)
                 }
             };
@@ -357,7 +358,7 @@ impl<'a> Unrolling<'a> {
                 .collect();
             Some((edge, state))
         };
-        let mut ending: Vec<_> = run.take(LONGEST_ENDING).map_while(edge_of).collect();
+        let mut ending: Vec<_> = run.take(MAX_ENDING_LENGTH).map_while(edge_of).collect();
         ending.reverse();
         ending.into_iter().unzip()
     }

@@ -1,6 +1,6 @@
 //! Acceleration Driven Clause Learning (Frohn and Giesl, arXiv 2303.01827).
 //!
-//! A state of the calculus is the clauses with those learned so far (the library), a trace, and a
+//! A state of the calculus is the clauses with those learned so far (the clause database), a trace, and a
 //! set of blocked clauses for each prefix of the trace. The strategy is the paper's reasonable one:
 //! Covered before Accelerate before Step, and the shortest suffix first.
 
@@ -15,35 +15,41 @@ use restart::Schedule;
 use trace::Trace;
 
 use super::saturate::saturate;
-use super::{Finding, Task};
+use super::{Proposal, Task};
 use crate::control::Stopped;
 use crate::learning::{Edge, EdgeId, Learner};
 use crate::problem::{ClauseId, Predicate};
 use crate::transition::Rule;
+use crate::witness::Model;
 
 macro_rules! log {
     ($($message:tt)*) => { tracing::debug!(target: "adcl::trace", $($message)*) };
 }
 
-pub(super) fn search(task: &Task) -> Result<Finding, Stopped> {
+/// Applies the rules of the calculus until one of them gives an answer.
+pub(super) fn search(task: &Task) -> Result<Proposal, Stopped> {
     let mut adcl = Adcl::init(task);
     loop {
         task.control.proceed()?;
         if adcl.trace.ends_in_query() {
             return Ok(adcl.refute());
         }
-        let finding = if adcl.schedule.restart_is_due() {
+        let proposal = if adcl.schedule.restart_is_due() {
             adcl.restart()?
         } else if adcl.covered()? || adcl.accelerate()? || adcl.step()? || adcl.backtrack() {
             None
         } else if adcl.schedule.has_cut() {
+            // The trace is empty, but only a limit on its length has kept some clauses inactive.
             adcl.deepen();
             None
         } else {
-            adcl.prove()?
+            match adcl.prove()? {
+                Some(model) => Some(Proposal::Model(model)),
+                None => adcl.widen()?,
+            }
         };
-        if let Some(finding) = finding {
-            return Ok(finding);
+        if let Some(proposal) = proposal {
+            return Ok(proposal);
         }
     }
 }
@@ -64,7 +70,7 @@ impl<'a> Adcl<'a> {
         log!("init");
         let mut schedule = Schedule::new(&task.rules, task.options.seed);
         let trace = Trace::new(task, &mut schedule);
-        let learner = Learner::new(&task.library, &task.control);
+        let learner = Learner::new(&task.clause_db, &task.control);
         Adcl {
             task,
             trace,
@@ -116,7 +122,7 @@ impl<'a> Adcl<'a> {
 
     /// Outer loops go further than inner ones, so they come first.
     fn step_with_learned(&mut self) -> Result<bool, Stopped> {
-        let mut learned = self.task.library.learned_at(self.trace.predicate());
+        let mut learned = self.task.clause_db.learned_at(self.trace.predicate());
         learned.retain(|edge| self.uses(edge));
         learned.sort_by_key(|edge| edge.nesting());
         for edge in learned.iter().rev() {
@@ -185,7 +191,7 @@ impl<'a> Adcl<'a> {
             log!("covered by a prefix");
             return Ok(self.backtrack());
         }
-        for (start, edge) in self.task.library.covering(self.trace.edges()) {
+        for (start, edge) in self.task.clause_db.covering(self.trace.edges()) {
             if self.uses(&edge) && self.covers(&edge, start)? {
                 log!("covered by {edge}");
                 // A new clause takes the place of its loop's earlier iterations too. Backtracking
@@ -230,27 +236,32 @@ impl<'a> Adcl<'a> {
             .is_some()
     }
 
-    fn refute(&self) -> Finding {
+    fn refute(&self) -> Proposal {
         log!("refute");
-        Finding::Refutation(self.trace.ground_trace())
+        Proposal::Trace(self.trace.ground_trace())
     }
 
-    /// The search space is exhausted. That proves nothing where acceleration was inexact or Z3 gave
-    /// up, so the answer is `sat` only with an invariant. Without one, the search widens.
-    fn prove(&mut self) -> Result<Option<Finding>, Stopped> {
+    /// The paper's rule: if the trace is empty and every fact is inactive, the clauses are satisfiable.
+    ///
+    /// Its premise holds here, since neither Step nor Backtrack applies. But the paper assumes that
+    /// acceleration is exact and that the SMT solver never gives up. Say that `x := x + y` was
+    /// accelerated only for `y > 0`. Then Covered may have cut off the runs with `y < 0`, and a
+    /// refutation with them. So the answer is `sat` only with a model: the states that the rules
+    /// and the learned clauses reach, if no rule leads out of those and no query applies to them.
+    fn prove(&self) -> Result<Option<Model>, Stopped> {
         log!("prove");
-        self.schedule.widen();
-        let finding = match self.find_invariant(true)? {
-            None if self.schedule.is_exhausted() => Some(Finding::Nothing),
-            None => self.dive()?,
-            found => found,
-        };
-        self.descend_afresh();
-        Ok(finding)
+        saturate(self.task, self.schedule.budget_to_prove())
     }
 
-    fn find_invariant(&self, exhausted: bool) -> Result<Option<Finding>, Stopped> {
-        Ok(saturate(self.task, self.schedule.saturation_budget(exhausted))?.map(Finding::Model))
+    /// Prove has found no model. The search starts again, and lets Covered cut off less.
+    fn widen(&mut self) -> Result<Option<Proposal>, Stopped> {
+        self.schedule.widen();
+        if self.schedule.is_exhausted() {
+            return Ok(Some(Proposal::Nothing));
+        }
+        let proposal = self.dive()?;
+        self.descend_afresh();
+        Ok(proposal)
     }
 
     fn descend_afresh(&mut self) {
@@ -259,8 +270,8 @@ impl<'a> Adcl<'a> {
         self.schedule.begin_descent();
     }
 
-    /// Tries a descent on concrete states, after each deep symbolic one.
-    fn dive(&mut self) -> Result<Option<Finding>, Stopped> {
+    /// After each deep descent, tries one on concrete states, which needs few calls of Z3.
+    fn dive(&mut self) -> Result<Option<Proposal>, Stopped> {
         if !self.schedule.is_shallow() {
             return Ok(None);
         }
@@ -268,7 +279,7 @@ impl<'a> Adcl<'a> {
         let (order, upward, budget) = self.schedule.next_dive();
         let dive = Dive::new(self.task, order, upward, self.schedule.solver_seed());
         let trace = self.task.control.time("dives", || dive.run(budget))?;
-        Ok(trace.inspect(|_| log!("refute")).map(Finding::Refutation))
+        Ok(trace.inspect(|_| log!("refute")).map(Proposal::Trace))
     }
 
     /// A shallow descent is exhausted, and goes on with a higher limit.
@@ -279,15 +290,15 @@ impl<'a> Adcl<'a> {
     }
 
     /// Starts afresh with the learned clauses. They may already suffice for an invariant.
-    fn restart(&mut self) -> Result<Option<Finding>, Stopped> {
+    fn restart(&mut self) -> Result<Option<Proposal>, Stopped> {
         log!("restart");
         self.task.control.count("adcl restarts", 1);
         self.schedule.restart();
-        let finding = match self.dive()? {
-            None => self.find_invariant(false)?,
+        let proposal = match self.dive()? {
+            None => saturate(self.task, self.schedule.budget_at_restart())?.map(Proposal::Model),
             found => found,
         };
         self.descend_afresh();
-        Ok(finding)
+        Ok(proposal)
     }
 }

@@ -19,7 +19,7 @@ const EFFORT_PER_NODE: usize = 300;
 const DIVE_UNIT: usize = 10_000;
 
 /// The search gives up once it has been exhausted this often without finding an invariant.
-const MOST_WIDENINGS: usize = 64;
+const MAX_WIDENINGS: usize = 64;
 
 pub(super) struct Schedule {
     random: fastrand::Rng,
@@ -127,7 +127,7 @@ impl Schedule {
     }
 
     pub fn is_exhausted(&self) -> bool {
-        self.widenings > MOST_WIDENINGS
+        self.widenings > MAX_WIDENINGS
     }
 
     /// By how many clauses a suffix may exceed the loop of an inexact clause without being covered.
@@ -146,20 +146,23 @@ impl Schedule {
         u32::try_from(self.effort_unit * self.scale()).unwrap_or(u32::MAX)
     }
 
-    /// How many regions the next attempt at an invariant may explore.
-    pub fn saturation_budget(&self, exhausted: bool) -> usize {
-        let due = |round: usize| {
-            if round.is_power_of_two() {
-                32 * round
-            } else {
-                0
-            }
-        };
-        if exhausted {
-            2 * due(self.widenings)
-        } else {
-            due(self.restarts) / 2
-        }
+    /// How many regions Prove may explore in its search for a model.
+    pub fn budget_to_prove(&self) -> usize {
+        2 * saturation_budget(self.widenings + 1)
+    }
+
+    /// The same for the search at a restart, which is less likely to succeed.
+    pub fn budget_at_restart(&self) -> usize {
+        saturation_budget(self.restarts) / 2
+    }
+}
+
+/// A model is looked for in rounds 1, 2, 4 and so on, so that all earlier tries cost as much as the last.
+fn saturation_budget(round: usize) -> usize {
+    if round.is_power_of_two() {
+        32 * round
+    } else {
+        0
     }
 }
 

@@ -13,17 +13,18 @@ use crate::algebra::{Cube, Poly};
 use crate::control::Stopped;
 use crate::engine::ground::GroundTrace;
 use crate::engine::{Task, is_huge};
+use crate::implicant::Implicant;
 use crate::learning::{Edge, EdgeId, Provenance};
 use crate::problem::{ClauseId, Predicate};
 use crate::smt::{Check, Solver, Valuation};
 use crate::term::{Int, Sort, Term, Value, Var};
-use crate::transition::{Fresh, Implicant, Rule, equation};
+use crate::transition::{Fresh, Rule, equation};
 
 /// A longer polynomial in a state gets a variable as its name.
-const LONGEST_UNNAMED: usize = 4;
+const MAX_UNNAMED_LENGTH: usize = 4;
 
 /// Many choices of literals can simplify to one blocked edge. After this many, Step gives up.
-const MOST_REDISCOVERIES: usize = 16;
+const MAX_REDISCOVERIES: usize = 16;
 
 pub(super) struct Trace<'a> {
     task: &'a Task,
@@ -184,7 +185,7 @@ impl<'a> Trace<'a> {
         {
             return Ok(false);
         }
-        for _ in 0..MOST_REDISCOVERIES {
+        for _ in 0..MAX_REDISCOVERIES {
             let Some(Implicant {
                 transition,
                 formula,
@@ -193,7 +194,7 @@ impl<'a> Trace<'a> {
             else {
                 break;
             };
-            let edge = self.task.library.implicant(rule.id, transition, &formula);
+            let edge = self.task.clause_db.implicant(rule.id, transition, &formula);
             if !self.top().blocked.contains(&edge.id) && self.push(&edge, Some(locals)) {
                 self.top_mut().literals = Some(formula);
                 return Ok(true);
@@ -328,7 +329,7 @@ impl<'a> Trace<'a> {
         let mut condition = vec![guard.to_term()];
         for poly in state
             .iter_mut()
-            .filter(|poly| poly.degree() > 1 || poly.monomials().len() > LONGEST_UNNAMED)
+            .filter(|poly| poly.degree() > 1 || poly.monomials().len() > MAX_UNNAMED_LENGTH)
         {
             let name = self.fresh.variable(Sort::Int);
             self.since

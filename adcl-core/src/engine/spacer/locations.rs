@@ -12,7 +12,7 @@ use crate::term::{Op, Term, Value, Var};
 
 /// A clause that does not test a counter is copied for each of its values, up to this many times
 /// the problem's clauses in all.
-const MOST_GROWTH: usize = 2;
+const MAX_GROWTH: usize = 2;
 
 /// The counters' positions, each with its value.
 type Location = Vec<(usize, Value)>;
@@ -40,7 +40,10 @@ pub(super) fn split_locations(problem: &Problem) -> Option<Reduction<'_>> {
             .entry(location_of(head))
             .or_insert_with_key(|location| {
                 let kept = (0..head.arguments.len()).filter(|at| !counters[&old].contains(at));
-                reduction.predicate(old, location.clone(), kept.collect())
+                let fixed = location
+                    .iter()
+                    .map(|(at, value)| (*at, value.clone().into()));
+                reduction.predicate(old, fixed.collect(), kept.collect())
             });
     }
     if locations.values().all(|locations| locations.len() == 1) {
@@ -65,7 +68,7 @@ pub(super) fn split_locations(problem: &Problem) -> Option<Reduction<'_>> {
                 reduction.add(id, clause, Some(from), to);
             }
         }
-        if reduction.reduced.clauses().len() > MOST_GROWTH * problem.clauses().len() {
+        if reduction.reduced.clauses().len() > MAX_GROWTH * problem.clauses().len() {
             return None;
         }
     }

@@ -2,13 +2,16 @@
 
 mod linear;
 mod locations;
+mod modes;
 mod reduction;
+mod redundant;
 mod retrace;
 mod schedule;
 mod slice;
 #[cfg(test)]
 mod tests;
 
+use self::reduction::Reduction;
 use crate::control::{Control, Stopped};
 use crate::options::Options;
 use crate::problem::Problem;
@@ -22,21 +25,44 @@ pub(super) fn search(
     control: &Control,
 ) -> Result<Option<Witness>, Stopped> {
     let seed = options.seed as u32;
-    let take_turns = |problem: &Problem| {
-        on_slice(problem, control, |slice| {
-            schedule::run(slice, seed, control)
+    let with_modes = |problem: &Problem, effort: u32| {
+        let split = control.time("modes", || modes::split_modes(problem, effort, control));
+        let Some(split) = split else { return Ok(None) };
+        on_reduced(&split, control, |problem| {
+            schedule::run(problem, seed, None, control)
         })
     };
+    let take_turns = |problem: &Problem| schedule::run(problem, seed, Some(&with_modes), control);
+    let without_redundancy = |problem: &Problem| match control
+        .time("dropping redundant parameters", || {
+            redundant::drop_redundant(problem, control)
+        })? {
+        Some(reduction) => on_reduced(&reduction, control, take_turns),
+        None => take_turns(problem),
+    };
     let witness = match locations::split_locations(problem) {
-        // Most locations can be chained away. Slicing makes that cheap, and then finds more to drop.
-        Some(split) => on_slice(&split.reduced, control, |slice| {
-            on_simplified(slice, control, take_turns)
-        })?
-        .and_then(|witness| split.restore(witness)),
-        None => take_turns(problem)?,
+        Some(split) => on_reduced(&split, control, without_redundancy)?,
+        None => on_slice(problem, control, without_redundancy)?,
     };
     control.proceed()?;
     Ok(witness)
+}
+
+/// Simplifies the reduced problem, solves it, and translates the witness back.
+///
+/// After a split, most predicates can be chained away. Slicing makes that cheap, and then finds more
+/// to drop.
+fn on_reduced(
+    reduction: &Reduction,
+    control: &Control,
+    solve: impl FnOnce(&Problem) -> Result<Option<Witness>, Stopped>,
+) -> Result<Option<Witness>, Stopped> {
+    let witness = on_slice(&reduction.reduced, control, |slice| {
+        on_simplified(slice, control, |simplified| {
+            on_slice(simplified, control, solve)
+        })
+    })?;
+    Ok(witness.and_then(|witness| reduction.restore(witness)))
 }
 
 /// Solves the problem without the parameters that do not matter, and translates the witness back.

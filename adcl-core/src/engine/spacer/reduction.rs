@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 
 use crate::problem::{Atom, Clause, ClauseId, Predicate, Problem};
-use crate::term::{Term, Value, Var};
+use crate::term::{Term, Var};
 use crate::witness::{Model, Refutation, Segment, Step, Witness};
 
 /// What a predicate of the reduced problem stands for.
 struct Origin {
     predicate: Predicate,
-    /// The positions that have one value, with that value.
-    fixed: Vec<(usize, Value)>,
+    /// The positions whose value is known: a constant, or a term over the kept parameters.
+    fixed: Vec<(usize, Term)>,
     /// The positions that remain. All others may have any value.
     kept: Vec<usize>,
 }
@@ -37,7 +37,7 @@ impl<'a> Reduction<'a> {
     pub fn predicate(
         &mut self,
         predicate: Predicate,
-        fixed: Vec<(usize, Value)>,
+        fixed: Vec<(usize, Term)>,
         kept: Vec<usize>,
     ) -> Predicate {
         let sorts = kept.iter().map(|&at| self.original.sorts(predicate)[at]);
@@ -63,24 +63,24 @@ impl<'a> Reduction<'a> {
         from: Option<Predicate>,
         to: Option<Predicate>,
     ) {
-        let mut constants = BTreeMap::new();
+        let mut known = BTreeMap::new();
         if let Some((body, from)) = clause.body.as_ref().zip(from) {
-            let fixed = self.origins[&from].fixed.iter();
-            constants.extend(
-                fixed.filter_map(|(at, value)| Some((body.arguments[*at].as_var()?, value))),
-            );
+            for (at, value) in &self.origins[&from].fixed {
+                let value = value.substitute(|var| body.arguments.get(var.index()).cloned());
+                known.extend(body.arguments[*at].as_var().map(|var| (var, value)));
+            }
         }
-        let constant = |var: Var| constants.get(&var).map(|&value| value.clone().into());
+        let replacement = |var: Var| known.get(&var).cloned();
         let reduce = |(atom, new): (&Atom, Predicate)| {
             let arguments = self.origins[&new]
                 .kept
                 .iter()
                 .map(|&at| &atom.arguments[at]);
-            new.of(Term::substitute_all(arguments, constant))
+            new.of(Term::substitute_all(arguments, replacement))
         };
         self.reduced.add(Clause {
             body: clause.body.as_ref().zip(from).map(reduce),
-            constraint: clause.constraint.substitute(constant),
+            constraint: clause.constraint.substitute(replacement),
             head: clause.head.as_ref().zip(to).map(reduce),
         });
         self.sources.push(source);

@@ -5,7 +5,7 @@
 use super::linear::linearised;
 use super::retrace::retrace;
 use crate::control::{Control, Stopped};
-use crate::invariants::{Analysis, Progress, Round};
+use crate::invariants::{Analysis, Round, RoundResult};
 use crate::problem::{Clause, Problem};
 use crate::smt::{self, Claim, Tuning};
 use crate::term::Term;
@@ -20,7 +20,12 @@ enum Turn {
     GuidedSpacer,
     /// On the clauses as they are. Invariants that it does not need can lead it astray.
     PlainSpacer,
+    /// The whole plan, on the problem with a predicate for each mode.
+    SplitModes,
 }
+
+/// Splits a problem by its modes, with at most this effort, and solves the result.
+pub(super) type WithModes<'a> = &'a dyn Fn(&Problem, u32) -> Result<Option<Witness>, Stopped>;
 
 /// Each turn with its effort in thousands, of which 1,000 take about 0.3 s.
 type Plan = &'static [(Turn, u32)];
@@ -30,6 +35,7 @@ const SMALL_PLAN: Plan = &[
     (Turn::Analyse(Round::Relations), 500),
     (Turn::Analyse(Round::Polynomials), 500),
     (Turn::Spacer, 150),
+    (Turn::SplitModes, 2_000),
     (Turn::Analyse(Round::Modes), 3_000),
     (Turn::Analyse(Round::Phases), 1_000),
     (Turn::Analyse(Round::Iterations), 1_000),
@@ -44,31 +50,47 @@ const SMALL_PLAN: Plan = &[
 /// On a large problem the analysis seldom ends, and each start of Spacer is costly.
 const LARGE_PLAN: Plan = &[
     (Turn::Analyse(Round::Ranges), 300),
+    (Turn::GuidedSpacer, 8_000),
+    (Turn::SplitModes, 5_000),
     (Turn::PlainSpacer, 60_000),
     (Turn::Analyse(Round::Relations), 3_000),
     (Turn::Spacer, 10_000),
 ];
 
+/// A problem that is large from having been split has many clauses, but simple ones.
+const LARGE_SPLIT_PLAN: Plan = &[(Turn::Analyse(Round::Ranges), 5_000), (Turn::Spacer, 3_000)];
+
 /// A problem is large with more nodes of terms, or with a predicate that has more parameters.
-const MOST_NODES: usize = 2_500;
-const MOST_PARAMETERS: usize = 40;
+const MAX_NODES: usize = 2_500;
+const MAX_PARAMETERS: usize = 40;
 
 /// The plan runs once with each of these multiples of its efforts.
 const SCALES: [u32; 3] = [1, 8, 64];
 
+/// `with_modes` is absent if the problem has been split by its modes already.
 pub(super) fn run(
     problem: &Problem,
     seed: u32,
+    with_modes: Option<WithModes>,
     control: &Control,
 ) -> Result<Option<Witness>, Stopped> {
-    let plan = if is_large(problem) {
-        LARGE_PLAN
-    } else {
-        SMALL_PLAN
+    let plan = match (is_large(problem), with_modes) {
+        (false, _) => SMALL_PLAN,
+        (true, Some(_)) => LARGE_PLAN,
+        (true, None) => LARGE_SPLIT_PLAN,
     };
-    for scale in SCALES {
-        let mut prover = Prover::new(problem, seed.wrapping_add(scale - 1), control);
+    // A split problem gets one pass. If that fails, the turns go on with the whole problem.
+    let passes = if with_modes.is_some() {
+        SCALES.len()
+    } else {
+        1
+    };
+    for &scale in &SCALES[..passes] {
+        let mut prover = Prover::new(problem, seed.wrapping_add(scale - 1), with_modes, control);
         for &(turn, effort) in plan {
+            if with_modes.is_none() && matches!(turn, Turn::PlainSpacer) {
+                continue;
+            }
             let witness = prover.take(turn, effort * 1_000 * scale)?;
             if witness.is_some() {
                 tracing::debug!(target: "adcl::trace", "answered by {turn:?}");
@@ -82,14 +104,15 @@ pub(super) fn run(
 fn is_large(problem: &Problem) -> bool {
     let clauses = || problem.clauses().map(|(_, clause)| clause);
     let mut heads = clauses().filter_map(|clause| clause.head.as_ref());
-    heads.any(|head| head.arguments.len() > MOST_PARAMETERS)
-        || Term::subterms(clauses().flat_map(Clause::terms)).len() > MOST_NODES
+    heads.any(|head| head.arguments.len() > MAX_PARAMETERS)
+        || Term::subterms(clauses().flat_map(Clause::terms)).len() > MAX_NODES
 }
 
 struct Prover<'a> {
     problem: &'a Problem,
     control: &'a Control,
     seed: u32,
+    with_modes: Option<WithModes<'a>>,
     analysis: Analysis,
     /// How many rounds were abandoned. Each makes the next one less promising.
     abandoned: u32,
@@ -100,11 +123,17 @@ struct Prover<'a> {
 }
 
 impl<'a> Prover<'a> {
-    fn new(problem: &'a Problem, seed: u32, control: &'a Control) -> Self {
+    fn new(
+        problem: &'a Problem,
+        seed: u32,
+        with_modes: Option<WithModes<'a>>,
+        control: &'a Control,
+    ) -> Self {
         Prover {
             problem,
             control,
             seed,
+            with_modes,
             analysis: Analysis::new(problem),
             abandoned: 0,
             latest: None,
@@ -128,6 +157,9 @@ impl<'a> Prover<'a> {
                     other => other,
                 })
             }
+            Turn::SplitModes => self
+                .with_modes
+                .map_or(Ok(None), |solve| solve(self.problem, effort)),
             Turn::PlainSpacer => self.accept(smt::run_spacer(self.problem, tuning, self.control)?),
         }
     }
@@ -137,11 +169,11 @@ impl<'a> Prover<'a> {
         match self.control.time("invariants", || {
             self.analysis.run(round, effort, self.control)
         })? {
-            Progress::Proof(model) => return Ok(Some(Witness::Model(model))),
-            Progress::Invariant(model) if round.is_lasting() => self.latest = Some(model),
-            Progress::Abandoned if round.is_lasting() => self.abandoned += 1,
+            RoundResult::Proof(model) => return Ok(Some(Witness::Model(model))),
+            RoundResult::Invariant(model) if round.is_lasting() => self.latest = Some(model),
+            RoundResult::Abandoned if round.is_lasting() => self.abandoned += 1,
             // Products and unrolled loops would only slow Spacer down.
-            Progress::Invariant(_) | Progress::Abandoned | Progress::Skipped => {}
+            RoundResult::Invariant(_) | RoundResult::Abandoned | RoundResult::Skipped => {}
         }
         Ok(None)
     }

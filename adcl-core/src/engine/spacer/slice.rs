@@ -11,6 +11,24 @@ type Positions = BTreeMap<Predicate, BTreeSet<usize>>;
 
 /// The body of each clause must have distinct variables as its arguments.
 pub(super) fn slice<'a>(problem: &'a Problem, control: &Control) -> Result<Reduction<'a>, Stopped> {
+    let live = live_positions(problem, control)?;
+    let mut reduction = Reduction::new(problem);
+    let narrowed = live.into_iter().map(|(old, kept)| {
+        (
+            old,
+            reduction.predicate(old, Vec::new(), kept.into_iter().collect()),
+        )
+    });
+    let narrowed: BTreeMap<Predicate, Predicate> = narrowed.collect();
+    for (id, clause) in problem.clauses() {
+        let new = |atom: &Option<Atom>| atom.as_ref().map(|atom| narrowed[&atom.predicate]);
+        reduction.add(id, clause, new(&clause.body), new(&clause.head));
+    }
+    Ok(reduction)
+}
+
+/// For each predicate, the parameters that some constraint depends on.
+pub(super) fn live_positions(problem: &Problem, control: &Control) -> Result<Positions, Stopped> {
     let mut incoming: BTreeMap<Predicate, Vec<&Clause>> = BTreeMap::new();
     let mut live = Positions::new();
     let mut pending = BTreeSet::new();
@@ -33,19 +51,7 @@ pub(super) fn slice<'a>(problem: &'a Problem, control: &Control) -> Result<Reduc
         }
     }
 
-    let mut reduction = Reduction::new(problem);
-    let narrowed = live.into_iter().map(|(old, kept)| {
-        (
-            old,
-            reduction.predicate(old, Vec::new(), kept.into_iter().collect()),
-        )
-    });
-    let narrowed: BTreeMap<Predicate, Predicate> = narrowed.collect();
-    for (id, clause) in problem.clauses() {
-        let new = |atom: &Option<Atom>| atom.as_ref().map(|atom| narrowed[&atom.predicate]);
-        reduction.add(id, clause, new(&clause.body), new(&clause.head));
-    }
-    Ok(reduction)
+    Ok(live)
 }
 
 /// Makes the body's arguments live that the terms use, and returns its predicate if any was not.

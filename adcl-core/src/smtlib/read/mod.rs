@@ -4,7 +4,6 @@
 
 mod clauses;
 mod commands;
-mod decode;
 mod error;
 mod limits;
 mod operators;
@@ -13,7 +12,7 @@ mod symbols;
 mod syntax;
 mod terms;
 
-pub use decode::decode;
+use adcl_text::decode;
 pub use error::{Error, ErrorKind};
 pub use limits::MAX_SIZE;
 

@@ -1,4 +1,4 @@
-//! Expands the crate's own `macro_rules!`, so that their code is translated like any other.
+//! Expands the crate's own `macro_rules!`, so that their code is read like any other.
 
 mod matching;
 mod transcription;

@@ -2,11 +2,11 @@
 
 use adcl_source::{FunctionId, ImplId, Owner, Unsupported};
 
-use super::Finder;
+use super::ItemFinder;
 use super::callable::{cannot, constructs};
 use crate::item::{Item, Sequence, Subject};
 
-impl Finder<'_> {
+impl ItemFinder<'_> {
     pub(super) fn annotated(&self) -> Vec<Item> {
         let program = self.program;
         let blocks: Vec<_> = self
@@ -28,7 +28,7 @@ impl Finder<'_> {
             .functions()
             .filter(|&id| program[id].contract.is_some() && !is_member(id));
         items.extend(functions.map(|id| self.function_item(id)));
-        items.extend(self.translated.unseen.iter().map(|(path, span)| {
+        items.extend(self.loaded.unseen.iter().map(|(path, span)| {
             let subject = Subject::Unsupported(cannot(
                 *span,
                 "an item that a macro of another crate produces",

@@ -7,12 +7,12 @@ use adcl_source::{
     Unsupported, Visibility,
 };
 
-use super::{Discovery, Finder};
+use super::{ItemFinder, Mode};
 use crate::input::{Scope, after_receiver, is_formatter};
 use crate::item::{Receiver, Sequence, gives};
 use crate::project::instances::{is_destructor, unmet_bound};
 
-impl Finder<'_> {
+impl ItemFinder<'_> {
     pub(super) fn takes_part(&self, id: FunctionId, ty: &Type) -> bool {
         let function = &self.program[id];
         constructs(function, ty)
@@ -120,8 +120,7 @@ impl Finder<'_> {
     }
 
     fn why_generic(&self, id: FunctionId) -> String {
-        let has_stand_ins =
-            self.discovery == Discovery::Scan && self.program[id].contract.is_none();
+        let has_stand_ins = self.mode == Mode::Scan && self.program[id].contract.is_none();
         match has_stand_ins
             .then(|| unmet_bound(self.program, id))
             .flatten()

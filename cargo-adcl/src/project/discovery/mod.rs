@@ -9,14 +9,14 @@ use std::path::Path;
 use adcl_source::{FunctionId, ImplId, Owner, Program, Span, Type, Unsupported};
 
 use super::instances::{labels_of, turbofish};
-use super::{Translated, recipes};
+use super::{LoadedCrate, recipes};
 use crate::item::{Item, Sequence, Subject};
 
-/// Which items are wanted.
+/// Which of the two commands runs, and so which items are wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Discovery {
+pub enum Mode {
     /// Those with `#[adcl::check]`.
-    Annotated,
+    Check,
     /// Every function, and the call sequences of every type with a constructor.
     Scan,
 }
@@ -24,25 +24,25 @@ pub enum Discovery {
 /// It adds to the program how the inputs of the items are made.
 pub fn items(
     program: &mut Program,
-    translated: &Translated,
-    discovery: Discovery,
+    loaded: &LoadedCrate,
+    mode: Mode,
     package_root: &Path,
 ) -> Vec<Item> {
-    let mut functions = Vec::from_iter(translated.translation.functions.clone().map(FunctionId));
-    match discovery {
-        Discovery::Scan => program.encapsulated = scan::encapsulated(program),
-        Discovery::Annotated => functions.retain(|&id| is_annotated(program, id)),
+    let mut functions = Vec::from_iter(loaded.crate_items.functions.clone().map(FunctionId));
+    match mode {
+        Mode::Scan => program.encapsulated = scan::encapsulated(program),
+        Mode::Check => functions.retain(|&id| is_annotated(program, id)),
     }
-    recipes::add(program, &functions, discovery);
-    let finder = Finder {
+    recipes::add(program, &functions, mode);
+    let finder = ItemFinder {
         program,
-        translated,
-        discovery,
+        loaded,
+        mode,
         package_root,
     };
-    let mut items = match discovery {
-        Discovery::Annotated => finder.annotated(),
-        Discovery::Scan => finder.scanned(),
+    let mut items = match mode {
+        Mode::Check => finder.annotated(),
+        Mode::Scan => finder.scanned(),
     };
     items.sort_by_key(|item| item.span);
     items
@@ -54,24 +54,20 @@ fn is_annotated(program: &Program, id: FunctionId) -> bool {
         || matches!(program[id].owner, Owner::Impl(block) if program[block].contract.is_some())
 }
 
-struct Finder<'p> {
+struct ItemFinder<'p> {
     program: &'p Program,
-    translated: &'p Translated,
-    discovery: Discovery,
+    loaded: &'p LoadedCrate,
+    mode: Mode,
     package_root: &'p Path,
 }
 
-impl Finder<'_> {
+impl ItemFinder<'_> {
     fn functions(&self) -> impl Iterator<Item = FunctionId> + use<> {
-        self.translated
-            .translation
-            .functions
-            .clone()
-            .map(FunctionId)
+        self.loaded.crate_items.functions.clone().map(FunctionId)
     }
 
     fn blocks(&self) -> impl Iterator<Item = ImplId> + use<> {
-        self.translated.translation.impls.clone().map(ImplId)
+        self.loaded.crate_items.impls.clone().map(ImplId)
     }
 
     fn item(&self, path: String, module: String, span: Span, subject: Subject) -> Item {

@@ -6,7 +6,7 @@ use adcl_source::{
     Adt, AdtId, Function, FunctionId, ImplId, Mutability, Owner, Program, Type, Visibility,
 };
 
-use super::Finder;
+use super::ItemFinder;
 use super::callable::{cannot, constructs};
 use crate::input::{Form, Scope, after_receiver};
 use crate::item::{Item, Receiver, Sequence};
@@ -41,7 +41,7 @@ pub fn encapsulated(program: &Program) -> HashSet<AdtId> {
         .collect()
 }
 
-impl Finder<'_> {
+impl ItemFinder<'_> {
     pub(super) fn scanned(&self) -> Vec<Item> {
         let program = self.program;
         // These can only be called as one of their copies.

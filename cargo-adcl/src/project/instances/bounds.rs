@@ -36,12 +36,12 @@ pub(super) const DERIVABLE: [&str; 9] = [
 ];
 
 #[derive(Clone, Copy)]
-pub(super) struct Judge<'p> {
+pub(super) struct BoundChecker<'p> {
     program: &'p Program,
     depth: usize,
 }
 
-impl<'p> Judge<'p> {
+impl<'p> BoundChecker<'p> {
     pub fn new(program: &'p Program) -> Self {
         Self { program, depth: 0 }
     }

@@ -6,7 +6,7 @@ use adcl_source::{
     Bound, Generic, GenericKind, Generics, Impl, Owner, Program, Substitution, TraitName, Type,
 };
 
-use super::bounds::{Judge, blocks_for, is_open};
+use super::bounds::{BoundChecker, blocks_for, is_open};
 use super::signature::{Signature, with_defaults_of};
 use super::{callbacks, standard};
 use crate::input::Scope;
@@ -160,11 +160,11 @@ impl<'p> Chooser<'p> {
     }
 
     fn is_consistent(&self, generics: &Generics, choice: &Substitution) -> bool {
-        let judge = Judge::new(self.program);
+        let checker = BoundChecker::new(self.program);
         generics
             .predicates
             .iter()
-            .all(|predicate| judge.allows(predicate, choice))
+            .all(|predicate| checker.allows(predicate, choice))
     }
 
     /// Whether the function is a provided method, and `ty` as `Self` has one of its own instead.

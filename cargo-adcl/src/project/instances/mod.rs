@@ -14,18 +14,18 @@ mod uses;
 use std::collections::HashMap;
 
 use adcl_source::{
-    Bound, Function, FunctionId, GenericKind, Generics, Impl, ImplId, Owner, Program, StandIn,
-    Substitution, Translation, Type,
+    Bound, CrateItems, Function, FunctionId, GenericKind, Generics, Impl, ImplId, Owner, Program,
+    StandIn, Substitution, Type,
 };
 
 use self::choice::Chooser;
 pub use self::signature::Signature;
 use crate::input::Scope;
 
-/// Appends the copies to the program, which must end with the crate of `translation`.
-pub fn add(program: &mut Program, translation: &mut Translation) {
+/// Appends the copies to the program, which must end with the crate of `crate_items`.
+pub fn add(program: &mut Program, crate_items: &mut CrateItems) {
     let mut copier = Copier::default();
-    for id in translation.functions.clone().map(FunctionId) {
+    for id in crate_items.functions.clone().map(FunctionId) {
         let original = &program[id];
         if !original.has_body || original.contract.is_some() || original.is_test {
             continue;
@@ -52,8 +52,8 @@ pub fn add(program: &mut Program, translation: &mut Translation) {
         let copies = Vec::from_iter(copies.into_iter().filter(is_callable));
         program.functions.extend(copies.into_iter().chain(uses));
     }
-    translation.functions.end = program.functions.len() as u32;
-    translation.impls.end = program.impls.len() as u32;
+    crate_items.functions.end = program.functions.len() as u32;
+    crate_items.impls.end = program.impls.len() as u32;
 }
 
 /// The bound of a generic function for which no stand-in was found, as in `S: Serializer`.

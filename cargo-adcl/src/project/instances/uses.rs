@@ -1,6 +1,6 @@
 //! Copies that run a function as its users do: by printing, dropping or iterating.
 
-use adcl_source::{Bound, Function, FunctionId, Impl, Library, Owner, Program, Type};
+use adcl_source::{Bound, Function, FunctionId, Impl, Owner, Program, StdCrate, Type};
 
 use crate::input::Scope;
 
@@ -30,7 +30,7 @@ pub(super) fn copy(
 
 /// `to_string` also panics if `fmt` gives an error.
 fn to_string(program: &Program, block: &Impl, fmt: &Function) -> Option<Function> {
-    let mut copy = (fmt.site.library >= Library::Alloc).then(|| fmt.clone())?;
+    let mut copy = (fmt.site.library >= StdCrate::Alloc).then(|| fmt.clone())?;
     copy.parameters.truncate(1);
     copy.result = Type::std("string::String", []);
     copy.site.patterns.truncate(1);

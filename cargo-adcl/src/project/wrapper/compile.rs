@@ -13,7 +13,7 @@ use std::process::{Command, Stdio};
 use anyhow::Context;
 
 use super::arguments::Arguments;
-use crate::child::confine;
+use crate::child::with_limits;
 use crate::project::invocation::{run_rustc, shortened};
 
 /// Gives whether rustc succeeded. Completes the invocation's options, and may write to `folder`.
@@ -35,7 +35,7 @@ pub fn compile(arguments: &mut Arguments, is_member: bool, folder: &Path) -> any
     let rustc = |emit: &str| {
         let mut rustc = Command::new(&arguments.invocation.rustc);
         rustc.args(&arguments.invocation.options).args(&words);
-        confine(rustc.arg(format!("--emit={emit}")), None);
+        with_limits(rustc.arg(format!("--emit={emit}")), None);
         rustc
     };
     let on_root = |emit: &str| {

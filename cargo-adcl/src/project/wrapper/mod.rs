@@ -21,7 +21,7 @@ use anyhow::{Context, ensure};
 use self::arguments::Arguments;
 use super::invocation::{Invocation, digest};
 use super::record;
-use crate::child::confine;
+use crate::child::with_limits;
 
 /// Starts the diagnostic; the folder of the crate's record follows.
 pub const ANNOUNCEMENT: &str = "adcl recorded ";
@@ -80,7 +80,7 @@ fn wrap(
 ) -> anyhow::Result<bool> {
     let mut arguments = Arguments::read(rustc.clone().into(), words)?;
     if !arguments.is_for_target() || env::var_os(BUILD_SCRIPT_VARIABLE).is_some() {
-        let status = confine(Command::new(rustc).args(words), None).status();
+        let status = with_limits(Command::new(rustc).args(words), None).status();
         return Ok(status.context("cannot run rustc")?.success());
     }
     let folder = record::folder(records, &arguments.main_output());

@@ -5,9 +5,10 @@ use rustc_hash::FxHashMap;
 
 use crate::algebra::{Cube, Elimination, Literal, Poly};
 use crate::control::{Control, Stopped};
+use crate::implicant::Implicant;
 use crate::smt::Solver;
 use crate::term::{Int, Op, Sort, Term, Value, Var};
-use crate::transition::{Fresh, Implicant, Rule, Transition};
+use crate::transition::{Fresh, Rule, Transition};
 
 const EFFORT: u32 = 200_000;
 
@@ -16,7 +17,7 @@ const CHECK_COST: usize = 10;
 const SIZE_PER_STEP: usize = 16;
 
 /// A loop is taken to be endless after this many doublings of its count.
-const MOST_DOUBLINGS: usize = 130;
+const MAX_DOUBLINGS: usize = 130;
 
 /// Values for a transition's locals.
 pub(super) struct Choice {
@@ -240,7 +241,7 @@ impl Chooser {
 
 impl Choice {
     pub fn is_endless(&self) -> bool {
-        self.count.bit_len() > MOST_DOUBLINGS
+        self.count.bit_len() > MAX_DOUBLINGS
     }
 
     fn new(transition: &Transition, locals: Vec<Int>, mut free: Vec<(Var, Int)>) -> Choice {
@@ -304,7 +305,7 @@ impl Open {
 /// A number from `least` on that holds while its successor does not, by doubling and bisection.
 fn highest(least: Int, mut holds: impl FnMut(&Int) -> bool) -> Int {
     let (mut best, mut stride) = (least, Int::ONE);
-    for _ in 0..MOST_DOUBLINGS {
+    for _ in 0..MAX_DOUBLINGS {
         if !holds(&(&best + &stride)) {
             break;
         }

@@ -18,11 +18,12 @@ use crate::algebra::{Cube, Literal, Poly};
 use crate::control::Stopped;
 use crate::engine::ground::GroundTrace;
 use crate::engine::{Task, is_huge};
+use crate::implicant::Implicant;
 use crate::problem::Predicate;
 use crate::term::{Int, Var};
-use crate::transition::{Implicant, Rule, Transition, chain};
+use crate::transition::{Rule, Transition, chain};
 
-const LONGEST_PERIOD: usize = 512;
+const MAX_PERIOD: usize = 512;
 
 /// A shorter suffix often occurs twice by chance, so it must occur three times.
 const SHORTEST_SQUARE: usize = 8;
@@ -173,7 +174,7 @@ impl<'a> Dive<'a> {
             else {
                 continue;
             };
-            let edge = self.task.library.implicant(rule.id, transition, &formula);
+            let edge = self.task.clause_db.implicant(rule.id, transition, &formula);
             if self.take(&edge.transition)? {
                 return Ok(true);
             }
@@ -306,5 +307,5 @@ fn period(word: &[usize]) -> Option<usize> {
             .count()
             == period * (copies - 1)
     };
-    (1..=LONGEST_PERIOD.min(word.len())).find(repeats)
+    (1..=MAX_PERIOD.min(word.len())).find(repeats)
 }

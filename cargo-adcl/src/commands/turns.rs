@@ -13,13 +13,14 @@ use std::{io, thread};
 
 use anyhow::{Context, anyhow};
 
-use super::Mode;
-use super::examination::{Examination, Fuzzing, Solving};
+use super::cross_checks::CrossChecks;
+use super::examination::{Examination, FuzzerState, SolverState};
 use super::plan::Plan;
 use crate::confinement::{self, Policy};
 use crate::fuzz::{Budget, Fuzzer, Obstacle};
 use crate::input::Input;
 use crate::item::{Item, Subject};
+use crate::project::Mode;
 use crate::project::Project;
 use crate::source::Location;
 use crate::status::Status;
@@ -50,13 +51,18 @@ pub enum Turn {
 }
 
 /// Something that went wrong beside a verdict, and the status that it gives the run.
-pub type Trouble = (Status, anyhow::Error);
+pub struct ItemError {
+    pub status: Status,
+    pub error: anyhow::Error,
+}
 
-/// Shared by all threads.
+/// Gives items their turns. It is shared by all threads.
 pub struct Examiner<'a> {
     pub project: &'a Project,
-    pub verifier: &'a Verifier<'a>,
+    pub verifier: Verifier<'a>,
     pub fuzzer: Fuzzer<'a>,
+    pub cross_checks: CrossChecks,
+    /// By the folder of each package.
     pub plans: HashMap<PathBuf, Plan>,
     pub mode: Mode,
 }
@@ -69,8 +75,8 @@ impl<'a> Examiner<'a> {
         Ok(Examination {
             item,
             denies_unknown: plan.settings.denies_unknown(),
-            solving: Solving::new(plan.solver.with_own_count()),
-            fuzzing: Fuzzing::default(),
+            solving: SolverState::new(plan.solver.with_own_count()),
+            fuzzing: FuzzerState::default(),
             interruption: None,
         })
     }
@@ -96,7 +102,7 @@ impl<'a> Examiner<'a> {
     }
 
     /// Whatever goes wrong affects only this item.
-    pub fn take_turn(&self, examination: &mut Examination, turn: Turn) -> Option<Trouble> {
+    pub fn take_turn(&self, examination: &mut Examination, turn: Turn) -> Option<ItemError> {
         let path = &examination.item.path;
         let work = || match turn {
             Turn::Short => self.short_turn(examination),
@@ -114,7 +120,8 @@ impl<'a> Examiner<'a> {
             (Status::Internal, cause, "internal error in checking")
         };
         examination.interruption = Some(Unknown::new(Reason::Resource, cause));
-        Some((status, error.context(format!("{context} `{path}`"))))
+        let error = error.context(format!("{context} `{path}`"));
+        Some(ItemError { status, error })
     }
 
     fn short_turn(&self, examination: &mut Examination) -> anyhow::Result<()> {
@@ -140,6 +147,13 @@ impl<'a> Examiner<'a> {
             fuzzing.obstacle = Some(Obstacle::NoConfinement);
             return Ok(());
         }
+        if solving.has_full_proof
+            && !solving.solver.has_searched()
+            && let Some(runs) = self.cross_checks.runs(item)
+        {
+            fuzzing.findings.runs = runs;
+            return Ok(());
+        }
         for (failure, _) in &solving.failures {
             fuzzing.findings.skip(&failure.panic);
         }
@@ -152,6 +166,9 @@ impl<'a> Examiner<'a> {
         }
         let time = Some(time).filter(|_| !solving.is_settled(self.mode));
         self.fuzz(item, fuzzing, seeds, time, &AtomicBool::new(false))?;
+        let has_held = solving.has_full_proof && fuzzing.findings.failures.is_empty();
+        let runs = Some(fuzzing.findings.runs).filter(|&runs| has_held && runs > 0);
+        self.cross_checks.set(item, runs);
         if self.mode == Mode::Scan && examination.has_confirmed_a_candidate() {
             examination.solving.is_open = true;
         }
@@ -250,7 +267,7 @@ impl<'a> Examiner<'a> {
     fn solve(
         &self,
         item: &Item,
-        solving: &mut Solving,
+        solving: &mut SolverState,
         mut known: Vec<Location>,
         time: Duration,
     ) -> anyhow::Result<()> {
@@ -294,7 +311,7 @@ impl<'a> Examiner<'a> {
     fn fuzz(
         &self,
         item: &Item,
-        fuzzing: &mut Fuzzing,
+        fuzzing: &mut FuzzerState,
         seeds: Vec<Input>,
         time: Option<Duration>,
         cancelled: &AtomicBool,

@@ -3,9 +3,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::remainder::{Division, case_splits};
-use super::{Derivation, Fresh, Rule, Transition, numbered};
+use super::{comparison, deciding_operands};
 use crate::algebra::{Cube, Elimination, Literal, Poly};
 use crate::term::{Evaluator, Int, Kind, Op, Sort, Term, Value, Var};
+use crate::transition::{Derivation, Fresh, Rule, Transition, numbered};
 
 /// A conjunctive variant of a clause.
 pub(crate) struct Implicant {
@@ -109,43 +110,29 @@ impl<'a> Explanation<'a, Box<dyn FnMut(Var) -> Option<Value> + 'a>> {
                 let poly = self.poly(formula)? - i32::from(truth);
                 self.choose(signed(formula), Literal::Zero(poly));
             }
-            (Kind::Apply(op @ (Op::And | Op::Or), _), operands) if (*op == Op::Or) == truth => {
-                let deciding: Vec<&Term> = operands
-                    .iter()
-                    .filter(|t| self.evaluator.truth(t) == Some(truth))
-                    .collect();
-                let known = deciding.iter().find(|t| self.is_explained(t));
-                self.pending.push(known.or(deciding.first())?);
-            }
-            (Kind::Apply(Op::Ite, _), [condition, ..]) => {
-                let branch = self.evaluator.branch(formula)?;
-                self.pending.extend([branch, condition]);
-            }
-            (Kind::Apply(Op::Le, _), [left, right]) => {
+            (Kind::Apply(op @ (Op::Le | Op::Eq), _), [left, right]) if left.sort() == Sort::Int => {
                 let slack = self.poly(right)? - &self.poly(left)?;
-                let slack = if truth { slack } else { -&slack - 1 };
-                self.choose(signed(formula), Literal::NonNegative(slack));
+                let is_less = self.number(left)? < self.number(right)?;
+                let chosen = match (op, truth) {
+                    (Op::Eq, false) if is_less => left.lt(right),
+                    (Op::Eq, false) => left.gt(right),
+                    _ => signed(formula),
+                };
+                self.choose(chosen, comparison(formula, truth, slack, is_less));
             }
-            (Kind::Apply(Op::Eq, _), [left, right]) if left.sort() == Sort::Int => {
-                let difference = self.poly(right)? - &self.poly(left)?;
-                if truth {
-                    self.choose(formula.clone(), Literal::Zero(difference));
-                } else if self.number(left)? < self.number(right)? {
-                    self.choose(left.lt(right), Literal::NonNegative(difference - 1));
-                } else {
-                    self.choose(left.gt(right), Literal::NonNegative(-&difference - 1));
-                }
+            _ => {
+                // An operand that is explained anyway adds no literal.
+                let is_new = |operand: &Term| {
+                    let atom = operand
+                        .operands_of(Op::Not)
+                        .map_or(operand, |inner| &inner[0]);
+                    !self.explained.contains(&atom.address())
+                };
+                let deciding = deciding_operands(formula, &mut self.evaluator, is_new)?;
+                self.pending.extend(deciding.into_iter().rev());
             }
-            (_, operands) => self.pending.extend(operands.iter().rev()),
         }
         Some(())
-    }
-
-    fn is_explained(&self, formula: &Term) -> bool {
-        let atom = formula
-            .operands_of(Op::Not)
-            .map_or(formula, |negated| &negated[0]);
-        self.explained.contains(&atom.address())
     }
 
     fn choose(&mut self, formula: Term, literal: Literal) {

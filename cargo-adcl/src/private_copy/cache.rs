@@ -40,7 +40,7 @@ impl Error for SharedError {
 /// The file `name` for this key within `all`, and what `make` said of it when it made it.
 ///
 /// `make` gets a scratch folder and the file's path. Another run that wants the same file waits.
-pub fn kept_or_made<T: Serialize + DeserializeOwned>(
+pub fn cached_or_built<T: Serialize + DeserializeOwned>(
     all: &Path,
     key: &str,
     name: &str,

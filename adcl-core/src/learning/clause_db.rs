@@ -12,13 +12,13 @@ use crate::term::Term;
 use crate::transition::Transition;
 
 /// Longer suffixes are neither accelerated nor tested for redundancy.
-pub(super) const LONGEST_LOOP: usize = 64;
+pub(super) const MAX_LOOP_LENGTH: usize = 64;
 
 #[derive(Default)]
-pub(crate) struct Library(Mutex<Shelves>);
+pub(crate) struct ClauseDb(Mutex<Indices>);
 
 #[derive(Default)]
-struct Shelves {
+struct Indices {
     edges: usize,
     implicants: FxHashMap<(ClauseId, Cube, Vec<Poly>), Arc<Edge>>,
     by_source: FxHashMap<Option<Predicate>, Vec<Arc<Edge>>>,
@@ -33,30 +33,30 @@ pub(super) struct Attempts {
     pub learned: Vec<Arc<Edge>>,
 }
 
-impl Shelves {
+impl Indices {
     fn next_id(&mut self) -> EdgeId {
         self.edges += 1;
         EdgeId(self.edges)
     }
 }
 
-impl Library {
-    fn shelves(&self) -> MutexGuard<'_, Shelves> {
+impl ClauseDb {
+    fn indices(&self) -> MutexGuard<'_, Indices> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The one edge for all implicants of `clause` that simplify to this transition.
     pub fn implicant(&self, clause: ClauseId, transition: Transition, formula: &Term) -> Arc<Edge> {
         let key = (clause, transition.guard.clone(), transition.update.clone());
-        let mut shelves = self.shelves();
-        let id = shelves.next_id();
+        let mut indices = self.indices();
+        let id = indices.next_id();
         let new = || Arc::new(Edge::implicant(id, transition, clause, formula.clone()));
-        Arc::clone(shelves.implicants.entry(key).or_insert_with(new))
+        Arc::clone(indices.implicants.entry(key).or_insert_with(new))
     }
 
     /// The learned clauses with this predicate, oldest first.
     pub fn learned_at(&self, predicate: Option<Predicate>) -> Vec<Arc<Edge>> {
-        self.shelves()
+        self.indices()
             .by_source
             .get(&predicate)
             .cloned()
@@ -66,15 +66,15 @@ impl Library {
     /// Each suffix of `trace`, by its start, with each learned clause whose
     /// language includes that of the suffix. The shortest suffix comes first.
     pub fn covering(&self, trace: &[Arc<Edge>]) -> Vec<(usize, Arc<Edge>)> {
-        let shelves = self.shelves();
+        let indices = self.indices();
         let mut found = Vec::new();
         let mut letters = Letters::new();
         let mut candidates = None;
-        for (start, edge) in trace.iter().enumerate().rev().take(LONGEST_LOOP) {
+        for (start, edge) in trace.iter().enumerate().rev().take(MAX_LOOP_LENGTH) {
             // Every word of a learned clause has all of its letters, so the sets must be equal.
             if !edge.letters.is_subset(&letters) {
                 letters.extend(&edge.letters);
-                candidates = shelves.by_letters.get(&letters);
+                candidates = indices.by_letters.get(&letters);
             }
             let including = candidates
                 .into_iter()
@@ -86,7 +86,7 @@ impl Library {
     }
 
     pub(super) fn attempts(&self, body: &[Arc<Edge>]) -> Attempts {
-        self.shelves()
+        self.indices()
             .by_loop
             .get(&ids(body))
             .cloned()
@@ -95,8 +95,8 @@ impl Library {
 
     /// Notes an attempt on the loop, and gives those of its results that are new.
     pub(super) fn record(&self, body: &[Arc<Edge>], results: Vec<Accelerated>) -> Vec<Arc<Edge>> {
-        let mut shelves = self.shelves();
-        let mut attempts = shelves.by_loop.remove(&ids(body)).unwrap_or_default();
+        let mut indices = self.indices();
+        let mut attempts = indices.by_loop.remove(&ids(body)).unwrap_or_default();
         attempts.count += 1;
         let known = attempts.learned.len();
         for result in results {
@@ -114,13 +114,13 @@ impl Library {
             {
                 continue;
             }
-            let edge = Arc::new(Edge::learned(shelves.next_id(), body, result));
-            shelves
+            let edge = Arc::new(Edge::learned(indices.next_id(), body, result));
+            indices
                 .by_source
                 .entry(from)
                 .or_default()
                 .push(Arc::clone(&edge));
-            shelves
+            indices
                 .by_letters
                 .entry(edge.letters.clone())
                 .or_default()
@@ -128,7 +128,7 @@ impl Library {
             attempts.learned.push(edge);
         }
         let new = attempts.learned[known..].to_vec();
-        shelves.by_loop.insert(ids(body), attempts);
+        indices.by_loop.insert(ids(body), attempts);
         new
     }
 }

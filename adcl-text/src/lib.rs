@@ -1,6 +1,13 @@
 //! From the bytes of a file, as people save it, to text.
+//!
+//! Snapshots, diffs and SMT-LIB scripts are all read with this. It is a crate of its own because
+//! `adcl` and `adcl-core` must not depend on each other. It has no stable interface.
 
-use std::borrow::Cow;
+#![no_std]
+
+extern crate alloc;
+
+use alloc::borrow::Cow;
 
 /// Reads UTF-8, UTF-16, UTF-32 or Latin-1.
 ///
@@ -17,32 +24,33 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     }
 }
 
-/// UTF-8, or else Latin-1. Other code pages only garble comments and names, and names that differ
-/// stay different.
+/// UTF-8. Any other byte is read as Latin-1, so a comment in an old code page does not change what
+/// the text around it says.
 fn narrow(bytes: &[u8]) -> Cow<'_, str> {
-    match str::from_utf8(bytes) {
-        Ok(text) => text.into(),
-        Err(_) => bytes.iter().copied().map(char::from).collect(),
-    }
+    let characters = bytes.utf8_chunks().flat_map(|chunk| {
+        let stray = chunk.invalid().iter().copied().map(char::from);
+        chunk.valid().chars().chain(stray)
+    });
+    core::str::from_utf8(bytes).map_or_else(|_| characters.collect(), Cow::Borrowed)
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Cow<'static, str> {
-    let units = bytes.as_chunks().0.iter().copied().map(unit);
-    let characters = char::decode_utf16(units);
-    characters
+    let units = bytes.chunks_exact(2).map(|own| unit([own[0], own[1]]));
+    char::decode_utf16(units)
         .map(|found| found.unwrap_or(char::REPLACEMENT_CHARACTER))
         .collect()
 }
 
 fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Cow<'static, str> {
-    let characters = bytes
-        .as_chunks()
-        .0
-        .iter()
-        .copied()
-        .map(unit)
-        .map(char::from_u32);
-    characters
+    let units = bytes.chunks_exact(4);
+    units
+        .map(|own| char::from_u32(unit([own[0], own[1], own[2], own[3]])))
         .map(|found| found.unwrap_or(char::REPLACEMENT_CHARACTER))
         .collect()
+}
+
+#[test]
+fn utf8_and_latin1_may_share_a_file() {
+    assert_eq!(decode(b"caf\xE9 caf\xC3\xA9"), "café café");
+    assert_eq!(decode(b"\xFF\xFEa\0\xE9\0"), "aé");
 }

@@ -6,12 +6,12 @@
 
 use dashu_int::ops::{Abs, RemEuclid};
 
-use super::Rule;
 use crate::algebra::{Cube, Elimination, Poly};
 use crate::term::{Int, Term, Var};
+use crate::transition::Rule;
 
 /// A variable that is reduced in each iteration has a small quotient, unless it is also scaled.
-const LARGEST_FIXED_QUOTIENT: i32 = 2;
+const MAX_FIXED_QUOTIENT: i32 = 2;
 
 /// A `div` or `mod` in an implicant.
 pub(super) struct Division {
@@ -52,7 +52,7 @@ pub(super) fn case_splits(
                 .is_some_and(|next| next.contains(var) && next.contains(division.quotient))
         };
         if dividend.variables().any(feeds_back) {
-            let is_small = (&division.value).abs() <= LARGEST_FIXED_QUOTIENT.into();
+            let is_small = (&division.value).abs() <= MAX_FIXED_QUOTIENT.into();
             return is_small.then(|| left.div(right).equals(&division.value));
         }
         let modulus = right.as_int()?.abs();

@@ -9,12 +9,12 @@ use std::time::{Duration, Instant};
 
 use adcl_source::Program;
 
-use super::Mode;
 use crate::finding::{Finding, Priority, Rank};
 use crate::item::Item;
+use crate::project::Mode;
 use crate::rank::{self, Owners};
 use crate::report::Reporter;
-use crate::verdict::{Failure, Site};
+use crate::verdict::{Failure, PanicSite};
 
 /// A scan that ends within this time after its first result prints all in order.
 const SORTING_TIME: Duration = Duration::from_secs(5);
@@ -23,7 +23,7 @@ const SORTING_TIME: Duration = Duration::from_secs(5);
 const FEW_ITEMS: usize = 20;
 const SORTING_TIME_FOR_FEW: Duration = Duration::from_secs(45);
 
-pub struct Announcer<'a> {
+pub struct ReportQueue<'a> {
     reporter: &'a Reporter<'a>,
     mode: Mode,
     /// The latest finding of each item, by its position, and whether the item is finished.
@@ -32,14 +32,14 @@ pub struct Announcer<'a> {
     sorting_time: Duration,
     owners: Owners,
     /// The places that have been printed, each with its item.
-    shown: HashSet<(String, Site)>,
+    shown: HashSet<(String, PanicSite)>,
     /// The positions of the items whose whole result has been printed.
     reported: HashSet<usize>,
     /// After the first error nothing more is printed.
     printed: anyhow::Result<()>,
 }
 
-impl<'a> Announcer<'a> {
+impl<'a> ReportQueue<'a> {
     pub fn new(reporter: &'a Reporter<'a>, mode: Mode, item_count: usize) -> Self {
         Self {
             reporter,

@@ -1,14 +1,12 @@
 //! The polynomial constraints by which one valuation satisfies a formula.
-//!
-//! The search's implicants are chosen in a like way, but have other needs. They remember the clause's
-//! own literals, so that they can be blocked. A case keeps its point, and can leave subterms whole.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use dashu_int::ops::DivEuclid;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::algebra::{Poly, Rational};
+use super::{comparison, deciding_operands};
+use crate::algebra::{Literal, Poly, Rational};
 use crate::smt::Valuation;
 use crate::term::{Evaluator, Int, Kind, Op, Sort, Term, Value, Var};
 
@@ -57,7 +55,8 @@ impl Case {
         let mut needed: FxHashSet<usize> = roots().map(Term::address).collect();
         for &node in nodes.iter().rev() {
             if needed.contains(&node.address()) && !is_whole(node) {
-                let reasons = reasons(node, &needed, &mut values)?;
+                let cost = |own: &Term| (!needed.contains(&own.address()), own.depth());
+                let reasons = deciding_operands(node, &mut values, cost)?;
                 needed.extend(reasons.into_iter().map(Term::address));
             }
         }
@@ -146,12 +145,11 @@ impl Case {
         let [left, right] = operands else {
             return;
         };
-        let gap = left.clone() - right;
-        match (node.kind(), truth) {
-            (Kind::Apply(Op::Eq, _), true) => self.equations.push(gap),
-            (_, true) => self.inequalities.push(gap),
-            _ if self.value(&gap) < Rational::ZERO => self.inequalities.push(gap + 1),
-            _ => self.inequalities.push(-&gap + 1),
+        let slack = right.clone() - left;
+        let is_less = self.value(&slack) > Rational::ZERO;
+        match comparison(node, truth, slack, is_less) {
+            Literal::Zero(poly) => self.equations.push(-&poly),
+            Literal::NonNegative(poly) => self.inequalities.push(-&poly),
         }
     }
 
@@ -197,28 +195,4 @@ fn whole_nodes(nodes: &[&Term], whole: &BTreeSet<Var>) -> FxHashSet<usize> {
         }
     }
     found
-}
-
-/// The operands that settle the node's value, preferring those that are needed anyway.
-fn reasons<'a>(
-    node: &'a Term,
-    needed: &FxHashSet<usize>,
-    values: &mut Evaluator<'a, impl FnMut(Var) -> Option<Value>>,
-) -> Option<Vec<&'a Term>> {
-    let operands = node.operands();
-    Some(match (node.kind(), values.value(node)?.as_bool()) {
-        (Kind::Apply(Op::And, _), Some(truth @ false))
-        | (Kind::Apply(Op::Or, _), Some(truth @ true)) => {
-            let deciding = operands
-                .iter()
-                .filter(|operand| values.truth(operand) == Some(truth));
-            vec![
-                deciding.min_by_key(|operand| {
-                    (!needed.contains(&operand.address()), operand.depth())
-                })?,
-            ]
-        }
-        (Kind::Apply(Op::Ite, _), _) => vec![&operands[0], values.branch(node)?],
-        _ => operands.iter().collect(),
-    })
 }

@@ -10,16 +10,16 @@ use crate::problem::Predicate;
 use crate::term::{Int, Var};
 
 /// How many of the latest paths of one kind are looked at.
-const MOST_PATHS: usize = 12;
+const MAX_PATHS: usize = 12;
 
 /// The cells and edges of an earlier analysis.
 #[derive(Default)]
-pub(super) struct Experience {
+pub(super) struct PreviousRound {
     pub cells: Vec<Cell>,
     pub edges: Vec<Edge>,
 }
 
-impl Experience {
+impl PreviousRound {
     /// The latest edges into a predicate, from itself or from elsewhere.
     fn incoming(&self, predicate: Predicate, from_itself: bool) -> impl Iterator<Item = &Edge> {
         let edges = self.edges.iter().rev().filter(move |edge| {
@@ -30,7 +30,7 @@ impl Experience {
         let mut updates = BTreeSet::new();
         edges
             .filter(move |edge| updates.insert((edge.source, &edge.path.after)))
-            .take(MOST_PATHS)
+            .take(MAX_PATHS)
     }
 
     pub fn loops(&self, predicate: Predicate) -> impl Iterator<Item = &Edge> {

@@ -1,0 +1,46 @@
+//! Refutes a problem without loops bit by bit, if it computes with machine words.
+//!
+//! Such a problem is what the translation of a hash function gives, or of a loop that has been
+//! unrolled. After simplification it is one formula for each query.
+
+use crate::control::Stopped;
+use crate::engine::Task;
+use crate::engine::ground::{GroundTrace, Link, LinkClause};
+use crate::smt::satisfy_with_bits;
+use crate::term::{Int, Op, Term, Value};
+use crate::transition::Rule;
+
+/// A remainder by a power of two from this one on is taken for the wrapping of a machine word.
+const MIN_WORD_BITS: usize = 8;
+
+pub(super) fn refute(task: &Task) -> Result<Option<GroundTrace>, Stopped> {
+    let queries = task.rules.from(None).filter(|rule| rule.to.is_none());
+    for query in queries.filter(|query| has_words(query)) {
+        let formula = &query.constraint;
+        if let Some(values) = satisfy_with_bits(formula, None, &task.control)?
+            && formula.evaluate(|var| values.get(&var).cloned()) == Some(Value::Bool(true))
+        {
+            return Ok(Some(GroundTrace(vec![Link {
+                clause: LinkClause::Rule(query.id),
+                values: query
+                    .variables()
+                    .map(|var| values[&var].clone().into())
+                    .collect(),
+            }])));
+        }
+    }
+    Ok(None)
+}
+
+/// Whether the rule wraps or shifts a word, or spells a number in its bits.
+fn has_words(rule: &Rule) -> bool {
+    let is_power = |term: &Term| {
+        let number = term.as_int();
+        let zeros = number.and_then(Int::trailing_zeros);
+        zeros.is_some_and(|zeros| zeros >= MIN_WORD_BITS && number == Some(&(Int::ONE << zeros)))
+    };
+    Term::subterms([&rule.constraint]).into_iter().any(|term| {
+        let mut uses = [Op::Mod, Op::Div, Op::Ite].into_iter();
+        uses.any(|op| term.operands_of(op).is_some_and(|own| is_power(&own[1])))
+    })
+}

@@ -1,0 +1,86 @@
+//! Remembers which proofs the native search has tested in earlier runs.
+//!
+//! The native search runs briefly on each item that was proved, to catch a bug in adcl. To do so
+//! again on every run would take most of the time, and a harness for each item. So it is skipped
+//! while the item's own text is the same and the solver needs no new search. No verdict rests on
+//! this record: the proof itself is made and checked anew in every run.
+
+use std::collections::HashMap;
+use std::fs;
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+
+use adcl_source::{FileId, Program, Span};
+
+use crate::item::Item;
+use crate::project::digest;
+
+const FILE: &str = "cross-checks.json";
+
+pub struct CrossChecks {
+    /// `None` with `--no-cache`.
+    file: Option<PathBuf>,
+    /// A digest of each selected item's text, by the item's path.
+    digests: HashMap<String, String>,
+    /// For each item's path, its digest when it was tested, and on how many inputs it was.
+    tested: Mutex<HashMap<String, (String, u64)>>,
+}
+
+impl CrossChecks {
+    /// Reads the record in the `cache` folder. One that is missing or damaged counts as empty.
+    pub fn load(program: &Program, items: &[&Item], cache: Option<PathBuf>) -> Self {
+        let file = cache.map(|folder| folder.join(FILE));
+        let read = |file| serde_json::from_slice(&fs::read(file).ok()?).ok();
+        let mut files: HashMap<FileId, Vec<String>> = HashMap::new();
+        let mut text = |span: Span| {
+            let lines = files.entry(span.file).or_insert_with(|| {
+                let text = adcl_source::read_source(&program[span.file].path).unwrap_or_default();
+                text.lines().map(String::from).collect()
+            });
+            let own = (span.start.line as usize).saturating_sub(1)..span.end.line as usize;
+            lines.get(own).unwrap_or_default().join("\n")
+        };
+        let digest_of = |item: &&Item| {
+            let functions = item.subject.functions().into_iter();
+            (
+                item.path.clone(),
+                digest(functions.map(|id| text(program[id].span))),
+            )
+        };
+        Self {
+            tested: Mutex::new(file.as_ref().and_then(read).unwrap_or_default()),
+            digests: items.iter().map(digest_of).collect(),
+            file,
+        }
+    }
+
+    /// Whether the item was tested as it is now.
+    pub fn has(&self, item: &Item) -> bool {
+        self.runs(item).is_some()
+    }
+
+    /// On how many inputs it was, if it was.
+    pub fn runs(&self, item: &Item) -> Option<u64> {
+        let tested = self.tested.lock().unwrap_or_else(PoisonError::into_inner);
+        let (digest, runs) = tested.get(&item.path)?;
+        (self.digests.get(&item.path) == Some(digest)).then_some(*runs)
+    }
+
+    /// Notes on how many inputs the item's proof has held. `None` says that it has no such proof.
+    pub fn set(&self, item: &Item, runs: Option<u64>) {
+        let mut tested = self.tested.lock().unwrap_or_else(PoisonError::into_inner);
+        match self.digests.get(&item.path).cloned().zip(runs) {
+            Some(entry) => tested.insert(item.path.clone(), entry),
+            None => tested.remove(&item.path),
+        };
+    }
+
+    /// Writes the record. If that fails, the next run only tests more than it needs to.
+    pub fn store(&self) {
+        let tested = self.tested.lock().unwrap_or_else(PoisonError::into_inner);
+        if let (Some(file), Ok(bytes)) = (&self.file, serde_json::to_vec(&*tested)) {
+            let _ = file.parent().map(fs::create_dir_all);
+            let _ = fs::write(file, bytes);
+        }
+    }
+}
