@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
+use std::time::Instant;
 
 use adcl_core::{Model, Problem, Term};
 
 use crate::logic::{AtomId, Graph, Logic, Lowered, NodeId, RegionId};
 use crate::memory::Shape;
-use crate::{CallStack, Precision, Scope, Site, SiteKind};
+use crate::{CallStack, Exhausted, Precision, Scope, Site, SiteKind};
 
 /// The runs of an entry, as a graph of transitions.
 pub struct Encoding {
@@ -77,17 +78,18 @@ impl Encoding {
     }
 
     /// Clauses that are satisfiable only if no run reaches a `wanted` site.
-    pub fn clauses(&self, wanted: impl Fn(&Site) -> bool) -> Clauses<'_> {
+    pub fn clauses(
+        &self,
+        wanted: impl Fn(&Site) -> bool,
+        deadline: Option<Instant>,
+    ) -> Result<Clauses<'_>, Exhausted> {
         let is_wanted: Vec<bool> = self.trace.sites.iter().map(wanted).collect();
-        let lowered = self
-            .graph
-            .lower(&self.logic, self.precision.is_fine(), &|site| {
-                is_wanted[site]
-            });
-        Clauses {
+        let is_fine = self.precision.is_fine();
+        let lowered = (self.graph).lower(&self.logic, is_fine, &|site| is_wanted[site], deadline);
+        Ok(Clauses {
             encoding: self,
-            lowered,
-        }
+            lowered: lowered.ok_or(Exhausted::Time)?,
+        })
     }
 }
 

@@ -49,7 +49,9 @@ fn encode(body: &str, other_crate: &str, limits: Limits) -> Result<Encoding, Exh
 }
 
 fn panic_answer(encoding: &Encoding) -> Answer {
-    let clauses = encoding.clauses(|site| site.kind == SiteKind::Panic);
+    let clauses = encoding
+        .clauses(|site| site.kind == SiteKind::Panic, None)
+        .unwrap();
     solve(clauses.problem(), &Options::new()).answer
 }
 

@@ -75,7 +75,7 @@ pub enum Rank {
     Public,
     /// The function is private, and has no caller, or one that could not be checked.
     Private,
-    /// The function's documentation has a `# Panics` section.
+    /// The function's documentation says that it can panic.
     Documented,
     /// The function refuses the arguments on purpose.
     Precondition,
@@ -93,7 +93,7 @@ impl Rank {
         match self {
             Rank::Public => "reachable from the public interface",
             Rank::Private => "the function is private, and no caller is known to pass this input",
-            Rank::Documented => "documented under `# Panics`",
+            Rank::Documented => "the documentation says that it can panic",
             Rank::Precondition => "the function refuses these arguments on purpose",
             Rank::Guarded => "the function is private, and its callers were not seen to reach this",
         }

@@ -14,6 +14,8 @@ use super::{ArrayId, Atom, AtomId, Linear, power_of_two};
 const MAX_EXACT_BITS: u32 = 64;
 /// How many reads of one array are compared with each other in one clause.
 const MAX_RELATED_READS: usize = 48;
+/// In a clause with very many reads each is compared with fewer, to stay near this many pairs.
+const MAX_RELATED_PAIRS: usize = 8_000;
 
 /// How an atom depends on its operands. Those of an `is_older` atom may not be among the `needed`.
 pub(super) fn definition(
@@ -105,6 +107,8 @@ pub(super) fn of_reads(
             by_array.entry(*array).or_default().push((id, indices));
         }
     }
+    let count: usize = by_array.values().map(Vec::len).sum();
+    let neighbours = (MAX_RELATED_PAIRS / count.max(1)).clamp(1, MAX_RELATED_READS);
     let mut claims = Vec::new();
     for (array, reads) in by_array {
         let is_text = lowering.is_fine && logic.array(array).text_length.is_some();
@@ -123,7 +127,7 @@ pub(super) fn of_reads(
                     &lowering.variable(length),
                 ));
             }
-            for &(other, others) in reads[..position].iter().rev().take(MAX_RELATED_READS) {
+            for &(other, others) in reads[..position].iter().rev().take(neighbours) {
                 let other = lowering.variable(other);
                 let mut distances = indices.iter().zip(others).map(|(own, other)| own - other);
                 let Some(last) = distances.next_back() else {

@@ -1,6 +1,7 @@
 //! From transitions to clauses, without what cannot influence a run's way to a site.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::Instant;
 
 use adcl_core::{Clause, Int, Predicate, Problem, Sort, Term, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -114,7 +115,15 @@ pub(super) fn lowered_arms(arms: &[Arm], range: &Range) -> (Vec<(Condition, Line
 impl Graph {
     /// The clauses that lead to the `wanted` sites. With `is_fine`, they state the exact meaning of
     /// bit operations, and the rules of UTF-8.
-    pub fn lower(&self, logic: &Logic, is_fine: bool, wanted: &dyn Fn(usize) -> bool) -> Lowered {
+    ///
+    /// `None` if the deadline passes.
+    pub fn lower(
+        &self,
+        logic: &Logic,
+        is_fine: bool,
+        wanted: &dyn Fn(usize) -> bool,
+        deadline: Option<Instant>,
+    ) -> Option<Lowered> {
         let (live, needs) = self.liveness(logic, wanted);
         let mut lowering = Lowering {
             logic,
@@ -143,6 +152,9 @@ impl Graph {
             if needs.target_size.is_none() {
                 continue;
             }
+            if deadline.is_some_and(|deadline| Instant::now() > deadline) {
+                return None;
+            }
             let source = logic.region_of(transition.source);
             lowering.enter(&self.regions[source.0]);
             let constraint = lowering.constraint(transition, &needs.atoms, &live[&source]);
@@ -162,7 +174,7 @@ impl Graph {
             });
             origins.push((source, target));
         }
-        Lowered {
+        Some(Lowered {
             problem: lowering.problem,
             origins,
             predicates: predicates
@@ -170,7 +182,7 @@ impl Graph {
                 .filter_map(|id| Some((*id, applied(id)?)))
                 .collect(),
             variables: lowering.variables,
-        }
+        })
     }
 
     /// The atoms that each region on a way to a wanted site must carry, and what each transition

@@ -28,7 +28,7 @@ use crate::encoding::Trace;
 use crate::llvm::{Definition, Linker, Module, Program};
 use crate::logic::{Graph, Target};
 use crate::memory::{Aliasing, ObjectId, Store, Template};
-use crate::{Encoding, Precision, ReachedFunction, Site, SiteKind};
+use crate::{Encoding, Exhausted, Limits, Precision, ReachedFunction, Site, SiteKind};
 
 /// Translates the entries of one crate, from any number of threads.
 pub struct Translator {
@@ -43,26 +43,6 @@ pub struct Entry {
     definition: Arc<Definition>,
     /// The names of the parameters of each function that it calls, by the number that it gives that.
     parameter_names: BTreeMap<u32, Vec<String>>,
-}
-
-/// What one translation may take.
-#[derive(Clone, Copy)]
-pub struct Limits {
-    /// When it must end.
-    pub deadline: Option<Instant>,
-    /// Roughly the memory that it may use, in bytes.
-    pub memory: u64,
-}
-
-/// The limit that a translation has reached.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Exhausted {
-    /// That of its deadline.
-    #[error("the time ran out while the code was translated to clauses")]
-    Time,
-    /// That on its memory.
-    #[error("the code is too large to be translated within the memory limit")]
-    Memory,
 }
 
 /// Why the current path is not followed further.

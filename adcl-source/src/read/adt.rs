@@ -5,6 +5,7 @@ use syn::{Attribute, Item, Token};
 
 use super::Reader;
 use super::declare::{DeclaredAdt, DeclaredConstant};
+use super::exports::is_doc_hidden;
 use super::types::parameter_names;
 use crate::expand::has;
 use crate::names::Definition;
@@ -36,6 +37,7 @@ impl Reader<'_> {
             ty: types.ty(&field.ty),
             visibility: match is_enum {
                 true => Visibility::Public,
+                false if is_doc_hidden(&field.attrs) => place.visibility(&within_crate(&field.vis)),
                 false => place.visibility(&field.vis),
             },
         };
@@ -89,4 +91,12 @@ fn derives(attributes: &[Attribute]) -> Vec<String> {
         .flatten()
         .filter_map(|path| segments(&path).pop())
         .collect()
+}
+
+/// `pub(crate)` in place of `pub`.
+fn within_crate(visibility: &syn::Visibility) -> syn::Visibility {
+    match visibility {
+        syn::Visibility::Public(_) => syn::parse_quote!(pub(crate)),
+        other => other.clone(),
+    }
 }

@@ -72,7 +72,16 @@ fn aliased_types(reader: &Reader) -> Vec<Type> {
 }
 
 fn can_be_called(program: &Program, function: &Function) -> bool {
-    is_reached(program, &function.header, function.owner)
+    !function.is_doc_hidden && is_reached(program, &function.header, function.owner)
+}
+
+/// `#[doc(hidden)]` marks what is `pub` only for the sake of a macro or a sister crate.
+pub(super) fn is_doc_hidden(attributes: &[syn::Attribute]) -> bool {
+    let lists = attributes
+        .iter()
+        .filter_map(|own| own.meta.require_list().ok());
+    let mut docs = lists.filter(|list| list.path.is_ident("doc"));
+    docs.any(|list| list.tokens.to_string() == "hidden")
 }
 
 fn is_reached(program: &Program, header: &Header, owner: Owner) -> bool {

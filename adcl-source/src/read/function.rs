@@ -9,6 +9,7 @@ use syn::{FnArg, ReceiverKind};
 use super::Reader;
 use super::code::{beside, type_text, with_self_type, without_lifetimes};
 use super::declare::{Container, DeclaredFunction};
+use super::exports::is_doc_hidden;
 use super::types::{TypeReader, mutability, unknown};
 use crate::names::Definition;
 use crate::source::{identifiers, name_of, segments};
@@ -64,6 +65,7 @@ impl Reader<'_> {
             is_async: signature.asyncness.is_some(),
             is_constant: false,
             is_test: place.is_in_test,
+            is_doc_hidden: is_doc_hidden(declared.attributes),
             documents_panics: documents_panics(declared.attributes),
             is_exported: false,
             site: self.site(declared, program),
@@ -210,6 +212,7 @@ fn type_paths(signature: &syn::Signature) -> Vec<String> {
     paths.0
 }
 
+/// Whether the documentation says that the function can panic.
 fn documents_panics(attributes: &[syn::Attribute]) -> bool {
     let text = |attribute: &syn::Attribute| match &attribute.meta.require_name_value().ok()?.value {
         syn::Expr::Lit(syn::ExprLit {
@@ -218,13 +221,44 @@ fn documents_panics(attributes: &[syn::Attribute]) -> bool {
         }) => Some(text.value()),
         _ => None,
     };
-    let is_heading = |line: &str| {
-        line.trim()
-            .strip_prefix('#')
-            .is_some_and(|title| title.trim_start_matches(['#', ' ']).starts_with("Panic"))
+    let mut texts = attributes.iter().filter_map(text);
+    texts.any(|text| text.lines().any(announces_panic))
+}
+
+/// `# Panics`, `***Panics*** if …`, or a sentence with `panics if` and the like.
+fn announces_panic(line: &str) -> bool {
+    const PHRASES: [&str; 5] = [
+        "panics if",
+        "panics when",
+        "panics on",
+        "will panic",
+        "may panic",
+    ];
+    let bare = line.trim_start_matches(['#', '*', '_', ' ']);
+    let is_heading = line.trim_start().starts_with('#') && bare.starts_with("Panic");
+    let line = line.to_lowercase().replace(['*', '_', '`'], "");
+    let is_denied = |before: &str| before.trim_end().ends_with("never");
+    let says = |phrase| {
+        line.split_once(phrase)
+            .is_some_and(|(before, _)| !is_denied(before))
     };
-    attributes
-        .iter()
-        .filter_map(text)
-        .any(|text| text.lines().any(is_heading))
+    is_heading || bare.starts_with("Panics") || PHRASES.into_iter().any(says)
+}
+
+#[test]
+fn a_panic_is_documented_by_a_heading_or_by_a_sentence() {
+    let yes = [
+        " # Panics",
+        " ***Panics*** if it is full.",
+        " This will panic for 0.",
+        " It *panics* if `n > 9`.",
+    ];
+    let no = [
+        " It never panics on bad input.",
+        " This will not panic.",
+        " Panic-free.",
+        " Catches panics.",
+    ];
+    assert!(yes.into_iter().all(announces_panic));
+    assert!(!no.into_iter().any(announces_panic));
 }

@@ -39,7 +39,9 @@ pub struct Function {
     pub is_constant: bool,
     /// Whether it is a `#[test]` function, or stands within one.
     pub is_test: bool,
-    /// Whether its documentation has a `# Panics` section.
+    /// Whether it has `#[doc(hidden)]`, which tells users not to call it.
+    pub is_doc_hidden: bool,
+    /// Whether its documentation says that it can panic.
     pub documents_panics: bool,
     /// Whether code outside the crate can call it.
     pub is_exported: bool,

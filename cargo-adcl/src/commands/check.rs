@@ -17,7 +17,7 @@
 
 use std::num::NonZeroUsize;
 use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::cross_checks::CrossChecks;
 use super::examination::Examination;
@@ -139,17 +139,13 @@ impl<'a> CheckRun<'a> {
         let begun = items.iter().map(|item| self.examiner.begin(item));
         let begun = begun.collect::<anyhow::Result<Vec<_>>>()?;
         let mut waiting: Vec<_> = begun.into_iter().enumerate().collect();
-        for is_short in [true, false] {
+        for turn in [Turn::Short, Turn::Long] {
             let work = |(position, examination): (usize, Examination<'a>), behind| {
-                let turn = if is_short {
-                    Turn::Short
-                } else {
-                    Turn::Long(schedule::fair_share(behind, self.jobs))
-                };
+                let share = schedule::fair_share(behind, self.jobs);
                 let path = &examination.item.path;
                 (
                     position,
-                    progress.track(path, || self.take_turn(examination, turn)),
+                    progress.track(path, || self.take_turn(examination, turn, share)),
                 )
             };
             let due = std::mem::take(&mut waiting);
@@ -186,14 +182,19 @@ impl<'a> CheckRun<'a> {
     }
 
     /// Searches, makes the result, and saves its inputs unless the item gets another turn.
-    fn take_turn(&self, mut examination: Examination<'a>, turn: Turn) -> TurnResult<'a> {
+    fn take_turn(
+        &self,
+        mut examination: Examination<'a>,
+        turn: Turn,
+        share: Duration,
+    ) -> TurnResult<'a> {
         let Self {
             examiner, saver, ..
         } = self;
         let item = examination.item;
-        let mut errors = Vec::from_iter(examiner.take_turn(&mut examination, turn));
+        let mut errors = Vec::from_iter(examiner.take_turn(&mut examination, turn, share));
         let mut finding = examination.finding(&examiner.project.program, examiner.mode);
-        let is_open = matches!(turn, Turn::Short) && examiner.is_open(&examination);
+        let is_open = turn == Turn::Short && examiner.is_open(&examination);
         // An item that was not examined to its end keeps the record of an earlier scan.
         let has_result = examination.interruption.is_none() || finding.failure().is_some();
         if let Some(saver) = saver.as_ref().filter(|_| !is_open && has_result)

@@ -91,6 +91,11 @@ impl<'a> ReportQueue<'a> {
             .collect();
         finished.sort_by_key(|(_, (finding, _))| finding.order());
         for (&position, (finding, _)) in finished {
+            for place in finding.places() {
+                if self.owners.claim(place) && !place.is_tolerated() {
+                    self.show(place);
+                }
+            }
             self.owners.mark_duplicates(finding);
             self.report(position, finding);
         }

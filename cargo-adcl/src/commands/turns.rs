@@ -31,6 +31,8 @@ use crate::{cli, rank, schedule, snapshot};
 /// The short turn has this part of the item's time, up to [`MAX_SHORT_TURN`].
 const SHORT_TURN_SHARE: u32 = 5;
 const MAX_SHORT_TURN: Duration = Duration::from_secs(2);
+/// A limit on the whole run does not cut it below this. Most items need less.
+const MIN_SHORT_TURN: Duration = Duration::from_millis(100);
 /// The native search's runs on an item that the solver has settled, and its time for them.
 const BRIEF_RUNS: u64 = 500;
 const BRIEF_TIME: Duration = Duration::from_millis(500);
@@ -43,11 +45,10 @@ const MAX_PLACES: usize = 16;
 /// How often the two searches hand over to each other at the end of a long turn.
 const MAX_FOLLOW_UPS: usize = 4;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Turn {
     Short,
-    /// With the item's share of the time that the whole run has left.
-    Long(Duration),
+    Long,
 }
 
 /// Something that went wrong beside a verdict, and the status that it gives the run.
@@ -101,12 +102,18 @@ impl<'a> Examiner<'a> {
             && (examination.solving.is_open || self.wants_fuzzing(examination))
     }
 
-    /// Whatever goes wrong affects only this item.
-    pub fn take_turn(&self, examination: &mut Examination, turn: Turn) -> Option<ItemError> {
+    /// `share` is the item's part of the time that the whole run has left. Whatever goes wrong affects
+    /// only this item.
+    pub fn take_turn(
+        &self,
+        examination: &mut Examination,
+        turn: Turn,
+        share: Duration,
+    ) -> Option<ItemError> {
         let path = &examination.item.path;
         let work = || match turn {
-            Turn::Short => self.short_turn(examination),
-            Turn::Long(share) => self.long_turn(examination, share),
+            Turn::Short => self.short_turn(examination, share),
+            Turn::Long => self.long_turn(examination, share),
         };
         let worked = panic::catch_unwind(AssertUnwindSafe(work));
         let error = worked
@@ -124,9 +131,10 @@ impl<'a> Examiner<'a> {
         Some(ItemError { status, error })
     }
 
-    fn short_turn(&self, examination: &mut Examination) -> anyhow::Result<()> {
+    fn short_turn(&self, examination: &mut Examination, share: Duration) -> anyhow::Result<()> {
         let item = examination.item;
         let time = (self.timeout(item) / SHORT_TURN_SHARE).min(MAX_SHORT_TURN);
+        let time = time.min(share.max(MIN_SHORT_TURN));
         // For an item that cannot be called, the verifier only words the reason.
         let is_uncallable = matches!(item.subject, Subject::Unsupported(_));
         if schedule::time_left().is_zero() && !is_uncallable {

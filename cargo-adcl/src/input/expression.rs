@@ -224,6 +224,16 @@ impl Writer<'_> {
                 self.boxed(),
                 inner.expression(target, value)?
             ),
+            Type::Slice(element)
+                if mutability == Mutability::Shared && is_byte_string(element, &runs) =>
+            {
+                let bytes = runs.iter().flat_map(Run::elements).filter_map(printable);
+                format!(
+                    "{}b{:?}{whole}",
+                    if self.coerces { "" } else { sign },
+                    String::from_iter(bytes)
+                )
+            }
             Type::Slice(element) if is_literal => {
                 format!("{sign}{}{whole}", inner.array(element, &runs)?)
             }
@@ -364,4 +374,21 @@ fn concatenated(mut pieces: Vec<String>) -> String {
     } else {
         format!("[{}].concat()", pieces.join(", "))
     }
+}
+
+/// Whether the elements are bytes that read better as text, such as `b"1.5 kB"`.
+fn is_byte_string(element: &Type, runs: &[Run]) -> bool {
+    let mut bytes = runs.iter().flat_map(Run::elements);
+    *element == Type::Int(IntType::U8)
+        && runs.iter().all(|run| run.times == 1)
+        && Run::total(runs) >= 4
+        && bytes.all(|byte| printable(byte).is_some())
+}
+
+fn printable(byte: &Value) -> Option<char> {
+    let Value::Int(number) = byte else {
+        return None;
+    };
+    let character = char::from(u8::try_from(number).ok()?);
+    (' '..='~').contains(&character).then_some(character)
 }

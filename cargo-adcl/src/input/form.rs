@@ -197,7 +197,8 @@ impl Scope<'_> {
         };
         let default = || vec![self.std_path("default::Default::default") + "()"];
         let mut constants = match ty {
-            Type::Int(int) => vec!["0".into(), "1".into(), format!("{}::MAX", int.name())],
+            // A callback often returns a length or an index, for which a large number would be a lie.
+            Type::Int(_) => vec!["0".into(), "1".into()],
             Type::Bool => vec!["false".into(), "true".into()],
             Type::Generated(name, _) => vec![name.clone()],
             Type::Char | Type::F32 | Type::F64 => default(),

@@ -4,20 +4,25 @@ mod callers;
 mod order;
 mod refusal;
 
-use adcl_source::{Function, Program};
+use adcl_source::{Function, Owner, Program};
 
 pub use self::callers::mark_guarded;
 pub use self::order::{Owners, priority, takes_text};
 use crate::finding::Rank;
 use crate::input::{Input, Step};
 use crate::item::{Item, Subject};
+use crate::replay::PanicKind;
 use crate::source;
 use crate::verdict::Failure;
 
 /// The rank as far as the item alone tells it. [`mark_guarded`] looks at its callers.
 pub fn rank(program: &Program, item: &Item, failure: &Failure) -> Rank {
     let entry = entry_point(program, item, failure);
-    if entry.is_some_and(|function| refusal::is_refusal(program, function, &failure.location)) {
+    let refuses = |function: &Function| {
+        refusal::is_refusal(program, function, &failure.location)
+            || (is_indexing(program, function) && failure.kind != PanicKind::Overflow)
+    };
+    if entry.is_some_and(refuses) {
         Rank::Precondition
     } else if entry.is_some_and(|function| function.documents_panics) {
         Rank::Documented
@@ -26,6 +31,11 @@ pub fn rank(program: &Program, item: &Item, failure: &Failure) -> Rank {
     } else {
         Rank::Private
     }
+}
+
+/// `Index` and `IndexMut` have no other way to refuse an index than to panic.
+fn is_indexing(program: &Program, function: &Function) -> bool {
+    matches!(function.owner, Owner::Impl(block) if matches!(program[block].std_trait(), Some("Index" | "IndexMut")))
 }
 
 /// The function whose caller meets the panic. A callee's documentation excuses nothing, since

@@ -185,8 +185,11 @@ impl<'p> Replayer<'p> {
     ) -> anyhow::Result<Panic> {
         let program = &self.project.program;
         let (executable, unit) = self.executable(item, build)?;
-        let places = seen.places.iter();
-        let mut places = places.take_while(|place| !place.file.ends_with(HARNESS_EXTENSION));
+        // A function with `#[track_caller]` blames the harness, and then its own frame must do.
+        let is_harness = |place: &&protocol::Place| place.file.ends_with(HARNESS_EXTENSION);
+        let (own, frames) = seen.places.split_at(seen.places.len().min(1));
+        let frames = frames.iter().take_while(|place| !is_harness(place));
+        let mut places = own.iter().chain(frames);
         let in_workspace = |place: &protocol::Place| -> Option<(PathBuf, (u32, u32))> {
             let file = adcl_source::normalized(&unit.invocation.directory.join(&place.file));
             program.files.iter().find(|known| known.path == file)?;

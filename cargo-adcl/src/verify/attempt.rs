@@ -21,6 +21,7 @@ use crate::verdict::{Failure, Proof, Reason, Unknown};
 
 /// A replay of more iterations than this would take minutes.
 const MAX_ITERATIONS: u64 = 1 << 34;
+const MIN_LOWERING_TIME: Duration = Duration::from_millis(100);
 const REPLAY_TIME: Duration = Duration::from_secs(20);
 const REPLAY_MEMORY: u64 = 4 << 30;
 
@@ -154,8 +155,14 @@ impl<'a> Verification<'a> {
         wanted: &dyn Fn(&Site) -> bool,
         time: Duration,
     ) -> anyhow::Result<Attempt> {
-        let clauses = self
-            .timed(|this| encoding.clauses(|site| wanted(site) && !this.is_excluded_site(site)));
+        // Even if the time is up, a small encoding still yields its clauses, which are often none.
+        let deadline = Instant::now().checked_add(time.max(MIN_LOWERING_TIME));
+        let is_asked = |this: &Self, site: &Site| wanted(site) && !this.is_excluded_site(site);
+        let clauses =
+            match self.timed(|this| encoding.clauses(|site| is_asked(this, site), deadline)) {
+                Ok(clauses) => clauses,
+                Err(limit) => return Ok(Attempt::Open(explain::exhausted(limit))),
+            };
         let problem = clauses.problem();
         if problem.clauses().len() == 0 {
             return Ok(Attempt::Proved(Proof::default()));

@@ -1,7 +1,7 @@
 //! What the search found, in the terms of the user's source.
 
 use adcl_core::{Int, Model, Problem, StopReason};
-use adcl_ir::{CallStack, Clauses, Place, Scope, Site, SiteKind, Witness};
+use adcl_ir::{CallStack, Clauses, Exhausted, Place, Scope, Site, SiteKind, Witness};
 use adcl_source::Program;
 
 use super::formula;
@@ -162,6 +162,8 @@ pub fn proof(program: &Program, clauses: &Clauses, model: &Model) -> Proof {
         invariants: clauses
             .invariants(model)
             .into_iter()
+            // A loop that needs no invariant has `true`, which tells the reader nothing.
+            .filter(|(_, formula)| formula.as_bool() != Some(true))
             .filter_map(invariant)
             .collect(),
         unsafe_function: None,
@@ -256,5 +258,19 @@ pub fn unknown_toolchain(program: &Program, item: &Item, version: &str) -> Unsup
                 .into(),
         ),
         location: source::locate(program, item.span),
+    }
+}
+
+/// The translation has reached one of its limits.
+pub fn exhausted(limit: Exhausted) -> Unknown {
+    Unknown {
+        reason: if limit == Exhausted::Time {
+            Reason::Timeout
+        } else {
+            Reason::Resource
+        },
+        detail: limit.to_string(),
+        location: None,
+        bound: None,
     }
 }

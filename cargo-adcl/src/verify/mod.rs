@@ -102,7 +102,7 @@ impl<'p> Verifier<'p> {
             Ok((translator, entry)) => {
                 let encoding = translator.encode(&entry, Precision::Coarse, limits)?;
                 Ok(Ok(encoding
-                    .clauses(|site| site.kind == adcl_ir::SiteKind::Panic)
+                    .clauses(|site| site.kind == adcl_ir::SiteKind::Panic, None)?
                     .problem()
                     .clone()))
             }

@@ -50,7 +50,7 @@ pub fn conclude(mut verification: Verification) -> anyhow::Result<Conclusion> {
     let coarse = verification.encode(Precision::Coarse, allowed);
     let (mut verdict, is_final) = match &coarse {
         Ok(coarse) => decide(&mut verification, coarse)?,
-        Err(limit) => (Verdict::Unknown(exhausted(*limit)), false),
+        Err(limit) => (Verdict::Unknown(explain::exhausted(*limit)), false),
     };
     match &mut verdict {
         Verdict::Fails(failure) => simplify::failure(&mut verification, failure)?,
@@ -149,7 +149,7 @@ fn refine(
             limit,
             deadline,
         ),
-        Err(limit) => Ok(EncodingResult::Open(exhausted(limit))),
+        Err(limit) => Ok(EncodingResult::Open(explain::exhausted(limit))),
     }
 }
 
@@ -253,20 +253,7 @@ fn without_proof(verification: &Verification, attempt: Attempt) -> EncodingResul
             Unsupported::uncallable(verification.program(), verification.item, &error),
         )),
         Attempt::Open(unknown) | Attempt::Spurious(_, unknown) => EncodingResult::Open(unknown),
-        Attempt::Proved(_) => EncodingResult::Open(exhausted(Exhausted::Time)),
-    }
-}
-
-fn exhausted(limit: Exhausted) -> Unknown {
-    Unknown {
-        reason: if limit == Exhausted::Time {
-            Reason::Timeout
-        } else {
-            Reason::Resource
-        },
-        detail: limit.to_string(),
-        location: None,
-        bound: None,
+        Attempt::Proved(_) => EncodingResult::Open(explain::exhausted(Exhausted::Time)),
     }
 }
 

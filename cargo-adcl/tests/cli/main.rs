@@ -28,3 +28,5 @@ mod solve;
 #[cfg(target_os = "linux")]
 mod solver_faults;
 mod translation;
+#[cfg(unix)]
+mod tutorial;

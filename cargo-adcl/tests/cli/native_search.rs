@@ -169,3 +169,35 @@ fn a_limit_on_the_whole_run_leaves_a_result_for_each_item() {
         json!({"first": "timeout", "second": "timeout"})
     );
 }
+
+#[test]
+fn it_builds_the_private_part_of_a_candidate_and_keeps_the_exact_rest() {
+    // No comparison leads to this key, so only the solver finds it. But it cannot make a `Lock`.
+    let source = "pub struct Lock { tries: u8 }
+        impl Lock { pub fn new() -> Self { Self { tries: 0 } } }
+        pub fn open(lock: &Lock, key: u32) -> u8 {
+            assert!(std::hint::black_box(key.wrapping_mul(0x9E37_79B1)) != 0x1234_5678); lock.tries
+        }";
+    let sandbox = Sandbox::plain("near_candidate", source);
+    let ended = sandbox.json(&["scan", "open"]);
+    let code = &by_name(&ended, "failure")["open"]["code"];
+    assert_eq!(code, "open(&Lock::new(), 3_784_795_128u32);");
+}
+
+#[test]
+fn a_proof_is_tested_once_and_again_when_a_callee_breaks_it() {
+    let source = "fn half(n: u8) -> u8 { n / 2 }
+        #[adcl::check] pub fn twice(n: u8) -> u8 { half(n) * 2 }
+        #[adcl::check] pub fn next(n: u8) -> u8 { n + 1 }";
+    let sandbox = Sandbox::annotated("tested_once", source);
+    let check = || sandbox.json(&["--no-save"]).with_status(1);
+    let runs = by_name(&check(), "runs")["twice"].clone();
+    assert!(runs.as_u64() > Some(0));
+    assert_eq!(by_name(&check(), "runs")["twice"], runs);
+    // Its own text is the same, so its harness is in no program yet.
+    sandbox.edit("n / 2", "n / 2 + 1");
+    assert_eq!(
+        by_name(&check(), "failure")["twice"]["code"],
+        "twice(254u8);"
+    );
+}

@@ -79,3 +79,39 @@ fn the_likeliest_bugs_come_first() {
         ["first", "double", "narrow", "Slot::unwrap"].map(|name| format!("ordering::{name}"))
     );
 }
+
+#[test]
+fn what_users_are_told_not_to_do_is_no_public_finding() {
+    let source = "pub struct Table(#[doc(hidden)] pub Vec<u8>);
+        impl Table {
+            pub fn new() -> Self { Self(vec![0; 4]) }
+            #[doc(hidden)] pub fn from_raw(cells: Vec<u8>) -> Self { Self(cells) }
+            pub fn first(&self) -> u8 { self.0[0] }
+            /// ***Panics*** if `at` is past the end.
+            #[track_caller] pub fn cell(&self, at: usize) -> u8 {
+                self.0[at]
+            }
+        }
+        impl std::ops::Index<usize> for Table {
+            type Output = u8;
+            fn index(&self, at: usize) -> &u8 { &self.0[at] }
+        }";
+    let ended = Sandbox::plain("told", source).json(&["scan", "--timeout=2"]);
+    let ranks = by_name(&ended.with_status(0), "rank");
+    assert_eq!(
+        [&ranks["first"], &ranks["cell"], &ranks["index"]],
+        [&json!(null), &json!("documented"), &json!("precondition")]
+    );
+}
+
+#[test]
+fn a_panic_that_blames_the_caller_is_placed_in_the_function() {
+    let source = "#[track_caller] pub fn digits(text: &[u8]) -> u8 {
+        text.starts_with(b\"zero\").then_some(0).xor(Some(1))
+            .unwrap()
+    }";
+    let ended = Sandbox::plain("blames", source).json(&["scan", "--timeout=5"]);
+    let failure = &by_name(&ended.with_status(1), "failure")["digits"];
+    assert_eq!(failure["line"], 3);
+    assert_eq!(failure["code"], "digits(b\"zero\");");
+}

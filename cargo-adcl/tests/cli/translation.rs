@@ -104,3 +104,15 @@ done
     );
     ended.printing("adcl does not understand the LLVM IR of rustc 1.");
 }
+
+#[test]
+fn a_value_of_a_dependencys_type_comes_from_its_conversions() {
+    let dependency = "pub struct Port(u32);
+        impl From<u32> for Port { fn from(n: u32) -> Self { Self(n) } }
+        impl Port { pub fn number(&self) -> u32 { self.0 } }";
+    let source = "pub fn next(port: &outside::Port) -> u32 { port.number() + 1 }";
+    let sandbox = with_dependency("foreign_input", source, dependency);
+    let ended = sandbox.json(&["scan", "--timeout=3"]).with_status(1);
+    let call = "next(&<outside::Port as ::std::convert::From<u32>>::from(u32::MAX));";
+    assert_eq!(by_name(&ended, "failure")["next"]["code"], call);
+}

@@ -4,7 +4,7 @@
 //! closed form and no short period to accelerate. But after `n` iterations it is
 //! `(x + n · 0x9E3779B9) mod 2³²`, and Z3 can solve that for `n`.
 //!
-//! The loop's guard is ignored while `n` is chosen. The checker then confirms that it holds in every
+//! Only the last iteration's guard is heeded while `n` is chosen. The checker then confirms that it holds in every
 //! iteration, or else the refutation is dropped.
 
 use std::collections::BTreeMap;
@@ -158,7 +158,14 @@ impl<'r> CountingLoop<'r> {
         });
         let is_first =
             Term::from(count).ge(1) & Term::from(count).le(periods.max().unwrap_or_default());
-        let formula = entry & is_first & query.instance(&last).0;
+        let last_iteration = [
+            self.state(&start, &(Term::from(count) - 1)),
+            self.locals.clone(),
+        ];
+        let formula = entry
+            & is_first
+            & self.rule.instance(&last_iteration.concat()).0
+            & query.instance(&last).0;
         let Some(values) = satisfy_with_bits(&formula, Some(5 * EFFORT), &task.control)? else {
             return Ok(None);
         };

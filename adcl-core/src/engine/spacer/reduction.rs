@@ -21,6 +21,8 @@ pub(super) struct Reduction<'a> {
     origins: BTreeMap<Predicate, Origin>,
     /// The original of each reduced clause.
     sources: Vec<ClauseId>,
+    /// What the reduction takes for granted of each original predicate. It is part of every model.
+    pub invariants: BTreeMap<Predicate, Term>,
 }
 
 impl<'a> Reduction<'a> {
@@ -30,6 +32,7 @@ impl<'a> Reduction<'a> {
             reduced: original.without_clauses(),
             origins: BTreeMap::new(),
             sources: Vec::new(),
+            invariants: BTreeMap::new(),
         }
     }
 
@@ -126,7 +129,10 @@ impl<'a> Reduction<'a> {
         Model {
             definitions: cases
                 .into_iter()
-                .map(|(predicate, cases)| (predicate, Term::any(cases)))
+                .map(|(predicate, cases)| {
+                    let invariant = Term::all(self.invariants.get(&predicate).cloned());
+                    (predicate, Term::any(cases) & invariant)
+                })
                 .collect(),
         }
     }

@@ -48,7 +48,11 @@ pub(super) fn drop_redundant<'a>(
     };
     let (mut reduction, mut is_smaller) = (Reduction::new(problem), false);
     let mut merged = BTreeMap::new();
-    for (&old, Guess { classes, .. }) in &guesses {
+    for (&old, Guess { classes, tests }) in &guesses {
+        // The equalities may be inductive only together with the tests.
+        reduction
+            .invariants
+            .insert(old, Term::all(tests.iter().cloned()));
         let parameter = |at: usize| Term::from(Model::parameter(at, problem.sorts(old)[at]));
         let fixed = Vec::from_iter(definitions(classes, parameter));
         let free = classes.iter().filter(|class| class.constant.is_none());

@@ -88,6 +88,7 @@ pub(super) fn run(
     for &scale in &SCALES[..passes] {
         let mut prover = Prover::new(problem, seed.wrapping_add(scale - 1), with_modes, control);
         for &(turn, effort) in plan {
+            // That turn is the long last resort, and is left to the whole problem.
             if with_modes.is_none() && matches!(turn, Turn::PlainSpacer) {
                 continue;
             }

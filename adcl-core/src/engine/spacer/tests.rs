@@ -1,8 +1,14 @@
 //! Witnesses come back through each reduction.
 
-use super::search;
+use std::collections::BTreeSet;
+
+use super::modes::split_modes;
+use super::redundant::drop_redundant;
+use super::slice::slice;
+use super::{Reduction, on_reduced, schedule, search};
 use crate::control::Control;
 use crate::options::Options;
+use crate::problem::Problem;
 use crate::smtlib;
 use crate::transformers::simplify;
 use crate::witness::Witness;
@@ -59,4 +65,85 @@ fn a_remainder_by_a_variable_stays_below_it() {
         "(p at x y) (p at (mod (+ x i) y) y)",
         "(and (p at x y) (>= x y)) false",
     ]));
+}
+
+/// The clauses over `p(x, y, z)`, simplified.
+fn simplified(clauses: &[&str]) -> Problem {
+    let assert = |clause| format!("(assert (forall ((x Int) (y Int) (z Int)) (=> {clause})))");
+    let clauses: String = clauses.iter().map(assert).collect();
+    let script = format!("(declare-fun p (Int Int Int) Bool) {clauses} (check-sat)");
+    let original = smtlib::read(script).unwrap();
+    simplify(&original, &Control::default()).unwrap().0
+}
+
+/// Solves the reduced problem, and checks the restored witness on the `problem`.
+fn is_satisfiable_through(problem: &Problem, reduction: &Reduction) -> bool {
+    let control = Control::default();
+    let solve = |problem: &Problem| schedule::run(problem, 0, None, &control);
+    match on_reduced(reduction, &control, solve).unwrap().unwrap() {
+        Witness::Model(model) => model.check(problem).map(|()| true).unwrap(),
+        Witness::Refutation(refutation) => refutation.check(problem).map(|()| false).unwrap(),
+    }
+}
+
+#[test]
+fn a_copy_and_a_test_that_always_holds_are_dropped() {
+    for (value, is_safe) in [(6, false), (7, true)] {
+        let problem = simplified(&[
+            "true (p 0 0 1)",
+            "(and (p x y z) (= z (+ (* 3 x) 1))) (p (+ x 2) (+ y 2) (+ z 6))",
+            &format!("(and (p x y z) (= y {value})) false"),
+        ]);
+        let control = Control::default();
+        let reduction = drop_redundant(&problem, &control).unwrap().unwrap();
+        let sliced = slice(&reduction.reduced, &control).unwrap().reduced;
+        let mut heads = sliced.clauses().filter_map(|(_, own)| own.head.as_ref());
+        assert!(heads.all(|head| head.arguments.len() == 1));
+        assert_eq!(is_satisfiable_through(&problem, &reduction), is_safe);
+    }
+}
+
+#[test]
+fn a_test_that_can_fail_stays() {
+    let problem = simplified(&[
+        "true (p 0 0 1)",
+        "(and (p x y z) (< z 5)) (p (+ x 2) (+ y 2) (+ z 1))",
+        "(and (p x y z) (= y 10)) false",
+    ]);
+    let reduction = drop_redundant(&problem, &Control::default()).unwrap();
+    assert!(is_satisfiable_through(&problem, &reduction.unwrap()));
+}
+
+#[test]
+fn a_computed_state_is_split_into_its_modes() {
+    for (value, is_safe) in [(3, false), (4, true)] {
+        let problem = simplified(&[
+            "true (p 0 0 z)",
+            "(p x y z) (p (mod (+ x 1) 9) (ite (= x 8) 0 (+ y 1)) (+ z 1))",
+            &format!("(and (p x y z) (= x 3) (= y {value})) false"),
+        ]);
+        let reduction = split_modes(&problem, 1_000_000, &Control::default()).unwrap();
+        let heads = reduction
+            .reduced
+            .clauses()
+            .filter_map(|(_, own)| own.head.as_ref());
+        assert_eq!(
+            BTreeSet::from_iter(heads.map(|head| head.predicate)).len(),
+            9
+        );
+        assert_eq!(is_satisfiable_through(&problem, &reduction), is_safe);
+    }
+}
+
+#[test]
+fn a_model_has_the_test_on_which_an_equality_rests() {
+    // `x` equals `y` only because `z` is never negative, which the second rule does not test.
+    let problem = simplified(&[
+        "true (p 0 0 0)",
+        "(and (p x y z) (>= z 0)) (p x y (+ z 1))",
+        "(p x y z) (p (+ x 1) (ite (< z 0) y (+ y 1)) z)",
+        "(and (p x y z) (< x y)) false",
+    ]);
+    let reduction = drop_redundant(&problem, &Control::default()).unwrap();
+    assert!(is_satisfiable_through(&problem, &reduction.unwrap()));
 }

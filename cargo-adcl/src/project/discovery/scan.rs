@@ -168,7 +168,7 @@ impl ItemFinder<'_> {
 
 fn is_offered(function: &Function, adt: &Adt) -> bool {
     match function.header.visibility {
-        Visibility::Public => true,
+        Visibility::Public => !(function.is_doc_hidden && adt.is_exported),
         Visibility::Restricted(_) => !adt.is_exported,
         Visibility::Private => false,
     }

@@ -99,7 +99,10 @@ pub(super) fn implementors(bound: &Bound) -> Vec<Type> {
                 .collect()
         }
         (_, []) if is_for_iterators(bound) => {
-            Vec::from_iter(item.map(|own| Type::std("vec::IntoIter", [own.clone()])))
+            // The second serves where the crate has no vectors.
+            let of_vector = item.map(|own| Type::std("vec::IntoIter", [own.clone()]));
+            let of_text = (item == Some(&Type::Char)).then(|| Type::std("str::Chars", []));
+            of_vector.into_iter().chain(of_text).collect()
         }
         ("iter::Extend" | "iter::FromIterator", [element]) => vec![vector(element)],
         ("io::Read" | "io::BufRead", []) => vec![bytes().shared(), cursor],
