@@ -6,6 +6,10 @@ use std::sync::{Mutex, OnceLock, PoisonError, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
+/// Without a limit on the whole run, a scan plans to end after this many times `--timeout`.
+/// Otherwise a crate of a thousand functions would take an hour.
+const TIMEOUTS_PER_SCAN: u32 = 110;
+
 /// When the whole run must end, if it has a limit.
 static DEADLINE: OnceLock<Instant> = OnceLock::new();
 
@@ -20,9 +24,39 @@ pub fn time_left() -> Duration {
     DEADLINE.get().map_or(Duration::MAX, left)
 }
 
-/// The time for an item that leaves as much for each of the items `behind` it.
-pub fn fair_share(behind: usize, jobs: NonZeroUsize) -> Duration {
-    time_left() / u32::try_from(behind / jobs + 1).unwrap_or(u32::MAX)
+/// The time that the items share. Unlike the limit on the whole run, it denies no item its short
+/// turn: it only shortens the turns, and drops long ones.
+#[derive(Clone, Copy)]
+pub struct SharedTime {
+    start: Instant,
+    planned: Duration,
+}
+
+impl SharedTime {
+    /// Only the limit on the whole run counts, if there is one.
+    pub fn unplanned() -> Self {
+        Self {
+            start: Instant::now(),
+            planned: Duration::MAX,
+        }
+    }
+
+    /// For a scan that starts now, with this `timeout` for each item.
+    pub fn for_scan(timeout: Duration) -> Self {
+        match DEADLINE.get() {
+            Some(_) => Self::unplanned(),
+            None => Self {
+                start: Instant::now(),
+                planned: timeout.saturating_mul(TIMEOUTS_PER_SCAN),
+            },
+        }
+    }
+
+    /// The time for an item that leaves as much for each of the items `behind` it.
+    pub fn fair_share(self, behind: usize, jobs: NonZeroUsize) -> Duration {
+        let left = self.planned.saturating_sub(self.start.elapsed());
+        left.min(time_left()) / u32::try_from(behind / jobs + 1).unwrap_or(u32::MAX)
+    }
 }
 
 /// Runs `work` on each item, and tells it how many items wait behind that one.
@@ -65,6 +99,20 @@ pub fn in_order<T: Send, R: Send>(
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_a_large_scan_shares_less_than_the_timeout() {
+        let (timeout, jobs) = (Duration::from_secs(1000), NonZeroUsize::new(2).unwrap());
+        let scan = SharedTime::for_scan(timeout);
+        assert!(scan.fair_share(100, jobs) > timeout);
+        assert!(scan.fair_share(1000, jobs) < timeout / 4);
+        assert!(SharedTime::unplanned().fair_share(1000, jobs) > timeout);
+        assert!(
+            SharedTime::for_scan(Duration::ZERO)
+                .fair_share(0, jobs)
+                .is_zero()
+        );
+    }
 
     #[test]
     fn a_slow_item_holds_back_the_results_but_not_the_work_after_it() {

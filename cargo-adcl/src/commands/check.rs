@@ -33,6 +33,7 @@ use crate::item::Item;
 use crate::project::{Mode, Project};
 use crate::replay::{Build, Replayer};
 use crate::report::{Progress, Reporter, Verbosity};
+use crate::schedule::SharedTime;
 use crate::status::Status;
 use crate::verdict::Verdict;
 use crate::verify::Verifier;
@@ -74,6 +75,7 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
     // Set up the two searches. Both run the real code through the replayer.
     let cache = (!arguments.no_cache).then(|| workspace.folder.join("cache"));
     let cross_checks = CrossChecks::load(&project.program, &items, cache);
+    // A proof that the native search has already tested needs no harness.
     let to_run = Vec::from_iter(items.iter().copied().filter(|item| !cross_checks.has(item)));
     let build = match plans.values().any(|plan| plan.settings.uses_fuzzer()) {
         true => Build::Instrumented,
@@ -136,12 +138,18 @@ impl<'a> CheckRun<'a> {
         let mut queue = ReportQueue::new(reporter, mode, items.len());
         let progress = Progress::new(items.len(), reporter.verbosity);
 
+        let plans = self.examiner.plans.values();
+        let shared_time = match (mode, plans.map(|plan| plan.settings.timeout()).max()) {
+            (Mode::Scan, Some(timeout)) => SharedTime::for_scan(timeout),
+            _ => SharedTime::unplanned(),
+        };
+
         let begun = items.iter().map(|item| self.examiner.begin(item));
         let begun = begun.collect::<anyhow::Result<Vec<_>>>()?;
         let mut waiting: Vec<_> = begun.into_iter().enumerate().collect();
         for turn in [Turn::Short, Turn::Long] {
-            let work = |(position, examination): (usize, Examination<'a>), behind| {
-                let share = schedule::fair_share(behind, self.jobs);
+            let work = |(position, examination): (usize, Examination<'a>), still_waiting| {
+                let share = shared_time.fair_share(still_waiting, self.jobs);
                 let path = &examination.item.path;
                 (
                     position,

@@ -14,7 +14,7 @@ use crate::solver::Solver;
 use crate::verdict::{Failure, Reason, Unknown, Unsupported, Verdict};
 use crate::{rank, source};
 
-/// It lasts over the item's turns.
+/// What both searches have found on one item. It lasts over the item's turns.
 pub struct Examination<'a> {
     pub item: &'a Item,
     pub denies_unknown: bool,
@@ -30,7 +30,7 @@ pub struct SolverState {
     /// One for each place, with the engine that found it.
     pub failures: Vec<(Failure, Option<Engine>)>,
     /// The latest verdict that is no failure. It is about all places but those of known failures.
-    pub rest: Option<(Verdict, Option<Engine>)>,
+    pub other_places: Option<(Verdict, Option<Engine>)>,
     /// Whether that verdict is a proof which leaves out no place.
     pub has_full_proof: bool,
     /// Whether more time may tell more.
@@ -54,7 +54,7 @@ impl SolverState {
         Self {
             solver,
             failures: Vec::new(),
-            rest: None,
+            other_places: None,
             has_full_proof: false,
             is_open: false,
             is_harmless: false,
@@ -65,7 +65,7 @@ impl SolverState {
 
     /// Whether the solver has said all that the command asks for. A check asks for one failure.
     pub fn is_settled(&self, mode: Mode) -> bool {
-        matches!(self.rest, Some((Verdict::Safe(_), _)))
+        matches!(self.other_places, Some((Verdict::Safe(_), _)))
             || (mode == Mode::Check && !self.failures.is_empty())
     }
 }
@@ -92,7 +92,7 @@ impl Examination<'_> {
                 ..
             }),
             _,
-        )) = &self.solving.rest
+        )) = &self.solving.other_places
         else {
             return false;
         };
@@ -145,31 +145,34 @@ impl Examination<'_> {
 
     fn verdict_without_failure(&self, program: &Program) -> (Verdict, Option<Engine>) {
         let unknown = |reason, detail: &str| Verdict::Unknown(Unknown::new(reason, detail));
-        let (mut verdict, engine) =
-            match (&self.solving.rest, &self.interruption, &self.item.no_input) {
-                (Some(proved @ (Verdict::Safe(_), _)), ..) => return proved.clone(),
-                (_, Some(cause), _) => return (Verdict::Unknown(cause.clone()), None),
-                (_, None, Some(cause)) => return (without_input(program, cause), None),
-                (Some(rest), None, None) => rest.clone(),
-                (None, None, None) => match &self.fuzzing.obstacle {
-                    None => (
-                        unknown(Reason::Timeout, "the native search found no panic"),
-                        None,
-                    ),
-                    Some(Obstacle::Uncallable(error)) => (
-                        Verdict::Unsupported(Unsupported::uncallable(program, self.item, error)),
-                        None,
-                    ),
-                    Some(Obstacle::NoProgram) => (
-                        unknown(Reason::Resource, "the native search cannot be compiled"),
-                        None,
-                    ),
-                    Some(Obstacle::NoConfinement) => (
-                        unknown(Reason::Unconfirmed, "the code may have outside effects"),
-                        None,
-                    ),
-                },
-            };
+        let (mut verdict, engine) = match (
+            &self.solving.other_places,
+            &self.interruption,
+            &self.item.no_input,
+        ) {
+            (Some(proved @ (Verdict::Safe(_), _)), ..) => return proved.clone(),
+            (_, Some(cause), _) => return (Verdict::Unknown(cause.clone()), None),
+            (_, None, Some(cause)) => return (without_input(program, cause), None),
+            (Some(verdict), None, None) => verdict.clone(),
+            (None, None, None) => match &self.fuzzing.obstacle {
+                None => (
+                    unknown(Reason::Timeout, "the native search found no panic"),
+                    None,
+                ),
+                Some(Obstacle::Uncallable(error)) => (
+                    Verdict::Unsupported(Unsupported::uncallable(program, self.item, error)),
+                    None,
+                ),
+                Some(Obstacle::NoProgram) => (
+                    unknown(Reason::Resource, "the native search cannot be compiled"),
+                    None,
+                ),
+                Some(Obstacle::NoConfinement) => (
+                    unknown(Reason::Unconfirmed, "the code may have outside effects"),
+                    None,
+                ),
+            },
+        };
         if let (Verdict::Unknown(unknown), Some(Obstacle::NoConfinement)) =
             (&mut verdict, &self.fuzzing.obstacle)
             && !unknown.detail.contains("--allow-effects")

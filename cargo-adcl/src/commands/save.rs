@@ -21,10 +21,10 @@ pub struct Saver<'a> {
 impl Saver<'_> {
     pub fn save(&self, item: &Item, finding: &mut Finding) -> anyhow::Result<()> {
         // Two runs at once may find two inputs for one bug. The later must see the earlier's file.
-        let turns = self.workspace.folder.join("saving");
-        let _turn = finding
+        let locks = self.workspace.folder.join("saving");
+        let _lock = finding
             .failure()
-            .map(|_| project::lock(&turns.join(project::digest([&item.path]))));
+            .map(|_| project::lock(&locks.join(project::digest([&item.path]))));
         if self.mode == Mode::Scan {
             return self.replace_record(item, finding);
         }

@@ -31,7 +31,7 @@ use crate::{cli, rank, schedule, snapshot};
 /// The short turn has this part of the item's time, up to [`MAX_SHORT_TURN`].
 const SHORT_TURN_SHARE: u32 = 5;
 const MAX_SHORT_TURN: Duration = Duration::from_secs(2);
-/// A limit on the whole run does not cut it below this. Most items need less.
+/// A lack of time does not cut it below this. Most items need less.
 const MIN_SHORT_TURN: Duration = Duration::from_millis(100);
 /// The native search's runs on an item that the solver has settled, and its time for them.
 const BRIEF_RUNS: u64 = 500;
@@ -102,7 +102,7 @@ impl<'a> Examiner<'a> {
             && (examination.solving.is_open || self.wants_fuzzing(examination))
     }
 
-    /// `share` is the item's part of the time that the whole run has left. Whatever goes wrong affects
+    /// `share` is the item's part of the time that all items have left. Whatever goes wrong affects
     /// only this item.
     pub fn take_turn(
         &self,
@@ -134,7 +134,8 @@ impl<'a> Examiner<'a> {
     fn short_turn(&self, examination: &mut Examination, share: Duration) -> anyhow::Result<()> {
         let item = examination.item;
         let time = (self.timeout(item) / SHORT_TURN_SHARE).min(MAX_SHORT_TURN);
-        let time = time.min(share.max(MIN_SHORT_TURN));
+        // The solver and the native search each get this time, one after the other.
+        let time = time.min((share / 2).max(MIN_SHORT_TURN));
         // For an item that cannot be called, the verifier only words the reason.
         let is_uncallable = matches!(item.subject, Subject::Unsupported(_));
         if schedule::time_left().is_zero() && !is_uncallable {
@@ -172,8 +173,11 @@ impl<'a> Examiner<'a> {
                 .flatten();
             seeds.extend(saved.map(|snapshot| snapshot.input));
         }
-        let time = Some(time).filter(|_| !solving.is_settled(self.mode));
-        self.fuzz(item, fuzzing, seeds, time, &AtomicBool::new(false))?;
+        let limits = match solving.is_settled(self.mode) {
+            true => (BRIEF_TIME, BRIEF_RUNS),
+            false => (time, u64::MAX),
+        };
+        self.fuzz(item, fuzzing, seeds, limits, &AtomicBool::new(false))?;
         let has_held = solving.has_full_proof && fuzzing.findings.failures.is_empty();
         let runs = Some(fuzzing.findings.runs).filter(|&runs| has_held && runs > 0);
         self.cross_checks.set(item, runs);
@@ -185,10 +189,13 @@ impl<'a> Examiner<'a> {
 
     fn long_turn(&self, examination: &mut Examination, share: Duration) -> anyhow::Result<()> {
         let item = examination.item;
-        let time = self.timeout(item).min(share);
-        if time.is_zero() {
+        if share.is_zero() {
             return Ok(());
         }
+        // A turn that is hardly longer than the short one would only repeat it. If the time is not
+        // enough for all, the first items get theirs, which are the likeliest to have bugs.
+        let timeout = self.timeout(item);
+        let time = share.clamp(timeout / 2, timeout).min(schedule::time_left());
         let wants_fuzzing = self.wants_fuzzing(examination);
         let known = self.known_places(examination);
         let Examination {
@@ -204,7 +211,7 @@ impl<'a> Examiner<'a> {
                 anyhow::Ok(())
             });
             if wants_fuzzing {
-                self.fuzz(item, fuzzing, Vec::new(), Some(time), &is_settled)?;
+                self.fuzz(item, fuzzing, Vec::new(), (time, u64::MAX), &is_settled)?;
             }
             solver
                 .join()
@@ -229,11 +236,12 @@ impl<'a> Examiner<'a> {
             if seeds.is_empty() || examination.solving.is_settled(self.mode) {
                 break;
             }
+            // Few runs are needed, but a candidate is often long, and each must get its runs.
             self.fuzz(
                 item,
                 &mut examination.fuzzing,
                 seeds,
-                None,
+                (time.max(BRIEF_TIME), BRIEF_RUNS),
                 &AtomicBool::new(false),
             )?;
             if self.mode == Mode::Scan && examination.has_confirmed_a_candidate() {
@@ -297,7 +305,7 @@ impl<'a> Examiner<'a> {
                 let is_proof = matches!(conclusion.verdict, Verdict::Safe(_));
                 solving.has_full_proof = is_proof && known.is_empty();
                 solving.is_open = conclusion.needs_more_time;
-                solving.rest = Some((conclusion.verdict, conclusion.engine));
+                solving.other_places = Some((conclusion.verdict, conclusion.engine));
                 return Ok(());
             };
             let is_new = solving
@@ -315,17 +323,16 @@ impl<'a> Examiner<'a> {
         }
     }
 
-    /// Without a `time`, the search is brief.
+    /// Runs the native search from the `seeds`, for at most this `time` and this many further `runs`.
     fn fuzz(
         &self,
         item: &Item,
         fuzzing: &mut FuzzerState,
         seeds: Vec<Input>,
-        time: Option<Duration>,
+        (time, runs): (Duration, u64),
         cancelled: &AtomicBool,
     ) -> anyhow::Result<()> {
-        let runs = time.map_or(BRIEF_RUNS, |_| u64::MAX);
-        let time = time.unwrap_or(BRIEF_TIME).min(schedule::time_left());
+        let time = time.min(schedule::time_left());
         let patience = match rank::takes_text(&self.project.program, item) {
             true => TEXT_PATIENCE_PER_SECOND,
             false => PATIENCE_PER_SECOND,

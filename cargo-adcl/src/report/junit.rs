@@ -77,11 +77,11 @@ fn case(finding: &Finding, reporter: &Reporter) -> String {
         Outcome::Skipped => ("skipped", String::new()),
     };
     let message = attribute(wording::cause(finding.verdict()));
-    let told = finding.places().map(|finding| {
+    let reported = finding.places().map(|finding| {
         let place = reporter.place(finding.focus());
         format!("{place}: {}", wording::plain_text(finding, reporter))
     });
-    let body = text(&Vec::from_iter(told).join("\n\n"));
+    let body = text(&Vec::from_iter(reported).join("\n\n"));
     format!(
         "{start}>\n      <{element}{kind} message=\"{message}\">{body}</{element}>\n    </testcase>\n"
     )

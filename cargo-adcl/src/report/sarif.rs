@@ -13,11 +13,11 @@ use crate::source::Location;
 use crate::verdict::Verdict;
 
 pub fn log(findings: &[Finding], reporter: &Reporter) -> String {
-    let told: Vec<_> = findings
+    let reported: Vec<_> = findings
         .iter()
         .filter_map(|f| Some((f, reporter.severity(f)?)))
         .collect();
-    let rules: BTreeMap<_, _> = told
+    let rules: BTreeMap<_, _> = reported
         .iter()
         .map(|(f, _)| (wording::code(f.verdict()), Rule::of(f.verdict())))
         .collect();
@@ -40,7 +40,7 @@ pub fn log(findings: &[Finding], reporter: &Reporter) -> String {
                 "rules": rules.into_iter().map(rule).collect::<Value>(),
             }},
             "columnKind": "unicodeCodePoints",
-            "results": told.iter().map(result).collect::<Value>(),
+            "results": reported.iter().map(result).collect::<Value>(),
         }],
     });
     format!("{log:#}\n")

@@ -25,7 +25,7 @@ const MIN_LOWERING_TIME: Duration = Duration::from_millis(100);
 const REPLAY_TIME: Duration = Duration::from_secs(20);
 const REPLAY_MEMORY: u64 = 4 << 30;
 
-/// What one round found.
+/// What one attempt found.
 #[derive(Clone)]
 pub enum Attempt {
     Failed(Box<Failure>),
@@ -34,7 +34,7 @@ pub enum Attempt {
     /// The clauses reach this site, but no real run has confirmed a panic.
     Spurious(Site, Unknown),
     /// The solver gave no answer.
-    Open(Unknown),
+    Unanswered(Unknown),
     /// rustc rejects the code that would call the item, with this error.
     Uncallable(String),
 }
@@ -63,7 +63,9 @@ impl NotRun {
 pub struct Verification<'a> {
     verifier: &'a Verifier<'a>,
     pub item: &'a Item,
-    entry: (&'a Translator, Entry),
+    translator: &'a Translator,
+    /// The generated function that calls the item on arbitrary arguments.
+    entry: Entry,
     solver: &'a Solver,
     options: Options<'a>,
     /// The time for encoding and solving so far.
@@ -72,7 +74,7 @@ pub struct Verification<'a> {
     pub engine: Option<Engine>,
     /// Why a candidate was not run, if one was not.
     pub not_run: Option<NotRun>,
-    /// The clauses of the earlier rounds, and what came of them.
+    /// The clauses of the earlier attempts, and what came of them.
     earlier: Vec<(Problem, Attempt)>,
     /// The inputs that were run.
     inputs: Vec<Input>,
@@ -86,13 +88,14 @@ impl<'a> Verification<'a> {
     pub fn new(
         verifier: &'a Verifier,
         item: &'a Item,
-        entry: (&'a Translator, Entry),
+        (translator, entry): (&'a Translator, Entry),
         solver: &'a Solver,
         options: Options<'a>,
     ) -> Self {
         Self {
             verifier,
             item,
+            translator,
             entry,
             solver,
             options,
@@ -127,7 +130,7 @@ impl<'a> Verification<'a> {
             deadline: Instant::now().checked_add(time),
             memory: self.solver.memory(),
         };
-        let encoding = self.timed(|this| this.entry.0.encode(&this.entry.1, precision, limits))?;
+        let encoding = self.timed(|this| this.translator.encode(&this.entry, precision, limits))?;
         if !self.options.run_opaque && encoding.has_gap() {
             self.not_run = Some(NotRun::Effects);
         }
@@ -161,7 +164,7 @@ impl<'a> Verification<'a> {
         let clauses =
             match self.timed(|this| encoding.clauses(|site| is_asked(this, site), deadline)) {
                 Ok(clauses) => clauses,
-                Err(limit) => return Ok(Attempt::Open(explain::exhausted(limit))),
+                Err(limit) => return Ok(Attempt::Unanswered(explain::exhausted(limit))),
             };
         let problem = clauses.problem();
         if problem.clauses().len() == 0 {
@@ -177,7 +180,7 @@ impl<'a> Verification<'a> {
         let outcome =
             match self.timed(|this| this.solver.solve(problem, time.min(this.remaining()))) {
                 Ok(outcome) => outcome,
-                Err(fault) => return Ok(Attempt::Open(fault.into_unknown()?)),
+                Err(fault) => return Ok(Attempt::Unanswered(fault.into_unknown()?)),
             };
         tracing::debug!(clauses = problem.clauses().len(), answer = ?std::mem::discriminant(&outcome.answer), spent = ?self.spent, "solved");
         let attempt = match &outcome.answer {
@@ -188,7 +191,7 @@ impl<'a> Verification<'a> {
             )?,
             Answer::Unknown(reason) => {
                 let is_whole = encoding.sites().iter().all(wanted);
-                return Ok(Attempt::Open(explain::undecided(
+                return Ok(Attempt::Unanswered(explain::undecided(
                     *reason,
                     outcome.bound.filter(|_| is_whole),
                     problem,

@@ -13,11 +13,11 @@ mod simplify;
 
 use std::time::Duration;
 
-use crate::input::Input;
 use adcl_core::{Engine, Problem};
 use adcl_ir::{Limits, Precision};
 
 use self::attempt::Verification;
+use crate::input::Input;
 use crate::ir::{Emitter, NoEntry};
 use crate::item::{Item, Subject};
 use crate::project::Project;
@@ -92,7 +92,7 @@ impl<'p> Verifier<'p> {
         })
     }
 
-    /// The clauses that the search starts with.
+    /// The clauses of the first attempt.
     pub fn clauses(&self, item: &Item) -> anyhow::Result<Result<Problem, Unsupported>> {
         let limits = Limits {
             deadline: None,
@@ -129,7 +129,7 @@ impl<'p> Verifier<'p> {
 fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new()
-            .name("search".into())
+            .name("verify".into())
             .stack_size(adcl_core::stack_size());
         let running = thread
             .spawn_scoped(scope, work)

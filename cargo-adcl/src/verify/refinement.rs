@@ -17,8 +17,8 @@ use super::{Conclusion, assumption, explain, simplify};
 use crate::item::Subject;
 use crate::verdict::{Proof, Reason, Unknown, Unsupported, Verdict};
 
-/// What follows the coarse encoding, each with the share of the remaining time that it gets: 3 is a
-/// third.
+/// What follows the coarse encoding, each with a divisor for its time: with 3, it gets a third of
+/// what remains.
 const REFINEMENTS: [(Precision, u32); 9] = [
     (Precision::Replayable, 2),
     (Precision::Unrolled(2), 8),
@@ -41,16 +41,29 @@ enum EncodingResult {
     Incomplete(Site),
     /// A panic is derived at this site, and not confirmed.
     Spurious(Site, Unknown),
-    Open(Unknown),
+    /// The time or the memory ran out.
+    Unanswered(Unknown),
+}
+
+/// Whether more time would tell more than a verdict does.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum MoreTime {
+    Useless,
+    Useful,
+    /// [`may_need_time`] guesses it.
+    Unclear,
 }
 
 /// Tries encodings until one gives a verdict, or the time is up.
 pub fn conclude(mut verification: Verification) -> anyhow::Result<Conclusion> {
     let allowed = verification.remaining();
     let coarse = verification.encode(Precision::Coarse, allowed);
-    let (mut verdict, is_final) = match &coarse {
+    let (mut verdict, more_time) = match &coarse {
         Ok(coarse) => decide(&mut verification, coarse)?,
-        Err(limit) => (Verdict::Unknown(explain::exhausted(*limit)), false),
+        Err(limit) => (
+            Verdict::Unknown(explain::exhausted(*limit)),
+            MoreTime::Unclear,
+        ),
     };
     match &mut verdict {
         Verdict::Fails(failure) => simplify::failure(&mut verification, failure)?,
@@ -58,7 +71,11 @@ pub fn conclude(mut verification: Verification) -> anyhow::Result<Conclusion> {
         _ => verification.engine = None,
     }
     Ok(Conclusion {
-        needs_more_time: !is_final && may_need_time(&verdict, verification.spent, allowed),
+        needs_more_time: match more_time {
+            MoreTime::Useless => false,
+            MoreTime::Useful => true,
+            MoreTime::Unclear => may_need_time(&verdict, verification.spent, allowed),
+        },
         verdict,
         engine: verification.engine,
         time: verification.spent,
@@ -67,8 +84,11 @@ pub fn conclude(mut verification: Verification) -> anyhow::Result<Conclusion> {
     })
 }
 
-/// The verdict, and whether it is known that more time would not change it.
-fn decide(verification: &mut Verification, coarse: &Encoding) -> anyhow::Result<(Verdict, bool)> {
+/// Solves the coarse encoding, and then those refinements that can help with its result.
+fn decide(
+    verification: &mut Verification,
+    coarse: &Encoding,
+) -> anyhow::Result<(Verdict, MoreTime)> {
     let deadline = verification.spent + verification.remaining() * 2 / 3;
     let first = find_panic(
         verification,
@@ -79,16 +99,16 @@ fn decide(verification: &mut Verification, coarse: &Encoding) -> anyhow::Result<
         deadline,
     )?;
     if let EncodingResult::Decided(verdict) = first {
-        return Ok((verdict, true));
+        return Ok((verdict, MoreTime::Useless));
     }
-    let (mut gap, mut is_final) = (None, false);
-    for (precision, share) in REFINEMENTS {
+    let (mut gap, mut more_time) = (None, MoreTime::Unclear);
+    for (precision, divisor) in REFINEMENTS {
         let is_useful = match (&first, precision) {
             (_, Precision::Uniform | Precision::Ascii) if !coarse.reads_sequences() => false,
             (EncodingResult::Incomplete(_), _) => {
                 gap.is_none() && matches!(precision, Precision::Unrolled(2) | Precision::Fine)
             }
-            (EncodingResult::Open(_), _) => {
+            (EncodingResult::Unanswered(_), _) => {
                 matches!(precision, Precision::Uniform | Precision::Unrolled(6..))
             }
             // What cannot be run can only be proved, so no encoding helps that leaves runs out.
@@ -104,15 +124,28 @@ fn decide(verification: &mut Verification, coarse: &Encoding) -> anyhow::Result<
         if !is_useful || verification.remaining().is_zero() {
             continue;
         }
-        match refine(verification, coarse, &first, precision, share)? {
-            EncodingResult::Decided(verdict) => return Ok((verdict, true)),
+        match refine(verification, coarse, &first, precision, divisor)? {
+            EncodingResult::Decided(verdict) => return Ok((verdict, MoreTime::Useless)),
             EncodingResult::Incomplete(site) if site.kind != SiteKind::Bound => gap = Some(site),
             // Even with exact bits, some contents of the private fields lead to the panic.
             EncodingResult::Spurious(..) if verification.not_run == Some(NotRun::Unbuildable) => {
-                is_final = precision.covers_all_runs();
+                if more_time != MoreTime::Useful {
+                    more_time = match precision.covers_all_runs() {
+                        true => MoreTime::Useless,
+                        false => MoreTime::Unclear,
+                    };
+                }
                 if matches!(precision, Precision::Unrolled(_)) {
                     break;
                 }
+            }
+            // Each panic that this encoding sets aside gives the native search a candidate, and
+            // the time was up before the last.
+            EncodingResult::Unanswered(_)
+                if precision == Precision::Replayable
+                    && verification.not_run == Some(NotRun::Unbuildable) =>
+            {
+                more_time = MoreTime::Useful
             }
             _ => {}
         }
@@ -122,23 +155,30 @@ fn decide(verification: &mut Verification, coarse: &Encoding) -> anyhow::Result<
         .iter()
         .find(|site| site.kind != SiteKind::Panic);
     let verdict = undecided(verification, first, gap.as_ref().or(first_gap));
-    Ok((verdict, is_final))
+    Ok((verdict, more_time))
 }
 
-/// Tries one more encoding, for one part in `share` of the time that is left.
+/// Tries one more encoding, for the remaining time divided by `divisor`.
 fn refine(
     verification: &mut Verification,
     coarse: &Encoding,
     first: &EncodingResult,
     precision: Precision,
-    share: u32,
+    divisor: u32,
 ) -> anyhow::Result<EncodingResult> {
-    let time = verification.remaining() / share;
+    let time = verification.remaining() / divisor;
     let deadline = verification.spent + time;
-    let limit = verification.not_run.map_or(MAX_EXCLUDED, |_| 0);
+    let max_excluded = verification.not_run.map_or(MAX_EXCLUDED, |_| 0);
     if let (EncodingResult::Spurious(site, _), Precision::Coarse) = (first, precision) {
         let excluded = vec![site.clone()];
-        return find_panic(verification, coarse, precision, excluded, limit, deadline);
+        return find_panic(
+            verification,
+            coarse,
+            precision,
+            excluded,
+            max_excluded,
+            deadline,
+        );
     }
     match verification.encode(precision, time) {
         Ok(encoding) => find_panic(
@@ -146,10 +186,10 @@ fn refine(
             &encoding,
             precision,
             Vec::new(),
-            limit,
+            max_excluded,
             deadline,
         ),
-        Err(limit) => Ok(EncodingResult::Open(explain::exhausted(limit))),
+        Err(limit) => Ok(EncodingResult::Unanswered(explain::exhausted(limit))),
     }
 }
 
@@ -166,19 +206,19 @@ fn undecided(verification: &Verification, first: EncodingResult, gap: Option<&Si
         {
             opaque(site)
         }
-        (EncodingResult::Spurious(_, unknown) | EncodingResult::Open(unknown), _) => {
+        (EncodingResult::Spurious(_, unknown) | EncodingResult::Unanswered(unknown), _) => {
             Verdict::Unknown(unknown)
         }
     }
 }
 
-/// Looks for a panic other than the `excluded` ones, and sets up to `limit` aside.
+/// Looks for a panic other than the `excluded` ones, and sets up to `max_excluded` aside.
 fn find_panic(
     verification: &mut Verification,
     encoding: &Encoding,
     precision: Precision,
     mut excluded: Vec<Site>,
-    limit: usize,
+    max_excluded: usize,
     deadline: Duration,
 ) -> anyhow::Result<EncodingResult> {
     loop {
@@ -193,7 +233,7 @@ fn find_panic(
                     rule_out_gaps(verification, encoding, proof, deadline)?
                 }
                 Attempt::Spurious(site, _)
-                    if excluded.len() < limit
+                    if excluded.len() < max_excluded
                         && verification.spent < deadline
                         && !excluded.contains(&site) =>
                 {
@@ -207,7 +247,7 @@ fn find_panic(
     }
 }
 
-/// No panic is reachable in the clauses. That is a proof if no run can leave them either.
+/// No panic is reachable in the clauses. That is a proof if no gap is reachable either.
 fn rule_out_gaps(
     verification: &mut Verification,
     encoding: &Encoding,
@@ -215,11 +255,11 @@ fn rule_out_gaps(
     deadline: Duration,
 ) -> anyhow::Result<EncodingResult> {
     let (program, engine) = (verification.program(), verification.engine);
-    let is_beyond = |site: &Site| site.kind != SiteKind::Panic;
+    let is_gap = |site: &Site| site.kind != SiteKind::Panic;
     Ok(
         match verification.attempt(
             encoding,
-            &is_beyond,
+            &is_gap,
             deadline.saturating_sub(verification.spent),
         )? {
             Attempt::Proved(_) => {
@@ -235,25 +275,31 @@ fn rule_out_gaps(
                 EncodingResult::Decided(Verdict::Safe(proof))
             }
             Attempt::Spurious(site, _) => EncodingResult::Incomplete(site),
-            Attempt::Open(unknown) => encoding
+            Attempt::Unanswered(unknown) => encoding
                 .sites()
                 .iter()
-                .find(|site| is_beyond(site))
+                .find(|site| is_gap(site))
                 .cloned()
-                .map_or(EncodingResult::Open(unknown), EncodingResult::Incomplete),
+                .map_or(
+                    EncodingResult::Unanswered(unknown),
+                    EncodingResult::Incomplete,
+                ),
             other => without_proof(verification, other),
         },
     )
 }
 
+/// The result of an attempt whose proof would not count, because it leaves out some runs or panics.
 fn without_proof(verification: &Verification, attempt: Attempt) -> EncodingResult {
     match attempt {
         Attempt::Failed(failure) => EncodingResult::Decided(Verdict::Fails(failure)),
         Attempt::Uncallable(error) => EncodingResult::Decided(Verdict::Unsupported(
             Unsupported::uncallable(verification.program(), verification.item, &error),
         )),
-        Attempt::Open(unknown) | Attempt::Spurious(_, unknown) => EncodingResult::Open(unknown),
-        Attempt::Proved(_) => EncodingResult::Open(explain::exhausted(Exhausted::Time)),
+        Attempt::Unanswered(unknown) | Attempt::Spurious(_, unknown) => {
+            EncodingResult::Unanswered(unknown)
+        }
+        Attempt::Proved(_) => EncodingResult::Unanswered(explain::exhausted(Exhausted::Time)),
     }
 }
 

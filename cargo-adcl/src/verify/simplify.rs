@@ -83,11 +83,11 @@ fn simplifications(input: &Input) -> Vec<Precision> {
         .copied()
         .flatten()
         .flat_map(|run| &run.period);
-    let is_beyond_ascii =
+    let is_gap_ascii =
         elements.any(|element| matches!(element, Value::Char(character) if !character.is_ascii()));
     let wanted = [
         (sequences.iter().any(is_mixed), Precision::Uniform),
-        (is_beyond_ascii, Precision::Ascii),
+        (is_gap_ascii, Precision::Ascii),
     ];
     wanted
         .into_iter()
