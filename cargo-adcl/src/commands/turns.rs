@@ -195,7 +195,11 @@ impl<'a> Examiner<'a> {
         // A turn that is hardly longer than the short one would only repeat it. If the time is not
         // enough for all, the first items get theirs, which are the likeliest to have bugs.
         let timeout = self.timeout(item);
-        let time = share.clamp(timeout / 2, timeout).min(schedule::time_left());
+        let mut time = share.clamp(timeout / 2, timeout).min(schedule::time_left());
+        if self.has_its_failure(&examination.fuzzing) {
+            // The verdict stands. The solver can only add the path to the panic.
+            time = time.min(timeout / SHORT_TURN_SHARE * 2);
+        }
         let wants_fuzzing = self.wants_fuzzing(examination);
         let known = self.known_places(examination);
         let Examination {
@@ -262,6 +266,11 @@ impl<'a> Examiner<'a> {
             .collect()
     }
 
+    /// Whether the native search has found the one failure that a check asks for.
+    fn has_its_failure(&self, fuzzing: &FuzzerState) -> bool {
+        self.mode == Mode::Check && !fuzzing.findings.failures.is_empty()
+    }
+
     fn wants_fuzzing(
         &self,
         Examination {
@@ -271,11 +280,12 @@ impl<'a> Examiner<'a> {
             ..
         }: &Examination,
     ) -> bool {
-        let has_its_failure = self.mode == Mode::Check && !fuzzing.findings.failures.is_empty();
         self.plan(item).settings.uses_fuzzer()
             && !matches!(item.subject, Subject::Unsupported(_))
             && fuzzing.obstacle.is_none()
-            && !(fuzzing.findings.is_exhausted || has_its_failure || solving.is_settled(self.mode))
+            && !(fuzzing.findings.is_exhausted
+                || self.has_its_failure(fuzzing)
+                || solving.is_settled(self.mode))
     }
 
     /// Asks the solver for a panic outside the `known` places. A scan asks again after each one,
