@@ -8,8 +8,6 @@ use std::path::Path;
 use std::process::Command;
 use std::{env, fs};
 
-use crate::sandbox::target_folder;
-
 #[test]
 fn each_command_prints_what_the_tutorial_shows() {
     let repository = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
@@ -60,7 +58,8 @@ fn run(command: &str, folder: &Path) -> String {
         .args(["-c", &format!("({command}) 2>&1")])
         .current_dir(folder)
         .env("PATH", path.unwrap())
-        .env("CARGO_TARGET_DIR", target_folder())
+        // A shared folder would have the answers of an earlier run in its cache.
+        .env("CARGO_TARGET_DIR", folder.join("target"))
         .envs([("CARGO_NET_OFFLINE", "true"), ("CARGO_TERM_COLOR", "never")])
         .env_remove("GITHUB_ACTIONS")
         .output();
