@@ -166,7 +166,9 @@ fn apply(op: Op, terms: &[Term], operands: Vec<Expression>) -> Option<Expression
                     .reduce(|a, b| a.bvmul(b))?,
             )
         }
-        (Op::Div | Op::Mod, [Number(a), Number(b)]) => Number(divide(op, a, b, terms[1].as_int())),
+        (Op::Div | Op::Mod, [Number(a), Number(b)]) => {
+            Number(divide(op, a, b, terms[1].exponent_of_two()))
+        }
         (Op::Ite, [Truth(condition), Number(a), Number(b)]) => {
             let (a, b) = aligned(a, b, 0);
             Number(condition.ite(&a, &b))
@@ -184,11 +186,10 @@ fn apply(op: Op, terms: &[Term], operands: Vec<Expression>) -> Option<Expression
     })
 }
 
-/// Euclidean division. By a power of two, it only selects bits.
-fn divide(op: Op, dividend: &BV, divisor: &BV, constant: Option<&Int>) -> BV {
+/// Euclidean division. If the divisor is the constant `2^exponent`, it only selects bits.
+fn divide(op: Op, dividend: &BV, divisor: &BV, exponent: Option<usize>) -> BV {
     let (dividend, divisor) = aligned(dividend, divisor, 1);
-    let zeros = constant.and_then(Int::trailing_zeros);
-    let exponent = zeros.filter(|&zeros| zeros > 0 && constant == Some(&(Int::ONE << zeros)));
+    let exponent = exponent.filter(|&exponent| exponent > 0);
     match (op, exponent.map(|exponent| exponent as u32)) {
         (Op::Div, Some(exponent)) => dividend.extract(dividend.get_size() - 1, exponent),
         (_, Some(exponent)) => dividend.extract(exponent - 1, 0).zero_ext(1),

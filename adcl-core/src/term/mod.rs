@@ -147,6 +147,14 @@ impl Term {
         }
     }
 
+    /// The exponent `k`, if the term is the constant `2^k`.
+    pub(crate) fn exponent_of_two(&self) -> Option<usize> {
+        let number = self.as_int()?;
+        number
+            .trailing_zeros()
+            .filter(|&zeros| *number == Int::ONE << zeros)
+    }
+
     /// The term's value, if it is a Boolean constant.
     pub fn as_bool(&self) -> Option<bool> {
         match self.kind() {

@@ -255,11 +255,11 @@ fn rule_out_gaps(
     deadline: Duration,
 ) -> anyhow::Result<EncodingResult> {
     let (program, engine) = (verification.program(), verification.engine);
-    let is_gap = |site: &Site| site.kind != SiteKind::Panic;
+    let is_gap_or_bound = |site: &Site| site.kind != SiteKind::Panic;
     Ok(
         match verification.attempt(
             encoding,
-            &is_gap,
+            &is_gap_or_bound,
             deadline.saturating_sub(verification.spent),
         )? {
             Attempt::Proved(_) => {
@@ -278,7 +278,7 @@ fn rule_out_gaps(
             Attempt::Unanswered(unknown) => encoding
                 .sites()
                 .iter()
-                .find(|site| is_gap(site))
+                .find(|site| is_gap_or_bound(site))
                 .cloned()
                 .map_or(
                     EncodingResult::Unanswered(unknown),

@@ -7,7 +7,7 @@ use crate::control::Stopped;
 use crate::engine::Task;
 use crate::engine::ground::{GroundTrace, Link, LinkClause};
 use crate::smt::satisfy_with_bits;
-use crate::term::{Int, Op, Term, Value};
+use crate::term::{Op, Term, Value};
 use crate::transition::Rule;
 
 /// A remainder by a power of two from this one on is taken for the wrapping of a machine word.
@@ -35,9 +35,8 @@ pub(super) fn refute(task: &Task) -> Result<Option<GroundTrace>, Stopped> {
 /// Whether the rule wraps or shifts a word, or spells a number in its bits.
 fn has_words(rule: &Rule) -> bool {
     let is_power = |term: &Term| {
-        let number = term.as_int();
-        let zeros = number.and_then(Int::trailing_zeros);
-        zeros.is_some_and(|zeros| zeros >= MIN_WORD_BITS && number == Some(&(Int::ONE << zeros)))
+        term.exponent_of_two()
+            .is_some_and(|bits| bits >= MIN_WORD_BITS)
     };
     Term::subterms([&rule.constraint]).into_iter().any(|term| {
         let mut uses = [Op::Mod, Op::Div, Op::Ite].into_iter();
