@@ -101,3 +101,36 @@ fn abmc_gives_a_bound_where_repeated_squaring_would_fill_the_memory() {
     assert_eq!(outcome.answer, Answer::Unknown(StopReason::Incomplete));
     assert_eq!(outcome.bound, Some(12));
 }
+
+/// Two registers, which each input permutes by a table of its own. From an even start the first
+/// stays even. Each entry of a table is a branch, as in generated code.
+fn table_machine(wanted: u32) -> Problem {
+    const SIZE: u32 = 48;
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut branches = String::new();
+    for input in 0..4 {
+        for (register, stride) in [("x", 2), ("y", 1)] {
+            let mut table = Vec::from_iter((0..SIZE).map(|entry| entry * stride));
+            rng.shuffle(&mut table);
+            for (from, to) in (0..).step_by(stride as usize).zip(table) {
+                branches +=
+                    &format!("(=> (and (= i {input}) (= {register} {from})) (= {register}1 {to}))");
+            }
+        }
+    }
+    let script = format!(
+        "(declare-fun p (Int Int) Bool) (declare-fun q (Int Int Int) Bool) (assert (p 0 0))
+        (assert (forall ((x Int) (y Int) (i Int)) (=> (and (p x y) (<= 0 i 3)) (q x y i))))
+        (assert (forall ((x Int) (y Int) (i Int) (x1 Int) (y1 Int))
+            (=> (and (q x y i) {branches}) (p x1 y1))))
+        (assert (not (p {wanted} 17))) (check-sat)"
+    );
+    smtlib::read(script).unwrap()
+}
+
+#[test]
+fn adcl_decides_a_state_machine_with_hundreds_of_branches() {
+    let answer = |wanted| solve(&table_machine(wanted), &options(Engine::Adcl)).answer;
+    assert!(matches!(answer(34), Answer::Unsat(_)));
+    assert!(matches!(answer(35), Answer::Sat(_)));
+}

@@ -16,12 +16,14 @@ use dashu_int::ops::BitTest;
 use crate::control::Control;
 use crate::learning::ClauseDb;
 use crate::options::Options;
+use crate::problem::Problem;
 use crate::term::Int;
 use crate::transition::Rules;
 use crate::witness::{Model, Refutation};
 
-/// The simplified problem, and what the engines on it share.
+/// A problem, the rules of its simplified form, and what the engines on those share.
 struct Task {
+    original: Problem,
     rules: Rules,
     options: Options,
     clause_db: ClauseDb,

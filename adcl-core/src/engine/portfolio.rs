@@ -33,7 +33,6 @@ const POLL: Duration = Duration::from_millis(100);
 
 /// One call of [`solve`].
 struct Run {
-    original: Problem,
     back: BackTranslator,
     task: Task,
 }
@@ -48,17 +47,14 @@ pub fn solve(problem: &Problem, options: &Options) -> Outcome {
     let (answer, engine, shortest) = match simplified {
         Ok((simplified, back)) => {
             let task = Task {
+                original: problem.clone(),
                 rules: Rules::new(simplified),
                 options: options.clone(),
                 clause_db: ClauseDb::default(),
                 control: control.clone(),
                 shortest: AtomicU64::new(0),
             };
-            let run = Arc::new(Run {
-                original: problem.clone(),
-                back,
-                task,
-            });
+            let run = Arc::new(Run { back, task });
             let (answer, engine) = race(&run);
             (answer, engine, run.task.shortest.load(Ordering::Relaxed))
         }
@@ -161,9 +157,9 @@ impl Run {
             ..
         } = &self.task;
         let check_refutation = |refutation: Refutation| {
-            let refutation = self.back.refutation(&self.original, &refutation);
+            let refutation = self.back.refutation(&self.task.original, &refutation);
             let check = control.time("checking", || {
-                proofs::check_refutation(&self.original, &refutation, control)
+                proofs::check_refutation(&self.task.original, &refutation, control)
             });
             check.map(|()| Answer::Unsat(refutation))
         };
@@ -178,9 +174,9 @@ impl Run {
             }
             Proposal::Refutation(refutation) => check_refutation(refutation),
             Proposal::Model(partial) => {
-                let model = self.back.model(&self.original, partial, control)?;
+                let model = self.back.model(&self.task.original, partial, control)?;
                 let check = control.time("checking", || {
-                    proofs::check_model(&self.original, &model, control)
+                    proofs::check_model(&self.task.original, &model, control)
                 });
                 check.map(|()| Answer::Sat(model))
             }

@@ -29,19 +29,7 @@ pub(crate) fn simplify(
     original: &Problem,
     control: &Control,
 ) -> Result<(Problem, BackTranslator), Stopped> {
-    let mut problem = original.without_clauses();
-    let originals = original
-        .clauses()
-        .map(|(id, clause)| Derived::original(id, clause, &mut problem));
-    let mut settled = Model::default();
-    let mut clauses = Vec::new();
-    for clause in
-        prune::between_facts_and_queries(originals.collect(), original.predicates(), &mut settled)
-    {
-        control.proceed()?;
-        clauses.extend(propagate::equalities(clause));
-    }
-    let clauses = prune::between_facts_and_queries(clauses, original.predicates(), &mut settled);
+    let (mut problem, clauses, mut settled) = prune_and_propagate(original, control)?;
     let (clauses, inlined) = inline::loop_free_predicates(clauses, &mut problem, control)?;
 
     let open = original
@@ -58,6 +46,40 @@ pub(crate) fn simplify(
     Ok((problem, BackTranslator { sources, settled }))
 }
 
+/// The same without chaining, and the constants of the predicates that were pruned. With those, a
+/// model of it is one of `original`.
+pub(crate) fn simplify_each_clause(
+    original: &Problem,
+    control: &Control,
+) -> Result<(Problem, Model), Stopped> {
+    let (mut problem, clauses, settled) = prune_and_propagate(original, control)?;
+    for derived in clauses {
+        problem.add(derived.clause);
+    }
+    Ok((problem, settled))
+}
+
+/// Gives the declarations, the clauses, and the constants of the predicates that were pruned.
+fn prune_and_propagate(
+    original: &Problem,
+    control: &Control,
+) -> Result<(Problem, Vec<Derived>, Model), Stopped> {
+    let mut problem = original.without_clauses();
+    let originals = original
+        .clauses()
+        .map(|(id, clause)| Derived::original(id, clause, &mut problem));
+    let mut settled = Model::default();
+    let mut clauses = Vec::new();
+    for clause in
+        prune::between_facts_and_queries(originals.collect(), original.predicates(), &mut settled)
+    {
+        control.proceed()?;
+        clauses.extend(propagate::equalities(clause));
+    }
+    let clauses = prune::between_facts_and_queries(clauses, original.predicates(), &mut settled);
+    Ok((problem, clauses, settled))
+}
+
 impl BackTranslator {
     /// Adds the predicates that were pruned, and finds definitions for those that were chained away.
     pub fn model(
@@ -67,7 +89,12 @@ impl BackTranslator {
         control: &Control,
     ) -> Option<Model> {
         control.claim_lead();
-        partial.definitions.extend(self.settled.definitions.clone());
+        for (&predicate, constant) in &self.settled.definitions {
+            partial
+                .definitions
+                .entry(predicate)
+                .or_insert(constant.clone());
+        }
         control.time("completing the model", || {
             complete::complete_model(original, partial, control)
         })

@@ -4,13 +4,19 @@
 //! set of blocked clauses for each prefix of the trace. The strategy is the paper's reasonable one:
 //! Covered before Accelerate before Step, and the shortest suffix first.
 
+macro_rules! log {
+    ($($message:tt)*) => { tracing::debug!(target: "adcl::trace", $($message)*) };
+}
+
 mod dive;
+mod explore;
 mod restart;
 mod trace;
 
 use std::sync::Arc;
 
 use dive::Dive;
+use explore::Exploration;
 use restart::Schedule;
 use trace::Trace;
 
@@ -22,17 +28,17 @@ use crate::problem::{ClauseId, Predicate};
 use crate::transition::Rule;
 use crate::witness::Model;
 
-macro_rules! log {
-    ($($message:tt)*) => { tracing::debug!(target: "adcl::trace", $($message)*) };
-}
-
 /// Applies the rules of the calculus until one of them gives an answer.
 pub(super) fn search(task: &Task) -> Result<Proposal, Stopped> {
     let mut adcl = Adcl::init(task);
+    let mut exploration = Exploration::new(task);
     loop {
         task.control.proceed()?;
         if adcl.trace.ends_in_query() {
             return Ok(adcl.refute());
+        }
+        if let Some(proposal) = exploration.catch_up(adcl.steps)? {
+            return Ok(proposal);
         }
         let proposal = if adcl.schedule.restart_is_due() {
             adcl.restart()?
@@ -59,6 +65,8 @@ struct Adcl<'a> {
     trace: Trace<'a>,
     learner: Learner<'a>,
     schedule: Schedule,
+    /// How often Step has been applied, in all descents.
+    steps: u64,
     /// Whether Covered and Accelerate have been tried on the trace as it is.
     settled: bool,
     /// What Accelerate has put at the end of the trace, until the next Step.
@@ -76,6 +84,7 @@ impl<'a> Adcl<'a> {
             trace,
             learner,
             schedule,
+            steps: 0,
             settled: true,
             just_learned: None,
         }
@@ -104,6 +113,7 @@ impl<'a> Adcl<'a> {
             log!("step {edge}");
             self.task.control.count("adcl steps", 1);
             self.schedule.note_step();
+            self.steps += 1;
             self.just_learned = None;
             self.settled = false;
         }

@@ -167,7 +167,7 @@ fn saturation_budget(round: usize) -> usize {
 }
 
 /// The `i`th element of 1, 1, 2, 1, 1, 2, 4, …, counted from 1.
-fn luby(mut i: usize) -> usize {
+pub(super) fn luby(mut i: usize) -> usize {
     while !(i + 1).is_power_of_two() {
         i -= (1 << i.ilog2()) - 1;
     }

@@ -11,8 +11,8 @@
 use std::collections::BTreeMap;
 
 use super::reduction::Reduction;
-use super::slice::live_positions;
 use crate::control::{Control, Stopped};
+use crate::liveness::live_positions;
 use crate::problem::{Atom, Clause, Predicate, Problem};
 use crate::smt::{Solution, Solver, effort_spent};
 use crate::term::{Term, Value};
