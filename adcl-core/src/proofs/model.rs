@@ -1,5 +1,6 @@
 //! Confirms that a model satisfies every clause.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use super::Rejection;
@@ -15,29 +16,48 @@ const FIRST_EFFORT: u32 = 1_000_000;
 const ATTEMPTS: u32 = 4;
 
 impl Model {
-    /// Confirms, with a fresh SMT solver, that the model satisfies every clause of `problem`.
+    /// Confirms, with an SMT solver that no search has used, that the model satisfies every clause of `problem`.
     ///
     /// # Errors
     ///
     /// Names the first clause that does not hold.
     pub fn check(&self, problem: &Problem) -> Result<(), Rejection> {
-        check_model(problem, self, &Control::default())
+        thread_local! {
+            /// Making a solver takes longer than checking a small model, so one that has confirmed a
+            /// model, and thus holds no assertions, serves for the next.
+            static SPARE: Cell<Option<Solver>> = const { Cell::new(None) };
+        }
+        let control = Control::default();
+        let mut solver = SPARE.take().unwrap_or_else(|| fresh_solver(&control));
+        check_with_solver(problem, self, &mut solver, &control)?;
+        solver.forget_terms();
+        SPARE.set(Some(solver));
+        Ok(())
     }
 }
 
-/// Z3 leaves a division by zero uninterpreted, so an accepted model holds whatever its value is.
 pub(crate) fn check_model(
     problem: &Problem,
     model: &Model,
     control: &Control,
 ) -> Result<(), Rejection> {
+    check_with_solver(problem, model, &mut fresh_solver(control), control)
+}
+
+fn fresh_solver(control: &Control) -> Solver {
+    let mut solver = Solver::new(control);
+    solver.limit_effort(Some(FIRST_EFFORT));
+    solver
+}
+
+/// Z3 leaves a division by zero uninterpreted, so an accepted model holds whatever its value is.
+fn check_with_solver(
+    problem: &Problem,
+    model: &Model,
+    solver: &mut Solver,
+    control: &Control,
+) -> Result<(), Rejection> {
     check_definitions(problem, model)?;
-    let fresh_solver = || {
-        let mut solver = Solver::new(control);
-        solver.limit_effort(Some(FIRST_EFFORT));
-        solver
-    };
-    let mut solver = fresh_solver();
     for (id, clause) in problem.clauses() {
         let clause = with_constants(clause);
         let [body, head] = [&clause.body, &clause.head]
@@ -51,7 +71,7 @@ pub(crate) fn check_model(
         let mut result = solver.check_with(&violation)?;
         if result == Check::Unknown {
             // No later `Unsat` should rest on a solver that was cut off in the middle of a check.
-            solver = fresh_solver();
+            *solver = fresh_solver(control);
             result = violate_in_parts(&premise, &conclusion, control)?;
         }
         match result {

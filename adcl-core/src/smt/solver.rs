@@ -81,6 +81,11 @@ impl Solver {
         self.configure(|params| params.set_u32("random_seed", seed));
     }
 
+    /// Frees the translations of all terms so far.
+    pub fn forget_terms(&mut self) {
+        self.encoder = Encoder::default();
+    }
+
     pub fn push(&mut self) {
         self.z3.push();
     }
