@@ -26,7 +26,11 @@ pub enum Operation {
 /// If there are several such expressions, as in `a + b + c`, it is the longest. If there is none,
 /// it is the longest that starts there, or else the token.
 pub fn expression_end(text: &str, start: Position, operation: Operation) -> Option<Position> {
-    let tokens: TokenStream = text.parse().ok()?;
+    // To read all of a long file for each panic is slow.
+    let tokens: TokenStream = lines_around(text, start)
+        .parse()
+        .or_else(|_| text.parse())
+        .ok()?;
     let mut visitor = ExpressionVisitor {
         start,
         found: Vec::new(),
@@ -48,7 +52,24 @@ pub fn expression_end(text: &str, start: Position, operation: Operation) -> Opti
         .or_else(|| token_end(tokens, start))
 }
 
-/// The tokens of the item that has the position. To parse all of a long file for each panic is slow.
+/// The lines between the closing braces in the first column that come before and after the place.
+/// In formatted code those are whole items. The lines before them are left empty.
+fn lines_around(text: &str, place: Position) -> String {
+    let lines = Vec::from_iter(text.lines());
+    let own = (place.line as usize).saturating_sub(1).min(lines.len());
+    let is_end = |line: &&str| line.trim_end() == "}";
+    let first = lines[..own]
+        .iter()
+        .rposition(is_end)
+        .map_or(0, |end| end + 1);
+    let last = lines[own..]
+        .iter()
+        .position(is_end)
+        .map_or(lines.len(), |end| own + end + 1);
+    "\n".repeat(first) + &lines[first..last].join("\n")
+}
+
+/// The tokens of the item that has the position.
 fn item_around(file: &TokenStream, place: Position) -> TokenStream {
     let (mut item, mut tokens) = (Vec::new(), file.clone().into_iter().peekable());
     while let Some(token) = tokens.next() {
@@ -162,5 +183,23 @@ fn position(at: proc_macro2::LineColumn) -> Position {
     Position {
         line: at.line as u32,
         column: at.column as u32 + 1,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_expression_is_found_whether_or_not_braces_in_the_first_column_end_items() {
+        let formatted = "fn a() {\n    1;\n}\nfn b() {\n    x + y;\n}\nfn c() {}";
+        let unformatted = "fn a() {\nif p {\n}\n1;\n    x + y;\n}\nfn c() {}";
+        for text in [formatted, unformatted] {
+            let at = |column| Position { line: 5, column };
+            assert_eq!(
+                expression_end(text, at(5), Operation::Binary("+")),
+                Some(at(10))
+            );
+        }
     }
 }
