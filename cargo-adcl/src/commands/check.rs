@@ -76,7 +76,12 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
     let cache = (!arguments.no_cache).then(|| workspace.folder.join("cache"));
     let cross_checks = CrossChecks::load(&project.program, &items, cache);
     // A proof that the native search has already tested needs no harness.
-    let to_run = Vec::from_iter(items.iter().copied().filter(|item| !cross_checks.has(item)));
+    let to_run = Vec::from_iter(
+        items
+            .iter()
+            .copied()
+            .filter(|item| !cross_checks.has_proof(item)),
+    );
     let build = match plans.values().any(|plan| plan.settings.uses_fuzzer()) {
         true => Build::Instrumented,
         false => Build::Plain,

@@ -1,9 +1,10 @@
-//! Remembers which proofs the native search has tested in earlier runs.
+//! Remembers which of the solver's verdicts the native search has tested in earlier runs.
 //!
-//! The native search runs briefly on each item that was proved, to catch a bug in adcl. To do so
-//! again on every run would take most of the time, and a harness for each item. So it is skipped
-//! while the item's own text is the same and the solver needs no new search. No verdict rests on
-//! this record: the proof itself is made and checked anew in every run.
+//! The native search runs briefly on each item that the solver has settled, to catch a bug in adcl
+//! or a further panic. To do so again on every run would take most of the time, and a harness for each
+//! item. So if it found nothing, it is skipped while the item's own text is the same and the solver
+//! needs no new search. No verdict rests on this record: a proof is checked anew in every run, and a
+//! failure is replayed.
 
 use std::collections::HashMap;
 use std::fs;
@@ -11,6 +12,7 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
 use adcl_source::{FileId, Program, Span};
+use serde::{Deserialize, Serialize};
 
 use crate::item::Item;
 use crate::project::digest;
@@ -22,8 +24,22 @@ pub struct CrossChecks {
     file: Option<PathBuf>,
     /// A digest of each selected item's text, by the item's path.
     digests: HashMap<String, String>,
-    /// For each item's path, its digest when it was tested, and on how many inputs it was.
-    tested: Mutex<HashMap<String, (String, u64)>>,
+    /// For each item's path, its digest when it was tested, and what came of that.
+    tested: Mutex<HashMap<String, (String, CrossCheck)>>,
+}
+
+/// A brief search that found no panic which the solver had not.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct CrossCheck {
+    pub of: Tested,
+    pub runs: u64,
+}
+
+/// What the solver had found.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Tested {
+    Proof,
+    Failure,
 }
 
 impl CrossChecks {
@@ -54,22 +70,23 @@ impl CrossChecks {
         }
     }
 
-    /// Whether the item was tested as it is now.
-    pub fn has(&self, item: &Item) -> bool {
-        self.runs(item).is_some()
+    /// Whether a proof of the item was tested as it is now.
+    pub fn has_proof(&self, item: &Item) -> bool {
+        self.get(item)
+            .is_some_and(|check| check.of == Tested::Proof)
     }
 
-    /// On how many inputs it was, if it was.
-    pub fn runs(&self, item: &Item) -> Option<u64> {
+    /// The test of the item as it is now, if there was one.
+    pub fn get(&self, item: &Item) -> Option<CrossCheck> {
         let tested = self.tested.lock().unwrap_or_else(PoisonError::into_inner);
-        let (digest, runs) = tested.get(&item.path)?;
-        (self.digests.get(&item.path) == Some(digest)).then_some(*runs)
+        let (digest, check) = tested.get(&item.path)?;
+        (self.digests.get(&item.path) == Some(digest)).then_some(*check)
     }
 
-    /// Notes on how many inputs the item's proof has held. `None` says that it has no such proof.
-    pub fn set(&self, item: &Item, runs: Option<u64>) {
+    /// `None` says that the item needs the native search in the next run too.
+    pub fn set(&self, item: &Item, check: Option<CrossCheck>) {
         let mut tested = self.tested.lock().unwrap_or_else(PoisonError::into_inner);
-        match self.digests.get(&item.path).cloned().zip(runs) {
+        match self.digests.get(&item.path).cloned().zip(check) {
             Some(entry) => tested.insert(item.path.clone(), entry),
             None => tested.remove(&item.path),
         };

@@ -13,7 +13,7 @@ use std::{io, thread};
 
 use anyhow::{Context, anyhow};
 
-use super::cross_checks::CrossChecks;
+use super::cross_checks::{CrossCheck, CrossChecks, Tested};
 use super::examination::{Examination, FuzzerState, SolverState};
 use super::plan::Plan;
 use crate::confinement::{self, Policy};
@@ -156,11 +156,12 @@ impl<'a> Examiner<'a> {
             fuzzing.obstacle = Some(Obstacle::NoConfinement);
             return Ok(());
         }
-        if solving.has_full_proof
-            && !solving.solver.has_searched()
-            && let Some(runs) = self.cross_checks.runs(item)
+        let tested = self.tested_verdict(item, solving);
+        if !solving.solver.has_searched()
+            && let Some(earlier) = self.cross_checks.get(item)
+            && tested == Some(earlier.of)
         {
-            fuzzing.findings.runs = runs;
+            fuzzing.findings.runs = earlier.runs;
             return Ok(());
         }
         for (failure, _) in &solving.failures {
@@ -168,23 +169,40 @@ impl<'a> Examiner<'a> {
         }
         let mut seeds = std::mem::take(&mut solving.candidates);
         if self.mode == Mode::Check {
-            let saved = snapshot::load(&self.project.program, item)
-                .into_iter()
-                .flatten();
-            seeds.extend(saved.map(|snapshot| snapshot.input));
+            seeds.extend(self.saved_inputs(item));
         }
         let limits = match solving.is_settled(self.mode) {
             true => (BRIEF_TIME, BRIEF_RUNS),
             false => (time, u64::MAX),
         };
         self.fuzz(item, fuzzing, seeds, limits, &AtomicBool::new(false))?;
-        let has_held = solving.has_full_proof && fuzzing.findings.failures.is_empty();
-        let runs = Some(fuzzing.findings.runs).filter(|&runs| has_held && runs > 0);
-        self.cross_checks.set(item, runs);
+        let runs = fuzzing.findings.runs;
+        let held = tested.filter(|_| fuzzing.findings.failures.is_empty() && runs > 0);
+        self.cross_checks
+            .set(item, held.map(|of| CrossCheck { of, runs }));
         if self.mode == Mode::Scan && examination.has_confirmed_a_candidate() {
             examination.solving.is_open = true;
         }
         Ok(())
+    }
+
+    /// What the native search would only be testing, if the solver has left it nothing else to do.
+    fn tested_verdict(&self, item: &Item, solving: &SolverState) -> Option<Tested> {
+        if solving.has_full_proof {
+            return Some(Tested::Proof);
+        }
+        let (failure, _) = solving
+            .failures
+            .first()
+            .filter(|_| self.mode == Mode::Check)?;
+        // Another saved input may panic in another place.
+        let is_the_only_one = self.saved_inputs(item).all(|input| input == failure.input);
+        is_the_only_one.then_some(Tested::Failure)
+    }
+
+    fn saved_inputs(&self, item: &Item) -> impl Iterator<Item = Input> {
+        let saved = snapshot::load(&self.project.program, item).into_iter();
+        saved.flatten().map(|snapshot| snapshot.input)
     }
 
     fn long_turn(&self, examination: &mut Examination, share: Duration) -> anyhow::Result<()> {

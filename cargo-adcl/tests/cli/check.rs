@@ -296,3 +296,15 @@ fn an_items_clauses_are_a_problem_for_any_solver() {
         .with_status(2)
         .complaining("cannot be translated");
 }
+
+#[test]
+fn a_repeated_check_reports_the_same_places() {
+    let source = "#[adcl::check] pub fn one(n: u8) -> u8 { n + 1 }
+        #[adcl::check] pub fn two(n: u8) -> u8 { if n < 9 { n - 9 } else { n + 200 } }";
+    let sandbox = Sandbox::annotated("repeated", source);
+    for _ in 0..3 {
+        let ended = sandbox.adcl(&[]).with_status(1);
+        let places = ended.stdout.matches("with overflow").count();
+        assert_eq!(places, 3, "{}", ended.stdout);
+    }
+}
