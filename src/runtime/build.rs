@@ -77,7 +77,8 @@ pub(super) fn collect<T>(
 macro_rules! scalars {
     ($($($ty:ident)+: $value:ident => $convert:expr;)*) => {$($(
         impl Build for $ty {
-            #[inline]
+            // Inlined, it would be most of the code that rustc compiles for a harness.
+            #[inline(never)]
             fn build($value: &Value) -> Result<Self, Stop> {
                 $convert.ok_or_else(|| $value.mismatch(concat!("a `", stringify!($ty), "`")))
             }

@@ -66,7 +66,7 @@ fn emit(Dependency { invocation, folder }: &Dependency) -> anyhow::Result<Arc<Mo
         "crate.ll",
         |scratch, file| {
             let mut rustc = invocation.command(&invocation.crate_name);
-            invocation.add_externs(&mut rustc, |path| path);
+            invocation.add_externs(&mut rustc, |path| path.into());
             super::emit_to(
                 rustc.arg("--crate-type=rlib").arg(&invocation.root),
                 file,

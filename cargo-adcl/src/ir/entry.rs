@@ -78,6 +78,19 @@ fn call(program: &Program, id: FunctionId, receiver: Option<&str>, ensures: bool
             function.site.callee
         )
     };
+    let has_no_contract = (function.contract.as_ref())
+        .is_none_or(|contract| contract.text.requires.is_none() && contract.text.ensures.is_none());
+    if has_no_contract {
+        // The closure below would double rustc's work on the entry.
+        let (callee, receiver) = (
+            &function.site.callee,
+            receiver.map(|own| format!("{own},")).unwrap_or_default(),
+        );
+        return format!(
+            "{{ __adcl::begin_call({}); let ({names}) = ({inputs}); {callee}({receiver}{names}) }}",
+            id.0
+        );
+    }
     let mut code = format!(
         "{{ __adcl::begin_call({}); let __adcl_inputs = || ({inputs});\n",
         id.0

@@ -17,7 +17,7 @@ use anyhow::Context;
 
 use self::dependencies::Dependencies;
 use crate::item::Item;
-use crate::private_copy::{self, CopyRecord, SharedError};
+use crate::private_copy::{self, CopyRecord, Kind, SharedError};
 use crate::project::{self, LoadedCrate, Project, assignment, digest};
 use crate::replay;
 
@@ -116,9 +116,15 @@ impl<'p> Emitter<'p> {
             &key,
             "crate.ll",
             |scratch, file| {
-                private_copy::compile(program, loaded, support, &mut entries, scratch, &|rustc| {
-                    emit_to(rustc, file, scratch)
-                })
+                private_copy::compile(
+                    program,
+                    loaded,
+                    Kind::Library,
+                    support,
+                    &mut entries,
+                    scratch,
+                    &|rustc| emit_to(rustc, file, scratch),
+                )
             },
         )?;
         Ok((read_module(&file)?, record))

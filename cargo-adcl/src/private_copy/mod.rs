@@ -8,7 +8,8 @@ mod mirror;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
-use std::path::Path;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use adcl_source::{CrateItems, FileId, Program, Span};
@@ -33,6 +34,7 @@ const CODEGEN: [&str; 4] = [
 ];
 
 /// Generated code that calls one item, or that makes values for others.
+#[derive(Clone)]
 pub struct Harness {
     /// The symbol that it exports. The program reaches it by that, whichever module it is in.
     pub symbol: String,
@@ -42,6 +44,15 @@ pub struct Harness {
     pub code: String,
     /// Whether it calls generic code with stand-ins, which that code may refuse.
     pub has_stand_ins: bool,
+}
+
+/// What kind of crate a copy is.
+#[derive(Clone, Copy)]
+pub enum Kind {
+    Library,
+    /// It gets the `main` that this function writes for its harnesses. rustc then leaves out all
+    /// code that they do not reach.
+    Program(fn(&[Harness]) -> String),
 }
 
 /// What it takes to use a copy after it has been compiled.
@@ -62,6 +73,7 @@ pub struct CopyRecord {
 pub fn compile(
     program: &Program,
     loaded: &LoadedCrate,
+    kind: Kind,
     runtime: &Path,
     harnesses: &mut Vec<Harness>,
     scratch: &Path,
@@ -75,12 +87,13 @@ pub fn compile(
         program,
         unit: &loaded.unit,
         crate_items: &loaded.crate_items,
+        kind,
         runtime,
         harnesses,
         scratch,
         record,
     };
-    compilation.library(configure)?;
+    compilation.run(configure)?;
     Ok(compilation.record)
 }
 
@@ -92,10 +105,19 @@ pub fn rustc(unit: &Unit, crate_name: &str, runtime: &Path) -> Command {
     rustc
 }
 
+/// The file of a library that can be linked. For a library's own build, Cargo names only the metadata.
+fn with_code(library: &Path) -> PathBuf {
+    match library.extension() {
+        Some(extension) if extension == "rmeta" => library.with_extension("rlib"),
+        _ => library.into(),
+    }
+}
+
 struct Compilation<'a> {
     program: &'a Program,
     unit: &'a Unit,
     crate_items: &'a CrateItems,
+    kind: Kind,
     runtime: &'a Path,
     harnesses: &'a mut Vec<Harness>,
     scratch: &'a Path,
@@ -103,8 +125,8 @@ struct Compilation<'a> {
 }
 
 impl Compilation<'_> {
-    /// Compiles the user's crate as a library, leaving out the harnesses that rustc rejects.
-    fn library(&mut self, configure: &dyn Fn(&mut Command)) -> anyhow::Result<()> {
+    /// Compiles the user's crate, leaving out the harnesses that rustc rejects.
+    fn run(&mut self, configure: &dyn Fn(&mut Command)) -> anyhow::Result<()> {
         let files_read = self.scratch.join("checked.d");
         loop {
             let count = self.record.rejected.len();
@@ -134,7 +156,23 @@ impl Compilation<'_> {
             .context("cannot copy the sources")?;
 
         let mut rustc = rustc(self.unit, &invocation.crate_name, self.runtime);
-        invocation.add_externs(&mut rustc, |path| path);
+        let root = mirrored(copy, &invocation.root);
+        match self.kind {
+            Kind::Library => invocation.add_externs(rustc.arg("--crate-type=rlib"), Path::to_owned),
+            Kind::Program(main) => {
+                // A link here would lead to the user's own file.
+                ensure!(
+                    insertions.contains_key(&invocation.root),
+                    "the root file is not copied"
+                );
+                write!(
+                    fs::File::options().append(true).open(&root)?,
+                    "\n{}",
+                    main(self.harnesses)
+                )?;
+                invocation.add_externs(rustc.arg("--crate-type=bin"), with_code);
+            }
+        }
         if let Some(generated) = invocation.env.get("OUT_DIR")
             && insertions
                 .iter()
@@ -143,9 +181,9 @@ impl Compilation<'_> {
             rustc.env("OUT_DIR", mirrored(copy, generated.as_ref()));
         }
         rustc
-            .args(["--crate-type=rlib", "--remap-path-prefix"])
+            .arg("--remap-path-prefix")
             .arg(assignment(copy, Path::new("/")))
-            .arg(mirrored(copy, &invocation.root));
+            .arg(root);
         Ok(rustc)
     }
 

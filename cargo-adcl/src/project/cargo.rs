@@ -102,8 +102,8 @@ struct Messages {
 
 /// Builds the libraries and programs, or the `targets` that Cargo's options name.
 pub fn build(workspace: &Workspace, targets: &[&str]) -> anyhow::Result<Vec<Unit>> {
-    let host = host()?;
-    let mut command = command(workspace, &host)?;
+    let host = &workspace.host;
+    let mut command = command(workspace, host)?;
     command.args(targets).stdout(Stdio::piped());
     // Cargo gives up when it cannot write its progress, as to a pipe that has closed.
     if !io::stderr().is_terminal() {
@@ -136,7 +136,7 @@ pub fn build(workspace: &Workspace, targets: &[&str]) -> anyhow::Result<Vec<Unit
     };
     let units = announced.into_iter().map(unit);
     let units = units.collect::<anyhow::Result<Vec<_>>>()?;
-    ensure_all_recorded(workspace, &host, &artifacts, &units)?;
+    ensure_all_recorded(workspace, host, &artifacts, &units)?;
     Ok(units)
 }
 
@@ -258,18 +258,4 @@ fn is_only_copied(workspace: &Workspace, package: &Package) -> bool {
         .iter()
         .all(|target| target.is_lib() || target.is_custom_build())
         && !dependencies.any(|used| *package.name == used.name)
-}
-
-/// Checked code runs here, whichever target the workspace is configured for.
-fn host() -> anyhow::Result<String> {
-    let rustc = Command::new(env::var_os("RUSTC").unwrap_or("rustc".into()))
-        .args(["--print", "host-tuple"])
-        .output();
-    let rustc = rustc.context("cannot run rustc")?;
-    ensure!(
-        rustc.status.success(),
-        "adcl needs Rust {} or later",
-        env!("CARGO_PKG_RUST_VERSION")
-    );
-    Ok(String::from_utf8_lossy(&rustc.stdout).trim().into())
 }

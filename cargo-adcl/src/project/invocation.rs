@@ -61,9 +61,9 @@ impl Invocation {
     }
 
     /// Adds the dependencies, each in the file that `choose` gives for the one from Cargo.
-    pub fn add_externs<'p>(&'p self, command: &mut Command, choose: impl Fn(&'p Path) -> &'p Path) {
+    pub fn add_externs(&self, command: &mut Command, choose: impl Fn(&Path) -> PathBuf) {
         for (name, path) in &self.externs {
-            command.arg("--extern").arg(assignment(name, choose(path)));
+            command.arg("--extern").arg(assignment(name, &choose(path)));
         }
     }
 }

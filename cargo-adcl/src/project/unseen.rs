@@ -3,6 +3,7 @@
 //! rustc expands the crate's macros once more, and each `#[adcl::check]` reports its item. The
 //! reports that match none of the annotations in the source are the unseen items.
 
+use std::path::Path;
 use std::{fs, io};
 
 use adcl_source::{Annotation, CrateItems, Position, Program, Span};
@@ -91,7 +92,7 @@ fn reports(unit: &Unit) -> io::Result<Vec<String>> {
         return Ok(kept.lines);
     }
     let mut rustc = invocation.command(&invocation.crate_name);
-    invocation.add_externs(&mut rustc, |path| path);
+    invocation.add_externs(&mut rustc, Path::to_owned);
     // For this output, rustc stops once it has expanded the macros.
     rustc.arg(assignment(
         "--emit=dep-info",

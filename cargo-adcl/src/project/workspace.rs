@@ -1,9 +1,12 @@
 //! The workspace and the packages that Cargo's options select.
 
 use std::fs::{self, File};
+use std::panic::resume_unwind;
 use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, thread};
 
-use anyhow::{Context, bail};
+use anyhow::{Context, bail, ensure};
 use cargo_metadata::{Metadata, MetadataCommand, Package, PackageId};
 
 /// Cargo's own options.
@@ -31,6 +34,8 @@ pub struct Workspace {
     /// adcl's own folder under the target folder.
     pub folder: PathBuf,
     pub(super) selection: Selection,
+    /// This machine's target.
+    pub(super) host: String,
 }
 
 impl Workspace {
@@ -39,7 +44,14 @@ impl Workspace {
         if let Some(path) = &selection.manifest_path {
             command.manifest_path(path);
         }
-        let metadata = match command.no_deps().exec() {
+        let (metadata, host) = thread::scope(|scope| {
+            let host = scope.spawn(host);
+            (
+                command.no_deps().exec(),
+                host.join().unwrap_or_else(|panic| resume_unwind(panic)),
+            )
+        });
+        let metadata = match metadata {
             Err(cargo_metadata::Error::CargoMetadata { stderr }) => {
                 bail!("{}", stderr.trim().trim_start_matches("error: "))
             }
@@ -62,6 +74,7 @@ impl Workspace {
             packages: members.into_iter().filter(is_selected).cloned().collect(),
             folder: metadata.target_directory.join("adcl").into(),
             selection: selection.clone(),
+            host: host?,
             metadata,
         })
     }
@@ -109,4 +122,18 @@ fn take_lock(folder: &Path, wait: fn(&File) -> std::io::Result<()>) -> anyhow::R
             folder.display()
         )
     })
+}
+
+/// Checked code runs here, whichever target the workspace is configured for.
+fn host() -> anyhow::Result<String> {
+    let rustc = Command::new(env::var_os("RUSTC").unwrap_or("rustc".into()))
+        .args(["--print", "host-tuple"])
+        .output();
+    let rustc = rustc.context("cannot run rustc")?;
+    ensure!(
+        rustc.status.success(),
+        "adcl needs Rust {} or later",
+        env!("CARGO_PKG_RUST_VERSION")
+    );
+    Ok(String::from_utf8_lossy(&rustc.stdout).trim().into())
 }

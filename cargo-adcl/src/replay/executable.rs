@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use adcl::RUNTIME_SOURCES;
+use adcl_source::FunctionId;
 use anyhow::ensure;
 
 use super::harness::is_maker;
-use crate::private_copy::{self, CopyRecord, Harness, RUNTIME, cached_or_built};
+use crate::private_copy::{self, CopyRecord, Harness, Kind, RUNTIME, cached_or_built};
 use crate::project::{LoadedCrate, Project, Unit, assignment, digest, lock, run_rustc};
 
 /// The two ways to compile a program. Both have the lines of each call, for backtraces.
@@ -45,7 +46,8 @@ pub struct Executable {
     pub record: CopyRecord,
 }
 
-/// Compiles three crates: the runtime, the user's with the harnesses, and a `main`.
+/// Compiles the runtime, and the user's crate with the harnesses and a `main`. If that crate has a
+/// `main` of its own or cannot take one, it becomes a library for a third crate, which takes longer.
 ///
 /// If an earlier run has compiled a program of this `name` from the same source, it gives that one,
 /// whichever harnesses it has. The caller holds a lock for reading on adcl's folder.
@@ -69,35 +71,40 @@ pub fn compile(
     let name = format!("replay{}", std::env::consts::EXE_SUFFIX);
     let (path, record) =
         cached_or_built(&unit.folder.join("replay"), &key, &name, |scratch, path| {
-            let library = scratch.join("libchecked.rlib");
-            let configure = |rustc: &mut Command| {
-                rustc
-                    .args(&options)
-                    .args(["--emit=link", "-o"])
-                    .arg(&library);
+            let compile = |kind, harnesses: &mut Vec<Harness>, output: &Path| {
+                let configure = |rustc: &mut Command| {
+                    rustc.args(&options).args(["--emit=link", "-o"]).arg(output);
+                };
+                let scratch = tempfile::tempdir_in(scratch)?;
+                private_copy::compile(
+                    program,
+                    loaded,
+                    kind,
+                    &runtime,
+                    harnesses,
+                    scratch.path(),
+                    &configure,
+                )
             };
-            let record = private_copy::compile(
-                program,
-                loaded,
-                &runtime,
-                &mut harnesses,
-                scratch,
-                &configure,
-            )?;
+            let mut functions = loaded.crate_items.functions.clone();
+            if unit.is_library()
+                && functions.all(|number| program[FunctionId(number)].header.name != "main")
+            {
+                match compile(Kind::Program(main), &mut harnesses.clone(), path) {
+                    Ok(record) => return Ok(record),
+                    Err(error) => tracing::debug!("the copy cannot be a program: {error:#}"),
+                }
+            }
+            let library = scratch.join("libchecked.rlib");
+            let record = compile(Kind::Library, &mut harnesses, &library)?;
             link(unit, &harnesses, &runtime, &library, path)?;
             Ok(record)
         })?;
     Ok(Executable { path, record })
 }
 
-/// Writes a `main` that knows each harness by its symbol, and links it with the `library`.
-fn link(
-    unit: &Unit,
-    harnesses: &[Harness],
-    runtime: &Path,
-    library: &Path,
-    output: &Path,
-) -> anyhow::Result<()> {
+/// A `main` that knows each harness by its symbol. It means the same in every edition.
+fn main(harnesses: &[Harness]) -> String {
     let (makers, items): (Vec<_>, Vec<_>) = harnesses.iter().partition(|own| is_maker(own));
     let symbols = || items.iter().map(|harness| &harness.symbol);
     let define = |maker: &&Harness| {
@@ -108,16 +115,30 @@ fn link(
     };
     let makers: String = makers.iter().map(define).collect();
     let declarations: String = symbols()
-        .map(|symbol| format!("safe fn {symbol}(input: &Input) -> Built<()>;\n"))
+        .map(|symbol| {
+            format!(
+                "safe fn {symbol}(input: &__adcl::runtime::Input) -> __adcl::runtime::Built<()>;\n"
+            )
+        })
         .collect();
     let table: String = symbols()
         .map(|symbol| format!("({symbol:?}, {symbol}),\n"))
         .collect();
-    let main = format!(
-        "extern crate checked; extern crate {RUNTIME}; use {RUNTIME}::runtime::*;
-            unsafe extern \"Rust\" {{ {declarations} }}
-            fn main() {{ {makers} {RUNTIME}::serve(&[{table}]) }}"
-    );
+    format!(
+        "fn main() {{ extern crate {RUNTIME} as __adcl;
+        unsafe extern \"Rust\" {{ {declarations} }} {makers} __adcl::serve(&[{table}]) }}"
+    )
+}
+
+/// Links the `library` with a crate that has only the `main`.
+fn link(
+    unit: &Unit,
+    harnesses: &[Harness],
+    runtime: &Path,
+    library: &Path,
+    output: &Path,
+) -> anyhow::Result<()> {
+    let source = format!("extern crate checked; {}", main(harnesses));
     let mut rustc = private_copy::rustc(unit, "__adcl_replay", runtime);
     rustc
         .args(["-", "-Copt-level=0", "-Cstrip=none", "--extern"])
@@ -126,7 +147,7 @@ fn link(
     rustc
         .arg("-L")
         .arg(assignment("dependency", runtime_folder));
-    let report = run_rustc(rustc.arg("-o").arg(output), &main)?;
+    let report = run_rustc(rustc.arg("-o").arg(output), &source)?;
     ensure!(
         report.succeeded,
         "the replay does not link: {}",

@@ -178,3 +178,23 @@ fn firmware_is_checked_wherever_its_panic_handler_is() {
         assert_eq!(by_name(&ended, "verdict"), json!({"next": "fails"}));
     }
 }
+
+#[test]
+fn a_library_is_run_as_it_is_whatever_it_says_of_main() {
+    let through_a_glob = "mod inner { pub fn main(n: u8) -> u8 { n + 1 } } use inner::*;
+        pub fn next(n: u8) -> u8 { main(n) }";
+    let sources = [
+        through_a_glob.to_owned(),
+        format!("pub use std::mem::drop as main; {OVERFLOWING}"),
+        format!("#![no_main]\n{OVERFLOWING}"),
+        format!("{OVERFLOWING} // no line break follows"),
+    ];
+    for source in sources {
+        let sandbox = Sandbox::plain("mains", &source);
+        assert_eq!(
+            scan(&sandbox, &["next"], &[]),
+            json!({"next": "fails"}),
+            "{source}"
+        );
+    }
+}
