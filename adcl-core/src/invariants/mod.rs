@@ -10,6 +10,7 @@ mod conjecture;
 mod fixpoint;
 mod hull;
 mod nest;
+mod orderings;
 mod path;
 mod previous_round;
 mod simplex;
@@ -120,9 +121,13 @@ impl Analysis {
         }
         let Fixpoint { cells, edges, .. } = fixpoint;
         match result {
-            RoundResult::Proof(whole) => {
-                let trimmed = trim::trim(&self.system, &cells, control);
-                return Ok(RoundResult::Proof(trimmed.unwrap_or(whole)));
+            RoundResult::Proof(_) => {
+                let cells = Vec::from_iter(cells.iter().map(|cell| (cell.predicate, cell.parts())));
+                return Ok(RoundResult::Proof(trim::trim(
+                    &self.system,
+                    &cells,
+                    control,
+                )));
             }
             RoundResult::Invariant(_) if round.is_lasting() => {
                 self.previous = PreviousRound { cells, edges }
@@ -175,6 +180,20 @@ impl Analysis {
             templates.add_pairs(&system.integers(predicate));
         }
         Some(enriched)
+    }
+}
+
+/// A model that only says which parameters stay below others, if one is found with this effort.
+pub(crate) fn prove_by_orderings(
+    problem: &Problem,
+    effort: u64,
+    control: &Control,
+) -> Result<Option<Model>, Stopped> {
+    let system = System::new(problem);
+    match orderings::prove(&system, Budget::new(effort, control)) {
+        Ok(cells) => Ok(Some(trim::trim(&system, &cells, control))),
+        Err(Halt::GaveUp) => Ok(None),
+        Err(Halt::Stopped(stopped)) => Err(stopped),
     }
 }
 

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use super::cell::Cell;
 use super::system::{NormalClause, System};
 use crate::control::Control;
 use crate::problem::Predicate;
@@ -14,6 +13,9 @@ use crate::witness::Model;
 const MAX_CONSTRAINTS: usize = 120;
 const EFFORT_PER_CHECK: u32 = 100_000;
 
+/// A cell, as its predicate and its constraints.
+pub(super) type Conjunction = (Predicate, Vec<Term>);
+
 /// A constraint of one cell, and the variable that switches it on.
 struct Part {
     cell: usize,
@@ -22,14 +24,14 @@ struct Part {
 }
 
 struct Proof<'a> {
-    cells: &'a [Cell],
+    cells: &'a [Conjunction],
     parts: Vec<Part>,
     needed: BTreeSet<usize>,
 }
 
 /// A model made of constraints of `cells`, which must be one themselves. It has what the queries
-/// need, and then whatever is needed to derive that.
-pub(super) fn trim(system: &System, cells: &[Cell], control: &Control) -> Option<Model> {
+/// need, and then whatever is needed to derive that. If that is too hard to tell, it has all.
+pub(super) fn trim(system: &System, cells: &[Conjunction], control: &Control) -> Model {
     let variables = system
         .clauses
         .iter()
@@ -41,7 +43,7 @@ pub(super) fn trim(system: &System, cells: &[Cell], control: &Control) -> Option
     let formulas = cells
         .iter()
         .enumerate()
-        .flat_map(|(at, cell)| cell.parts().into_iter().map(move |part| (at, part)));
+        .flat_map(|(at, cell)| cell.1.iter().cloned().map(move |part| (at, part)));
     let parts = formulas
         .zip(first_switch..)
         .map(|((cell, formula), index)| Part {
@@ -54,33 +56,36 @@ pub(super) fn trim(system: &System, cells: &[Cell], control: &Control) -> Option
         parts: parts.collect(),
         needed: BTreeSet::new(),
     };
-    if proof.parts.len() > MAX_CONSTRAINTS {
-        return None;
-    }
-
-    let mut solver = Solver::new(control);
-    solver.limit_effort(Some(EFFORT_PER_CHECK));
-    let mut pending: BTreeSet<usize> = (0..system.clauses.len()).collect();
-    while let Some(position) = pending.pop_last() {
-        let clause = &system.clauses[position];
-        let before = proof.needed.len();
-        proof.justify(clause, &mut solver)?;
-        if proof.needed.len() > before {
-            pending.extend(
-                (0..system.clauses.len()).filter(|&at| system.clauses[at].to == clause.from),
-            );
-        }
+    if proof.parts.len() > MAX_CONSTRAINTS || proof.justify_all(system, control).is_none() {
+        proof.needed = (0..proof.parts.len()).collect();
     }
     let definitions = system
         .parameters
         .keys()
         .map(|&predicate| (predicate, proof.definition(predicate)));
-    Some(Model {
+    Model {
         definitions: definitions.collect(),
-    })
+    }
 }
 
 impl Proof<'_> {
+    fn justify_all(&mut self, system: &System, control: &Control) -> Option<()> {
+        let mut solver = Solver::new(control);
+        solver.limit_effort(Some(EFFORT_PER_CHECK));
+        let mut pending: BTreeSet<usize> = (0..system.clauses.len()).collect();
+        while let Some(position) = pending.pop_last() {
+            let clause = &system.clauses[position];
+            let before = self.needed.len();
+            self.justify(clause, &mut solver)?;
+            if self.needed.len() > before {
+                pending.extend(
+                    (0..system.clauses.len()).filter(|&at| system.clauses[at].to == clause.from),
+                );
+            }
+        }
+        Some(())
+    }
+
     /// Marks the parts of the source that it takes to reach the needed parts of the target.
     fn justify(&mut self, clause: &NormalClause, solver: &mut Solver) -> Option<()> {
         let Some(from) = clause.from else {
@@ -94,9 +99,7 @@ impl Proof<'_> {
             false => part.switch.implies(&part.formula),
         });
         let optional: Vec<usize> = (0..self.parts.len())
-            .filter(|at| {
-                self.cells[self.parts[*at].cell].predicate == from && !self.needed.contains(at)
-            })
+            .filter(|at| self.cells[self.parts[*at].cell].0 == from && !self.needed.contains(at))
             .collect();
         let switches: Vec<Term> = optional
             .iter()
@@ -129,7 +132,7 @@ impl Proof<'_> {
             .cells
             .iter()
             .enumerate()
-            .filter(|(_, cell)| cell.predicate == predicate);
+            .filter(|(_, cell)| cell.0 == predicate);
         Term::any(cells.map(|(cell, _)| {
             let parts = self
                 .parts

@@ -5,7 +5,7 @@
 use super::linear::linearised;
 use super::retrace::retrace;
 use crate::control::{Control, Stopped};
-use crate::invariants::{Analysis, Round, RoundResult};
+use crate::invariants::{Analysis, Round, RoundResult, prove_by_orderings};
 use crate::problem::{Clause, Problem};
 use crate::smt::{self, Claim, Tuning};
 use crate::term::Term;
@@ -14,6 +14,8 @@ use crate::witness::{Model, Witness};
 #[derive(Clone, Copy, Debug)]
 enum Turn {
     Analyse(Round),
+    /// Guesses which parameters stay below others, given what the turns before it have shown.
+    Orderings,
     /// On linear clauses that assume what the turns before it have shown.
     Spacer,
     /// The same, with global guidance.
@@ -34,6 +36,7 @@ const SMALL_PLAN: Plan = &[
     (Turn::Analyse(Round::Ranges), 500),
     (Turn::Analyse(Round::Relations), 500),
     (Turn::Analyse(Round::Polynomials), 500),
+    (Turn::Orderings, 1_000),
     (Turn::Spacer, 150),
     (Turn::SplitModes, 2_000),
     (Turn::Analyse(Round::Modes), 3_000),
@@ -50,6 +53,7 @@ const SMALL_PLAN: Plan = &[
 /// On a large problem the analysis seldom ends, and each start of Spacer is costly.
 const LARGE_PLAN: Plan = &[
     (Turn::Analyse(Round::Ranges), 300),
+    (Turn::Orderings, 1_500),
     (Turn::GuidedSpacer, 8_000),
     (Turn::SplitModes, 5_000),
     (Turn::PlainSpacer, 60_000),
@@ -150,6 +154,14 @@ impl<'a> Prover<'a> {
         };
         match turn {
             Turn::Analyse(round) => self.analyse(round, effort),
+            Turn::Orderings => {
+                self.known.extend(self.latest.take());
+                let (problem, control) = (self.strengthened(), self.control);
+                let model = control.time("orderings", || {
+                    prove_by_orderings(&problem, effort.into(), control)
+                })?;
+                Ok(model.map(|model| Witness::Model(self.with_known(model))))
+            }
             Turn::Spacer | Turn::GuidedSpacer => {
                 self.known.extend(self.latest.take());
                 let claim = smt::run_spacer(&self.strengthened(), tuning, self.control)?;
