@@ -124,3 +124,23 @@ fn a_few_doublings_are_followed_one_by_one() {
     ];
     assert_boundary(Round::Iterations, &clauses, ["31", "32"]);
 }
+
+#[test]
+fn a_count_stays_below_a_multiple_of_a_position() {
+    let is_proved = |gain: u32| {
+        let script = format!(
+            "(declare-fun p (Int Int) Bool) (assert (p 0 0))
+            (assert (forall ((count Int) (at Int) (size Int)) (=> (and (p count at) (<= 1 size 4) (<= 0 at 999))
+                (p (+ count (ite (= size 1) 1 {gain})) (+ at size)))))
+            (assert (forall ((count Int) (at Int)) (=> (and (p count at) (<= at 1003) (> count 2006)) false)))
+            (check-sat)"
+        );
+        let problem = smtlib::read(script).unwrap();
+        let model = super::prove_by_orderings(&problem, 500_000, &Control::default()).unwrap();
+        model
+            .inspect(|model| assert_eq!(model.check(&problem), Ok(())))
+            .is_some()
+    };
+    assert!(is_proved(4));
+    assert!(!is_proved(5));
+}
