@@ -28,6 +28,13 @@ const PORTFOLIO: [(Engine, Duration); 3] = [
     (Engine::Abmc, Duration::from_millis(150)),
 ];
 
+/// The same for a formula over machine words, which only ABMC solves bit by bit.
+const PORTFOLIO_FOR_WORDS: [(Engine, Duration); 3] = [
+    (Engine::Adcl, Duration::ZERO),
+    (Engine::Abmc, Duration::from_millis(10)),
+    (Engine::Spacer, Duration::from_millis(150)),
+];
+
 /// How often the engines' priorities are adjusted.
 const POLL: Duration = Duration::from_millis(100);
 
@@ -75,10 +82,12 @@ fn race(run: &Arc<Run>) -> (Answer, Engine) {
         options, control, ..
     } = &run.task;
     let alone = [(options.engine, Duration::ZERO)];
-    let entrants = if options.engine == Engine::Portfolio {
-        &PORTFOLIO[..]
-    } else {
-        &alone
+    let entrants = match options.engine {
+        Engine::Portfolio if abmc::word_queries(&run.task).next().is_some() => {
+            &PORTFOLIO_FOR_WORDS[..]
+        }
+        Engine::Portfolio => &PORTFOLIO,
+        _ => &alone,
     };
     let (sender, answers) = mpsc::channel();
     let dispatch = tracing::dispatcher::get_default(Clone::clone);

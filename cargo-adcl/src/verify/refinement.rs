@@ -124,6 +124,11 @@ fn decide(
         if !is_useful || verification.remaining().is_zero() {
             continue;
         }
+        // Without loops the later encodings mostly have the same clauses, and one long attempt at
+        // those is worth more than several short ones.
+        let is_like_the_rest =
+            precision == Precision::Unrolled(2) && !coarse.has_loops() && !coarse.has_gap();
+        let divisor = if is_like_the_rest { 2 } else { divisor };
         match refine(verification, coarse, &first, precision, divisor)? {
             EncodingResult::Decided(verdict) => return Ok((verdict, MoreTime::Useless)),
             EncodingResult::Incomplete(site) if site.kind != SiteKind::Bound => gap = Some(site),

@@ -14,8 +14,7 @@ use crate::transition::Rule;
 const MIN_WORD_BITS: usize = 8;
 
 pub(super) fn refute(task: &Task) -> Result<Option<GroundTrace>, Stopped> {
-    let queries = task.rules.from(None).filter(|rule| rule.to.is_none());
-    for query in queries.filter(|query| has_words(query)) {
+    for query in word_queries(task) {
         let formula = &query.constraint;
         if let Some(values) = satisfy_with_bits(formula, None, &task.control)?
             && formula.evaluate(|var| values.get(&var).cloned()) == Some(Value::Bool(true))
@@ -30,6 +29,13 @@ pub(super) fn refute(task: &Task) -> Result<Option<GroundTrace>, Stopped> {
         }
     }
     Ok(None)
+}
+
+/// The queries that this search takes on.
+pub(in crate::engine) fn word_queries(task: &Task) -> impl Iterator<Item = &Rule> {
+    task.rules
+        .from(None)
+        .filter(|rule| rule.to.is_none() && has_words(rule))
 }
 
 /// Whether the rule wraps or shifts a word, or spells a number in its bits.

@@ -13,6 +13,7 @@ mod wrapping;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+pub(super) use bit_precise::word_queries;
 use unrolling::{Unrolling, Use};
 
 use super::saturate::saturate;

@@ -1,29 +1,45 @@
-//! Solves a formula over integers by turning it into one over bit-vectors.
+//! Solves a formula over integers by turning it into a circuit.
 //!
 //! Z3's integer arithmetic is lost on a formula such as `x * 0x9E3779B1 mod 2³² = c` with rotations
-//! and `^` in between. Its SAT solver is not. Each term gets a signed vector that is wide enough for
-//! all of its values, so no operation wraps unless the formula says so.
+//! and `^` in between. Its SAT solver is not. Each term gets enough digits for all of its values, so
+//! no operation wraps unless the formula says so.
+
+mod arithmetic;
+mod circuit;
+mod spelling;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 
-use dashu_int::ops::{BitTest, UnsignedAbs};
-use rustc_hash::FxHashMap;
-use z3::ast::{BV, Bool};
+use arithmetic::{Arithmetic, Sum, signed_width};
+use circuit::Wire;
 
-use super::encode::{boolean_variable, numeral, numeral_value};
 use crate::algebra::{Cube, Literal, Poly};
 use crate::control::{Control, Stopped};
 use crate::term::{Int, Kind, Op, Sort, Term, Value, Var};
 
-/// The width of a variable that the formula does not plainly bound. It holds any `u64` or `i64`.
-const DEFAULT_WIDTH: u32 = 65;
-/// A formula with a wider term is not tried.
-const MAX_WIDTH: u32 = 512;
+/// The digits of an integer variable.
+#[derive(Clone, Copy)]
+struct Word {
+    /// With the sign.
+    width: usize,
+    is_signed: bool,
+}
+
+/// For a variable that the formula does not plainly bound. It holds any `u64` or `i64`.
+const DEFAULT_WORD: Word = Word {
+    width: 65,
+    is_signed: true,
+};
+/// A formula with a wider term, or with more gates, is not tried.
+const MAX_WIDTH: usize = 512;
+const MAX_GATES: usize = 1_000_000;
 
 #[derive(Clone)]
 enum Expression {
-    Number(BV),
-    Truth(Bool),
+    Number(Sum),
+    Truth(Wire),
 }
 
 /// Values that satisfy the formula, if some are found. `None` proves nothing, because a variable may
@@ -33,49 +49,42 @@ pub(crate) fn satisfy_with_bits(
     effort: Option<u32>,
     control: &Control,
 ) -> Result<Option<BTreeMap<Var, Value>>, Stopped> {
-    let widths = &widths(formula);
-    let mut variables = FxHashMap::default();
-    let mut encoded = Term::fold_all([formula], |term, operands: Vec<Option<Expression>>| {
-        let expression = match term.kind() {
-            Kind::Int(number) => Expression::Number(constant(number)),
-            Kind::Bool(truth) => Expression::Truth(Bool::from_bool(*truth)),
-            Kind::Var(var) => {
-                let new = || variable(*var, widths);
-                variables.entry(*var).or_insert_with(new).clone()
-            }
-            Kind::Apply(op, terms) => {
-                apply(*op, terms, operands.into_iter().collect::<Option<_>>()?)?
-            }
-        };
-        let is_wide = matches!(&expression, Expression::Number(own) if own.get_size() > MAX_WIDTH);
-        (!is_wide).then_some(expression)
-    });
-    let (Some(Some(Expression::Truth(goal))), Some(solver)) =
-        (encoded.pop(), z3::Solver::new_for_logic("QF_BV"))
-    else {
-        return Ok(None);
+    let definitions = spelling::definitions(formula);
+    let mut encoder = Encoder {
+        arithmetic: Arithmetic::new(),
+        words: words(formula),
+        inputs: BTreeMap::new(),
     };
-    let mut params = z3::Params::new();
-    params.set_u32("rlimit", effort.unwrap_or(0));
-    solver.set_params(&params);
-    solver.assert(goal);
-    let result = control.time("bit-vectors", || solver.check());
+    let goal = encoder.encode(
+        &formula.substitute(|var| definitions.get(&var).cloned()),
+        control,
+    );
+    let found = goal.and_then(|goal| control.time("circuits", || encoder.solve(goal, effort)));
     control.proceed()?;
-    let model = (result == z3::SatResult::Sat).then(|| solver.get_model());
-    Ok(model.flatten().and_then(|model| {
-        let value = |expression: Expression| match expression {
-            Expression::Truth(truth) => model.eval(&truth, true)?.as_bool().map(Value::Bool),
-            Expression::Number(bits) => {
-                numeral_value(&model.eval(&bits.to_int(true), true)?).map(Value::Int)
-            }
+    Ok(found.and_then(|found| {
+        let free = |var: Var| {
+            found
+                .get(&var)
+                .cloned()
+                .unwrap_or(Value::default_of(var.sort()))
         };
-        let pairs = variables.into_iter();
-        pairs.map(|(var, own)| Some((var, value(own)?))).collect()
+        let variables = Vec::from_iter(formula.variables());
+        let terms = Vec::from_iter(
+            variables
+                .iter()
+                .map(|&var| definitions.get(&var).cloned().unwrap_or(var.into())),
+        );
+        let values = Term::substitute_all(&terms, |var| Some(free(var).into()));
+        variables
+            .into_iter()
+            .zip(values)
+            .map(|(var, value)| Some((var, value.as_value()?)))
+            .collect()
     }))
 }
 
-/// The bits of each variable that the formula's conjuncts bound on both sides.
-fn widths(formula: &Term) -> BTreeMap<Var, u32> {
+/// The type of each variable that the formula's conjuncts bound on both sides.
+fn words(formula: &Term) -> BTreeMap<Var, Word> {
     let bound = |conjunct: Term| {
         let negated = conjunct.operands_of(Op::Not).map(|inner| &inner[0]);
         let [left, right] = negated.unwrap_or(&conjunct).operands_of(Op::Le)? else {
@@ -93,139 +102,143 @@ fn widths(formula: &Term) -> BTreeMap<Var, u32> {
         .into_iter()
         .filter(|own| own.depth() <= 4);
     let bounds: Cube = shallow.filter_map(bound).collect();
-    let width = |var: Var| {
+    let word = |var: Var| {
         let interval = bounds.interval(var)?;
-        let [low, high] = [interval.low.as_ref()?, interval.high.as_ref()?].map(signed_width);
-        Some((var, low.max(high)))
+        let [low, high] = [interval.low.as_ref()?, interval.high.as_ref()?];
+        let word = Word {
+            width: signed_width(low).max(signed_width(high)),
+            is_signed: *low < Int::ZERO,
+        };
+        Some((var, word))
     };
-    formula.variables().into_iter().filter_map(width).collect()
+    formula.variables().into_iter().filter_map(word).collect()
 }
 
-/// The bits that the number takes with its sign.
-fn signed_width(number: &Int) -> u32 {
-    u32::try_from(number.unsigned_abs().bit_len()).map_or(u32::MAX, |bits| bits + 1)
+struct Encoder {
+    arithmetic: Arithmetic,
+    words: BTreeMap<Var, Word>,
+    /// The digits of each variable so far. A truth value has one, and a sign that is false.
+    inputs: BTreeMap<Var, Vec<Wire>>,
 }
 
-fn variable(var: Var, widths: &BTreeMap<Var, u32>) -> Expression {
-    let width = widths.get(&var).copied().unwrap_or(DEFAULT_WIDTH);
-    match var.sort() {
-        Sort::Bool => Expression::Truth(boolean_variable(var)),
-        Sort::Int => Expression::Number(BV::fresh_const("bits", width)),
+impl Encoder {
+    /// `None` if the circuit gets too large, or the time is up.
+    fn encode(&mut self, formula: &Term, control: &Control) -> Option<Wire> {
+        let mut encoded = Term::fold_all([formula], |term, operands: Vec<Option<Expression>>| {
+            let expression = match term.kind() {
+                _ if self.arithmetic.circuit.size() > MAX_GATES || control.proceed().is_err() => {
+                    return None;
+                }
+                Kind::Int(number) => Expression::Number(number.clone().into()),
+                Kind::Bool(truth) => Expression::Truth((*truth).into()),
+                Kind::Var(var) => self.variable(*var),
+                Kind::Apply(op, terms) => {
+                    self.apply(*op, terms, operands.into_iter().collect::<Option<_>>()?)?
+                }
+            };
+            let is_wide = matches!(&expression, Expression::Number(sum) if sum.width() > MAX_WIDTH);
+            (!is_wide).then_some(expression)
+        });
+        match encoded.pop()?? {
+            Expression::Truth(goal) => Some(goal),
+            Expression::Number(_) => None,
+        }
     }
-}
 
-fn constant(number: &Int) -> BV {
-    BV::from_int(&numeral(number), signed_width(number))
-}
+    fn variable(&mut self, var: Var) -> Expression {
+        let Word { width, is_signed } = match var.sort() {
+            Sort::Bool => Word {
+                width: 2,
+                is_signed: false,
+            },
+            Sort::Int => self.words.get(&var).copied().unwrap_or(DEFAULT_WORD),
+        };
+        let digit = |position| match position < width || is_signed {
+            true => self.arithmetic.circuit.input(),
+            false => false.into(),
+        };
+        let digits = self
+            .inputs
+            .entry(var)
+            .or_insert_with(|| (1..=width).map(digit).collect());
+        match var.sort() {
+            Sort::Bool => Expression::Truth(digits[0]),
+            Sort::Int => Expression::Number(Sum::of_digits(digits)),
+        }
+    }
 
-fn widened(number: &BV, width: u32) -> BV {
-    number.sign_ext(width - number.get_size())
-}
-
-/// Both at the width of the wider one, plus `extra` bits.
-fn aligned(left: &BV, right: &BV, extra: u32) -> (BV, BV) {
-    let width = left.get_size().max(right.get_size()) + extra;
-    (widened(left, width), widened(right, width))
-}
-
-fn apply(op: Op, terms: &[Term], operands: Vec<Expression>) -> Option<Expression> {
-    use Expression::{Number, Truth};
-    let numbers = || {
-        operands.iter().filter_map(|own| {
-            if let Number(bits) = own {
-                Some(bits.clone())
-            } else {
-                None
+    fn apply(&mut self, op: Op, terms: &[Term], operands: Vec<Expression>) -> Option<Expression> {
+        use Expression::{Number, Truth};
+        let arithmetic = &mut self.arithmetic;
+        let (mut numbers, mut truths) = (Vec::new(), Vec::new());
+        for operand in operands {
+            match operand {
+                Number(sum) => numbers.push(sum),
+                Truth(wire) => truths.push(wire),
             }
+        }
+        Some(match (op, &truths[..], &numbers[..]) {
+            (Op::Add, ..) => Number(numbers.into_iter().reduce(|a, b| a.plus(&Int::ONE, &b))?),
+            (Op::Mul, ..) if numbers.iter().map(Sum::width).sum::<usize>() > MAX_WIDTH => {
+                return None;
+            }
+            (Op::Mul, ..) => Number(
+                numbers
+                    .into_iter()
+                    .reduce(|a, b| arithmetic.product(&a, &b))?,
+            ),
+            (Op::Div | Op::Mod, _, [a, b]) => {
+                let [quotient, remainder] = match terms[1].exponent_of_two() {
+                    Some(exponent) => arithmetic.split(a, exponent),
+                    None => arithmetic.divide(a, b),
+                };
+                Number(if op == Op::Div { quotient } else { remainder })
+            }
+            (Op::Ite, &[condition], [a, b]) => Number(arithmetic.ite(condition, a, b)),
+            (Op::Ite, &[condition, a, b], _) => Truth(arithmetic.circuit.ite(condition, a, b)),
+            (Op::Eq, _, [a, b]) => Truth(arithmetic.equal(a, b)),
+            (Op::Eq, &[a, b], _) => Truth(!arithmetic.circuit.xor(a, b)),
+            (Op::Le, _, [a, b]) => Truth(arithmetic.at_most(a, b)),
+            (Op::Not, &[a], _) => Truth(!a),
+            (Op::And, ..) => Truth(
+                truths
+                    .into_iter()
+                    .reduce(|a, b| arithmetic.circuit.and(a, b))?,
+            ),
+            (Op::Or, ..) => Truth(
+                truths
+                    .into_iter()
+                    .reduce(|a, b| arithmetic.circuit.or(a, b))?,
+            ),
+            _ => return None,
         })
-    };
-    let truths = || {
-        Vec::from_iter(operands.iter().filter_map(|own| {
-            if let Truth(truth) = own {
-                Some(truth.clone())
-            } else {
-                None
-            }
-        }))
-    };
-    Some(match (op, &operands[..]) {
-        (Op::Add, _) => {
-            let carries = operands.len().next_power_of_two().ilog2();
-            let width = numbers().map(|own| own.get_size()).max()? + carries;
-            Number(
-                numbers()
-                    .map(|own| widened(&own, width))
-                    .reduce(|a, b| a.bvadd(b))?,
-            )
-        }
-        (Op::Mul, _) => {
-            let width = numbers().map(|own| own.get_size()).sum();
-            Number(
-                numbers()
-                    .map(|own| widened(&own, width))
-                    .reduce(|a, b| a.bvmul(b))?,
-            )
-        }
-        (Op::Div | Op::Mod, [Number(a), Number(b)]) => {
-            Number(divide(op, a, b, terms[1].exponent_of_two()))
-        }
-        (Op::Ite, [Truth(condition), Number(a), Number(b)]) => {
-            let (a, b) = aligned(a, b, 0);
-            Number(condition.ite(&a, &b))
-        }
-        (Op::Ite, [Truth(condition), Truth(a), Truth(b)]) => Truth(condition.ite(a, b)),
-        (Op::Eq | Op::Le, [Number(a), Number(b)]) => {
-            let (a, b) = aligned(a, b, 0);
-            Truth(if op == Op::Eq { a.eq(b) } else { a.bvsle(b) })
-        }
-        (Op::Eq, [Truth(a), Truth(b)]) => Truth(a.eq(b)),
-        (Op::Not, [Truth(a)]) => Truth(a.not()),
-        (Op::And, _) => Truth(Bool::and(&truths())),
-        (Op::Or, _) => Truth(Bool::or(&truths())),
-        _ => return None,
-    })
-}
-
-/// Euclidean division. If the divisor is the constant `2^exponent`, it only selects bits.
-fn divide(op: Op, dividend: &BV, divisor: &BV, exponent: Option<usize>) -> BV {
-    let (dividend, divisor) = aligned(dividend, divisor, 1);
-    let exponent = exponent.filter(|&exponent| exponent > 0);
-    match (op, exponent.map(|exponent| exponent as u32)) {
-        (Op::Div, Some(exponent)) => dividend.extract(dividend.get_size() - 1, exponent),
-        (_, Some(exponent)) => dividend.extract(exponent - 1, 0).zero_ext(1),
-        (_, None) => {
-            let is_negative = divisor.bvslt(BV::from_u64(0, divisor.get_size()));
-            let remainder = dividend.bvsmod(is_negative.ite(&divisor.bvneg(), &divisor));
-            match op {
-                Op::Div => dividend.bvsub(remainder).bvsdiv(divisor),
-                _ => remainder,
-            }
-        }
     }
-}
 
-#[test]
-fn division_agrees_with_that_of_integers() {
-    let [x, quotient, remainder] = [0, 1, 2].map(|index| Var::new(index, Sort::Int));
-    for (dividend, divisor) in [
-        (-7, 4),
-        (7, -2),
-        (-7, -3),
-        (-8, 8),
-        (100, 7),
-        (5, 1),
-        (3, 64),
-    ] {
-        let given = Term::from(x);
-        let formula = given.equals(dividend)
-            & given.div(divisor).equals(quotient)
-            & given.modulo(divisor).equals(remainder);
-        let values = satisfy_with_bits(&formula, None, &Control::default());
-        let values = values.unwrap().unwrap();
-        let expected = [i32::div_euclid, i32::rem_euclid].map(|op| op(dividend, divisor));
-        assert_eq!(
-            [values[&quotient].clone(), values[&remainder].clone()],
-            expected.map(|number| Value::Int(number.into()))
-        );
+    /// Values of the variables that make the wire true.
+    fn solve(&self, goal: Wire, effort: Option<u32>) -> Option<BTreeMap<Var, Value>> {
+        let wires = Vec::from_iter(self.inputs.values().flatten().copied().chain([goal]));
+        let mut formulas = self.arithmetic.circuit.translate(&wires);
+        // Any other tactic would first spend long on rewriting the gates.
+        let solver = z3::Tactic::new("sat").solver();
+        let mut params = z3::Params::new();
+        params.set_u32("rlimit", effort.unwrap_or(0));
+        solver.set_params(&params);
+        solver.assert(formulas.pop()?);
+        let model = (solver.check() == z3::SatResult::Sat).then(|| solver.get_model())??;
+        let mut truths = formulas
+            .iter()
+            .map(|formula| model.eval(formula, true)?.as_bool());
+        let value = |(&var, digits): (&Var, &Vec<Wire>)| {
+            let found = truths
+                .by_ref()
+                .take(digits.len())
+                .map(|truth| truth.map(Wire::from));
+            let number = Sum::of_digits(&found.collect::<Option<Vec<_>>>()?);
+            Some((
+                var,
+                Value::from_number(number.as_constant()?.clone(), var.sort()),
+            ))
+        };
+        self.inputs.iter().map(value).collect()
     }
 }

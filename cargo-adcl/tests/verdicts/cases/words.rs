@@ -68,3 +68,10 @@ fn varint_safe(mut number: u64) -> [u8; 10] {
     bytes[at] = number as u8;
     bytes
 }
+
+#[adcl::check]
+fn shifts_and_products_fails(mut word: u32) {
+    word = (word ^ (word >> 15)).wrapping_mul(0x2C1B_3C6D);
+    word = (word ^ (word >> 12)).wrapping_mul(0x297A_2D39);
+    assert!(word ^ (word >> 15) != 0x1234_5678);
+}
