@@ -53,7 +53,6 @@ const SMALL_PLAN: Plan = &[
 /// On a large problem the analysis seldom ends, and each start of Spacer is costly.
 const LARGE_PLAN: Plan = &[
     (Turn::Analyse(Round::Ranges), 300),
-    (Turn::Orderings, 1_500),
     (Turn::GuidedSpacer, 8_000),
     (Turn::SplitModes, 5_000),
     (Turn::PlainSpacer, 60_000),
