@@ -7,16 +7,21 @@
 //! This crate is internal to adcl and has no stable interface.
 
 mod coverage;
+mod events;
+mod inspection;
 mod panics;
 pub mod protocol;
 mod serve;
 mod system;
 
+pub use inspection::{begin_call, copy, end_call, input, output};
 pub use serve::serve;
 
 /// The name and the text of each module. They expect to be the children of a crate's root.
-pub const SOURCES: [(&str, &str); 5] = [
+pub const SOURCES: [(&str, &str); 7] = [
     ("coverage", include_str!("coverage.rs")),
+    ("events", include_str!("events.rs")),
+    ("inspection", include_str!("inspection.rs")),
     ("panics", include_str!("panics.rs")),
     ("protocol", include_str!("protocol.rs")),
     ("serve", include_str!("serve.rs")),

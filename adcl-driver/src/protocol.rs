@@ -1,8 +1,8 @@
 //! The messages between `cargo adcl` and the child process.
 //!
 //! The parent sends one [`Setup`], and the child answers `true` when it is ready. From then on the
-//! parent sends lists of [`Request`]s, and the child sends a [`Reply`] for each. It may hold
-//! replies back for a moment, so some can be missing if it hangs or is killed.
+//! parent sends [`Command`]s and the child [`Event`]s, chiefly a [`Reply`] for each [`Request`]. It
+//! may hold replies back for a moment, so some can be missing if it hangs or is killed.
 
 use std::io::{self, Read};
 
@@ -46,6 +46,43 @@ pub struct Setup {
     pub workspace_files: Vec<String>,
 }
 
+/// What the parent asks of the child.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Command {
+    /// Run these inputs, one after the other.
+    Run(Vec<Request>),
+    /// While a run waits at a value: send the bytes from this address on, so many.
+    Read(u64, u64),
+    /// Let the run go on that waits at a value.
+    Resume,
+}
+
+/// What the child tells the parent. All but replies are for a request that wants values.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Event {
+    /// A run has ended.
+    Reply(Reply),
+    /// A call of the function with this number begins.
+    Call(u64),
+    /// The run waits at a value of that call.
+    Value(Shown),
+    /// The bytes that the parent has asked for.
+    Memory(Vec<u8>),
+}
+
+/// Where an argument or a result of a call is.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Shown {
+    /// Whether the call has returned.
+    pub is_output: bool,
+    /// That of its parameter. The result comes after the last.
+    pub position: u64,
+    /// In the child's memory.
+    pub address: u64,
+    /// In bytes.
+    pub size: u64,
+}
+
 /// One input to run.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Request {
@@ -59,6 +96,8 @@ pub struct Request {
     pub wants_operands: bool,
     /// Whether the reply lists the magnitudes of those operands.
     pub wants_magnitudes: bool,
+    /// Whether the run shows the arguments and the results of its calls, for the audit.
+    pub wants_values: bool,
 }
 
 /// What one run did.
@@ -147,6 +186,18 @@ impl Message for u64 {
     }
 }
 
+impl Message for u8 {
+    fn encode(&self, bytes: &mut Vec<u8>) {
+        bytes.push(*self);
+    }
+
+    fn decode(source: &mut dyn Read) -> io::Result<Self> {
+        let mut byte = [0];
+        source.read_exact(&mut byte)?;
+        Ok(byte[0])
+    }
+}
+
 impl Message for bool {
     fn encode(&self, bytes: &mut Vec<u8>) {
         u64::from(*self).encode(bytes);
@@ -197,35 +248,36 @@ impl Message for (u64, u64) {
     }
 }
 
-impl Message for Ending {
-    fn encode(&self, bytes: &mut Vec<u8>) {
-        match self {
-            Self::Returned => 0u64.encode(bytes),
-            Self::Rejected => 1u64.encode(bytes),
-            Self::TooLarge => 2u64.encode(bytes),
-            Self::OutOfFuel => 3u64.encode(bytes),
-            Self::Panicked(panic) => {
-                4u64.encode(bytes);
-                panic.encode(bytes);
+/// An enum is sent as the number of its variant, and then that variant's fields.
+macro_rules! enums {
+    ($($name:ident { $($number:literal $variant:ident $(($($field:ident),*))?),* })*) => {$(
+        impl Message for $name {
+            fn encode(&self, bytes: &mut Vec<u8>) {
+                match self {
+                    $(Self::$variant $(($($field),*))? => {
+                        bytes.push($number);
+                        $($($field.encode(bytes);)*)?
+                    })*
+                }
             }
-            Self::Invalid(reason) => {
-                5u64.encode(bytes);
-                reason.encode(bytes);
+
+            fn decode(source: &mut dyn Read) -> io::Result<Self> {
+                match u8::decode(source)? {
+                    $($number => {
+                        $($(let $field = Message::decode(source)?;)*)?
+                        Ok(Self::$variant $(($($field),*))?)
+                    })*
+                    _ => Err(io::ErrorKind::InvalidData.into()),
+                }
             }
         }
-    }
+    )*};
+}
 
-    fn decode(source: &mut dyn Read) -> io::Result<Self> {
-        Ok(match u64::decode(source)? {
-            0 => Self::Returned,
-            1 => Self::Rejected,
-            2 => Self::TooLarge,
-            3 => Self::OutOfFuel,
-            4 => Self::Panicked(Message::decode(source)?),
-            5 => Self::Invalid(Message::decode(source)?),
-            _ => return Err(io::ErrorKind::InvalidData.into()),
-        })
-    }
+enums! {
+    Command { 0 Run(batch), 1 Read(address, length), 2 Resume }
+    Event { 0 Reply(reply), 1 Call(function), 2 Value(shown), 3 Memory(contents) }
+    Ending { 0 Returned, 1 Rejected, 2 TooLarge, 3 OutOfFuel, 4 Panicked(panic), 5 Invalid(reason) }
 }
 
 /// A struct is sent as its fields, one after the other.
@@ -245,7 +297,8 @@ macro_rules! structs {
 
 structs! {
     Setup { harness, filters, workspace_files }
-    Request { input, fuel, wants_features, wants_operands, wants_magnitudes }
+    Request { input, fuel, wants_features, wants_operands, wants_magnitudes, wants_values }
+    Shown { is_output, position, address, size }
     Reply { ending, is_last, comparisons, features, operands, magnitudes }
     Panic { message, places, follows_system_error }
     Place { file, line, column }

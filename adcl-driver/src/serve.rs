@@ -1,26 +1,16 @@
 //! Runs inputs for as long as the parent sends them.
 
 use std::ffi::c_int;
-use std::fs::File;
-use std::io::{self, BufReader, Write};
+use std::io::{self, BufReader};
 use std::panic::catch_unwind;
-use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use adcl::runtime::{Harness, Input, Reader, Stop, run_on_large_stack};
 
-use crate::coverage;
-use crate::panics;
-use crate::protocol::{Ending, Message, Reply, Request, Setup};
-use crate::system;
+use crate::protocol::{Command, Ending, Event, Message, Reply, Request, Setup};
+use crate::{coverage, events, inspection, panics, system};
 
-/// The pipe to the parent. A run that cannot return must still be able to reply.
-static REPLIES: OnceLock<File> = OnceLock::new();
-
-/// The replies that have not been written yet. One write for a whole batch saves most of the time
-/// that a small function takes.
-static UNSENT: Mutex<Vec<u8>> = Mutex::new(Vec::new());
 /// Replies are written at least this often, so the parent does not take slow runs for a hang.
 const MAX_DELAY: Duration = Duration::from_millis(20);
 
@@ -35,7 +25,6 @@ pub fn serve(harnesses: &[(&str, Harness)]) -> ! {
 fn run(harnesses: &[(&str, Harness)]) -> io::Result<()> {
     let (requests, replies) = system::take_standard_streams()?;
     let mut requests = BufReader::new(requests);
-    let mut replies = REPLIES.get_or_init(|| replies);
 
     let setup = Setup::decode(&mut requests)?;
     let wanted = harnesses.iter().find(|(name, _)| *name == setup.harness);
@@ -46,18 +35,26 @@ fn run(harnesses: &[(&str, Harness)]) -> io::Result<()> {
     panics::record(setup.workspace_files);
     system::on_abort(report_fatal_panic);
     coverage::on_out_of_fuel(|| give_up(Ending::OutOfFuel));
-    true.send(&mut replies)?;
+    events::start(replies)?;
 
     // This thread reads on while a batch runs. So it sees the pipe close when the parent is killed,
     // and ends the process even if the run never returns. Only Linux would do that by itself.
     let mut previous: Option<JoinHandle<()>> = None;
-    while let Ok(batch) = Vec::<Request>::decode(&mut requests) {
-        let _ = previous.take().map(JoinHandle::join);
-        previous = Some(run_on_large_stack(move || {
-            if catch_unwind(|| run_batch(harness, &batch)).is_err() {
-                system::exit_at_once(1)
+    while let Ok(command) = Command::decode(&mut requests) {
+        match command {
+            Command::Run(batch) => {
+                let _ = previous.take().map(JoinHandle::join);
+                previous = Some(run_on_large_stack(move || {
+                    if catch_unwind(|| run_batch(harness, &batch)).is_err() {
+                        system::exit_at_once(1)
+                    }
+                })?);
             }
-        })?);
+            Command::Read(address, length) => {
+                events::send(&Event::Memory(inspection::read(address, length)))
+            }
+            Command::Resume => inspection::resume(),
+        }
     }
     Ok(())
 }
@@ -70,6 +67,7 @@ fn run_batch(harness: Harness, batch: &[Request]) {
     let mut last_flush = Instant::now();
     for (request, input) in batch.iter().zip(&inputs) {
         panics::forget();
+        inspection::set_wanted(request.wants_values);
         coverage::start(request);
         let ending = match input {
             Ok(input) => run_input(harness, input),
@@ -88,20 +86,20 @@ fn run_batch(harness: Harness, batch: &[Request]) {
         } else {
             Vec::new()
         };
-        queue(&Reply {
+        events::queue(&Event::Reply(Reply {
             ending,
             is_last: false,
             comparisons,
             magnitudes,
             features: coverage::take_features(counts.then_some(size)),
             operands: coverage::take_operands(),
-        });
+        }));
         if last_flush.elapsed() > MAX_DELAY {
-            flush();
+            events::flush();
             last_flush = Instant::now();
         }
     }
-    flush();
+    events::flush();
 }
 
 fn run_input(harness: Harness, input: &Input) -> Ending {
@@ -122,34 +120,18 @@ extern "C" fn report_fatal_panic(_signal: c_int) {
         give_up(Ending::Panicked(panics::take()));
     }
     // The stack or the memory has run out. The first reply that is missing tells on which input.
-    flush();
+    events::flush();
 }
 
 fn give_up(ending: Ending) -> ! {
-    queue(&Reply {
+    events::queue(&Event::Reply(Reply {
         ending,
         is_last: true,
         comparisons: coverage::stop(),
         features: Vec::new(),
         operands: Vec::new(),
         magnitudes: Vec::new(),
-    });
-    flush();
+    }));
+    events::flush();
     system::exit_at_once(0)
-}
-
-fn queue(reply: &Reply) {
-    reply.encode(&mut UNSENT.lock().unwrap_or_else(PoisonError::into_inner));
-}
-
-fn flush() {
-    // The lock is taken only if the abort came from within `queue`, and then nothing can be sent.
-    let (Ok(mut unsent), Some(mut pipe)) = (UNSENT.try_lock(), REPLIES.get()) else {
-        return;
-    };
-    if pipe.write_all(&unsent).is_err() {
-        // Whoever wanted the replies is gone.
-        system::exit_at_once(1)
-    }
-    unsent.clear();
 }

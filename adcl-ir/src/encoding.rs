@@ -46,7 +46,11 @@ pub(crate) struct InputCall {
     /// The number that the entry gave it.
     pub function: u32,
     pub node: NodeId,
+    /// The atoms from this one on were made after the call began.
+    pub first_atom: AtomId,
     pub arguments: BTreeMap<u64, Rc<Shape>>,
+    /// What the call leaves behind, if the entry keeps that: its result, and its `&mut` arguments.
+    pub outputs: BTreeMap<u64, Rc<Shape>>,
 }
 
 /// The clauses for some of an encoding's sites.
@@ -56,6 +60,11 @@ pub struct Clauses<'e> {
 }
 
 impl Encoding {
+    /// How closely it follows the program.
+    pub fn precision(&self) -> Precision {
+        self.precision
+    }
+
     /// The places at which a run may end badly, as far as the translation alone can tell.
     pub fn sites(&self) -> &[Site] {
         &self.trace.sites

@@ -1,9 +1,10 @@
 //! How closely the clauses follow the program, where being exact is expensive.
 
 /// The first two admit every real run, and maybe more. The others leave runs out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Precision {
     /// Bounds for bit operations and long tables, and any bytes in a text.
+    #[default]
     Coarse,
     /// Single bits, longer tables and arrays, and the rules of UTF-8.
     Fine,
@@ -37,5 +38,18 @@ impl Precision {
     /// A lookup in a constant table is exact if that has at most this many runs of equal entries.
     pub(crate) fn max_table_runs(self) -> usize {
         if self.is_fine() { 800 } else { 32 }
+    }
+}
+
+impl std::fmt::Display for Precision {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(match self {
+            Self::Coarse => "coarse",
+            Self::Fine => "fine",
+            Self::Ascii => "ASCII",
+            Self::Replayable => "replayable",
+            Self::Uniform => "uniform",
+            Self::Unrolled(bound) => return write!(formatter, "unrolled {bound} times"),
+        })
     }
 }

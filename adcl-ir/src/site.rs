@@ -24,6 +24,11 @@ pub enum SiteKind {
     Gap(String),
     /// A loop or a recursion goes on beyond the number of times that it was unrolled.
     Bound,
+    /// A call has returned. Only the entries of the [audit](crate::Audit) have such sites.
+    Return,
+    /// The run contradicts a fact of the translation. Only [`FactQueries`](crate::FactQueries) have
+    /// such a site.
+    FalseFact,
 }
 
 /// The instruction that each active function is at, outermost first.

@@ -13,7 +13,7 @@ mod text;
 
 use std::hint::black_box;
 use std::marker::PhantomData;
-use std::mem::MaybeUninit;
+use std::mem::{ManuallyDrop, MaybeUninit};
 
 /// A hook. The inputs that follow are the arguments of a call of the function with this number.
 #[inline(never)]
@@ -26,6 +26,23 @@ pub fn input<T>(position: usize) -> T {
     let mut place = MaybeUninit::uninit();
     store_input(place.as_mut_ptr(), position);
     unsafe { place.assume_init() }
+}
+
+/// A hook for the audit. The value is what the current call leaves behind at a position.
+#[inline(never)]
+pub fn output<T>(value: &T, position: usize) {
+    black_box((value, position));
+}
+
+/// The bits of a `&mut` argument, through which [`output`] sees its target after the call.
+pub fn copy<T>(value: &T) -> ManuallyDrop<T> {
+    ManuallyDrop::new(unsafe { std::ptr::read(value) })
+}
+
+/// A hook for the audit. The current call has returned.
+#[inline(never)]
+pub fn end_call() {
+    black_box(());
 }
 
 /// Any value that is no part of the input.

@@ -133,6 +133,9 @@ pub struct CheckArgs {
     /// Use the solver alone, without the native search
     #[arg(long)]
     pub no_fuzz: bool,
+    /// Also test adcl itself: hold each item's clauses against real runs, and exit with 70 if they differ
+    #[arg(long)]
+    pub audit: bool,
     /// Run made-up inputs unconfined: they may write files, use the network and start programs
     #[arg(long)]
     pub allow_effects: bool,

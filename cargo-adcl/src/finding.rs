@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use adcl_core::Engine;
+use adcl_ir::Precision;
 use serde::Serialize;
 
 use crate::source::Location;
@@ -32,6 +33,8 @@ pub struct Finding {
     pub denies_unknown: bool,
     /// Whether the item panics although the solver proved it safe, which is a bug in adcl.
     pub refutes_proof: bool,
+    /// Empty unless the item was audited.
+    pub audit: AuditResult,
     pub snapshot: Option<SnapshotNote>,
     /// Only a failure in a scan has these.
     pub rank: Option<Rank>,
@@ -58,6 +61,25 @@ impl FoundBy {
             FoundBy::NativeSearch => "fuzz".into(),
         }
     }
+}
+
+/// What the audit of one item has shown.
+#[derive(Clone, Default)]
+pub struct AuditResult {
+    /// The real runs that the clauses were shown to admit, or not to.
+    pub runs: u64,
+    pub mismatches: Vec<Mismatch>,
+}
+
+/// A fault of the translation, which the audit has found.
+#[derive(Clone)]
+pub struct Mismatch {
+    pub precision: Precision,
+    /// What is wrong, as a sentence about the item without a full stop.
+    pub fault: String,
+    pub location: Location,
+    /// Statements that run the item on the input that shows it, if Rust can write that input.
+    pub code: Option<String>,
 }
 
 #[derive(Clone)]

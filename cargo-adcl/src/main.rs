@@ -1,5 +1,7 @@
 //! The `cargo adcl` command.
 
+mod audit;
+mod call_hooks;
 mod changes;
 mod child;
 mod cli;

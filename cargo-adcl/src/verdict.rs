@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use adcl_core::Int;
+use adcl_ir::Precision;
 use adcl_source::Program;
 
 use crate::input::{self, Input};
@@ -112,6 +113,8 @@ pub struct Call {
 
 #[derive(Clone, Debug, Default)]
 pub struct Proof {
+    /// That of the clauses which were proved.
+    pub precision: Precision,
     pub invariants: Vec<Invariant>,
     /// A function with `unsafe` code that the item reaches, if there is one outside the standard
     /// library. The proof then assumes that such code has no undefined behaviour.

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use adcl_core::{Sort, Term};
+use adcl_core::Term;
 
 use super::lower::Lowering;
 use super::{ArrayId, Atom, AtomId, Linear, power_of_two};
@@ -73,7 +73,7 @@ fn bit_and(lowering: &mut Lowering, id: AtomId, operands: [Term; 2], width: u32)
         let [left, right] = operands.map(|operand| {
             let bit = |at: u32| match operand.as_int() {
                 Some(constant) => Term::from(constant & power_of_two(at) != 0.into()),
-                None => lowering.problem.variable("bit", Sort::Bool).into(),
+                None => lowering.bit(&operand, at),
             };
             let bits: Vec<Term> = (0..width).map(bit).collect();
             claims.push(operand.equals(number(&bits)));

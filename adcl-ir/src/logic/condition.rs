@@ -93,7 +93,7 @@ impl Logic {
         &self.formulas[condition.0 as usize / 2]
     }
 
-    fn condition(&mut self, formula: Formula) -> Condition {
+    pub(super) fn condition(&mut self, formula: Formula) -> Condition {
         *self
             .formula_ids
             .entry(formula)

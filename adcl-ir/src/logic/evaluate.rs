@@ -70,7 +70,7 @@ impl<'a> Valuation<'a> {
         value
     }
 
-    fn holds(&mut self, condition: Condition) -> bool {
+    pub fn holds(&mut self, condition: Condition) -> bool {
         if let Some(&known) = self.conditions.get(&condition) {
             return known;
         }

@@ -207,7 +207,7 @@ impl Logic {
                 } else if range.high == value {
                     range.high -= 1;
                 } else {
-                    self.record(Claim::Holds(condition), false);
+                    self.record(Claim::Holds(condition), is_assumed);
                 }
                 self.learn_range(&terms.into(), &range, is_assumed)
             }
@@ -223,7 +223,7 @@ impl Logic {
                 } else {
                     parts.iter().all(|&part| self.learn(part, is_assumed))
                 };
-                self.record(Claim::Holds(condition), false);
+                self.record(Claim::Holds(condition), is_assumed);
                 is_possible
             }
         }

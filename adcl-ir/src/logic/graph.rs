@@ -1,8 +1,12 @@
 //! The regions of a program, and the transitions between them.
 
+use std::ops::Range;
+
+use adcl_core::Int;
 use rustc_hash::FxHashMap;
 
 use super::atom::Atom;
+use super::condition::Formula;
 use super::{AtomId, Linear, Logic, NodeId};
 
 /// How many elements of the input one region carries beside its parameters.
@@ -46,6 +50,12 @@ pub struct Graph {
     pub(super) transitions: Vec<Transition>,
     /// Parameters that stay in the clauses although nothing depends on them.
     pub(super) kept: Vec<AtomId>,
+    /// The nodes of code that was translated and then given up.
+    pub(super) abandoned: Vec<Range<NodeId>>,
+    /// Each clause gets a [`Probe`](super::Probe) that tells which of these nodes its run passes.
+    pub(super) watched: Vec<NodeId>,
+    /// Whether the clauses also state the facts that follow from their conditions.
+    pub(super) states_derived_facts: bool,
 }
 
 impl Graph {
@@ -60,6 +70,9 @@ impl Graph {
             regions: vec![entry],
             transitions: Vec::new(),
             kept: Vec::new(),
+            abandoned: Vec::new(),
+            watched: Vec::new(),
+            states_derived_facts: false,
         }
     }
 
@@ -100,9 +113,32 @@ impl Graph {
         self.transitions.len()
     }
 
-    /// Drops the later transitions. Their regions remain, unreachable.
-    pub fn roll_back(&mut self, transition_count: usize) {
+    /// Drops the later transitions, and gives up the `nodes`. Their regions remain, unreachable.
+    pub fn roll_back(&mut self, transition_count: usize, nodes: Range<NodeId>) {
         self.transitions.truncate(transition_count);
+        self.abandoned.push(nodes);
+    }
+
+    /// Has the clauses tell which of these nodes a run passes.
+    pub fn watch(&mut self, nodes: Vec<NodeId>) {
+        self.watched = nodes;
+    }
+
+    /// Whether the region's predicate has the atom's value, as opposed to its clauses choosing it.
+    pub fn carries(&self, region: RegionId, atom: AtomId) -> bool {
+        self.regions[region.0].carries(atom)
+    }
+
+    /// Whether a run can come to the node again. A loop around it starts above it, and the edge that
+    /// repeats that loop was made after it.
+    pub fn is_in_loop(&self, logic: &Logic, node: NodeId) -> bool {
+        self.transitions.iter().any(|transition| {
+            let Target::Region(region, _) = transition.target else {
+                return false;
+            };
+            let head = self.regions[region.0].start;
+            transition.source >= node && logic.ancestry(node).any(|above| above == head)
+        })
     }
 
     /// Makes parameters of the elements of the input that a region reads at its own variables.
@@ -158,5 +194,23 @@ impl Graph {
                 }
             }
         }
+    }
+}
+
+impl Logic {
+    /// The variable that a branch tests on the way to a node, and the value that leads there.
+    pub fn selector_of(&self, node: NodeId) -> Option<(AtomId, Int)> {
+        let mut conditions = self.way_in_region(node).map(|id| self.at(id).condition);
+        conditions.find_map(|condition| match self.formula(condition) {
+            Formula::Equals(terms, value) if terms.len() == 1 && !condition.is_negated() => {
+                Some((terms[0].0, value.clone()))
+            }
+            _ => None,
+        })
+    }
+
+    /// The values that an atom can have on any path that uses it.
+    pub fn full_range(&self, atom: AtomId) -> &super::Range {
+        &self.info(atom).range
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
-use adcl_core::{Clause, Int, Predicate, Problem, Sort, Term, Var};
+use adcl_core::{Clause, Int, Kind, Op, Predicate, Problem, Sort, Term, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::atom::{Arm, Atom};
@@ -21,10 +21,24 @@ pub struct Lowered {
     pub predicates: BTreeMap<RegionId, adcl_core::Atom>,
     /// The variable of each atom that some clause carries or chooses.
     pub variables: FxHashMap<AtomId, Var>,
+    /// Each Boolean variable, with the number and the position of which it is a bit.
+    pub bits: FxHashMap<Var, (Term, u32)>,
+    /// One for each clause, if the graph watches any node.
+    pub probes: Vec<Probe>,
+}
+
+/// What it takes to follow a given run through one clause.
+pub struct Probe {
+    /// The node at which the clause ends.
+    pub end: NodeId,
+    /// The elements of arrays whose values the clause chooses, each with its indices.
+    pub reads: Vec<(AtomId, Vec<Term>)>,
+    /// The watched nodes on the way, by their positions, each with the condition to pass it.
+    pub passed: Vec<(usize, Term)>,
 }
 
 impl Region {
-    fn carries(&self, atom: AtomId) -> bool {
+    pub(super) fn carries(&self, atom: AtomId) -> bool {
         atom < self.first_atom || self.parameters.contains(&atom)
     }
 }
@@ -128,8 +142,10 @@ impl Graph {
         let mut lowering = Lowering {
             logic,
             is_fine,
+            states_derived_facts: self.states_derived_facts,
             problem: Problem::new(),
             variables: FxHashMap::default(),
+            bits: FxHashMap::default(),
             region: &self.regions[0],
             atoms: FxHashMap::default(),
             conditions: FxHashMap::default(),
@@ -147,7 +163,7 @@ impl Graph {
             );
         }
         let applied = |id: &RegionId| predicates.get(id).map(|(predicate, own)| predicate.of(own));
-        let mut origins = Vec::new();
+        let (mut origins, mut probes) = (Vec::new(), Vec::new());
         for (transition, needs) in self.transitions.iter().zip(needs) {
             if needs.target_size.is_none() {
                 continue;
@@ -173,6 +189,10 @@ impl Graph {
                 head: target.ok().map(|id| predicates[&id].0.of(arguments)),
             });
             origins.push((source, target));
+            if !self.watched.is_empty() {
+                let watched = self.watched_before(logic, transition.source);
+                probes.push(lowering.probe(transition.source, &needs.atoms, watched));
+            }
         }
         Some(Lowered {
             problem: lowering.problem,
@@ -182,7 +202,21 @@ impl Graph {
                 .filter_map(|id| Some((*id, applied(id)?)))
                 .collect(),
             variables: lowering.variables,
+            bits: lowering.bits,
+            probes,
         })
+    }
+
+    /// The watched nodes that a run may pass in the region of `end` before it gets there, with
+    /// their positions.
+    fn watched_before<'a>(
+        &'a self,
+        logic: &'a Logic,
+        end: NodeId,
+    ) -> impl Iterator<Item = (usize, NodeId)> + 'a {
+        let watched = self.watched.iter().copied().enumerate();
+        watched
+            .filter(move |&(_, node)| node <= end && logic.region_of(node) == logic.region_of(end))
     }
 
     /// The atoms that each region on a way to a wanted site must carry, and what each transition
@@ -203,7 +237,9 @@ impl Graph {
                 changed = true;
                 let source = logic.region_of(transition.source);
                 let region = &self.regions[source.0];
-                for node in logic.way_in_region(transition.source) {
+                let watched = self.watched_before(logic, transition.source);
+                let ends = watched.map(|(_, node)| node).chain([transition.source]);
+                for node in ends.flat_map(|end| logic.way_in_region(end)) {
                     needs.add_condition(logic, region, logic.at(node).condition);
                 }
                 for argument in self.arguments(transition, &live) {
@@ -253,8 +289,10 @@ impl Logic {
 pub(super) struct Lowering<'l> {
     pub logic: &'l Logic,
     pub is_fine: bool,
-    pub problem: Problem,
+    states_derived_facts: bool,
+    problem: Problem,
     variables: FxHashMap<AtomId, Var>,
+    bits: FxHashMap<Var, (Term, u32)>,
     region: &'l Region,
     atoms: FxHashMap<AtomId, Term>,
     conditions: FxHashMap<Condition, Term>,
@@ -276,6 +314,42 @@ impl<'l> Lowering<'l> {
             .map_or_else(|| format!("_{}", self.variables.len()), String::from);
         let new = || self.problem.variable(name, Sort::Int);
         (*self.variables.entry(atom).or_insert_with(new)).into()
+    }
+
+    /// A new variable for one bit of a number. The caller states what it means.
+    pub fn bit(&mut self, number: &Term, position: u32) -> Term {
+        let bit = self.problem.variable("bit", Sort::Bool);
+        self.bits.insert(bit, (number.clone(), position));
+        bit.into()
+    }
+
+    fn probe(
+        &mut self,
+        end: NodeId,
+        needed: &BTreeSet<AtomId>,
+        watched: impl Iterator<Item = (usize, NodeId)>,
+    ) -> Probe {
+        let (logic, region) = (self.logic, self.region);
+        let chosen = needed.iter().filter(|&&id| !region.carries(id));
+        let reads = chosen.filter_map(|&id| match logic.atom(id) {
+            Atom::Read(_, indices) => Some((id, indices.iter().map(|at| self.sum(at)).collect())),
+            _ => None,
+        });
+        Probe {
+            end,
+            reads: reads.collect(),
+            passed: watched
+                .map(|(position, node)| (position, self.way_to(node)))
+                .collect(),
+        }
+    }
+
+    /// The condition under which a run of the region gets to the node.
+    fn way_to(&mut self, end: NodeId) -> Term {
+        let logic = self.logic;
+        let way: Vec<_> = logic.way_in_region(end).collect();
+        let conditions = way.into_iter().rev().map(|node| logic.at(node).condition);
+        Term::all(conditions.map(|condition| self.condition(condition)))
     }
 
     fn constraint(
@@ -318,7 +392,10 @@ impl<'l> Lowering<'l> {
                             || live.contains(atom) && *atom < self.region.first_atom)
                 };
                 if position < transition.fact_count
-                    && (fact.is_assumed || is_start || is_earlier_region)
+                    && (fact.is_assumed
+                        || is_start
+                        || is_earlier_region
+                        || self.states_derived_facts)
                     && terms.iter().all(|term| is_known(&term.0))
                 {
                     let known = ranges.entry(terms.clone()).or_insert(range.clone());
@@ -351,12 +428,11 @@ impl<'l> Lowering<'l> {
                     .then(|| sum.le(range.high.clone())),
             );
         }
-        let way: Vec<_> = logic.way_in_region(transition.source).collect();
-        parts.extend(
-            way.into_iter()
-                .rev()
-                .map(|node| self.condition(logic.at(node).condition)),
-        );
+        let way = self.way_to(transition.source);
+        match way.kind() {
+            Kind::Apply(Op::And, conditions) => parts.extend_from_slice(conditions),
+            _ => parts.push(way),
+        }
         Term::all(parts)
     }
 

@@ -23,6 +23,8 @@ pub(super) struct Node {
     kind: Kind,
     /// The positions of the facts that were learned here.
     pub facts: Vec<usize>,
+    /// How many facts there were when it was made.
+    pub earlier_facts: usize,
 }
 
 enum Kind {
@@ -51,6 +53,15 @@ impl Node {
             region: RegionId::ENTRY,
             kind: Kind::Start,
             facts: Vec::new(),
+            earlier_facts: 0,
+        }
+    }
+
+    /// If it is an arm of a branch, the first of that branch's arms.
+    pub fn first_arm(&self) -> Option<NodeId> {
+        match self.kind {
+            Kind::Arm { first, .. } => Some(first),
+            _ => None,
         }
     }
 
@@ -63,6 +74,16 @@ impl Logic {
     /// The current node.
     pub fn node(&self) -> NodeId {
         self.path[self.path.len() - 1]
+    }
+
+    /// The node that will be made next. All that exist now are older.
+    pub fn next_node(&self) -> NodeId {
+        NodeId(self.nodes.len() as u32)
+    }
+
+    /// All nodes, each after its parent.
+    pub(super) fn all_nodes(&self) -> impl Iterator<Item = NodeId> + use<> {
+        (0..self.nodes.len() as u32).map(NodeId)
     }
 
     pub(super) fn at(&self, id: NodeId) -> &Node {
@@ -115,6 +136,7 @@ impl Logic {
             region: self.at(parent).region,
             kind,
             facts: Vec::new(),
+            earlier_facts: self.facts.all.len(),
         });
         self.path.push(id);
         id
@@ -123,6 +145,12 @@ impl Logic {
     /// Goes to a new child with the same runs, so that what is learned next stays off this node.
     pub fn step(&mut self) {
         self.descend(Condition::TRUE, Kind::Join(vec![self.node()]));
+    }
+
+    /// A new node with those runs of `parent` that meet the condition. Nothing is learned there.
+    pub(super) fn bare_child(&mut self, parent: NodeId, condition: Condition) -> NodeId {
+        self.go_to(parent);
+        self.descend(condition, Kind::Join(Vec::new()))
     }
 
     /// Divides the current runs by conditions of which exactly one holds. Gives a branch for each

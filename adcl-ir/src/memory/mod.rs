@@ -24,7 +24,7 @@ use rustc_hash::FxHashMap;
 
 use self::contents::{Contents, Layer, Object};
 pub use self::merge::Edge;
-pub use self::shape::{Field, Meaning, Shape, ShapeKind, Style, max_length};
+pub use self::shape::{Field, Indirection, Meaning, Sequence, Shape, ShapeKind, Style, max_length};
 pub use self::template::{Round, Template};
 pub use self::value::{Address, Pointee, Value};
 use crate::Precision;

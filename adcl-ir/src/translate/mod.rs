@@ -12,6 +12,7 @@ mod frame;
 mod instruction;
 mod intrinsic;
 mod loops;
+mod outputs;
 mod slow;
 mod summaries;
 
@@ -167,6 +168,7 @@ struct Checkpoint {
     input_sizes: usize,
     first_atom: crate::logic::AtomId,
     first_object: ObjectId,
+    first_node: crate::logic::NodeId,
     /// How many edges wait for each block of the current function, and how many return from it.
     pending: Vec<usize>,
     returns: usize,
@@ -308,13 +310,15 @@ impl<'t> Machine<'t> {
             input_sizes: self.store.input_sizes.len(),
             first_atom: self.store.logic.next_atom(),
             first_object: self.store.next_object(),
+            first_node: self.store.logic.next_node(),
             pending: self.frame().pending.iter().map(Vec::len).collect(),
             returns: self.frame().returns.len(),
         }
     }
 
     fn roll_back(&mut self, checkpoint: &Checkpoint) {
-        self.graph.roll_back(checkpoint.transitions);
+        let nodes = checkpoint.first_node..self.store.logic.next_node();
+        self.graph.roll_back(checkpoint.transitions, nodes);
         self.trace.sites.truncate(checkpoint.sites);
         self.trace.calls.truncate(checkpoint.calls);
         self.trace.iterations.truncate(checkpoint.iterations);

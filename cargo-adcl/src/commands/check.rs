@@ -39,6 +39,9 @@ use crate::verdict::Verdict;
 use crate::verify::Verifier;
 use crate::{confinement, console, schedule, snapshot, source};
 
+/// If this variable is set, the facts of each translation are checked as in an audit.
+const CHECK_FACTS: &str = "ADCL_CHECK_FACTS";
+
 pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::Result<Status> {
     if let Some(limit) = arguments.total_timeout {
         schedule::limit_whole_run(limit);
@@ -62,6 +65,7 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
         arguments: &arguments.reports,
         verbosity: verbosity(display),
         mode,
+        is_audited: arguments.audit,
         root: workspace.metadata.workspace_root.as_std_path(),
     };
     if arguments.list {
@@ -80,17 +84,19 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
         items
             .iter()
             .copied()
-            .filter(|item| !cross_checks.has_proof(item)),
+            .filter(|item| arguments.audit || !cross_checks.has_proof(item)),
     );
-    let build = match plans.values().any(|plan| plan.settings.uses_fuzzer()) {
+    let build = match arguments.audit || plans.values().any(|plan| plan.settings.uses_fuzzer()) {
         true => Build::Instrumented,
         false => Build::Plain,
     };
-    let replayer = Replayer::new(&project, build, &to_run);
+    let mut replayer = Replayer::new(&project, build, &to_run);
+    replayer.is_audited = arguments.audit;
     let cpus = thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
     let run = CheckRun {
         examiner: Examiner {
             project: &project,
+            replayer: &replayer,
             verifier: Verifier::new(&replayer),
             fuzzer: Fuzzer::new(&replayer),
             cross_checks,
@@ -102,6 +108,7 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
             replayer: &replayer,
             mode,
         }),
+        is_audited: arguments.audit || std::env::var_os(CHECK_FACTS).is_some(),
         jobs: arguments.jobs.unwrap_or(cpus),
     };
     let status = thread::scope(|scope| {
@@ -124,6 +131,8 @@ fn verbosity(display: &DisplayArgs) -> Verbosity {
 struct CheckRun<'a> {
     examiner: Examiner<'a>,
     saver: Option<Saver<'a>>,
+    /// Whether each item ends with a turn for the audit.
+    is_audited: bool,
     jobs: NonZeroUsize,
 }
 
@@ -164,6 +173,10 @@ impl<'a> CheckRun<'a> {
             let due = std::mem::take(&mut waiting);
             schedule::in_order(due, self.jobs, work, |(position, result)| {
                 progress.suspend(|| {
+                    for mismatch in &result.finding.audit.mismatches {
+                        reporter.mismatch(&result.finding.function, mismatch);
+                        status = status.max(Status::Internal);
+                    }
                     queue.update(position, result.finding, result.open.is_none());
                     for ItemError {
                         status: caused,
@@ -206,8 +219,11 @@ impl<'a> CheckRun<'a> {
         } = self;
         let item = examination.item;
         let mut errors = Vec::from_iter(examiner.take_turn(&mut examination, turn, share));
-        let mut finding = examination.finding(&examiner.project.program, examiner.mode);
         let is_open = turn == Turn::Short && examiner.is_open(&examination);
+        if self.is_audited && !is_open {
+            errors.extend(examiner.take_turn(&mut examination, Turn::Audit, share));
+        }
+        let mut finding = examination.finding(&examiner.project.program, examiner.mode);
         // An item that was not examined to its end keeps the record of an earlier scan.
         let has_result = examination.interruption.is_none() || finding.failure().is_some();
         if let Some(saver) = saver.as_ref().filter(|_| !is_open && has_result)

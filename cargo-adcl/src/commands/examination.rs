@@ -5,7 +5,7 @@ use std::time::Duration;
 use adcl_core::Engine;
 use adcl_source::Program;
 
-use crate::finding::{Finding, FoundBy};
+use crate::finding::{AuditResult, Finding, FoundBy};
 use crate::fuzz::{self, Obstacle};
 use crate::input::Input;
 use crate::item::Item;
@@ -20,6 +20,7 @@ pub struct Examination<'a> {
     pub denies_unknown: bool,
     pub solving: SolverState,
     pub fuzzing: FuzzerState,
+    pub audit: AuditResult,
     /// Why the examination ended before its searches did, if it did.
     pub interruption: Option<Unknown>,
 }
@@ -117,6 +118,7 @@ impl Examination<'_> {
             cached: self.solving.solver.used_only_the_cache(),
             denies_unknown: self.denies_unknown,
             refutes_proof: false,
+            audit: self.audit.clone(),
             snapshot: None,
             rank: None,
             priority: None,
@@ -150,6 +152,10 @@ impl Examination<'_> {
             &self.interruption,
             &self.item.no_input,
         ) {
+            (Some((Verdict::Safe(_), _)), ..) if !self.audit.mismatches.is_empty() => {
+                let cause = "the audit has found a fault in its translation";
+                return (unknown(Reason::Unconfirmed, cause), None);
+            }
             (Some(proved @ (Verdict::Safe(_), _)), ..) => return proved.clone(),
             (_, Some(cause), _) => return (Verdict::Unknown(cause.clone()), None),
             (_, None, Some(cause)) => return (without_input(program, cause), None),

@@ -11,6 +11,7 @@ mod findings;
 mod growth;
 mod literals;
 mod mutator;
+mod sample;
 mod shrink;
 mod target;
 
@@ -21,7 +22,7 @@ use std::sync::{Once, OnceLock};
 pub use self::campaign::Budget;
 use self::campaign::Campaign;
 pub use self::findings::Findings;
-use self::literals::Literals;
+use self::literals::{Dictionary, Literals};
 use self::target::Target;
 use crate::input::Input;
 use crate::item::Item;
@@ -30,7 +31,7 @@ use crate::{console, source};
 
 /// The memory of the process, in bytes. An input that asks for more is dropped, and the less it
 /// may touch before that, the less time it wastes.
-const MEMORY: u64 = 384 << 20;
+pub const MEMORY: u64 = 384 << 20;
 
 /// Why the native search cannot run an item.
 pub enum Obstacle {
@@ -85,6 +86,16 @@ impl<'p> Fuzzer<'p> {
                 return Ok(Some(Obstacle::NoProgram));
             }
         };
+        let dictionary = self.dictionary(item);
+        // A later turn must not repeat the inputs of an earlier one.
+        let seed = seed ^ findings.turns.rotate_right(8);
+        findings.turns += 1;
+        Campaign::new(self.replayer, item, findings, &dictionary, target, seed)?
+            .run(seeds, budget)?;
+        Ok(None)
+    }
+
+    fn dictionary(&self, item: &Item) -> Dictionary<'_> {
         let (program, root) = (&self.replayer.project.program, item.package_root.as_path());
         let functions = item.subject.functions().into_iter().map(|id| {
             let function = &program[id];
@@ -94,12 +105,6 @@ impl<'p> Fuzzer<'p> {
             )
         });
         let literals = self.literals[root].get_or_init(|| Literals::of_package(root));
-        let dictionary = literals.dictionary(&Vec::from_iter(functions));
-        // A later turn must not repeat the inputs of an earlier one.
-        let seed = seed ^ findings.turns.rotate_right(8);
-        findings.turns += 1;
-        Campaign::new(self.replayer, item, findings, &dictionary, target, seed)?
-            .run(seeds, budget)?;
-        Ok(None)
+        literals.dictionary(&Vec::from_iter(functions))
     }
 }

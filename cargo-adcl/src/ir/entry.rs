@@ -12,13 +12,29 @@ use crate::item::{Item, Receiver, Sequence, Subject, borrow_of};
 use crate::private_copy::{Harness, RUNTIME};
 use crate::replay;
 
-pub fn harness(program: &Program, item: &Item) -> Option<Harness> {
+/// What an entry is translated for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Verdict,
+    /// For the audit of runs that return. The entry keeps what each call leaves behind.
+    Outputs,
+}
+
+pub fn symbol(item: &Item, purpose: Purpose) -> Option<String> {
+    let suffix = match purpose {
+        Purpose::Verdict => "",
+        Purpose::Outputs => "_outputs",
+    };
+    Some(replay::symbol(item)? + suffix)
+}
+
+pub fn harness(program: &Program, item: &Item, purpose: Purpose) -> Option<Harness> {
     let body = match &item.subject {
-        &Subject::Function(id) => call(program, id, None, true) + ";",
-        Subject::Sequence(sequence) => calls(program, sequence),
+        &Subject::Function(id) => call(program, id, None, true, purpose) + ";",
+        Subject::Sequence(sequence) => calls(program, sequence, purpose),
         Subject::Unsupported(_) => return None,
     };
-    let (symbol, functions) = (replay::symbol(item)?, item.subject.functions());
+    let (symbol, functions) = (symbol(item, purpose)?, item.subject.functions());
     let body = definitions(program, &functions).join("\n") + &body;
     Some(Harness {
         code: format!(
@@ -56,7 +72,13 @@ pub fn parameter_names(program: &Program, item: &Item) -> BTreeMap<u32, Vec<Stri
 
 /// An expression that makes the call under its contract. It gives the result, unless `ensures` takes
 /// that. The contract gets equal arguments of its own, so it sees them as they were on entry.
-fn call(program: &Program, id: FunctionId, receiver: Option<&str>, ensures: bool) -> String {
+fn call(
+    program: &Program,
+    id: FunctionId,
+    receiver: Option<&str>,
+    ensures: bool,
+    purpose: Purpose,
+) -> String {
     let (function, first) = (&program[id], usize::from(receiver.is_some()));
     let list = |item: &dyn Fn(usize) -> String| -> String {
         (first..function.site.patterns.len())
@@ -71,11 +93,15 @@ fn call(program: &Program, id: FunctionId, receiver: Option<&str>, ensures: bool
         list(&|at| format!("__adcl_{at}")),
         list(&|at| function.site.patterns[at].clone()),
     );
+    let kept = |call: String| match purpose {
+        Purpose::Verdict => call,
+        Purpose::Outputs => crate::call_hooks::with_outputs(function, first, &call),
+    };
     let call = |receiver: Option<&str>| {
         let receiver = receiver.map(|own| format!("{own},")).unwrap_or_default();
         format!(
-            "{{ let ({names}) = __adcl_inputs(); {}({receiver}{names}) }}",
-            function.site.callee
+            "{{ let ({names}) = __adcl_inputs(); {} }}",
+            kept(format!("{}({receiver}{names})", function.site.callee))
         )
     };
     let has_no_contract = (function.contract.as_ref())
@@ -87,8 +113,9 @@ fn call(program: &Program, id: FunctionId, receiver: Option<&str>, ensures: bool
             receiver.map(|own| format!("{own},")).unwrap_or_default(),
         );
         return format!(
-            "{{ __adcl::begin_call({}); let ({names}) = ({inputs}); {callee}({receiver}{names}) }}",
-            id.0
+            "{{ __adcl::begin_call({}); let ({names}) = ({inputs}); {} }}",
+            id.0,
+            kept(format!("{callee}({receiver}{names})"))
         );
     }
     let mut code = format!(
@@ -117,7 +144,7 @@ fn call(program: &Program, id: FunctionId, receiver: Option<&str>, ensures: bool
 }
 
 /// Any constructor, and then a loop around any method.
-fn calls(program: &Program, sequence: &Sequence) -> String {
+fn calls(program: &Program, sequence: &Sequence, purpose: Purpose) -> String {
     let block = &program[sequence.block];
     let constructed =
         |call: String| format!("__adcl::Constructed::<{}>::from({call})", block.self_text);
@@ -133,13 +160,13 @@ fn calls(program: &Program, sequence: &Sequence) -> String {
         let claim = ensured(id).map(|_| {
             format!(
                 "if __adcl::any() {{ {}; return }}",
-                call(program, id, None, true)
+                call(program, id, None, true, purpose)
             )
         });
         constructors += &format!(
             "{number} => {{ {} {} }}\n",
             claim.unwrap_or_default(),
-            constructed(call(program, id, None, false))
+            constructed(call(program, id, None, false, purpose))
         );
     }
     let mut methods = String::new();
@@ -153,7 +180,7 @@ fn calls(program: &Program, sequence: &Sequence) -> String {
             true => "&::core::clone::Clone::clone(&__adcl_state)",
             false => "&__adcl_state",
         };
-        let call = call(program, id, Some(receiver), true);
+        let call = call(program, id, Some(receiver), true, purpose);
         let statement = match (Receiver::of(&program[id], block), ensured(id)) {
             (Receiver::Borrows(_), _) => call,
             (Receiver::Replaces, None) => format!("__adcl_state = {}", constructed(call)),

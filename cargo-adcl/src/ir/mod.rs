@@ -16,14 +16,16 @@ use adcl_ir::{Entry, Module, Translator};
 use anyhow::Context;
 
 use self::dependencies::Dependencies;
+pub use self::entry::Purpose;
 use crate::item::Item;
 use crate::private_copy::{self, CopyRecord, Kind, SharedError};
 use crate::project::{self, LoadedCrate, Project, assignment, digest};
-use crate::replay;
 
 /// Shared by all threads. It emits a crate's IR once, on first use.
 pub struct Emitter<'p> {
     project: &'p Project,
+    /// Each item gets an entry for each of these.
+    purposes: &'static [Purpose],
     /// One for each of the project's crates.
     crates: Vec<OnceLock<Emission>>,
 }
@@ -46,13 +48,25 @@ struct Emitted {
 }
 
 impl<'p> Emitter<'p> {
-    pub fn new(project: &'p Project) -> Self {
+    pub fn new(project: &'p Project, is_audited: bool) -> Self {
         let crates = project.crates.iter().map(|_| OnceLock::new()).collect();
-        Self { project, crates }
+        let purposes: &[_] = match is_audited {
+            true => &[Purpose::Verdict, Purpose::Outputs],
+            false => &[Purpose::Verdict],
+        };
+        Self {
+            project,
+            purposes,
+            crates,
+        }
     }
 
     /// The item's entry and its crate's translator.
-    pub fn entry(&self, item: &Item) -> anyhow::Result<Result<(&Translator, Entry), NoEntry>> {
+    pub fn entry(
+        &self,
+        item: &Item,
+        purpose: Purpose,
+    ) -> anyhow::Result<Result<(&Translator, Entry), NoEntry>> {
         let position = self
             .project
             .crate_of(item)
@@ -63,7 +77,7 @@ impl<'p> Emitter<'p> {
             Ok(emitted) => emitted,
             Err(cause) => return Ok(Err(cause.clone())),
         };
-        let symbol = replay::symbol(item).context("the item cannot be called")?;
+        let symbol = entry::symbol(item, purpose).context("the item cannot be called")?;
         if let Some(error) = record.rejected.get(&symbol) {
             return Ok(Err(NoEntry::Rejected(error.clone())));
         }
@@ -99,7 +113,11 @@ impl<'p> Emitter<'p> {
     ) -> anyhow::Result<(Arc<Module>, CopyRecord)> {
         let program = &self.project.program;
         let mut entries: Vec<_> = items
-            .filter_map(|item| entry::harness(program, item))
+            .flat_map(|item| {
+                self.purposes
+                    .iter()
+                    .filter_map(|&purpose| entry::harness(program, item, purpose))
+            })
             .collect();
         let inputs = [
             loaded.unit.invocation.stamp.as_bytes(),

@@ -181,8 +181,9 @@ fn runtime(unit: &Unit, folder: &Path) -> anyhow::Result<PathBuf> {
         RUNTIME_SOURCES
             .iter()
             .try_for_each(|(name, text)| fs::write(home.join("runtime").join(name), text))?;
-        let mut root =
-            String::from("extern crate self as adcl; pub mod runtime; pub use serve::serve;");
+        let mut root = String::from(
+            "extern crate self as adcl; pub mod runtime; pub use serve::serve; pub use inspection::*;",
+        );
         for (module, text) in adcl_driver::SOURCES {
             fs::write(home.join(module).with_extension("rs"), text)?;
             root += &format!(" mod {module};");

@@ -14,11 +14,16 @@ const MAKER_PREFIX: &str = "__adcl_maker_";
 /// One for each of the items that has inputs, and one for each maker that those need.
 ///
 /// A maker stands beside the first item that needs it, where all that it names is visible.
-pub fn all<'p>(program: &'p Program, items: impl Iterator<Item = &'p Item>) -> Vec<Harness> {
+pub fn all<'p>(
+    program: &'p Program,
+    items: impl Iterator<Item = &'p Item>,
+    is_audited: bool,
+) -> Vec<Harness> {
     let (mut harnesses, mut defined) = (Vec::new(), HashSet::new());
     for item in items.filter(|item| item.no_input.is_none()) {
         let mut writer = Writer {
             program,
+            is_audited,
             needed: Vec::new(),
         };
         harnesses.extend(writer.harness(item));
@@ -65,6 +70,8 @@ pub fn symbol(item: &Item) -> Option<String> {
 /// Writes the harness of one item.
 struct Writer<'p> {
     program: &'p Program,
+    /// Whether each call shows its values.
+    is_audited: bool,
     /// The makers that its builders call, each with a scope that can name it.
     needed: Vec<(Scope<'p>, Maker)>,
 }
@@ -138,7 +145,10 @@ impl<'p> Writer<'p> {
         }
         format!(
             "{RUNTIME}::__call!({values}, {}, [{}], [{parameters}] {options})",
-            callee(function),
+            match self.is_audited {
+                true => audited_callee(self.program, function, usize::from(receiver.is_some())),
+                false => callee(function),
+            },
             receiver.unwrap_or_default()
         )
     }
@@ -220,6 +230,34 @@ fn callee(function: &Function) -> String {
         .collect();
     let print = format!("|__adcl_{position}| {{ let _ = {callee}({names}); }}");
     format!("(|{names}| __adcl::with_formatter(__adcl_{position}, {print}))")
+}
+
+fn audited_callee(program: &Program, function: &Function, first: usize) -> String {
+    let id = program
+        .functions
+        .iter()
+        .position(|other| std::ptr::eq(other, function))
+        .unwrap();
+    let names: String = (0..function.parameters.len())
+        .map(|at| format!("__adcl_{at},"))
+        .collect();
+    let mut shown = format!("{RUNTIME}::begin_call({id});");
+    for at in crate::call_hooks::shown_arguments(function, first) {
+        if let Some(Some(ty)) = function.site.types.get(at) {
+            shown += &format!("let __adcl_{at}: {ty} = __adcl_{at};");
+        }
+        shown += &format!("{RUNTIME}::input(&__adcl_{at}, {at});");
+    }
+    let call = format!("{}({names})", callee(function));
+    let call = match function
+        .parameters
+        .iter()
+        .any(|parameter| is_formatter(&parameter.ty))
+    {
+        true => call,
+        false => crate::call_hooks::with_outputs(function, first, &call),
+    };
+    format!("(|{names}| {{ {shown} {call} }})")
 }
 
 /// The closure of a claim, and the message for when it is broken.

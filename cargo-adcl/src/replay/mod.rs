@@ -49,6 +49,8 @@ pub struct Replayer<'p> {
     pub project: &'p Project,
     /// The build in which a replay is tried first.
     first_choice: Build,
+    /// Whether the harnesses can show their values, and the IR has entries that keep them.
+    pub is_audited: bool,
     /// The symbols of the harnesses that will probably run.
     expected: HashSet<String>,
     /// For each of the project's crates, one for each [`Build`].
@@ -77,6 +79,7 @@ impl<'p> Replayer<'p> {
         Self {
             project,
             first_choice,
+            is_audited: false,
             expected: expected.iter().filter_map(|item| symbol(item)).collect(),
             programs: project.crates.iter().map(|_| Default::default()).collect(),
         }
@@ -258,9 +261,9 @@ impl<'p> Replayer<'p> {
         };
         let compile = |part: &str, is_wanted: &dyn Fn(&String) -> bool| {
             let wanted = items().filter(|other| symbol(other).is_some_and(|own| is_wanted(&own)));
-            let all = harness::all(&project.program, items());
+            let all = harness::all(&project.program, items(), self.is_audited);
             let name = project::digest(all.iter().map(|own| own.code.as_str()).chain([part]));
-            let harnesses = harness::all(&project.program, wanted);
+            let harnesses = harness::all(&project.program, wanted, self.is_audited);
             let _lock = project::lock_for_reading(&project.folder)?;
             executable::compile(project, loaded, &name, harnesses, build)
         };

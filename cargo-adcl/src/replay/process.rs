@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use adcl_driver::protocol::{Message, Reply, Request, Setup};
+use adcl_driver::protocol::{self, Event, Message, Reply, Request, Setup};
 use anyhow::{Context, bail};
 use tempfile::TempDir;
 
@@ -47,7 +47,7 @@ pub struct Process {
     child: Child,
     requests: ChildStdin,
     /// `None` says that the process is ready.
-    replies: Receiver<Option<Reply>>,
+    replies: Receiver<Option<Event>>,
     output: Arc<Mutex<Output>>,
     drainer: JoinHandle<()>,
     _scratch: Option<TempDir>,
@@ -105,7 +105,7 @@ impl Process {
             bool::decode(&mut pipe)?;
             let mut reply = None;
             while sender.send(reply).is_ok() {
-                reply = Some(Reply::decode(&mut pipe)?);
+                reply = Some(Event::decode(&mut pipe)?);
             }
             Ok(())
         });
@@ -127,12 +127,25 @@ impl Process {
 
     /// Starts the runs. The process must have replied to all earlier requests.
     pub fn send(&mut self, batch: Vec<Request>) {
-        // If the process is gone, `receive` tells why.
-        let _ = batch.send(&mut self.requests);
+        self.command(&protocol::Command::Run(batch));
+    }
+
+    /// If the process is gone, the wait for its next event tells why.
+    pub fn command(&mut self, command: &protocol::Command) {
+        let _ = command.send(&mut self.requests);
     }
 
     /// The next reply, or else how the process ended. After an error it is of no more use.
     pub fn receive(&mut self, time: Duration) -> Result<Reply, Observation> {
+        loop {
+            if let Event::Reply(reply) = self.next_event(time)? {
+                return Ok(reply);
+            }
+        }
+    }
+
+    /// Like [`receive`](Self::receive), for a request that wants the run's values.
+    pub fn next_event(&mut self, time: Duration) -> Result<Event, Observation> {
         match self.replies.recv_timeout(time) {
             // The flood closed the pipe, so a panic may be that of `println!`.
             _ if self.printed() > MAX_OUTPUT => Err(Observation::Flooded),

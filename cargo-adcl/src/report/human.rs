@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::summary::{Coverage, Summary};
+use super::summary::{AuditCounts, Coverage, Summary};
 use super::wording::{self, counted};
 use super::{Reporter, Severity, Verbosity, diagnostic};
 use crate::console::{BAD, DOUBTFUL, GOOD, escape_controls, status_line};
@@ -100,6 +100,7 @@ pub fn summary(summary: &Summary, findings: &[Finding], reporter: &Reporter) -> 
         }));
         lines.extend(coverage(summary.public));
     }
+    lines.extend(summary.audit.map(audit));
     lines.push(totals(summary, reporter));
     if reporter.mode == Mode::Scan && summary.findings > 0 {
         lines.push(status_line(
@@ -137,6 +138,22 @@ fn guarded(places: usize) -> Option<String> {
         counted(places, "panic")
     );
     (places > 0).then(|| status_line(GOOD, "Guarded", text))
+}
+
+fn audit(
+    AuditCounts {
+        items,
+        runs,
+        mismatches,
+    }: AuditCounts,
+) -> String {
+    let text = format!(
+        "{} against {}: {} in the translation",
+        counted(items, "item"),
+        counted(runs, "real run"),
+        counted(mismatches, "fault")
+    );
+    status_line(if mismatches > 0 { BAD } else { GOOD }, "Audited", text)
 }
 
 fn coverage(public: Coverage) -> Vec<String> {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use super::summary::{Coverage, Summary};
+use super::summary::{AuditCounts, Coverage, Summary};
 use super::wording;
 use crate::finding::{Finding, FoundBy, Rank};
 use crate::replay::PanicKind;
@@ -53,6 +53,8 @@ enum Line<'a> {
         unsupported: usize,
         findings: usize,
         public: Coverage,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        audit: Option<AuditCounts>,
         seconds: f64,
     },
     #[serde(rename = "summary")]
@@ -145,6 +147,7 @@ pub fn summary(summary: &Summary) -> String {
         unsupported,
         findings,
         public,
+        audit,
         time,
         ..
     } = *summary;
@@ -157,6 +160,7 @@ pub fn summary(summary: &Summary) -> String {
         unsupported,
         findings,
         public,
+        audit,
         seconds,
     }
     .print()

@@ -19,7 +19,7 @@ use anyhow::Context;
 pub use self::progress::Progress;
 use self::summary::Summary;
 use crate::cli::{MessageFormat, ReportArgs};
-use crate::finding::Finding;
+use crate::finding::{Finding, Mismatch};
 use crate::project::Mode;
 use crate::source::Location;
 use crate::verdict::Verdict;
@@ -45,6 +45,8 @@ pub struct Reporter<'a> {
     pub arguments: &'a ReportArgs,
     pub verbosity: Verbosity,
     pub mode: Mode,
+    /// Whether the summary has the counts of the audit.
+    pub is_audited: bool,
     /// The workspace's root. Paths are shown from there, as Cargo shows them.
     pub root: &'a Path,
 }
@@ -85,8 +87,27 @@ impl Reporter<'_> {
         }
     }
 
+    /// Tells of a fault that the audit has found in the translation of an item.
+    pub fn mismatch(&self, function: &str, mismatch: &Mismatch) {
+        let Mismatch {
+            precision,
+            fault,
+            location,
+            code,
+        } = mismatch;
+        let mut text = format!(
+            "adcl has translated `{function}` wrongly: {fault}\n --> {}\n  = precision: {precision}",
+            self.place(location)
+        );
+        text.extend(
+            code.iter()
+                .map(|code| format!("\n  = input: {}", code.replace('\n', "\n           "))),
+        );
+        console::error(text + "\n  = note: this is a defect of adcl; please report it");
+    }
+
     pub fn summary(&self, findings: &[Finding], time: Duration) -> anyhow::Result<()> {
-        let summary = Summary::of(findings, time);
+        let summary = Summary::of(findings, time, self.is_audited);
         match self.arguments.message_format {
             MessageFormat::Json => console::print(&json::summary(&summary)),
             MessageFormat::Human => self.print_for_people(human::summary(&summary, findings, self)),

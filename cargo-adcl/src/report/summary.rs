@@ -28,7 +28,27 @@ pub struct Summary<'a> {
     pub undecided: Vec<(usize, &'a str)>,
     /// The reasons of those.
     pub reasons: BTreeSet<Reason>,
+    pub audit: Option<AuditCounts>,
     pub time: Duration,
+}
+
+#[derive(Clone, Copy, Default, Serialize)]
+pub struct AuditCounts {
+    /// The items whose clauses were held against at least one real run.
+    pub items: usize,
+    pub runs: u64,
+    pub mismatches: usize,
+}
+
+impl AuditCounts {
+    fn of(findings: &[Finding]) -> Self {
+        let results = || findings.iter().map(|finding| &finding.audit);
+        Self {
+            items: results().filter(|result| result.runs > 0).count(),
+            runs: results().map(|result| result.runs).sum(),
+            mismatches: results().map(|result| result.mismatches.len()).sum(),
+        }
+    }
 }
 
 /// How far the items that code outside the crate can call were checked.
@@ -59,7 +79,7 @@ impl Coverage {
 }
 
 impl<'a> Summary<'a> {
-    pub fn of(findings: &'a [Finding], time: Duration) -> Self {
+    pub fn of(findings: &'a [Finding], time: Duration, is_audited: bool) -> Self {
         let count = |test: fn(&Finding) -> bool| findings.iter().filter(|f| test(f)).count();
         let places = |test: fn(&Finding) -> bool| {
             let all = findings.iter().flat_map(Finding::places);
@@ -97,6 +117,7 @@ impl<'a> Summary<'a> {
                     _ => None,
                 })
                 .collect(),
+            audit: is_audited.then(|| AuditCounts::of(findings)),
             time,
         }
     }

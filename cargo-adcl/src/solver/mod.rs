@@ -14,7 +14,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use adcl_core::{Options, Outcome, Problem};
+use adcl_core::{Answer, Options, Outcome, Problem};
 
 use self::cache::Cache;
 use self::process::Process;
@@ -99,6 +99,32 @@ impl Solver {
     /// The limit on a worker's memory, in bytes.
     pub fn memory(&self) -> u64 {
         self.worker.memory << 20
+    }
+
+    /// For a translation whose clauses it will get.
+    pub fn limits_until(&self, deadline: Instant) -> adcl_ir::Limits {
+        adcl_ir::Limits {
+            deadline: Some(deadline),
+            memory: self.memory(),
+        }
+    }
+
+    /// The answer to a problem that no verdict comes from. It is neither cached nor counted, and
+    /// a refutation is not made small.
+    pub fn answer(
+        &self,
+        problem: &Problem,
+        timeout: Duration,
+    ) -> Result<Option<Answer>, WorkerError> {
+        if timeout.is_zero() {
+            return Ok(None);
+        }
+        let options = Options::new().timeout(timeout);
+        match self.ask_once(&Request::Solve(problem, options), timeout) {
+            Ok(Reply::Solved(outcome)) => Ok(Some(outcome.answer)),
+            Ok(other) => Err(other.into()),
+            Err(fault) => fault.into_unknown().map(|_| None),
+        }
     }
 
     /// Returns soon after `timeout`, whatever Z3 does.

@@ -307,7 +307,7 @@ impl<'a> Verification<'a> {
 }
 
 /// The item's input, from the calls that its entry makes.
-fn input_of(item: &Item, steps: Vec<Step>) -> Option<Input> {
+pub fn input_of(item: &Item, steps: Vec<Step>) -> Option<Input> {
     let mut steps = steps.into_iter();
     let Step::Call(first) = steps.next()? else {
         return None;

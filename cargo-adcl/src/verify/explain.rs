@@ -166,7 +166,7 @@ pub fn proof(program: &Program, clauses: &Clauses, model: &Model) -> Proof {
             .filter(|(_, formula)| formula.as_bool() != Some(true))
             .filter_map(invariant)
             .collect(),
-        unsafe_function: None,
+        ..Proof::default()
     }
 }
 

@@ -14,11 +14,13 @@ mod simplify;
 use std::time::Duration;
 
 use adcl_core::{Engine, Problem};
-use adcl_ir::{Limits, Precision};
+use adcl_ir::{Encoding, Limits, Precision};
 
 use self::attempt::Verification;
+pub use self::attempt::input_of;
+pub use self::explain::location;
 use crate::input::Input;
-use crate::ir::{Emitter, NoEntry};
+use crate::ir::{Emitter, NoEntry, Purpose};
 use crate::item::{Item, Subject};
 use crate::project::Project;
 use crate::replay::Replayer;
@@ -65,7 +67,7 @@ impl<'p> Verifier<'p> {
     pub fn new(replayer: &'p Replayer<'p>) -> Self {
         Self {
             project: replayer.project,
-            emitter: Emitter::new(replayer.project),
+            emitter: Emitter::new(replayer.project, replayer.is_audited),
             replayer,
         }
     }
@@ -77,7 +79,7 @@ impl<'p> Verifier<'p> {
         solver: &Solver,
         options: Options,
     ) -> anyhow::Result<Conclusion> {
-        on_large_stack(|| match self.entry(item)? {
+        on_large_stack(|| match self.entry(item, Purpose::Verdict)? {
             Ok(entry) => {
                 refinement::conclude(Verification::new(self, item, entry, solver, options))
             }
@@ -98,7 +100,7 @@ impl<'p> Verifier<'p> {
             deadline: None,
             memory: crate::solver::worker::DEFAULT_MEMORY << 20,
         };
-        on_large_stack(|| match self.entry(item)? {
+        on_large_stack(|| match self.entry(item, Purpose::Verdict)? {
             Ok((translator, entry)) => {
                 let encoding = translator.encode(&entry, Precision::Coarse, limits)?;
                 Ok(Ok(encoding
@@ -110,23 +112,47 @@ impl<'p> Verifier<'p> {
         })
     }
 
+    /// Has rustc emit the IR of the item's crate, unless that is done.
+    pub fn prepare(&self, item: &Item) -> anyhow::Result<()> {
+        self.entry(item, Purpose::Verdict).map(drop)
+    }
+
+    /// `None` if the item has no entry, or if the translation reaches a limit. The caller must be
+    /// [`on_large_stack`].
+    pub fn encode(
+        &self,
+        item: &Item,
+        purpose: Purpose,
+        precision: Precision,
+        limits: Limits,
+    ) -> anyhow::Result<Option<Encoding>> {
+        let entry = self.entry(item, purpose)?.ok();
+        Ok(entry.and_then(|(translator, entry)| translator.encode(&entry, precision, limits).ok()))
+    }
+
     fn entry(
         &self,
         item: &Item,
+        purpose: Purpose,
     ) -> anyhow::Result<Result<(&adcl_ir::Translator, adcl_ir::Entry), Unsupported>> {
         let program = &self.project.program;
         Ok(match &item.subject {
             Subject::Unsupported(cause) => Err(explain::unsupported(program, cause)),
-            _ => self.emitter.entry(item)?.map_err(|cause| match cause {
-                NoEntry::Rejected(error) => Unsupported::uncallable(program, item, &error),
-                NoEntry::Toolchain(version) => explain::unknown_toolchain(program, item, &version),
-            }),
+            _ => self
+                .emitter
+                .entry(item, purpose)?
+                .map_err(|cause| match cause {
+                    NoEntry::Rejected(error) => Unsupported::uncallable(program, item, &error),
+                    NoEntry::Toolchain(version) => {
+                        explain::unknown_toolchain(program, item, &version)
+                    }
+                }),
         })
     }
 }
 
 /// The translation recurses on the depth of calls and of expressions.
-fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new()
             .name("verify".into())

@@ -276,6 +276,7 @@ fn rule_out_gaps(
                     ))));
                 }
                 verification.engine = engine.or(verification.engine);
+                proof.precision = encoding.precision();
                 proof.unsafe_function = assumption::unsafe_function(encoding);
                 EncodingResult::Decided(Verdict::Safe(proof))
             }

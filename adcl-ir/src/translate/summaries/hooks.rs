@@ -5,17 +5,19 @@ use std::sync::Arc;
 
 use super::super::loops::MAX_KNOWN_ITERATIONS;
 use super::super::{Flow, Machine};
-use crate::Precision;
 use crate::encoding::InputCall;
 use crate::llvm::{Definition, Type};
 use crate::logic::Linear;
 use crate::memory::{Pointee, Value};
+use crate::{Precision, SiteKind};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::translate) enum Hook {
     BeginCall,
     StoreInput,
     StoreAny,
+    Output,
+    EndCall,
     Assume,
     Require,
     IsUnrolled,
@@ -31,6 +33,8 @@ impl Hook {
             "::begin_call" => Self::BeginCall,
             "::store_input" => Self::StoreInput,
             "::store_any" => Self::StoreAny,
+            "::output" => Self::Output,
+            "::end_call" => Self::EndCall,
             "::assume" => Self::Assume,
             "::require" => Self::Require,
             "::is_unrolled" => Self::IsUnrolled,
@@ -65,6 +69,11 @@ impl Machine<'_> {
                 self.store.store_any(place, &shape, &callee.module);
                 Value::Undefined
             }),
+            (Hook::Output, [place, position]) => self.output(callee, place, position)?,
+            (Hook::EndCall, []) => {
+                self.reach_site(SiteKind::Return);
+                Some(Value::Undefined)
+            }
             (Hook::Assume, [condition]) => {
                 let truth = self.store.truth(condition);
                 self.restrict(truth.yes)?;
@@ -111,7 +120,9 @@ impl Machine<'_> {
         self.trace.calls.push(InputCall {
             function: self.store.number(function, 32, false).as_u64()? as u32,
             node: self.store.logic.node(),
+            first_atom: self.store.logic.next_atom(),
             arguments: Default::default(),
+            outputs: Default::default(),
         });
         Some(Value::Undefined)
     }

@@ -1,0 +1,50 @@
+//! The way back to the parent. Any thread can use it, also in a run that cannot return.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use crate::protocol::{Event, Message};
+use crate::system;
+
+static PIPE: OnceLock<File> = OnceLock::new();
+
+/// The events that have not been written yet. One write for a whole batch saves most of the time
+/// that a small function takes.
+static UNSENT: Mutex<Vec<u8>> = Mutex::new(Vec::new());
+
+/// Tells the parent that the process is ready. All events go to this pipe.
+pub fn start(pipe: File) -> io::Result<()> {
+    true.send(&mut PIPE.get_or_init(|| pipe))
+}
+
+/// Holds an event back until the next [`flush`].
+pub fn queue(event: &Event) {
+    event.encode(&mut UNSENT.lock().unwrap_or_else(PoisonError::into_inner));
+}
+
+/// Writes an event, after all that were held back.
+pub fn send(event: &Event) {
+    let mut unsent = UNSENT.lock().unwrap_or_else(PoisonError::into_inner);
+    event.encode(&mut unsent);
+    write(&mut unsent);
+}
+
+/// Writes the events that were held back.
+pub fn flush() {
+    // The lock is taken only if an abort came from within `queue`, and then nothing can be sent.
+    if let Ok(mut unsent) = UNSENT.try_lock() {
+        write(&mut unsent);
+    }
+}
+
+fn write(unsent: &mut Vec<u8>) {
+    if PIPE
+        .get()
+        .is_some_and(|mut pipe| pipe.write_all(unsent).is_err())
+    {
+        // Whoever wanted the events is gone.
+        system::exit_at_once(1)
+    }
+    unsent.clear();
+}

@@ -1,0 +1,195 @@
+//! Turns what the translation has learned into queries, so that a solver can find a false fact.
+//!
+//! A derived fact claims to hold on every run that reaches its node, and a parameter's range claims
+//! to cover every argument. Each region gets one query, for a run that breaks one of its claims.
+//! The query may rely on what was assumed before that claim, and on the claims of the regions before
+//! it. So a run that breaks any claim is found at the first one that it breaks.
+
+use std::collections::BTreeMap;
+
+use adcl_core::Int;
+use rustc_hash::FxHashMap;
+
+use super::condition::Formula;
+use super::facts::Claim;
+use super::graph::Transition;
+use super::{Condition, Graph, Linear, Logic, NodeId, Range, RegionId, Target};
+
+/// One claim of the translation.
+pub struct FactCheck {
+    pub region: RegionId,
+    /// It holds on the runs of the region that break the claim.
+    pub violation: Condition,
+    /// The claim, if it is that a sum is in a range.
+    pub bounds: Option<(Linear, Range)>,
+    /// The last site that the translation met before it made the claim.
+    pub previous_site: Option<usize>,
+}
+
+/// Something that the translation takes to hold at a node.
+struct Statement {
+    node: NodeId,
+    holds: Condition,
+    /// Whether only undefined behaviour breaks it. It is then relied on, and not checked.
+    is_assumed: bool,
+    bounds: Option<(Linear, Range)>,
+    /// How many facts there were before it.
+    time: usize,
+}
+
+impl Graph {
+    /// Adds a transition to `site` for the runs that break a claim, and gives all claims.
+    pub fn add_fact_queries(&mut self, logic: &mut Logic, site: usize) -> Vec<FactCheck> {
+        let reached = self.conditions_to_reach(logic);
+        let mut statements = logic.complete_branches(&reached);
+        statements.extend(self.parameter_ranges(logic));
+        statements.extend(logic.recorded_facts(&reached));
+        statements.sort_by_key(|statement| statement.time);
+
+        let sites =
+            Vec::from_iter(self.transitions.iter().filter_map(
+                |transition| match transition.target {
+                    Target::Site(site) => Some((transition.fact_count, site)),
+                    Target::Region(..) => None,
+                },
+            ));
+        let mut assumed: FxHashMap<RegionId, Condition> = FxHashMap::default();
+        let mut violations: BTreeMap<RegionId, Vec<Condition>> = BTreeMap::new();
+        let mut checks = Vec::new();
+        for statement in statements {
+            let Some(&is_reached) = reached.get(&statement.node) else {
+                continue;
+            };
+            let region = logic.region_of(statement.node);
+            let is_broken = logic.all([is_reached, !statement.holds]);
+            let assumed = assumed.entry(region).or_insert(Condition::TRUE);
+            if statement.is_assumed {
+                *assumed = logic.all([*assumed, !is_broken]);
+                continue;
+            }
+            let violation = logic.all([*assumed, is_broken]);
+            violations.entry(region).or_default().push(violation);
+            let earlier = sites.partition_point(|&(time, _)| time <= statement.time);
+            checks.push(FactCheck {
+                region,
+                violation,
+                bounds: statement.bounds,
+                previous_site: sites[..earlier].last().map(|&(_, site)| site),
+            });
+        }
+        for (region, violations) in violations {
+            let (start, any) = (self.regions[region.0].start, logic.either(violations));
+            self.transitions.push(Transition {
+                // The facts at the region's first node are among those in question.
+                fact_count: logic.at(start).earlier_facts,
+                source: logic.bare_child(start, any),
+                target: Target::Site(site),
+            });
+        }
+        self.states_derived_facts = true;
+        checks
+    }
+
+    /// For each node that was not given up, the condition under which a run of its region gets there.
+    fn conditions_to_reach(&self, logic: &mut Logic) -> FxHashMap<NodeId, Condition> {
+        let mut abandoned = self.abandoned.clone();
+        abandoned.sort_by_key(|nodes| std::cmp::Reverse(nodes.start));
+        let mut reached = FxHashMap::default();
+        for id in logic.all_nodes() {
+            while abandoned.pop_if(|nodes| nodes.end <= id).is_some() {}
+            if abandoned.last().is_some_and(|nodes| nodes.contains(&id)) {
+                continue;
+            }
+            let node = logic.at(id);
+            let (parent, condition) = (node.parent, node.condition);
+            if self.regions[node.region.0].start == id {
+                reached.insert(id, Condition::TRUE);
+            } else if let Some(&above) = reached.get(&parent) {
+                reached.insert(id, logic.all([above, condition]));
+            }
+        }
+        reached
+    }
+
+    /// That each argument of a transition is in the range of its parameter.
+    fn parameter_ranges(&self, logic: &mut Logic) -> Vec<Statement> {
+        let mut statements = Vec::new();
+        for transition in &self.transitions {
+            let Target::Region(region, arguments) = &transition.target else {
+                continue;
+            };
+            for (&parameter, argument) in self.regions[region.0].parameters.iter().zip(arguments) {
+                let range = logic.info(parameter).range.clone();
+                statements.push(Statement {
+                    node: transition.source,
+                    holds: logic.plainly_within(argument, &range),
+                    is_assumed: false,
+                    bounds: Some((argument.clone(), range)),
+                    time: transition.fact_count,
+                });
+            }
+        }
+        statements
+    }
+}
+
+impl Logic {
+    fn recorded_facts(&mut self, reached: &FxHashMap<NodeId, Condition>) -> Vec<Statement> {
+        let mut statements = Vec::new();
+        for node in self.all_nodes().filter(|node| reached.contains_key(node)) {
+            for time in self.at(node).facts.clone() {
+                let fact = self.facts.all[time].clone();
+                let (holds, bounds) = match fact.claim {
+                    Claim::Holds(condition) => (condition, None),
+                    Claim::Within(terms, range) => {
+                        let sum = Linear::from(terms);
+                        (self.plainly_within(&sum, &range), Some((sum, range)))
+                    }
+                };
+                statements.push(Statement {
+                    node,
+                    holds,
+                    is_assumed: fact.is_assumed,
+                    bounds,
+                    time,
+                });
+            }
+        }
+        statements
+    }
+
+    /// That a run takes one of the arms of each branch. A branch has no arm for a way that is
+    /// undefined behaviour, such as to an `unreachable`.
+    fn complete_branches(&mut self, reached: &FxHashMap<NodeId, Condition>) -> Vec<Statement> {
+        let mut branches: BTreeMap<NodeId, Vec<Condition>> = BTreeMap::new();
+        for id in self.all_nodes().filter(|id| reached.contains_key(id)) {
+            let node = self.at(id);
+            if let Some(first) = node.first_arm() {
+                branches.entry(first).or_default().push(node.condition);
+            }
+        }
+        let statement = |(first, guards): (NodeId, Vec<Condition>)| Statement {
+            node: self.at(first).parent,
+            time: self.at(first).earlier_facts,
+            holds: self.either(guards),
+            is_assumed: true,
+            bounds: None,
+        };
+        branches.into_iter().map(statement).collect()
+    }
+
+    /// Like [`within`](Self::within), but it uses no fact.
+    fn plainly_within(&mut self, value: &Linear, range: &Range) -> Condition {
+        if let Some(constant) = value.as_constant() {
+            return range.has(constant).into();
+        }
+        let mut at_most = |bound: &Int| {
+            self.condition(Formula::AtMost(
+                value.terms.clone(),
+                bound - &value.constant,
+            ))
+        };
+        let (is_below, is_not_above) = (at_most(&(&range.low - 1)), at_most(&range.high));
+        self.all([!is_below, is_not_above])
+    }
+}
