@@ -65,7 +65,8 @@ impl Store<'_> {
         let addresses = self.addresses(pointer);
         let number = |logic: &mut crate::logic::Logic, address: &Address| {
             let number = logic.resolve(&(&address.base + &address.offset));
-            logic.derive(
+            // No object reaches past the end of the address space.
+            logic.assume_within(
                 &number,
                 &Range::new(address.is_non_null, power_of_two(64) - 1),
             );

@@ -154,7 +154,7 @@ impl Examination<'_> {
         ) {
             (Some((Verdict::Safe(_), _)), ..) if !self.audit.mismatches.is_empty() => {
                 let cause = "the audit has found a fault in its translation";
-                return (unknown(Reason::Unconfirmed, cause), None);
+                return (unknown(Reason::Resource, cause), None);
             }
             (Some(proved @ (Verdict::Safe(_), _)), ..) => return proved.clone(),
             (_, Some(cause), _) => return (Verdict::Unknown(cause.clone()), None),

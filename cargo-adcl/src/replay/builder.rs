@@ -10,6 +10,10 @@ use crate::input::{Form, Scope, after_receiver, is_formatter};
 /// An expression of any type that gives up on the input.
 const REJECT: &str = "__adcl::Stop::never()?";
 
+/// A type such as `Nest<T>` may contain a larger instance of itself, such as `Nest<Option<T>>`, and
+/// so on without end. An instance whose arguments are nested deeper than this gets no builder.
+const MAX_RECURSIVE_DEPTH: usize = 6;
+
 /// Code that other builders call by its name, so that it is compiled once.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Maker {
@@ -86,6 +90,9 @@ impl<'p> Builders<'p> {
         }
         if !self.contains_itself(ty) {
             return self.of_form(form);
+        }
+        if depth(ty) > MAX_RECURSIVE_DEPTH {
+            return REJECT.into();
         }
         self.needed.push(Maker::Recursive(ty.clone()));
         match self.scope.absolute().type_code(ty) {
@@ -179,4 +186,8 @@ impl<'p> Builders<'p> {
         }
         seen.contains(&own)
     }
+}
+
+fn depth(ty: &Type) -> usize {
+    1 + ty.parts().into_iter().map(depth).max().unwrap_or(0)
 }
