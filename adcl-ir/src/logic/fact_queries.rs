@@ -193,3 +193,76 @@ impl Logic {
         self.all([!is_below, is_not_above])
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use adcl_core::{Answer, Options, solve};
+
+    use super::*;
+
+    /// Whether the queries find a false claim among those that `translate` makes about a byte.
+    fn has_false_claim(translate: impl FnOnce(&mut Logic, &mut Graph, Linear)) -> bool {
+        let mut logic = Logic::new();
+        let mut graph = Graph::new(&logic);
+        let byte = logic.any(Range::new(0, 255));
+        translate(&mut logic, &mut graph, byte);
+        graph.add_fact_queries(&mut logic, 0);
+        let lowered = graph.lower(&logic, true, &|_| true, None).unwrap();
+        match solve(&lowered.problem, &Options::new()).answer {
+            Answer::Sat(_) => false,
+            Answer::Unsat(_) => true,
+            _ => panic!("the queries were not decided"),
+        }
+    }
+
+    fn go_below(logic: &mut Logic, value: &Linear, limit: u64) {
+        let is_below = logic.less(value, &Linear::of(limit));
+        assert!(logic.restrict(is_below.yes));
+    }
+
+    #[test]
+    fn a_derived_range_must_follow_from_the_path() {
+        for (greatest, is_false) in [(9, false), (8, true)] {
+            let found = has_false_claim(|logic, _, byte| {
+                go_below(logic, &byte, 10);
+                logic.derive(&byte, &Range::new(0, greatest));
+            });
+            assert_eq!(found, is_false);
+        }
+    }
+
+    #[test]
+    fn only_an_earlier_assumption_excuses_a_fact() {
+        let (narrow, narrower) = (Range::new(0, 9), Range::new(0, 5));
+        assert!(!has_false_claim(|logic, _, byte| {
+            let square = logic.multiply(&byte, &byte);
+            logic.assume_within(&byte, &narrow);
+            logic.derive(&square, &Range::new(0, 81));
+        }));
+        assert!(has_false_claim(|logic, _, byte| {
+            logic.derive(&byte, &narrow);
+            logic.assume_within(&byte, &narrower);
+        }));
+    }
+
+    #[test]
+    fn a_parameter_must_have_room_for_each_argument() {
+        for (greatest, is_false) in [(10, false), (9, true)] {
+            let found = has_false_claim(|logic, graph, _| {
+                let entry = logic.node();
+                let head = graph.start_region(logic, "loop".into(), &[entry]);
+                let counter = logic.variable(Range::new(0, greatest));
+                graph.set_parameters(head, vec![counter]);
+                let counter = Linear::from(counter);
+                go_below(logic, &counter, 10);
+                graph.add_transition(logic, entry, Target::Region(head, vec![Linear::of(0)]));
+                graph.add_transition(
+                    logic,
+                    logic.node(),
+                    Target::Region(head, vec![&counter + 1]),
+                );
+            });
+            assert_eq!(found, is_false);
+        }
+    }
+}

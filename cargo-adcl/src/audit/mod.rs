@@ -1,20 +1,22 @@
 //! `--audit`: tests the translation of an item, after the item has its verdict.
 //!
-//! `runs` holds the item's clauses against real runs of it, and `facts` asks whether the facts that
-//! the translation has simplified by are true. What either finds is a fault of adcl.
+//! `runs` holds the item's clauses against real runs of it, which the `recorder` makes. `facts` asks
+//! whether the facts that the translation has simplified by are true. What either finds is a fault
+//! of adcl.
 
 mod facts;
 mod recorder;
 mod runs;
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use adcl_ir::Precision;
+use adcl_ir::{Encoding, Precision};
+use adcl_source::Program;
 
-use crate::finding::AuditResult;
+use crate::finding::{AuditResult, Mismatch};
 use crate::input::{self, Input};
+use crate::ir::Purpose;
 use crate::item::Item;
-use crate::replay::Replayer;
 use crate::solver::Solver;
 use crate::verify::{Verifier, on_large_stack};
 
@@ -24,37 +26,56 @@ const PRECISIONS: [Precision; 3] = [Precision::Coarse, Precision::Fine, Precisio
 /// The audit of one item.
 pub struct Auditor<'a> {
     pub verifier: &'a Verifier<'a>,
-    pub replayer: &'a Replayer<'a>,
     pub solver: &'a Solver,
     pub item: &'a Item,
-    /// The precision at which the item was proved, if it was.
-    pub proved_at: Option<Precision>,
-    /// The most time for the facts, and again for the runs.
+    /// The most time for each of its two parts.
     pub time: Duration,
 }
 
 impl Auditor<'_> {
-    /// Checks the facts, and the clauses against a run on each of the inputs.
-    pub fn audit(&self, inputs: &[Input]) -> anyhow::Result<AuditResult> {
-        on_large_stack(|| {
-            let mut result = runs::audit(self, inputs, &self.precisions())?;
-            let precision = self.proved_at.unwrap_or(Precision::Coarse);
-            result.mismatches.extend(facts::check(self, precision)?);
-            Ok(result)
-        })
-    }
-
-    /// The precision of the proof comes first, since the time may not last for all.
-    fn precisions(&self) -> Vec<Precision> {
+    /// Holds the clauses against a run on each of the inputs. If the item was proved, the precision
+    /// of that proof comes first, since the time may not last for all.
+    pub fn audit_runs(
+        &self,
+        inputs: &[Input],
+        proved_at: Option<Precision>,
+    ) -> anyhow::Result<AuditResult> {
         let others = PRECISIONS
             .into_iter()
-            .filter(|&other| Some(other) != self.proved_at);
-        self.proved_at.into_iter().chain(others).collect()
+            .filter(|&other| Some(other) != proved_at);
+        let precisions = Vec::from_iter(proved_at.into_iter().chain(others));
+        on_large_stack(|| runs::audit(self, inputs, &precisions))
     }
-}
 
-/// Statements that run the item on the input, if Rust can write it.
-fn code_of(auditor: &Auditor, input: &Input) -> Option<String> {
-    let reproduction = input::reproduce(&auditor.replayer.project.program, auditor.item, input);
-    Some(reproduction.ok()?.code)
+    /// `None` if all facts hold, or if the time runs out.
+    pub fn audit_facts(&self, precision: Precision) -> anyhow::Result<Option<Mismatch>> {
+        on_large_stack(|| facts::audit(self, precision))
+    }
+
+    fn program(&self) -> &Program {
+        &self.verifier.replayer.project.program
+    }
+
+    /// `None` if the item has no entry, or if the translation reaches a limit.
+    fn encode(
+        &self,
+        purpose: Purpose,
+        precision: Precision,
+        deadline: Instant,
+    ) -> anyhow::Result<Option<Encoding>> {
+        let limits = adcl_ir::Limits {
+            deadline: Some(deadline),
+            memory: self.solver.memory(),
+        };
+        self.verifier.encode(self.item, purpose, precision, limits)
+    }
+
+    /// Statements that run the item on the input, if Rust can write it.
+    fn code_of(&self, input: &Input) -> Option<String> {
+        Some(
+            input::reproduce(self.program(), self.item, input)
+                .ok()?
+                .code,
+        )
+    }
 }

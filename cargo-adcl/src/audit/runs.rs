@@ -1,9 +1,9 @@
 //! Holds an item's clauses against real runs, at one precision after the other.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use adcl_core::{Answer, Problem};
-use adcl_ir::{Admission, Audit, Ending, Precision, Unread};
+use adcl_core::Answer;
+use adcl_ir::{Admission, Audit, Ending, Precision, RealRun, Unread};
 
 use super::Auditor;
 use super::recorder::Recorder;
@@ -12,8 +12,8 @@ use crate::input::{self, Input};
 use crate::ir::Purpose;
 use crate::{fuzz, source};
 
-/// The most runs for which the solver is asked about one set of clauses. Evaluating the clauses
-/// settles the others a hundred times faster, and a fault is always among those that it does not.
+/// The most runs for which the solver is asked about one set of clauses. It is asked only about runs
+/// that evaluating the clauses has not found, and takes far longer than that.
 const MAX_SOLVED: usize = 3;
 
 /// One input, and what is known of its run.
@@ -25,22 +25,55 @@ struct Sample<'a> {
     is_decided: bool,
 }
 
+/// It ends at the first mismatch.
 pub fn audit(
     auditor: &Auditor,
     inputs: &[Input],
     precisions: &[Precision],
 ) -> anyhow::Result<AuditResult> {
-    let (program, item) = (&auditor.replayer.project.program, auditor.item);
+    let Auditor { verifier, item, .. } = auditor;
     let mut result = AuditResult::default();
-    let launch = (!inputs.is_empty()).then(|| auditor.replayer.instrumented(item, fuzz::MEMORY));
-    let Some(Ok(Ok(launch))) = launch else {
+    // The native search has already warned of a program that does not compile.
+    let Ok(Ok(launch)) = verifier.replayer.instrumented(item, fuzz::MEMORY) else {
         return Ok(result);
     };
-    let (mut recorder, mut samples) = (Recorder::new(launch), Vec::new());
+    let mut recorder = Recorder::new(launch);
+    let mut samples = run_once(auditor, &mut recorder, inputs)?;
+    let mut rounds = Vec::new();
+    for &precision in precisions {
+        let has_runs = |ending: &Ending| samples.iter().any(|sample| sample.ending == *ending);
+        let endings = [Ending::Panicked, Ending::Returned].into_iter();
+        rounds.extend(endings.filter(has_runs).map(|ending| (precision, ending)));
+    }
     let deadline = Instant::now() + auditor.time;
+    for (position, &(precision, ending)) in rounds.iter().enumerate() {
+        let left = deadline.saturating_duration_since(Instant::now());
+        let is_last = position + 1 == rounds.len();
+        let round = Round {
+            auditor,
+            precision,
+            ending,
+            deadline: Instant::now() + if is_last { left } else { left / 2 },
+        };
+        if let Some(mismatch) = round.first_mismatch(&mut recorder, &mut samples)? {
+            result.mismatches.push(mismatch);
+            break;
+        }
+    }
+    result.runs = samples.iter().filter(|sample| sample.is_decided).count() as u64;
+    Ok(result)
+}
+
+/// Finds out how each run ends, since that decides which clauses it is held against.
+fn run_once<'a>(
+    auditor: &Auditor,
+    recorder: &mut Recorder,
+    inputs: &'a [Input],
+) -> anyhow::Result<Vec<Sample<'a>>> {
+    let (mut samples, deadline) = (Vec::new(), Instant::now() + auditor.time);
     for input in inputs.iter().take_while(|_| Instant::now() < deadline) {
-        if let Ok(notation) =
-            input::to_notation(program, item, input).map(|input| input.to_string())
+        if let Ok(notation) = input::to_notation(auditor.program(), auditor.item, input)
+            && let notation = notation.to_string()
             && let Ok((ending, _)) = recorder.run(&notation, None)?
         {
             samples.push(Sample {
@@ -51,82 +84,37 @@ pub fn audit(
             });
         }
     }
-
-    let mut rounds = Vec::new();
-    for &precision in precisions {
-        let has_runs = |ending: &Ending| samples.iter().any(|sample| sample.ending == *ending);
-        let endings = [Ending::Panicked, Ending::Returned]
-            .into_iter()
-            .filter(has_runs);
-        rounds.extend(endings.map(|ending| (precision, ending)));
-    }
-    // Building the entries is no part of the item's time.
-    auditor.verifier.prepare(item)?;
-    let deadline = Instant::now() + auditor.time;
-    for (position, &(precision, ending)) in rounds.iter().enumerate() {
-        let left = deadline.saturating_duration_since(Instant::now());
-        let share = if position + 1 == rounds.len() {
-            left
-        } else {
-            left / 2
-        };
-        let mut round = Round {
-            auditor,
-            recorder: &mut recorder,
-            precision,
-            ending,
-            deadline: Instant::now() + share,
-        };
-        result
-            .mismatches
-            .extend(round.first_mismatch(&mut samples)?);
-        if !result.mismatches.is_empty() {
-            break;
-        }
-    }
-    result.runs = samples.iter().filter(|sample| sample.is_decided).count() as u64;
-    tracing::debug!(
-        item = item.path,
-        inputs = inputs.len(),
-        ran = samples.len(),
-        decided = result.runs,
-        "audited"
-    );
-    Ok(result)
+    Ok(samples)
 }
 
 /// The audit of the runs with one ending, at one precision.
-struct Round<'a, 'r> {
+struct Round<'a> {
     auditor: &'a Auditor<'a>,
-    recorder: &'a mut Recorder<'r>,
     precision: Precision,
     ending: Ending,
     deadline: Instant,
 }
 
-impl Round<'_, '_> {
-    fn first_mismatch(&mut self, samples: &mut [Sample]) -> anyhow::Result<Option<Mismatch>> {
+impl Round<'_> {
+    fn first_mismatch(
+        &self,
+        recorder: &mut Recorder,
+        samples: &mut [Sample],
+    ) -> anyhow::Result<Option<Mismatch>> {
         let Some(audit) = self.clauses()? else {
             return Ok(None);
         };
-        let mut doubtful: Vec<(&mut Sample, Problem)> = Vec::new();
-        let (mut followed, mut missed) = (0, 0);
-        for sample in samples
+        let (mut admitted, mut doubtful) = (0, Vec::new());
+        let samples = samples
             .iter_mut()
-            .filter(|sample| sample.ending == self.ending)
-        {
-            if self.time_left().is_zero() {
-                break;
-            }
-            match self.recorder.run(&sample.notation, Some(&audit))? {
+            .filter(|sample| sample.ending == self.ending);
+        for sample in samples.take_while(|_| Instant::now() < self.deadline) {
+            match recorder.run(&sample.notation, Some(&audit))? {
                 // A run without a call has panicked while it made the arguments.
                 Ok((ending, run)) if ending == self.ending && !run.is_empty() => {
                     match audit.judge(&run) {
-                        Admission::Admitted => (sample.is_decided, followed) = (true, followed + 1),
-                        Admission::Doubtful if doubtful.len() < MAX_SOLVED => {
-                            doubtful.push((sample, audit.pinned(&run)))
-                        }
-                        Admission::Doubtful => missed += 1,
+                        Admission::Admitted => (sample.is_decided, admitted) = (true, admitted + 1),
+                        Admission::Doubtful => doubtful.push((sample, run)),
                         Admission::Shortened => {}
                     }
                 }
@@ -137,9 +125,50 @@ impl Round<'_, '_> {
                 _ => {}
             }
         }
-        tracing::debug!(item = self.auditor.item.path, ?self.precision, ?self.ending, followed, doubtful = doubtful.len() + missed, "a round");
-        for (sample, pinned) in doubtful {
-            match self.auditor.solver.answer(&pinned, self.time_left())? {
+        let (
+            item,
+            Self {
+                precision, ending, ..
+            },
+        ) = (&self.auditor.item.path, self);
+        tracing::debug!(
+            item,
+            ?precision,
+            ?ending,
+            admitted,
+            doubtful = doubtful.len(),
+            "the runs"
+        );
+        self.solve(&audit, doubtful)
+    }
+
+    /// A panic is held against the very clauses that a verdict comes from. Those do not tell what a
+    /// call returns, so the other runs need an entry that keeps it.
+    fn clauses(&self) -> anyhow::Result<Option<Audit>> {
+        let purpose = match self.ending {
+            Ending::Panicked => Purpose::Verdict,
+            Ending::Returned => Purpose::Outputs,
+        };
+        let encoding = self
+            .auditor
+            .encode(purpose, self.precision, self.deadline)?;
+        Ok(encoding
+            .and_then(|encoding| Audit::new(encoding, self.ending, Some(self.deadline)).ok()))
+    }
+
+    /// Has the solver decide some of the runs, first those that no earlier round has.
+    fn solve(
+        &self,
+        audit: &Audit,
+        mut doubtful: Vec<(&mut Sample, RealRun)>,
+    ) -> anyhow::Result<Option<Mismatch>> {
+        doubtful.sort_by_key(|(sample, _)| sample.is_decided);
+        for (sample, run) in doubtful.into_iter().take(MAX_SOLVED) {
+            match self
+                .auditor
+                .solver
+                .answer(&audit.pinned(&run), self.deadline)?
+            {
                 Some(Answer::Unsat(_)) => sample.is_decided = true,
                 Some(Answer::Sat(_)) => {
                     let fault = match self.ending {
@@ -150,37 +179,10 @@ impl Round<'_, '_> {
                     };
                     return Ok(Some(self.mismatch(sample, fault.into())));
                 }
-                _ => {}
+                _ => break,
             }
         }
         Ok(None)
-    }
-
-    /// A panic is held against the very clauses that a verdict comes from. Those do not tell what a
-    /// call returns, so the other runs need an entry that keeps it.
-    fn clauses(&self) -> anyhow::Result<Option<Audit>> {
-        let Auditor {
-            verifier,
-            solver,
-            item,
-            ..
-        } = self.auditor;
-        let purpose = match self.ending {
-            Ending::Panicked => Purpose::Verdict,
-            Ending::Returned => Purpose::Outputs,
-        };
-        let encoding = verifier.encode(
-            item,
-            purpose,
-            self.precision,
-            solver.limits_until(self.deadline),
-        )?;
-        Ok(encoding
-            .and_then(|encoding| Audit::new(encoding, self.ending, Some(self.deadline)).ok()))
-    }
-
-    fn time_left(&self) -> Duration {
-        self.deadline.saturating_duration_since(Instant::now())
     }
 
     fn mismatch(&self, sample: &mut Sample, fault: String) -> Mismatch {
@@ -188,11 +190,8 @@ impl Round<'_, '_> {
         Mismatch {
             precision: self.precision,
             fault,
-            location: source::locate(
-                &self.auditor.replayer.project.program,
-                self.auditor.item.span,
-            ),
-            code: super::code_of(self.auditor, sample.input),
+            location: source::locate(self.auditor.program(), self.auditor.item.span),
+            code: self.auditor.code_of(sample.input),
         }
     }
 }

@@ -9,6 +9,7 @@
 //! | all items | those that the command line asks for | [`select::items`] |
 //! | an item | clauses, their solution, and a replayed input | [`Verifier::verify`] |
 //! | an item | inputs that panic, by running many | [`Fuzzer::search`] |
+//! | clauses and real runs | faults of the translation, with `--audit` | [`audit::run`] |
 //! | what both have found | the item's result | [`Examination::finding`] |
 //! | a failing input | a snapshot | [`Saver::save`] |
 //! | the results | the reports | [`ReportQueue`] |
@@ -24,8 +25,8 @@ use super::examination::Examination;
 use super::plan::plans;
 use super::report_queue::ReportQueue;
 use super::save::Saver;
-use super::select;
 use super::turns::{Examiner, ItemError, Turn};
+use super::{audit, select};
 use crate::cli::{CheckArgs, DisplayArgs};
 use crate::finding::Finding;
 use crate::fuzz::Fuzzer;
@@ -38,9 +39,6 @@ use crate::status::Status;
 use crate::verdict::Verdict;
 use crate::verify::Verifier;
 use crate::{confinement, console, schedule, snapshot, source};
-
-/// If this variable is set, the facts of each translation are checked as in an audit.
-const CHECK_FACTS: &str = "ADCL_CHECK_FACTS";
 
 pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::Result<Status> {
     if let Some(limit) = arguments.total_timeout {
@@ -96,7 +94,6 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
     let run = CheckRun {
         examiner: Examiner {
             project: &project,
-            replayer: &replayer,
             verifier: Verifier::new(&replayer),
             fuzzer: Fuzzer::new(&replayer),
             cross_checks,
@@ -108,7 +105,6 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
             replayer: &replayer,
             mode,
         }),
-        is_audited: arguments.audit || std::env::var_os(CHECK_FACTS).is_some(),
         jobs: arguments.jobs.unwrap_or(cpus),
     };
     let status = thread::scope(|scope| {
@@ -131,8 +127,6 @@ fn verbosity(display: &DisplayArgs) -> Verbosity {
 struct CheckRun<'a> {
     examiner: Examiner<'a>,
     saver: Option<Saver<'a>>,
-    /// Whether each item ends with a turn for the audit.
-    is_audited: bool,
     jobs: NonZeroUsize,
 }
 
@@ -220,8 +214,10 @@ impl<'a> CheckRun<'a> {
         let item = examination.item;
         let mut errors = Vec::from_iter(examiner.take_turn(&mut examination, turn, share));
         let is_open = turn == Turn::Short && examiner.is_open(&examination);
-        if self.is_audited && !is_open {
-            errors.extend(examiner.take_turn(&mut examination, Turn::Audit, share));
+        if !is_open {
+            errors.extend(Examiner::isolated(&mut examination, |examination| {
+                audit::run(examiner, examination)
+            }));
         }
         let mut finding = examination.finding(&examiner.project.program, examiner.mode);
         // An item that was not examined to its end keeps the record of an earlier scan.

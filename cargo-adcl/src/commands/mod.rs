@@ -1,5 +1,6 @@
 //! One module for each subcommand. `check` serves `scan` too.
 
+mod audit;
 pub mod chc;
 pub mod check;
 mod cross_checks;

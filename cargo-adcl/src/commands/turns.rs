@@ -16,7 +16,6 @@ use anyhow::{Context, anyhow};
 use super::cross_checks::{CrossCheck, CrossChecks, Tested};
 use super::examination::{Examination, FuzzerState, SolverState};
 use super::plan::Plan;
-use crate::audit::Auditor;
 use crate::confinement::{self, Policy};
 use crate::finding::AuditResult;
 use crate::fuzz::{Budget, Fuzzer, Obstacle};
@@ -24,7 +23,6 @@ use crate::input::Input;
 use crate::item::{Item, Subject};
 use crate::project::Mode;
 use crate::project::Project;
-use crate::replay::Replayer;
 use crate::source::Location;
 use crate::status::Status;
 use crate::verdict::{Failure, Reason, Unknown, Verdict};
@@ -43,8 +41,6 @@ const BRIEF_TIME: Duration = Duration::from_millis(500);
 const PATIENCE_PER_SECOND: f64 = 12_000.0;
 /// The same for a function of text or bytes. A parser can stall for long, and then get much further.
 const TEXT_PATIENCE_PER_SECOND: f64 = 100_000.0;
-/// The audit has the item's time, up to this, for its facts and again for its runs.
-const MAX_AUDIT_TIME: Duration = Duration::from_secs(2);
 /// The most places in one item that the solver is asked for.
 const MAX_PLACES: usize = 16;
 /// How often the two searches hand over to each other at the end of a long turn.
@@ -54,8 +50,6 @@ const MAX_FOLLOW_UPS: usize = 4;
 pub enum Turn {
     Short,
     Long,
-    /// It follows the item's last search, if the run has an audit.
-    Audit,
 }
 
 /// Something that went wrong beside a verdict, and the status that it gives the run.
@@ -67,7 +61,6 @@ pub struct ItemError {
 /// Gives items their turns. It is shared by all threads.
 pub struct Examiner<'a> {
     pub project: &'a Project,
-    pub replayer: &'a Replayer<'a>,
     pub verifier: Verifier<'a>,
     pub fuzzer: Fuzzer<'a>,
     pub cross_checks: CrossChecks,
@@ -119,13 +112,19 @@ impl<'a> Examiner<'a> {
         turn: Turn,
         share: Duration,
     ) -> Option<ItemError> {
-        let path = &examination.item.path;
-        let work = || match turn {
+        Self::isolated(examination, |examination| match turn {
             Turn::Short => self.short_turn(examination, share),
             Turn::Long => self.long_turn(examination, share),
-            Turn::Audit => self.audit(examination),
-        };
-        let worked = panic::catch_unwind(AssertUnwindSafe(work));
+        })
+    }
+
+    /// Does some work on an item. An error or a panic in it ends only that item's examination.
+    pub fn isolated(
+        examination: &mut Examination,
+        work: impl FnOnce(&mut Examination) -> anyhow::Result<()>,
+    ) -> Option<ItemError> {
+        let path = &examination.item.path;
+        let worked = panic::catch_unwind(AssertUnwindSafe(|| work(examination)));
         let error = worked
             .unwrap_or_else(|_| Err(anyhow!("adcl panicked")))
             .err()?;
@@ -252,45 +251,6 @@ impl<'a> Examiner<'a> {
         if wants_fuzzing {
             self.follow_candidates(examination, time / SHORT_TURN_SHARE)?;
         }
-        Ok(())
-    }
-
-    /// Without `--audit`, this checks only the facts of the translation.
-    fn audit(&self, examination: &mut Examination) -> anyhow::Result<()> {
-        let (item, settings) = (examination.item, self.plan(examination.item).settings);
-        let time = self
-            .timeout(item)
-            .min(MAX_AUDIT_TIME)
-            .min(schedule::time_left());
-        if time.is_zero() || !settings.uses_solver() || examination.interruption.is_some() {
-            return Ok(());
-        }
-        let may_run =
-            confinement::policy() != Policy::Unavailable || examination.solving.is_harmless;
-        let inputs = match self.replayer.is_audited
-            && may_run
-            && !matches!(item.subject, Subject::Unsupported(_))
-        {
-            true => {
-                let failures = examination.failures().into_iter();
-                let known = failures.map(|(failure, _)| failure.input.clone()).collect();
-                self.fuzzer
-                    .sample(item, &examination.fuzzing.findings, known, settings.seed())?
-            }
-            false => Vec::new(),
-        };
-        let auditor = Auditor {
-            verifier: &self.verifier,
-            replayer: self.replayer,
-            solver: &examination.solving.solver,
-            item,
-            proved_at: match &examination.solving.other_places {
-                Some((Verdict::Safe(proof), _)) => Some(proof.precision),
-                _ => None,
-            },
-            time,
-        };
-        examination.audit = auditor.audit(&inputs)?;
         Ok(())
     }
 
@@ -429,11 +389,11 @@ impl<'a> Examiner<'a> {
     }
 
     /// [`begin`](Self::begin) has made sure that there is one.
-    fn plan(&self, item: &Item) -> &Plan {
+    pub(super) fn plan(&self, item: &Item) -> &Plan {
         &self.plans[&item.package_root]
     }
 
-    fn timeout(&self, item: &Item) -> Duration {
+    pub(super) fn timeout(&self, item: &Item) -> Duration {
         let own = item.timeout.and_then(|seconds| cli::seconds(seconds).ok());
         own.unwrap_or(self.plan(item).settings.timeout())
     }

@@ -101,21 +101,14 @@ impl Solver {
         self.worker.memory << 20
     }
 
-    /// For a translation whose clauses it will get.
-    pub fn limits_until(&self, deadline: Instant) -> adcl_ir::Limits {
-        adcl_ir::Limits {
-            deadline: Some(deadline),
-            memory: self.memory(),
-        }
-    }
-
     /// The answer to a problem that no verdict comes from. It is neither cached nor counted, and
     /// a refutation is not made small.
     pub fn answer(
         &self,
         problem: &Problem,
-        timeout: Duration,
+        deadline: Instant,
     ) -> Result<Option<Answer>, WorkerError> {
+        let timeout = deadline.saturating_duration_since(Instant::now());
         if timeout.is_zero() {
             return Ok(None);
         }

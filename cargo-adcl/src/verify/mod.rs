@@ -60,7 +60,7 @@ pub struct Conclusion {
 pub struct Verifier<'p> {
     project: &'p Project,
     emitter: Emitter<'p>,
-    replayer: &'p Replayer<'p>,
+    pub replayer: &'p Replayer<'p>,
 }
 
 impl<'p> Verifier<'p> {
@@ -110,11 +110,6 @@ impl<'p> Verifier<'p> {
             }
             Err(unsupported) => Ok(Err(unsupported)),
         })
-    }
-
-    /// Has rustc emit the IR of the item's crate, unless that is done.
-    pub fn prepare(&self, item: &Item) -> anyhow::Result<()> {
-        self.entry(item, Purpose::Verdict).map(drop)
     }
 
     /// `None` if the item has no entry, or if the translation reaches a limit. The caller must be

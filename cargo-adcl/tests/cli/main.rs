@@ -1,5 +1,6 @@
 //! Runs the real binary, as a user does.
 
+mod audit;
 mod builds;
 mod check;
 #[cfg(target_os = "linux")]

@@ -1,0 +1,125 @@
+//! `--audit`. A fault is planted by changing the IR that adcl has kept from an earlier run.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+
+use crate::run::Ended;
+use crate::sandbox::{Sandbox, by_name, target_folder};
+
+const AUDIT: [&str; 4] = ["--audit", "--no-fuzz", "--no-save", "--no-cache"];
+
+/// Each large number occurs once, so that a test can change it in the IR alone.
+const SOURCE: &str = "
+pub struct Account { balance: u64 }
+
+#[adcl::check]
+impl Account {
+    pub fn new() -> Self { Self { balance: 0 } }
+    pub fn deposit(&mut self) { self.balance = self.balance.wrapping_add(7_000_101); }
+    pub fn balance(&self) -> u64 { self.balance }
+}
+
+#[adcl::check]
+pub fn total(bytes: &[u8]) -> Option<u64> {
+    let mut total = 0u64;
+    for &byte in bytes {
+        total = total.wrapping_add(u64::from(byte) + 7_000_201);
+    }
+    Some(total)
+}
+
+#[adcl::check]
+pub fn store(slots: &mut [u64]) {
+    if let Some(last) = slots.last_mut() { *last = 7_000_301; }
+}
+
+#[adcl::check]
+pub fn narrow(number: u16) {
+    assert!(u64::from(number) * 200 < 7_000_401);
+}
+";
+
+fn counts(ended: &Ended) -> Value {
+    let summary: Value = ended.stdout.lines().last().unwrap().parse().unwrap();
+    summary["audit"].clone()
+}
+
+fn files_of_ir(folder: &Path, found: &mut Vec<PathBuf>) {
+    // Other tests make and remove files meanwhile.
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        match entry.file_type() {
+            Ok(kind) if kind.is_dir() => files_of_ir(&entry.path(), found),
+            _ if entry.file_name() == "crate.ll" => found.push(entry.path()),
+            _ => {}
+        }
+    }
+}
+
+/// Has the next run read other numbers in the IR than the compiled code has.
+fn plant(changes: &[(&str, &str)]) {
+    let mut files = Vec::new();
+    files_of_ir(&target_folder(), &mut files);
+    let is_ours = |text: &String| changes.iter().all(|(old, _)| text.contains(old));
+    let mut count = 0;
+    for file in files {
+        if let Some(text) = fs::read_to_string(&file).ok().filter(is_ours) {
+            let changed = changes
+                .iter()
+                .fold(text, |text, (old, new)| text.replace(old, new));
+            fs::write(file, changed).unwrap();
+            count += 1;
+        }
+    }
+    assert!(count > 0, "adcl has kept no IR");
+}
+
+#[test]
+fn the_audit_finds_a_wrong_result_a_wrong_write_and_a_lost_panic() {
+    // The process's number keeps the IR that an earlier run of this test has changed out of use.
+    let source = format!("{SOURCE} pub const RUN: u32 = {};", std::process::id());
+    let sandbox = Sandbox::annotated("audited", &source);
+    let sound = sandbox.json(&AUDIT).with_status(1);
+    let verdicts = json!({"Account": "safe", "total": "safe", "store": "safe", "narrow": "fails"});
+    assert_eq!(by_name(&sound, "verdict"), verdicts);
+    assert_eq!(
+        (&counts(&sound)["items"], &counts(&sound)["mismatches"]),
+        (&json!(4), &json!(0))
+    );
+    assert!(counts(&sound)["runs"].as_u64().unwrap() >= 8);
+
+    plant(&[
+        (" 7000101", " 7000102"),
+        (" 7000201", " 7000202"),
+        (" 7000301", " 7000302"),
+        (" 7000401", " 70004010"),
+    ]);
+    let faulty = sandbox.json(&AUDIT).with_status(70);
+    let verdicts =
+        json!({"Account": "unknown", "total": "unknown", "store": "unknown", "narrow": "unknown"});
+    assert_eq!(by_name(&faulty, "verdict"), verdicts);
+    assert_eq!(counts(&faulty)["mismatches"], 4);
+    faulty
+        .complaining("adcl has translated `audited::narrow` wrongly: a real run panics")
+        .complaining("adcl has translated `audited::total` wrongly: a real run returns")
+        .complaining("= input: store(&mut ")
+        .complaining(".deposit();");
+}
+
+#[test]
+fn only_an_audit_has_counts_in_its_summary() {
+    let sandbox = Sandbox::plain(
+        "scanned_with_audit",
+        "pub fn flip(bit: bool) -> bool { !bit }",
+    );
+    assert_eq!(counts(&sandbox.json(&["scan"]).with_status(0)), Value::Null);
+    let audited = sandbox.json(&["scan", "--audit"]).with_status(0);
+    assert_eq!(
+        counts(&audited),
+        json!({"items": 1, "runs": 2, "mismatches": 0})
+    );
+    sandbox
+        .adcl(&["scan", "--audit"])
+        .printing("Audited 1 item against 2 real runs: 0 faults");
+}
