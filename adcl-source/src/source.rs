@@ -90,7 +90,10 @@ impl Sources {
             .find(|(_, file)| file.path == path)
             .map(|(id, _)| id);
         let file = known.unwrap_or_else(|| {
-            program.files.push(SourceFile { path: path.into() });
+            program.files.push(SourceFile {
+                path: path.into(),
+                text: text.into(),
+            });
             FileId(program.files.len() as u32 - 1)
         });
         if let Some(first) = tokens.clone().into_iter().next() {

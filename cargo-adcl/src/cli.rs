@@ -264,6 +264,24 @@ pub struct CargoArgs {
     /// Do not enable the `default` feature
     #[arg(long)]
     pub no_default_features: bool,
+    /// Check only the library
+    #[arg(long)]
+    pub lib: bool,
+    /// Check only this program
+    #[arg(long, value_name = "NAME")]
+    pub bin: Vec<String>,
+    /// Check only the programs
+    #[arg(long)]
+    pub bins: bool,
+    /// The target to check for, which must be this machine's
+    #[arg(long, value_name = "TRIPLE")]
+    pub target: Option<String>,
+    /// The folder for all generated files
+    #[arg(long, value_name = "DIRECTORY")]
+    pub target_dir: Option<PathBuf>,
+    /// Override a value of Cargo's configuration
+    #[arg(long, value_name = "KEY=VALUE|PATH")]
+    pub config: Vec<String>,
     /// The path to Cargo.toml
     #[arg(long, value_name = "PATH")]
     pub manifest_path: Option<PathBuf>,
@@ -273,6 +291,9 @@ pub struct CargoArgs {
     /// Do not use the network
     #[arg(long)]
     pub offline: bool,
+    /// Both --locked and --offline
+    #[arg(long)]
+    pub frozen: bool,
 }
 
 #[derive(Debug, Args)]

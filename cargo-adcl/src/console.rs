@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt::Display;
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{self, Write};
 
 use anyhow::Context;
 use clap::builder::styling::{AnsiColor, Style};
@@ -48,13 +48,6 @@ fn write_out(mut stream: impl Write, text: &str) -> anyhow::Result<()> {
 /// Writes a line to standard error. If that fails, there is nowhere left to say so.
 pub fn log(line: impl Display) {
     let _ = writeln!(anstream::stderr().lock(), "{line}");
-}
-
-/// Passes another program's lines on to standard error.
-pub fn relay(output: impl Read) {
-    for line in BufReader::new(output).split(b'\n').map_while(Result::ok) {
-        log(String::from_utf8_lossy(&line));
-    }
 }
 
 pub fn error(message: impl Display) {

@@ -1,11 +1,29 @@
 //! Places in the user's source files, and the text there.
 
-use std::fs;
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 
 use adcl_source::{Operation, Program, Span};
+
+/// The texts that the run has checked, by the paths of their files.
+static TEXTS: Mutex<BTreeMap<PathBuf, Arc<str>>> = Mutex::new(BTreeMap::new());
+
+/// Keeps the program's texts, so that a file that is saved during the run moves no finding.
+pub fn remember(program: &Program) {
+    let files = program.files.iter();
+    let mut texts = TEXTS.lock().unwrap_or_else(PoisonError::into_inner);
+    texts.extend(files.map(|file| (file.path.clone(), file.text.clone())));
+}
+
+/// The text that the run has checked. That of a file outside the program is read now.
+pub fn text(file: &Path) -> Option<Arc<str>> {
+    let texts = TEXTS.lock().unwrap_or_else(PoisonError::into_inner);
+    let known = texts.get(file).cloned();
+    known.or_else(|| Some(adcl_source::read_source(file).ok()?.into()))
+}
 
 /// A stretch of the user's own source, never of the private copy.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -45,11 +63,7 @@ pub fn expression_at(file: &Path, start: Position, message: &str) -> Location {
             line: start.line.try_into().ok()?,
             column: start.column.try_into().ok()?,
         };
-        let end = adcl_source::expression_end(
-            &adcl_source::read_source(file).ok()?,
-            from,
-            operation(message),
-        )?;
+        let end = adcl_source::expression_end(&text(file)?, from, operation(message))?;
         Some(Position {
             line: end.line as usize,
             column: end.column as usize,
@@ -104,7 +118,7 @@ pub struct Excerpt {
 impl Excerpt {
     /// `None` if the file cannot be read, or has no such line.
     pub fn read(location: &Location) -> Option<Self> {
-        Self::cut(&fs::read_to_string(&location.file).ok()?, location)
+        Self::cut(&text(&location.file)?, location)
     }
 
     fn cut(file: &str, Location { start, end, .. }: &Location) -> Option<Self> {
@@ -153,7 +167,7 @@ mod tests {
     fn the_message_tells_which_of_the_expressions_at_a_place_panics() {
         let line = "#[check(ensures = |r| r > 0)] fn f() { g(a[i] * 2 + (b - c).pow(2)); n <<= k; assert!(o.unwrap() > -x, \"no\"); m! { a b } }";
         let file = tempfile::NamedTempFile::new().unwrap();
-        fs::write(&file, line).unwrap();
+        std::fs::write(&file, line).unwrap();
         let cases = [
             ("index out of bounds", "a[i]"),
             ("attempt to multiply with overflow", "a[i] * 2"),

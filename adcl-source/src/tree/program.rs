@@ -87,6 +87,8 @@ identifiers! {
 pub struct SourceFile {
     /// Its absolute path.
     pub path: PathBuf,
+    /// What it had when it was read. The file itself may have been saved since.
+    pub text: std::sync::Arc<str>,
 }
 
 /// A stretch of a source file.

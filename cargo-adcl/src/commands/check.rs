@@ -74,7 +74,7 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
 
     // Set up the two searches. Both run the real code through the replayer.
     let cache = (!arguments.no_cache).then(|| workspace.folder.join("cache"));
-    let cross_checks = CrossChecks::load(&project.program, &items, cache);
+    let cross_checks = CrossChecks::load(&project, &items, cache);
     // A proof that the native search has already tested needs no harness.
     let to_run = Vec::from_iter(
         items
@@ -108,6 +108,10 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
         scope.spawn(|| run.examiner.prepare(&to_run));
         run.examine_all(&items, &reporter)
     });
+    if let Err(changed) = project.build.ensure_undisturbed() {
+        console::error(changed);
+        return Ok(status?.max(Status::BadInput));
+    }
     run.examiner.cross_checks.store();
     status
 }

@@ -2,8 +2,10 @@
 //!
 //! The native search runs briefly on each item that the solver has settled, to catch a bug in adcl
 //! or a further panic. To do so again on every run would take most of the time, and a harness for each
-//! item. So if it found nothing, it is skipped while the item's own text is the same and the solver
-//! needs no new search. No verdict rests on this record: a proof is checked anew in every run, and a
+//! item. So if it found nothing, it is skipped while the solver needs no new search and the code is
+//! the same. For a proof, whose clauses cover all that the item reaches, that is the item's own
+//! text. Behind a failure a further panic may be anywhere, so there it is the whole crate with its
+//! dependencies. No verdict rests on this record: a proof is checked anew in every run, and a
 //! failure is replayed.
 
 use std::collections::HashMap;
@@ -11,21 +13,27 @@ use std::fs;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
-use adcl_source::{FileId, Program, Span};
+use adcl_source::{FileId, Span};
 use serde::{Deserialize, Serialize};
 
 use crate::item::Item;
-use crate::project::digest;
+use crate::project::{Project, digest};
 
 const FILE: &str = "cross-checks.json";
 
 pub struct CrossChecks {
     /// `None` with `--no-cache`.
     file: Option<PathBuf>,
-    /// A digest of each selected item's text, by the item's path.
-    digests: HashMap<String, String>,
+    /// Those of each selected item, by its path.
+    digests: HashMap<String, Digests>,
     /// For each item's path, its digest when it was tested, and what came of that.
     tested: Mutex<HashMap<String, (String, CrossCheck)>>,
+}
+
+struct Digests {
+    text: String,
+    /// Of all that its crate is compiled from.
+    build: String,
 }
 
 /// A brief search that found no panic which the solver had not.
@@ -44,24 +52,27 @@ pub enum Tested {
 
 impl CrossChecks {
     /// Reads the record in the `cache` folder. One that is missing or damaged counts as empty.
-    pub fn load(program: &Program, items: &[&Item], cache: Option<PathBuf>) -> Self {
+    pub fn load(project: &Project, items: &[&Item], cache: Option<PathBuf>) -> Self {
+        let program = &project.program;
         let file = cache.map(|folder| folder.join(FILE));
         let read = |file| serde_json::from_slice(&fs::read(file).ok()?).ok();
-        let mut files: HashMap<FileId, Vec<String>> = HashMap::new();
+        let mut files: HashMap<FileId, Vec<&str>> = HashMap::new();
         let mut text = |span: Span| {
-            let lines = files.entry(span.file).or_insert_with(|| {
-                let text = adcl_source::read_source(&program[span.file].path).unwrap_or_default();
-                text.lines().map(String::from).collect()
-            });
+            let lines = files.entry(span.file);
+            let lines = lines.or_insert_with(|| program[span.file].text.lines().collect());
             let own = (span.start.line as usize).saturating_sub(1)..span.end.line as usize;
             lines.get(own).unwrap_or_default().join("\n")
         };
+        let crates = project.crates.iter();
+        let builds = Vec::from_iter(crates.map(|known| project.build.identity(&known.unit.folder)));
         let digest_of = |item: &&Item| {
             let functions = item.subject.functions().into_iter();
-            (
-                item.path.clone(),
-                digest(functions.map(|id| text(program[id].span))),
-            )
+            let build = project.crate_of(item).map(|position| &builds[position]);
+            let digests = Digests {
+                text: digest(functions.map(|id| text(program[id].span))),
+                build: build.cloned().unwrap_or_default(),
+            };
+            (item.path.clone(), digests)
         };
         Self {
             tested: Mutex::new(file.as_ref().and_then(read).unwrap_or_default()),
@@ -80,16 +91,25 @@ impl CrossChecks {
     pub fn get(&self, item: &Item) -> Option<CrossCheck> {
         let tested = self.tested.lock().unwrap_or_else(PoisonError::into_inner);
         let (digest, check) = tested.get(&item.path)?;
-        (self.digests.get(&item.path) == Some(digest)).then_some(*check)
+        (self.digest(item, check.of) == Some(digest)).then_some(*check)
     }
 
     /// `None` says that the item needs the native search in the next run too.
     pub fn set(&self, item: &Item, check: Option<CrossCheck>) {
         let mut tested = self.tested.lock().unwrap_or_else(PoisonError::into_inner);
-        match self.digests.get(&item.path).cloned().zip(check) {
+        match check.and_then(|check| Some((self.digest(item, check.of)?.clone(), check))) {
             Some(entry) => tested.insert(item.path.clone(), entry),
             None => tested.remove(&item.path),
         };
+    }
+
+    /// What must stay the same for a test of this verdict to count.
+    fn digest(&self, item: &Item, verdict: Tested) -> Option<&String> {
+        let digests = self.digests.get(&item.path)?;
+        Some(match verdict {
+            Tested::Proof => &digests.text,
+            Tested::Failure => &digests.build,
+        })
     }
 
     /// Writes the record. If that fails, the next run only tests more than it needs to.

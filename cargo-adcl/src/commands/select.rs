@@ -12,6 +12,9 @@ use crate::project::{Mode, Project, Selection, Workspace, digest};
 use crate::{console, rank, source};
 
 pub fn workspace(cargo: &CargoArgs, display: &DisplayArgs) -> anyhow::Result<Workspace> {
+    let flags = [(cargo.lib, "--lib"), (cargo.bins, "--bins")];
+    let kinds = flags.iter().filter(|flag| flag.0).map(|flag| flag.1.into());
+    let programs = cargo.bin.iter().map(|name| format!("--bin={name}"));
     Workspace::locate(&Selection {
         manifest_path: cargo.manifest_path.as_deref().map(without_links),
         packages: cargo.packages.clone(),
@@ -20,8 +23,12 @@ pub fn workspace(cargo: &CargoArgs, display: &DisplayArgs) -> anyhow::Result<Wor
         features: cargo.features.clone(),
         all_features: cargo.all_features,
         no_default_features: cargo.no_default_features,
-        locked: cargo.locked,
-        offline: cargo.offline,
+        targets: kinds.chain(programs).collect(),
+        triple: cargo.target.clone(),
+        target_dir: cargo.target_dir.clone(),
+        config: cargo.config.clone(),
+        locked: cargo.locked || cargo.frozen,
+        offline: cargo.offline || cargo.frozen,
         quiet: display.quiet,
         color: console::errors_have_color(),
     })

@@ -20,8 +20,7 @@ use crate::confinement::{self, Policy};
 use crate::fuzz::{Budget, Fuzzer, Obstacle};
 use crate::input::Input;
 use crate::item::{Item, Subject};
-use crate::project::Mode;
-use crate::project::Project;
+use crate::project::{Changed, Mode, Project};
 use crate::source::Location;
 use crate::status::Status;
 use crate::verdict::{Failure, Reason, Unknown, Verdict};
@@ -122,6 +121,9 @@ impl<'a> Examiner<'a> {
         let (status, cause, context) = if is_disk_error(&error) {
             let cause = "the disk is full, or cannot be written";
             (Status::BadInput, cause, "cannot write the files to check")
+        } else if error.chain().any(|cause| cause.is::<Changed>()) {
+            let cause = "a source file has changed during the run";
+            (Status::BadInput, cause, "cannot check")
         } else {
             let cause = "an internal error ended the check";
             (Status::Internal, cause, "internal error in checking")

@@ -1,11 +1,12 @@
 //! The IR of the crates that a crate uses, emitted when a symbol of theirs is first needed.
 
+use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use adcl_ir::{Linker, Module};
 use anyhow::ensure;
 
-use crate::project::{self, Dependency, digest, run_rustc};
+use crate::project::{Dependency, digest, run_rustc};
 use crate::{console, private_copy};
 
 pub struct Dependencies {
@@ -53,33 +54,33 @@ impl Linker for Dependencies {
 }
 
 /// Compiles the crate as Cargo did, so that its symbols have the same names.
-fn emit(Dependency { invocation, folder }: &Dependency) -> anyhow::Result<Arc<Module>> {
-    let _lock = project::lock(folder)?;
-    let key = digest(
-        [invocation.stamp.as_str()]
-            .into_iter()
-            .chain(adcl_ir::RUSTC_OPTIONS),
-    );
-    let (file, ()) = private_copy::cached_or_built(
+fn emit(dependency: &Dependency) -> anyhow::Result<Arc<Module>> {
+    let Dependency {
+        invocation,
+        folder,
+        build,
+    } = dependency;
+    let compile = |scratch: &Path, file: &Path| {
+        let mut rustc = invocation.command(&invocation.crate_name);
+        invocation.add_externs(&mut rustc, |path| path.into());
+        rustc.arg("--crate-type=rlib").arg(&invocation.written_root);
+        super::emit_to(&mut rustc, file, scratch);
+        let report = run_rustc(&mut rustc, "")?;
+        // Otherwise this IR would be of other code than the library that replays run.
+        build.ensure_unchanged(|of_crate, _| of_crate == folder)?;
+        ensure!(
+            report.succeeded,
+            "rustc cannot emit its IR: {}",
+            report.error_text()
+        );
+        Ok(())
+    };
+    let emitted = private_copy::cached_or_built(
         &folder.join("library-ir"),
-        &key,
+        &invocation.stamp,
+        &digest(adcl_ir::RUSTC_OPTIONS),
         "crate.ll",
-        |scratch, file| {
-            let mut rustc = invocation.command(&invocation.crate_name);
-            invocation.add_externs(&mut rustc, |path| path.into());
-            super::emit_to(
-                rustc.arg("--crate-type=rlib").arg(&invocation.root),
-                file,
-                scratch,
-            );
-            let report = run_rustc(&mut rustc, "")?;
-            ensure!(
-                report.succeeded,
-                "rustc cannot emit its IR: {}",
-                report.error_text()
-            );
-            Ok(())
-        },
+        |scratch, file| build.with_libraries(|| compile(scratch, file)),
     )?;
-    super::read_module(&file)
+    super::read_module(&emitted.path)
 }

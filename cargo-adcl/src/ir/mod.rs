@@ -18,7 +18,7 @@ use anyhow::Context;
 use self::dependencies::Dependencies;
 use crate::item::Item;
 use crate::private_copy::{self, CopyRecord, Kind, SharedError};
-use crate::project::{self, LoadedCrate, Project, assignment, digest};
+use crate::project::{LoadedCrate, Project, assignment, digest};
 use crate::replay;
 
 /// Shared by all threads. It emits a crate's IR once, on first use.
@@ -76,7 +76,6 @@ impl<'p> Emitter<'p> {
 
     fn emit(&self, position: usize) -> anyhow::Result<Result<Emitted, NoEntry>> {
         let (project, loaded) = (self.project, &self.project.crates[position]);
-        let _lock = project::lock_for_reading(&project.folder)?;
         let support = match support::prepare(&loaded.unit.invocation, &project.folder)? {
             Ok(support) => support,
             Err(version) => return Ok(Err(NoEntry::Toolchain(version))),
@@ -86,7 +85,7 @@ impl<'p> Emitter<'p> {
             .iter()
             .filter(|item| project.crate_of(item) == Some(position));
         let (module, record) = self.emit_copy(loaded, items, &support.library)?;
-        let linker = Dependencies::new(loaded.unit.dependencies()?, support.module);
+        let linker = Dependencies::new(project.build.dependencies(&loaded.unit), support.module);
         let translator = Translator::new(module, Box::new(linker));
         Ok(Ok(Emitted { translator, record }))
     }
@@ -101,33 +100,28 @@ impl<'p> Emitter<'p> {
         let mut entries: Vec<_> = items
             .filter_map(|item| entry::harness(program, item))
             .collect();
-        let inputs = [
-            loaded.unit.invocation.stamp.as_bytes(),
-            support.as_os_str().as_encoded_bytes(),
-        ];
-        let key = digest(
-            entries
-                .iter()
-                .map(|entry| entry.code.as_bytes())
-                .chain(inputs),
-        );
-        let (file, record) = private_copy::cached_or_built(
+        let codes = entries.iter().map(|entry| entry.code.as_bytes());
+        let key = digest(codes.chain([support.as_os_str().as_encoded_bytes()]));
+        let emitted = private_copy::cached_or_built(
             &loaded.unit.folder.join("ir"),
+            &loaded.unit.invocation.stamp,
             &key,
             "crate.ll",
             |scratch, file| {
-                private_copy::compile(
-                    program,
-                    loaded,
-                    Kind::Library,
-                    support,
-                    &mut entries,
-                    scratch,
-                    &|rustc| emit_to(rustc, file, scratch),
-                )
+                self.project.build.with_libraries(|| {
+                    private_copy::compile(
+                        self.project,
+                        loaded,
+                        Kind::Library,
+                        support,
+                        &mut entries,
+                        scratch,
+                        &|rustc| emit_to(rustc, file, scratch),
+                    )
+                })
             },
         )?;
-        Ok((read_module(&file)?, record))
+        Ok((read_module(&emitted.path)?, emitted.record))
     }
 }
 

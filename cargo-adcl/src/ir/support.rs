@@ -9,17 +9,19 @@ use adcl_ir::{Module, SUPPORT_CRATE, SUPPORT_SOURCES, Translator};
 use anyhow::ensure;
 
 use super::dependencies::Dependencies;
-use crate::private_copy;
+use crate::private_copy::{self, Cached};
 use crate::project::{Invocation, assignment, digest, run_rustc};
 
 pub struct Support {
     /// Its metadata, for `--extern`.
     pub library: PathBuf,
     pub module: Arc<Module>,
+    /// Keeps the library in the cache.
+    _files: Cached<bool>,
 }
 
-/// The caller holds a lock on adcl's `folder`. If adcl does not understand the compiler's IR, it
-/// gives that compiler's version.
+/// It is kept in adcl's `folder`. If adcl does not understand the compiler's IR, it gives that
+/// compiler's version.
 pub fn prepare(invocation: &Invocation, folder: &Path) -> anyhow::Result<Result<Support, String>> {
     let rustc = || {
         let mut rustc = Command::new(&invocation.rustc);
@@ -36,8 +38,9 @@ pub fn prepare(invocation: &Invocation, folder: &Path) -> anyhow::Result<Result<
             .chain([version.as_str()]),
     );
     let library = format!("lib{SUPPORT_CRATE}.rmeta");
-    let (file, is_understood) = private_copy::cached_or_built(
+    let files = private_copy::cached_or_built(
         &folder.join("support"),
+        "",
         &key,
         "support.ll",
         |scratch, file| {
@@ -74,11 +77,12 @@ pub fn prepare(invocation: &Invocation, folder: &Path) -> anyhow::Result<Result<
             Ok(Translator::new(module, Box::new(linker)).understands_toolchain())
         },
     )?;
-    if !is_understood {
+    if !files.record {
         return Ok(Err(version.lines().next().unwrap_or_default().into()));
     }
     Ok(Ok(Support {
-        library: file.with_file_name(library),
-        module: super::read_module(&file)?,
+        library: files.path.with_file_name(library),
+        module: super::read_module(&files.path)?,
+        _files: files,
     }))
 }

@@ -7,8 +7,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path, PathBuf};
 use std::{fs, io};
 
-use adcl_source::{Position, read_source};
+use adcl_source::Position;
 use unicode_width::UnicodeWidthChar;
+
+use crate::source;
 
 /// Text to insert, by file and place. It has no line break, so all lines keep their numbers.
 pub type Insertions = BTreeMap<PathBuf, Vec<(Position, String)>>;
@@ -23,17 +25,26 @@ pub fn mirrored(folder: &Path, original: &Path) -> PathBuf {
     )
 }
 
-/// Fills the new `folder`. Links are made from `top` down.
-pub fn write(folder: &Path, insertions: &Insertions, top: &Path) -> io::Result<()> {
+/// Fills the new `folder`, with the texts that the run began with. Links are made from `top` down.
+/// The mirror of rustc's working `directory` is a real folder.
+pub fn write(
+    folder: &Path,
+    insertions: &Insertions,
+    directory: &Path,
+    top: &Path,
+) -> io::Result<()> {
+    fs::create_dir_all(mirrored(folder, directory))?;
     // All copies come before the first link, so that nothing is ever written through one.
     for (file, insertions) in insertions {
         let copy = mirrored(folder, file);
         fs::create_dir_all(copy.parent().unwrap_or(folder))?;
-        fs::write(copy, inserted(read_source(file)?, insertions))?;
+        let text = source::text(file).ok_or(io::ErrorKind::NotFound)?;
+        fs::write(copy, inserted(&text, insertions))?;
     }
     let parents: BTreeSet<_> = insertions
         .keys()
         .flat_map(|file| file.ancestors().skip(1))
+        .chain(directory.ancestors())
         .collect();
     for parent in parents
         .into_iter()
@@ -49,7 +60,7 @@ pub fn write(folder: &Path, insertions: &Insertions, top: &Path) -> io::Result<(
     Ok(())
 }
 
-fn inserted(text: String, insertions: &[(Position, String)]) -> String {
+fn inserted(text: &str, insertions: &[(Position, String)]) -> String {
     let mut lines: Vec<_> = text.split('\n').map(String::from).collect();
     let mut insertions: Vec<_> = insertions.iter().collect();
     insertions.sort();
@@ -74,7 +85,7 @@ pub fn original_column(
     line: u32,
     reported: u32,
 ) -> Option<u32> {
-    let source = read_source(file).ok()?;
+    let source = source::text(file)?;
     let text = source.lines().nth(line.checked_sub(1)? as usize)?;
     let insertions = insertions.get(file).map_or(&[][..], Vec::as_slice);
     let mut shown = 1;

@@ -2,24 +2,28 @@
 //!
 //! Both the LLVM IR for the solver and the programs that run inputs come from such a copy. So the
 //! generated code can call private functions, and the user's files never change.
+//! rustc runs within the copy and gets the root file as Cargo names it, so `file!()` is the same.
 
 mod cache;
+mod includes;
 mod mirror;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::process::Command;
 
-use adcl_source::{CrateItems, FileId, Program, Span};
+use adcl_source::{CrateItems, FileId, Program, SourceFile, Span, normalized};
 use anyhow::{Context, ensure};
 use serde::{Deserialize, Serialize};
 
-pub use self::cache::{SharedError, cached_or_built};
+pub use self::cache::{Cached, SharedError, cached_or_built};
 pub use self::mirror::original_column;
 use self::mirror::{Insertions, mirrored};
-use crate::project::{LoadedCrate, Report, Unit, assignment, places, run_rustc};
+use crate::project::{
+    Build, DepInfo, LoadedCrate, Project, Report, Unit, assignment, places, run_rustc,
+};
 
 /// The name under which a harness finds the crate that supports it.
 pub const RUNTIME: &str = "__adcl_runtime";
@@ -69,9 +73,9 @@ pub struct CopyRecord {
 /// Compiles the crate with the harnesses, into what `configure` tells rustc to emit.
 ///
 /// The harnesses that rustc rejects are taken out of `harnesses`. `runtime` is the library that they
-/// call, and `scratch` a folder for the copy.
+/// call, and `scratch` a folder for the copy. It must run within [`Build::with_libraries`].
 pub fn compile(
-    program: &Program,
+    project: &Project,
     loaded: &LoadedCrate,
     kind: Kind,
     runtime: &Path,
@@ -83,8 +87,12 @@ pub fn compile(
         symbols: harnesses.iter().map(|own| own.symbol.clone()).collect(),
         ..CopyRecord::default()
     };
+    // rustc knows its working directory by the real path, and the copy must be a start of that.
+    #[cfg(unix)]
+    let scratch = &scratch.canonicalize()?;
     let mut compilation = Compilation {
-        program,
+        program: &project.program,
+        build: &project.build,
         unit: &loaded.unit,
         crate_items: &loaded.crate_items,
         kind,
@@ -115,6 +123,7 @@ fn with_code(library: &Path) -> PathBuf {
 
 struct Compilation<'a> {
     program: &'a Program,
+    build: &'a Build,
     unit: &'a Unit,
     crate_items: &'a CrateItems,
     kind: Kind,
@@ -128,15 +137,23 @@ impl Compilation<'_> {
     /// Compiles the user's crate, leaving out the harnesses that rustc rejects.
     fn run(&mut self, configure: &dyn Fn(&mut Command)) -> anyhow::Result<()> {
         let files_read = self.scratch.join("checked.d");
+        self.reject_shifting();
         loop {
             let count = self.record.rejected.len();
-            let mut rustc = self.copy_sources(&self.scratch.join(format!("copy-{count}")))?;
+            let copy = self.scratch.join(format!("copy-{count}"));
+            let mut rustc = self.copy_sources(&copy)?;
             configure(rustc.arg(assignment("--emit=dep-info", &files_read)));
             let report = run_rustc(&mut rustc, "")?;
             if report.succeeded {
-                self.reject_unread(&String::from_utf8_lossy(&fs::read(files_read)?));
-                return Ok(());
+                let directory = mirrored(&copy, &self.unit.invocation.directory);
+                let read = DepInfo::read(&files_read)?.files.into_iter();
+                let read = read.filter_map(|file| directory.join(file).canonicalize().ok());
+                let read = BTreeSet::from_iter(read);
+                self.reject_unread(&read);
+                self.ensure_unchanged(&read)?;
+                return self.ensure_links_followed(&read);
             }
+            self.ensure_unchanged(&BTreeSet::new())?;
             self.reject(&report);
             ensure!(
                 self.record.rejected.len() > count,
@@ -146,13 +163,51 @@ impl Compilation<'_> {
         }
     }
 
+    /// Fails if a file has changed that rustc reads in place: one that is not copied, or whose
+    /// original is among the real paths that it has `read`.
+    fn ensure_unchanged(&self, read: &BTreeSet<PathBuf>) -> anyhow::Result<()> {
+        let is_read_in_place = |folder: &Path, file: &Path| {
+            folder == self.unit.folder
+                && (!self.record.insertions.contains_key(&normalized(file))
+                    || file.canonicalize().is_ok_and(|real| read.contains(&real)))
+        };
+        Ok(self.build.ensure_unchanged(is_read_in_place)?)
+    }
+
+    /// After a symbolic link, `..` leads elsewhere than in the copy, where that link is a folder.
+    fn ensure_links_followed(&self, read: &BTreeSet<PathBuf>) -> anyhow::Result<()> {
+        for file in self.files_named_upward() {
+            let [real, plain] = [file, &normalized(file)].map(|path| path.canonicalize().ok());
+            ensure!(
+                real == plain || real.is_some_and(|real| read.contains(&real)),
+                "the private copy does not reach {}, since `..` follows a symbolic link",
+                file.display()
+            );
+        }
+        Ok(())
+    }
+
+    /// The crate's files that have `..` in their paths.
+    fn files_named_upward(&self) -> impl Iterator<Item = &PathBuf> {
+        let files = self.build.files(&self.unit.folder);
+        files.filter(|file| file.components().any(|part| part == Component::ParentDir))
+    }
+
+    /// The folder above which the copy needs no links.
+    fn top(&self) -> &Path {
+        let directory = &self.unit.invocation.directory;
+        let reached = Vec::from_iter(self.files_named_upward().map(|file| normalized(file)));
+        let mut above = directory.ancestors().skip(1);
+        let top = above.find(|top| reached.iter().all(|file| file.starts_with(top)));
+        top.unwrap_or(directory)
+    }
+
     /// Fills the folder `copy`, and gives the command that compiles it.
     fn copy_sources(&mut self, copy: &Path) -> anyhow::Result<Command> {
         let invocation = &self.unit.invocation;
         self.record.insertions = self.insertions(copy)?;
         let insertions = &self.record.insertions;
-        let top = invocation.directory.parent();
-        mirror::write(copy, insertions, top.unwrap_or(&invocation.directory))
+        mirror::write(copy, insertions, &invocation.directory, self.top())
             .context("cannot copy the sources")?;
 
         let mut rustc = rustc(self.unit, &invocation.crate_name, self.runtime);
@@ -173,17 +228,18 @@ impl Compilation<'_> {
                 invocation.add_externs(rustc.arg("--crate-type=bin"), with_code);
             }
         }
-        if let Some(generated) = invocation.env.get("OUT_DIR")
-            && insertions
-                .iter()
-                .any(|(file, own)| file.starts_with(generated) && !own.is_empty())
-        {
-            rustc.env("OUT_DIR", mirrored(copy, generated.as_ref()));
+        if let Some(generated) = invocation.env.get("OUT_DIR") {
+            let variable = format!("{}OUT_DIR", includes::MIRRORED_PREFIX);
+            rustc.env(variable, mirrored(copy, generated.as_ref()));
         }
         rustc
+            .current_dir(mirrored(copy, &invocation.directory))
             .arg("--remap-path-prefix")
             .arg(assignment(copy, Path::new("/")))
-            .arg(root);
+            .arg(match invocation.written_root.is_relative() {
+                true => &invocation.written_root,
+                false => &root,
+            });
         Ok(rustc)
     }
 
@@ -214,7 +270,41 @@ impl Compilation<'_> {
             let item = format!(" const _: () = include!({:?}); ", file.to_string_lossy());
             insert(harness.after.file, harness.after.end, item);
         }
+        let generated = self.unit.invocation.env.get("OUT_DIR");
+        let has_generated_harness = insertions.iter().any(|(file, inserted)| {
+            !inserted.is_empty() && generated.is_some_and(|folder| file.starts_with(folder))
+        });
+        for &file in BTreeSet::from_iter(&self.crate_items.files) {
+            let SourceFile { path, text } = &self.program[file];
+            let added = includes::insertions(path, text, has_generated_harness);
+            insertions.entry(path.clone()).or_default().extend(added);
+        }
         Ok(insertions)
+    }
+
+    /// A harness moves the rest of its line to the right. That must not be code that can tell.
+    fn reject_shifting(&mut self) {
+        let text = |file: FileId| &self.program[file].text;
+        let asks_for_column = |&file: &FileId| {
+            text(file).contains("column!") || text(file).contains("Location::caller")
+        };
+        if !self.crate_items.files.iter().any(asks_for_column) {
+            return;
+        }
+        let shifts_code = |harness: &mut Harness| {
+            let Span { file, end, .. } = harness.after;
+            let line = text(file)
+                .lines()
+                .nth(end.line as usize - 1)
+                .unwrap_or_default();
+            let rest = String::from_iter(line.chars().skip(end.column as usize - 1));
+            !rest.trim_start().starts_with("//") && rest.contains(char::is_alphanumeric)
+        };
+        for harness in self.harnesses.extract_if(.., shifts_code) {
+            let reason = "more code follows on its last line, and a call put there would change \
+                `column!()`; break that line";
+            self.record.rejected.insert(harness.symbol, reason.into());
+        }
     }
 
     /// An error is a harness's if it is in its file, or on the line where that is included. One
@@ -230,7 +320,8 @@ impl Compilation<'_> {
             };
             let is_at = |harness: &Harness| {
                 places(error).any(|place| {
-                    Path::new(&place.file_name) == self.program[harness.after.file].path
+                    normalized(&self.unit.invocation.directory.join(&place.file_name))
+                        == self.program[harness.after.file].path
                         && place.line_start == harness.after.end.line as usize
                 })
             };
@@ -250,11 +341,8 @@ impl Compilation<'_> {
     }
 
     /// A harness whose copy rustc never read would keep all the others from linking.
-    fn reject_unread(&mut self, files_read: &str) {
-        let names = files_read.split(['/', '\\', ' ', ':', '\n']);
-        let read = BTreeSet::from_iter(
-            names.filter_map(|name| name.strip_suffix(HARNESS_EXTENSION)?.strip_suffix('.')),
-        );
+    fn reject_unread(&mut self, read: &BTreeSet<PathBuf>) {
+        let read = BTreeSet::from_iter(read.iter().filter_map(|file| file.file_stem()?.to_str()));
         let is_unread = |harness: &mut Harness| !read.contains(harness.symbol.as_str());
         for harness in self.harnesses.extract_if(.., is_unread) {
             let reason = "its file has an absolute path, which leads out of adcl's copy".into();

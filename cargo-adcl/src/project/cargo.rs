@@ -1,33 +1,33 @@
 //! Has Cargo build the selected packages in adcl's own target folder.
 
-use std::collections::HashSet;
 use std::env;
-use std::io::{self, BufReader, IsTerminal, Read};
+use std::io::{self, BufRead, BufReader, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::thread::{self, JoinHandle};
+use std::thread;
 
 use anyhow::{Context, ensure};
 use cargo_metadata::diagnostic::DiagnosticLevel;
-use cargo_metadata::{Artifact, Message, Package, PackageId, Target};
+use cargo_metadata::{Artifact, BuildScript, Message, Package, PackageId, Target};
 
 use super::invocation::Invocation;
-use super::{Workspace, record, wrapper};
+use super::lockfile::{self, KeptLockfile};
+use super::{Mode, Workspace, record, wrapper};
 use crate::child::with_limits;
 use crate::console;
 
-/// The semantics of a debug build. Only the workspace's code is worth optimising.
-const PROFILE: [&str; 9] = [
-    "inherits='dev'",
-    "opt-level=1",
-    "package.'*'.opt-level=0",
+/// The semantics of a debug build. The rest of the `dev` profile stays the user's, since build
+/// scripts see it. The wrapper chooses the optimisation and the debug info.
+const PROFILE: [&str; 5] = [
     "overflow-checks=true",
     "debug-assertions=true",
     "panic='unwind'",
     "lto=false",
-    "debug=false",
     "incremental=false",
 ];
+
+/// It is in Cargo's error for a lockfile that is outdated.
+const LOCKFILE_REFUSAL: &str = "--locked was passed";
 
 /// Cargo's target folder, within adcl's own. It is not `build`, where adcl 0.1.0 compiles
 /// dependencies without the wrapper: Cargo would take those for fresh.
@@ -42,13 +42,6 @@ pub struct Unit {
     pub folder: PathBuf,
     /// Its name for `adcl`, if the manifest renames that dependency.
     pub adcl_alias: Option<String>,
-}
-
-/// A library that a unit uses, within the workspace or outside it.
-pub struct Dependency {
-    pub invocation: Invocation,
-    /// Holds all that adcl makes of it.
-    pub folder: PathBuf,
 }
 
 impl Unit {
@@ -67,87 +60,154 @@ impl Unit {
 
     /// Whether `file` is this library's.
     pub fn is_compiled_to(&self, file: &Path) -> bool {
-        self.record_folder(file) == self.folder
-    }
-
-    /// All libraries that it uses, directly or not, each once. Procedural macros are left out.
-    pub fn dependencies(&self) -> anyhow::Result<Vec<Dependency>> {
-        let (mut all, mut seen) = (Vec::new(), HashSet::new());
-        let mut waiting = self.invocation.externs.clone();
-        while let Some((_, file)) = waiting.pop() {
-            let folder = self.record_folder(&file);
-            // The wrapper has replaced every shared library but those of procedural macros.
-            if record::is_shared_library(&file) || !seen.insert(folder.clone()) {
-                continue;
-            }
-            let invocation = record::read(&folder)?;
-            waiting.extend_from_slice(&invocation.externs);
-            all.push(Dependency { invocation, folder });
-        }
-        Ok(all)
-    }
-
-    fn record_folder(&self, file: &Path) -> PathBuf {
-        record::folder(self.folder.parent().unwrap_or(&self.folder), file)
+        record::folder(self.folder.parent().unwrap_or(&self.folder), file) == self.folder
     }
 }
 
 /// What Cargo reports of a build.
 #[derive(Default)]
-struct Messages {
-    /// The folder of each record that the wrapper announces, with its crate.
-    announced: Vec<(PathBuf, PackageId, Target)>,
+pub struct Built {
+    succeeded: bool,
+    /// Cargo has built nothing, since it would have had to change the lockfile.
+    needs_lockfile: bool,
+    /// The crates that are given by a path.
+    pub local: Vec<Recorded>,
     artifacts: Vec<Artifact>,
+    script_runs: Vec<BuildScript>,
+}
+
+/// A crate whose record the wrapper has announced.
+pub struct Recorded {
+    pub folder: PathBuf,
+    package: PackageId,
+    target: Target,
+}
+
+/// A run of a build script, in this build or an earlier one.
+pub struct Script<'a> {
+    /// The folder of the script's record.
+    pub folder: &'a Path,
+    /// The folder of its package.
+    pub package: &'a Path,
+    pub out_dir: &'a Path,
+}
+
+impl Built {
+    pub fn ensure_success(&self) -> anyhow::Result<()> {
+        ensure!(self.succeeded, "the build fails");
+        Ok(())
+    }
+
+    /// Those of the packages that are given by a path.
+    pub fn scripts(&self) -> impl Iterator<Item = Script<'_>> {
+        self.script_runs.iter().filter_map(|run| {
+            let mut scripts = self
+                .local
+                .iter()
+                .filter(|known| known.target.is_custom_build());
+            let script = scripts.find(|known| known.package == run.package_id)?;
+            let mut artifacts = self.artifacts.iter();
+            let artifact = artifacts.find(|artifact| artifact.package_id == run.package_id)?;
+            Some(Script {
+                folder: &script.folder,
+                package: artifact.manifest_path.parent()?.as_ref(),
+                out_dir: run.out_dir.as_ref(),
+            })
+        })
+    }
+
+    /// The crates of the workspace that are compiled for the target.
+    pub fn units(self, workspace: &Workspace) -> anyhow::Result<Vec<Unit>> {
+        self.ensure_success()?;
+        let mut members = self.local;
+        members.retain(|known| {
+            workspace
+                .metadata
+                .workspace_members
+                .contains(&known.package)
+                && record::is_for_target(&known.folder)
+        });
+        members.sort_by_key(|known| (known.target.src_path.clone(), known.folder.clone()));
+        let unit = |known: Recorded| {
+            Ok(Unit {
+                adcl_alias: workspace.adcl_alias(&known.package),
+                package: known.package,
+                target: known.target,
+                invocation: record::read(&known.folder)?,
+                folder: known.folder,
+            })
+        };
+        let units = members.into_iter().map(unit);
+        let units = units.collect::<anyhow::Result<Vec<_>>>()?;
+        ensure_all_recorded(workspace, &self.artifacts, &units)?;
+        Ok(units)
+    }
 }
 
 /// Builds the libraries and programs, or the `targets` that Cargo's options name.
-pub fn build(workspace: &Workspace, targets: &[&str]) -> anyhow::Result<Vec<Unit>> {
-    let host = &workspace.host;
-    let mut command = command(workspace, host)?;
-    command.args(targets).stdout(Stdio::piped());
+pub fn build(workspace: &Workspace, mode: Mode, targets: &[String]) -> anyhow::Result<Built> {
+    let command = || {
+        let mut command = command(workspace)?;
+        command.args(targets);
+        anyhow::Ok(command)
+    };
+    if mode == Mode::Check || workspace.selection.locked {
+        return run(&mut command()?, false, None);
+    }
+    if lockfile::path(workspace).exists() {
+        let built = run(command()?.arg("--locked"), true, None)?;
+        if !built.needs_lockfile {
+            return Ok(built);
+        }
+    }
+    run(&mut command()?, false, Some(&KeptLockfile::new(workspace)))
+}
+
+/// If it `tries_lockfile`, Cargo's refusal of an outdated one is noted, and not shown.
+fn run(
+    command: &mut Command,
+    tries_lockfile: bool,
+    kept: Option<&KeptLockfile>,
+) -> anyhow::Result<Built> {
     // Cargo gives up when it cannot write its progress, as to a pipe that has closed.
-    if !io::stderr().is_terminal() {
+    if tries_lockfile || !io::stderr().is_terminal() {
         command.stderr(Stdio::piped());
     }
-    let mut cargo = with_limits(&mut command, None)
+    let mut cargo = with_limits(command.stdout(Stdio::piped()), None)
         .spawn()
         .context("cannot run Cargo")?;
-    let relay = cargo
-        .stderr
-        .take()
-        .map(|progress| thread::spawn(|| console::relay(progress)));
-    let messages = read_messages(cargo.stdout.take().context("Cargo has no output")?);
-    let status = cargo.wait()?;
-    let _ = relay.map(JoinHandle::join);
-    ensure!(status.success(), "the build fails");
-    let Messages {
-        mut announced,
-        artifacts,
-    } = messages?;
-    announced.sort_by(|a, b| (&a.2.src_path, &a.0).cmp(&(&b.2.src_path, &b.0)));
-    let unit = |(folder, package, target): (PathBuf, _, _)| {
-        Ok(Unit {
-            adcl_alias: workspace.adcl_alias(&package),
-            package,
-            target,
-            invocation: record::read(&folder)?,
-            folder,
-        })
-    };
-    let units = announced.into_iter().map(unit);
-    let units = units.collect::<anyhow::Result<Vec<_>>>()?;
-    ensure_all_recorded(workspace, host, &artifacts, &units)?;
-    Ok(units)
+    let relay = (cargo.stderr.take())
+        .map(|progress| thread::spawn(move || relay(progress, tries_lockfile)));
+    let built = read_messages(cargo.stdout.take().context("Cargo has no output")?, kept);
+    let succeeded = cargo.wait()?.success();
+    let is_refused = relay.is_some_and(|relay| relay.join().unwrap_or_default());
+    Ok(Built {
+        succeeded,
+        needs_lockfile: is_refused && !succeeded,
+        ..built?
+    })
+}
+
+/// Shows Cargo's progress, and gives whether it has refused the lockfile.
+fn relay(progress: impl Read, tries_lockfile: bool) -> bool {
+    let mut is_refused = false;
+    for line in BufReader::new(progress).split(b'\n').map_while(Result::ok) {
+        let line = String::from_utf8_lossy(&line);
+        is_refused |= tries_lockfile && line.contains(LOCKFILE_REFUSAL);
+        if !is_refused {
+            console::log(line);
+        }
+    }
+    is_refused
 }
 
 /// A crate that Cargo has built without the wrapper's notice would pass as having nothing to check.
 fn ensure_all_recorded(
     workspace: &Workspace,
-    host: &str,
     artifacts: &[Artifact],
     units: &[Unit],
 ) -> anyhow::Result<()> {
-    let for_target = workspace.folder.join(BUILD_FOLDER).join(host);
+    let for_target = workspace.folder.join(BUILD_FOLDER).join(&workspace.host);
     for artifact in artifacts {
         let is_checked = (workspace.metadata.workspace_members).contains(&artifact.package_id)
             && (artifact.filenames.iter()).any(|file| file.starts_with(&for_target));
@@ -167,16 +227,22 @@ fn ensure_all_recorded(
 }
 
 /// Shows the errors as they come.
-fn read_messages(output: impl Read) -> io::Result<Messages> {
-    let mut messages = Messages::default();
+fn read_messages(output: impl Read, kept: Option<&KeptLockfile>) -> io::Result<Built> {
+    let mut built = Built::default();
     for message in Message::parse_stream(BufReader::new(output)) {
+        kept.inspect(|lockfile| lockfile.note_resolved());
         match message? {
-            Message::CompilerArtifact(artifact) => messages.artifacts.push(artifact),
+            Message::CompilerArtifact(artifact) => built.artifacts.push(artifact),
+            Message::BuildScriptExecuted(run) => built.script_runs.push(run),
             Message::CompilerMessage(from) => {
                 let message = from.message;
                 if let Some(folder) = message.message.strip_prefix(wrapper::ANNOUNCEMENT) {
-                    let announced = (folder.into(), from.package_id, from.target);
-                    messages.announced.push(announced);
+                    let is_local = from.package_id.repr.starts_with("path+");
+                    built.local.extend(is_local.then(|| Recorded {
+                        folder: folder.into(),
+                        package: from.package_id,
+                        target: from.target,
+                    }));
                 } else if matches!(message.level, DiagnosticLevel::Error | DiagnosticLevel::Ice) {
                     console::log(message.rendered.unwrap_or(message.message).trim_end());
                 }
@@ -184,19 +250,13 @@ fn read_messages(output: impl Read) -> io::Result<Messages> {
             _ => {}
         }
     }
-    Ok(messages)
+    Ok(built)
 }
 
-fn command(workspace: &Workspace, host: &str) -> anyhow::Result<Command> {
+fn command(workspace: &Workspace) -> anyhow::Result<Command> {
     let selection = &workspace.selection;
     let mut command = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
-    command.args([
-        "build",
-        "--profile=adcl",
-        "--target",
-        host,
-        "--manifest-path",
-    ]);
+    command.args(["build", "--target", &workspace.host, "--manifest-path"]);
     command.arg(
         selection
             .manifest_path
@@ -207,17 +267,8 @@ fn command(workspace: &Workspace, host: &str) -> anyhow::Result<Command> {
     let folder = workspace.folder.join(BUILD_FOLDER);
     command.arg("--target-dir").arg(&folder);
     command.env("CARGO_BUILD_BUILD_DIR", &folder);
-    command.args(PROFILE.map(|setting| format!("--config=profile.adcl.{setting}")));
-    for package in workspace
-        .packages
-        .iter()
-        .filter(|own| is_only_copied(workspace, own))
-    {
-        command.arg(format!(
-            "--config=profile.adcl.package.'{}@{}'.opt-level=0",
-            package.name, package.version
-        ));
-    }
+    command.args(selection.config_options());
+    command.args(PROFILE.map(|setting| format!("--config=profile.dev.{setting}")));
     command.args(
         workspace
             .packages
@@ -244,7 +295,15 @@ fn command(workspace: &Workspace, host: &str) -> anyhow::Result<Command> {
         .arg("--message-format=json-diagnostic-rendered-ansi")
         .stdin(Stdio::null());
     let root = workspace.metadata.workspace_root.as_str();
-    wrapper::install(&mut command, &record::all(&workspace.folder), root)?;
+    let members = workspace.metadata.packages.iter();
+    let unlinked = members.filter(|member| is_only_copied(workspace, member));
+    let unlinked = Vec::from_iter(unlinked.map(|member| member.name.as_str()));
+    wrapper::install(
+        &mut command,
+        &record::all(&workspace.folder),
+        root,
+        &unlinked,
+    )?;
     Ok(command)
 }
 

@@ -21,6 +21,8 @@ pub struct Invocation {
     pub crate_name: String,
     /// The absolute path of the root file.
     pub root: PathBuf,
+    /// The root file as Cargo names it, which is what `file!()` and panics show.
+    pub written_root: PathBuf,
     /// The name and the file of each dependency.
     pub externs: Vec<(String, PathBuf)>,
     /// The arguments that say neither which crate it is, nor what to make of it.

@@ -2,15 +2,16 @@
 
 use std::collections::{BTreeSet, HashSet};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use adcl_source::{Cfg, Crate, CrateOptions, Names, Program};
 use anyhow::{Context, bail};
 use cargo_metadata::{Package, Target};
 
-use super::cargo::{self, Unit};
-use super::lockfile::KeptLockfile;
+use super::build::Build;
+use super::cargo::Unit;
 use super::{LoadedCrate, Mode, Project, Workspace, discovery, instances, lock, unseen};
-use crate::console;
+use crate::{console, source};
 
 pub fn load(workspace: &Workspace, mode: Mode) -> anyhow::Result<Project> {
     let _lock = lock(&workspace.folder)?;
@@ -22,14 +23,14 @@ pub fn load(workspace: &Workspace, mode: Mode) -> anyhow::Result<Project> {
         waiting: Vec::new(),
         crates: Vec::new(),
     };
+    let (mut build, chosen) = (Build::new(workspace, mode), &workspace.selection.targets);
     if !workspace.packages.is_empty() {
-        let _lockfile = (mode == Mode::Scan).then(|| KeptLockfile::new(workspace));
-        loader.waiting = cargo::build(workspace, &[])?;
+        loader.waiting = build.add(chosen.clone())?;
     }
-    if mode == Mode::Check {
+    if mode == Mode::Check && chosen.is_empty() {
         let targets = loader.further_targets()?;
         if !targets.is_empty() {
-            let mut further = cargo::build(workspace, &Vec::from_iter(targets))?;
+            let mut further = build.add(targets.into_iter().map(String::from).collect())?;
             further.retain(|unit| {
                 !loader
                     .waiting
@@ -43,6 +44,7 @@ pub fn load(workspace: &Workspace, mode: Mode) -> anyhow::Result<Project> {
     let selected = loader
         .waiting
         .iter()
+        .filter(|unit| is_chosen(unit, chosen))
         .filter_map(|unit| Some((unit.folder.clone(), loader.package_of(unit)?)));
     for (folder, package) in selected.collect::<Vec<_>>() {
         let Some(position) = loader.load_selected(&folder)? else {
@@ -63,7 +65,11 @@ pub fn load(workspace: &Workspace, mode: Mode) -> anyhow::Result<Project> {
         seen.extend(found.iter().map(|item| (item.span, item.path.clone())));
         items.append(&mut found);
     }
+    // So the text that was read is the text that Cargo has built.
+    build.ensure_unchanged(|_, _| true)?;
+    source::remember(&loader.program);
     Ok(Project {
+        build: Arc::new(build),
         program: loader.program,
         items,
         crates: loader.crates,
@@ -199,6 +205,11 @@ impl<'w> Loader<'w> {
         });
         Ok(self.crates.len() - 1)
     }
+}
+
+/// For a program, Cargo also builds the package's library, but `--bin` alone does not choose it.
+fn is_chosen(unit: &Unit, targets: &[String]) -> bool {
+    targets.is_empty() || !unit.is_library() || targets.iter().any(|option| option == "--lib")
 }
 
 fn crate_options(unit: &Unit) -> CrateOptions {

@@ -1,4 +1,7 @@
 //! Cargo writes `Cargo.lock` when it builds, but a scan changes no file of the crate.
+//!
+//! A scan forbids Cargo to write a lockfile that is up to date. This is for one that is missing or
+//! outdated, since a stable Cargo can keep its lockfile in no other place.
 
 use std::fs;
 use std::path::PathBuf;
@@ -12,6 +15,8 @@ static PENDING: Mutex<Option<Lockfile>> = Mutex::new(None);
 struct Lockfile {
     path: PathBuf,
     original: Option<Vec<u8>>,
+    /// What Cargo has made of it, once that is known.
+    resolved: Option<Vec<u8>>,
     /// Where the lockfile of a workspace without one waits for the next run.
     spare: PathBuf,
 }
@@ -19,11 +24,15 @@ struct Lockfile {
 /// Puts `Cargo.lock` back as it was when this is dropped, or the command is interrupted.
 pub struct KeptLockfile(());
 
+pub fn path(workspace: &Workspace) -> PathBuf {
+    workspace.metadata.workspace_root.join("Cargo.lock").into()
+}
+
 impl KeptLockfile {
     pub fn new(workspace: &Workspace) -> Self {
         #[cfg(unix)]
         put_back_on_signals();
-        let path = PathBuf::from(workspace.metadata.workspace_root.join("Cargo.lock"));
+        let path = path(workspace);
         let name = digest([path.as_os_str().as_encoded_bytes()]) + ".lock";
         let spare = workspace.folder.join(name);
         let (mut pending, original) = (pending(), fs::read(&path).ok());
@@ -34,9 +43,18 @@ impl KeptLockfile {
         *pending = Some(Lockfile {
             path,
             original,
+            resolved: None,
             spare,
         });
         Self(())
+    }
+
+    /// Notes that Cargo has begun to compile. It writes the file before that, so any later change
+    /// is the user's, and stays.
+    pub fn note_resolved(&self) {
+        if let Some(lockfile) = pending().as_mut().filter(|kept| kept.resolved.is_none()) {
+            lockfile.resolved = fs::read(&lockfile.path).ok();
+        }
     }
 }
 
@@ -54,6 +72,7 @@ fn put_back(pending: &mut Option<Lockfile>) {
     let Some(Lockfile {
         path,
         original,
+        resolved,
         spare,
     }) = pending.take()
     else {
@@ -62,7 +81,7 @@ fn put_back(pending: &mut Option<Lockfile>) {
     let now = fs::read(&path).ok();
     // If the folder cannot be written, Cargo has changed nothing in it either.
     let _ = match original {
-        _ if now == original => Ok(()),
+        _ if now == original || (resolved.is_some() && now != resolved) => Ok(()),
         Some(original) => fs::write(path, original),
         None => {
             if now != fs::read(&spare).ok() && fs::copy(&path, &spare).is_err() {

@@ -4,28 +4,35 @@
 //! rustc. With those records adcl compiles private copies that have harnesses.
 //! The user's files are only read.
 
+mod build;
 mod cargo;
+mod dep_info;
 mod discovery;
 mod foreign;
+mod inputs;
 mod instances;
 mod invocation;
 mod loader;
 mod lockfile;
 mod recipes;
 mod record;
+mod scripts;
 mod unseen;
 mod workspace;
 mod wrapper;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::thread;
 
 use adcl_source::{CrateItems, Program, Span};
 
-pub use self::cargo::{Dependency, Unit};
+pub use self::build::{Build, Changed, Dependency};
+pub use self::cargo::Unit;
+pub use self::dep_info::DepInfo;
 pub use self::discovery::Mode;
 pub use self::invocation::{Invocation, Report, assignment, digest, places, run_rustc};
-pub use self::workspace::{Selection, Workspace, lock, lock_for_reading};
+pub use self::workspace::{Selection, Workspace, lock};
 pub use self::wrapper::act_as_rustc_wrapper;
 use crate::item::Item;
 
@@ -46,6 +53,8 @@ pub struct Project {
     pub crates: Vec<LoadedCrate>,
     /// adcl's own folder under the target folder.
     pub folder: PathBuf,
+    /// What all of it was compiled from.
+    pub build: Arc<Build>,
 }
 
 impl Project {

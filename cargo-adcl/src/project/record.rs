@@ -1,14 +1,19 @@
-//! The files in which the wrapper keeps each crate's invocation, one folder for each crate.
+//! The files in which the wrapper keeps how each crate was compiled, one folder for each crate.
 
 use std::env::consts::{DLL_EXTENSION, DLL_PREFIX};
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
+use super::inputs::Inputs;
 use super::invocation::{Invocation, digest};
 
-const FILE: &str = "invocation.json";
+/// Only a crate for the target has this one.
+const INVOCATION_FILE: &str = "invocation.json";
+const INPUTS_FILE: &str = "inputs.json";
 
 /// The folder of all records, within adcl's own folder.
 pub fn all(adcl_folder: &Path) -> PathBuf {
@@ -37,16 +42,43 @@ pub fn as_rlib(shared: &Path) -> PathBuf {
     shared.with_file_name(format!("lib{name}.rlib"))
 }
 
+/// Whether the crate in `folder` is compiled for the target, unlike a procedural macro.
+pub fn is_for_target(folder: &Path) -> bool {
+    folder.join(INVOCATION_FILE).exists()
+}
+
 pub fn write(folder: &Path, invocation: &Invocation) -> anyhow::Result<()> {
-    let path = folder.join(FILE);
-    fs::write(&path, serde_json::to_vec(invocation)?)
-        .with_context(|| format!("cannot write {}", path.display()))
+    write_file(&folder.join(INVOCATION_FILE), invocation)
 }
 
 pub fn read(folder: &Path) -> anyhow::Result<Invocation> {
-    let bytes = fs::read(folder.join(FILE)).unwrap_or_default();
+    read_file(&folder.join(INVOCATION_FILE))
+}
+
+pub fn write_inputs(folder: &Path, inputs: &Inputs) -> anyhow::Result<()> {
+    write_file(&folder.join(INPUTS_FILE), inputs)
+}
+
+pub fn read_inputs(folder: &Path) -> anyhow::Result<Inputs> {
+    read_file(&folder.join(INPUTS_FILE))
+}
+
+/// Removes the inputs before rustc replaces the files that they describe, and gives them.
+pub fn take_inputs(folder: &Path) -> Option<Inputs> {
+    let inputs = read_inputs(folder).ok();
+    let _ = fs::remove_file(folder.join(INPUTS_FILE));
+    inputs
+}
+
+fn write_file(path: &Path, value: &impl Serialize) -> anyhow::Result<()> {
+    fs::write(path, serde_json::to_vec(value)?)
+        .with_context(|| format!("cannot write {}", path.display()))
+}
+
+fn read_file<T: DeserializeOwned>(path: &Path) -> anyhow::Result<T> {
+    let bytes = fs::read(path).unwrap_or_default();
     serde_json::from_slice(&bytes).ok().with_context(|| {
-        let adcl_folder = folder.ancestors().nth(2).unwrap_or(folder);
+        let adcl_folder = path.ancestors().nth(3).unwrap_or(path);
         format!("adcl's files are damaged; remove {}", adcl_folder.display())
     })
 }

@@ -19,6 +19,13 @@ pub struct Selection {
     pub features: Vec<String>,
     pub all_features: bool,
     pub no_default_features: bool,
+    /// The options that choose crates within the packages, such as `--lib`.
+    pub targets: Vec<String>,
+    /// The value of `--target`.
+    pub triple: Option<String>,
+    pub target_dir: Option<PathBuf>,
+    /// The values of `--config`.
+    pub config: Vec<String>,
     pub locked: bool,
     pub offline: bool,
     pub quiet: bool,
@@ -26,6 +33,13 @@ pub struct Selection {
     pub color: bool,
 }
 
+impl Selection {
+    pub(super) fn config_options(&self) -> Vec<String> {
+        Vec::from_iter(self.config.iter().map(|value| format!("--config={value}")))
+    }
+}
+
+#[derive(Clone)]
 pub struct Workspace {
     /// Of the members only, without dependencies.
     pub metadata: Metadata,
@@ -44,6 +58,10 @@ impl Workspace {
         if let Some(path) = &selection.manifest_path {
             command.manifest_path(path);
         }
+        command.other_options(selection.config_options());
+        if let Some(folder) = &selection.target_dir {
+            command.env("CARGO_TARGET_DIR", folder);
+        }
         let (metadata, host) = thread::scope(|scope| {
             let host = scope.spawn(host);
             (
@@ -57,6 +75,13 @@ impl Workspace {
             }
             other => other.context("cannot run `cargo metadata`")?,
         };
+        let host = host?;
+        if let Some(triple) = &selection.triple {
+            ensure!(
+                *triple == host || triple == "host-tuple",
+                "cannot check for `{triple}`: adcl runs the code, and this machine is `{host}`"
+            );
+        }
         let members = metadata.workspace_packages();
         if let Some(stray) = selection
             .packages
@@ -74,7 +99,7 @@ impl Workspace {
             packages: members.into_iter().filter(is_selected).cloned().collect(),
             folder: metadata.target_directory.join("adcl").into(),
             selection: selection.clone(),
-            host: host?,
+            host,
             metadata,
         })
     }
@@ -108,7 +133,7 @@ pub fn lock(folder: &Path) -> anyhow::Result<File> {
 
 /// Keeps Cargo from replacing the libraries in adcl's `folder` while the file is open. Any number of
 /// private copies may be compiled against them at once.
-pub fn lock_for_reading(folder: &Path) -> anyhow::Result<File> {
+pub(super) fn lock_for_reading(folder: &Path) -> anyhow::Result<File> {
     take_lock(folder, File::lock_shared)
 }
 

@@ -1,5 +1,6 @@
 //! A program that runs the items of one crate. It is compiled once, and kept for later runs.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -9,7 +10,7 @@ use adcl_source::FunctionId;
 use anyhow::ensure;
 
 use super::harness::is_maker;
-use crate::private_copy::{self, CopyRecord, Harness, Kind, RUNTIME, cached_or_built};
+use crate::private_copy::{self, Cached, CopyRecord, Harness, Kind, RUNTIME, cached_or_built};
 use crate::project::{LoadedCrate, Project, Unit, assignment, digest, lock, run_rustc};
 
 /// The two ways to compile a program. Both have the lines of each call, for backtraces.
@@ -41,66 +42,61 @@ impl Build {
     }
 }
 
-pub struct Executable {
-    pub path: PathBuf,
-    pub record: CopyRecord,
-}
+pub type Executable = Cached<CopyRecord>;
 
 /// Compiles the runtime, and the user's crate with the harnesses and a `main`. If that crate has a
 /// `main` of its own or cannot take one, it becomes a library for a third crate, which takes longer.
 ///
 /// If an earlier run has compiled a program of this `name` from the same source, it gives that one,
-/// whichever harnesses it has. The caller holds a lock for reading on adcl's folder.
+/// whichever harnesses it has.
 pub fn compile(
-    Project {
-        program, folder, ..
-    }: &Project,
+    project: &Project,
     loaded: &LoadedCrate,
     name: &str,
     mut harnesses: Vec<Harness>,
     build: Build,
 ) -> anyhow::Result<Executable> {
     let (unit, options) = (&loaded.unit, build.options());
-    let runtime = runtime(unit, folder)?;
-    let inputs = [
-        unit.invocation.stamp.as_bytes(),
-        runtime.as_os_str().as_encoded_bytes(),
-    ];
-    let words = options.iter().copied().chain([name]);
-    let key = digest(words.map(str::as_bytes).chain(inputs));
-    let name = format!("replay{}", std::env::consts::EXE_SUFFIX);
-    let (path, record) =
-        cached_or_built(&unit.folder.join("replay"), &key, &name, |scratch, path| {
-            let compile = |kind, harnesses: &mut Vec<Harness>, output: &Path| {
-                let configure = |rustc: &mut Command| {
-                    rustc.args(&options).args(["--emit=link", "-o"]).arg(output);
-                };
-                let scratch = tempfile::tempdir_in(scratch)?;
-                private_copy::compile(
-                    program,
-                    loaded,
-                    kind,
-                    &runtime,
-                    harnesses,
-                    scratch.path(),
-                    &configure,
-                )
+    let runtime = runtime(unit, &project.folder)?;
+    let words = options.iter().copied().chain([name]).map(str::as_bytes);
+    let key = digest(words.chain([runtime.as_os_str().as_encoded_bytes()]));
+    let mut make = |scratch: &Path, path: &Path| {
+        let compile = |kind, harnesses: &mut Vec<Harness>, output: &Path| {
+            let configure = |rustc: &mut Command| {
+                rustc.args(&options).args(["--emit=link", "-o"]).arg(output);
             };
-            let mut functions = loaded.crate_items.functions.clone();
-            if unit.is_library()
-                && functions.all(|number| program[FunctionId(number)].header.name != "main")
-            {
-                match compile(Kind::Program(main), &mut harnesses.clone(), path) {
-                    Ok(record) => return Ok(record),
-                    Err(error) => tracing::debug!("the copy cannot be a program: {error:#}"),
-                }
+            let scratch = tempfile::tempdir_in(scratch)?;
+            private_copy::compile(
+                project,
+                loaded,
+                kind,
+                &runtime,
+                harnesses,
+                scratch.path(),
+                &configure,
+            )
+        };
+        let mut functions = loaded.crate_items.functions.clone();
+        if unit.is_library()
+            && functions.all(|number| project.program[FunctionId(number)].header.name != "main")
+        {
+            match compile(Kind::Program(main), &mut harnesses.clone(), path) {
+                Ok(record) => return Ok(record),
+                Err(error) => tracing::debug!("the copy cannot be a program: {error:#}"),
             }
-            let library = scratch.join("libchecked.rlib");
-            let record = compile(Kind::Library, &mut harnesses, &library)?;
-            link(unit, &harnesses, &runtime, &library, path)?;
-            Ok(record)
-        })?;
-    Ok(Executable { path, record })
+        }
+        let library = scratch.join("libchecked.rlib");
+        let record = compile(Kind::Library, &mut harnesses, &library)?;
+        link(unit, &harnesses, &runtime, &library, path)?;
+        Ok(record)
+    };
+    cached_or_built(
+        &unit.folder.join("replay"),
+        &unit.invocation.stamp,
+        &key,
+        &format!("replay{}", std::env::consts::EXE_SUFFIX),
+        |scratch, path| project.build.with_libraries(|| make(scratch, path)),
+    )
 }
 
 /// A `main` that knows each harness by its symbol. It means the same in every edition.
@@ -139,21 +135,42 @@ fn link(
     output: &Path,
 ) -> anyhow::Result<()> {
     let source = format!("extern crate checked; {}", main(harnesses));
-    let mut rustc = private_copy::rustc(unit, "__adcl_replay", runtime);
-    rustc
-        .args(["-", "-Copt-level=0", "-Cstrip=none", "--extern"])
-        .arg(assignment("checked", library));
     let runtime_folder = runtime.parent().unwrap_or(runtime);
-    rustc
-        .arg("-L")
-        .arg(assignment("dependency", runtime_folder));
-    let report = run_rustc(rustc.arg("-o").arg(output), &source)?;
-    ensure!(
-        report.succeeded,
-        "the replay does not link: {}",
-        report.error_text()
-    );
-    Ok(())
+    let mut remedies = BTreeSet::new();
+    loop {
+        let mut rustc = private_copy::rustc(unit, "__adcl_replay", runtime);
+        rustc
+            .args(["-", "-Copt-level=0", "-Cstrip=none", "--extern"])
+            .arg(assignment("checked", library));
+        rustc
+            .arg("-L")
+            .arg(assignment("dependency", runtime_folder));
+        let report = run_rustc(rustc.args(&remedies).arg("-o").arg(output), &source)?;
+        if report.succeeded {
+            return Ok(());
+        }
+        let (error, tried) = (report.error_text(), remedies.len());
+        remedies.extend(error.lines().filter_map(remedy));
+        ensure!(remedies.len() > tried, "the replay does not link: {error}");
+    }
+}
+
+/// The option that overcomes the error in a `line` from LLD or GNU ld, if there is one.
+fn remedy(line: &str) -> Option<String> {
+    let symbol_after = |phrases: [&str; 2]| {
+        let rest = phrases.iter().find_map(|phrase| line.split_once(phrase))?.1;
+        let name = rest.split('\'').next()?;
+        let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        is_plain.then_some(name)
+    };
+    // A macro has made an entry point of firmware. The replay's own `main` comes first, and wins.
+    if symbol_after(["duplicate symbol: ", "multiple definition of `"]) == Some("main") {
+        return Some("-Clink-arg=-Wl,--allow-multiple-definition".into());
+    }
+    // A plug-in's host or a linker script would define it. At address 0, a call or a read ends the
+    // process, so no made-up result can lead to a panic.
+    let missing = symbol_after(["undefined symbol: ", "undefined reference to `"])?;
+    Some(format!("-Clink-arg=-Wl,--defsym={missing}=0"))
 }
 
 /// One library of the runtime and the driver, compiled once for each compiler.

@@ -261,7 +261,6 @@ impl<'p> Replayer<'p> {
             let all = harness::all(&project.program, items());
             let name = project::digest(all.iter().map(|own| own.code.as_str()).chain([part]));
             let harnesses = harness::all(&project.program, wanted);
-            let _lock = project::lock_for_reading(&project.folder)?;
             executable::compile(project, loaded, &name, harnesses, build)
         };
         let Programs { first, rest } = &self.programs[position][build as usize];

@@ -137,7 +137,7 @@ fn kind_by_message(message: &str) -> Option<PanicKind> {
 
 /// A message of the user's own tells nothing, but the code at the panic's place does.
 fn kind_by_code(file: &Path, line: u32, column: u32) -> Option<PanicKind> {
-    let text = adcl_source::read_source(file).ok()?;
+    let text = source::text(file)?;
     let code = text
         .lines()
         .nth(line.checked_sub(1)? as usize)?

@@ -7,6 +7,8 @@ use std::sync::{LazyLock, Mutex, PoisonError};
 use adcl_ir::Encoding;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
+use crate::source;
+
 /// The first line of a function, and its last.
 type Lines = (usize, usize);
 
@@ -38,9 +40,7 @@ pub fn unsafe_function(encoding: &Encoding) -> Option<String> {
 
 /// The functions in the file that have the word `unsafe`.
 fn unsafe_lines(file: &Path) -> Vec<Lines> {
-    let text = std::fs::read_to_string(file)
-        .ok()
-        .filter(|text| text.contains("unsafe"));
+    let text = source::text(&adcl_source::normalized(file)).filter(|text| text.contains("unsafe"));
     let mut lines = Vec::new();
     text.and_then(|text| text.parse().ok())
         .map(|tokens| collect(tokens, &mut lines));

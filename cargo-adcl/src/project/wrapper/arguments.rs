@@ -1,7 +1,8 @@
 //! Sorts the arguments that Cargo gives to rustc, those from `RUSTFLAGS` included.
 
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX, EXE_SUFFIX};
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::{env, fs};
 
 use anyhow::Context;
@@ -18,8 +19,10 @@ const FORCED: [&str; 4] = [
 ];
 
 /// The `-C` and `-Z` options that are dropped: those that [`FORCED`] replaces, and those with which
-/// a library's file would not be enough to link against.
-const DROPPED: [&str; 10] = [
+/// a library's file would not be enough to link against. Debug info is for the private copies only.
+const DROPPED: [&str; 12] = [
+    "debuginfo",
+    "split-debuginfo",
     "overflow-checks",
     "debug-assertions",
     "panic",
@@ -55,10 +58,6 @@ const WITH_VALUE: [(&str, Option<&str>); 15] = [
 pub struct Arguments {
     /// Without the parts that are known only after rustc has run.
     pub invocation: Invocation,
-    /// The root file as Cargo names it, which is what `file!()` and panics show.
-    pub written_root: String,
-    /// Cargo names the root file by a relative path exactly if this holds.
-    pub is_within_workspace: bool,
     /// Empty for a test.
     pub crate_types: Vec<String>,
     /// Whether rustc generates a `main` that runs the tests.
@@ -72,7 +71,8 @@ pub struct Arguments {
     pub out_dir: PathBuf,
     /// Follows the crate's name in the names of its files. Cargo gives some crates none.
     pub suffix: String,
-    has_target: bool,
+    /// Build scripts, procedural macros and their dependencies have no `--target`.
+    pub has_target: bool,
 }
 
 impl Arguments {
@@ -141,18 +141,17 @@ impl Arguments {
                 invocation.options.extend(["--cfg".into(), "test".into()]);
             }
             // Cargo gives the root file before any other word that is no option.
-            _ if !word.starts_with('-') && self.written_root.is_empty() => {
+            _ if !word.starts_with('-') && invocation.root.as_os_str().is_empty() => {
                 invocation.root = adcl_source::normalized(&invocation.directory.join(&word));
-                self.is_within_workspace = Path::new(&word).is_relative();
-                self.written_root = word;
+                invocation.written_root = word.into();
             }
             _ => invocation.options.push(word),
         }
     }
 
-    /// Code for the host has no `--target`, and Cargo's questions about rustc have no output.
-    pub fn is_for_target(&self) -> bool {
-        self.has_target && !self.out_dir.as_os_str().is_empty()
+    /// Cargo's questions about rustc have no output.
+    pub fn has_output(&self) -> bool {
+        !self.out_dir.as_os_str().is_empty()
     }
 
     /// Whether it is a binary, an example or a test.
@@ -170,10 +169,23 @@ impl Arguments {
     /// The file by which the crate's record is found.
     pub fn main_output(&self) -> PathBuf {
         if self.is_program() {
-            self.output("", env::consts::EXE_SUFFIX)
+            self.output("", EXE_SUFFIX)
         } else {
             self.output("lib", ".rlib")
         }
+    }
+
+    /// The files that Cargo expects of these kinds of crate.
+    pub fn outputs(&self, is_wanted: impl Fn(&str) -> bool) -> Vec<PathBuf> {
+        let file = |kind: &str| match kind {
+            "cdylib" | "dylib" | "proc-macro" => self.output(DLL_PREFIX, DLL_SUFFIX),
+            "staticlib" if cfg!(target_env = "msvc") => self.output("", ".lib"),
+            "staticlib" => self.output("lib", ".a"),
+            _ => self.main_output(),
+        };
+        let kinds = self.crate_types.iter().map(String::as_str);
+        let kinds = kinds.chain(self.crate_types.is_empty().then_some("bin"));
+        kinds.filter(|kind| is_wanted(kind)).map(file).collect()
     }
 
     /// The file in which rustc lists the files and variables that it has read.

@@ -4,10 +4,10 @@
 //! linked, which would often fail on this machine, and Cargo gets empty files in their place. A
 //! `dylib` becomes an `rlib`, so that a replay has no library to find when it starts.
 
-use std::env::consts::{DLL_PREFIX, DLL_SUFFIX, EXE_SUFFIX};
+use std::env::consts::EXE_SUFFIX;
 use std::fs::{self, File};
 use std::io::{Seek, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use anyhow::Context;
@@ -18,8 +18,12 @@ use crate::project::invocation::{run_rustc, shortened};
 
 /// Gives whether rustc succeeded. Completes the invocation's options, and may write to `folder`.
 pub fn compile(arguments: &mut Arguments, is_member: bool, folder: &Path) -> anyhow::Result<bool> {
-    if is_member && !arguments.linking.is_empty() && links_here(arguments, folder)? {
-        arguments.invocation.options.append(&mut arguments.linking);
+    if is_member {
+        let paths = library_paths(&arguments.invocation.options);
+        if !arguments.linking.is_empty() && links_here(arguments, folder)? {
+            arguments.invocation.options.append(&mut arguments.linking);
+        }
+        arguments.invocation.options.extend(paths);
     }
     let invocation = &mut arguments.invocation;
     if invocation.crate_name == "adcl" && !is_member {
@@ -28,7 +32,7 @@ pub fn compile(arguments: &mut Arguments, is_member: bool, folder: &Path) -> any
     }
     invocation.options = shortened(&invocation.options, &folder.join("options"))?;
 
-    for file in placeholders(arguments) {
+    for file in arguments.outputs(|kind| !["lib", "rlib"].contains(&kind)) {
         File::create(file)?;
     }
     let words = shortened(&words(arguments), &folder.join("arguments"))?;
@@ -39,7 +43,7 @@ pub fn compile(arguments: &mut Arguments, is_member: bool, folder: &Path) -> any
         rustc
     };
     let on_root = |emit: &str| {
-        let status = rustc(emit).arg(&arguments.written_root).status();
+        let status = rustc(emit).arg(&arguments.invocation.written_root).status();
         anyhow::Ok(status.context("cannot run rustc")?.success())
     };
     if !is_for_rust(arguments) {
@@ -89,18 +93,19 @@ fn links_here(arguments: &Arguments, folder: &Path) -> anyhow::Result<bool> {
     Ok(links)
 }
 
-/// The files that Cargo expects, and that are not made.
-fn placeholders(arguments: &Arguments) -> Vec<PathBuf> {
-    if arguments.is_program() {
-        return vec![arguments.main_output()];
-    }
-    let file = |kind: &String| match kind.as_str() {
-        "cdylib" | "dylib" => Some(arguments.output(DLL_PREFIX, DLL_SUFFIX)),
-        "staticlib" if cfg!(target_env = "msvc") => Some(arguments.output("", ".lib")),
-        "staticlib" => Some(arguments.output("lib", ".a")),
-        _ => None,
-    };
-    arguments.crate_types.iter().filter_map(file).collect()
+/// Lets a program find the shared libraries that a build script has made, as `cargo test` does
+/// through the environment.
+fn library_paths(options: &[String]) -> Vec<String> {
+    let searched = options
+        .windows(2)
+        .filter(|pair| cfg!(unix) && pair[0] == "-L");
+    let folders = searched.filter_map(|pair| match pair[1].split_once('=') {
+        Some(("native" | "all", folder)) => Some(folder),
+        Some(_) => None,
+        None => Some(&pair[1]),
+    });
+    let words = folders.flat_map(|folder| ["-Xlinker", "-rpath", "-Xlinker", folder]);
+    words.map(|word| format!("-Clink-arg={word}")).collect()
 }
 
 /// Whether other Rust crates can use it.

@@ -8,6 +8,7 @@ use std::env;
 use std::ffi::OsStr;
 use std::process::Command;
 
+use crate::project::dep_info::DepInfo;
 use crate::project::invocation::digest;
 
 /// Has a digest of each variable that Cargo inherits, with its value.
@@ -38,13 +39,11 @@ pub fn describe_inherited(cargo: &mut Command) {
 }
 
 /// The variables that Cargo or a build script has set, and those that `dep_info` lists as read.
-pub fn to_record(dep_info: &str) -> BTreeMap<String, String> {
+pub fn to_record(dep_info: &DepInfo) -> BTreeMap<String, String> {
     let inherited = env::var(INHERITED_VARIABLE).unwrap_or_default();
     let inherited: HashSet<_> = inherited.split(' ').collect();
-    let read: HashSet<_> = dep_info
-        .lines()
-        .filter_map(|line| line.strip_prefix("# env-dep:")?.split('=').next())
-        .collect();
+    let read = dep_info.variables.iter();
+    let read: HashSet<_> = read.filter_map(|read| read.split('=').next()).collect();
     let is_recorded = |(name, value): &(String, String)| {
         let is_among = |starts: &[&str]| starts.iter().any(|start| name.starts_with(start));
         let is_inherited = inherited.contains(&*fingerprint(name.as_ref(), value.as_ref()));
@@ -56,6 +55,25 @@ pub fn to_record(dep_info: &str) -> BTreeMap<String, String> {
         .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)))
         .filter(is_recorded)
         .collect()
+}
+
+/// The `--cfg` options among the flags that the environment gives to rustc.
+pub fn cfg_flags() -> Vec<String> {
+    let encoded = env::var("CARGO_ENCODED_RUSTFLAGS").ok();
+    let plain = env::var("RUSTFLAGS").unwrap_or_default();
+    let words: Vec<_> = match &encoded {
+        Some(flags) => flags.split('\x1f').collect(),
+        None => plain.split_whitespace().collect(),
+    };
+    let (mut words, mut flags) = (words.into_iter(), Vec::new());
+    while let Some(word) = words.next() {
+        let value = match word {
+            "--cfg" => words.next(),
+            _ => word.strip_prefix("--cfg="),
+        };
+        flags.extend(value.map(|value| format!("--cfg={value}")));
+    }
+    flags
 }
 
 fn fingerprint(name: &OsStr, value: &OsStr) -> String {
