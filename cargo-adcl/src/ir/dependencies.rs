@@ -80,7 +80,7 @@ fn emit(dependency: &Dependency) -> anyhow::Result<Arc<Module>> {
         &invocation.stamp,
         &digest(adcl_ir::RUSTC_OPTIONS),
         "crate.ll",
-        |scratch, file| build.with_libraries(|| compile(scratch, file)),
+        |scratch, file| build.with_libraries(folder, || compile(scratch, file)),
     )?;
     super::read_module(&emitted.path)
 }

@@ -108,7 +108,7 @@ impl<'p> Emitter<'p> {
             &key,
             "crate.ll",
             |scratch, file| {
-                self.project.build.with_libraries(|| {
+                self.project.build.with_libraries(&loaded.unit.folder, || {
                     private_copy::compile(
                         self.project,
                         loaded,

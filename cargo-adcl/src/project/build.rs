@@ -67,10 +67,6 @@ impl Build {
         let (units, records) = self.bring_up_to_date(&targets)?;
         self.requests.push(targets);
         for (folder, inputs) in records {
-            // A crate of an earlier request may have been read already.
-            if self.records.contains_key(&folder) {
-                continue;
-            }
             if record::is_for_target(&folder) {
                 self.invocations
                     .insert(folder.clone(), record::read(&folder)?);
@@ -100,7 +96,11 @@ impl Build {
             for script in built.scripts() {
                 if scripts::is_outdated(script.package, script.out_dir, start)? {
                     // Cargo runs a script again after it has compiled it again.
-                    record::read_inputs(script.folder)?.discard_outputs();
+                    let builds = script
+                        .folders
+                        .iter()
+                        .filter_map(|folder| records.get(*folder));
+                    builds.for_each(Inputs::discard_outputs);
                     runs_a_script = true;
                 }
             }
@@ -114,56 +114,51 @@ impl Build {
         }
     }
 
-    /// Runs `compile` while the libraries in adcl's folder are those of this build. If another run
-    /// has replaced them, Cargo builds them again first.
+    /// Runs `compile` on the crate with the record in `folder`, while the libraries that it uses
+    /// are those of this build. If another run has replaced them, Cargo builds them again first.
     pub fn with_libraries<T>(
         &self,
+        folder: &Path,
         compile: impl FnOnce() -> anyhow::Result<T>,
     ) -> anyhow::Result<T> {
-        let folder = &self.workspace.folder;
-        let mut held = lock_for_reading(folder)?;
-        if !self.is_in_place() {
-            drop(held);
-            // This one is kept while `compile` runs, so that two runs cannot undo each other forever.
-            held = lock(folder)?;
-            self.restore()?;
+        let used = self.used_by(folder, |_| true);
+        let has_libraries = || used.iter().all(|used| self.is_in_place(used));
+        // The crate's own record stands for what its build script has made, such as a C library.
+        let is_ready = || has_libraries() && self.is_in_place(folder);
+        let reading = lock_for_reading(&self.workspace.folder)?;
+        if is_ready() {
+            return compile();
         }
-        let result = compile();
-        drop(held);
-        result
+        drop(reading);
+        // This lock is kept while `compile` runs, so that two runs cannot undo each other forever.
+        let _writing = lock(&self.workspace.folder)?;
+        // Another thread may have built them while this one waited.
+        if !is_ready() {
+            self.ensure_unchanged(|_, file| !self.is_generated(file))?;
+            for targets in &self.requests {
+                self.bring_up_to_date(targets)?;
+            }
+            // The crate's own script may set a variable to the time. `compile` uses the first value.
+            if !has_libraries() {
+                self.give_up(&self.workspace.folder)?;
+            }
+        }
+        compile()
     }
 
-    fn is_in_place(&self) -> bool {
-        self.records.iter().all(|(folder, inputs)| {
-            let generated = inputs
-                .files
-                .iter()
-                .filter(|(file, _)| self.is_generated(file));
+    /// Whether the crate with the record in `folder` is on disk as this build has made it.
+    fn is_in_place(&self, folder: &Path) -> bool {
+        self.records.get(folder).is_some_and(|inputs| {
+            let mut files = inputs.files.iter();
             record::read_inputs(folder).is_ok_and(|now| now.identity == inputs.identity)
                 && inputs.outputs.iter().all(|output| output.exists())
-                && { generated }.all(|(file, state)| state.is_current(file))
+                && files.all(|(file, state)| !self.is_generated(file) || state.is_current(file))
         })
     }
 
     /// Whether a build writes the file, as it does those in an `OUT_DIR`.
     fn is_generated(&self, file: &Path) -> bool {
         file.starts_with(&self.workspace.folder)
-    }
-
-    fn restore(&self) -> anyhow::Result<()> {
-        // Another thread may have done it while this one waited.
-        if self.is_in_place() {
-            return Ok(());
-        }
-        self.ensure_unchanged(|_, file| !self.is_generated(file))?;
-        for targets in &self.requests {
-            self.bring_up_to_date(targets)?;
-        }
-        self.ensure_unchanged(|_, _| true)?;
-        if !self.is_in_place() {
-            self.give_up(&self.workspace.folder)?;
-        }
-        Ok(())
     }
 
     /// Fails if a file that `matters` is not as Cargo's build has read it. That function gets the

@@ -85,8 +85,8 @@ pub struct Recorded {
 
 /// A run of a build script, in this build or an earlier one.
 pub struct Script<'a> {
-    /// The folder of the script's record.
-    pub folder: &'a Path,
+    /// The folders of the script's records. It has two if the host and the target use other features.
+    pub folders: Vec<&'a Path>,
     /// The folder of its package.
     pub package: &'a Path,
     pub out_dir: &'a Path,
@@ -101,15 +101,18 @@ impl Built {
     /// Those of the packages that are given by a path.
     pub fn scripts(&self) -> impl Iterator<Item = Script<'_>> {
         self.script_runs.iter().filter_map(|run| {
-            let mut scripts = self
-                .local
-                .iter()
-                .filter(|known| known.target.is_custom_build());
-            let script = scripts.find(|known| known.package == run.package_id)?;
+            let is_script = |known: &&Recorded| {
+                known.package == run.package_id && known.target.is_custom_build()
+            };
+            let scripts = self.local.iter().filter(is_script);
+            let folders = Vec::from_iter(scripts.map(|script| script.folder.as_path()));
+            if folders.is_empty() {
+                return None;
+            }
             let mut artifacts = self.artifacts.iter();
             let artifact = artifacts.find(|artifact| artifact.package_id == run.package_id)?;
             Some(Script {
-                folder: &script.folder,
+                folders,
                 package: artifact.manifest_path.parent()?.as_ref(),
                 out_dir: run.out_dir.as_ref(),
             })

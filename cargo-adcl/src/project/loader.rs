@@ -30,14 +30,13 @@ pub fn load(workspace: &Workspace, mode: Mode) -> anyhow::Result<Project> {
     if mode == Mode::Check && chosen.is_empty() {
         let targets = loader.further_targets()?;
         if !targets.is_empty() {
-            let mut further = build.add(targets.into_iter().map(String::from).collect())?;
-            further.retain(|unit| {
-                !loader
-                    .waiting
-                    .iter()
-                    .any(|known| known.folder == unit.folder)
-            });
-            loader.waiting.append(&mut further);
+            for unit in build.add(targets.into_iter().map(String::from).collect())? {
+                // A crate whose build script always runs has been compiled again.
+                match (loader.waiting.iter_mut()).find(|known| known.folder == unit.folder) {
+                    Some(known) => *known = unit,
+                    None => loader.waiting.push(unit),
+                }
+            }
         }
     }
     let (mut items, mut seen) = (Vec::new(), HashSet::new());

@@ -95,7 +95,11 @@ pub fn compile(
         &unit.invocation.stamp,
         &key,
         &format!("replay{}", std::env::consts::EXE_SUFFIX),
-        |scratch, path| project.build.with_libraries(|| make(scratch, path)),
+        |scratch, path| {
+            project
+                .build
+                .with_libraries(&unit.folder, || make(scratch, path))
+        },
     )
 }
 

@@ -198,3 +198,58 @@ fn a_library_is_run_as_it_is_whatever_it_says_of_main() {
         );
     }
 }
+
+#[test]
+fn cargos_options_choose_the_crates_and_the_settings() {
+    let sandbox = Sandbox::plain("chosen", OVERFLOWING);
+    sandbox.write(
+        "src/bin/foreign.rs",
+        "compile_error!(\"for another target\");",
+    );
+    sandbox.write("src/bin/tool.rs", "#[cfg(set)] fn helper() {} fn main() {}");
+    let list = |words: &[&str]| {
+        let mut command = sandbox.command(&["scan", "--list", "--target-dir=elsewhere"]);
+        command.args(words).finish()
+    };
+    list(&["--bins"])
+        .with_status(2)
+        .complaining("for another target");
+    list(&["--lib"]).with_status(0).printing("chosen::next");
+    let program = list(&["--bin=tool", "--config=build.rustflags=['--cfg=set']"]);
+    assert!(!program.printing("tool::helper").stdout.contains("next"));
+    assert!(sandbox.path("elsewhere/adcl").is_dir());
+    list(&["--lib", "--frozen"])
+        .with_status(2)
+        .complaining("lock file");
+    list(&["--target=thumbv7em-none-eabihf"])
+        .with_status(2)
+        .complaining("cannot check for `thumbv7em-none-eabihf`");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn foreign_symbols_hide_no_panic_whether_shared_missing_or_doubled() {
+    let source = "extern \"C\" { fn twice(n: u8) -> u8; fn of_the_host() -> u8; }
+        #[export_name = \"main\"] extern \"C\" fn entry() -> i32 { 0 }
+        pub fn shared(n: u8) -> u8 { unsafe { twice(n) + 2 } }
+        pub fn missing() { assert!(unsafe { of_the_host() } == 77) }";
+    let sandbox = Sandbox::plain("symbols", source);
+    sandbox.write(
+        "twice.c",
+        "unsigned char twice(unsigned char n) { return 2 * n; }",
+    );
+    sandbox.write(
+        "build.rs",
+        r#"fn main() {
+            let out = std::env::var("OUT_DIR").unwrap();
+            let mut cc = std::process::Command::new("cc");
+            cc.args(["-shared", "-fPIC", "twice.c", "-o", &format!("{out}/libtwice.so")]);
+            assert!(cc.status().unwrap().success());
+            println!("cargo::rustc-link-search=native={out}\ncargo::rustc-link-lib=dylib=twice");
+        }"#,
+    );
+    assert_eq!(
+        scan(&sandbox, &["shared", "missing", "--timeout=2"], &[]),
+        json!({"shared": "fails", "missing": "unknown"})
+    );
+}

@@ -27,6 +27,7 @@ mod snapshots;
 mod solve;
 #[cfg(target_os = "linux")]
 mod solver_faults;
+mod sources;
 mod translation;
 #[cfg(unix)]
 mod tutorial;

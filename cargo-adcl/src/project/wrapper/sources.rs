@@ -1,9 +1,9 @@
 //! Notes what a crate was compiled from, just after rustc has run.
 
 use std::collections::BTreeMap;
-use std::env;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
+use std::{env, fs};
 
 use super::arguments::Arguments;
 use crate::project::dep_info::DepInfo;
@@ -37,7 +37,10 @@ pub fn observe(
     };
     let files: BTreeMap<_, _> = files.map(observed).collect();
     let contents = files.iter().map(|(file, state)| (file, &state.content));
+    let lists =
+        (invocation.options.iter()).filter_map(|word| fs::read(word.strip_prefix('@')?).ok());
     let identity = digest([
+        digest(lists),
         format!("{:?}", (&invocation.root, &invocation.externs)),
         format!("{:?}", (&invocation.options, &read.variables)),
         format!("{:?}", Vec::from_iter(contents)),
