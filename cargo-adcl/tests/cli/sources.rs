@@ -189,9 +189,14 @@ fn disturbed(name: &str, divisor: u8) -> Sandbox {
 fn a_file_that_is_saved_during_the_run_hides_no_panic() {
     let sandbox = disturbed("saved", 0);
     let scan = |edit: &str| sandbox.command(&SCAN).env("MEANWHILE", edit).finish();
-    let ended = scan("echo 'pub fn divisor() -> u8 { 1 }' > base/src/lib.rs")
-        .with_status(2)
-        .complaining("base/src/lib.rs has changed during the run");
+    let save_divisor = |divisor: u8| {
+        scan(&format!(
+            "sed -i.old 's/{{ . }}/{{ {divisor} }}/' base/src/lib.rs"
+        ))
+        .complaining("base/src/lib.rs has changed during the run")
+    };
+    assert_eq!(verdicts(&save_divisor(1)), json!({"share": "fails"}));
+    let ended = save_divisor(0).with_status(2);
     assert_eq!(verdicts(&ended), json!({"share": "unknown"}));
 
     // The crate's own text is kept in memory.

@@ -1,6 +1,7 @@
 //! Has Cargo build the selected packages in adcl's own target folder.
 
-use std::env;
+mod command;
+
 use std::io::{self, BufRead, BufReader, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -8,30 +9,17 @@ use std::thread;
 
 use anyhow::{Context, ensure};
 use cargo_metadata::diagnostic::DiagnosticLevel;
-use cargo_metadata::{Artifact, BuildScript, Message, Package, PackageId, Target};
+use cargo_metadata::{Artifact, BuildScript, Message, PackageId, Target};
 
+use self::command::{BUILD_FOLDER, command};
 use super::invocation::Invocation;
 use super::lockfile::{self, KeptLockfile};
 use super::{Mode, Workspace, record, wrapper};
 use crate::child::with_limits;
 use crate::console;
 
-/// The semantics of a debug build. The rest of the `dev` profile stays the user's, since build
-/// scripts see it. The wrapper chooses the optimisation and the debug info.
-const PROFILE: [&str; 5] = [
-    "overflow-checks=true",
-    "debug-assertions=true",
-    "panic='unwind'",
-    "lto=false",
-    "incremental=false",
-];
-
 /// It is in Cargo's error for a lockfile that is outdated.
-const LOCKFILE_REFUSAL: &str = "--locked was passed";
-
-/// Cargo's target folder, within adcl's own. It is not `build`, where adcl 0.1.0 compiles
-/// dependencies without the wrapper: Cargo would take those for fresh.
-const BUILD_FOLDER: &str = "cargo";
+const LOCKFILE_REFUSAL: &str = "was passed to prevent this";
 
 /// One crate of the workspace, as Cargo compiles it.
 pub struct Unit {
@@ -254,70 +242,4 @@ fn read_messages(output: impl Read, kept: Option<&KeptLockfile>) -> io::Result<B
         }
     }
     Ok(built)
-}
-
-fn command(workspace: &Workspace) -> anyhow::Result<Command> {
-    let selection = &workspace.selection;
-    let mut command = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
-    command.args(["build", "--target", &workspace.host, "--manifest-path"]);
-    command.arg(
-        selection
-            .manifest_path
-            .clone()
-            .unwrap_or(workspace.metadata.workspace_root.join("Cargo.toml").into()),
-    );
-    // Wherever `build.build-dir` points, what Cargo knows to be fresh stays with the records.
-    let folder = workspace.folder.join(BUILD_FOLDER);
-    command.arg("--target-dir").arg(&folder);
-    command.env("CARGO_BUILD_BUILD_DIR", &folder);
-    command.args(selection.config_options());
-    command.args(PROFILE.map(|setting| format!("--config=profile.dev.{setting}")));
-    command.args(
-        workspace
-            .packages
-            .iter()
-            .map(|package| format!("--package={}", package.id)),
-    );
-    command.args(
-        selection
-            .features
-            .iter()
-            .map(|features| format!("--features={features}")),
-    );
-    let flags = [
-        (selection.all_features, "--all-features"),
-        (selection.no_default_features, "--no-default-features"),
-        (selection.locked, "--locked"),
-        (selection.offline, "--offline"),
-        (selection.quiet, "--quiet"),
-        (selection.color, "--color=always"),
-        (!selection.color, "--color=never"),
-    ];
-    command.args(flags.iter().filter(|flag| flag.0).map(|flag| flag.1));
-    command
-        .arg("--message-format=json-diagnostic-rendered-ansi")
-        .stdin(Stdio::null());
-    let root = workspace.metadata.workspace_root.as_str();
-    let members = workspace.metadata.packages.iter();
-    let unlinked = members.filter(|member| is_only_copied(workspace, member));
-    let unlinked = Vec::from_iter(unlinked.map(|member| member.name.as_str()));
-    wrapper::install(
-        &mut command,
-        &record::all(&workspace.folder),
-        root,
-        &unlinked,
-    )?;
-    Ok(command)
-}
-
-/// Whether nothing links the package's library. Then only adcl's private copies of its code run,
-/// and Cargo's build of it need not be optimised.
-fn is_only_copied(workspace: &Workspace, package: &Package) -> bool {
-    let mut dependencies =
-        (workspace.metadata.packages.iter()).flat_map(|member| &member.dependencies);
-    package
-        .targets
-        .iter()
-        .all(|target| target.is_lib() || target.is_custom_build())
-        && !dependencies.any(|used| *package.name == used.name)
 }
