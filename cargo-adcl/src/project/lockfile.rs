@@ -3,8 +3,9 @@
 //! A scan forbids Cargo to write a lockfile that is up to date. This is for one that is missing or
 //! outdated, since a stable Cargo can keep its lockfile in no other place.
 
-use std::fs;
-use std::path::PathBuf;
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::{Workspace, digest};
@@ -37,7 +38,7 @@ impl KeptLockfile {
         let spare = workspace.folder.join(name);
         let (mut pending, original) = (pending(), fs::read(&path).ok());
         // A part of a lockfile, as a full disk leaves, would fail the build.
-        if !path.exists() && fs::copy(&spare, &path).is_err() {
+        if !path.exists() && copy(&spare, &path).is_err() {
             let _ = fs::remove_file(&path);
         }
         *pending = Some(Lockfile {
@@ -64,6 +65,13 @@ impl Drop for KeptLockfile {
     }
 }
 
+/// Keeps the time of change. A newer file in a package would make Cargo run its build script again.
+fn copy(from: &Path, to: &Path) -> io::Result<()> {
+    fs::copy(from, to)?;
+    let copy = File::options().append(true).open(to)?;
+    copy.set_modified(fs::metadata(from)?.modified()?)
+}
+
 fn pending() -> MutexGuard<'static, Option<Lockfile>> {
     PENDING.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -84,7 +92,7 @@ fn put_back(pending: &mut Option<Lockfile>) {
         _ if now == original || (resolved.is_some() && now != resolved) => Ok(()),
         Some(original) => fs::write(path, original),
         None => {
-            if now != fs::read(&spare).ok() && fs::copy(&path, &spare).is_err() {
+            if now != fs::read(&spare).ok() && copy(&path, &spare).is_err() {
                 let _ = fs::remove_file(spare);
             }
             fs::remove_file(path)

@@ -267,6 +267,10 @@ fn a_scan_keeps_the_lockfile_that_the_user_wants() {
         format!("version = 4\n\n[[package]]\nname = \"locks\"\nversion = \"{version}\"\n")
     };
     let list = || sandbox.adcl(&["scan", "--list"]).with_status(0);
+    sandbox.write("build.rs", "fn main() {}");
+    list().complaining("Compiling");
+    assert!(!list().stderr.contains("Compiling") && !sandbox.path("Cargo.lock").exists());
+
     sandbox.write("Cargo.lock", lockfile("9.0.0"));
     assert!(!list().stderr.contains("--locked"));
     assert_eq!(sandbox.read("Cargo.lock"), lockfile("9.0.0"));
