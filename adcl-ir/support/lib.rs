@@ -101,6 +101,43 @@ impl<T> Constructed<T> {
     }
 }
 
+/// Goes on with the value in a method's result, if there is one.
+pub fn follow<T, R: Yields<T>>(value: &mut T, result: R) {
+    if let Some(next) = result.yielded() {
+        *value = next;
+    }
+}
+
+/// Does what a caller can do with a `&mut` into the value of a sequence.
+pub fn overwrite<T>(place: &mut T) {
+    if any() {
+        *place = any();
+    }
+}
+
+/// The same for a slice, whose length stays.
+pub fn overwrite_elements<T>(slice: &mut [T]) {
+    while let Some(element) = slice.get_mut(any::<usize>()) {
+        *element = any();
+    }
+}
+
+pub fn address<T>(value: &T) -> *const u8 {
+    (value as *const T).cast()
+}
+
+/// Reaches a gap unless a method has returned its own receiver, the only value that is followed.
+pub fn expect_receiver<T>(receiver: *const u8, returned: &T) {
+    unsafe extern "Rust" {
+        /// Nothing defines it, so its name is that of the gap.
+        #[link_name = "adcl.calls_on_a_returned_reference"]
+        safe fn unfollowed();
+    }
+    if size_of::<T>() != 0 && address(returned) != receiver {
+        unfollowed();
+    }
+}
+
 pub trait Yields<T> {
     fn yielded(self) -> Option<T>;
 }

@@ -1,14 +1,17 @@
 //! The code in a test that calls the item on a snapshot's input.
+//!
+//! What each call of a sequence does is decided by [`adcl_plan`].
 
+use adcl_plan::{Claim, Next, Receiver, Step};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
-use syn::{Expr, FnArg, ImplItem, ImplItemFn, Item, ItemImpl, ReceiverKind, Signature, Type};
+use syn::{Expr, FnArg, ImplItem, ImplItemFn, Item, ItemImpl, ReceiverKind, Signature};
 
 use crate::compiler;
 use crate::options::{Kind, Options};
-use crate::signature::{can_call, gives_own, has_only_lifetimes, is_own};
-use crate::tokens::{conditions, mentions, outside};
+use crate::signature::{can_call, has_only_lifetimes, holds_own, step};
+use crate::tokens::{conditions, outside};
 
 #[derive(Clone, Copy)]
 pub struct Harness<'k> {
@@ -20,9 +23,8 @@ pub struct Harness<'k> {
 struct Callee<'s> {
     signature: &'s Signature,
     block: Option<&'s ItemImpl>,
-    /// Whether it is one call of a sequence. Otherwise the input has all arguments, `self` too.
-    is_in_sequence: bool,
-    receiver: Option<TokenStream>,
+    /// Its step, if it is one call of a sequence. Otherwise the input has all arguments, `self` too.
+    step: Option<Step>,
     requires: Option<&'s Expr>,
     ensures: Option<&'s Expr>,
 }
@@ -49,8 +51,7 @@ impl Harness<'_> {
         let call = self.call(&Callee {
             signature,
             block,
-            is_in_sequence: false,
-            receiver: None,
+            step: None,
             requires: options.requires.as_ref(),
             ensures: options.ensures.as_ref(),
         });
@@ -61,9 +62,13 @@ impl Harness<'_> {
         let Callee {
             signature,
             block,
-            receiver,
+            step,
             ..
         } = callee;
+        let receiver = step.and_then(|step| step.receiver).map(|kind| match kind {
+            Receiver::Value => quote!(__adcl_state.take()?),
+            Receiver::Shared | Receiver::Mutable => quote!(__adcl_state.get()?),
+        });
         let translate = |code: &dyn ToTokens| {
             let code = outside(code, &signature.generics, None);
             block.map_or(code.clone(), |block| {
@@ -71,19 +76,16 @@ impl Harness<'_> {
             })
         };
         let name = &signature.ident;
-        let path = block.map_or(quote!(#name), |block| {
-            let of_trait = block.trait_.as_ref().map(|(path, _)| quote!(as #path));
-            let owner = translate(&quote!(<Self #of_trait>));
-            quote!(#owner::#name)
-        });
-        let (values, function) = if callee.is_in_sequence {
+        let owner = block.map(owner).into_iter();
+        let path = quote!(#(#owner::)* #name);
+        let (values, function) = if step.is_some() {
             (quote!(&__adcl_call.arguments), name.unraw().to_string())
         } else {
             (quote!(__adcl_input.arguments()?), "_".into())
         };
         let given = signature.inputs.iter().filter_map(|input| match input {
             FnArg::Typed(typed) => Some((translate(&typed.pat), translate(&typed.ty))),
-            FnArg::Receiver(_) if callee.is_in_sequence => None,
+            FnArg::Receiver(_) if step.is_some() => None,
             FnArg::Receiver(own) => Some((quote!(__adcl_self), translate(&receiver_type(own)))),
         });
         let parameters = given.enumerate().map(|(position, (pattern, ty))| {
@@ -96,46 +98,35 @@ impl Harness<'_> {
             .requires
             .map(|condition| translate(condition))
             .into_iter();
+        let at_end = (step.and_then(|step| step.claim) == Some(Claim::AtEnd)).then(|| {
+            let ty = translate(&quote!(Self));
+            quote!(, at_end __adcl_state: #ty)
+        });
         let ensures = callee
             .ensures
             .map(|claim| claimed("ensures", claim, translate(claim)))
             .into_iter();
         let adcl = compiler::adcl();
         quote!(
-            #adcl::__call!(#values, #path, [#receiver], [#(#parameters)*] #(, requires #requires)* #(, ensures #ensures)*)
+            #adcl::__call!(#values, #path, [#receiver], [#(#parameters)*] #(, requires #requires)* #(, ensures #ensures)* #at_end)
         )
     }
 
     fn calls(self, block: &ItemImpl, options: &Options) -> Option<TokenStream> {
-        let (mut constructors, mut methods) = (Vec::new(), Vec::new());
+        let (mut constructors, mut constants, mut methods) = (Vec::new(), Vec::new(), Vec::new());
         for member in &block.items {
-            let ImplItem::Fn(function) = member else {
-                continue;
-            };
-            let (name, own) = (
-                function.sig.ident.unraw().to_string(),
-                own_options(function),
-            );
-            let conditions = conditions(&function.attrs);
-            let (requires, ensures) = (own.requires.as_ref(), own.ensures.as_ref());
-            let callee = Callee {
-                signature: &function.sig,
-                block: Some(block),
-                is_in_sequence: true,
-                receiver: None,
-                requires,
-                ensures,
-            };
-            match function.sig.receiver() {
-                _ if !can_call(&function.sig) => {}
-                Some(receiver) => methods.extend(
-                    self.method(callee, receiver)
-                        .map(|arm| quote!(#conditions #name => #arm)),
-                ),
-                None => constructors.extend(
-                    self.constructor(callee)
-                        .map(|arm| quote!(#conditions #name => #arm)),
-                ),
+            match member {
+                ImplItem::Fn(function) if function.sig.receiver().is_some() => {
+                    methods.extend(self.arm(function, block));
+                }
+                ImplItem::Fn(function) => constructors.extend(self.arm(function, block)),
+                ImplItem::Const(constant) if holds_own(&constant.ty, block) => {
+                    let (name, conditions) = (&constant.ident, conditions(&constant.attrs));
+                    let (label, owner) = (name.unraw().to_string(), owner(block));
+                    let value = made(&quote!(::core::option::Option::Some(#owner::#name)), block);
+                    constants.push(quote!(#conditions #label => { #value }));
+                }
+                _ => {}
             }
         }
         let ty = outside(&block.self_ty, &block.generics, None);
@@ -150,66 +141,55 @@ impl Harness<'_> {
         let unknown = quote!(_ => __adcl::Built::Err(__adcl_call.unknown()));
         (!constructors.is_empty()).then_some(quote!(__adcl::run_calls::<#ty>(
             __adcl_input,
-            |__adcl_call| match __adcl_call.name.as_str() { #(#constructors)* #unknown },
+            |__adcl_call| match __adcl_call.name.as_str() { #(#constructors)* #(#constants)* #unknown },
             |__adcl_state, __adcl_call| match __adcl_call.name.as_str() { #(#methods)* #unknown },
             |__adcl_value| { #(__adcl::claim(__adcl_value, #invariant);)* },
         )))
     }
 
-    fn constructor(self, callee: Callee) -> Option<TokenStream> {
-        let block = callee.block?;
-        if !gives_own(callee.signature, block) {
-            return None;
+    /// The arm of a `match` on a call's name, if the function is a constructor or a method.
+    fn arm(self, function: &ImplItemFn, block: &ItemImpl) -> Option<TokenStream> {
+        let options = own_options(function);
+        let step = step(&function.sig, block, options.ensures.as_ref())?;
+        let mut callee = Callee {
+            signature: &function.sig,
+            block: Some(block),
+            step: Some(step),
+            requires: options.requires.as_ref(),
+            ensures: options.ensures.as_ref(),
+        };
+        let mut claim = None;
+        if step.claim == Some(Claim::Apart) {
+            claim = Some(self.call(&callee));
+            callee.ensures = None;
         }
-        // `ensures` takes its result, so the value for the sequence is made a second time.
-        let claim = callee.ensures.map(|_| self.call(&callee));
-        let value = self.call(&Callee {
-            ensures: None,
-            ..callee
-        });
-        let value = made(&value, block);
-        Some(quote!({ #claim; #value }))
+        let call = self.call(&callee);
+        let value = made(&call, block);
+        let on_entry = match step.clones_receiver {
+            true => quote!(&__adcl_state.copy()?),
+            false => quote!(&*__adcl_state.get()?),
+        };
+        let statement = match step.next {
+            Next::Result | Next::ResultOrReceiver => {
+                quote!(let __adcl_made = #value; __adcl_state.follow(__adcl_made))
+            }
+            Next::Receiver | Next::Nothing => quote!(let _ = #call),
+        };
+        let body = match step.receiver {
+            None => quote!(#claim; #value),
+            Some(_) => quote!(let __adcl_self = #on_entry; #statement; __adcl::Built::Ok(())),
+        };
+        let name = function.sig.ident.unraw().to_string();
+        let conditions = conditions(&function.attrs);
+        Some(quote!(#conditions #name => { #body }))
     }
+}
 
-    fn method(self, callee: Callee, receiver: &syn::Receiver) -> Option<TokenStream> {
-        let block = callee.block?;
-        let (takes_value, is_shared) = match &receiver.kind {
-            ReceiverKind::Typed(_, ty) => match &**ty {
-                Type::Reference(reference) if is_own(&reference.elem, block) => {
-                    (false, reference.mutability.is_none())
-                }
-                other => is_own(other, block).then_some((true, false))?,
-            },
-            ReceiverKind::Reference(.., mutability) => (false, mutability.is_none()),
-            _ => (true, false),
-        };
-        // The result must not borrow from the value that it replaces, or go into an `ensures`.
-        let has_lifetime = block.self_ty.to_token_stream().to_string().contains('\'');
-        let is_free = !has_lifetime && callee.ensures.is_none();
-        let replaces =
-            (takes_value || (is_shared && is_free)) && gives_own(callee.signature, block);
-        let is_claimed = callee
-            .ensures
-            .is_some_and(|claim| mentions(claim, &["self"]));
-        let on_entry = if is_claimed {
-            quote!(&__adcl_state.copy()?)
-        } else {
-            quote!(&*__adcl_state.get()?)
-        };
-        let receiver = Some(if takes_value {
-            quote!(__adcl_state.take()?)
-        } else {
-            quote!(__adcl_state.get()?)
-        });
-        let call = self.call(&Callee { receiver, ..callee });
-        let statement = if replaces {
-            let value = made(&call, block);
-            quote!(__adcl_state.0 = #value.ok().or(__adcl_state.0.take()))
-        } else {
-            quote!(let _ = #call)
-        };
-        Some(quote!({ let __adcl_self = #on_entry; #statement; __adcl::Built::Ok(()) }))
-    }
+/// What stands before the name of a member in its path.
+fn owner(block: &ItemImpl) -> TokenStream {
+    let of_trait = block.trait_.as_ref().map(|(path, _)| quote!(as #path));
+    let owner = quote!(<Self #of_trait>);
+    outside(&owner, &block.generics, Some(&block.self_ty))
 }
 
 fn receiver_type(receiver: &syn::Receiver) -> TokenStream {

@@ -1,6 +1,8 @@
 //! What the spelling of a signature tells. The attribute sees no types.
 
-use syn::{FnArg, Generics, ItemImpl, ReturnType, Signature, Type};
+use adcl_plan::{Receiver, Step};
+use quote::ToTokens;
+use syn::{Expr, FnArg, Generics, ItemImpl, ReceiverKind, ReturnType, Signature, Type};
 
 use crate::tokens::{mentions, outside};
 
@@ -17,16 +19,47 @@ pub fn has_only_lifetimes(generics: &Generics) -> bool {
     generics.lifetimes().count() == generics.params.len()
 }
 
-/// Whether the function returns the type of `block`, or that in an `Option` or `Result`.
-pub fn gives_own(signature: &Signature, block: &ItemImpl) -> bool {
-    let ReturnType::Type(_, result) = &signature.output else {
-        return false;
+/// What a call of the function does in a sequence of `block`, if it can be part of one.
+pub fn step(signature: &Signature, block: &ItemImpl, ensures: Option<&Expr>) -> Option<Step> {
+    let receiver = match signature.receiver() {
+        _ if !can_call(signature) => return None,
+        Some(receiver) => Some(receiver_kind(&receiver.kind, block)?),
+        None => None,
     };
-    is_own(result, block) || wrapped(result).is_some_and(|value| is_own(value, block))
+    Step::of(adcl_plan::Signature {
+        receiver,
+        gives_value: matches!(&signature.output, ReturnType::Type(_, ty) if holds_own(ty, block)),
+        has_lifetime: block.self_ty.to_token_stream().to_string().contains('\''),
+        has_ensures: ensures.is_some(),
+        ensures_reads_receiver: ensures.is_some_and(|claim| mentions(claim, &["self"])),
+    })
+}
+
+/// `None` for a receiver behind a smart pointer.
+fn receiver_kind(written: &ReceiverKind, block: &ItemImpl) -> Option<Receiver> {
+    let borrow = |is_mutable| match is_mutable {
+        true => Receiver::Mutable,
+        false => Receiver::Shared,
+    };
+    match written {
+        ReceiverKind::Typed(_, ty) => match &**ty {
+            Type::Reference(reference) if is_own(&reference.elem, block) => {
+                Some(borrow(reference.mutability.is_some()))
+            }
+            other => is_own(other, block).then_some(Receiver::Value),
+        },
+        ReceiverKind::Reference(.., mutability) => Some(borrow(mutability.is_some())),
+        _ => Some(Receiver::Value),
+    }
+}
+
+/// Whether `ty` is the type of `block`, or that in an `Option` or `Result`.
+pub fn holds_own(ty: &Type, block: &ItemImpl) -> bool {
+    is_own(ty, block) || wrapped(ty).is_some_and(|value| is_own(value, block))
 }
 
 /// Whether `ty` is the type of `block`.
-pub fn is_own(ty: &Type, block: &ItemImpl) -> bool {
+fn is_own(ty: &Type, block: &ItemImpl) -> bool {
     let spelling = |ty: &Type| {
         let text = outside(ty, &block.generics, Some(&block.self_ty))
             .to_string()

@@ -1,7 +1,9 @@
 //! What adcl checks: a function, or the call sequences of a type.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use adcl_plan::{Receiver, Signature, Step};
 use adcl_source::{
     Function, FunctionId, Impl, ImplId, Mutability, Program, Span, Type, Unsupported,
 };
@@ -46,7 +48,7 @@ pub enum Subject {
 }
 
 impl Subject {
-    /// The functions that are called from outside.
+    /// The functions that are called from outside. The first is one that the crate declares.
     pub fn functions(&self) -> Vec<FunctionId> {
         match self {
             Self::Function(id) => vec![*id],
@@ -63,50 +65,90 @@ pub struct Sequence {
     pub block: ImplId,
     /// They return `Self`, `Option<Self>` or `Result<Self, _>`; only a value starts a sequence.
     pub constructors: Vec<FunctionId>,
-    /// One that takes `self` ends the sequence, unless it returns what a constructor does.
+    /// [`step`] tells what each does with the value.
     pub methods: Vec<FunctionId>,
-    /// The functions that cannot be called, or whose values are not followed. Any of them rules out `safe`.
+    /// The references that methods return, and that a proof must account for.
+    pub loans: BTreeMap<FunctionId, Loan>,
+    /// The fields that callers may overwrite between calls. A proof must account for that too.
+    pub open_fields: Vec<String>,
+    /// The functions that cannot be called, and the ways in which a value is made, changed or handed
+    /// out that no sequence follows. Any of them rules out `safe`.
     pub omitted: Vec<Unsupported>,
 }
 
-/// What a method of a sequence does with its value.
+impl Sequence {
+    /// Each of the `functions`, with what a call of it does.
+    pub fn steps<'s>(
+        &'s self,
+        program: &'s Program,
+        functions: &'s [FunctionId],
+    ) -> impl Iterator<Item = (FunctionId, Step)> {
+        let with_step = |&id: &FunctionId| Some((id, step(&program[id], &program[self.block])?));
+        functions.iter().filter_map(with_step)
+    }
+}
+
+/// A reference that a method returns, alone or in an `Option` or a `Result`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Receiver {
-    Borrows(Mutability),
-    /// It takes or reads the value, and the sequence goes on with its result.
-    Replaces,
-    Consumes,
+pub enum Loan {
+    /// `&Self` or `&mut Self`. It must be the receiver itself.
+    Receiver,
+    /// `&mut T`, through which the caller may write any `T`.
+    Value,
+    /// `&mut [T]`, through which the caller may write any elements.
+    Elements,
 }
 
-impl Receiver {
-    /// `adcl-macros` has the same rule, for the replay under `cargo test`.
-    pub fn of(method: &Function, block: &Impl) -> Self {
-        let is_source = gives(method, &block.self_ty);
-        // The result must not borrow from the value that it replaces, or go into an `ensures`.
-        let contract = method.contract.as_ref();
-        let is_free =
-            !block.self_text.contains('\'') && contract.is_none_or(|own| own.ensures.is_none());
-        match borrow_of(method) {
-            Some(Mutability::Shared) if is_source && is_free => Self::Replaces,
-            Some(mutability) => Self::Borrows(mutability),
-            None if is_source => Self::Replaces,
-            None => Self::Consumes,
-        }
+/// What a call of `function` does in a sequence of `block`. `None` if it is neither a constructor
+/// nor a method.
+pub fn step(function: &Function, block: &Impl) -> Option<Step> {
+    let ensures = ensures(function);
+    let receiver = function
+        .parameters
+        .first()
+        .filter(|_| function.has_receiver);
+    Step::of(Signature {
+        receiver: receiver.map(|receiver| match receiver.ty {
+            Type::Reference(Mutability::Shared, _) => Receiver::Shared,
+            Type::Reference(Mutability::Mutable, _) => Receiver::Mutable,
+            _ => Receiver::Value,
+        }),
+        gives_value: holds(&function.result, &block.self_ty),
+        has_lifetime: block.self_text.contains('\''),
+        has_ensures: ensures.is_some(),
+        ensures_reads_receiver: ensures.is_some_and(|claim| shares_a_name("this", &claim.1)),
+    })
+}
+
+/// The parameter and the body of the function's `ensures`.
+pub fn ensures(function: &Function) -> Option<&(String, String)> {
+    function.contract.as_ref()?.text.ensures.as_ref()
+}
+
+/// Whether `result` is `ty`, `Option<ty>` or `Result<ty, _>`.
+pub fn holds(result: &Type, ty: &Type) -> bool {
+    result == ty || wrapped(result) == Some(ty)
+}
+
+/// The `T` of `Option<T>` or `Result<T, _>`.
+pub fn wrapped(result: &Type) -> Option<&Type> {
+    let mut wrappers = ["Option", "Result"].iter();
+    wrappers.find_map(|name| result.as_std(name)?.first())
+}
+
+/// An expression that takes the function's argument list. A constant gets a closure.
+pub fn callee(function: &Function) -> String {
+    match function.is_constant {
+        true => format!("(|| {})", function.site.callee),
+        false => function.site.callee.clone(),
     }
 }
 
-/// How a method borrows its value, if it does.
-pub fn borrow_of(method: &Function) -> Option<Mutability> {
-    match method.parameters.first()?.ty {
-        Type::Reference(mutability, _) if method.has_receiver => Some(mutability),
-        _ => None,
-    }
-}
-
-/// Whether the function returns `ty`, `Option<ty>` or `Result<ty, _>`.
-pub fn gives(function: &Function, ty: &Type) -> bool {
-    let wrapped = ["Option", "Result"]
-        .iter()
-        .find_map(|name| function.result.as_std(name)?.first());
-    function.result == *ty || wrapped == Some(ty)
+/// Whether two pieces of code have a word in common.
+pub fn shares_a_name(first: &str, second: &str) -> bool {
+    let words = |code| {
+        str::split(code, |c: char| !c.is_alphanumeric() && c != '_')
+            .filter(|word| !word.is_empty() && *word != "_")
+    };
+    words(first).any(|word| words(second).any(|other| other == word))
 }

@@ -28,12 +28,13 @@ pub enum Stop {
 ///
 /// It gives the result, unless `ensures` has taken that.
 /// The contract gets arguments of its own, so that `ensures` sees them as they were on entry.
+/// With `at_end`, `ensures` is checked only if this is the last call on the [`State`].
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __call {
     (
         $values:expr, $callee:expr, [$($receiver:expr)?], [$($pattern:pat, $name:ident, $builder:expr;)*]
-        $(, requires $requires:expr)? $(, ensures $ensures:expr, $text:expr)?
+        $(, requires $requires:expr)? $(, ensures $ensures:expr, $text:expr $(, at_end $state:ident: $ty:ty)?)?
     ) => {{
         let values: &[$crate::runtime::Value] = $values;
         let [$($name),*] = values else { return $crate::runtime::Built::Err($crate::runtime::Stop::arity(values)) };
@@ -46,7 +47,7 @@ macro_rules! __call {
         $crate::__call!(@if [$($requires)?] { let ($($pattern,)*) = arguments()?; $($crate::runtime::require(|| $requires)?;)? });
         let ($($name,)*) = arguments()?;
         let result = $callee($($receiver,)? $($name),*);
-        $crate::__call!(@result result [$($ensures, $text)?] ($($pattern,)*) = arguments()?)
+        $crate::__call!(@result result [$($ensures, $text $(, $state: $ty)?)?] ($($pattern,)*) = arguments()?)
     }};
     (@any $receiver:expr) => { $crate::runtime::Stop::never()? };
     (@if [] $block:block) => {};
@@ -56,6 +57,13 @@ macro_rules! __call {
         let $pattern = $arguments;
         $crate::runtime::claim($result, $ensures, $text)
     }};
+    (@result $result:ident [$ensures:expr, $text:expr, $state:ident: $ty:ty] $pattern:pat = $arguments:expr) => {
+        if $state.ends_with($crate::runtime::Made::<&$ty, _>::new(::core::option::Option::Some(&$result)).value()) {
+            $crate::__call!(@result $result [$ensures, $text] $pattern = $arguments)
+        } else {
+            ::core::option::Option::Some($result)
+        }
+    };
 }
 
 impl Stop {
@@ -93,11 +101,15 @@ pub fn claim<T>(value: T, holds: impl FnOnce(T) -> bool, text: &str) -> Option<T
 }
 
 /// The value that a sequence of calls works on, until a method takes it.
-pub struct State<T>(pub Option<T>);
+pub struct State<'i, T> {
+    value: Option<T>,
+    invariant: &'i dyn Fn(&T),
+    is_last_call: bool,
+}
 
-impl<T> State<T> {
+impl<T> State<'_, T> {
     pub fn get(&mut self) -> Built<&mut T> {
-        self.0.as_mut().ok_or(Stop::Rejected)
+        self.value.as_mut().ok_or(Stop::Rejected)
     }
 
     /// The value as it is on entry, for an `ensures` that mentions `self`.
@@ -105,11 +117,27 @@ impl<T> State<T> {
     where
         T: Clone,
     {
-        self.0.clone().ok_or(Stop::Rejected)
+        self.value.clone().ok_or(Stop::Rejected)
     }
 
     pub fn take(&mut self) -> Built<T> {
-        self.0.take().ok_or(Stop::Rejected)
+        self.value.take().ok_or(Stop::Rejected)
+    }
+
+    /// Goes on with the value in a method's result, if there is one.
+    pub fn follow(&mut self, made: Built<T>) {
+        if let Ok(value) = made {
+            self.value = Some(value);
+        }
+    }
+
+    /// Whether the call that has `made` this is the last. If so, the invariant is checked now,
+    /// before `ensures` takes the value.
+    pub fn ends_with(&self, made: Built<&T>) -> bool {
+        if let (true, Ok(value)) = (self.is_last_call, made) {
+            (self.invariant)(value);
+        }
+        self.is_last_call
     }
 }
 
@@ -121,17 +149,31 @@ pub fn run_calls<T>(
     invariant: impl Fn(&T),
 ) -> Built<()> {
     let (first, steps) = input.calls()?;
-    let mut state = State(Some(construct(first)?));
-    state.0.iter().for_each(&invariant);
-    each_call(steps, &mut |call| {
-        method(&mut state, call).map(|()| state.0.iter().for_each(&invariant))
+    let mut state = State {
+        value: Some(construct(first)?),
+        invariant: &invariant,
+        is_last_call: false,
+    };
+    state.value.iter().for_each(&invariant);
+    each_call(steps, true, &mut |call, is_last| {
+        state.is_last_call = is_last;
+        method(&mut state, call).map(|()| state.value.iter().for_each(&invariant))
     })
 }
 
-fn each_call(steps: &[Step], run: &mut impl FnMut(&Call) -> Built<()>) -> Built<()> {
-    steps.iter().try_for_each(|step| match step {
-        Step::Call(call) => run(call),
-        Step::Repeat(times, body) => (0..*times).try_for_each(|_| each_call(body, run)),
+/// `run` is told whether its call is the last. `is_end` says that nothing follows the `steps`.
+fn each_call(
+    steps: &[Step],
+    is_end: bool,
+    run: &mut impl FnMut(&Call, bool) -> Built<()>,
+) -> Built<()> {
+    steps.iter().enumerate().try_for_each(|(at, step)| {
+        let is_last = is_end && at + 1 == steps.len();
+        match step {
+            Step::Call(call) => run(call, is_last),
+            Step::Repeat(times, body) => (0..*times)
+                .try_for_each(|round| each_call(body, is_last && round + 1 == *times, run)),
+        }
     })
 }
 

@@ -60,3 +60,15 @@ impl<T, E> Yields<T> for Result<T, E> {
         self.ok()
     }
 }
+
+impl<'r, T> Yields<&'r T> for &'r Option<T> {
+    fn yielded(self) -> Option<&'r T> {
+        self.as_ref()
+    }
+}
+
+impl<'r, T, E> Yields<&'r T> for &'r Result<T, E> {
+    fn yielded(self) -> Option<&'r T> {
+        self.as_ref().ok()
+    }
+}

@@ -7,6 +7,7 @@
 mod arithmetic;
 mod blocks;
 mod call;
+mod callees;
 mod effects;
 mod frame;
 mod instruction;
@@ -21,6 +22,7 @@ use std::time::Instant;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use self::callees::Callee;
 use self::effects::EffectCache;
 use self::frame::{Context, Frame};
 use self::slow::Timeouts;

@@ -75,6 +75,7 @@ impl Reader<'_> {
             header: self.header(place, name, declared.visibility.clone(), definition),
             owner: place.owner(declared.container),
             ty: self.types(place).within(declared.container).ty(declared.ty),
+            is_static: declared.is_static,
         }
     }
 }

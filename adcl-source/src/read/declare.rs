@@ -1,5 +1,7 @@
 //! The first pass: finds each item, also within bodies, and gives it its name in its scope.
 
+use std::collections::BTreeSet;
+
 use quote::ToTokens;
 use syn::visit::{self, Visit};
 use syn::{ImplItem, Item, TraitItem};
@@ -7,7 +9,9 @@ use syn::{ImplItem, Item, TraitItem};
 use super::code::{type_text, without_lifetimes};
 use crate::names::{Binding, Definition, Names, Path, ScopeId, ScopeKind, Target, imports};
 use crate::source::{Sources, identifiers, name_of, segments};
-use crate::{AdtId, ConstantId, FunctionId, ImplId, Owner, Program, Span, TraitId, Visibility};
+use crate::{
+    AdtId, ConstantId, FunctionId, ImplId, Owner, Program, Span, TraitId, Unexpanded, Visibility,
+};
 
 /// The items of a crate, each list in the order of their identifiers.
 #[derive(Default)]
@@ -28,6 +32,8 @@ pub(super) struct Place {
     pub path: String,
     /// The modules that a macro has declared, each with the invocation.
     pub generated_modules: Vec<(String, Span)>,
+    /// For each module or block that a macro has supplied, the scope around it and the invocation.
+    pub generated_scopes: Vec<(ScopeId, Span)>,
     /// Whether it is in a module's list of items, and not in a body.
     pub is_in_module: bool,
     /// Whether it is in a body that a macro has supplied or passed on.
@@ -84,6 +90,7 @@ pub(super) struct DeclaredConstant<'f> {
     pub visibility: Visibility,
     pub name: &'f syn::Ident,
     pub ty: &'f syn::Type,
+    pub is_static: bool,
 }
 
 impl<'f> Declared<'f> {
@@ -105,6 +112,7 @@ impl<'f> Declared<'f> {
                 module: crate_name.into(),
                 path: crate_name.into(),
                 generated_modules: Vec::new(),
+                generated_scopes: Vec::new(),
                 is_in_module: true,
                 is_in_macro_body: false,
                 is_in_test: false,
@@ -184,9 +192,18 @@ impl<'f> Visit<'f> for Declarer<'_, 'f> {
                 self.define(&own.ident, &own.vis, Definition::Constant(id));
                 self.initialiser(item, &own.ident, &own.expr);
             }
-            Item::Static(own) => self.initialiser(item, &own.ident, &own.expr),
+            Item::Static(own) => {
+                self.declared.constants.push(DeclaredConstant {
+                    is_static: true,
+                    ..self.declaration(Container::None, &own.vis, &own.ident, &own.ty)
+                });
+                self.initialiser(item, &own.ident, &own.expr);
+            }
             Item::Union(own) => self.imply(&own.ident, &own.fields),
-            Item::Macro(own) => own.ident.iter().for_each(|name| self.imply(name, &own.mac)),
+            Item::Macro(own) => match &own.ident {
+                Some(name) => self.imply(name, &own.mac),
+                None => self.note_unexpanded(item),
+            },
             _ => {}
         }
         self.place = outer;
@@ -203,11 +220,12 @@ impl<'f> Visit<'f> for Declarer<'_, 'f> {
             self.place.scope = self.names.add_scope(kind, outer.module.clone());
             self.place.is_in_module = false;
             let brace = block.brace_token.span.open();
-            self.place.is_in_macro_body |= self.sources.is_from_macro(brace)
-                || self
-                    .sources
-                    .invocation_around(self.sources.locate(brace))
-                    .is_some();
+            let at = self.sources.locate(brace);
+            let call = self.sources.invocation_around(at);
+            if let Some(call) = call.or(self.sources.is_from_macro(brace).then_some(at)) {
+                self.place.is_in_macro_body = true;
+                self.place.generated_scopes.push((outer.scope, call));
+            }
         }
         visit::visit_block(self, block);
         self.place = outer;
@@ -236,18 +254,28 @@ impl<'f> Declarer<'_, 'f> {
         implied.dedup();
     }
 
+    fn note_unexpanded(&mut self, item: &impl ToTokens) {
+        let names = BTreeSet::from_iter(identifiers(item).iter().map(name_of));
+        self.program.unexpanded.push(Unexpanded {
+            module: self.place.module.clone(),
+            span: self.sources.extent(item),
+            mentions: names.into_iter().collect(),
+        });
+    }
+
     fn module(&mut self, module: &'f syn::ItemMod) {
         let Some((_, items)) = module
             .content
             .as_ref()
             .filter(|_| !may_be_rewritten(module))
         else {
-            return;
+            return self.note_unexpanded(module);
         };
         let name = self.sources.locate(module.ident.span());
         if let Some(call) = self.sources.invocation_around(name) {
             let generated = (module.ident.to_string(), call);
             self.place.generated_modules.push(generated);
+            self.place.generated_scopes.push((self.place.scope, call));
         }
         let path = format!("{}::{}", self.place.path, name_of(&module.ident));
         let kind = ScopeKind::Module(self.place.scope);
@@ -349,6 +377,11 @@ impl<'f> Declarer<'_, 'f> {
                         let id = self.constant(container, &own.vis, &own.ident, &own.ty, &own.expr);
                         let key = (type_name(&item.self_ty), name_of(&own.ident));
                         self.names.associated_constants.insert(key, id);
+                    } else {
+                        self.declared.constants.push(DeclaredConstant {
+                            visibility: Visibility::Public,
+                            ..self.declaration(container, &own.vis, &own.ident, &own.ty)
+                        });
                     }
                     self.initialiser(member, &own.ident, &own.expr);
                 }
@@ -396,22 +429,35 @@ impl<'f> Declarer<'_, 'f> {
         ty: &'f syn::Type,
         value: &syn::Expr,
     ) -> ConstantId {
-        let id = ConstantId((self.program.constants.len() + self.declared.constants.len()) as u32);
+        let declared = self.declaration(container, visibility, name, ty);
+        let id = declared.id;
         // A table is no length, and may be large.
         if !matches!(value, syn::Expr::Array(_) | syn::Expr::Reference(_)) {
             self.names
                 .values
                 .insert(id, (self.place.scope, value.clone()));
         }
-        self.declared.constants.push(DeclaredConstant {
-            id,
+        self.declared.constants.push(declared);
+        id
+    }
+
+    /// The next constant, which the caller must add.
+    fn declaration(
+        &self,
+        container: Container<'f>,
+        visibility: &syn::Visibility,
+        name: &'f syn::Ident,
+        ty: &'f syn::Type,
+    ) -> DeclaredConstant<'f> {
+        DeclaredConstant {
+            id: ConstantId((self.program.constants.len() + self.declared.constants.len()) as u32),
             place: self.place.clone(),
             container,
             visibility: self.place.visibility(visibility),
             name,
             ty,
-        });
-        id
+            is_static: false,
+        }
     }
 
     /// Looks into the value of a constant or static, which may declare items too.

@@ -120,6 +120,9 @@ impl Reader<'_> {
             .map(|(name, _)| format!("{name}::"))
             .collect();
         let outer = place.module.rsplitn(generated.count() + 1, "::").last();
+        let mut scopes = place.generated_scopes.iter();
+        let scope = scopes.find(|(_, call)| *call == after);
+        let scope = scope.map_or(place.scope, |(around, _)| *around);
         let pattern = |input: &FnArg| match input {
             FnArg::Receiver(_) => "this".into(),
             FnArg::Typed(typed) => beside(&typed.pat, block),
@@ -148,6 +151,9 @@ impl Reader<'_> {
             types: Vec::new(),
             is_in_module: place.is_in_module,
             is_out_of_scope: place.is_in_macro_body && block.is_none(),
+            has_namesake: self.has_namesake_in(scope, &modules, declared, program),
+            is_from_macro: self.sources.invocation_around(declared.span).is_some(),
+            shadowed: self.shadowed_in(scope),
             type_paths: if modules.is_empty() {
                 type_paths(signature)
             } else {

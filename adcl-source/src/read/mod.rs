@@ -12,8 +12,10 @@ mod exports;
 mod function;
 mod implementation;
 mod length;
+mod namesakes;
 mod types;
 
+use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ops::Range;
 
@@ -103,6 +105,7 @@ impl Crate {
             checks: CheckNames::of(file, &self.options),
             has_std: !has(&file.attrs, "no_std"),
             library: library(file),
+            shadowed: RefCell::default(),
         };
         let first = exports::First::of(program);
         reader.append(&declared, program);
@@ -129,6 +132,8 @@ struct Reader<'a> {
     checks: CheckNames,
     has_std: bool,
     library: StdCrate,
+    /// What [`Self::shadowed_in`] has found so far.
+    shadowed: RefCell<HashMap<ScopeId, Vec<&'static str>>>,
 }
 
 impl Reader<'_> {

@@ -35,7 +35,7 @@ pub struct Function {
     pub is_unsafe: bool,
     /// Whether it is an `async fn`.
     pub is_async: bool,
-    /// Whether it stands for a constant in a recipe, and is named without an argument list.
+    /// Whether it stands for a constant in a recipe or a sequence, and is named without an argument list.
     pub is_constant: bool,
     /// Whether it is a `#[test]` function, or stands within one.
     pub is_test: bool,
@@ -121,6 +121,12 @@ pub struct CallSite {
     pub is_in_module: bool,
     /// Whether the callee is out of scope there, since a macro declares it within a body.
     pub is_out_of_scope: bool,
+    /// Whether a name in the call or in the contract means something else there, or nothing.
+    pub has_namesake: bool,
+    /// Whether a macro has supplied the function or passed it on.
+    pub is_from_macro: bool,
+    /// The primitive and prelude types whose names mean something else there.
+    pub shadowed: Vec<&'static str>,
     /// The paths of the types in the parameters, as they are written, without arguments.
     pub type_paths: Vec<String>,
     /// Whether an argument may have to outlive the statement: by `'static`, or a lifetime of `Self`.

@@ -212,7 +212,7 @@ impl Impl {
     }
 }
 
-/// A constant of a module or of an `impl` block without a trait.
+/// A constant of a module or of an `impl` block, or a static.
 #[derive(Clone, Debug)]
 pub struct Constant {
     /// Its name and place.
@@ -221,4 +221,17 @@ pub struct Constant {
     pub owner: Owner,
     /// Its type.
     pub ty: Type,
+    /// Whether it is a static, whose value cannot be taken.
+    pub is_static: bool,
+}
+
+/// A macro call among the items of a module that was not expanded, or a module that a macro may rewrite.
+#[derive(Clone, Debug)]
+pub struct Unexpanded {
+    /// The module around it.
+    pub module: String,
+    /// The whole item.
+    pub span: Span,
+    /// The identifiers in it.
+    pub mentions: Vec<String>,
 }

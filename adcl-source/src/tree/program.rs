@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Adt, Constant, Function, Impl, Trait, Type};
+use super::{Adt, Constant, Function, Impl, Trait, Type, Unexpanded};
 
 /// All items that have been read. Index it with an identifier.
 #[derive(Clone, Debug, Default)]
@@ -23,6 +23,8 @@ pub struct Program {
     pub impls: Vec<Impl>,
     /// Constants, by [`ConstantId`].
     pub constants: Vec<Constant>,
+    /// The places that may declare items which adcl does not see.
+    pub unexpanded: Vec<Unexpanded>,
     /// The identifiers that code implies when it mentions a name: those in the definition of a
     /// constant, a static, an alias, a union or a macro, and the original of a renamed import.
     pub implied: HashMap<String, Vec<String>>,

@@ -2,10 +2,11 @@
 //!
 //! The snapshots start out empty. Once the code is fixed, `cargo insta review` shows the values.
 
+use adcl_plan::Next;
 use adcl_source::{Bound, Program, Type};
 
 use crate::input::{Input, Step};
-use crate::item::{Item, Receiver, Sequence, Subject};
+use crate::item::{Item, Sequence, Subject, ensures, step};
 
 /// `code` with the assertions, or `None` if it gives no value that implements `Debug`.
 ///
@@ -53,12 +54,12 @@ fn ends<'p>(
         return (Some(&block.self_ty), None);
     };
     let method = &program[last.function];
-    let has_ensures = (method.contract.as_ref()).is_some_and(|own| own.text.ensures.is_some());
+    let has_ensures = ensures(method).is_some();
     let is_plain = matches!(steps.last(), Some(Step::Call(_))) && !has_ensures;
     let result = is_plain.then_some(&method.result);
-    match Receiver::of(method, block) {
-        Receiver::Borrows(_) => (result, Some(&block.self_ty)),
-        Receiver::Replaces if !has_ensures => (None, Some(&block.self_ty)),
+    match step(method, block).map(|step| step.next) {
+        Some(Next::Receiver) => (result, Some(&block.self_ty)),
+        Some(Next::Result | Next::ResultOrReceiver) if !has_ensures => (None, Some(&block.self_ty)),
         _ => (result, None),
     }
 }

@@ -3,16 +3,15 @@
 use std::collections::BTreeSet;
 
 use adcl::runtime::identifier;
-use adcl_source::{
-    CallSite, Function, FunctionId, Mutability, Owner, Parameter, Program, StdCrate, Type,
-};
+use adcl_plan::{Claim, Next, Receiver};
+use adcl_source::{CallSite, Function, FunctionId, Owner, Parameter, Program, StdCrate, Type};
 
 use super::expression::Writer;
 use super::made::{count, unwrapping};
 use super::naming::sign;
 use super::notation::{other_kind, pairwise};
 use super::{Call, Input, Mismatch, Scope, Step, Value, after_receiver, is_formatter};
-use crate::item::{Item, Receiver, Sequence, Subject};
+use crate::item::{Item, Sequence, Subject, ensures, shares_a_name, step};
 
 /// The variable that holds the value of a call sequence.
 const VALUE: &str = "value";
@@ -56,7 +55,7 @@ pub fn reproduce(program: &Program, item: &Item, input: &Input) -> Result<Reprod
                 lines: Vec::new(),
                 changes_value: false,
             };
-            script.steps(steps, "")?;
+            script.last_steps(steps)?;
             let calls = Step::calls(steps).into_iter().chain([first]);
             (
                 Vec::new(),
@@ -186,7 +185,7 @@ impl<'p> CallCode<'p> {
 
     /// Statements that evaluate `call` and assert the `ensures`, if there is one.
     fn asserting(&self, call: &str) -> Option<Vec<String>> {
-        let (result, claim) = self.function.contract.as_ref()?.text.ensures.as_ref()?;
+        let (result, claim) = ensures(self.function)?;
         let seen = self
             .patterns()
             .zip(&self.initialisers)
@@ -221,15 +220,6 @@ fn format_letter(program: &Program, function: &Function) -> Option<&'static str>
     })
 }
 
-/// Whether two pieces of code have a word in common.
-pub fn shares_a_name(first: &str, second: &str) -> bool {
-    let words = |code| {
-        str::split(code, |c: char| !c.is_alphanumeric() && c != '_')
-            .filter(|word| !word.is_empty() && *word != "_")
-    };
-    words(first).any(|word| words(second).any(|other| other == word))
-}
-
 /// The statements of a call sequence.
 struct SequenceCode<'p> {
     program: &'p Program,
@@ -242,11 +232,11 @@ impl<'p> SequenceCode<'p> {
     /// All statements, with the constructor's in front.
     fn after(self, first: &Call, has_steps: bool) -> Result<Vec<String>, Mismatch> {
         let (block, call) = (&self.program[self.sequence.block], self.written(first)?);
-        let made = format!(
-            "{}({})",
-            call.function.site.callee,
-            call.arguments.join(", ")
-        );
+        let callee = &call.function.site.callee;
+        let made = match call.function.is_constant {
+            true => callee.clone(),
+            false => format!("{callee}({})", call.arguments.join(", ")),
+        };
         let unwrap = self.unwrapping(call.function);
         let mut lines = Vec::from_iter(
             call.asserting(&made)
@@ -294,10 +284,31 @@ impl<'p> SequenceCode<'p> {
         )
     }
 
+    /// The steps with which the sequence ends. A last call that checks its `ensures` only there is
+    /// taken out of the loops around it.
+    fn last_steps(&mut self, steps: &[Step]) -> Result<(), Mismatch> {
+        let block = &self.program[self.sequence.block];
+        let last_call = Step::calls(steps).pop();
+        let claim = last_call.and_then(|call| step(&self.program[call.function], block)?.claim);
+        let (Some(Claim::AtEnd), Some((last, others))) = (claim, steps.split_last()) else {
+            return self.steps(steps, "");
+        };
+        self.steps(others, "")?;
+        match last {
+            Step::Call(call) => self.call(call, "", true),
+            Step::Repeat(0, _) => Ok(()),
+            Step::Repeat(1, body) => self.last_steps(body),
+            Step::Repeat(times, body) => {
+                self.steps(&[Step::Repeat(times - 1, body.clone())], "")?;
+                self.last_steps(body)
+            }
+        }
+    }
+
     fn steps(&mut self, steps: &[Step], indent: &str) -> Result<(), Mismatch> {
         for step in steps {
             match step {
-                Step::Call(call) => self.call(call, indent)?,
+                Step::Call(call) => self.call(call, indent, false)?,
                 Step::Repeat(1, body) => self.steps(body, indent)?,
                 Step::Repeat(times, body) => {
                     self.lines
@@ -310,10 +321,10 @@ impl<'p> SequenceCode<'p> {
         Ok(())
     }
 
-    fn call(&mut self, call: &Call, indent: &str) -> Result<(), Mismatch> {
+    fn call(&mut self, call: &Call, indent: &str, is_last: bool) -> Result<(), Mismatch> {
         let call = self.written(call)?;
         let function = call.function;
-        let receiver = Receiver::of(function, &self.program[self.sequence.block]);
+        let step = step(function, &self.program[self.sequence.block]).ok_or_else(other_kind)?;
         // A trait may not be in scope, and generic arguments may not follow from the call.
         let expression =
             if function.site.callee.contains(" as ") || function.site.callee.ends_with('>') {
@@ -330,18 +341,32 @@ impl<'p> SequenceCode<'p> {
                     call.arguments.join(", ")
                 )
             };
-        let (statement, keeps_value) = match (call.asserting(&expression), receiver) {
-            (Some(lines), _) => (
-                format!("{{ {} }}", lines.join(" ")),
-                matches!(receiver, Receiver::Borrows(_)),
-            ),
-            (None, Receiver::Replaces) => {
-                let unwrap = self.unwrapping(function);
+        let unwrap = self.unwrapping(function);
+        let is_claimed = step.claim != Some(Claim::AtEnd) || is_last;
+        let expression = match self.invariant() {
+            // `ensures` takes the last value, so the invariant is checked before that.
+            Some(_) if is_claimed && step.follows_result() && step.claim.is_some() => {
+                let holds = match unwrap {
+                    "" => "invariant(&made)",
+                    _ => "made.iter().all(invariant)",
+                };
+                format!("{{ let made = {expression}; assert!({holds}); made }}")
+            }
+            _ => expression,
+        };
+        let claim = call.asserting(&expression).filter(|_| is_claimed);
+        let (statement, keeps_value) = match (claim, step.next) {
+            (Some(lines), next) => (format!("{{ {} }}", lines.join(" ")), next == Next::Receiver),
+            (None, Next::ResultOrReceiver) if !unwrap.is_empty() => {
+                (format!("{VALUE} = {expression}.unwrap_or({VALUE});"), true)
+            }
+            (None, Next::Result | Next::ResultOrReceiver) => {
                 (format!("{VALUE} = {expression}{unwrap};"), true)
             }
-            (None, _) => (expression + ";", receiver != Receiver::Consumes),
+            (None, next) => (expression + ";", next == Next::Receiver),
         };
-        self.changes_value |= keeps_value && receiver != Receiver::Borrows(Mutability::Shared);
+        self.changes_value |=
+            keeps_value && (step.follows_result() || step.receiver == Some(Receiver::Mutable));
         self.lines.push(format!("{indent}{statement}"));
         if keeps_value && self.invariant().is_some() {
             self.lines

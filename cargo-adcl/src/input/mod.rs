@@ -22,7 +22,7 @@ mod standard;
 pub use adcl_ir::{Call, Input, Run, Step, Value};
 
 pub use callees::{Callees, after_receiver};
-pub use code::{definitions, reproduce, shares_a_name};
+pub use code::{definitions, reproduce};
 pub use form::{Case, Container, Form, has_formatter, is_formatter};
 pub use naming::{Scope, crate_of};
 pub use notation::{from_notation, to_notation};

@@ -62,12 +62,12 @@ impl<'p> Scope<'p> {
     /// `None` if the type has no name here.
     pub fn type_code(self, ty: &Type) -> Option<String> {
         Some(match ty {
-            Type::Int(int) => int.name().into(),
-            Type::Bool => "bool".into(),
-            Type::Char => "char".into(),
-            Type::F32 => "f32".into(),
-            Type::F64 => "f64".into(),
-            Type::Str => "str".into(),
+            Type::Int(int) => self.primitive(int.name()),
+            Type::Bool => self.primitive("bool"),
+            Type::Char => self.primitive("char"),
+            Type::F32 => self.primitive("f32"),
+            Type::F64 => self.primitive("f64"),
+            Type::Str => self.primitive("str"),
             Type::Const(number) => number.to_string(),
             Type::ConstBool(truth) => truth.to_string(),
             Type::Tuple(fields) if fields.len() == 1 => format!("({},)", self.list(fields)?),
@@ -98,6 +98,18 @@ impl<'p> Scope<'p> {
             Type::Projection(owner, name) => format!("{}::{name}", self.label(owner)),
             Type::Never | Type::Dynamic(_) | Type::Opaque(_) => "_".into(),
         })
+    }
+
+    fn primitive(self, name: &str) -> String {
+        match self.is_shadowed(name) {
+            true => self.std_path(&format!("primitive::{name}")),
+            false => name.into(),
+        }
+    }
+
+    /// Whether the name of a primitive or prelude type means something else here.
+    fn is_shadowed(self, name: &str) -> bool {
+        self.style == Style::Local && self.function.site.shadowed.contains(&name)
     }
 
     /// A trait with its arguments and the associated types that it fixes.
@@ -170,7 +182,7 @@ impl<'p> Scope<'p> {
         let is_in_prelude = last == "Option"
             || (site.has_std && ["Box", "String", "ToString", "Vec"].contains(&last));
         match site.library {
-            _ if is_in_prelude => last.into(),
+            _ if is_in_prelude && !self.is_shadowed(last) => last.into(),
             StdCrate::Std => format!("::std::{path}"),
             _ if home(path) > site.library => format!("std::{path}"),
             _ if home(path) == StdCrate::Core => format!("::core::{path}"),

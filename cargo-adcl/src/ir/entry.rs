@@ -1,20 +1,24 @@
 //! The code that calls one item on arguments that may be anything. Its IR is what is translated.
 //!
-//! It follows the same rules as the replay's harness. rustc infers the types of the arguments from
-//! the real signature, so no mistake in reading that can leave values out.
+//! rustc infers the types of the arguments from the real signature, so no mistake in reading that
+//! can leave values out. What each call of a sequence does is decided by [`adcl_plan`].
 
 use std::collections::BTreeMap;
 
+use adcl_plan::{Claim, Next, Receiver, Step};
 use adcl_source::{FunctionId, Program};
 
-use crate::input::{definitions, shares_a_name};
-use crate::item::{Item, Receiver, Sequence, Subject, borrow_of};
+use crate::input::definitions;
+use crate::item::{Item, Loan, Sequence, Subject, callee, ensures, wrapped};
 use crate::private_copy::{Harness, RUNTIME};
 use crate::replay;
 
 pub fn harness(program: &Program, item: &Item) -> Option<Harness> {
     let body = match &item.subject {
-        &Subject::Function(id) => call(program, id, None, true) + ";",
+        &Subject::Function(id) => {
+            let (statements, claim) = call(program, id, None);
+            statements + &claim
+        }
         Subject::Sequence(sequence) => calls(program, sequence),
         Subject::Unsupported(_) => return None,
     };
@@ -54,9 +58,11 @@ pub fn parameter_names(program: &Program, item: &Item) -> BTreeMap<u32, Vec<Stri
     item.subject.functions().into_iter().map(names).collect()
 }
 
-/// An expression that makes the call under its contract. It gives the result, unless `ensures` takes
-/// that. The contract gets equal arguments of its own, so it sees them as they were on entry.
-fn call(program: &Program, id: FunctionId, receiver: Option<&str>, ensures: bool) -> String {
+/// Statements that make the call under its `requires`, and bind `__adcl_result`. Then statements
+/// that give this to `ensures`, if there is one.
+///
+/// The contract gets equal arguments of its own, so it sees them as they were on entry.
+fn call(program: &Program, id: FunctionId, receiver: Option<&str>) -> (String, String) {
     let (function, first) = (&program[id], usize::from(receiver.is_some()));
     let list = |item: &dyn Fn(usize) -> String| -> String {
         (first..function.site.patterns.len())
@@ -71,105 +77,106 @@ fn call(program: &Program, id: FunctionId, receiver: Option<&str>, ensures: bool
         list(&|at| format!("__adcl_{at}")),
         list(&|at| function.site.patterns[at].clone()),
     );
-    let call = |receiver: Option<&str>| {
-        let receiver = receiver.map(|own| format!("{own},")).unwrap_or_default();
-        format!(
-            "{{ let ({names}) = __adcl_inputs(); {}({receiver}{names}) }}",
-            function.site.callee
-        )
-    };
-    let has_no_contract = (function.contract.as_ref())
-        .is_none_or(|contract| contract.text.requires.is_none() && contract.text.ensures.is_none());
-    if has_no_contract {
-        // The closure below would double rustc's work on the entry.
-        let (callee, receiver) = (
-            &function.site.callee,
-            receiver.map(|own| format!("{own},")).unwrap_or_default(),
-        );
-        return format!(
-            "{{ __adcl::begin_call({}); let ({names}) = ({inputs}); {callee}({receiver}{names}) }}",
-            id.0
-        );
-    }
-    let mut code = format!(
-        "{{ __adcl::begin_call({}); let __adcl_inputs = || ({inputs});\n",
-        id.0
-    );
-    if let Some(contract) = function.contract.as_ref().map(|contract| &contract.text) {
-        // This call tells the types of the arguments before the contract needs them.
+    let callee = callee(function);
+    let requires =
+        (function.contract.as_ref()).and_then(|contract| contract.text.requires.as_ref());
+    let mut code = format!("__adcl::begin_call({});\n", id.0);
+    let mut inputs = format!("({inputs})");
+    // A closure doubles rustc's work on the entry, so only a contract gets one.
+    if requires.is_some() || ensures(function).is_some() {
+        // The call that is never made tells the types of the arguments before the contract needs them.
+        let any_receiver = receiver.map_or("", |_| "__adcl::any(),");
         code += &format!(
-            "if false {{ let _ = {}; }}\n",
-            call(receiver.map(|_| "__adcl::any()"))
+            "let __adcl_inputs = || {inputs};
+            if false {{ let ({names}) = __adcl_inputs(); let _ = {callee}({any_receiver}{names}); }}\n"
         );
-        if let Some(condition) = &contract.requires {
-            code += &format!(
-                "{{ let ({patterns}) = __adcl_inputs(); __adcl::require(|| {condition}\n); }}\n"
-            );
-        }
-        if let Some((result, claim)) = contract.ensures.as_ref().filter(|_| ensures) {
-            let call = call(receiver);
-            return format!(
-                "{code}let __adcl_result = {call}; let ({patterns}) = __adcl_inputs(); __adcl::claim(__adcl_result, |{result}| {claim}\n); }}"
-            );
-        }
+        inputs = "__adcl_inputs()".into();
     }
-    format!("{code}{} }}", call(receiver))
+    if let Some(condition) = requires {
+        code += &format!("{{ let ({patterns}) = {inputs}; __adcl::require(|| {condition}\n); }}\n");
+    }
+    let receiver = receiver.map_or(String::new(), |receiver| format!("{receiver},"));
+    code +=
+        &format!("let ({names}) = {inputs}; let __adcl_result = {callee}({receiver}{names});\n");
+    let claim = ensures(function).map(|(result, claim)| {
+        format!("let ({patterns}) = {inputs}; __adcl::claim(__adcl_result, |{result}| {claim}\n);")
+    });
+    (code, claim.unwrap_or_default())
 }
 
 /// Any constructor, and then a loop around any method.
 fn calls(program: &Program, sequence: &Sequence) -> String {
-    let block = &program[sequence.block];
-    let constructed =
-        |call: String| format!("__adcl::Constructed::<{}>::from({call})", block.self_text);
-    let ensured = |id: FunctionId| {
-        program[id]
-            .contract
-            .as_ref()
-            .and_then(|contract| contract.text.ensures.as_ref())
+    let any_of = |functions| {
+        let arms = sequence.steps(program, functions).enumerate();
+        let arms = String::from_iter(arms.map(|(number, (id, step))| {
+            format!("{number} => {{ {} }}\n", arm(program, sequence, id, step))
+        }));
+        format!("match __adcl::any::<u16>() {{ {arms} _ => return }}")
     };
-    let mut constructors = String::new();
-    for (number, &id) in sequence.constructors.iter().enumerate() {
-        // `ensures` takes its result, so it is checked on a run that ends there.
-        let claim = ensured(id).map(|_| {
-            format!(
-                "if __adcl::any() {{ {}; return }}",
-                call(program, id, None, true)
-            )
-        });
-        constructors += &format!(
-            "{number} => {{ {} {} }}\n",
-            claim.unwrap_or_default(),
-            constructed(call(program, id, None, false))
-        );
-    }
-    let mut methods = String::new();
-    for (number, &id) in sequence.methods.iter().enumerate() {
-        let receiver = if borrow_of(&program[id]).is_some() {
-            "&mut __adcl_state"
-        } else {
-            "__adcl_state"
-        };
-        let this = match ensured(id).is_some_and(|claim| shares_a_name("this", &claim.1)) {
-            true => "&::core::clone::Clone::clone(&__adcl_state)",
-            false => "&__adcl_state",
-        };
-        let call = call(program, id, Some(receiver), true);
-        let statement = match (Receiver::of(&program[id], block), ensured(id)) {
-            (Receiver::Borrows(_), _) => call,
-            (Receiver::Replaces, None) => format!("__adcl_state = {}", constructed(call)),
-            (Receiver::Replaces | Receiver::Consumes, _) => format!("{call}; return"),
-        };
-        methods += &format!("{number} => {{ let this = {this}; {statement}; }}\n");
-    }
-    let invariant = block
-        .contract
-        .as_ref()
-        .and_then(|contract| contract.text.invariant.as_ref());
-    let invariant = invariant
+    let writes = (sequence.open_fields.iter())
+        .map(|field| format!("__adcl::overwrite(&mut __adcl_state.{field});"));
+    let invariant = (program[sequence.block].contract.as_ref())
+        .and_then(|contract| contract.text.invariant.as_ref())
         .map(|(value, claim)| format!("__adcl::claim(&__adcl_state, |{value}| {claim}\n);"));
     format!(
-        "let mut __adcl_state = match __adcl::any::<u16>() {{ {constructors} _ => return }};
-        loop {{ {} match __adcl::any::<u16>() {{ {methods} _ => return }} }}",
-        invariant.unwrap_or_default()
+        "let mut __adcl_state = {};\nloop {{ {} {} {} }}",
+        any_of(&sequence.constructors),
+        invariant.unwrap_or_default(),
+        String::from_iter(writes),
+        any_of(&sequence.methods)
     )
+}
+
+/// One call of a sequence. That of a constructor gives the value.
+fn arm(program: &Program, sequence: &Sequence, id: FunctionId, step: Step) -> String {
+    let receiver = step.receiver.map(|receiver| match receiver {
+        Receiver::Shared | Receiver::Mutable => "&mut __adcl_state",
+        Receiver::Value => "__adcl_state",
+    });
+    let (call, claim) = call(program, id, receiver);
+    let loan = sequence.loans.get(&id);
+    let mut before = String::new();
+    if loan == Some(&Loan::Receiver) {
+        before += "let __adcl_address = __adcl::address(&__adcl_state);";
+    }
+    before += match step.receiver {
+        None => "",
+        Some(_) if step.clones_receiver => {
+            "let this = &::core::clone::Clone::clone(&__adcl_state);"
+        }
+        Some(_) => "let this = &__adcl_state;",
+    };
+    let ty = &program[sequence.block].self_text;
+    let value = format!("__adcl::Constructed::<{ty}>::from(__adcl_result)");
+    let next = match step.next {
+        Next::Result if step.receiver.is_none() => value,
+        Next::Result => format!("__adcl_state = {value};"),
+        Next::ResultOrReceiver => "__adcl::follow(&mut __adcl_state, __adcl_result);".into(),
+        Next::Receiver => loan.map_or(String::new(), |&loan| use_of(program, id, loan)),
+        Next::Nothing => "return;".into(),
+    };
+    let after = match step.claim {
+        None => next,
+        Some(Claim::Always) if loan.is_none() => claim + &next,
+        Some(Claim::Always) => format!("if __adcl::any() {{ {claim} }} else {{ {next} }}"),
+        Some(Claim::Apart | Claim::AtEnd) => {
+            format!("if __adcl::any() {{ {claim} return; }} {next}")
+        }
+    };
+    format!("{before} {call} {after}")
+}
+
+/// A statement that does all that a caller can do with the reference in `__adcl_result`.
+fn use_of(program: &Program, id: FunctionId, loan: Loan) -> String {
+    let action = match loan {
+        Loan::Receiver => "expect_receiver(__adcl_address, ",
+        Loan::Value => "overwrite(",
+        Loan::Elements => "overwrite_elements(",
+    };
+    match wrapped(&program[id].result) {
+        Some(_) => {
+            format!("let _ = __adcl_result.map(|__adcl_loan| __adcl::{action}__adcl_loan));")
+        }
+        None => format!("__adcl::{action}__adcl_result);"),
+    }
 }

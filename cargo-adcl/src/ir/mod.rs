@@ -5,6 +5,7 @@
 
 mod dependencies;
 mod entry;
+mod namesake;
 mod support;
 
 use std::fs;
@@ -68,10 +69,13 @@ impl<'p> Emitter<'p> {
             return Ok(Err(NoEntry::Rejected(error.clone())));
         }
         let entry = translator.entry(&symbol, entry::parameter_names(&self.project.program, item));
-        Ok(Ok((
-            translator,
-            entry.context("rustc's IR has no entry for the item that adcl can read")?,
-        )))
+        let entry = entry.context("rustc's IR has no entry for the item that adcl can read")?;
+        let callees = translator.callees(&entry);
+        if let Some(other) = namesake::find(&self.project.program, item, &callees) {
+            let error = format!("its path there means `{}`", other.scope.function);
+            return Ok(Err(NoEntry::Rejected(error)));
+        }
+        Ok(Ok((translator, entry)))
     }
 
     fn emit(&self, position: usize) -> anyhow::Result<Result<Emitted, NoEntry>> {

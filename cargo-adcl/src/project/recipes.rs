@@ -217,7 +217,7 @@ impl RecipeFinder {
         let constants = program
             .constants
             .iter()
-            .filter(|own| own.ty == *ty && is_usable(&own.header, own.owner));
+            .filter(|own| own.ty == *ty && !own.is_static && is_usable(&own.header, own.owner));
         let mut sources = Vec::from_iter(
             constants
                 .take(MAX_FUNCTIONS / 4)

@@ -1,12 +1,15 @@
 //! The code that calls one item on an input that it gets at run time.
+//!
+//! What each call of a sequence does is decided by [`adcl_plan`].
 
 use std::collections::HashSet;
 
-use adcl_source::{Function, Program};
+use adcl_plan::{Claim, Next, Receiver, Step};
+use adcl_source::{Function, Impl, Program};
 
 use super::builder::{Builders, Maker};
-use crate::input::{Scope, definitions, is_formatter, shares_a_name};
-use crate::item::{Item, Receiver, Sequence, Subject, borrow_of};
+use crate::input::{Scope, definitions, is_formatter};
+use crate::item::{self, Item, Sequence, Subject};
 use crate::private_copy::{Harness, RUNTIME};
 
 const MAKER_PREFIX: &str = "__adcl_maker_";
@@ -74,8 +77,12 @@ impl<'p> Writer<'p> {
         let (program, symbol) = (self.program, symbol(item)?);
         let body = match &item.subject {
             &Subject::Function(id) => {
-                self.call(&program[id], "input.arguments()?", None, true)
-                    + "; __adcl::Built::Ok(())"
+                self.call(
+                    &program[id],
+                    "input.arguments()?",
+                    None,
+                    &ensures(&program[id]),
+                ) + "; __adcl::Built::Ok(())"
             }
             Subject::Sequence(sequence) => self.calls(sequence),
             Subject::Unsupported(_) => return None,
@@ -99,13 +106,14 @@ impl<'p> Writer<'p> {
             .extend(needed.into_iter().map(|maker| (scope, maker)));
     }
 
-    /// An expression that builds the arguments from `values`, and makes the call under its contract.
+    /// An expression that builds the arguments from `values`, and makes the call under its `requires`.
+    /// `ensures` has the options of `__call!` that check the result.
     fn call(
         &mut self,
         function: &'p Function,
         values: &str,
         receiver: Option<&str>,
-        ensures: bool,
+        ensures: &str,
     ) -> String {
         let mut builders = Builders::new(Scope::new(self.program, function));
         let patterns = function.site.patterns.iter().enumerate();
@@ -120,24 +128,13 @@ impl<'p> Writer<'p> {
             .map(parameter)
             .collect();
         self.note_needs(builders);
-        let mut options = String::new();
-        if let Some(contract) = function.contract.as_ref().map(|contract| &contract.text) {
-            options.extend(
-                contract
-                    .requires
-                    .as_ref()
-                    .map(|condition| format!(", requires {condition}\n")),
-            );
-            options.extend(
-                contract
-                    .ensures
-                    .as_ref()
-                    .filter(|_| ensures)
-                    .map(|claim| format!(", ensures {}", claimed("ensures", claim))),
-            );
-        }
+        let requires = (function.contract.as_ref())
+            .and_then(|contract| contract.text.requires.as_ref())
+            .map_or(String::new(), |condition| {
+                format!(", requires {condition}\n")
+            });
         format!(
-            "{RUNTIME}::__call!({values}, {}, [{}], [{parameters}] {options})",
+            "{RUNTIME}::__call!({values}, {}, [{}], [{parameters}] {requires} {ensures})",
             callee(function),
             receiver.unwrap_or_default()
         )
@@ -146,48 +143,11 @@ impl<'p> Writer<'p> {
     fn calls(&mut self, sequence: &Sequence) -> String {
         let program = self.program;
         let block = &program[sequence.block];
-        let values = "&__adcl_call.arguments";
-        let made = |call| {
-            format!(
-                "__adcl::Made::<{}, _>::new({call}).value()",
-                block.self_text
-            )
-        };
-        let mut constructors = String::new();
-        for function in sequence.constructors.iter().map(|&id| &program[id]) {
-            // `ensures` takes its result, so the value for the sequence is made a second time.
-            let claim = ensured(function)
-                .map(|_| self.call(function, values, None, true))
-                .unwrap_or_default();
-            let value = self.call(function, values, None, false);
-            constructors += &format!(
-                "{:?} => {{ {claim}; {} }}\n",
-                function.header.name,
-                made(value)
-            );
-        }
-        let mut methods = String::new();
-        for function in sequence.methods.iter().map(|&id| &program[id]) {
-            let receiver = match borrow_of(function) {
-                Some(_) => "__adcl_state.get()?",
-                None => "__adcl_state.take()?",
-            };
-            let is_claimed = ensured(function).is_some_and(|claim| shares_a_name("this", claim));
-            let on_entry = if is_claimed {
-                "&__adcl_state.copy()?"
-            } else {
-                "&*__adcl_state.get()?"
-            };
-            let call = self.call(function, values, Some(receiver), true);
-            let statement = match Receiver::of(function, block) {
-                Receiver::Replaces => format!("__adcl_state.0 = {}.ok()", made(call)),
-                _ => call,
-            };
-            methods += &format!(
-                "{:?} => {{ let this = {on_entry}; {statement}; __adcl::Built::Ok(()) }}\n",
-                function.header.name
-            );
-        }
+        let [constructors, methods] =
+            [&sequence.constructors, &sequence.methods].map(|functions| {
+                let steps = sequence.steps(program, functions);
+                String::from_iter(steps.map(|(id, step)| self.arm(&program[id], block, step)))
+            });
         let invariant = block
             .contract
             .as_ref()
@@ -207,13 +167,47 @@ impl<'p> Writer<'p> {
             block.self_text
         )
     }
+
+    /// The arm of a `match` on a call's name. That of a constructor gives the value.
+    fn arm(&mut self, function: &'p Function, block: &Impl, step: Step) -> String {
+        let (values, ty) = ("&__adcl_call.arguments", &block.self_text);
+        let receiver = step.receiver.map(|receiver| match receiver {
+            Receiver::Shared | Receiver::Mutable => "__adcl_state.get()?",
+            Receiver::Value => "__adcl_state.take()?",
+        });
+        let (mut claim, mut ensures) = (String::new(), ensures(function));
+        match step.claim {
+            None | Some(Claim::Always) => {}
+            Some(Claim::Apart) => {
+                claim = self.call(function, values, receiver, &std::mem::take(&mut ensures));
+            }
+            Some(Claim::AtEnd) => ensures += &format!(", at_end __adcl_state: {ty}"),
+        }
+        let call = self.call(function, values, receiver, &ensures);
+        let value = format!("__adcl::Made::<{ty}, _>::new({call}).value()");
+        let on_entry = match step.clones_receiver {
+            true => "&__adcl_state.copy()?",
+            false => "&*__adcl_state.get()?",
+        };
+        let statement = match step.next {
+            Next::Result | Next::ResultOrReceiver => {
+                format!("let __adcl_made = {value}; __adcl_state.follow(__adcl_made)")
+            }
+            Next::Receiver | Next::Nothing => call,
+        };
+        let body = match step.receiver {
+            None => format!("{claim}; {value}"),
+            Some(_) => format!("let this = {on_entry}; {statement}; __adcl::Built::Ok(())"),
+        };
+        format!("{:?} => {{ {body} }}\n", function.header.name)
+    }
 }
 
 /// The function, or a closure that takes a format where the function takes a formatter.
 fn callee(function: &Function) -> String {
-    let (callee, parameters) = (&function.site.callee, &function.parameters);
+    let (callee, parameters) = (item::callee(function), &function.parameters);
     let Some(position) = parameters.iter().position(|own| is_formatter(&own.ty)) else {
-        return callee.clone();
+        return callee;
     };
     let names: String = (0..parameters.len())
         .map(|at| format!("__adcl_{at},"))
@@ -235,6 +229,8 @@ pub fn broken(option: &str, (_, body): &(String, String)) -> String {
     )
 }
 
-fn ensured(function: &Function) -> Option<&str> {
-    Some(&function.contract.as_ref()?.text.ensures.as_ref()?.1)
+/// The option of `__call!` for the function's `ensures`, or nothing.
+fn ensures(function: &Function) -> String {
+    let option = |claim| format!(", ensures {}", claimed("ensures", claim));
+    item::ensures(function).map(option).unwrap_or_default()
 }

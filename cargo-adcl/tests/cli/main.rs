@@ -11,6 +11,7 @@ mod items;
 mod limits;
 #[cfg(target_os = "linux")]
 mod machine_faults;
+mod namesakes;
 mod native_search;
 mod pinned;
 #[cfg(target_os = "linux")]
@@ -23,6 +24,7 @@ mod run;
 mod sandbox;
 mod saved;
 mod scan;
+mod sequences;
 mod snapshots;
 mod solve;
 #[cfg(target_os = "linux")]

@@ -4,6 +4,7 @@ use adcl_source::{FunctionId, ImplId, Owner, Unsupported};
 
 use super::ItemFinder;
 use super::callable::{cannot, constructs};
+use super::escapes::Escapes;
 use crate::item::{Item, Sequence, Subject};
 
 impl ItemFinder<'_> {
@@ -55,7 +56,8 @@ impl ItemFinder<'_> {
         if !block.generics.is_empty() {
             return Err(cannot(block.name_span, "a generic `impl` block"));
         }
-        let mut sequence = self.sequence(id, &block.functions);
+        let escapes = Escapes::new(self.program, &block.self_ty);
+        let mut sequence = self.sequence(id, &block.functions, &escapes);
         sequence.omitted.extend(block.unexpanded.clone());
         if sequence.constructors.is_empty() {
             let mut constructors = block

@@ -1,15 +1,15 @@
 //! Which functions can be called on made-up inputs, alone or in a sequence.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use adcl_source::{
-    AdtId, Function, FunctionId, Impl, ImplId, Mutability, Owner, Parameter, Span, Type,
-    Unsupported, Visibility,
+    Function, FunctionId, ImplId, Owner, Parameter, Span, Type, Unsupported, Visibility, is_within,
 };
 
+use super::escapes::Escapes;
 use super::{ItemFinder, Mode};
 use crate::input::{Scope, after_receiver, is_formatter};
-use crate::item::{Receiver, Sequence, gives};
+use crate::item::{Sequence, holds, step};
 use crate::project::instances::{is_destructor, unmet_bound};
 
 impl ItemFinder<'_> {
@@ -19,12 +19,19 @@ impl ItemFinder<'_> {
             || (function.has_receiver && function.header.visibility != Visibility::Private)
     }
 
-    pub(super) fn sequence(&self, block: ImplId, functions: &[FunctionId]) -> Sequence {
+    pub(super) fn sequence(
+        &self,
+        block: ImplId,
+        functions: &[FunctionId],
+        escapes: &Escapes,
+    ) -> Sequence {
         let ty = &self.program[block].self_ty;
         let mut sequence = Sequence {
             block,
             constructors: Vec::new(),
             methods: Vec::new(),
+            loans: BTreeMap::new(),
+            open_fields: Vec::new(),
             omitted: Vec::new(),
         };
         let mut names = HashSet::new();
@@ -51,46 +58,18 @@ impl ItemFinder<'_> {
                 None => sequence.constructors.push(id),
             }
         }
-        let strays = functions
-            .iter()
-            .filter_map(|&id| self.stray_value(&self.program[id], &self.program[block]));
-        sequence.omitted.extend(strays);
-        sequence
-    }
-
-    /// Why `function` can give its caller a value of the block's type that no sequence follows.
-    pub(super) fn stray_value(&self, function: &Function, block: &Impl) -> Option<Unsupported> {
-        let ty = &block.self_ty;
-        let is_followed = constructs(function, ty)
-            || (function.has_receiver && Receiver::of(function, block) == Receiver::Replaces);
-        let unfollowed = match is_followed {
-            true => function.result.as_std("Result").and_then(<[_]>::last),
-            false => Some(&function.result),
-        };
-        let changed = Type::Reference(Mutability::Mutable, ty.clone().into());
-        let mut parameters = function.parameters.iter();
-        let is_stray = unfollowed.is_some_and(|part| self.exposes(part, ty, &mut HashSet::new()))
-            || (!function.has_receiver && parameters.any(|parameter| parameter.ty == changed));
-        let reason = "calls on the value that this function gives";
-        (is_stray && function.header.visibility != Visibility::Private)
-            .then(|| cannot(function.header.span, reason))
-    }
-
-    /// Whether the owner of a `whole` can take a `part` out of it.
-    fn exposes(&self, whole: &Type, part: &Type, seen: &mut HashSet<AdtId>) -> bool {
-        let inner: Vec<&Type> = match whole {
-            _ if whole == part => return true,
-            Type::Tuple(parts) | Type::Foreign(_, parts) => parts.iter().collect(),
-            Type::Array(element, _) | Type::Slice(element) => vec![element],
-            Type::Adt(id, arguments) => {
-                let fields = self.program[*id].fields();
-                let is_new = seen.insert(*id);
-                let open = fields.filter(|field| is_new && field.visibility != Visibility::Private);
-                open.map(|field| &field.ty).chain(arguments).collect()
+        for &id in functions {
+            let function = &self.program[id];
+            let step = step(function, &self.program[block]).filter(|_| self.takes_part(id, ty));
+            if step.is_none() && function.header.visibility == Visibility::Private {
+                continue;
             }
-            _ => Vec::new(),
-        };
-        inner.into_iter().any(|ty| self.exposes(ty, part, seen))
+            match escapes.of(function, step) {
+                Ok(loan) => sequence.loans.extend(loan.map(|loan| (id, loan))),
+                Err(escape) => sequence.omitted.push(escape),
+            }
+        }
+        sequence
     }
 
     /// Why no code can call the function, whatever the arguments.
@@ -105,6 +84,10 @@ impl ItemFinder<'_> {
             "a function that only some builds have, such as one within a `#[test]`"
         } else if function.site.is_out_of_scope {
             "a function that a macro declares within a body"
+        } else if function.site.has_namesake || self.is_hidden_at_its_site(function) {
+            "a function that a macro declares where no code outside it can name it"
+        } else if self.is_named_like_a_variant(function) {
+            "a function with the name of a variant"
         } else if function.is_async {
             "an `async` function"
         } else if function.is_unsafe {
@@ -117,6 +100,25 @@ impl ItemFinder<'_> {
             return function.contract.as_ref()?.fault.clone();
         };
         Some(cannot(function.header.span, reason))
+    }
+
+    /// Whether it is private to a module that a macro declares. Its path may then mean a trait's method.
+    fn is_hidden_at_its_site(&self, function: &Function) -> bool {
+        let region = (function.header.visibility).confinement(&function.header.module);
+        region.is_some_and(|region| !is_within(&function.site.module, region))
+    }
+
+    /// A path means the variant, and not the inherent function.
+    fn is_named_like_a_variant(&self, function: &Function) -> bool {
+        let Owner::Impl(block) = function.owner else {
+            return false;
+        };
+        let block = &self.program[block];
+        let (&Type::Adt(id, _), None) = (&block.self_ty, &block.of_trait) else {
+            return false;
+        };
+        let adt = &self.program[id];
+        adt.is_enum && (adt.variants.iter()).any(|variant| variant.name == function.header.name)
     }
 
     fn why_generic(&self, id: FunctionId) -> String {
@@ -176,5 +178,5 @@ pub fn cannot(span: Span, reason: &str) -> Unsupported {
 }
 
 pub fn constructs(function: &Function, ty: &Type) -> bool {
-    !function.has_receiver && gives(function, ty)
+    !function.has_receiver && holds(&function.result, ty)
 }

@@ -2,6 +2,10 @@
 
 mod annotated;
 mod callable;
+mod contents;
+mod escapes;
+mod implicit;
+mod privacy;
 mod scan;
 
 use std::path::Path;
@@ -44,6 +48,11 @@ pub fn items(
         Mode::Check => finder.annotated(),
         Mode::Scan => finder.scanned(),
     };
+    for item in &mut items {
+        if let Subject::Sequence(sequence) = &mut item.subject {
+            implicit::add(program, sequence, mode);
+        }
+    }
     items.sort_by_key(|item| item.span);
     items
 }

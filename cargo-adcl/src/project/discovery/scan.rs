@@ -2,14 +2,15 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use adcl_source::{
-    Adt, AdtId, Function, FunctionId, ImplId, Mutability, Owner, Program, Type, Visibility,
-};
+use adcl_plan::{Next, Receiver};
+use adcl_source::{Adt, AdtId, Function, FunctionId, ImplId, Owner, Program, Type, Visibility};
 
 use super::ItemFinder;
 use super::callable::{cannot, constructs};
+use super::escapes::Escapes;
+use super::privacy::{Privacy, is_offered_function};
 use crate::input::{Form, Scope, after_receiver};
-use crate::item::{Item, Receiver, Sequence};
+use crate::item::{Item, Sequence, step};
 use crate::project::instances::{Signature, is_destructor};
 use crate::project::recipes::has_hidden_fields;
 
@@ -101,14 +102,20 @@ impl ItemFinder<'_> {
                     program[id].of_trait.is_some(),
                 )
             })?;
+        let has_constructor =
+            |&(block, id): &Member| constructs(&program[id], &program[block].self_ty);
+        if !members.iter().any(has_constructor) {
+            return None;
+        }
+        let escapes = Escapes::new(program, &program[first].self_ty);
         let (mut functions, mut omitted) = (Vec::new(), Vec::new());
         for (block, id) in self.one_copy_of_each(members, &program[first].self_ty) {
             let (block, function) = (&program[block], &program[id]);
-            if block.std_trait() == Some("Drop") || !is_offered(function, adt) {
+            if block.std_trait() == Some("Drop") || !is_offered_function(function, adt) {
                 continue;
             }
             if !self.takes_part(id, &block.self_ty) {
-                omitted.extend(self.stray_value(function, block));
+                omitted.extend(escapes.of(function, None).err());
                 continue;
             }
             let is_beside = block.module == program[first].module
@@ -118,8 +125,11 @@ impl ItemFinder<'_> {
                 && self.sequence_obstacle(id).is_none()
                 && self.takes_plain_values(function);
             // Such a method as `fmt` leads to no new value, and has a result of its own.
-            let only_reads = Receiver::of(function, block) == Receiver::Borrows(Mutability::Shared)
-                && self.stray_value(function, block).is_none();
+            let only_reads = step(function, block).is_some_and(|step| {
+                (step.receiver, step.next) == (Some(Receiver::Shared), Next::Receiver)
+                    && !escapes.contents.has_cells
+                    && escapes.of(function, Some(step)) == Ok(None)
+            });
             if !is_simple && only_reads {
                 continue;
             }
@@ -131,17 +141,68 @@ impl ItemFinder<'_> {
                 ));
                 continue;
             }
-            // The name of the item tells the stand-ins of its block, but not those of a method.
-            let has_stand_ins =
-                !function.stand_ins.is_empty() || function.site.types.iter().any(Option::is_some);
-            if has_stand_ins && !only_reads {
+            if self.has_untold_stand_ins(function) && !only_reads {
                 omitted.push(cannot(span, "a generic function"));
             }
             functions.push(id);
         }
-        let mut sequence = self.sequence(first, &functions);
+        let mut sequence = self.sequence(first, &functions, &escapes);
+        if sequence.constructors.is_empty() || sequence.methods.is_empty() {
+            return None;
+        }
+        for id in self.neighbours(adt, members, &escapes) {
+            let function = &program[id];
+            let is_beside = function.site.module == program[first].module
+                && function.header.module == program[first].module
+                && function.site.is_in_module;
+            if constructs(function, &program[first].self_ty)
+                && is_beside
+                && self.sequence_obstacle(id).is_none()
+                && self.takes_plain_values(function)
+            {
+                functions.push(id);
+            } else {
+                omitted.extend(escapes.of(function, None).err());
+            }
+        }
+        sequence = self.sequence(first, &functions, &escapes);
         sequence.omitted.append(&mut omitted);
-        (!sequence.constructors.is_empty() && !sequence.methods.is_empty()).then_some(sequence)
+        Some(sequence)
+    }
+
+    /// The functions besides the `members` that users can call, and that can do more than users can.
+    fn neighbours(&self, adt: &Adt, members: &[Member], escapes: &Escapes) -> Vec<FunctionId> {
+        let program = self.program;
+        let privacy = Privacy::of(program, adt, escapes);
+        let originals = members.iter();
+        let originals: HashSet<_> =
+            (originals.map(|&(_, id)| program[id].copy_of.unwrap_or(id))).collect();
+        let is_neighbour = |id: &FunctionId| {
+            let function = &program[*id];
+            let is_declared = function.has_body && function.copy_of.is_none();
+            privacy.includes(&function.header.module)
+                && is_declared
+                && !(function.is_test || function.owner == Owner::Block)
+                && is_offered_function(function, adt)
+                && !originals.contains(id)
+        };
+        self.functions().filter(is_neighbour).collect()
+    }
+
+    /// The name of a sequence tells the generic arguments of its type, and no other stand-ins.
+    fn has_untold_stand_ins(&self, function: &Function) -> bool {
+        let program = self.program;
+        let original = function.copy_of.map_or(function, |id| &program[id]);
+        let has_further_parameter = matches!(original.owner, Owner::Impl(block) if {
+            let is_told = |name: String| {
+                let parameter = Type::Parameter(name);
+                program[block].self_ty.walk().any(|part| *part == parameter)
+            };
+            !program[block].generics.names().into_iter().all(is_told)
+        });
+        has_further_parameter
+            || !function.stand_ins.is_empty()
+            || function.site.types.iter().any(Option::is_some)
     }
 
     /// Of the copies of one function that have the same name, the first for `ty`, or else the first.
@@ -163,13 +224,5 @@ impl ItemFinder<'_> {
             .iter()
             .flat_map(|own| own.ty.walk());
         !parts.any(|part| matches!(scope.form(part), Some(Form::Made(_))))
-    }
-}
-
-fn is_offered(function: &Function, adt: &Adt) -> bool {
-    match function.header.visibility {
-        Visibility::Public => !(function.is_doc_hidden && adt.is_exported),
-        Visibility::Restricted(_) => !adt.is_exported,
-        Visibility::Private => false,
     }
 }
