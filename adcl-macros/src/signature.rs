@@ -26,9 +26,15 @@ pub fn step(signature: &Signature, block: &ItemImpl, ensures: Option<&Expr>) -> 
         Some(receiver) => Some(receiver_kind(&receiver.kind, block)?),
         None => None,
     };
+    // A name may be an alias. The test then lets rustc decide whether the result holds a value.
+    let may_hold = |ty: &Type| ensures.is_none() && matches!(ty, Type::Path(_) | Type::Group(_));
+    let gives_value = match &signature.output {
+        ReturnType::Type(_, ty) => holds_own(ty, block) || may_hold(ty),
+        ReturnType::Default => false,
+    };
     Step::of(adcl_plan::Signature {
         receiver,
-        gives_value: matches!(&signature.output, ReturnType::Type(_, ty) if holds_own(ty, block)),
+        gives_value,
         has_lifetime: block.self_ty.to_token_stream().to_string().contains('\''),
         has_ensures: ensures.is_some(),
         ensures_reads_receiver: ensures.is_some_and(|claim| mentions(claim, &["self"])),

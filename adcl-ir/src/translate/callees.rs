@@ -7,10 +7,10 @@ use crate::llvm::{Definition, Scope};
 
 /// A function that an entry calls by name.
 pub struct Callee {
-    /// Its path and its place, from debug info.
+    /// Without generic arguments: `demo::Ring::push`, or `<demo::Ring as core::clone::Clone>::clone`.
+    pub path: String,
+    /// Its place, from debug info.
     pub scope: Scope,
-    /// Whether it belongs to a trait.
-    pub is_of_trait: bool,
 }
 
 impl Translator {
@@ -26,8 +26,8 @@ impl Translator {
                     continue;
                 };
                 if Some(&scope.declaration.file) != home.as_ref() {
-                    let is_of_trait = callee.symbol.path.starts_with('<');
-                    found.push(Callee { scope, is_of_trait });
+                    let path = callee.symbol.path.clone();
+                    found.push(Callee { path, scope });
                 } else if !callers.iter().any(|known| Arc::ptr_eq(known, callee)) {
                     callers.push(callee.clone());
                 }

@@ -62,9 +62,8 @@ impl Reader<'_> {
         };
         let options = contracts.into_iter();
         let options = options.filter_map(|contract| contract.meta.require_list().ok());
-        options
-            .flat_map(|list| identifiers(&list.tokens))
-            .any(differs)
+        let mut names = options.flat_map(|list| identifiers(&list.tokens));
+        names.any(|name| name != "self" && differs(name))
     }
 
     /// The primitive and prelude types whose names mean something else in `scope`.

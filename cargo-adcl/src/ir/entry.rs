@@ -114,7 +114,7 @@ fn calls(program: &Program, sequence: &Sequence) -> String {
         format!("match __adcl::any::<u16>() {{ {arms} _ => return }}")
     };
     let writes = (sequence.open_fields.iter())
-        .map(|field| format!("__adcl::overwrite(&mut __adcl_state.{field});"));
+        .map(|field| format!("if __adcl::any() {{ __adcl_state.{field} = __adcl::any(); }}"));
     let invariant = (program[sequence.block].contract.as_ref())
         .and_then(|contract| contract.text.invariant.as_ref())
         .map(|(value, claim)| format!("__adcl::claim(&__adcl_state, |{value}| {claim}\n);"));

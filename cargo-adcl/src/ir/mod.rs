@@ -72,7 +72,7 @@ impl<'p> Emitter<'p> {
         let entry = entry.context("rustc's IR has no entry for the item that adcl can read")?;
         let callees = translator.callees(&entry);
         if let Some(other) = namesake::find(&self.project.program, item, &callees) {
-            let error = format!("its path there means `{}`", other.scope.function);
+            let error = format!("its path means `{}`", other.path);
             return Ok(Err(NoEntry::Rejected(error)));
         }
         Ok(Ok((translator, entry)))

@@ -5,7 +5,7 @@
 //! the `impl` blocks that other crates' macros write.
 
 use adcl_ir::Callee;
-use adcl_source::{Function, Owner, Program};
+use adcl_source::{Function, Owner, Program, Span, normalized};
 
 use crate::item::Item;
 
@@ -20,39 +20,33 @@ pub fn find<'c>(program: &Program, item: &Item, callees: &'c [Callee]) -> Option
         if is_indirect || !function.has_body {
             return None;
         }
-        let mut named = (callees.iter()).filter(|callee| name_of(callee) == original.header.name);
+        let mut named = (callees.iter()).filter(|callee| callee.path.rsplit("::").next() == Some(&original.header.name));
         let first = named.clone().next()?;
         (!named.any(|callee| is_same(program, original, callee))).then_some(first)
     })
 }
 
-/// Debug info has the generic arguments after the name.
-fn name_of(callee: &Callee) -> &str {
-    let path = &callee.scope.function;
-    let path = path.split('<').next().unwrap_or(path);
-    path.rsplit("::").next().unwrap_or(path)
-}
-
 fn is_same(program: &Program, function: &Function, callee: &Callee) -> bool {
-    let (place, span) = (&callee.scope.declaration, function.span);
+    let place = &callee.scope.declaration;
+    let has_line = |span: Span| (span.start.line..=span.end.line).contains(&place.line);
+    if !function.site.is_from_macro {
+        let file = &program[function.span.file].path;
+        return place.file.file_name() == file.file_name() && has_line(function.span);
+    }
+    // Debug info places what a macro declares in that macro's definition, which adcl does not keep.
+    // The callee must then be of the same kind, and not one that is written out elsewhere.
     let is_of_trait = match function.owner {
         Owner::Impl(block) => program[block].of_trait.is_some(),
         owner => matches!(owner, Owner::Trait(_)),
     };
-    let is_at = |span: adcl_source::Span| {
-        place.file.file_name() == program[span.file].path.file_name()
-            && (span.start.line..=span.end.line).contains(&place.line)
+    let file = normalized(&place.file);
+    let is_written_there = |other: &Function| {
+        other.header.name == function.header.name
+            && !other.site.is_from_macro
+            && program[other.span.file].path == file
+            && has_line(other.span)
     };
-    // Debug info places what a macro declares in that macro's definition, which adcl does not keep.
-    // Such a callee must at least not stand where the source has another function of the name.
-    let is_another = |other: &Function| {
-        other.header.name == function.header.name && !other.site.is_from_macro && is_at(other.span)
-    };
-    let is_placed = match function.site.is_from_macro {
-        true => !callee.scope.is_in_standard_library() && !program.functions.iter().any(is_another),
-        false => is_at(span),
-    };
-    // An exported symbol does not tell the trait.
-    is_placed
-        && (callee.is_of_trait == is_of_trait || (is_of_trait && !function.site.is_from_macro))
+    callee.path.starts_with('<') == is_of_trait
+        && !callee.scope.is_in_standard_library()
+        && !program.functions.iter().any(is_written_there)
 }

@@ -31,12 +31,9 @@ const SOURCE: &str = "#![allow(warnings)]
         type u64 = u8;
         pub fn kibi(size: impl Into<core::primitive::u64>) -> core::primitive::u64 { size.into() * 1024 } // fails
     }
-    pub trait Level { fn level() -> u8 { 0 } } // unsupported
-    pub struct High;
-    use crate::Level as Renamed;
-    impl<T> Renamed for T where T: Tagged { fn level() -> u8 { 1 } }
-    pub trait Tagged {}
-    impl Tagged for High {}
+    in_body!(union Local { n: u8 }
+        impl Local { fn calm(&self) -> u8 { unsafe { self.n + 1 } } } // unsupported
+    );
 ";
 
 #[test]

@@ -82,8 +82,9 @@ fn the_attribute_and_emitted_tests_replay_what_the_command_found() {
         #[adcl::check]
         impl Next {
             pub fn new() -> Self { Self(250) }
-            pub fn next(&self) -> Option<Self> { Some(Self(self.0 + 1)) }
-        }";
+            pub fn next(&self) -> Successor { Some(Self(self.0 + 1)) }
+        }
+        type Successor = Option<Next>;";
     let sandbox = Sandbox::annotated("planned", source);
     sandbox.adcl(&["--no-fuzz"]).with_status(1);
     sandbox.adcl(&["emit-tests", "--write"]).with_status(0);

@@ -2,7 +2,7 @@
 //!
 //! A sequence follows one value. That covers a program with many, as long as each value comes from
 //! a constructor or from a result that is followed, and changes only as a receiver. Each rule here
-//! finds a signature that may break this. A type that adcl cannot read counts as one that does.
+//! finds a signature that may break this, and counts a doubtful one as such.
 
 use std::collections::HashSet;
 
@@ -133,7 +133,9 @@ impl<'p> Escapes<'p> {
     /// Whether `whole` has the type somewhere, even in a private field or in a trait's method.
     pub fn is_in(&self, whole: &Type) -> bool {
         let is_direct = |part: &Type| {
-            self.is_own(part) || matches!(part, Type::Adt(id, _) if self.holders.contains(id))
+            self.is_own(part)
+                || matches!(part, Type::Adt(id, _) if self.holders.contains(id))
+                || matches!(part, Type::Unknown(text) if self.may_be_in(text))
         };
         whole.walk().any(|part| match part {
             Type::Dynamic(bounds) | Type::Opaque(bounds) => {
@@ -144,6 +146,23 @@ impl<'p> Escapes<'p> {
         })
     }
 
+    /// The same for the text of a type that was not resolved: a union, say, or one that a macro of
+    /// another crate declares. Only a definition that names the type can have it.
+    fn may_be_in(&self, text: &str) -> bool {
+        let &Type::Adt(id, _) = self.ty else {
+            return true;
+        };
+        let name = &self.program[id].header.name;
+        let is_near = |word: &str| {
+            let mut unexpanded = self.program.unexpanded.iter().map(|item| &item.mentions);
+            (self.program.implied.get(word)).is_some_and(|words| words.contains(name))
+                || unexpanded
+                    .any(|words| words.contains(name) && words.iter().any(|other| other == word))
+        };
+        let mut words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
+        text.contains('!') || words.any(|word| word == name || word == "Self" || is_near(word))
+    }
+
     /// Whether the owner of a `whole` can get at a value of the type, or at a reference to one.
     pub fn exposes(&self, whole: &Type) -> bool {
         let (mut waiting, mut seen) = (vec![whole], HashSet::new());
@@ -152,7 +171,9 @@ impl<'p> Escapes<'p> {
                 _ if !seen.insert(part) => continue,
                 _ if self.is_own(part) => return true,
                 // Only `unsafe` code can use a raw pointer.
-                Type::Unknown(text) if !text.starts_with('*') => return true,
+                Type::Unknown(text) if !text.starts_with('*') && self.may_be_in(text) => {
+                    return true;
+                }
                 Type::Projection(owner, _) if matches!(**owner, Type::Adt(..)) => return true,
                 Type::Array(element, _) => {
                     waiting.push(element);

@@ -38,7 +38,7 @@ pub fn add(program: &mut Program, sequence: &mut Sequence, mode: Mode) {
         found: Vec::new(),
     };
     match (mode, &block.self_ty) {
-        (Mode::Scan, &Type::Adt(id, _)) => finder.of_type(id),
+        (Mode::Scan, Type::Adt(id, arguments)) => finder.of_type(*id, arguments),
         _ => finder.of_block(),
     }
     for (of_trait, mut function) in finder.found {
@@ -86,7 +86,7 @@ impl Finder<'_> {
         }
     }
 
-    fn of_type(&mut self, id: AdtId) {
+    fn of_type(&mut self, id: AdtId, arguments: &[Type]) {
         let (program, adt) = (self.program, &self.program[id]);
         let privacy = Privacy::of(program, adt, &self.escapes);
         let constants = program.constants.iter().filter(|constant| {
@@ -95,21 +95,26 @@ impl Finder<'_> {
                 && is_offered(&constant.header.visibility, adt)
         });
         constants.for_each(|constant| self.constant(constant));
+        self.open_fields(adt, arguments);
+        self.derives(adt);
+        self.unexpanded(id, &privacy);
+    }
 
-        for field in adt.fields() {
-            let Type::Adt(_, arguments) = &self.block.self_ty else {
-                break;
-            };
+    fn open_fields(&mut self, adt: &Adt, arguments: &[Type]) {
+        for field in adt
+            .fields()
+            .filter(|field| is_offered(&field.visibility, adt))
+        {
             let ty = field.ty.instantiate(&adt.generics.names(), arguments);
-            if !is_offered(&field.visibility, adt) {
-                continue;
-            } else if is_data(program, &ty) && !self.escapes.is_in(&ty) {
+            if is_data(self.program, &ty) && !self.escapes.is_in(&ty) {
                 self.sequence.open_fields.push(identifier(&field.name));
             } else {
                 self.omit(&adt.header, "changes to a public field");
             }
         }
+    }
 
+    fn derives(&mut self, adt: &Adt) {
         if (adt.derives.iter()).any(|name| !KNOWN_DERIVES.contains(&name.as_str())) {
             self.omit(&adt.header, "the functions of another crate's derive");
         }
@@ -119,24 +124,32 @@ impl Finder<'_> {
         if adt.derives("Clone") {
             self.clone_of(adt);
         }
+    }
 
+    /// A macro that was not expanded may declare any function, if it can name the type.
+    fn unexpanded(&mut self, id: AdtId, privacy: &Privacy) {
+        let (program, omitted) = (self.program, &mut self.sequence.omitted);
         let blocks = program.impls.iter();
         let blocks = blocks.filter(|block| block.self_ty.adts().any(|part| part == id));
-        let unread = blocks.filter_map(|block| block.unexpanded.clone());
-        self.sequence.omitted.extend(unread);
+        omitted.extend(blocks.filter_map(|block| block.unexpanded.clone()));
         let names_it = |word: &String| {
             let implied = program.implied.get(word).into_iter().flatten();
-            implied.chain([word]).any(|name| *name == adt.header.name)
+            implied
+                .chain([word])
+                .any(|name| *name == program[id].header.name)
         };
-        let unread = program.unexpanded.iter().filter(|unexpanded| {
-            privacy.includes(&unexpanded.module) && unexpanded.mentions.iter().any(names_it)
-        });
+        let items = program.unexpanded.iter();
+        let items = items
+            .filter(|item| privacy.includes(&item.module) && item.mentions.iter().any(names_it));
         let reason = "the items that a macro of another crate produces";
-        (self.sequence.omitted).extend(unread.map(|unexpanded| cannot(unexpanded.span, reason)));
+        omitted.extend(items.map(|item| cannot(item.span, reason)));
     }
 
     fn constant(&mut self, constant: &Constant) {
         let Constant { header, ty, .. } = constant;
+        if !self.escapes.is_in(ty) {
+            return;
+        }
         let mut function = self.function(header.clone(), constant.owner, ty.clone());
         let path = match constant.owner == Owner::Impl(self.sequence.block) {
             true if self.block.of_trait.is_none() => Some(format!(
@@ -152,7 +165,7 @@ impl Finder<'_> {
                 (function.site.callee, function.is_constant) = (path, true);
                 self.found.push((None, function));
             }
-            None if self.escapes.is_in(ty) && self.escapes.exposes(ty) => {
+            None if self.escapes.exposes(ty) => {
                 self.omit(header, "calls on the value of this constant or static");
             }
             None => {}

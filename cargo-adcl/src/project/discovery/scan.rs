@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, HashSet};
 
 use adcl_plan::{Next, Receiver};
-use adcl_source::{Adt, AdtId, Function, FunctionId, ImplId, Owner, Program, Type, Visibility};
+use adcl_source::{
+    Adt, AdtId, Function, FunctionId, Impl, ImplId, Owner, Program, Type, Visibility,
+};
 
 use super::ItemFinder;
 use super::callable::{cannot, constructs};
@@ -146,31 +148,29 @@ impl ItemFinder<'_> {
             }
             functions.push(id);
         }
-        let mut sequence = self.sequence(first, &functions, &escapes);
-        if sequence.constructors.is_empty() || sequence.methods.is_empty() {
-            return None;
-        }
         for id in self.neighbours(adt, members, &escapes) {
-            let function = &program[id];
-            let is_beside = function.site.module == program[first].module
-                && function.header.module == program[first].module
-                && function.site.is_in_module;
-            if constructs(function, &program[first].self_ty)
-                && is_beside
-                && self.sequence_obstacle(id).is_none()
-                && self.takes_plain_values(function)
-            {
-                functions.push(id);
-            } else {
-                omitted.extend(escapes.of(function, None).err());
+            match self.constructs_beside(id, &program[first]) {
+                true => functions.push(id),
+                false => omitted.extend(escapes.of(&program[id], None).err()),
             }
         }
-        sequence = self.sequence(first, &functions, &escapes);
+        let mut sequence = self.sequence(first, &functions, &escapes);
         sequence.omitted.append(&mut omitted);
-        Some(sequence)
+        (!sequence.constructors.is_empty() && !sequence.methods.is_empty()).then_some(sequence)
     }
 
-    /// The functions besides the `members` that users can call, and that can do more than users can.
+    /// Whether a function that is no member of the type can start the sequences of `block`.
+    fn constructs_beside(&self, id: FunctionId, block: &Impl) -> bool {
+        let function = &self.program[id];
+        constructs(function, &block.self_ty)
+            && function.site.is_in_module
+            && function.site.module == block.module
+            && function.header.module == block.module
+            && self.sequence_obstacle(id).is_none()
+            && self.takes_plain_values(function)
+    }
+
+    /// The other functions that users can call, in the modules that see the type's hidden parts.
     fn neighbours(&self, adt: &Adt, members: &[Member], escapes: &Escapes) -> Vec<FunctionId> {
         let program = self.program;
         let privacy = Privacy::of(program, adt, escapes);

@@ -101,7 +101,7 @@ impl SharedCountUnknown {
 
 pub struct LentFieldUnknown(u8);
 
-#[adcl::check]
+#[adcl::check(timeout = 2)]
 impl LentFieldUnknown {
     pub fn new() -> Self { Self(1) }
     pub fn divisor(&mut self) -> &mut u8 { &mut self.0 }
@@ -110,7 +110,7 @@ impl LentFieldUnknown {
 
 pub struct LentElementsUnknown([u8; 2]);
 
-#[adcl::check]
+#[adcl::check(timeout = 2)]
 impl LentElementsUnknown {
     pub fn new() -> Self { Self([1; 2]) }
     pub fn all(&mut self) -> &mut [u8] { &mut self.0 }
