@@ -149,6 +149,10 @@ impl Harness<'_> {
 
     /// The arm of a `match` on a call's name, if the function is a constructor or a method.
     fn arm(self, function: &ImplItemFn, block: &ItemImpl) -> Option<TokenStream> {
+        // Only `unsafe` code can call such a function.
+        if (function.attrs.iter()).any(|attribute| attribute.path().is_ident("target_feature")) {
+            return None;
+        }
         let options = own_options(function);
         let step = step(&function.sig, block, options.ensures.as_ref())?;
         let mut callee = Callee {
