@@ -163,6 +163,12 @@ impl<'a> Examiner<'a> {
         let Examination {
             solving, fuzzing, ..
         } = examination;
+        if let Some((Verdict::Unsupported(unsupported), _)) = &solving.other_places
+            && self.verifier.calls_namesake(item)?
+        {
+            fuzzing.obstacle = Some(Obstacle::Uncallable(unsupported.message.clone()));
+            return Ok(());
+        }
         if confinement::policy() == Policy::Unavailable && !solving.is_harmless {
             fuzzing.obstacle = Some(Obstacle::NoConfinement);
             return Ok(());

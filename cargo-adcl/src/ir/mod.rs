@@ -5,6 +5,7 @@
 
 mod dependencies;
 mod entry;
+mod namesake;
 mod support;
 
 use std::fs;
@@ -40,6 +41,8 @@ pub enum NoEntry {
     Toolchain(String),
     /// rustc rejects the entry, with this error.
     Rejected(String),
+    /// The entry calls another function of the item's name, which has this path.
+    Namesake(String),
 }
 
 struct Emitted {
@@ -82,10 +85,12 @@ impl<'p> Emitter<'p> {
             return Ok(Err(NoEntry::Rejected(error.clone())));
         }
         let entry = translator.entry(&symbol, entry::parameter_names(&self.project.program, item));
-        Ok(Ok((
-            translator,
-            entry.context("rustc's IR has no entry for the item that adcl can read")?,
-        )))
+        let entry = entry.context("rustc's IR has no entry for the item that adcl can read")?;
+        let callees = translator.callees(&entry);
+        if let Some(other) = namesake::find(&self.project.program, item, &callees) {
+            return Ok(Err(NoEntry::Namesake(other.path.clone())));
+        }
+        Ok(Ok((translator, entry)))
     }
 
     fn emit(&self, position: usize) -> anyhow::Result<Result<Emitted, NoEntry>> {

@@ -1,19 +1,24 @@
 //! The code that calls one item on an input that it gets at run time.
+//!
+//! What each call of a sequence does is decided by [`adcl_plan`].
 
 use std::collections::HashSet;
 
-use adcl_source::{Function, Program};
+use adcl_plan::{Claim, Next, Receiver, Step};
+use adcl_source::{Function, FunctionId, Impl, Program};
 
 use super::builder::{Builders, Maker};
-use crate::input::{Scope, definitions, is_formatter, shares_a_name};
-use crate::item::{Item, Receiver, Sequence, Subject, borrow_of};
+use crate::call_hooks;
+use crate::input::{Scope, definitions, is_formatter};
+use crate::item::{self, Item, Sequence, Subject};
 use crate::private_copy::{Harness, RUNTIME};
 
 const MAKER_PREFIX: &str = "__adcl_maker_";
 
 /// One for each of the items that has inputs, and one for each maker that those need.
 ///
-/// A maker stands beside the first item that needs it, where all that it names is visible.
+/// A maker stands beside the first item that needs it, where all that it names is visible. With
+/// `is_audited`, each call can show its values.
 pub fn all<'p>(
     program: &'p Program,
     items: impl Iterator<Item = &'p Item>,
@@ -70,7 +75,6 @@ pub fn symbol(item: &Item) -> Option<String> {
 /// Writes the harness of one item.
 struct Writer<'p> {
     program: &'p Program,
-    /// Whether each call shows its values.
     is_audited: bool,
     /// The makers that its builders call, each with a scope that can name it.
     needed: Vec<(Scope<'p>, Maker)>,
@@ -81,8 +85,13 @@ impl<'p> Writer<'p> {
         let (program, symbol) = (self.program, symbol(item)?);
         let body = match &item.subject {
             &Subject::Function(id) => {
-                self.call(&program[id], "input.arguments()?", None, true)
-                    + "; __adcl::Built::Ok(())"
+                self.call(
+                    &program[id],
+                    &self.callee(id, 0),
+                    "input.arguments()?",
+                    None,
+                    &ensures(&program[id]),
+                ) + "; __adcl::Built::Ok(())"
             }
             Subject::Sequence(sequence) => self.calls(sequence),
             Subject::Unsupported(_) => return None,
@@ -106,13 +115,15 @@ impl<'p> Writer<'p> {
             .extend(needed.into_iter().map(|maker| (scope, maker)));
     }
 
-    /// An expression that builds the arguments from `values`, and makes the call under its contract.
+    /// An expression that builds the arguments from `values`, and makes the call under its `requires`.
+    /// `ensures` has the options of `__call!` that check the result.
     fn call(
         &mut self,
         function: &'p Function,
+        callee: &str,
         values: &str,
         receiver: Option<&str>,
-        ensures: bool,
+        ensures: &str,
     ) -> String {
         let mut builders = Builders::new(Scope::new(self.program, function));
         let patterns = function.site.patterns.iter().enumerate();
@@ -127,28 +138,13 @@ impl<'p> Writer<'p> {
             .map(parameter)
             .collect();
         self.note_needs(builders);
-        let mut options = String::new();
-        if let Some(contract) = function.contract.as_ref().map(|contract| &contract.text) {
-            options.extend(
-                contract
-                    .requires
-                    .as_ref()
-                    .map(|condition| format!(", requires {condition}\n")),
-            );
-            options.extend(
-                contract
-                    .ensures
-                    .as_ref()
-                    .filter(|_| ensures)
-                    .map(|claim| format!(", ensures {}", claimed("ensures", claim))),
-            );
-        }
+        let requires = (function.contract.as_ref())
+            .and_then(|contract| contract.text.requires.as_ref())
+            .map_or(String::new(), |condition| {
+                format!(", requires {condition}\n")
+            });
         format!(
-            "{RUNTIME}::__call!({values}, {}, [{}], [{parameters}] {options})",
-            match self.is_audited {
-                true => audited_callee(self.program, function, usize::from(receiver.is_some())),
-                false => callee(function),
-            },
+            "{RUNTIME}::__call!({values}, {callee}, [{}], [{parameters}] {requires} {ensures})",
             receiver.unwrap_or_default()
         )
     }
@@ -156,48 +152,11 @@ impl<'p> Writer<'p> {
     fn calls(&mut self, sequence: &Sequence) -> String {
         let program = self.program;
         let block = &program[sequence.block];
-        let values = "&__adcl_call.arguments";
-        let made = |call| {
-            format!(
-                "__adcl::Made::<{}, _>::new({call}).value()",
-                block.self_text
-            )
-        };
-        let mut constructors = String::new();
-        for function in sequence.constructors.iter().map(|&id| &program[id]) {
-            // `ensures` takes its result, so the value for the sequence is made a second time.
-            let claim = ensured(function)
-                .map(|_| self.call(function, values, None, true))
-                .unwrap_or_default();
-            let value = self.call(function, values, None, false);
-            constructors += &format!(
-                "{:?} => {{ {claim}; {} }}\n",
-                function.header.name,
-                made(value)
-            );
-        }
-        let mut methods = String::new();
-        for function in sequence.methods.iter().map(|&id| &program[id]) {
-            let receiver = match borrow_of(function) {
-                Some(_) => "__adcl_state.get()?",
-                None => "__adcl_state.take()?",
-            };
-            let is_claimed = ensured(function).is_some_and(|claim| shares_a_name("this", claim));
-            let on_entry = if is_claimed {
-                "&__adcl_state.copy()?"
-            } else {
-                "&*__adcl_state.get()?"
-            };
-            let call = self.call(function, values, Some(receiver), true);
-            let statement = match Receiver::of(function, block) {
-                Receiver::Replaces => format!("__adcl_state.0 = {}.ok()", made(call)),
-                _ => call,
-            };
-            methods += &format!(
-                "{:?} => {{ let this = {on_entry}; {statement}; __adcl::Built::Ok(()) }}\n",
-                function.header.name
-            );
-        }
+        let [constructors, methods] =
+            [&sequence.constructors, &sequence.methods].map(|functions| {
+                let steps = sequence.steps(program, functions);
+                String::from_iter(steps.map(|(id, step)| self.arm(id, block, step)))
+            });
         let invariant = block
             .contract
             .as_ref()
@@ -217,47 +176,71 @@ impl<'p> Writer<'p> {
             block.self_text
         )
     }
+
+    /// The arm of a `match` on a call's name. That of a constructor gives the value.
+    fn arm(&mut self, id: FunctionId, block: &Impl, step: Step) -> String {
+        let function = &self.program[id];
+        let (values, ty) = ("&__adcl_call.arguments", &block.self_text);
+        let receiver = step.receiver.map(|receiver| match receiver {
+            Receiver::Shared | Receiver::Mutable => "__adcl_state.get()?",
+            Receiver::Value => "__adcl_state.take()?",
+        });
+        let (mut claim, mut ensures) = (String::new(), ensures(function));
+        match step.claim {
+            None | Some(Claim::Always) => {}
+            Some(Claim::Apart) => {
+                // The entry makes only one call here, so the audit sees only the second.
+                claim = self.call(
+                    function,
+                    &plain_callee(function),
+                    values,
+                    receiver,
+                    &std::mem::take(&mut ensures),
+                );
+            }
+            Some(Claim::AtEnd) => ensures += &format!(", at_end __adcl_state: {ty}"),
+        }
+        let callee = self.callee(id, usize::from(receiver.is_some()));
+        let call = self.call(function, &callee, values, receiver, &ensures);
+        let value = format!("__adcl::Made::<{ty}, _>::new({call}).value()");
+        let on_entry = match step.clones_receiver {
+            true => "&__adcl_state.copy()?",
+            false => "&*__adcl_state.get()?",
+        };
+        let statement = match step.next {
+            Next::Result | Next::ResultOrReceiver => {
+                format!("let __adcl_made = {value}; __adcl_state.follow(__adcl_made)")
+            }
+            Next::Receiver | Next::Nothing => call,
+        };
+        let body = match step.receiver {
+            None => format!("{claim}; {value}"),
+            Some(_) => format!("let this = {on_entry}; {statement}; __adcl::Built::Ok(())"),
+        };
+        format!("{:?} => {{ {body} }}\n", function.header.name)
+    }
+
+    /// What is called on the arguments, of which those from `first` on come from the input.
+    fn callee(&self, id: FunctionId, first: usize) -> String {
+        let function = &self.program[id];
+        match self.is_audited {
+            true => call_hooks::showing_values(id, function, first, &plain_callee(function)),
+            false => plain_callee(function),
+        }
+    }
 }
 
 /// The function, or a closure that takes a format where the function takes a formatter.
-fn callee(function: &Function) -> String {
-    let (callee, parameters) = (&function.site.callee, &function.parameters);
+fn plain_callee(function: &Function) -> String {
+    let (callee, parameters) = (item::callee(function), &function.parameters);
     let Some(position) = parameters.iter().position(|own| is_formatter(&own.ty)) else {
-        return callee.clone();
+        return callee;
     };
     let names: String = (0..parameters.len())
         .map(|at| format!("__adcl_{at},"))
         .collect();
     let print = format!("|__adcl_{position}| {{ let _ = {callee}({names}); }}");
     format!("(|{names}| __adcl::with_formatter(__adcl_{position}, {print}))")
-}
-
-fn audited_callee(program: &Program, function: &Function, first: usize) -> String {
-    let id = program
-        .functions
-        .iter()
-        .position(|other| std::ptr::eq(other, function))
-        .unwrap();
-    let names: String = (0..function.parameters.len())
-        .map(|at| format!("__adcl_{at},"))
-        .collect();
-    let mut shown = format!("{RUNTIME}::begin_call({id});");
-    for at in crate::call_hooks::shown_arguments(function, first) {
-        if let Some(Some(ty)) = function.site.types.get(at) {
-            shown += &format!("let __adcl_{at}: {ty} = __adcl_{at};");
-        }
-        shown += &format!("{RUNTIME}::input(&__adcl_{at}, {at});");
-    }
-    let call = format!("{}({names})", callee(function));
-    let call = match function
-        .parameters
-        .iter()
-        .any(|parameter| is_formatter(&parameter.ty))
-    {
-        true => call,
-        false => crate::call_hooks::with_outputs(function, first, &call),
-    };
-    format!("(|{names}| {{ {shown} {call} }})")
 }
 
 /// The closure of a claim, and the message for when it is broken.
@@ -273,6 +256,8 @@ pub fn broken(option: &str, (_, body): &(String, String)) -> String {
     )
 }
 
-fn ensured(function: &Function) -> Option<&str> {
-    Some(&function.contract.as_ref()?.text.ensures.as_ref()?.1)
+/// The option of `__call!` for the function's `ensures`, or nothing.
+fn ensures(function: &Function) -> String {
+    let option = |claim| format!(", ensures {}", claimed("ensures", claim));
+    item::ensures(function).map(option).unwrap_or_default()
 }

@@ -94,6 +94,12 @@ impl<'p> Verifier<'p> {
         })
     }
 
+    /// Whether a call of the item runs another function of its name, whose panics are not the item's.
+    pub fn calls_namesake(&self, item: &Item) -> anyhow::Result<bool> {
+        let entry = self.emitter.entry(item, Purpose::Verdict)?;
+        Ok(matches!(entry, Err(NoEntry::Namesake(_))))
+    }
+
     /// The clauses of the first attempt.
     pub fn clauses(&self, item: &Item) -> anyhow::Result<Result<Problem, Unsupported>> {
         let limits = Limits {
@@ -138,6 +144,9 @@ impl<'p> Verifier<'p> {
                 .entry(item, purpose)?
                 .map_err(|cause| match cause {
                     NoEntry::Rejected(error) => Unsupported::uncallable(program, item, &error),
+                    NoEntry::Namesake(path) => {
+                        Unsupported::uncallable(program, item, &format!("its path means `{path}`"))
+                    }
                     NoEntry::Toolchain(version) => {
                         explain::unknown_toolchain(program, item, &version)
                     }
