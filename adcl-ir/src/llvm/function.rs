@@ -74,8 +74,9 @@ pub enum Operation {
         is_non_null: bool,
         /// `!noundef`: the memory is initialised.
         is_defined: bool,
+        is_volatile: bool,
     },
-    Store(Typed, Operand),
+    Store(Typed, Operand, Flags),
     /// `atomicrmw` or `cmpxchg` on a pointer, with the type in memory and that of the result.
     AtomicUpdate(Operand, Typed, Type),
     /// `getelementptr`: a pointer, a constant number of bytes, and indices with their strides.
@@ -133,12 +134,13 @@ pub enum Predicate {
     AtMost { is_signed: bool },
 }
 
-/// What an instruction promises about its operands.
+/// What an instruction says about its operands.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Flags {
     pub no_unsigned_wrap: bool,
     pub no_signed_wrap: bool,
     pub in_bounds: bool,
+    pub is_volatile: bool,
 }
 
 impl Block {
@@ -158,7 +160,7 @@ impl Operation {
         match self {
             Self::Binary(_, _, left, right)
             | Self::Compare(_, left, right)
-            | Self::Store(left, right)
+            | Self::Store(left, right, _)
             | Self::AtomicUpdate(right, left, _) => vec![&left.operand, right],
             Self::Cast(_, _, value, _)
             | Self::Extract(value, _)

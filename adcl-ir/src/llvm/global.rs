@@ -15,6 +15,8 @@ const MAX_SIZE: u64 = 1 << 24;
 pub struct Global {
     pub module: Arc<Module>,
     pub alignment: u64,
+    /// True of a `static`. A constant is `unnamed_addr`, and a build may have several copies of it.
+    pub has_one_address: bool,
     /// `None` if it may change, or if its initial value is not understood.
     pub contents: Option<GlobalContents>,
 }
@@ -42,8 +44,12 @@ impl Global {
             contents.bytes.resize(size as usize, None);
             contents.put(0, &value).map(|()| contents)
         };
+        let mut attributes = text
+            .split(' ')
+            .take_while(|word| !["constant", "global"].contains(word));
         Self {
             module: module.clone(),
+            has_one_address: !attributes.any(|word| word == "unnamed_addr"),
             alignment: alignment
                 .and_then(|end| Cursor(end.1).number())
                 .unwrap_or(1),

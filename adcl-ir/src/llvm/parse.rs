@@ -212,8 +212,8 @@ impl<'t> Parser<'t> {
                 let alignment = c.number()?;
                 Operation::Alloca { size, alignment }
             }
-            "load" => self.load(c)?,
-            "store" => Operation::Store(self.operands.typed(c)?, self.further(c)?.operand),
+            "load" => self.load(flags, c)?,
+            "store" => Operation::Store(self.operands.typed(c)?, self.further(c)?.operand, flags),
             "atomicrmw" => {
                 c.word();
                 let (pointer, value) = (self.operands.typed(c)?, self.further(c)?);
@@ -266,7 +266,7 @@ impl<'t> Parser<'t> {
         })
     }
 
-    fn load(&mut self, cursor: &mut Cursor<'t>) -> Option<Operation> {
+    fn load(&mut self, flags: Flags, cursor: &mut Cursor<'t>) -> Option<Operation> {
         let ty = self.operands.ty(cursor)?;
         let pointer = self.further(cursor)?.operand;
         let module = self.operands.module;
@@ -285,6 +285,7 @@ impl<'t> Parser<'t> {
             range,
             is_non_null: cursor.0.contains("!nonnull"),
             is_defined: cursor.0.contains("!noundef"),
+            is_volatile: flags.is_volatile,
         })
     }
 
@@ -359,9 +360,9 @@ fn flags(cursor: &mut Cursor) -> Flags {
             "nuw" => flags.no_unsigned_wrap = true,
             "nsw" => flags.no_signed_wrap = true,
             "inbounds" => flags.in_bounds = true,
+            "volatile" => flags.is_volatile = true,
             // Each of these promises something that the translation does not rely on.
-            "nusw" | "exact" | "disjoint" | "nneg" | "samesign" | "atomic" | "volatile"
-            | "weak" | "nsz" => {}
+            "nusw" | "exact" | "disjoint" | "nneg" | "samesign" | "atomic" | "weak" | "nsz" => {}
             _ => return flags,
         }
         cursor.word();

@@ -76,8 +76,7 @@ impl Logic {
     /// An atom with the range that it has wherever it is used, and the one that it has here.
     pub(super) fn derived(&mut self, atom: Atom, anywhere: Range, here: &Range) -> Linear {
         let is_total = match &atom {
-            Atom::Remainder(_, divisor) => divisor.as_constant().is_some(),
-            Atom::Quotient(dividend, divisor) => {
+            Atom::Quotient(dividend, divisor) | Atom::Remainder(dividend, divisor) => {
                 divisor.as_constant().is_some() && self.is_total(dividend)
             }
             Atom::Product(left, right) => self.is_total(left) && self.is_total(right),
@@ -126,14 +125,14 @@ impl Logic {
         let outer = self.less(dividend, &zero);
         self.by_cases(&[outer.no, outer.yes], |logic, first| {
             let inner = logic.less(divisor, &zero);
-            Some(logic.by_cases(&[inner.no, inner.yes], |logic, second| {
+            logic.by_cases(&[inner.no, inner.yes], |logic, second| {
                 let (left, right) = (
                     with_sign(dividend, first == 1),
                     with_sign(divisor, second == 1),
                 );
                 let is_negative = (first == 1) != (second == 1 && part == Part::Quotient);
-                Some(with_sign(&logic.divide(&left, &right, part), is_negative))
-            }))
+                with_sign(&logic.divide(&left, &right, part), is_negative)
+            })
         })
     }
 
@@ -208,17 +207,15 @@ impl Logic {
             .arms(value)
             .filter(|arms| arms.len() <= 6 && self.nesting < 3)?;
         let is_field = |factor: &Int| *factor > Int::ZERO && factor % 256 == 0;
-        let mut values = arms.iter().filter_map(|arm| arm.value.as_ref());
-        if !is_field(divisor) || !values.any(|own| own.0.terms.iter().any(|term| is_field(&term.1)))
-        {
+        let mut terms = arms.iter().flat_map(|arm| arm.value.terms.iter());
+        if !is_field(divisor) || !terms.any(|term| is_field(&term.1)) {
             return None;
         }
         let guards: Vec<_> = arms.iter().map(|arm| arm.guard).collect();
         self.nesting += 1;
         let result = self.by_cases(&guards, |logic, at| {
-            let (own, range) = arms[at].value.as_ref()?;
-            logic.derive(own, range);
-            Some(logic.divide_by(own, divisor, part))
+            logic.derive(&arms[at].value, &arms[at].range);
+            logic.divide_by(&arms[at].value, divisor, part)
         });
         self.nesting -= 1;
         Some(result)

@@ -28,16 +28,15 @@ pub enum Atom {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Arm {
     pub guard: Condition,
-    /// With its range where the guard holds. `None` for uninitialised memory.
-    pub value: Option<Bounded>,
+    pub value: Linear,
+    /// The range of the value where the guard holds.
+    pub range: Range,
 }
-
-pub type Bounded = (Linear, Range);
 
 pub(super) struct AtomInfo {
     pub atom: Atom,
     pub range: Range,
-    /// Whether it is in its range on all paths, and not only on those that use it.
+    /// Whether it is valid on all paths, and not only on those that use it.
     pub is_total: bool,
     pub name: Option<String>,
 }
@@ -87,9 +86,16 @@ impl Logic {
         &self.atoms[id.0 as usize]
     }
 
+    /// The range that an atom has wherever it is valid.
+    #[cfg(test)]
+    pub fn declared_range(&self, id: AtomId) -> &Range {
+        &self.info(id).range
+    }
+
     pub(super) fn intern(&mut self, atom: Atom, range: Range, is_total: bool) -> AtomId {
         let next = self.next_atom();
         let id = *self.atom_ids.entry(atom.clone()).or_insert(next);
+        self.check_atom(id, &atom, &range, is_total);
         if id == next {
             self.atoms.push(AtomInfo {
                 atom,
@@ -132,12 +138,19 @@ impl Logic {
 
     /// States a narrower range, which holds for every value that the parameter is given.
     pub fn narrow(&mut self, parameter: AtomId, range: Range) {
-        let own = &mut self.atoms[parameter.0 as usize].range;
-        *own = own.meet(&range).unwrap_or(range);
+        let known = &mut self.atoms[parameter.0 as usize].range;
+        if let Some(narrower) = known.meet(&range) {
+            *known = narrower;
+        }
     }
 
     pub fn is_total(&self, value: &Linear) -> bool {
         value.atoms().all(|atom| self.info(atom).is_total)
+    }
+
+    /// Whether `value` is known to be valid here, even if it comes from another path.
+    pub fn is_valid_here(&self, value: &Linear) -> bool {
+        value.atoms().all(|atom| self.is_meaningful(atom))
     }
 
     pub fn add_array(
@@ -196,10 +209,7 @@ impl Atom {
     pub(super) fn operands(&self) -> Vec<&Linear> {
         match self {
             Self::Variable(_) => Vec::new(),
-            Self::Case(arms) => arms
-                .iter()
-                .filter_map(|arm| Some(&arm.value.as_ref()?.0))
-                .collect(),
+            Self::Case(arms) => arms.iter().map(|arm| &arm.value).collect(),
             Self::Quotient(left, right)
             | Self::Remainder(left, right)
             | Self::Product(left, right)

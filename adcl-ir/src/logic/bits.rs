@@ -167,9 +167,7 @@ impl Logic {
             .iter()
             .map(|own| self.equal(amount, &Linear::of(own.clone())).yes)
             .collect();
-        self.by_cases(&guards, |logic, at| {
-            Some(operation(logic, bits(&amounts[at])))
-        })
+        self.by_cases(&guards, |logic, at| operation(logic, bits(&amounts[at])))
     }
 
     /// The position after the highest bit that is set.

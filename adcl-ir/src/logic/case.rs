@@ -2,7 +2,7 @@
 
 use adcl_core::Int;
 
-use super::atom::{Arm, Atom, Bounded};
+use super::atom::{Arm, Atom};
 use super::facts::Claim;
 use super::range::{gcd, modulo};
 use super::{Branch, Condition, Linear, Logic, Range, Truth};
@@ -10,39 +10,92 @@ use super::{Branch, Condition, Linear, Logic, Range, Truth};
 /// The most arms of a case whose constants are treated one by one.
 const MAX_CONSTANT_ARMS: usize = 130;
 
+impl Arm {
+    fn constant(guard: Condition, constant: Int) -> Self {
+        Self {
+            guard,
+            value: Linear::of(constant.clone()),
+            range: Range::point(constant),
+        }
+    }
+}
+
+/// The range of all arms, unless there are none.
+fn hull_of<'a>(arms: impl IntoIterator<Item = &'a Arm>) -> Option<Range> {
+    let ranges = arms.into_iter().map(|arm| arm.range.clone());
+    ranges.reduce(|a, b| a.hull(&b))
+}
+
+/// A stride and a residue such that the value of each arm is `stride * k + residue`.
+fn scale_of(arms: &[Arm]) -> (Int, Int) {
+    let first = &arms[0].value.constant;
+    let stride = arms.iter().fold(Int::ZERO, |stride, Arm { value, .. }| {
+        gcd(&gcd(&stride, &value.stride()), &(&value.constant - first))
+    });
+    let stride = stride.max(Int::ONE);
+    let residue = modulo(first, &stride);
+    (stride, residue)
+}
+
 impl Logic {
-    /// The value of the branch that was taken. `None` stands for an undefined one.
+    /// The value of the branch that was taken, unless no branch has one.
+    ///
+    /// A branch has `None` if its runs never look at the value, as they do not at the offset into
+    /// an object that a pointer does not point to. It gets a stand-in within the others' range.
+    /// From then on that is a value like any other, so all that is learned of the result is true.
     pub fn merge(&mut self, branches: &[Branch], values: &[Option<Linear>]) -> Option<Linear> {
         let here = self.node();
-        let arm = |(branch, value): (&Branch, &Option<Linear>)| {
-            let value = value.clone().map(|value| {
-                if value.as_constant().is_none() {
-                    self.go_to(branch.node);
-                }
-                let range = self.range(&value);
-                (value, range)
-            });
-            let guard = branch.guard;
-            Arm { guard, value }
-        };
-        let arms = branches.iter().zip(values).map(arm).collect();
+        let (mut arms, mut without_value) = (Vec::new(), Vec::new());
+        for (branch, value) in branches.iter().zip(values) {
+            let Some(value) = value else {
+                without_value.push(branch.guard);
+                continue;
+            };
+            if value.as_constant().is_none() {
+                self.go_to(branch.node);
+            }
+            arms.push(self.arm(branch.guard, value.clone()));
+        }
         self.go_to(here);
+        let needs_stand_in = self.either(without_value);
+        if needs_stand_in != Condition::FALSE {
+            arms = self.grouped(arms);
+            let hull = hull_of(&arms)?;
+            if let [Arm { value, .. }] = &arms[..]
+                && self.is_total(value)
+                && hull.covers(&self.range(value))
+            {
+                return Some(value.clone());
+            }
+            let (stride, residue) = scale_of(&arms);
+            let steps = hull.steps(&stride, &residue)?.smallest();
+            arms.push(Arm::constant(needs_stand_in, steps * stride + residue));
+        }
         self.case(arms)
+    }
+
+    /// An arm with the range that its value has on the current path.
+    fn arm(&self, guard: Condition, value: Linear) -> Arm {
+        Arm {
+            guard,
+            range: self.range(&value),
+            value,
+        }
     }
 
     /// Computes a value under each of some conditions, of which exactly one holds.
     pub fn by_cases(
         &mut self,
         conditions: &[Condition],
-        mut value: impl FnMut(&mut Self, usize) -> Option<Linear>,
+        mut value: impl FnMut(&mut Self, usize) -> Linear,
     ) -> Linear {
         let here = self.node();
         let mut arms = Vec::new();
         for (position, branch) in self.split(conditions).into_iter().enumerate() {
             if let Some(Branch { guard, node }) = branch {
                 self.go_to(node);
-                let value = value(self, position).map(|value| (value.clone(), self.range(&value)));
-                arms.push(Arm { guard, value });
+                let value = value(self, position);
+                arms.push(self.arm(guard, value));
             }
         }
         self.go_to(here);
@@ -59,9 +112,7 @@ impl Logic {
 
     pub fn select(&mut self, test: Truth, then: &Linear, otherwise: &Linear) -> Linear {
         let values = [then, otherwise];
-        self.by_cases(&[test.yes, test.no], |logic, at| {
-            Some(logic.resolve(values[at]))
-        })
+        self.by_cases(&[test.yes, test.no], |logic, at| logic.resolve(values[at]))
     }
 
     /// The constant whose condition holds.
@@ -69,10 +120,7 @@ impl Logic {
         &mut self,
         choices: impl IntoIterator<Item = (Condition, Int)>,
     ) -> Linear {
-        let arm = |(guard, constant): (Condition, Int)| Arm {
-            guard,
-            value: Some((Linear::of(constant.clone()), Range::point(constant))),
-        };
+        let arm = |(guard, constant)| Arm::constant(guard, constant);
         self.case(choices.into_iter().map(arm).collect())
             .unwrap_or_default()
     }
@@ -82,40 +130,29 @@ impl Logic {
         self.choose_constant([(test.yes, Int::ONE), (test.no, Int::ZERO)])
     }
 
+    /// `None` if no arm is possible. Then no run is on the current path.
     fn case(&mut self, arms: Vec<Arm>) -> Option<Linear> {
         let arms = self.grouped(arms);
-        let defined: Vec<_> = arms.iter().filter_map(|arm| arm.value.clone()).collect();
-        let hull = defined
-            .iter()
-            .map(|own| own.1.clone())
-            .reduce(|a, b| a.hull(&b))?;
-        // Where it is undefined, any value will do that is in the range.
-        if let [(only, _)] = &defined[..]
-            && (arms.len() == 1 || (self.is_total(only) && hull.covers(&self.range(only))))
-        {
-            self.derive(only, &hull);
-            return Some(only.clone());
+        let hull = hull_of(&arms)?;
+        if let [only] = &arms[..] {
+            self.derive(&only.value, &hull);
+            return Some(only.value.clone());
         }
         if let Some(value) = self.with_common_terms_outside(&arms, &hull) {
             return Some(value);
         }
         // A common stride stays visible outside, so that the offsets of elements remain aligned.
-        let first = &defined[0].0.constant;
-        let stride = defined.iter().fold(Int::ZERO, |stride, (value, _)| {
-            gcd(&gcd(&stride, &value.stride()), &(&value.constant - first))
-        });
-        let stride = stride.max(Int::ONE);
-        let residue = modulo(first, &stride);
-        let reduced = |range: &Range| range.plus(&Range::point(-&residue)).divided(&stride);
-        let reduce = |arm: Arm| Arm {
-            value: arm.value.and_then(|(value, range)| {
-                Some(((&value + &-&residue).divided(&stride), reduced(&range)?))
-            }),
-            ..arm
+        let (stride, residue) = scale_of(&arms);
+        let reduce = |arm: Arm| {
+            Some(Arm {
+                guard: arm.guard,
+                value: (&arm.value + &-&residue).divided(&stride),
+                range: arm.range.steps(&stride, &residue)?,
+            })
         };
-        let atom = Atom::Case(arms.into_iter().map(reduce).collect());
-        let range = reduced(&hull)?;
-        let case = self.intern(atom, range, false);
+        let arms: Vec<_> = arms.into_iter().filter_map(reduce).collect();
+        let range = hull_of(&arms)?;
+        let case = self.intern(Atom::Case(arms), range, false);
         // Its range holds only on these paths, so later regions learn it as a fact.
         let alone = Linear::from(case);
         self.record(
@@ -128,30 +165,17 @@ impl Logic {
     /// Writes a choice between `i + 1` and `i + 2` as `i` plus a choice between 1 and 2. The step
     /// from `i` then has a small range, whatever that of `i` is.
     fn with_common_terms_outside(&mut self, arms: &[Arm], hull: &Range) -> Option<Linear> {
-        let values = arms
-            .iter()
-            .map(|arm| Some(&arm.value.as_ref()?.0))
-            .collect::<Option<Vec<_>>>()?;
         let is_everywhere = |atom, factor: &Int| {
-            values
-                .iter()
-                .all(|own| own.terms.contains(&(atom, factor.clone())))
+            arms.iter()
+                .all(|arm| arm.value.terms.contains(&(atom, factor.clone())))
         };
-        let common =
-            Some(values[0].filtered(is_everywhere)).filter(|common| !common.terms.is_empty())?;
-        let step = |(arm, value): (&Arm, &&Linear)| {
-            let step = *value - &common;
-            let range = self.range(&step);
-            Arm {
-                guard: arm.guard,
-                value: Some((step, range)),
-            }
-        };
-        let steps: Vec<_> = arms.iter().zip(&values).map(step).collect();
-        let ranges = steps
-            .iter()
-            .filter_map(|arm| Some(arm.value.as_ref()?.1.clone()));
-        let spread = ranges.reduce(|a, b| a.hull(&b))?;
+        let common = arms[0].value.filtered(is_everywhere);
+        if common.terms.is_empty() {
+            return None;
+        }
+        let step = |arm: &Arm| self.arm(arm.guard, &arm.value - &common);
+        let steps: Vec<_> = arms.iter().map(step).collect();
+        let spread = hull_of(&steps)?;
         if (spread.high - spread.low) * 256 > &hull.high - &hull.low {
             return None;
         }
@@ -163,45 +187,30 @@ impl Logic {
     /// One arm for each value. Cases of constants are flattened, so that flags stay simple.
     fn grouped(&mut self, mut arms: Vec<Arm>) -> Vec<Arm> {
         arms.retain(|arm| arm.guard != Condition::FALSE);
-        let constants = |arm: &Arm| match &arm.value {
-            Some((value, _)) => self.constants(value),
-            None => Some(Vec::new()),
-        };
+        let constants = |arm: &Arm| self.constants(&arm.value);
         if let Some(nested) = arms.iter().map(constants).collect::<Option<Vec<_>>>()
             && nested.iter().map(Vec::len).sum::<usize>() <= MAX_CONSTANT_ARMS
         {
-            let outer = std::mem::take(&mut arms);
-            for (arm, inner) in outer.into_iter().zip(nested) {
-                arms.extend(inner.iter().filter_map(|(guard, constant)| {
-                    // The range may be narrower than the constants tell.
-                    let is_possible = arm.value.as_ref().is_some_and(|own| own.1.has(constant));
-                    is_possible.then(|| Arm {
-                        guard: self.all([arm.guard, *guard]),
-                        value: Some((Linear::of(constant.clone()), Range::point(constant.clone()))),
-                    })
-                }));
-                arms.extend(inner.is_empty().then_some(arm));
-            }
-        }
-        let mut groups: Vec<(Vec<Condition>, Option<Bounded>)> = Vec::new();
-        for Arm { guard, value } in arms {
-            let linear = value.as_ref().map(|own| &own.0);
-            match groups
-                .iter_mut()
-                .find(|group| group.1.as_ref().map(|own| &own.0) == linear)
-            {
-                Some((guards, known)) => {
-                    guards.push(guard);
-                    if let (Some(known), Some(new)) = (known, value) {
-                        known.1 = known.1.hull(&new.1);
-                    }
+            for (arm, inner) in std::mem::take(&mut arms).into_iter().zip(nested) {
+                // The range may be narrower than the constants tell.
+                for (guard, constant) in inner.into_iter().filter(|pair| arm.range.has(&pair.1)) {
+                    arms.push(Arm::constant(self.all([arm.guard, guard]), constant));
                 }
-                None => groups.push((vec![guard], value)),
             }
         }
-        let arm = |(guards, value)| Arm {
+        let mut groups: Vec<(Vec<Condition>, Arm)> = Vec::new();
+        for arm in arms {
+            match groups.iter_mut().find(|group| group.1.value == arm.value) {
+                Some((guards, first)) => {
+                    guards.push(arm.guard);
+                    first.range = first.range.hull(&arm.range);
+                }
+                None => groups.push((vec![arm.guard], arm)),
+            }
+        }
+        let arm = |(guards, first)| Arm {
             guard: self.either(guards),
-            value,
+            ..first
         };
         groups.into_iter().map(arm).collect()
     }
@@ -215,15 +224,10 @@ impl Logic {
             return None;
         };
         let shift = Range::point(value.constant.clone());
-        let whole = |(own, range): &(Linear, Range)| {
-            (
-                &(own * factor) + &value.constant,
-                range.scaled(factor).plus(&shift),
-            )
-        };
         let arm = |arm: &Arm| Arm {
             guard: arm.guard,
-            value: arm.value.as_ref().map(whole),
+            value: &(&arm.value * factor) + &value.constant,
+            range: arm.range.scaled(factor).plus(&shift),
         };
         Some(arms.iter().map(arm).collect())
     }
@@ -236,7 +240,7 @@ impl Logic {
         let arms = self
             .arms(value)
             .filter(|arms| arms.len() <= MAX_CONSTANT_ARMS)?;
-        let constant = |arm: &Arm| Some((arm.guard, arm.value.as_ref()?.0.as_constant()?.clone()));
+        let constant = |arm: &Arm| Some((arm.guard, arm.value.as_constant()?.clone()));
         arms.iter().map(constant).collect()
     }
 
@@ -249,11 +253,13 @@ impl Logic {
         let (guards, constants): (Vec<_>, Vec<_>) = self.constants(value)?.into_iter().unzip();
         Some(match &constants[..] {
             [only] => operation(self, only),
-            _ => self.by_cases(&guards, |logic, at| Some(operation(logic, &constants[at]))),
+            _ => self.by_cases(&guards, |logic, at| operation(logic, &constants[at])),
         })
     }
 
     /// The same value, without the cases that the current path has settled.
+    ///
+    /// It learns the ranges of the arms that are left, so `value` must be valid on this path.
     pub fn resolve(&mut self, value: &Linear) -> Linear {
         let mut resolved = value.clone();
         for case in value.atoms() {
@@ -266,19 +272,15 @@ impl Logic {
                 .collect();
             let is_settled = decided.iter().any(|arm| arm.1 == Some(true));
             let possible = decided.iter().filter(|arm| arm.1.unwrap_or(!is_settled));
-            let possible: Vec<_> = possible.map(|arm| arm.0.value.clone()).collect();
+            let possible: Vec<Arm> = possible.map(|arm| arm.0.clone()).collect();
             let count = arms.len();
-            if let [Some((own, range))] = &possible[..] {
-                let own = self.resolve(own);
+            if let [only] = &possible[..] {
+                let inner = self.resolve(&only.value);
                 let known = self.range(&case.into());
-                self.derive(&own, &range.meet(&known).unwrap_or(known));
-                resolved = resolved.replaced(case, &own);
+                self.derive(&inner, &only.range.meet(&known).unwrap_or(known));
+                resolved = resolved.replaced(case, &inner);
             } else if possible.len() < count
-                && let Some(ranges) = possible.into_iter().collect::<Option<Vec<_>>>()
-                && let Some(hull) = ranges
-                    .into_iter()
-                    .map(|own| own.1)
-                    .reduce(|a, b| a.hull(&b))
+                && let Some(hull) = hull_of(&possible)
             {
                 self.derive(&case.into(), &hull);
             }
@@ -294,8 +296,10 @@ impl Logic {
     pub fn only_picks(&self, value: &Linear, depth: u32) -> bool {
         match (self.arms(value), &value.terms[..]) {
             (Some(arms), _) => {
-                let mut values = arms.iter().filter_map(|arm| arm.value.as_ref());
-                depth > 0 && values.all(|own| self.only_picks(&own.0, depth - 1))
+                depth > 0
+                    && arms
+                        .iter()
+                        .all(|arm| self.only_picks(&arm.value, depth - 1))
             }
             (_, [(atom, factor)]) => {
                 let is_plain = matches!(self.atom(*atom), Atom::Variable(_) | Atom::Read(..));

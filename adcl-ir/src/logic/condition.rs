@@ -94,6 +94,7 @@ impl Logic {
     }
 
     fn condition(&mut self, formula: Formula) -> Condition {
+        self.check_formula(&formula);
         *self
             .formula_ids
             .entry(formula)
@@ -195,16 +196,14 @@ impl Logic {
         let (mut yes, mut no) = (Vec::new(), Vec::new());
         for arm in arms {
             limits.0 = limits.0.checked_sub(1)?;
-            let truth = match &arm.value {
-                _ if self.decide(arm.guard) == Some(false) => continue,
-                None => Condition::FALSE.into(),
-                Some((own, own_range)) => {
-                    let value = value.replaced(case, own);
-                    let range = others.plus(&own_range.scaled(&factor));
-                    let range = range.meet(&self.range(&value)).unwrap_or(range);
-                    self.compare_arms(&value, &range, relation, limits)?
-                }
-            };
+            if self.decide(arm.guard) == Some(false) {
+                continue;
+            }
+            // The arm's value is valid only under its guard, so nothing is learned of it here.
+            let value = value.replaced(case, &arm.value);
+            let range = others.plus(&arm.range.scaled(&factor));
+            let range = range.meet(&self.range(&value)).unwrap_or(range);
+            let truth = self.compare_arms(&value, &range, relation, limits)?;
             yes.push(self.all([arm.guard, truth.yes]));
             no.push(self.all([arm.guard, truth.no]));
         }

@@ -61,7 +61,7 @@ impl<'a> Valuation<'a> {
             Atom::BitAnd(left, right, _) => self.sum(left) & self.sum(right),
             Atom::Alias(sum, _) => self.sum(sum),
             Atom::Case(arms) => {
-                let (tested, last) = lowered_arms(arms, &info.range);
+                let (tested, last) = lowered_arms(arms);
                 let taken = tested.into_iter().find(|arm| self.holds(arm.0));
                 self.sum(&taken.map_or(last, |arm| arm.1))
             }
@@ -70,7 +70,7 @@ impl<'a> Valuation<'a> {
         value
     }
 
-    fn holds(&mut self, condition: Condition) -> bool {
+    pub fn holds(&mut self, condition: Condition) -> bool {
         if let Some(&known) = self.conditions.get(&condition) {
             return known;
         }

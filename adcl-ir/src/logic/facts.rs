@@ -94,6 +94,7 @@ impl Logic {
     }
 
     pub(super) fn record(&mut self, claim: Claim, is_assumed: bool) {
+        self.check_claim(&claim);
         let (subject, position) = (self.facts.subject(&claim), self.facts.all.len());
         self.node_mut(self.node()).facts.push(position);
         self.facts.all.push(Fact {

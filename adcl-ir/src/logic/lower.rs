@@ -46,7 +46,7 @@ impl Needs {
             }
             self.add_sum(logic, region, &mut logic.text_length(id).into_iter());
             if let Atom::Case(arms) = logic.atom(id) {
-                let tested = lowered_arms(arms, &logic.info(id).range).0;
+                let tested = lowered_arms(arms).0;
                 tested
                     .iter()
                     .for_each(|arm| self.add_condition(logic, region, arm.0));
@@ -100,16 +100,10 @@ impl Needs {
 }
 
 /// The arms of a case that are tested, in order, and the value if none applies.
-pub(super) fn lowered_arms(arms: &[Arm], range: &Range) -> (Vec<(Condition, Linear)>, Linear) {
-    let defined = arms
-        .iter()
-        .filter_map(|arm| Some((arm.guard, arm.value.as_ref()?.0.clone())));
-    let mut tested: Vec<_> = defined.collect();
-    let last = (tested.len() == arms.len()).then(|| tested.pop()).flatten();
-    (
-        tested,
-        last.map_or(Linear::of(range.smallest()), |last| last.1),
-    )
+pub(super) fn lowered_arms(arms: &[Arm]) -> (Vec<(Condition, Linear)>, Linear) {
+    let mut tested = Vec::from_iter(arms.iter().map(|arm| (arm.guard, arm.value.clone())));
+    let last = tested.pop().map(|last| last.1).unwrap_or_default();
+    (tested, last)
 }
 
 impl Graph {
@@ -383,7 +377,7 @@ impl<'l> Lowering<'l> {
             Atom::Product(left, right) => self.sum(left) * self.sum(right),
             Atom::Alias(sum, _) => self.sum(sum),
             Atom::Case(arms) => {
-                let (tested, last) = lowered_arms(arms, &self.logic.info(id).range);
+                let (tested, last) = lowered_arms(arms);
                 let last = self.sum(&last);
                 tested.iter().rev().fold(last, |rest, (guard, value)| {
                     self.condition(*guard).ite(self.sum(value), rest)

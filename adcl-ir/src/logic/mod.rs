@@ -6,6 +6,7 @@
 //! Such an expression is therefore right only on the paths through that node.
 //!
 //! The paths are cut into regions without loops, which [`Graph`] connects and lowers to clauses.
+//! The module `invariants` states what all of this keeps true.
 
 mod arithmetic;
 mod atom;
@@ -16,10 +17,13 @@ mod condition;
 mod evaluate;
 mod facts;
 mod graph;
+mod invariants;
 mod linear;
 mod lower;
 mod path;
 mod range;
+#[cfg(test)]
+mod tests;
 
 use rustc_hash::FxHashMap;
 

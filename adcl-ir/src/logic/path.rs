@@ -69,6 +69,12 @@ impl Logic {
         &self.nodes[id.0 as usize]
     }
 
+    /// All nodes, each after its parent.
+    #[cfg(test)]
+    pub(super) fn node_ids(&self) -> impl Iterator<Item = NodeId> {
+        (0..self.nodes.len() as u32).map(NodeId)
+    }
+
     pub(super) fn node_mut(&mut self, id: NodeId) -> &mut Node {
         &mut self.nodes[id.0 as usize]
     }
@@ -103,6 +109,7 @@ impl Logic {
             self.facts.enter(&self.nodes[entered.0 as usize].facts);
             self.path.push(entered);
         }
+        debug_assert_eq!(self.node(), id);
     }
 
     /// Adds a child to the current node, and goes there.
@@ -156,6 +163,7 @@ impl Logic {
 
     /// Goes to a new node that has the runs of all `nodes`, which lie in one region.
     pub fn join(&mut self, nodes: &[NodeId]) -> Vec<Branch> {
+        self.check_join(nodes);
         let top = self.common_ancestor(nodes);
         let branch = |&node: &NodeId| Branch {
             guard: self.condition_below(top, node),

@@ -80,6 +80,11 @@ impl Range {
         (low <= high).then_some(Self { low, high })
     }
 
+    /// The `k` for which `stride * k + residue` lies in the range. `None` if there are none.
+    pub fn steps(&self, stride: &Int, residue: &Int) -> Option<Range> {
+        self.plus(&Range::point(-residue)).divided(stride)
+    }
+
     /// Its value that is nearest to zero.
     pub fn smallest(&self) -> Int {
         Int::ZERO.clamp(self.low.clone(), self.high.clone())

@@ -52,6 +52,11 @@ impl Store<'_> {
         })
     }
 
+    /// Like [`load`](Self::load), where it is undefined behaviour to read an undefined byte.
+    pub fn load_defined(&mut self, pointer: &Value, size: u64) -> Value {
+        self.where_defined(|store| store.load(pointer, size)).0
+    }
+
     fn assume_inside(&mut self, id: ObjectId, offset: &Linear, size: u64) {
         let info = self.info(id);
         let is_unchanged =
@@ -95,6 +100,7 @@ impl Store<'_> {
                     own
                 })
             };
+            object.check();
             self.memory.objects.insert(id, object);
         }
         is_tracked
@@ -289,13 +295,14 @@ impl Store<'_> {
         }
         gaps.push((at, whole));
         gaps.retain(|gap| gap.0 < gap.1);
-        let is_undefined =
-            from.terms.is_empty() && matches!(source.rest.contents, Contents::Undefined);
+        // Where both objects are undefined below their cells, it is enough to remove cells.
+        let is_blank = |object: &Object| matches!(object.rest.contents, Contents::Undefined);
+        let blank_start = start
+            .as_u64()
+            .filter(|_| from.terms.is_empty() && is_blank(source) && is_blank(object));
         for (mut low, high) in gaps {
-            if is_undefined {
-                if let Some(start) = start.as_u64() {
-                    self.clear(object, start + low, start + high);
-                }
+            if let Some(start) = blank_start {
+                self.clear(object, start + low, start + high);
             } else if high - low > MAX_PIECES * unit {
                 self.overlay(
                     object,

@@ -69,6 +69,8 @@ pub struct Summary {
     pub start: Int,
     pub unit: u64,
     pub range: Range,
+    /// Whether some elements may be undefined. The range is that of the others.
+    pub is_partial: bool,
 }
 
 impl PartialEq for Object {

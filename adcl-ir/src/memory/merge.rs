@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::contents::{Cell, Layer, Object};
 use super::{Address, Memory, ObjectId, Pointee, Store, Value};
-use crate::logic::{Branch, Condition, Linear, NodeId};
+use crate::logic::{Branch, Condition, Linear, NodeId, Range};
 
 /// A pointer to more objects than this is not tracked.
 const MAX_POINTEES: usize = 16;
@@ -22,6 +22,8 @@ impl Store<'_> {
     /// The current path as an edge. It takes the memory along.
     pub fn leave(&mut self, values: Vec<Value>) -> Edge {
         self.settle_escapes();
+        self.memory.check();
+        values.iter().for_each(Value::check);
         Edge {
             node: self.logic.node(),
             memory: std::mem::take(&mut self.memory),
@@ -117,7 +119,11 @@ impl Store<'_> {
             Some(Value::Int(first)) => {
                 let is_signed = values.iter().any(Value::is_signed);
                 let numbers = self.at_branches(branches, values, |store, value| {
-                    let bits = (*value != Value::Undefined).then(|| store.inspect(value))?;
+                    if *value == Value::Undefined {
+                        let any = Range::of_width(first.width, is_signed);
+                        return (!store.ignores_undefined()).then(|| store.logic.any(any));
+                    }
+                    let bits = store.inspect(value);
                     Some(store.plain_reading(&bits, first.width, is_signed))
                 });
                 let merged = self.logic.merge(branches, &numbers);
@@ -134,13 +140,12 @@ impl Store<'_> {
             Value::Undefined => Vec::new(),
             _ => store.addresses(value),
         });
+        let is_partial = values.contains(&Value::Undefined);
         let mut pointees: BTreeSet<_> = lists.iter().flatten().map(|own| own.pointee).collect();
         if pointees.len() > MAX_POINTEES {
             values.iter().for_each(|value| self.lose(value));
-            let is_non_null = lists.iter().flatten().all(|own| own.is_non_null);
-            let base = self
-                .logic
-                .any(crate::logic::Range::new(is_non_null, u64::MAX));
+            let is_non_null = !is_partial && lists.iter().flatten().all(|own| own.is_non_null);
+            let base = self.logic.any(Range::new(is_non_null, u64::MAX));
             return Address {
                 is_non_null,
                 ..Address::new(Pointee::Untracked, base)
@@ -158,26 +163,28 @@ impl Store<'_> {
                 .iter()
                 .map(|list| list.iter().find(|own| own.pointee == pointee))
                 .collect();
-            let mut guards = Vec::new();
-            for ((branch, list), own) in branches.iter().zip(&lists).zip(&own) {
-                // An undefined pointer counts as one to the first pointee.
-                let guard = own.map_or((list.is_empty() && position == 0).into(), |own| own.guard);
+            // An undefined pointer counts as one to the start of the first pointee.
+            let stands_in = |at: usize| position == 0 && lists[at].is_empty();
+            let (mut guards, mut bases, mut offsets) = (Vec::new(), Vec::new(), Vec::new());
+            for (at, (branch, address)) in branches.iter().zip(&own).enumerate() {
+                let guard = address.map_or(stands_in(at).into(), |address| address.guard);
                 guards.push(self.logic.all([branch.guard, guard]));
+                bases.push(address.map(|address| address.base.clone()));
+                let offset = address.map(|address| address.offset.clone());
+                offsets.push(offset.or_else(|| stands_in(at).then(Linear::default)));
             }
-            let mut part = |get: fn(&Address) -> &Linear| {
-                let parts: Vec<_> = own.iter().map(|own| own.map(get).cloned()).collect();
-                self.logic.merge(branches, &parts).unwrap_or_default()
-            };
+            let base = self.logic.merge(branches, &bases).unwrap_or_default();
+            let may_stand_at_null = is_partial && self.logic.range(&base).has(&0.into());
             Address {
                 pointee,
-                base: part(|own| &own.base),
-                offset: part(|own| &own.offset),
+                base,
+                offset: self.logic.merge(branches, &offsets).unwrap_or_default(),
                 guard: if is_certain {
                     Condition::TRUE
                 } else {
                     self.logic.either(guards)
                 },
-                is_non_null: own.iter().flatten().all(|own| own.is_non_null),
+                is_non_null: !may_stand_at_null && own.iter().flatten().all(|own| own.is_non_null),
                 may_dangle: own.iter().flatten().any(|own| own.may_dangle),
             }
         };
@@ -216,6 +223,7 @@ impl Store<'_> {
             };
             merged.cells.insert(start, Cell { size, value });
         }
+        merged.check();
         merged.into()
     }
 
@@ -273,8 +281,8 @@ impl Store<'_> {
 }
 
 /// Lets a dangling address count as one in `host`, if the list has none there. That is sound
-/// because it is never followed, and it gives a vector's pointer one pointee before and after the
-/// first `push`.
+/// because no ordinary access follows it, and it gives a vector's pointer one pointee before and
+/// after the first `push`.
 pub(super) fn redirect_dangling(list: &mut [Address], host: Pointee) -> bool {
     let is_taken = list.iter().any(|own| own.pointee == host);
     match list.iter_mut().find(|own| own.pointee == Pointee::Dangling) {

@@ -4,16 +4,22 @@
 //! them for all that was written at a variable offset. An object whose address has gone where the
 //! model cannot follow it has *escaped*: from then on a read gives any value, and a write is
 //! ignored. So a pointer that is not understood can only point to memory that is not tracked.
+//!
+//! The module `invariants` states what all of this keeps true, and what it assumes.
 
 mod access;
+mod constant;
 mod contents;
 mod input;
+mod invariants;
 mod merge;
 mod pointer;
 mod read;
 mod shape;
 mod slot;
 mod template;
+#[cfg(test)]
+mod tests;
 mod value;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -24,6 +30,7 @@ use rustc_hash::FxHashMap;
 
 use self::contents::{Contents, Layer, Object};
 pub use self::merge::Edge;
+use self::read::UndefinedBytes;
 pub use self::shape::{Field, Meaning, Shape, ShapeKind, Style, max_length};
 pub use self::template::{Round, Template};
 pub use self::value::{Address, Pointee, Value};
@@ -94,8 +101,9 @@ pub struct Store<'p> {
     pub input_sizes: Vec<Linear>,
     pub aliasing: Aliasing,
     objects: Vec<ObjectInfo>,
-    /// The pointers to functions and constants, by the address of their definition.
-    globals: FxHashMap<usize, Value>,
+    /// The functions and global variables, by the address of their definition. Each has its own
+    /// address beside it, if it has just one.
+    globals: FxHashMap<usize, (Pointee, Option<Linear>)>,
     /// The arrays that stand for unknown contents, by their layer's number and the size read.
     unknown_arrays: FxHashMap<(usize, u64), ArrayId>,
     unknown_count: usize,
@@ -104,6 +112,7 @@ pub struct Store<'p> {
     lost: Vec<ObjectId>,
     /// How many more layers the current read may look into.
     read_budget: u32,
+    undefined_bytes: UndefinedBytes,
 }
 
 /// Which memory of the input the input's own raw pointers may point to. That is not tracked.
@@ -132,6 +141,7 @@ impl<'p> Store<'p> {
             undefined: Object::of(Contents::Undefined).into(),
             lost: Vec::new(),
             read_budget: 0,
+            undefined_bytes: UndefinedBytes::AreAnything,
         }
     }
 
@@ -176,41 +186,6 @@ impl<'p> Store<'p> {
     /// Any address with this alignment. Nothing says that two of them differ.
     pub fn any_address(&mut self, alignment: u64) -> Linear {
         &self.logic.any(addresses(alignment)) * alignment
-    }
-
-    /// The address of a function or a global variable.
-    pub fn global(&mut self, module: &Arc<Module>, name: &Arc<str>) -> Value {
-        let (function, global) = (
-            self.program.function(module, name),
-            self.program.global(module, name),
-        );
-        let key = function.as_ref().map(|own| Arc::as_ptr(own).addr());
-        let key = key
-            .or(global.as_ref().map(|own| Arc::as_ptr(own).addr()))
-            .unwrap_or(0);
-        if let Some(known) = self.globals.get(&key) {
-            return known.clone();
-        }
-        let base = self.any_address(global.as_ref().map_or(1, |own| own.alignment));
-        let pointee = match (function, global) {
-            (Some(function), _) => {
-                Pointee::Object(self.add_object(ObjectKind::Function(function), None, None))
-            }
-            (_, Some(global)) if global.contents.is_some() => {
-                let size = global
-                    .contents
-                    .as_ref()
-                    .map(|own| Linear::of(own.bytes.len()));
-                let id = self.add_object(ObjectKind::Constant, size, None);
-                self.objects[id.0].initial = Object::of(Contents::Constant(global)).into();
-                Pointee::Object(id)
-            }
-            // Earlier calls and other threads may have put anything into a mutable static.
-            _ => Pointee::Untracked,
-        };
-        let pointer = Value::from(Address::new(pointee, base));
-        self.globals.insert(key, pointer.clone());
-        pointer
     }
 
     pub fn is_address_of_constant(&self, value: &Value) -> bool {

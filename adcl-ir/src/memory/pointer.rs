@@ -6,9 +6,9 @@ use adcl_core::Int;
 
 use super::{Address, ObjectKind, Pointee, Store, Value};
 use crate::llvm::Definition;
-use crate::logic::{Condition, Linear, Range, power_of_two};
+use crate::logic::{Condition, Linear, Logic, Range, power_of_two};
 
-/// No memory is mapped up to this address.
+/// No object lies below this address. Only a volatile access may find something there.
 const FIRST_PAGE: u64 = 4096;
 
 impl Store<'_> {
@@ -41,7 +41,7 @@ impl Store<'_> {
         let number = self.usize(value);
         let pointee = |constant: &Int| match u64::try_from(constant) {
             Ok(0) => Pointee::Null,
-            Ok(small @ ..=FIRST_PAGE) if small.is_power_of_two() => Pointee::Dangling,
+            Ok(small @ ..FIRST_PAGE) if small.is_power_of_two() => Pointee::Dangling,
             _ => Pointee::Untracked,
         };
         let address = |guard, pointee, base: Linear| Address {
@@ -63,9 +63,10 @@ impl Store<'_> {
 
     pub(super) fn address_of(&mut self, pointer: &Value) -> Linear {
         let addresses = self.addresses(pointer);
-        let number = |logic: &mut crate::logic::Logic, address: &Address| {
+        let number = |logic: &mut Logic, address: &Address| {
             let number = logic.resolve(&(&address.base + &address.offset));
-            logic.derive(
+            // No object reaches beyond the last address.
+            logic.assume_within(
                 &number,
                 &Range::new(address.is_non_null, power_of_two(64) - 1),
             );
@@ -76,7 +77,7 @@ impl Store<'_> {
         }
         let guards: Vec<_> = addresses.iter().map(|own| own.guard).collect();
         self.logic
-            .by_cases(&guards, |logic, at| Some(number(logic, &addresses[at])))
+            .by_cases(&guards, |logic, at| number(logic, &addresses[at]))
     }
 
     /// `left - right`, if both are pointers from one base. It then tells nothing of that base.
@@ -98,7 +99,7 @@ impl Store<'_> {
             [only] => only.clone(),
             _ => self
                 .logic
-                .by_cases(&guards, |logic, at| Some(logic.resolve(&distances[at]))),
+                .by_cases(&guards, |logic, at| logic.resolve(&distances[at])),
         })
     }
 
@@ -108,28 +109,51 @@ impl Store<'_> {
             return pointer.clone();
         }
         self.map_addresses(pointer, |store, mut address| {
-            address.offset = &address.offset + distance;
-            let size = power_of_two(64);
+            let moved = &address.offset + distance;
             if !in_bounds {
-                let number = store
-                    .logic
-                    .wrap(&(&address.base + &address.offset), 64, false);
+                let number = store.logic.wrap(&(&address.base + &moved), 64, false);
                 address.is_non_null = store.logic.range(&number).low > Int::ZERO;
                 address.offset = &number - &address.base;
-                if matches!(address.pointee, Pointee::Null | Pointee::Dangling) {
-                    address.pointee = Pointee::Untracked;
-                }
-            } else if address.pointee == Pointee::Untracked {
-                store
-                    .logic
-                    .assume_within(&address.offset, &Range::new(-&size, size));
-            } else {
-                store
-                    .logic
-                    .assume_within(&address.offset, &Range::new(0, i64::MAX));
+                return store.anywhere(address).into();
             }
+            let mut allowed = match address.pointee {
+                Pointee::Untracked => Range::new(-power_of_two(64), power_of_two(64)),
+                _ => Range::new(0, i64::MAX),
+            };
+            // Any pointer may be moved by 0, even one that is outside its object.
+            if store.logic.range(distance).has(&Int::ZERO) {
+                allowed = allowed.hull(&store.logic.range(&address.offset));
+            }
+            store.logic.assume_within(&moved, &allowed);
+            address.offset = moved;
             address.into()
         })
+    }
+
+    /// The same address, without the claim that no memory is there if it is null or dangling.
+    fn anywhere(&mut self, mut address: Address) -> Address {
+        match address.pointee {
+            Pointee::Object(_) if !address.may_dangle => return address,
+            Pointee::Object(id) => self.lost.push(id),
+            _ => {}
+        }
+        (address.pointee, address.may_dangle) = (Pointee::Untracked, false);
+        address
+    }
+
+    /// The same pointer for a volatile access, which may reach a device at any address, even at 0.
+    pub fn volatile(&mut self, pointer: &Value) -> Value {
+        let pointer = self.map_addresses(pointer, |store, address| store.anywhere(address).into());
+        self.settle_escapes();
+        pointer
+    }
+
+    /// Whether the value is a number below the address of every object, such as null.
+    pub fn is_below_objects(&mut self, value: &Value) -> bool {
+        matches!(value, Value::Int(_)) && {
+            let number = self.usize(value);
+            self.logic.range(&number).high < FIRST_PAGE.into()
+        }
     }
 
     /// A pointer to a field of what `pointer` points to.

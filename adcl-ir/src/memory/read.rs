@@ -6,22 +6,47 @@ use adcl_core::Int;
 
 use super::contents::{Contents, Copied, Layer, Object, Summary};
 use super::{Store, Value};
-use crate::llvm::{Global, GlobalContents};
 use crate::logic::{Linear, Range, modulo};
 
 /// How many layers one read looks into, before it gives any value.
 const MAX_LAYERS_READ: u32 = 400;
 /// The most places among which a read at a variable offset chooses.
 const MAX_PLACES: usize = 64;
-/// Of a long table with at most this many different entries it is known that a read gives one of them.
-const MAX_DISTINCT_ENTRIES: usize = 16;
-/// The longest table whose entries are looked at.
-const MAX_TABLE: usize = 4096;
+
+/// What the current read makes of bytes that are undefined in some runs.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum UndefinedBytes {
+    AreAnything,
+    /// Its result matters only in the runs in which all bytes are defined.
+    AreIgnored {
+        were_met: bool,
+    },
+}
 
 impl Store<'_> {
     pub(super) fn read(&mut self, object: &Object, offset: &Linear, size: u64) -> Value {
         self.read_budget = MAX_LAYERS_READ;
         self.read_cells(object, offset, size)
+    }
+
+    /// Gives the result of `read`, which is right only in the runs in which all that it reads is
+    /// defined, and whether there may be other runs.
+    pub(super) fn where_defined(&mut self, read: impl FnOnce(&mut Self) -> Value) -> (Value, bool) {
+        let none_met = UndefinedBytes::AreIgnored { were_met: false };
+        let outer = std::mem::replace(&mut self.undefined_bytes, none_met);
+        let value = read(self);
+        let were_met = std::mem::replace(&mut self.undefined_bytes, outer) != none_met;
+        let is_partial = were_met || value == Value::Undefined;
+        (value, is_partial)
+    }
+
+    /// Notes that a byte may be undefined, and tells whether the current read may ignore that.
+    pub(super) fn ignores_undefined(&mut self) -> bool {
+        let UndefinedBytes::AreIgnored { were_met } = &mut self.undefined_bytes else {
+            return false;
+        };
+        *were_met = true;
+        true
     }
 
     /// The offset, as a constant if it can have only one value.
@@ -89,8 +114,8 @@ impl Store<'_> {
             .filter(|_| matches!(object.rest.contents, Contents::Undefined));
         match first.and_then(|first| ranges.try_fold(first, |hull, range| Some(hull.hull(&range?))))
         {
-            Some(hull) => Value::unsigned(self.logic.any(hull), width),
-            None => self.any_integer(width),
+            Some(hull) if self.ignores_undefined() => Value::unsigned(self.logic.any(hull), width),
+            _ => self.any_integer(width),
         }
     }
 
@@ -174,7 +199,14 @@ impl Store<'_> {
                     {
                         self.read_in_parts(layer, offset, size, 1)
                     }
-                    _ => self.read_element(element, position, offset, size),
+                    _ => {
+                        // The objects that hang from the element outlive this read.
+                        let exact = UndefinedBytes::AreAnything;
+                        let outer = std::mem::replace(&mut self.undefined_bytes, exact);
+                        let value = self.read_element(element, position, offset, size);
+                        self.undefined_bytes = outer;
+                        value
+                    }
                 }
             }
             (Contents::Choice(arms), _) => {
@@ -258,7 +290,10 @@ impl Store<'_> {
             own.unit == size && (offset + &-&own.start).residue(&size.into()) == Some(Int::ZERO)
         };
         let width = 8 * size as u32;
-        let (key, range) = match summary.filter(is_element) {
+        let summary = summary
+            .filter(is_element)
+            .filter(|summary| !summary.is_partial || self.ignores_undefined());
+        let (key, range) = match summary {
             Some(summary) => (0, summary.range.clone()),
             None => (size, Range::of_width(width, false)),
         };
@@ -273,91 +308,5 @@ impl Store<'_> {
             width,
             is_signed,
         )
-    }
-
-    fn read_constant(&mut self, global: &Global, offset: &Linear, size: u64) -> Value {
-        let width = 8 * size as u32;
-        let (Some(contents), Some(places)) =
-            (&global.contents, self.logic.enumerate(offset, MAX_TABLE))
-        else {
-            return self.any_integer(width);
-        };
-        let entry = |place: &Int| self.constant_at(global, contents, place, size);
-        let entries: Vec<Value> = places.iter().map(entry).collect();
-        if let [only] = &entries[..] {
-            return only.clone();
-        }
-        // Neighbours with one value share a guard.
-        let mut runs: Vec<(Range, &Value)> = Vec::new();
-        for (place, entry) in places.iter().zip(&entries) {
-            match runs.last_mut() {
-                Some((range, value)) if *value == entry => range.high = place.clone(),
-                _ => runs.push((Range::point(place.clone()), entry)),
-            }
-        }
-        let mut distinct: Vec<(&Value, Vec<&Range>)> = Vec::new();
-        for (range, value) in &runs {
-            match distinct
-                .iter_mut()
-                .take(MAX_DISTINCT_ENTRIES)
-                .find(|own| own.0 == *value)
-            {
-                Some(own) => own.1.push(range),
-                None => distinct.push((value, vec![range])),
-            }
-        }
-        if runs.len() <= self.precision.max_table_runs() {
-            let mut guard = |ranges: &[&Range]| {
-                let within: Vec<_> = ranges
-                    .iter()
-                    .map(|range| self.logic.within(offset, range).yes)
-                    .collect();
-                self.logic.either(within)
-            };
-            let guards: Vec<_> = distinct.iter().map(|own| guard(&own.1)).collect();
-            return self.choose(&guards, |_, at| distinct[at].0.clone());
-        }
-        if distinct.len() <= MAX_DISTINCT_ENTRIES {
-            let guards = self.logic.any_of(distinct.len());
-            return self.choose(&guards, |_, at| distinct[at].0.clone());
-        }
-        let defined = entries.iter().filter(|entry| **entry != Value::Undefined);
-        let ranges = defined.map(|entry| match entry {
-            Value::Int(own) => self.logic.range(&own.value),
-            _ => Range::of_width(width, false),
-        });
-        let hull = ranges.reduce(|a, b| a.hull(&b)).unwrap_or(Range::point(0));
-        Value::unsigned(self.logic.any(hull), width)
-    }
-
-    fn constant_at(
-        &mut self,
-        global: &Global,
-        contents: &GlobalContents,
-        place: &Int,
-        size: u64,
-    ) -> Value {
-        let start = u64::try_from(place).unwrap_or(u64::MAX);
-        let end = start.saturating_add(size);
-        match contents.pointers.range(start.saturating_sub(7)..end).next() {
-            Some((at, (name, offset))) if (*at, size) == (start, 8) => {
-                let pointer = self.global(&global.module, name);
-                return self.advance(&pointer, &Linear::of(*offset), *offset >= 0);
-            }
-            Some(_) => return self.any_integer(8 * size as u32),
-            None => {}
-        }
-        let bytes = contents
-            .bytes
-            .get(start as usize..end as usize)
-            .unwrap_or_default();
-        if bytes.iter().all(Option::is_none) {
-            return Value::Undefined;
-        }
-        let number = bytes
-            .iter()
-            .rev()
-            .fold(Int::ZERO, |sum, byte| sum * 256 + byte.unwrap_or(0));
-        Value::constant(number, 8 * size as u32)
     }
 }

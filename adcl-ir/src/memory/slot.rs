@@ -2,6 +2,15 @@
 //!
 //! A number that differs between the edges becomes a parameter, with a range. `absorb` gives the
 //! arguments of an edge in the same order in which `instantiate` makes the parameters.
+//!
+//! # Why widening is sound
+//!
+//! The ranges are only guesses, and no argument rests on how they grow. What counts is the last
+//! round, in which every edge is absorbed and nothing changes. That round has checked for each edge,
+//! with the facts of that edge alone, that its value is the shared expression, or else that it has
+//! the parameter's stride and residue and lies in its range. So each run that enters the region
+//! does so in a state that `instantiate` describes. Every change to a slot must therefore set
+//! `has_changed`, and a slot may be reset at any time without harm.
 
 use std::collections::BTreeMap;
 
@@ -30,15 +39,17 @@ pub(super) struct AddressSlot {
     offset: Number,
     may_be_null: bool,
     may_dangle: bool,
+    /// Whether it stands in for a pointer that is undefined on some edge.
+    is_stand_in: bool,
 }
 
 #[derive(Default)]
 pub(super) struct Number {
     /// Its value, while that is the same on all edges.
     same: Option<Linear>,
+    /// Whether `same` was taken from the entry of a loop, and so is valid all through the loop.
+    is_from_entry: bool,
     varies: Option<Variation>,
-    /// Whether it is undefined on some edge.
-    is_partial: bool,
     is_signed: bool,
 }
 
@@ -145,16 +156,20 @@ impl Slot {
             ),
             Self::Pointer(slots, selector) => {
                 let selected = selector.instantiate(store, parameters).unwrap_or_default();
-                let address = |(position, (&pointee, slot)): (usize, (_, &AddressSlot))| Address {
-                    guard: store.logic.equal(&selected, &Linear::of(position)).yes,
-                    pointee,
-                    base: slot.base.instantiate(store, parameters).unwrap_or_default(),
-                    offset: slot
-                        .offset
-                        .instantiate(store, parameters)
-                        .unwrap_or_default(),
-                    is_non_null: !slot.may_be_null,
-                    may_dangle: slot.may_dangle,
+                let address = |(position, (&pointee, slot)): (usize, (_, &AddressSlot))| {
+                    let guard = store.logic.equal(&selected, &Linear::of(position)).yes;
+                    let [base, offset] = [&slot.base, &slot.offset]
+                        .map(|part| part.instantiate(store, parameters).unwrap_or_default());
+                    let may_stand_at_null =
+                        slot.is_stand_in && store.logic.range(&base).has(&Int::ZERO);
+                    Address {
+                        guard,
+                        pointee,
+                        base,
+                        offset,
+                        is_non_null: !slot.may_be_null && !may_stand_at_null,
+                        may_dangle: slot.may_dangle,
+                    }
                 };
                 Value::Pointer(slots.iter().enumerate().map(address).collect())
             }
@@ -204,23 +219,27 @@ fn absorb_pointer(
         .iter()
         .map(|own| (own.guard, position(own).into()))
         .collect();
-    let selected = (!choices.is_empty()).then(|| edge.store.logic.choose_constant(choices));
-    selector.absorb(selected, None, edge);
-    for (pointee, slot) in slots {
+    // Without any choice it is 0: an undefined pointer counts as one to the start of the first pointee.
+    let selected = edge.store.logic.choose_constant(choices);
+    selector.absorb(Some(selected), None, edge);
+    for (position, (pointee, slot)) in slots.iter_mut().enumerate() {
         let own = addresses.iter().find(|own| own.pointee == *pointee);
+        let stands_in = position == 0 && addresses.is_empty();
         for (flag, is_set) in [
             (
                 &mut slot.may_be_null,
                 own.is_some_and(|own| !own.is_non_null),
             ),
             (&mut slot.may_dangle, own.is_some_and(|own| own.may_dangle)),
+            (&mut slot.is_stand_in, stands_in),
         ] {
             edge.has_changed |= is_set && !std::mem::replace(flag, *flag || is_set);
         }
         slot.base
             .absorb(own.map(|own| own.base.clone()), None, edge);
-        slot.offset
-            .absorb(own.map(|own| own.offset.clone()), None, edge);
+        let offset = own.map(|address| address.offset.clone());
+        let offset = offset.or_else(|| stands_in.then(Linear::default));
+        slot.offset.absorb(offset, None, edge);
     }
 }
 
@@ -256,7 +275,8 @@ impl Number {
         edge: &mut Absorption,
     ) {
         if *value == Value::Undefined {
-            return self.absorb(None, Some(width), edge);
+            let any = edge.store.logic.any(Range::of_width(width, self.is_signed));
+            return self.absorb(Some(any), Some(width), edge);
         }
         // Even a path that does not touch the value may know enough to simplify it.
         if matches!((value, &self.same), (Value::Int(own), Some(same)) if own.value == *same) {
@@ -305,29 +325,32 @@ impl Number {
         edge.has_changed = true;
     }
 
-    /// A number with a `width` is in that width's range. One without is an offset or an address.
+    /// Whether the shared expression `same` has the edge's `value` there.
+    fn is_same(&self, same: &Linear, value: &Linear, edge: &mut Absorption) -> bool {
+        // To resolve an expression of another edge would learn what is true only on that one.
+        let logic = &mut edge.store.logic;
+        let is_valid = (self.is_from_entry && edge.is_back_edge) || logic.is_valid_here(same);
+        value == same || (is_valid && *value == logic.resolve(same))
+    }
+
+    /// A number with a `width` is in that width's range. One without is an offset or an address,
+    /// and is `None` on an edge whose pointer has another pointee.
     fn absorb(&mut self, value: Option<Linear>, width: Option<u32>, edge: &mut Absorption) {
         match (&value, &self.same, &self.varies) {
             (Some(value), None, None) if edge.round.is_older(value) => {
                 (self.same, edge.has_changed) = (Some(value.clone()), true);
+                self.is_from_entry = !edge.is_back_edge;
             }
-            (Some(value), Some(same), _)
-                if value == same || *value == edge.store.logic.resolve(same) => {}
+            (Some(value), Some(same), _) if self.is_same(same, value, edge) => {}
             (Some(value), _, None) => self.start_varying(value, edge),
+            // The others' expression can stand in only if it is an address or an offset here too.
+            (None, Some(same), _) => {
+                let logic = &edge.store.logic;
+                if !logic.is_total(same) || !Range::of_width(64, false).covers(&logic.range(same)) {
+                    self.start_varying(&Linear::of(same.constant.clone()), edge);
+                }
+            }
             _ => {}
-        }
-        // On an edge where it is undefined, the others' expression could leave its range.
-        self.is_partial |= value.is_none();
-        if let Some(same) = self
-            .same
-            .clone()
-            .filter(|same| self.is_partial && !edge.store.logic.is_total(same))
-        {
-            let zero = Linear::of(same.constant);
-            let first = width.map_or(zero.clone(), |width| {
-                edge.store.logic.wrap(&zero, width, self.is_signed)
-            });
-            self.start_varying(&first, edge);
         }
         let Some(own) = &mut self.varies else {
             return;
@@ -345,6 +368,7 @@ impl Number {
         let possible = width.map_or(Range::new(-power_of_two(64), power_of_two(64)), |width| {
             Range::of_width(width, self.is_signed)
         });
+        // A number was wrapped into its width, and an offset is the difference of two addresses.
         let range = edge.store.logic.range(&value);
         let range = range.meet(&possible).unwrap_or(range);
         if !own.range.covers(&range) {
@@ -390,19 +414,19 @@ impl Variation {
     fn parameter_range(&self) -> Range {
         let (stride, residue) = self.scale();
         self.range
-            .plus(&Range::point(-residue))
-            .divided(&stride)
+            .steps(&stride, &residue)
             .unwrap_or(Range::point(0))
     }
 
-    /// What an edge passes whose own value is undefined.
+    /// What an edge passes that has no value for it.
     fn some_value(&self) -> Int {
         let (stride, residue) = self.scale();
         self.parameter_range().smallest() * stride + residue
     }
 }
 
-/// Moves each end that must grow to the next limit of a type.
+/// Moves each end that must grow to the next limit of a type. The result covers both ranges, and
+/// there are only three limits for each end, so a range soon stops growing.
 fn widened(old: &Range, new: &Range, width: Option<u32>, is_signed: bool) -> Range {
     let bits = width.unwrap_or(64);
     let half = power_of_two(bits - 1);

@@ -36,8 +36,10 @@ struct ObjectTemplate {
 struct ArrayTemplate {
     span: Range,
     unit: u64,
-    /// The range of its elements.
+    /// The range of those of its elements that are defined.
     elements: Number,
+    /// Whether an element may be undefined.
+    is_partial: bool,
 }
 
 /// When edges are absorbed.
@@ -93,6 +95,7 @@ impl Template {
             store.settle_escapes();
             std::mem::swap(&mut store.memory, &mut edges[0].memory);
             if !has_changed && escaped == edges[0].memory.escaped.len() {
+                debug_assert!(arguments.iter().all(|row| row.len() == arguments[0].len()));
                 return was_stable.then_some(arguments);
             }
         }
@@ -201,6 +204,7 @@ impl Template {
                 let value = instantiate(store, slot, &|store| store.cell_name(id, start));
                 object.cells.insert(start, Cell { size, value });
             }
+            object.check();
             objects.insert(id, object.into());
         }
         let escaped = self.escaped.clone();
@@ -231,6 +235,7 @@ impl ObjectTemplate {
                     span,
                     unit,
                     elements,
+                    is_partial: false,
                 });
                 has_changed = true;
             }
@@ -289,18 +294,20 @@ impl ObjectTemplate {
             edge.store.logic.step();
             let last = (&array.span.high - &array.span.low) / array.unit;
             let index = edge.store.logic.any(Range::new(0, last));
-            let value = edge.store.read(
-                object,
-                &(&(&index * array.unit) + &array.span.low),
-                array.unit,
-            );
+            let offset = &(&index * array.unit) + &array.span.low;
+            let (value, is_partial) = edge
+                .store
+                .where_defined(|store| store.read(object, &offset, array.unit));
             let value = match value {
                 Value::Pointer(_) => edge.store.any_integer(64),
                 number => number,
             };
-            array
-                .elements
-                .absorb_integer(&value, 8 * array.unit as u32, true, edge);
+            edge.has_changed |= is_partial && !array.is_partial;
+            array.is_partial |= is_partial;
+            if value != Value::Undefined {
+                let width = 8 * array.unit as u32;
+                array.elements.absorb_integer(&value, width, true, edge);
+            }
             edge.store.logic.go_to(node);
         }
         edge.arguments.truncate(argument_count);
@@ -316,11 +323,17 @@ impl ObjectTemplate {
             span,
             unit,
             elements,
+            is_partial,
         } in &self.arrays
         {
             let (start, unit) = (span.low.clone(), *unit);
             let source = match elements.range() {
-                Some(range) => store.unknown(Some(Summary { start, unit, range })),
+                Some(range) => store.unknown(Some(Summary {
+                    start,
+                    unit,
+                    range,
+                    is_partial: *is_partial,
+                })),
                 None => store.undefined.clone(),
             };
             let copied = Copied {

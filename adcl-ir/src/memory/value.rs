@@ -12,7 +12,7 @@ use crate::logic::{Condition, Linear, Range, Truth};
 /// and copied, and an integer may sit in a `ptr`.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
-    /// Uninitialised. A program whose behaviour is defined does not depend on it.
+    /// Uninitialised. It is any value, and another at each use.
     Undefined,
     Int(Integer),
     /// Its addresses have different pointees, and exactly one of their guards holds.
@@ -40,7 +40,7 @@ pub struct Address {
     pub base: Linear,
     pub offset: Linear,
     pub is_non_null: bool,
-    /// Whether it may also be the dangling pointer of an empty vector, which is never followed.
+    /// Whether it may also be the dangling pointer of an empty vector, which no ordinary access follows.
     pub may_dangle: bool,
 }
 
@@ -49,7 +49,7 @@ pub enum Pointee {
     Object(ObjectId),
     /// Memory that has escaped, or that was never tracked.
     Untracked,
-    /// An alignment, as `NonNull::dangling` gives it. No memory is there.
+    /// An alignment, as `NonNull::dangling` gives it. Only a volatile access finds memory there.
     Dangling,
     Null,
 }
@@ -136,12 +136,23 @@ impl Store<'_> {
         match value {
             Value::Int(integer) => self.logic.resolve(&integer.value),
             Value::Pointer(_) => self.address_of(value),
-            Value::Undefined | Value::Aggregate(_) => Linear::of(0),
+            Value::Undefined | Value::Aggregate(_) => self.logic.any(Range::of_width(128, false)),
+        }
+    }
+
+    /// The value itself, or any of this width in place of an undefined one.
+    pub fn frozen(&mut self, value: Value, width: u32) -> Value {
+        match value {
+            Value::Undefined => self.any_integer(width),
+            defined => defined,
         }
     }
 
     /// The value, read as a signed or an unsigned number.
     pub fn number(&mut self, value: &Value, width: u32, is_signed: bool) -> Linear {
+        if *value == Value::Undefined {
+            return self.logic.any(Range::of_width(width, is_signed));
+        }
         let bits = self.bits(value);
         self.logic.wrap(&bits, width, is_signed)
     }

@@ -12,7 +12,7 @@ use crate::llvm::{BinaryOperator, Cast, Flags, Predicate};
 use crate::logic::{Linear, Part, Range, Truth, power_of_two};
 use crate::memory::Value;
 
-/// A mask below this tests the alignment or the tag of a pointer, and keeps too little to be one.
+/// A mask below this tests the alignment or the tag of a pointer.
 const MAX_TAG_MASK: u64 = 1 << 12;
 
 impl Machine<'_> {
@@ -146,18 +146,14 @@ impl Machine<'_> {
         let is_low_mask = |mask: &&Int| (*mask & (*mask + 1)) == Int::ZERO;
         let value = match (operator, mask.as_ref().filter(is_low_mask)) {
             (BinaryOperator::And, Some(mask)) => {
-                let is_tag = *mask < MAX_TAG_MASK.into();
-                let bits = if is_tag {
-                    self.store.inspect(&operands[0])
-                } else {
-                    self.store.bits(&operands[0])
-                };
-                return Value::unsigned(
-                    self.store
-                        .logic
-                        .divide_by(&bits, &(mask + 1), Part::Remainder),
-                    width,
-                );
+                let (bits, modulus) = (self.store.inspect(&operands[0]), mask + 1);
+                let low = self.store.logic.divide_by(&bits, &modulus, Part::Remainder);
+                if *mask >= MAX_TAG_MASK.into() {
+                    self.store.lose(&operands[0]);
+                } else if low.as_constant().is_none() {
+                    self.reveal(&operands[0]);
+                }
+                return Value::unsigned(low, width);
             }
             (BinaryOperator::Xor, Some(mask)) if width > 1 && mask + 1 == power_of_two(width) => {
                 let bits = self.store.bits(&operands[0]);
@@ -179,6 +175,16 @@ impl Machine<'_> {
         Value::int(value, width, is_signed)
     }
 
+    /// Notes that the code learns something about an address. With the address of a neighbour, its
+    /// low bits or a comparison can be enough to make a pointer to the object, so that escapes. The
+    /// standard library looks at tags and compares pointers all the time, but does no such thing.
+    fn reveal(&mut self, value: &Value) {
+        let definition = &self.frame().definition;
+        if !definition.is_standard && !definition.is_support {
+            self.store.lose(value);
+        }
+    }
+
     pub(super) fn compare(
         &mut self,
         predicate: Predicate,
@@ -196,7 +202,11 @@ impl Machine<'_> {
         let [left, right] = match distance {
             Some(distance) => [distance, Linear::of(0)],
             None => [0, 1].map(|at| {
-                let bits = self.store.inspect(&operands[at]);
+                let (operand, other) = (&operands[at], &operands[1 - at]);
+                if matches!(operand, Value::Pointer(_)) && !self.store.is_below_objects(other) {
+                    self.reveal(operand);
+                }
+                let bits = self.store.inspect(operand);
                 self.store.logic.wrap(&bits, width, is_signed)
             }),
         };
@@ -218,13 +228,14 @@ impl Machine<'_> {
         to: u32,
     ) -> Value {
         match cast {
-            _ if value == Value::Undefined || from == to => value,
+            _ if from == to || (from > to && value == Value::Undefined) => value,
             Cast::SignExtend => Value::int(self.store.number(&value, from, true), to, true),
             Cast::ZeroExtend | Cast::Reinterpret if from < to => {
                 Value::unsigned(self.store.number(&value, from, false), to)
             }
             _ => {
                 let bits = if to <= 8 {
+                    self.reveal(&value);
                     self.store.inspect(&value)
                 } else {
                     self.store.bits(&value)

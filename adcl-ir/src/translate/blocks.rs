@@ -184,6 +184,7 @@ impl Machine<'_> {
 
     fn branch(&mut self, body: Body, tested: &Typed, cases: &[(Int, BlockId)], default: BlockId) {
         let (value, width) = (self.typed(tested), tested.ty.width().unwrap_or(64));
+        let value = self.store.frozen(value, width);
         let is_signed = value.is_signed();
         let (bits, logic) = (self.store.inspect(&value), &mut self.store.logic);
         let number = logic.wrap(&bits, width, is_signed);
@@ -250,6 +251,7 @@ impl Machine<'_> {
             .graph
             .start_region(&mut self.store.logic, "join".into(), &nodes);
         let (values, parameters) = template.instantiate(&mut self.store, &edges[0], &[]);
+        debug_assert_eq!(arguments[0].len(), parameters.len());
         self.graph.set_parameters(region, parameters);
         for (node, arguments) in nodes.into_iter().zip(arguments) {
             self.graph

@@ -131,7 +131,7 @@ fn analyse(
         for (position, instruction) in function.blocks[block].instructions.iter().enumerate() {
             let is_own = |pointer: &Operand| matches!(pointer, Operand::Local(local) if own_memory.contains(local));
             let (can_fail, does_write) = match &instruction.operation {
-                Operation::Store(value, pointer) => {
+                Operation::Store(value, pointer, _) => {
                     (value.ty.width() > Some(128), !is_own(pointer))
                 }
                 Operation::Load { ty, .. } => (ty.width() > Some(128), false),

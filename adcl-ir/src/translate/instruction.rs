@@ -4,7 +4,7 @@ use adcl_core::Int;
 
 use super::blocks::Body;
 use super::{Flow, Machine, Stop, go_on_if};
-use crate::llvm::{Flags, Instruction, Operation, Type, Typed};
+use crate::llvm::{Flags, Instruction, Operand, Operation, Type, Typed};
 use crate::logic::{Linear, Range, modulo, power_of_two};
 use crate::memory::{Address, Label, ObjectKind, Pointee, Value};
 
@@ -25,11 +25,11 @@ impl Machine<'_> {
                 Value::Undefined
             }
             Operation::Binary(operator, flags, left, right) => {
-                let operands = [self.typed(left), self.operand(right, &left.ty)];
+                let operands = self.pair(left, right);
                 self.binary(*operator, *flags, &operands, width_of(&left.ty))?
             }
             Operation::Compare(predicate, left, right) => {
-                let operands = [self.typed(left), self.operand(right, &left.ty)];
+                let operands = self.pair(left, right);
                 let truth = self.compare(*predicate, &operands, width_of(&left.ty));
                 self.store.boolean(truth)
             }
@@ -62,9 +62,10 @@ impl Machine<'_> {
                 range,
                 is_non_null,
                 is_defined,
+                is_volatile,
             } => {
-                let pointer = self.operand(pointer, &Type::Pointer);
-                let value = self.load(&pointer, ty);
+                let pointer = self.accessed(pointer, *is_volatile);
+                let value = self.load(&pointer, ty, *is_defined);
                 match (value, range) {
                     (value, Some(range)) if *is_defined => self.in_range(value, range)?,
                     (value @ Value::Int(_), None) if *is_non_null && *is_defined => {
@@ -73,8 +74,9 @@ impl Machine<'_> {
                     (value, _) => value,
                 }
             }
-            Operation::Store(value, pointer) => {
-                let (pointer, stored) = (self.operand(pointer, &Type::Pointer), self.typed(value));
+            Operation::Store(value, pointer, flags) => {
+                let (pointer, stored) =
+                    (self.accessed(pointer, flags.is_volatile), self.typed(value));
                 self.store_value(&pointer, &value.ty, &stored);
                 Value::Undefined
             }
@@ -104,6 +106,21 @@ impl Machine<'_> {
             | Operation::Switch(..)
             | Operation::Return(_) => return Err(Stop::PathEnds),
         })
+    }
+
+    /// The two operands of an arithmetic instruction or a comparison.
+    fn pair(&mut self, left: &Typed, right: &Operand) -> [Value; 2] {
+        let operands = [self.typed(left), self.operand(right, &left.ty)];
+        operands.map(|operand| self.store.frozen(operand, width_of(&left.ty)))
+    }
+
+    /// The pointer of a load or a store.
+    fn accessed(&mut self, pointer: &Operand, is_volatile: bool) -> Value {
+        let pointer = self.operand(pointer, &Type::Pointer);
+        match is_volatile {
+            true => self.store.volatile(&pointer),
+            false => pointer,
+        }
     }
 
     fn alloca(
@@ -138,12 +155,13 @@ impl Machine<'_> {
         Address::new(Pointee::Object(id), self.store.any_address(alignment)).into()
     }
 
-    fn load(&mut self, pointer: &Value, ty: &Type) -> Value {
+    fn load(&mut self, pointer: &Value, ty: &Type, is_defined: bool) -> Value {
         let Some(width) = ty.width() else {
             let field = |at| {
                 let place = self.store.field(pointer, ty.field_offset(at));
-                ty.field(at)
-                    .map_or(Value::Undefined, |field| self.load(&place, field))
+                ty.field(at).map_or(Value::Undefined, |field| {
+                    self.load(&place, field, is_defined)
+                })
             };
             return Value::Aggregate((0..ty.field_count()).map(field).collect());
         };
@@ -151,7 +169,12 @@ impl Machine<'_> {
             self.gap(format!("an integer of {width} bits"));
             return self.store.any_integer(width);
         }
-        match self.store.load(pointer, width.div_ceil(8).into()) {
+        let size = width.div_ceil(8).into();
+        let loaded = match is_defined {
+            true => self.store.load_defined(pointer, size),
+            false => self.store.load(pointer, size),
+        };
+        match loaded {
             Value::Int(loaded) => Value::int(loaded.value, width, loaded.is_signed),
             other => other,
         }

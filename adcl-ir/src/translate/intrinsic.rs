@@ -155,17 +155,20 @@ impl Machine<'_> {
             Intrinsic::Copy => {
                 let alignment = call.arguments[0].alignment.min(call.arguments[1].alignment);
                 let length = self.store.usize(&arguments[2]);
-                self.store
-                    .copy(&arguments[0], &arguments[1], &length, alignment);
+                let [to, from] = [0, 1].map(|at| self.pointer_argument(arguments, at));
+                self.store.copy(&to, &from, &length, alignment);
                 Value::Undefined
             }
             Intrinsic::Fill => {
-                let (byte, length) = (
-                    self.store.number(&arguments[1], 8, false),
-                    self.store.usize(&arguments[2]),
-                );
-                self.store
-                    .fill(&arguments[0], byte, &length, call.arguments[0].alignment);
+                let to = self.pointer_argument(arguments, 0);
+                let length = self.store.usize(&arguments[2]);
+                if arguments[1] == Value::Undefined {
+                    self.store.scramble(&to, &length);
+                } else {
+                    let byte = self.store.number(&arguments[1], 8, false);
+                    self.store
+                        .fill(&to, byte, &length, call.arguments[0].alignment);
+                }
                 Value::Undefined
             }
             Intrinsic::Lifetime => {
@@ -190,6 +193,16 @@ impl Machine<'_> {
             Intrinsic::Any => self.store.any_value(&call.result),
             Intrinsic::Abort => return Err(Stop::PathEnds),
         })
+    }
+
+    /// A pointer that is given to `memcpy` or its kin. Their fourth argument makes them volatile.
+    fn pointer_argument(&mut self, arguments: &[Value], position: usize) -> Value {
+        match arguments.get(3) {
+            Some(flag) if *flag != Value::constant(0, 1) => {
+                self.store.volatile(&arguments[position])
+            }
+            _ => arguments[position].clone(),
+        }
     }
 
     fn extreme(&mut self, is_greater: bool, left: &Linear, right: &Linear) -> Linear {

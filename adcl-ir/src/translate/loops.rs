@@ -1,4 +1,20 @@
 //! Loops. One whose end is known in advance and near is unrolled. Any other becomes a region.
+//!
+//! # Why no run is lost
+//!
+//! An unrolled iteration is ordinary code. Unrolling ends only if no edge repeats the loop, or if
+//! the runs that do so reach a site of the kind `Bound`. The rules for how far to unroll only choose
+//! between this and a region, so a wrong guess costs time and nothing else.
+//!
+//! A region is an induction. Its template covers the entry. The body is then run from the
+//! template's state, and the result is kept only if the template also covers each edge that repeats
+//! the loop. So it covers the state at the head after any number of iterations, and all that the
+//! body has learned from it is true.
+//!
+//! What is learned in a pass that is given up may be false, since its state was too narrow. Nothing
+//! of it is used again. The pass ran below a node of its own, to which no later path leads. Its
+//! transitions, sites and waiting edges are dropped, and its atoms are no longer shared. Only the
+//! template is kept, which is a guess until a later pass has checked it.
 
 use super::blocks::Body;
 use super::{Flow, Machine, unless_ended};
@@ -87,6 +103,7 @@ impl Machine<'_> {
         let (mut checkpoint, mut kept) = (self.checkpoint(), Unrolled::Not);
         let (start, outer) = (self.steps, self.frame().context);
         let mut values = self.store.resume(visit.entry.clone());
+        // What the iterations assume must stay off the entry's node, in case they are given up.
         self.store.logic.step();
         let region = self.store.logic.region_of(visit.entry.node);
         let mut open_count = 0;
@@ -100,7 +117,9 @@ impl Machine<'_> {
             edges
                 .iter_mut()
                 .for_each(|edge| self.store.collect_garbage(edge, &before.1, before.2));
-            // An iteration that changes nothing leads to no run that is not covered already.
+            // An iteration that changes nothing leads to no run that is not covered already: the
+            // next one would start from the same expressions, under more conditions. A value that
+            // the body chooses freely is free in this iteration too.
             edges.retain(|edge| edge.values != before.0 || edge.memory != before.1);
             if edges.is_empty() {
                 break;
@@ -209,6 +228,7 @@ impl Machine<'_> {
                 continue;
             };
             tracing::debug!(passes = pass + 1, parameters = parameters.len(), "a loop");
+            debug_assert_eq!(arguments[0].len(), parameters.len());
             self.narrow(&parameters, &edges, &arguments);
             if self.store.precision == Precision::Replayable {
                 self.count_iterations(&mut parameters, &mut arguments);
@@ -230,6 +250,9 @@ impl Machine<'_> {
     }
 
     /// Takes back what widening added in vain: a parameter has only the values that it is given.
+    ///
+    /// The ranges of the arguments were found under the wide ranges, which the fixpoint has shown
+    /// to hold. So they hold too, and what was simplified with the wide ones stays right.
     fn narrow(
         &mut self,
         parameters: &[crate::logic::AtomId],

@@ -1,0 +1,4 @@
+//! Tests of each simplification against plain arithmetic.
+
+mod inexact;
+mod programs;

@@ -1,0 +1,158 @@
+//! Does the steps of a random program on symbolic memory.
+
+use std::sync::Arc;
+
+use super::steps::{Amount, INDICES, Place, SIZE, Source, Step};
+use crate::Precision;
+use crate::llvm::{Module, Program};
+use crate::logic::{AtomId, Graph, Linear, Range};
+use crate::memory::{Address, Aliasing, Edge, ObjectKind, Pointee, Round, Store, Template, Value};
+
+pub struct Machine<'p> {
+    pub store: Store<'p>,
+    graph: Graph,
+    pub inputs: [AtomId; INDICES.len()],
+    objects: [Value; 3],
+}
+
+/// The parameters of a region, and what each edge into it passes for them.
+pub struct Region {
+    pub parameters: Vec<AtomId>,
+    pub arguments: Vec<Vec<Linear>>,
+}
+
+impl<'p> Machine<'p> {
+    /// The module has the constant, as `@table`.
+    pub fn new(program: &'p Program, module: &Arc<Module>) -> Self {
+        let mut store = Store::new(program, Precision::Coarse, Aliasing::default());
+        let graph = Graph::new(&store.logic);
+        let inputs = INDICES.map(|most| store.logic.variable(Range::new(0, most)));
+        let [first, second] = [ObjectKind::Stack, ObjectKind::Stack].map(|kind| {
+            let id = store.add_object(kind, Some(Linear::of(SIZE)), None);
+            Address::new(Pointee::Object(id), store.any_address(8)).into()
+        });
+        let objects = [first, second, store.global(module, &"table".into())];
+        Self {
+            store,
+            graph,
+            inputs,
+            objects,
+        }
+    }
+
+    fn amount(&self, amount: Amount) -> Linear {
+        &(&Linear::from(self.inputs[amount.input]) * amount.stride) + amount.base
+    }
+
+    pub fn pointer(&mut self, place: Place) -> Value {
+        let is_first = self.store.logic.is_zero(&self.inputs[0].into());
+        let start = self.store.choose(&[is_first.yes, is_first.no], |_, at| {
+            self.objects[place.objects[at]].clone()
+        });
+        self.store.advance(&start, &self.amount(place.offset), true)
+    }
+
+    pub fn execute(&mut self, steps: &[Step]) {
+        for step in steps {
+            match *step {
+                Step::Store(to, size, source) => {
+                    let value = match source {
+                        Source::Undefined => Value::Undefined,
+                        Source::Number(number) => {
+                            Value::unsigned(self.amount(number), 8 * size as u32)
+                        }
+                        Source::Load(from) => {
+                            let from = self.pointer(from);
+                            self.store.load(&from, size)
+                        }
+                    };
+                    let to = self.pointer(to);
+                    self.store.store(&to, size, &value);
+                }
+                Step::Copy(to, from, length, alignment) => {
+                    let (to, from) = (self.pointer(to), self.pointer(from));
+                    self.store.copy(&to, &from, &self.amount(length), alignment);
+                }
+                Step::Fill(to, byte, length) => {
+                    let to = self.pointer(to);
+                    self.store
+                        .fill(&to, self.amount(byte), &self.amount(length), 1);
+                }
+                Step::If(..) => {
+                    let edges = self.sides(step);
+                    let merged = self.store.merge_edges(edges);
+                    self.store.resume(merged);
+                }
+            }
+        }
+    }
+
+    /// The ends of the possible sides of a branch.
+    fn sides(&mut self, branch: &Step) -> Vec<Edge> {
+        let Step::If(input, limit, sides) = branch else {
+            unreachable!()
+        };
+        let logic = &mut self.store.logic;
+        let test = logic.at_most(&self.inputs[*input].into(), &Linear::of(*limit));
+        let (branches, memory) = (logic.split(&[test.yes, test.no]), self.store.memory.clone());
+        let mut edges = Vec::new();
+        for (branch, steps) in branches.into_iter().zip(sides) {
+            let Some(branch) = branch else { continue };
+            self.store.logic.go_to(branch.node);
+            self.store.memory = memory.clone();
+            self.execute(steps);
+            edges.push(self.store.leave(Vec::new()));
+        }
+        edges
+    }
+
+    fn round(&self, entries: usize) -> Round {
+        Round {
+            first_atom: self.store.logic.next_atom(),
+            first_object: self.store.next_object(),
+            pass: 0,
+            entries,
+        }
+    }
+
+    /// Goes to the start of a region with the template's state, and gives its parameters.
+    fn enter(&mut self, template: &Template, edges: &[Edge]) -> Vec<AtomId> {
+        let nodes: Vec<_> = edges.iter().map(|edge| edge.node).collect();
+        self.graph
+            .start_region(&mut self.store.logic, String::new(), &nodes);
+        template.instantiate(&mut self.store, &edges[0], &[]).1
+    }
+
+    /// Lets the sides of a branch meet in a new region.
+    pub fn join(&mut self, branch: &Step) -> Region {
+        let edges = self.sides(branch);
+        let (mut template, round) = (Template::default(), self.round(edges.len()));
+        template.absorb(&mut self.store, &edges, round);
+        let arguments = template.absorb(&mut self.store, &edges, round).unwrap();
+        Region {
+            parameters: self.enter(&template, &edges),
+            arguments,
+        }
+    }
+
+    /// Makes a loop of the steps, and goes to its head. `None` if no fixpoint is found soon.
+    pub fn repeat(&mut self, body: &[Step]) -> Option<Region> {
+        let entry = [self.store.leave(Vec::new())];
+        let (mut template, round) = (Template::default(), self.round(1));
+        template.absorb(&mut self.store, &entry, round);
+        (1..8).find_map(|pass| {
+            let parameters = self.enter(&template, &entry);
+            let head = self.store.leave(Vec::new());
+            self.store.resume(head.clone());
+            self.store.logic.step();
+            self.execute(body);
+            let edges = [entry[0].clone(), self.store.leave(Vec::new())];
+            let arguments = template.absorb(&mut self.store, &edges, Round { pass, ..round })?;
+            self.store.resume(head);
+            Some(Region {
+                parameters,
+                arguments,
+            })
+        })
+    }
+}

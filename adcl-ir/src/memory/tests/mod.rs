@@ -1,0 +1,5 @@
+//! Tests of each operation on memory against plain arrays of bytes.
+
+mod bytes;
+mod machine;
+mod steps;
