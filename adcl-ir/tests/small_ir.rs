@@ -169,6 +169,113 @@ fn a_read_that_may_be_before_its_object_gives_any_value() {
     ));
 }
 
+#[test]
+fn an_undefined_value_is_any_value_of_its_width() {
+    assert!(can_panic("%bad = icmp eq i8 undef, 7"));
+    assert!(can_panic("%bad = select i1 undef, i1 true, i1 false"));
+    let widened = |limit| format!("%x = zext i8 undef to i32\n%bad = icmp ugt i32 %x, {limit}");
+    assert!(can_panic(&widened(254)));
+    assert!(!can_panic(&widened(255)));
+}
+
+/// `%payload` is 5 where `%is_some`, and else undefined. `more` is run in the first case.
+fn with_option(more: &str, test: &str) -> String {
+    format!(
+        "%choice = fptoui float 0.0 to i1
+         br i1 %choice, label %some, label %joined
+         some:
+         {more}
+         br label %filled
+         filled:
+         br label %joined
+         joined:
+         %is_some = phi i1 [ true, %filled ], [ false, %start ]
+         %payload = phi i8 [ 5, %filled ], [ undef, %start ]
+         %differs = icmp ne i8 %payload, 5
+         %bad = {test} i1 %differs, %is_some"
+    )
+}
+
+#[test]
+fn a_payload_is_known_exactly_where_it_is_defined() {
+    let a_loop = "br label %head
+        head:
+        %again = fptoui float 0.0 to i1
+        br i1 %again, label %head, label %done
+        done:";
+    for more in ["fence seq_cst", a_loop] {
+        assert!(!can_panic(&with_option(more, "and")));
+        assert!(can_panic(&with_option(more, "icmp ugt")));
+    }
+}
+
+#[test]
+fn a_pointer_outside_its_object_may_be_moved_by_zero() {
+    assert!(can_panic(
+        "%cell = alloca [1 x i8], align 1
+         %is_inside = fptoui float 0.0 to i1
+         %step = zext i1 %is_inside to i64
+         %back = sub i64 %step, 1
+         %first = getelementptr i8, ptr %cell, i64 %back
+         %second = getelementptr inbounds nuw i8, ptr %first, i64 %step
+         %bad = icmp eq ptr %first, %second"
+    ));
+}
+
+#[test]
+fn only_a_volatile_access_finds_memory_in_the_first_page() {
+    let body = |access: &str, address: u32| {
+        format!(
+            "%cell = alloca [1 x i8], align 1
+             %bad = fptoui float 0.0 to i1
+             %place = select i1 %bad, ptr inttoptr (i64 {address} to ptr), ptr inttoptr (i64 9000 to ptr)
+             {access}"
+        )
+    };
+    for (access, is_volatile) in [
+        ("store i8 1, ptr %place", false),
+        ("store volatile i8 1, ptr %place", true),
+        (
+            "%x = load volatile i8, ptr %place\nstore i8 %x, ptr %cell",
+            true,
+        ),
+        (
+            "call void @llvm.memcpy.p0.p0.i64(ptr %place, ptr %cell, i64 1, i1 true)",
+            true,
+        ),
+    ] {
+        assert_eq!(can_panic(&body(access, 0)), is_volatile, "{access}");
+        assert_eq!(can_panic(&body(access, 4)), is_volatile, "{access}");
+        assert!(can_panic(&body(access, 4096)), "{access}");
+    }
+}
+
+#[test]
+fn a_volatile_read_does_not_take_a_low_address_for_an_object() {
+    assert!(can_panic(
+        "%cell = alloca [1 x i8], align 1
+         store i8 0, ptr %cell, align 1
+         %choice = fptoui float 0.0 to i1
+         %place = select i1 %choice, ptr inttoptr (i64 4 to ptr), ptr %cell
+         %x = load volatile i8, ptr %place, align 1
+         %bad = icmp ne i8 %x, 0"
+    ));
+}
+
+#[test]
+fn only_a_static_has_one_address() {
+    let other = "@text = private unnamed_addr constant [1 x i8] c\"a\", align 1
+@one = constant [1 x i8] c\"a\", align 1
+@table = constant <{ ptr }> <{ ptr @text }>, align 8
+define void @idle() unnamed_addr {\nstart:\n  ret void\n}\n";
+    let can_be = |test: &str| can_panic_with(&format!("%bad = icmp {test}"), other);
+    assert!(can_be("ne ptr @text, @text") && can_be("ne ptr @idle, @idle"));
+    assert!(!can_be("ne ptr @one, @one"));
+    assert!(can_be("eq ptr @text, @one"));
+    let twice = "%a = load ptr, ptr @table\n%b = load ptr, ptr @table\n%bad = icmp ne ptr %a, %b";
+    assert!(can_panic_with(twice, other));
+}
+
 /// It counts in steps of 3 for as long as it likes, but below 2³¹.
 fn counting_to(value: u32) -> String {
     format!(

@@ -15,7 +15,7 @@ use fastrand::Rng;
 use super::machine::{Machine, Region};
 use super::steps::{Place, Run, SIZE, Step, any_size};
 use crate::llvm::{Linker, Module, Program};
-use crate::logic::{Atom, AtomId, Linear, Logic, Range, Valuation, modulo, power_of_two};
+use crate::logic::{Atom, AtomId, Linear, Logic, Valuation, modulo, power_of_two};
 use crate::memory::Value;
 
 const RUNS: usize = 10;
@@ -53,7 +53,8 @@ impl Sample {
                 }
                 matches!(logic.atom(atom), Atom::Variable(_) | Atom::Read(..)).then(|| {
                     let range = logic.declared_range(atom);
-                    let is_whole = (1..=16).any(|size| *range == Range::of_width(8 * size, false));
+                    let is_whole =
+                        (1..=16).any(|size| &range.high - &range.low + 1 == power_of_two(8 * size));
                     has_narrow_choice.set(has_narrow_choice.get() || !is_whole);
                     [&range.low, &range.high][end].clone()
                 })
@@ -108,6 +109,35 @@ impl Test<'_> {
             .for_each(|sample| sample.run.execute(&steps));
     }
 
+    fn check_counter(&mut self) {
+        let store = &mut self.machine.store;
+        let counter = store.inspect(&self.machine.counter);
+        for sample in &self.samples {
+            self.tally
+                .check(&store.logic, sample, &counter, &[sample.run.counter]);
+        }
+    }
+
+    fn check_cursor(&mut self) {
+        let machine = &mut self.machine;
+        for address in machine.store.addresses(&machine.cursor) {
+            let logic = &mut machine.store.logic;
+            let is_taken = logic.indicator(address.guard.into());
+            for sample in &self.samples {
+                let (object, offset) = sample.run.cursor;
+                let is_right = machine.pointees[object] == address.pointee;
+                assert_eq!(sample.evaluate(logic, &is_taken).ends[0], is_right.into());
+                if is_right {
+                    assert_eq!(
+                        sample.evaluate(logic, &address.offset).ends[0],
+                        offset.into()
+                    );
+                    assert!(logic.range(&address.offset).has(&offset.into()));
+                }
+            }
+        }
+    }
+
     fn check_loads(&mut self) {
         for _ in 0..LOADS {
             let (place, size) = (Place::any(&mut self.rng, 3), any_size(&mut self.rng));
@@ -150,9 +180,8 @@ impl Tally {
         self.defined += bytes.iter().flatten().count();
         let outcome = sample.evaluate(logic, value);
         for (position, byte) in bytes.iter().enumerate() {
-            let byte_of = |end: &Int| (modulo(end, &modulus) >> (8 * position)) % 256;
-            let [least, greatest]: [Int; 2] =
-                outcome.ends.each_ref().map(|end| byte_of(end).into());
+            let byte_of = |end: &Int| (modulo(end, &modulus) >> (8 * position)) & Int::from(255);
+            let [least, greatest] = outcome.ends.each_ref().map(byte_of);
             if least == greatest && !outcome.has_narrow_choice {
                 assert_eq!(
                     Some(least),
@@ -213,6 +242,8 @@ fn check_programs(count: u64, middle: fn(&mut Test) -> Option<()>) -> usize {
         if middle(&mut test).is_some() {
             test.execute(1);
             test.check_loads();
+            test.check_counter();
+            test.check_cursor();
         }
     }
     println!("{} of {} bytes are exact", tally.exact, tally.defined);

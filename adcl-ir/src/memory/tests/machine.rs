@@ -13,6 +13,9 @@ pub struct Machine<'p> {
     graph: Graph,
     pub inputs: [AtomId; INDICES.len()],
     objects: [Value; 3],
+    pub pointees: [Pointee; 3],
+    pub cursor: Value,
+    pub counter: Value,
 }
 
 /// The parameters of a region, and what each edge into it passes for them.
@@ -32,7 +35,11 @@ impl<'p> Machine<'p> {
             Address::new(Pointee::Object(id), store.any_address(8)).into()
         });
         let objects = [first, second, store.global(module, &"table".into())];
+        let pointees = objects.each_ref().map(|it| store.addresses(it)[0].pointee);
         Self {
+            cursor: objects[0].clone(),
+            counter: Value::constant(0, 8),
+            pointees,
             store,
             graph,
             inputs,
@@ -78,13 +85,37 @@ impl<'p> Machine<'p> {
                     self.store
                         .fill(&to, self.amount(byte), &self.amount(length), 1);
                 }
+                Step::Point(place) => self.cursor = self.pointer(place),
+                Step::Advance(distance) => {
+                    self.cursor = self
+                        .store
+                        .advance(&self.cursor, &self.amount(distance), true);
+                }
+                Step::Set(None, _) => self.counter = Value::Undefined,
+                Step::Set(Some(number), is_signed) => {
+                    self.counter = Value::int(self.amount(number), 8, is_signed);
+                }
+                Step::Count(step) => {
+                    let is_signed = self.counter.is_signed();
+                    let number = self.store.number(&self.counter, 8, is_signed);
+                    self.counter = Value::int(&number + &Linear::of(step), 8, is_signed);
+                }
                 Step::If(..) => {
                     let edges = self.sides(step);
                     let merged = self.store.merge_edges(edges);
-                    self.store.resume(merged);
+                    self.resume(merged);
                 }
             }
         }
+    }
+
+    fn leave(&mut self) -> Edge {
+        self.store
+            .leave(vec![self.cursor.clone(), self.counter.clone()])
+    }
+
+    fn resume(&mut self, edge: Edge) {
+        [self.cursor, self.counter] = self.store.resume(edge).try_into().unwrap();
     }
 
     /// The ends of the possible sides of a branch.
@@ -94,14 +125,16 @@ impl<'p> Machine<'p> {
         };
         let logic = &mut self.store.logic;
         let test = logic.at_most(&self.inputs[*input].into(), &Linear::of(*limit));
-        let (branches, memory) = (logic.split(&[test.yes, test.no]), self.store.memory.clone());
+        let (branches, before) = (logic.split(&[test.yes, test.no]), self.leave());
         let mut edges = Vec::new();
         for (branch, steps) in branches.into_iter().zip(sides) {
             let Some(branch) = branch else { continue };
-            self.store.logic.go_to(branch.node);
-            self.store.memory = memory.clone();
+            self.resume(Edge {
+                node: branch.node,
+                ..before.clone()
+            });
             self.execute(steps);
-            edges.push(self.store.leave(Vec::new()));
+            edges.push(self.leave());
         }
         edges
     }
@@ -120,7 +153,9 @@ impl<'p> Machine<'p> {
         let nodes: Vec<_> = edges.iter().map(|edge| edge.node).collect();
         self.graph
             .start_region(&mut self.store.logic, String::new(), &nodes);
-        template.instantiate(&mut self.store, &edges[0], &[]).1
+        let (values, parameters) = template.instantiate(&mut self.store, &edges[0], &[]);
+        [self.cursor, self.counter] = values.try_into().unwrap();
+        parameters
     }
 
     /// Lets the sides of a branch meet in a new region.
@@ -137,18 +172,18 @@ impl<'p> Machine<'p> {
 
     /// Makes a loop of the steps, and goes to its head. `None` if no fixpoint is found soon.
     pub fn repeat(&mut self, body: &[Step]) -> Option<Region> {
-        let entry = [self.store.leave(Vec::new())];
+        let entry = [self.leave()];
         let (mut template, round) = (Template::default(), self.round(1));
         template.absorb(&mut self.store, &entry, round);
         (1..8).find_map(|pass| {
             let parameters = self.enter(&template, &entry);
-            let head = self.store.leave(Vec::new());
-            self.store.resume(head.clone());
+            let head = self.leave();
+            self.resume(head.clone());
             self.store.logic.step();
             self.execute(body);
-            let edges = [entry[0].clone(), self.store.leave(Vec::new())];
+            let edges = [entry[0].clone(), self.leave()];
             let arguments = template.absorb(&mut self.store, &edges, Round { pass, ..round })?;
-            self.store.resume(head);
+            self.resume(head);
             Some(Region {
                 parameters,
                 arguments,

@@ -36,6 +36,12 @@ pub enum Step {
     Copy(Place, Place, Amount, u64),
     /// With the byte, and the length.
     Fill(Place, Amount, Amount),
+    /// Sets the cursor, which is a pointer in a register.
+    Point(Place),
+    Advance(Amount),
+    /// Sets the counter, which is a byte in a register. It may be undefined, and signed.
+    Set(Option<Amount>, bool),
+    Count(i8),
     /// The first steps if the input is at most this, and else the second.
     If(usize, u64, [Vec<Step>; 2]),
 }
@@ -45,6 +51,9 @@ pub enum Step {
 pub struct Run {
     pub inputs: [u64; INDICES.len()],
     pub objects: [Vec<Option<u8>>; 3],
+    /// The object and the offset.
+    pub cursor: (usize, u64),
+    pub counter: Option<u8>,
 }
 
 fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
@@ -81,7 +90,7 @@ impl Step {
     fn any(rng: &mut Rng, depth: u32) -> Self {
         let length = Amount::any(rng, &[0, 1, 2, 4, 7, 8, 40], &[0, 0, 1, 2]);
         let (to, from) = (Place::any(rng, 2), Place::any(rng, 3));
-        match rng.u8(..if depth > 0 { 11 } else { 9 }) {
+        match rng.u8(..if depth > 0 { 17 } else { 14 }) {
             0..=2 => {
                 let bases = [0, 5, 200, 0x1234, 0x8765_4321, u64::MAX - 300];
                 let number = Amount::any(rng, &bases, &[0, 1, 3]);
@@ -91,6 +100,13 @@ impl Step {
             4 | 5 => Self::Store(to, any_size(rng), Source::Load(from)),
             6 | 7 => Self::Copy(to, from, length, pick(rng, &[1, 2, 4])),
             8 => Self::Fill(to, Amount::any(rng, &[0, 9, 150], &[0, 1]), length),
+            9 => Self::Point(from),
+            10 => Self::Advance(Amount::any(rng, &[0, 2, 4, 8], &[0, 0, 4])),
+            11 => {
+                let number = Amount::any(rng, &[0, 1, 126, 254], &[0, 1]);
+                Self::Set((rng.u8(..4) > 0).then_some(number), rng.bool())
+            }
+            12 | 13 => Self::Count(pick(rng, &[1, -1, 64])),
             _ => Self::any_branch(rng, depth - 1),
         }
     }
@@ -110,13 +126,15 @@ impl Step {
 
 impl Run {
     pub fn any(rng: &mut Rng, constant: &[Option<u8>]) -> Self {
-        let input = |most| {
+        let input = |most: u64| {
             let (between, small) = (rng.u64(..=most), rng.u64(..=most.min(3)));
             pick(rng, &[0, most, between, small, small])
         };
         Self {
             inputs: INDICES.map(input),
             objects: [vec![None; SIZE], vec![None; SIZE], constant.to_vec()],
+            cursor: (0, 0),
+            counter: Some(0),
         }
     }
 
@@ -148,6 +166,15 @@ impl Run {
                 Step::Fill(to, byte, length) => {
                     let (byte, length) = (self.value(byte) as u8, self.value(length));
                     self.bytes(to, length).fill(Some(byte));
+                }
+                Step::Point(place) => {
+                    let object = place.objects[self.inputs[0] as usize];
+                    self.cursor = (object, self.value(place.offset));
+                }
+                Step::Advance(distance) => self.cursor.1 += self.value(distance),
+                Step::Set(number, _) => self.counter = number.map(|it| self.value(it) as u8),
+                Step::Count(step) => {
+                    self.counter = self.counter.map(|it| it.wrapping_add_signed(step))
                 }
                 Step::If(input, limit, ref sides) => {
                     self.execute(&sides[usize::from(self.inputs[input] > limit)]);

@@ -53,4 +53,7 @@ cases! {
     (k: bool = true) { let mut x = 0u8; { let mut set = || x = 1; let mut idle = || (); let f: &mut dyn FnMut() = if k { &mut set } else { &mut idle }; f(); } assert!(x == 0); }
     (words: &[&str] = &["a", "b"]) { let mut previous: Option<&str> = None; for word in words { if let Some(old) = previous { assert!(old.len() != 1 || word.len() != 1 || old.as_bytes()[0] == word.as_bytes()[0]); } previous = Some(word); } }
     (n: u8 = 1) { let mut v = vec![0u8; 4]; let p = v.as_mut_ptr(); for _ in 0..n { unsafe { *p.wrapping_add(10).wrapping_sub(9) = 1 } } assert!(v[1] == 0); }
+    (data: &[u8] = &[1], n: usize = 0) { if n <= 1 && !data.is_empty() { let start = data.as_ptr().wrapping_sub(1 - n); assert!(unsafe { start.add(n) } != start); } }
+    () { let mut x = 0u8; let (address, mut guess) = (&raw mut x as usize, 0usize); for bit in (0..64).rev() { if address >= guess | 1 << bit { guess |= 1 << bit } } unsafe { *(guess as *mut u8) = 1 }; assert!(x == 0); }
+    (k: bool = false) { let (mut x, mut y) = (0u8, 0u8); let to_y = &raw mut y as usize - 1; let p = if k { &raw mut x } else { 1 as *mut u8 }; unsafe { *p.wrapping_add(if k { 0 } else { to_y }) = 1 }; assert!(x == 1); }
 }

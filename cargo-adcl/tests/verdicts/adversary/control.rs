@@ -41,4 +41,5 @@ cases! {
     (list: Option<Vec<u8>> = None) { assert!(list.is_some()); }
     (pair: Result<Box<u8>, &str> = Err("")) { assert!(pair.is_ok() || pair != Err("")); }
     (all: &[Option<&[u16]>] = &[None, Some(&[0, 7])]) { for own in all.iter().flatten() { assert!(own.get(1) != Some(&7)); } }
+    (data: &[u8] = &[1, 2], mode: u8 = 1, index: usize = 64, strict: bool = false) { let at = if strict { let chosen = if mode == 0 { 0 } else if index < 8 { index } else { return }; chosen.min(usize::MAX) } else { if mode == 0 { return } for &byte in data { if byte == 0 { return } } index }; [1u8; 8][at]; }
 }

@@ -64,4 +64,5 @@ cases! {
     (n: u8 = 64) { let mut x = 1u64; for _ in 0..n { x = x.wrapping_mul(2); } assert!(x != 0); }
     (n: u32 = 40) { assert!(1u32.wrapping_shl(n) != 256 || n == 8); }
     (a: u32 = 7, b: u32 = 0) { let q = a.checked_div(b).unwrap_or(9); assert!(q <= a); }
+    (kind: u8 = 0, x: i16 = 0) { #[repr(C)] struct Reading(Option<i16>, u16); fn read(kind: u8, x: i16) -> Reading { Reading(if kind == 0 { None } else if x < 0 { Some(x) } else { Some(5) }, if kind == 0 { 0 } else { 3 }) } 100 / read(kind, x).1; }
 }
