@@ -13,7 +13,7 @@ use adcl_core::Int;
 use fastrand::Rng;
 
 use super::machine::{Machine, Region};
-use super::steps::{Place, Run, SIZE, Step, any_size};
+use super::steps::{Amount, INDICES, Place, Run, SIZE, Source, Step, any_size};
 use crate::llvm::{Linker, Module, Program};
 use crate::logic::{Atom, AtomId, Linear, Logic, Valuation, modulo, power_of_two};
 use crate::memory::Value;
@@ -102,11 +102,15 @@ struct Test<'p> {
 impl Test<'_> {
     fn execute(&mut self, most: usize) {
         let steps = Step::any_list(&mut self.rng, most, 2);
+        self.perform(&steps);
+    }
+
+    fn perform(&mut self, steps: &[Step]) {
         println!("{steps:?}");
-        self.machine.execute(&steps);
+        self.machine.execute(steps);
         self.samples
             .iter_mut()
-            .for_each(|sample| sample.run.execute(&steps));
+            .for_each(|sample| sample.run.execute(steps));
     }
 
     fn check_counter(&mut self) {
@@ -138,29 +142,56 @@ impl Test<'_> {
         }
     }
 
+    /// Loads at random places, from each of the first bytes, and up to the end of an object.
     fn check_loads(&mut self) {
         for _ in 0..LOADS {
             let (place, size) = (Place::any(&mut self.rng, 3), any_size(&mut self.rng));
-            let is_defined = self.rng.bool();
-            println!("load {size} at {place:?}, defined: {is_defined}");
-            let (pointer, store) = (self.machine.pointer(place), &mut self.machine.store);
-            let value = match is_defined {
-                true => store.load_defined(&pointer, size),
-                false => store.load(&pointer, size),
-            };
-            for sample in &mut self.samples {
-                let bytes = sample.run.bytes(place, size).to_vec();
-                let is_legal = !is_defined || bytes.iter().all(Option::is_some);
-                match &value {
-                    Value::Int(integer) if is_legal => {
-                        self.tally
-                            .check(&store.logic, sample, &integer.value, &bytes);
-                    }
-                    Value::Int(_) => {}
-                    _ => assert!(bytes.iter().all(Option::is_none), "{bytes:?} are lost"),
+            self.check_load(place, size);
+        }
+        let object = self.rng.usize(..2);
+        (0..20).for_each(|offset| self.check_load(Place::at(object, offset, 0), 1));
+        self.check_load(Place::at(object, SIZE as u64 - 2 - INDICES[3], 1), 2);
+        for (position, input) in self.machine.inputs.into_iter().enumerate() {
+            let range = self.machine.store.logic.range(&input.into());
+            let is_kept = |sample: &Sample| range.has(&sample.run.inputs[position].into());
+            assert!(self.samples.iter().all(is_kept), "a run is assumed away");
+        }
+    }
+
+    fn check_load(&mut self, place: Place, size: u64) {
+        let is_defined = self.rng.bool();
+        println!("load {size} at {place:?}, defined: {is_defined}");
+        let (pointer, store) = (self.machine.pointer(place), &mut self.machine.store);
+        let value = match is_defined {
+            true => store.load_defined(&pointer, size),
+            false => store.load(&pointer, size),
+        };
+        for sample in &mut self.samples {
+            let bytes = sample.run.bytes(place, size).to_vec();
+            let is_legal = !is_defined || bytes.iter().all(Option::is_some);
+            match &value {
+                Value::Int(integer) if is_legal => {
+                    self.tally
+                        .check(&store.logic, sample, &integer.value, &bytes);
                 }
+                Value::Int(_) => {}
+                _ => assert!(bytes.iter().all(Option::is_none), "{bytes:?} are lost"),
             }
         }
+    }
+
+    /// Runs the steps up to three times, as a loop.
+    fn repeat(&mut self, body: &[Step]) -> Option<()> {
+        println!("repeat {body:?}");
+        let region = self.machine.repeat(body)?;
+        for sample in &mut self.samples {
+            sample.enter(&self.machine.store.logic, &region, 0);
+            for _ in 0..self.rng.usize(..4) {
+                sample.enter(&self.machine.store.logic, &region, 1);
+                sample.run.execute(body);
+            }
+        }
+        Some(())
     }
 }
 
@@ -256,7 +287,7 @@ fn loads_give_what_was_stored_copied_and_merged() {
         test.execute(3);
         Some(())
     });
-    assert!(exact > 60);
+    assert!(exact > 80);
 }
 
 #[test]
@@ -275,23 +306,27 @@ fn the_template_of_a_join_covers_each_edge() {
         }
         Some(())
     });
-    assert!(exact > 40);
+    assert!(exact > 70);
 }
 
 #[test]
 fn the_template_of_a_loop_covers_each_iteration() {
     let exact = check_programs(60, |test| {
         let body = Step::any_list(&mut test.rng, 3, 1);
-        println!("repeat {body:?}");
-        let region = test.machine.repeat(&body)?;
-        for sample in &mut test.samples {
-            sample.enter(&test.machine.store.logic, &region, 0);
-            for _ in 0..test.rng.usize(..4) {
-                sample.enter(&test.machine.store.logic, &region, 1);
-                sample.run.execute(&body);
-            }
-        }
-        Some(())
+        test.repeat(&body)
     });
-    assert!(exact > 40);
+    assert!(exact > 70);
+}
+
+#[test]
+fn the_range_of_an_array_covers_both_its_ends() {
+    check_programs(12, |test| {
+        let (end, length) = (INDICES[3] * test.rng.u64(..2), INDICES[3] + 1);
+        let store = |place, number| Step::Store(place, 1, Source::Number(Amount::of(number)));
+        for object in 0..2 {
+            let fill = Step::Fill(Place::at(object, 0, 0), Amount::of(7), Amount::of(length));
+            test.perform(&[fill, store(Place::at(object, end, 0), 9)]);
+        }
+        test.repeat(&[0, 1].map(|object| store(Place::at(object, 0, 1), 8)))
+    });
 }

@@ -56,7 +56,10 @@ impl<'p> Machine<'p> {
         let start = self.store.choose(&[is_first.yes, is_first.no], |_, at| {
             self.objects[place.objects[at]].clone()
         });
-        self.store.advance(&start, &self.amount(place.offset), true)
+        let next = self
+            .store
+            .advance(&start, &(&self.amount(place.offset) + 1), true);
+        self.store.advance(&next, &Linear::of(-1), true)
     }
 
     pub fn execute(&mut self, steps: &[Step]) {

@@ -65,6 +65,14 @@ pub fn any_size(rng: &mut Rng) -> u64 {
 }
 
 impl Amount {
+    pub fn of(base: u64) -> Self {
+        Self {
+            base,
+            stride: 0,
+            input: 0,
+        }
+    }
+
     fn any(rng: &mut Rng, bases: &[u64], strides: &[u64]) -> Self {
         Self {
             base: pick(rng, bases),
@@ -75,6 +83,18 @@ impl Amount {
 }
 
 impl Place {
+    /// With a stride, it is one of more places than get a cell each.
+    pub fn at(object: usize, base: u64, stride: u64) -> Self {
+        Self {
+            objects: [object; 2],
+            offset: Amount {
+                base,
+                stride,
+                input: 3,
+            },
+        }
+    }
+
     /// A place in one of the first `count` objects.
     pub fn any(rng: &mut Rng, count: usize) -> Self {
         let (first, other) = (rng.usize(..count), rng.usize(..count));
