@@ -21,8 +21,8 @@
 //! These count as undefined behaviour, so that the runs with them are left out:
 //!
 //! - an access through null or within the first page, unless it is volatile;
-//! - to move a pointer out of its object by `offset`, `add` or `sub`, or to access bytes outside
-//!   it. What a reference of the input points to is an object of its own;
+//! - to move a pointer out of its allocation by `offset`, `add` or `sub`;
+//! - to access bytes outside an object. What a reference of the input points to is one object;
 //! - to follow or to compare an undefined pointer. Where it is merged with defined ones, it counts
 //!   as a pointer to the start of one of their objects.
 

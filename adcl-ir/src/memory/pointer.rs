@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use adcl_core::Int;
 
-use super::{Address, ObjectKind, Pointee, Store, Value};
+use super::{Address, ObjectId, ObjectKind, Pointee, Store, Value};
 use crate::llvm::Definition;
 use crate::logic::{Condition, Linear, Logic, Range, power_of_two};
 
@@ -103,7 +103,7 @@ impl Store<'_> {
         })
     }
 
-    /// Moves a pointer. With `in_bounds`, it is undefined behaviour to leave the object.
+    /// Moves a pointer. With `in_bounds`, it is undefined behaviour to leave the allocation.
     pub fn advance(&mut self, pointer: &Value, distance: &Linear, in_bounds: bool) -> Value {
         if *pointer == Value::Undefined || *distance == Linear::of(0) {
             return pointer.clone();
@@ -118,6 +118,7 @@ impl Store<'_> {
             }
             let mut allowed = match address.pointee {
                 Pointee::Untracked => Range::new(-power_of_two(64), power_of_two(64)),
+                Pointee::Object(id) if store.may_be_part(id) => Range::of_width(64, true),
                 _ => Range::new(0, i64::MAX),
             };
             // Any pointer may be moved by 0, even one that is outside its object.
@@ -128,6 +129,12 @@ impl Store<'_> {
             address.offset = moved;
             address.into()
         })
+    }
+
+    /// Whether the object may lie in the middle of an allocation, as a slice of the input may.
+    fn may_be_part(&self, id: ObjectId) -> bool {
+        let info = self.info(id);
+        matches!(info.kind, ObjectKind::Input(_)) && info.size.is_some()
     }
 
     /// The same address, without the claim that no memory is there if it is null or dangling.

@@ -330,3 +330,19 @@ fn the_range_of_an_array_covers_both_its_ends() {
         test.repeat(&[0, 1].map(|object| store(Place::at(object, 0, 1), 8)))
     });
 }
+
+#[test]
+fn a_copy_may_start_and_end_within_a_cell() {
+    check_programs(12, |test| {
+        let [from, length] = [0, 1].map(|least| test.rng.u64(least..4));
+        let word = Source::Number(Amount::of(0x0807_0605_0403_0201));
+        for object in 0..2 {
+            let (source, target) = (Place::at(object, from, 0), Place::at(object, 10, 0));
+            test.perform(&[
+                Step::Store(Place::at(object, 0, 0), 8, word),
+                Step::Copy(target, source, Amount::of(length), 1),
+            ]);
+        }
+        Some(())
+    });
+}

@@ -56,4 +56,5 @@ cases! {
     (data: &[u8] = &[1], n: usize = 0) { if n <= 1 && !data.is_empty() { let start = data.as_ptr().wrapping_sub(1 - n); assert!(unsafe { start.add(n) } != start); } }
     () { let mut x = 0u8; let (address, mut guess) = (&raw mut x as usize, 0usize); for bit in (0..64).rev() { if address >= guess | 1 << bit { guess |= 1 << bit } } unsafe { *(guess as *mut u8) = 1 }; assert!(x == 0); }
     (k: bool = false) { let (mut x, mut y) = (0u8, 0u8); let to_y = &raw mut y as usize - 1; let p = if k { &raw mut x } else { 1 as *mut u8 }; unsafe { *p.wrapping_add(if k { 0 } else { to_y }) = 1 }; assert!(x == 1); }
+    (data: &[u8] = &[1, 2][1..], n: usize = 1) { if n <= 1 { assert!(unsafe { data.as_ptr().sub(n) } == data.as_ptr()); } }
 }
