@@ -210,6 +210,32 @@ fn a_payload_is_known_exactly_where_it_is_defined() {
 }
 
 #[test]
+fn a_buffer_that_a_loop_fills_has_the_range_of_what_was_written() {
+    let body = |metadata| {
+        format!(
+            "%buffer = alloca [999 x i8], align 1
+             br label %head
+             head:
+             %i = phi i64 [ 0, %start ], [ %next, %head ]
+             %digit = fptoui float 0.0 to i3
+             %byte = zext i3 %digit to i8
+             %end = getelementptr inbounds i8, ptr %buffer, i64 %i
+             store i8 %byte, ptr %end, align 1
+             %next = add nuw i64 %i, 1
+             %again = fptoui float 0.0 to i1
+             br i1 %again, label %head, label %done
+             done:
+             %index = fptoui float 0.0 to i64
+             %place = getelementptr inbounds i8, ptr %buffer, i64 %index
+             %x = load i8, ptr %place, align 1{metadata}
+             %bad = icmp ugt i8 %x, 7"
+        )
+    };
+    assert!(!can_panic(&body(", !noundef !0")));
+    assert!(can_panic(&body("")));
+}
+
+#[test]
 fn a_pointer_outside_its_object_may_be_moved_by_zero() {
     assert!(can_panic(
         "%cell = alloca [1 x i8], align 1

@@ -40,6 +40,10 @@ struct ArrayTemplate {
     elements: Number,
     /// Whether an element may be undefined.
     is_partial: bool,
+    /// Whether it has just replaced cells. A cell that is undefined at first has any value, and
+    /// would pass that range on to all elements. So the edges that repeat the loop are left to the
+    /// next pass, which is sure to follow, since the template has changed.
+    replaces_cells: bool,
 }
 
 /// When edges are absorbed.
@@ -86,6 +90,13 @@ impl Template {
         back_edges
             .iter_mut()
             .for_each(|edge| store.collect_garbage(edge, &entries[0].memory, round));
+        for array in self
+            .objects
+            .values_mut()
+            .flat_map(|object| &mut object.arrays)
+        {
+            array.replaces_cells = false;
+        }
         let mut was_stable = true;
         loop {
             let (has_changed, arguments) = self.absorb_once(store, &mut edges, round);
@@ -231,11 +242,13 @@ impl ObjectTemplate {
                     (all.hull(&array.span), unit.max(array.unit))
                 });
                 let elements = Number::default();
+                let replaces_cells = self.cells.keys().any(|cell| span.has(&cell.0.into()));
                 self.arrays.push(ArrayTemplate {
                     span,
                     unit,
                     elements,
                     is_partial: false,
+                    replaces_cells,
                 });
                 has_changed = true;
             }
@@ -291,6 +304,9 @@ impl ObjectTemplate {
             edge.store.reads.len(),
         );
         for array in &mut self.arrays {
+            if array.replaces_cells && edge.is_back_edge {
+                continue;
+            }
             edge.store.logic.step();
             let last = (&array.span.high - &array.span.low) / array.unit;
             let index = edge.store.logic.any(Range::new(0, last));
@@ -324,6 +340,7 @@ impl ObjectTemplate {
             unit,
             elements,
             is_partial,
+            ..
         } in &self.arrays
         {
             let (start, unit) = (span.low.clone(), *unit);
