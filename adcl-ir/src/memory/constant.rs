@@ -10,7 +10,7 @@ use super::{Address, ObjectKind, Pointee, Store, Value};
 use crate::llvm::{Global, GlobalContents, Module};
 use crate::logic::{Linear, Range};
 
-/// Of a long table with at most this many different entries it is known that a read gives one of them.
+/// A read from a long table is known to give one of its entries, if at most this many differ.
 const MAX_DISTINCT_ENTRIES: usize = 16;
 /// The longest table whose entries are looked at.
 const MAX_TABLE: usize = 4096;
@@ -89,9 +89,9 @@ impl Store<'_> {
             match distinct
                 .iter_mut()
                 .take(MAX_DISTINCT_ENTRIES)
-                .find(|own| own.0 == *value)
+                .find(|entry| entry.0 == *value)
             {
-                Some(own) => own.1.push(range),
+                Some(entry) => entry.1.push(range),
                 None => distinct.push((value, vec![range])),
             }
         }
@@ -103,7 +103,7 @@ impl Store<'_> {
                     .collect();
                 self.logic.either(within)
             };
-            let guards: Vec<_> = distinct.iter().map(|own| guard(&own.1)).collect();
+            let guards: Vec<_> = distinct.iter().map(|entry| guard(&entry.1)).collect();
             return self.choose(&guards, |_, at| distinct[at].0.clone());
         }
         if distinct.len() <= MAX_DISTINCT_ENTRIES {

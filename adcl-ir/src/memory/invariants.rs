@@ -2,9 +2,9 @@
 //! a run.
 //!
 //! For each run without undefined behaviour, the variables can be chosen so that these hold. The
-//! property tests check them against plain arrays of bytes.
+//! property tests check all but the fourth against plain arrays of bytes.
 //!
-//! 1. A read of an object that has not escaped gives the run's bytes. Only their low bits count.
+//! 1. A read of an object that has not escaped gives a number whose low bits are the run's bytes.
 //! 2. An undefined byte may be any byte. Its value is left out only where the IR says that a load
 //!    is defined.
 //! 3. Exactly one guard of a pointer holds, and that address is the pointer's. The base and the

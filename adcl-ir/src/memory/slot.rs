@@ -6,10 +6,10 @@
 //! # Why widening is sound
 //!
 //! The ranges are only guesses, and no argument rests on how they grow. What counts is the last
-//! round, in which every edge is absorbed and nothing changes. That round has checked for each edge,
-//! with the facts of that edge alone, that its value is the shared expression, or else that it has
-//! the parameter's stride and residue and lies in its range. So each run that enters the region
-//! does so in a state that `instantiate` describes. Every change to a slot must therefore set
+//! round, in which every edge is absorbed and nothing changes. That round has checked each edge
+//! with the facts of that edge alone: its value is the shared expression, or else it has the
+//! parameter's stride and residue and lies in its range. So each run that enters the region does so
+//! in a state that `instantiate` describes. Every change to a slot must therefore set
 //! `has_changed`, and a slot may be reset at any time without harm.
 
 use std::collections::BTreeMap;
@@ -219,7 +219,7 @@ fn absorb_pointer(
         .iter()
         .map(|own| (own.guard, position(own).into()))
         .collect();
-    // Without any choice it is 0: an undefined pointer counts as one to the start of the first pointee.
+    // Without any choice it is 0: an undefined pointer counts as one to the first pointee.
     let selected = edge.store.logic.choose_constant(choices);
     selector.absorb(Some(selected), None, edge);
     for (position, (pointee, slot)) in slots.iter_mut().enumerate() {

@@ -40,7 +40,8 @@ pub struct Address {
     pub base: Linear,
     pub offset: Linear,
     pub is_non_null: bool,
-    /// Whether it may also be the dangling pointer of an empty vector, which no ordinary access follows.
+    /// Whether it may also be the dangling pointer of an empty vector. Only a volatile access
+    /// follows that.
     pub may_dangle: bool,
 }
 

@@ -3,8 +3,8 @@
 //! # Why no run is lost
 //!
 //! An unrolled iteration is ordinary code. Unrolling ends only if no edge repeats the loop, or if
-//! the runs that do so reach a site of the kind `Bound`. The rules for how far to unroll only choose
-//! between this and a region, so a wrong guess costs time and nothing else.
+//! the runs that do so reach a site of the kind `Bound`. The rules for how far to unroll only
+//! choose between this and a region, so a wrong guess costs time and nothing else.
 //!
 //! A region is an induction. Its template covers the entry. The body is then run from the
 //! template's state, and the result is kept only if the template also covers each edge that repeats
