@@ -183,12 +183,11 @@ impl Logic {
         if let Some(constant) = value.as_constant() {
             return range.has(constant).into();
         }
-        let mut at_most = |bound: &Int| {
-            self.condition(Formula::AtMost(
-                value.terms.clone(),
-                bound - &value.constant,
-            ))
+        let (factor, terms) = value.primitive();
+        let Some(range) = range.plus(&Range::point(-&value.constant)).divided(&factor) else {
+            return Condition::FALSE;
         };
+        let mut at_most = |bound: &Int| self.condition(Formula::AtMost(terms.clone(), bound.clone()));
         let (is_below, is_not_above) = (at_most(&(&range.low - 1)), at_most(&range.high));
         self.all([!is_below, is_not_above])
     }

@@ -36,8 +36,14 @@ struct ObjectTemplate {
 struct ArrayTemplate {
     span: Range,
     unit: u64,
-    /// The range of its elements.
+    /// The range of those of its elements that are defined.
     elements: Number,
+    /// Whether an element may be undefined.
+    is_partial: bool,
+    /// Whether it has just replaced cells. A cell that is undefined at first has any value, and
+    /// would pass that range on to all elements. So the edges that repeat the loop are left to the
+    /// next pass, which is sure to follow, since the template has changed.
+    replaces_cells: bool,
 }
 
 /// When edges are absorbed.
@@ -84,6 +90,13 @@ impl Template {
         back_edges
             .iter_mut()
             .for_each(|edge| store.collect_garbage(edge, &entries[0].memory, round));
+        for array in self
+            .objects
+            .values_mut()
+            .flat_map(|object| &mut object.arrays)
+        {
+            array.replaces_cells = false;
+        }
         let mut was_stable = true;
         loop {
             let (has_changed, arguments) = self.absorb_once(store, &mut edges, round);
@@ -93,6 +106,7 @@ impl Template {
             store.settle_escapes();
             std::mem::swap(&mut store.memory, &mut edges[0].memory);
             if !has_changed && escaped == edges[0].memory.escaped.len() {
+                debug_assert!(arguments.iter().all(|row| row.len() == arguments[0].len()));
                 return was_stable.then_some(arguments);
             }
         }
@@ -201,6 +215,7 @@ impl Template {
                 let value = instantiate(store, slot, &|store| store.cell_name(id, start));
                 object.cells.insert(start, Cell { size, value });
             }
+            object.check();
             objects.insert(id, object.into());
         }
         let escaped = self.escaped.clone();
@@ -227,10 +242,13 @@ impl ObjectTemplate {
                     (all.hull(&array.span), unit.max(array.unit))
                 });
                 let elements = Number::default();
+                let replaces_cells = self.cells.keys().any(|cell| span.has(&cell.0.into()));
                 self.arrays.push(ArrayTemplate {
                     span,
                     unit,
                     elements,
+                    is_partial: false,
+                    replaces_cells,
                 });
                 has_changed = true;
             }
@@ -286,21 +304,26 @@ impl ObjectTemplate {
             edge.store.reads.len(),
         );
         for array in &mut self.arrays {
+            if array.replaces_cells && edge.is_back_edge {
+                continue;
+            }
             edge.store.logic.step();
             let last = (&array.span.high - &array.span.low) / array.unit;
             let index = edge.store.logic.any(Range::new(0, last));
-            let value = edge.store.read(
-                object,
-                &(&(&index * array.unit) + &array.span.low),
-                array.unit,
-            );
+            let offset = &(&index * array.unit) + &array.span.low;
+            let (value, is_partial) = edge
+                .store
+                .where_defined(|store| store.read(object, &offset, array.unit));
             let value = match value {
                 Value::Pointer(_) => edge.store.any_integer(64),
                 number => number,
             };
-            array
-                .elements
-                .absorb_integer(&value, 8 * array.unit as u32, true, edge);
+            edge.has_changed |= is_partial && !array.is_partial;
+            array.is_partial |= is_partial;
+            if value != Value::Undefined {
+                let width = 8 * array.unit as u32;
+                array.elements.absorb_integer(&value, width, true, edge);
+            }
             edge.store.logic.go_to(node);
         }
         edge.arguments.truncate(argument_count);
@@ -316,11 +339,18 @@ impl ObjectTemplate {
             span,
             unit,
             elements,
+            is_partial,
+            ..
         } in &self.arrays
         {
             let (start, unit) = (span.low.clone(), *unit);
             let source = match elements.range() {
-                Some(range) => store.unknown(Some(Summary { start, unit, range })),
+                Some(range) => store.unknown(Some(Summary {
+                    start,
+                    unit,
+                    range,
+                    is_partial: *is_partial,
+                })),
                 None => store.undefined.clone(),
             };
             let copied = Copied {
