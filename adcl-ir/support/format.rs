@@ -81,12 +81,31 @@ fn with_formatter(out: &mut dyn Write, body: impl FnOnce(&mut Formatter) -> Resu
     sink(&mut formatter).write_str("")
 }
 
+/// Gives the formatter any options.
+fn forget_options(formatter: &mut Formatter) {
+    let out = &raw mut **sink(formatter);
+    *formatter = any();
+    *sink(formatter) = unsafe { &mut *out };
+}
+
 fn write_any(formatter: &mut Formatter) -> Result {
     with_formatter(*sink(formatter), |_| Ok(()))
 }
 
+/// Padding with zeros changes the fill and the alignment, and restores them only if it succeeds.
+fn write_number(formatter: &mut Formatter) -> Result {
+    let result = write_any(formatter);
+    if result.is_err() {
+        forget_options(formatter);
+    }
+    result
+}
+
+/// The real `fmt` may get this very formatter. It may leave that changed, and hide the error too.
 fn write_value(formatter: &mut Formatter, value: &dyn Debug) -> Result {
-    with_formatter(*sink(formatter), |inner| value.fmt(inner))
+    let result = with_formatter(*sink(formatter), |inner| value.fmt(inner));
+    forget_options(formatter);
+    result
 }
 
 /// A format string may use its arguments in any order, and several times.
@@ -134,7 +153,7 @@ fn pad(formatter: &mut Formatter, _: &str) -> Result {
 
 #[unsafe(export_name = "adcl.pad_integral")]
 fn pad_integral(formatter: &mut Formatter, _: bool, _: &str, _: &str) -> Result {
-    write_any(formatter)
+    write_number(formatter)
 }
 
 #[unsafe(export_name = "adcl.format_str")]
@@ -145,7 +164,7 @@ fn format_str(_: &str, formatter: &mut Formatter) -> Result {
 /// For a type whose `fmt` neither panics nor calls another's.
 #[unsafe(export_name = "adcl.format_plain")]
 fn format_plain(_: &(), formatter: &mut Formatter) -> Result {
-    write_any(formatter)
+    write_number(formatter)
 }
 
 fn digit_count(number: u64) -> usize {

@@ -236,6 +236,12 @@ fn from_utf8(bytes: &[u8]) -> Result<&str, Utf8Error> {
 
 #[unsafe(export_name = "adcl.from_utf8_lossy")]
 fn from_utf8_lossy(bytes: &[u8]) -> Cow<'_, str> {
+    if bytes.is_empty() {
+        // The real one borrows a literal here, and not its argument.
+        let literal = any_text();
+        assume(literal.is_empty());
+        return Cow::Borrowed(literal);
+    }
     from_utf8(bytes).map_or_else(|_| any_string("").into(), Cow::Borrowed)
 }
 

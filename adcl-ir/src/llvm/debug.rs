@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use super::cursor::{Cursor, unescape};
 use super::debug_type::DebugType;
 use super::function::Variable;
-use super::module::{MetadataId, Module};
+use super::module::{MetadataId, Module, attachment};
+use super::symbol::is_mangled;
 
 /// A node such as `!DILocation(line: 3, column: 9, scope: !5)`.
 #[derive(Clone, Copy)]
@@ -39,10 +40,15 @@ impl<'m> Node<'m> {
         }
     }
 
-    pub fn number(self, name: &str) -> u64 {
-        self.field(name)
-            .and_then(|mut value| value.number())
-            .unwrap_or(0)
+    /// `None` if the field holds something else. LLVM does not print a field that is 0.
+    pub fn number(self, name: &str) -> Option<u64> {
+        self.field(name).map_or(Some(0), |mut value| value.number())
+    }
+
+    /// A size, an offset or an alignment, which the field gives in bits.
+    pub fn bytes(self, name: &str) -> Option<u64> {
+        let bits = self.number(name)?;
+        bits.is_multiple_of(8).then_some(bits / 8)
     }
 
     pub fn string(self, name: &str) -> String {
@@ -118,6 +124,11 @@ impl Scope {
     pub fn is_in_standard_library(&self) -> bool {
         is_standard(&self.declaration.file)
     }
+
+    /// The name of the crate that has the function's source.
+    pub(crate) fn crate_name(&self) -> &str {
+        self.function.split("::").next().unwrap_or_default()
+    }
 }
 
 fn is_standard(file: &std::path::Path) -> bool {
@@ -138,8 +149,8 @@ impl Module {
             let mut scope = self.subprogram(block.subprogram()?.id)?;
             scope.place = Place {
                 file: block.file(),
-                line: location.number("line") as u32,
-                column: location.number("column") as u32,
+                line: location.number("line")? as u32,
+                column: location.number("column")? as u32,
             };
             Some(scope)
         };
@@ -153,7 +164,7 @@ impl Module {
         let node = Node::new(self, id)?;
         let place = Place {
             file: node.file(),
-            line: node.number("line") as u32,
+            line: node.number("line")? as u32,
             column: 0,
         };
         Some(Scope {
@@ -161,6 +172,15 @@ impl Module {
             declaration: place.clone(),
             place,
         })
+    }
+
+    /// Whether it is the IR of a crate with this name. A function that is exported under a plain
+    /// symbol, as an entry is, cannot be an instance of another crate's code.
+    pub(super) fn is_of_crate(&self, name: &str) -> bool {
+        let exported = self.functions().filter(|(symbol, _)| !is_mangled(symbol));
+        exported
+            .filter_map(|(_, text)| self.subprogram(attachment(text.lines().next()?, "!dbg")?))
+            .any(|scope| scope.crate_name() == name)
     }
 
     /// The type that a `DISubprogram` has for the generic parameter `T`.

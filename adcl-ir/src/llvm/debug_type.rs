@@ -1,4 +1,7 @@
 //! Rust's types and their layouts, as debug info describes them.
+//!
+//! A description may be incomplete without saying so. One whose parts do not add up to its size is
+//! therefore of the kind [`TypeKind::Other`], about whose bytes nothing is assumed.
 
 use adcl_core::Int;
 
@@ -21,13 +24,14 @@ pub enum TypeKind<'m> {
         tag: Option<(u64, u64)>,
         variants: Vec<Variant<'m>>,
     },
-    /// A union, or anything else.
+    /// A union, a coroutine, or anything that is not described in full.
     Other,
 }
 
 pub struct Member<'m> {
     pub name: String,
     pub offset: u64,
+    size: u64,
     pub ty: DebugType<'m>,
 }
 
@@ -54,15 +58,28 @@ impl<'m> DebugType<'m> {
         path
     }
 
+    /// A lower bound, unless it [has an exact size](Self::has_exact_size).
     pub fn size(self) -> u64 {
         match self.tag() {
             "DW_TAG_typedef" => self.base().map_or(0, Self::size),
-            _ => self.0.number("size") / 8,
+            _ => self.0.bytes("size").unwrap_or(0),
         }
     }
 
+    /// An enum without fields is described by its tag alone, although `repr(align)` may put padding
+    /// after that.
+    pub fn has_exact_size(self) -> bool {
+        self.tag() != "DW_TAG_enumeration_type" && self.0.bytes("size").is_some()
+    }
+
+    /// Whether a value may take this many bytes.
+    fn may_have_size(self, size: u64) -> bool {
+        size == self.size() || (size > self.size() && !self.has_exact_size())
+    }
+
+    /// It divides the true alignment.
     pub fn alignment(self) -> u64 {
-        match self.0.number("align") / 8 {
+        match self.0.bytes("align").unwrap_or(1) {
             0 if self.0.is("DIBasicType") => self.size().clamp(1, 8),
             alignment => alignment.max(1),
         }
@@ -88,21 +105,27 @@ impl<'m> DebugType<'m> {
     pub fn kind(self) -> TypeKind<'m> {
         let first = self.0.children("elements").next().map(Self);
         let kind = || match self.tag() {
+            _ if self.0.bytes("size").is_none() => None,
             _ if self.0.is("DIBasicType") => Some(TypeKind::Primitive),
             "DW_TAG_pointer_type" => {
-                let target = self
-                    .base()
-                    .filter(|target| !target.0.is("DISubroutineType"));
-                Some(TypeKind::Pointer(target))
+                let target = self.base()?;
+                let is_function = target.0.is("DISubroutineType");
+                Some(TypeKind::Pointer((!is_function).then_some(target)))
             }
-            "DW_TAG_array_type" => Some(TypeKind::Array(
-                self.base()?,
-                first?.0.field("count")?.number()?,
-            )),
+            "DW_TAG_array_type" => {
+                let (element, count) = (self.base()?, first?.0.field("count")?.number()?);
+                let stride = self.size().checked_div(count);
+                stride
+                    .is_none_or(|stride| element.may_have_size(stride))
+                    .then_some(TypeKind::Array(element, count))
+            }
             "DW_TAG_enumeration_type" => self.fieldless_enum(),
             "DW_TAG_structure_type" => match first {
-                Some(part) if part.tag() == "DW_TAG_variant_part" => part.variants(),
-                _ => self.members().map(TypeKind::Struct),
+                // A coroutine lists variables that may have been moved out, and may point into itself.
+                Some(part) if part.tag() == "DW_TAG_variant_part" => {
+                    part.variants().filter(|_| !self.name().starts_with('{'))
+                }
+                _ => self.all_members().map(TypeKind::Struct),
             },
             _ => None,
         };
@@ -111,13 +134,29 @@ impl<'m> DebugType<'m> {
 
     fn members(self) -> Option<Vec<Member<'m>>> {
         let member = |node: Node<'m>| {
-            Some(Member {
+            let (ty, size) = (Self(node).base()?, node.bytes("size")?);
+            ty.may_have_size(size).then_some(Member {
                 name: node.string("name"),
-                offset: node.number("offset") / 8,
-                ty: Self(node).base()?,
+                offset: node.bytes("offset")?,
+                size,
+                ty,
             })
         };
         self.0.children("elements").map(member).collect()
+    }
+
+    /// The members of a struct, if only padding lies between them, which is always shorter than the
+    /// alignment. rustc lists none for a recursive type that keeps growing, such as a `Nest<T>`
+    /// that refers to a `Nest<Option<T>>`.
+    fn all_members(self) -> Option<Vec<Member<'m>>> {
+        let members = self.members()?;
+        let mut extents = Vec::from_iter(members.iter().map(|member| (member.offset, member.size)));
+        extents.push((self.size(), 0));
+        extents.sort_unstable();
+        extents.into_iter().try_fold(0, |covered, (start, size)| {
+            (start < covered + self.alignment()).then_some(covered.max(start + size))
+        })?;
+        Some(members)
     }
 
     fn fieldless_enum(self) -> Option<TypeKind<'m>> {
@@ -149,9 +188,15 @@ impl<'m> DebugType<'m> {
                 fields: Self(node).base()?.members()?,
             })
         };
-        let tag = self.0.child("discriminator");
+        let tag = match self.0.child("discriminator") {
+            Some(tag) => Some((
+                tag.bytes("offset")?,
+                tag.bytes("size").filter(|&size| size > 0)?,
+            )),
+            None => None,
+        };
         Some(TypeKind::Enum {
-            tag: tag.map(|tag| (tag.number("offset") / 8, tag.number("size") / 8)),
+            tag,
             variants: self
                 .0
                 .children("elements")

@@ -26,4 +26,5 @@ pub use global::{Global, GlobalContents};
 pub use module::{MetadataId, Module};
 pub use operand::{Operand, Typed};
 pub use program::{Definition, Linker, Program};
+pub use symbol::STANDARD_CRATES;
 pub use types::Type;

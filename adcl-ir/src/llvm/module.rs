@@ -103,6 +103,18 @@ impl Module {
         Some(&self.text[self.symbols.get(name)?.clone()])
     }
 
+    /// The symbol and the text of each function that it defines.
+    pub(super) fn functions(&self) -> impl Iterator<Item = (&str, &str)> {
+        let all = self.symbols.iter();
+        all.map(|(name, range)| (&**name, &self.text[range.clone()]))
+            .filter(|(_, text)| text.starts_with("define "))
+    }
+
+    /// The symbols of the functions that it only declares.
+    pub(super) fn declared(&self) -> impl Iterator<Item = &str> {
+        self.declarations.keys().map(|name| &**name)
+    }
+
     pub(super) fn declares_diverging(&self, name: &str) -> bool {
         let group = self.declarations.get(name).copied().flatten();
         group.is_some_and(|group| self.diverging.contains(&group))

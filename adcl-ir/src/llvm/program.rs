@@ -1,6 +1,6 @@
 //! The modules of a crate and of its dependencies, linked by their symbols.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
@@ -12,13 +12,25 @@ use super::function::Function;
 use super::global::Global;
 use super::module::Module;
 use super::parse;
-use super::symbol::Symbol;
+use super::symbol::{STANDARD_CRATES, Symbol};
 use super::types::Type;
+use crate::SUPPORT_CRATE;
 
 /// Supplies the IR of other crates, when it is first needed.
 pub trait Linker: Send + Sync {
     /// The modules that may define this symbol.
     fn modules_for(&self, symbol: &str) -> Vec<Arc<Module>>;
+
+    /// Whether one of these crates exports a symbol that is not mangled, or one of the allocator.
+    /// It may do so without any IR for it, as when it holds a library in C.
+    fn exports(&self, _symbol: &str) -> bool {
+        false
+    }
+
+    /// Whether one of these crates has this name.
+    fn has_crate(&self, _name: &str) -> bool {
+        false
+    }
 }
 
 /// A function with its body, or one that is only declared.
@@ -28,7 +40,7 @@ pub struct Definition {
     pub module: Arc<Module>,
     /// `None` if it is defined elsewhere, or if the body is not understood.
     pub body: Option<(Function, ControlFlow)>,
-    /// Whether no module defines it: it is in the compiled standard library, or in C.
+    /// Whether no crate defines it: it is in the compiled standard library, or in the system's.
     pub is_external: bool,
     /// Whether it is external, and never returns.
     pub diverges: bool,
@@ -65,14 +77,78 @@ enum Resolved {
 /// It parses each function once, for any number of threads.
 pub struct Program {
     linker: Box<dyn Linker>,
+    /// The crate that has the entries. The others may call what it exports.
+    root: Option<Arc<Module>>,
+    /// The names of the standard library's crates, or of the support crate, that another crate has too.
+    ambiguous: Vec<&'static str>,
+    has_custom_allocator: OnceLock<bool>,
     /// By the address of the module that names the symbol.
     resolved: Mutex<FxHashMap<(usize, Arc<str>), Resolved>>,
 }
 
 impl Program {
     pub fn new(linker: Box<dyn Linker>) -> Self {
-        let resolved = Mutex::default();
-        Self { linker, resolved }
+        Self {
+            linker,
+            root: None,
+            ambiguous: Vec::new(),
+            has_custom_allocator: OnceLock::new(),
+            resolved: Mutex::default(),
+        }
+    }
+
+    /// Adds the crate that uses those of the linker.
+    pub fn with_root(mut self, root: Arc<Module>) -> Self {
+        let is_support = self
+            .support()
+            .is_some_and(|support| Arc::ptr_eq(&support, &root));
+        let names = STANDARD_CRATES.into_iter().chain([SUPPORT_CRATE]);
+        self.ambiguous = names
+            .filter(|name| self.linker.has_crate(name) || (!is_support && root.is_of_crate(name)))
+            .collect();
+        self.root = Some(root);
+        self
+    }
+
+    /// The IR of the support crate.
+    pub fn support(&self) -> Option<Arc<Module>> {
+        self.linker.modules_for("adcl.").into_iter().next()
+    }
+
+    /// Whether a path that seems to be the standard library's, or the support crate's, may be that
+    /// of a namesake.
+    pub fn is_ambiguous(&self, path: &str) -> bool {
+        let crate_name = path.split("::").next().unwrap_or_default();
+        self.ambiguous.contains(&crate_name)
+    }
+
+    /// Whether some crate has a `#[global_allocator]`.
+    pub fn has_custom_allocator(&self) -> bool {
+        let allocation = || {
+            let support = self.support()?;
+            let symbol = support
+                .declared()
+                .find(|symbol| symbol.ends_with("__rust_alloc"))?;
+            self.function(&support, &symbol.into())
+        };
+        *self
+            .has_custom_allocator
+            .get_or_init(|| allocation().is_some_and(|function| !function.is_external))
+    }
+
+    /// Whether `module` means a static by `name` that may change, and that is not in the compiled
+    /// standard library.
+    pub fn is_mutable_static(&self, module: &Arc<Module>, name: &str) -> bool {
+        let is_mutable = |text: &str| {
+            let mut words = text.split(' ');
+            words.find(|word| ["define", "constant", "global"].contains(word)) == Some("global")
+        };
+        match module.symbol(name) {
+            Some(text) if is_declared(text) => self
+                .home(name)
+                .is_some_and(|home| home.symbol(name).is_some_and(is_mutable)),
+            text => text.is_some_and(is_mutable),
+        }
     }
 
     /// The function that `module` means by `name`; `None` if that is a global variable.
@@ -100,16 +176,19 @@ impl Program {
         all().entry(key).or_insert(resolved).clone()
     }
 
+    /// The module that defines a symbol which another one declares.
+    fn home(&self, name: &str) -> Option<Arc<Module>> {
+        let modules = self.linker.modules_for(name).into_iter();
+        modules
+            .chain(self.root.clone())
+            .find(|module| defines(module, name))
+    }
+
     fn read(&self, module: &Arc<Module>, name: &Arc<str>) -> Resolved {
-        let defines = |module: &Module| module.symbol(name).is_some_and(|text| !is_declared(text));
-        if !defines(module)
-            && let Some(home) = self
-                .linker
-                .modules_for(name)
-                .iter()
-                .find(|other| defines(other))
+        if !defines(module, name)
+            && let Some(home) = self.home(name)
         {
-            return self.resolve(home, name);
+            return self.resolve(&home, name);
         }
         let text = module.symbol(name);
         if let Some(text) = text.filter(|text| !text.starts_with("define ")) {
@@ -128,14 +207,18 @@ impl Program {
             .and_then(|body| module.subprogram(body.0.subprogram?));
         Resolved::Function(Arc::new(Definition {
             is_standard: scope.as_ref().is_some_and(Scope::is_in_standard_library),
-            is_support: scope.is_some_and(|own| own.function.starts_with(crate::SUPPORT_CRATE)),
+            is_support: scope.is_some_and(|scope| scope.crate_name() == SUPPORT_CRATE),
             symbol: Symbol::new(name),
             module: module.clone(),
             body,
-            is_external: text.is_none(),
+            is_external: text.is_none() && !self.linker.exports(name),
             diverges: module.declares_diverging(name),
         }))
     }
+}
+
+fn defines(module: &Module, name: &str) -> bool {
+    module.symbol(name).is_some_and(|text| !is_declared(text))
 }
 
 fn is_declared(text: &str) -> bool {

@@ -8,14 +8,38 @@ pub struct Symbol {
     /// Without them, and alike in both of rustc's manglings: `alloc::vec::Vec::push`, or
     /// `<u8 as core::fmt::Display>::fmt`.
     pub path: String,
+    /// If not, it was chosen freely, as with `#[export_name]`, and only looks like a path.
+    pub is_mangled: bool,
+    /// Whether it names a crate other than those of the standard library, if only in an argument.
+    pub names_other_crate: bool,
+}
+
+/// The crates whose functions and types are recognised by their paths.
+pub const STANDARD_CRATES: [&str; 4] = ["core", "alloc", "std", "__rustc"];
+
+pub(super) fn is_mangled(symbol: &str) -> bool {
+    rustc_demangle::try_demangle(symbol).is_ok()
 }
 
 impl Symbol {
     pub fn new(mangled: &str) -> Self {
         let full = format!("{:#}", rustc_demangle::demangle(mangled));
         let path = plain_path(&full);
-        Self { full, path }
+        Self {
+            full,
+            path,
+            is_mangled: is_mangled(mangled),
+            names_other_crate: names_other_crate(&rustc_demangle::demangle(mangled).to_string()),
+        }
     }
+}
+
+/// In the long form of a symbol, each crate has a hash after its name: `core[8f3a]::fmt::write`.
+fn names_other_crate(long: &str) -> bool {
+    let is_separator = |character: char| !character.is_alphanumeric() && character != '_';
+    long.match_indices('[')
+        .filter_map(|(at, _)| long[..at].rsplit(is_separator).next())
+        .any(|name| !name.is_empty() && !STANDARD_CRATES.contains(&name))
 }
 
 fn plain_path(full: &str) -> String {
@@ -58,7 +82,14 @@ fn without_arguments(full: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::plain_path;
+    use super::{names_other_crate, plain_path};
+
+    #[test]
+    fn a_crate_in_an_argument_counts() {
+        let add = |argument| format!("<std[1]::T as core[2]::Add<{argument}>>::add");
+        assert!(names_other_crate(&add("&mut [geo[3]::Span]")));
+        assert!(!names_other_crate(&add("&mut [core[2]::Span]")));
+    }
 
     #[test]
     fn both_manglings_give_the_same_path() {

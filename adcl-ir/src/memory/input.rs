@@ -24,6 +24,8 @@ pub struct Position {
     indices: Vec<Linear>,
     /// Whether it is behind a shared reference.
     is_shared: bool,
+    /// Whether it is behind any pointer.
+    is_indirect: bool,
     /// The object for the escape of all that hangs from the argument's elements.
     family: ObjectId,
     module: Arc<Module>,
@@ -47,6 +49,7 @@ impl Store<'_> {
         let position = Position {
             indices: Vec::new(),
             is_shared: false,
+            is_indirect: false,
             family: self.add_object(ObjectKind::Input(Ownership::Unique), None, None),
             module: module.clone(),
         };
@@ -71,7 +74,7 @@ impl Store<'_> {
         self.put(&mut object, 0, shape, position);
         let id = self.add_object(
             ObjectKind::Input(ownership),
-            Some(Linear::of(shape.size)),
+            shape.has_exact_size.then(|| Linear::of(shape.size)),
             label,
         );
         self.objects[id.0].initial = object.into();
@@ -223,7 +226,10 @@ impl Store<'_> {
             }
         }
         if let ShapeKind::Formatter(field) = shape.kind {
-            let sink = self.global(&position.module, &SINK.into());
+            let sink = self.global(
+                &self.program.support().unwrap_or(position.module.clone()),
+                &SINK.into(),
+            );
             for half in [0, 8] {
                 let place = self.field(&sink, half);
                 let value = self.load(&place, 8);
@@ -242,10 +248,11 @@ impl Store<'_> {
         let base = &self.leaf(indirection.address, shape, position) * indirection.target.alignment;
         let mut inner = position.clone();
         inner.is_shared |= indirection.owner == Owner::SharedReference;
-        let is_aliased = self.aliasing.has_raw_pointer
-            && (indirection.owner == Owner::Heap || self.aliasing.is_pinned);
+        inner.is_indirect = true;
+        let may_be_aliased =
+            (indirection.owner).may_be_aliased(position.is_indirect || self.aliasing.is_pinned);
         let pointee = match () {
-            _ if is_aliased && indirection.owner != Owner::SharedReference => Pointee::Untracked,
+            _ if may_be_aliased && self.aliasing.has_raw_pointer => Pointee::Untracked,
             _ if inner.is_shared => Pointee::Object(make(self, &inner, Ownership::Shared)),
             _ if inner.indices.is_empty() => Pointee::Object(make(self, &inner, Ownership::Unique)),
             _ => Pointee::Object(make(self, &inner, Ownership::Element(position.family))),
@@ -267,8 +274,9 @@ impl Store<'_> {
         let size = &length * element.size;
         self.input_sizes.push(size.clone());
         let pointer = self.point_to(indirection, shape, position, |store, inner, ownership| {
-            // A vector's buffer may be larger than its elements.
-            let size = sequence.capacity.is_none().then_some(size);
+            // A vector's buffer may be larger than its elements. So may a slice of padded enums,
+            // where each real tag then falls on some element of the model, and may be any tag.
+            let size = (sequence.capacity.is_none() && element.has_exact_size).then_some(size);
             let id = store.add_object(ObjectKind::Input(ownership), size, None);
             if element.size > 0 {
                 store.objects[id.0].initial =

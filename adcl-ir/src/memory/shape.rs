@@ -20,6 +20,8 @@ const MAX_REPLAYED_LENGTH: u64 = 1 << 26;
 
 pub struct Shape {
     pub size: u64,
+    /// If not, more bytes may follow, of which nothing is known.
+    pub has_exact_size: bool,
     pub alignment: u64,
     pub kind: ShapeKind,
     pub has_pointers: bool,
@@ -95,6 +97,35 @@ pub enum Owner {
     Heap,
 }
 
+impl Owner {
+    /// Whether a raw pointer may write to the target. To pass a `&mut` ends the use of all raw
+    /// pointers to its target, unless it `is_lenient`: it is pinned, or is itself behind a pointer.
+    pub(super) fn may_be_aliased(self, is_lenient: bool) -> bool {
+        self == Self::Heap || (self == Self::MutableReference && is_lenient)
+    }
+}
+
+impl Shape {
+    /// Whether it leads to memory that [may be aliased](Owner::may_be_aliased).
+    pub fn has_aliasable_target(&self, is_lenient: bool) -> bool {
+        let any = |fields: &[Field]| {
+            let mut shapes = fields.iter().map(|field| &field.shape);
+            shapes.any(|shape| shape.has_aliasable_target(is_lenient))
+        };
+        match &self.kind {
+            ShapeKind::Record(_, fields) => any(fields),
+            ShapeKind::Enum { variants, .. } => variants.iter().any(|variant| any(&variant.1)),
+            ShapeKind::Array(inner, _) | ShapeKind::Cell(inner) => {
+                inner.has_aliasable_target(is_lenient)
+            }
+            ShapeKind::Pointer(to, _) | ShapeKind::Sequence(to, _) => {
+                to.owner.may_be_aliased(is_lenient) || to.target.has_aliasable_target(true)
+            }
+            _ => false,
+        }
+    }
+}
+
 /// Where a sequence keeps its parts, as offsets.
 pub struct Sequence {
     pub pointer: u64,
@@ -131,6 +162,10 @@ impl Store<'_> {
 
 impl Builder<'_, '_> {
     fn shape(&mut self, ty: DebugType, name: &str) -> Rc<Shape> {
+        self.build(ty, name).into()
+    }
+
+    fn build(&mut self, ty: DebugType, name: &str) -> Shape {
         self.parts += 1;
         let first = self.store.logic.next_array();
         let is_followed = self.parts <= MAX_PARTS && !self.open.contains(&ty.id());
@@ -138,15 +173,18 @@ impl Builder<'_, '_> {
         let kind = is_followed.then(|| self.kind(ty, name)).flatten();
         self.open.pop();
         self.store.aliasing.has_raw_pointer |= kind.is_none() && ty.size() >= 8 && self.is_input;
-        self.finish(
-            kind.unwrap_or(ShapeKind::Opaque),
-            first,
-            ty.size(),
-            ty.alignment(),
-        )
+        Shape {
+            has_exact_size: kind.is_some() && ty.has_exact_size(),
+            ..self.finish(
+                kind.unwrap_or(ShapeKind::Opaque),
+                first,
+                ty.size(),
+                ty.alignment(),
+            )
+        }
     }
 
-    fn finish(&self, kind: ShapeKind, first: ArrayId, size: u64, alignment: u64) -> Rc<Shape> {
+    fn finish(&self, kind: ShapeKind, first: ArrayId, size: u64, alignment: u64) -> Shape {
         let any = |fields: &[Field]| fields.iter().any(|field| field.shape.has_pointers);
         let has_pointers = match &kind {
             ShapeKind::Record(_, fields) => any(fields),
@@ -155,15 +193,16 @@ impl Builder<'_, '_> {
             ShapeKind::Pointer(..) | ShapeKind::Sequence(..) => true,
             _ => false,
         };
-        Rc::new(Shape {
+        Shape {
             size,
+            has_exact_size: true,
             alignment,
             kind,
             has_pointers,
             is_input: self.is_input,
             is_uniform: self.is_input && self.store.precision == Precision::Uniform,
             arrays: first..self.store.logic.next_array(),
-        })
+        }
     }
 
     fn array(&mut self, range: Range, excluded: Option<Range>, name: &str) -> ArrayId {
@@ -186,11 +225,13 @@ impl Builder<'_, '_> {
                 ShapeKind::Pointer(self.indirection(target, owner), label)
             }
             TypeKind::Array(element, length) => {
-                ShapeKind::Array(self.shape(element, &format!("{name}[_]")), length)
+                let mut element = self.build(element, &format!("{name}[_]"));
+                element.size = ty.size().checked_div(length).unwrap_or(element.size);
+                ShapeKind::Array(element.into(), length)
             }
             TypeKind::Struct(members) => self.structure(ty, &members, name)?,
             TypeKind::Enum { variants, .. } if variants.is_empty() => {
-                ShapeKind::Record(Style::Tuple, Vec::new())
+                (ty.size() == 0).then(|| ShapeKind::Record(Style::Tuple, Vec::new()))?
             }
             TypeKind::Enum { tag, variants } => ShapeKind::Enum {
                 choice: self.array(Range::new(0, variants.len() - 1), None, ""),
@@ -262,6 +303,10 @@ impl Builder<'_, '_> {
         if let Some(owner) = owner(&type_name) {
             return self.wide_pointer(ty, owner, name);
         }
+        // Debug info does not tell two crates of one name apart.
+        if self.store.program.is_ambiguous(&path) {
+            return None;
+        }
         let style = match path.as_str() {
             "alloc::string::String" => {
                 let (0, bytes) = ty.field("vec")? else {
@@ -290,7 +335,14 @@ impl Builder<'_, '_> {
             {
                 return self.number(members.first()?.ty, Some(&type_name), name);
             }
-            "core::mem::manually_drop::ManuallyDrop" => Style::Transparent,
+            // It may hold a second copy of a box or a vector, which is as good as a raw pointer.
+            "core::mem::manually_drop::ManuallyDrop" => {
+                let fields = self.fields(members, name);
+                let has_pointers = fields.iter().any(|field| field.shape.has_pointers);
+                self.store.aliasing.has_raw_pointer |= has_pointers && self.is_input;
+                return Some(ShapeKind::Record(Style::Transparent, fields));
+            }
+            "core::mem::maybe_dangling::MaybeDangling" => Style::Transparent,
             _ if type_name.starts_with('*') => return None,
             _ if type_name.starts_with('(') => Style::Tuple,
             _ => Style::Struct,
@@ -361,6 +413,7 @@ impl Builder<'_, '_> {
             let bytes = self.array(Range::new(0, greatest), None, &element_name);
             self.store.logic.mark_as_text(bytes, lengths);
             self.finish(ShapeKind::Number(bytes, Meaning::Unsigned), bytes, 1, 1)
+                .into()
         } else {
             self.shape(element, &element_name)
         };

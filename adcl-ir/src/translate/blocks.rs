@@ -6,6 +6,7 @@ use std::sync::Arc;
 use adcl_core::Int;
 
 use super::frame::{Context, Frame};
+use super::summaries::checks_preconditions;
 use super::{Flow, Machine, Stop, unless_ended};
 use crate::llvm::{BlockId, ControlFlow, Definition, Function, Local, Operation, Typed};
 use crate::logic::{Condition, Linear, Target};
@@ -74,7 +75,9 @@ impl Machine<'_> {
                 .last()
                 .is_some_and(|caller| caller.is_in_requires),
             can_fail_later: self.frames.last().is_some_and(|caller| {
-                caller.can_fail_later || caller.effects.can_fail_after(caller.position)
+                caller.can_fail_later
+                    || caller.effects.can_fail_after(caller.position)
+                    || checks_preconditions(&caller.definition, definition)
             }),
             covers_recursion: false,
         };

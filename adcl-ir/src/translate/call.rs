@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::intrinsic::Intrinsic;
-use super::summaries::{self, Summary};
+use super::summaries::checks_preconditions;
 use super::{Flow, Machine, Stop, unless_ended};
 use crate::llvm::{Call, Definition, Operand, Type};
 use crate::memory::Value;
@@ -31,23 +31,37 @@ impl Machine<'_> {
             return Ok(self.opaque("a call of a static".into(), &arguments, &call.result));
         };
         let effects = self.effects.of(program, &callee);
-        let is_checked = summaries::checks_preconditions(&self.frame().definition, &callee);
-        if !(is_used || effects.can_fail() || effects.writes || is_checked) {
-            return Ok(Value::Undefined);
-        }
-        if effects.summary == Some(Summary::PreconditionCheck) && !self.is_in_checked_call() {
+        let is_idle = !(is_used || effects.can_fail() || effects.writes);
+        if is_idle && !self.is_checked(&callee) {
             return Ok(Value::Undefined);
         }
         self.call_function(&callee, arguments, &call.result)
     }
 
-    /// Whether the standard library was entered through one of its `unsafe` functions.
-    fn is_in_checked_call(&self) -> bool {
-        let mut calls = self.frames.windows(2).rev();
-        let entering = calls.find(|pair| !pair[0].definition.is_standard);
-        entering.is_some_and(|pair| {
-            summaries::checks_preconditions(&pair[0].definition, &pair[1].definition)
-        })
+    /// The innermost call from other code into the standard library, as the caller and the functions
+    /// that are active below it, the outermost first. The `callee` is about to be called.
+    pub(super) fn library_calls<'a>(
+        &'a self,
+        callee: &'a Definition,
+    ) -> Option<(&'a Definition, impl Iterator<Item = &'a Definition>)> {
+        let mut frames = self.frames.iter();
+        let caller = frames.rposition(|frame| !frame.definition.is_standard)?;
+        let below = self.frames[caller + 1..].iter();
+        Some((
+            &self.frames[caller].definition,
+            below.map(|frame| &*frame.definition).chain([callee]),
+        ))
+    }
+
+    /// Whether the checks of preconditions count within this call. A function's effects leave
+    /// those out, so nothing is skipped there.
+    pub(super) fn is_checked(&self, callee: &Definition) -> bool {
+        self.library_calls(callee)
+            .is_some_and(|(caller, mut below)| {
+                below
+                    .next()
+                    .is_some_and(|entered| checks_preconditions(caller, entered))
+            })
     }
 
     pub(super) fn call_pointer(

@@ -1,4 +1,8 @@
 //! What a function can do at all, found without running it. Code that cannot matter is not translated.
+//!
+//! A call is skipped if it cannot fail, writes nothing, and gives a result that is not used. A block
+//! is skipped if nothing can fail from there on. Both are sound as long as the *real* code cannot
+//! panic, so it does no harm to skip code at which the translation would have given up.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -6,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::intrinsic::Intrinsic;
 use super::summaries::{self, Summary};
-use crate::llvm::{BlockId, Call, Definition, Function, Local, Operand, Operation, Program};
+use crate::llvm::{BlockId, Call, Definition, Function, Local, Operand, Operation, Program, Type};
 
 /// Functions are followed this deep. Beyond that they may do anything.
 const MAX_DEPTH: usize = 400;
@@ -50,10 +54,19 @@ impl Effects {
     }
 }
 
-#[derive(Default)]
-pub(super) struct EffectCache(Mutex<FxHashMap<usize, Arc<Effects>>>);
+pub(super) struct EffectCache {
+    /// If not, each function is said to write and to fail anywhere, so that nothing is skipped.
+    skips: bool,
+    /// By the address of the definition.
+    known: Mutex<FxHashMap<usize, Arc<Effects>>>,
+}
 
 impl EffectCache {
+    pub fn new(skips: bool) -> Self {
+        let known = Mutex::default();
+        Self { skips, known }
+    }
+
     pub fn of(&self, program: &Program, definition: &Arc<Definition>) -> Arc<Effects> {
         self.within(program, definition, &mut Vec::new())
     }
@@ -65,7 +78,7 @@ impl EffectCache {
         definition: &Arc<Definition>,
         open: &mut Vec<usize>,
     ) -> Arc<Effects> {
-        let all = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let all = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
         let key = Arc::as_ptr(definition).addr();
         if let Some(known) = all().get(&key) {
             return known.clone();
@@ -73,7 +86,7 @@ impl EffectCache {
         if open.contains(&key) || open.len() > MAX_DEPTH {
             return Effects::unknown(None).into();
         }
-        let effects = match (Summary::of(definition), &definition.body) {
+        let mut effects = match (Summary::of(program, definition), &definition.body) {
             (Some(summary), _) => Effects {
                 writes: summary.writes(),
                 ..Effects::unknown(Some(summary))
@@ -89,6 +102,9 @@ impl EffectCache {
             }
             (None, None) => Effects::unknown(None),
         };
+        if !self.skips {
+            (effects.writes, effects.failures) = (true, None);
+        }
         all().entry(key).or_insert(effects.into()).clone()
     }
 
@@ -131,10 +147,8 @@ fn analyse(
         for (position, instruction) in function.blocks[block].instructions.iter().enumerate() {
             let is_own = |pointer: &Operand| matches!(pointer, Operand::Local(local) if own_memory.contains(local));
             let (can_fail, does_write) = match &instruction.operation {
-                Operation::Store(value, pointer) => {
-                    (value.ty.width() > Some(128), !is_own(pointer))
-                }
-                Operation::Load { ty, .. } => (ty.width() > Some(128), false),
+                Operation::Store(value, pointer) => (is_too_wide(&value.ty), !is_own(pointer)),
+                Operation::Load { ty, .. } => (is_too_wide(ty), false),
                 Operation::AtomicUpdate(..) => (false, true),
                 Operation::Unknown(_) => (true, true),
                 Operation::Call(call) => {
@@ -145,7 +159,21 @@ fn analyse(
                         does_write && !(is_copy && is_own(&call.arguments[0].operand)),
                     )
                 }
-                _ => (false, false),
+                // All are named, so that a new kind of instruction is not skipped by default.
+                Operation::Binary(..)
+                | Operation::Compare(..)
+                | Operation::Cast(..)
+                | Operation::Select(..)
+                | Operation::Float(_)
+                | Operation::Extract(..)
+                | Operation::Insert(..)
+                | Operation::Alloca { .. }
+                | Operation::Offset(..)
+                | Operation::Nothing
+                | Operation::Jump(_)
+                | Operation::Switch(..)
+                | Operation::Return(_)
+                | Operation::Unreachable => (false, false),
             };
             let gives_own = match &instruction.operation {
                 Operation::Offset(_, base, ..) => is_own(base),
@@ -165,9 +193,16 @@ fn analyse(
         }
     }
     Effects {
-        summary: None,
         writes,
-        callees: Vec::new(),
         failures: Some(failures),
+        ..Effects::unknown(None)
+    }
+}
+
+/// Whether it is a gap to load or to store a value of the type.
+fn is_too_wide(ty: &Type) -> bool {
+    match ty.width() {
+        Some(width) => width > 128,
+        None => (0..ty.field_count()).any(|at| ty.field(at).is_some_and(is_too_wide)),
     }
 }

@@ -4,6 +4,7 @@
 //! or a few times within a loop. What is not understood becomes a gap, which rules out a proof if
 //! a run can reach it.
 
+mod aliasing;
 mod arithmetic;
 mod blocks;
 mod call;
@@ -58,11 +59,17 @@ impl Translator {
     /// `module` is the crate that has the entries.
     pub fn new(module: Arc<Module>, linker: Box<dyn Linker>) -> Self {
         Self {
-            program: Program::new(linker),
+            program: Program::new(linker).with_root(module.clone()),
             module,
-            effects: EffectCache::default(),
+            effects: EffectCache::new(true),
             timeouts: Timeouts::default(),
         }
+    }
+
+    /// Whether code that cannot matter is left out, as it is by default. No verdict depends on that.
+    pub fn with_skipping(mut self, skips: bool) -> Self {
+        self.effects = EffectCache::new(skips);
+        self
     }
 
     /// The entry with this symbol, if the crate has it. This may ask the linker for other crates.
@@ -118,6 +125,7 @@ impl Translator {
                 tracing::debug!(steps = machine.steps, %limit, "the translation stops");
                 return Err(limit);
             }
+            machine.store.aliasing.has_raw_pointer |= machine.may_find_pointer_into_input();
             // What the input's raw pointers may point to is known only once all its types are.
             if std::mem::replace(&mut aliasing, machine.store.aliasing) == aliasing {
                 tracing::debug!(
@@ -236,7 +244,7 @@ impl<'t> Machine<'t> {
                 let calls_unsafe = effects
                     .callees
                     .iter()
-                    .any(|callee| summaries::checks_preconditions(&function, callee));
+                    .any(|callee| summaries::calls_unsafe(&function, callee));
                 reached.push(ReachedFunction {
                     scope,
                     calls_unsafe,

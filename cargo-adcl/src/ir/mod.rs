@@ -5,6 +5,7 @@
 
 mod dependencies;
 mod entry;
+mod exports;
 mod support;
 
 use std::fs;
@@ -86,8 +87,13 @@ impl<'p> Emitter<'p> {
             .iter()
             .filter(|item| project.crate_of(item) == Some(position));
         let (module, record) = self.emit_copy(loaded, items, &support.library)?;
-        let linker = Dependencies::new(loaded.unit.dependencies()?, support.module);
-        let translator = Translator::new(module, Box::new(linker));
+        let linker = Dependencies::new(
+            loaded.unit.dependencies()?,
+            &loaded.unit.invocation.externs,
+            support.module,
+        );
+        let translator = Translator::new(module, Box::new(linker))
+            .with_skipping(std::env::var_os("ADCL_NO_SKIPPING").is_none_or(|value| value != "1"));
         Ok(Ok(Emitted { translator, record }))
     }
 

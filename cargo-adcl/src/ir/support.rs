@@ -70,7 +70,7 @@ pub fn prepare(invocation: &Invocation, folder: &Path) -> anyhow::Result<Result<
                 report.error_text()
             );
             let module = super::read_module(file)?;
-            let linker = Dependencies::new(Vec::new(), module.clone());
+            let linker = Dependencies::new(Vec::new(), &[], module.clone());
             Ok(Translator::new(module, Box::new(linker)).understands_toolchain())
         },
     )?;

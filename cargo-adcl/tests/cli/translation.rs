@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use crate::run::Finish;
 use crate::sandbox::{Sandbox, by_name};
 
 /// A crate with a dependency `outside`, which is no member of its workspace.
@@ -74,13 +75,87 @@ fn a_proof_through_unsafe_code_states_its_assumption() {
     assert!(assumptions["plain"].is_null());
 }
 
+#[test]
+fn a_function_gets_no_summary_for_its_name_alone() {
+    let dependency = r#"
+        #[no_mangle] #[inline(never)] pub fn fdim(a: u32) -> u32 { a - 1 }
+        #[export_name = "core::unicode::printable::is_printable"] #[inline(never)]
+        pub fn printable(a: u32) -> u32 { a - 1 }
+        #[export_name = "__adcl_support::assume"] #[inline(never)]
+        pub fn assume(holds: bool) { assert!(holds) }
+        #[inline(never)] pub fn precondition_check(a: u32) { assert!(a > 0) }
+        #[no_mangle] #[inline(never)] pub fn halve(a: u32) -> u32 { a / 2 }
+        extern "Rust" { fn log1pf(a: u32) -> u32; }
+        #[inline(never)] pub fn back(a: u32) -> u32 { unsafe { log1pf(a) } }"#;
+    let source = "pub fn plain(a: u32) { outside::fdim(a); }
+        pub fn path(a: u32) { outside::printable(a); }
+        pub fn hook(holds: bool) { outside::assume(holds) }
+        pub fn check(a: u32) { outside::precondition_check(a) }
+        pub fn harmless(a: u32) -> u32 { outside::halve(a) + 1 }
+        pub fn back(a: u32) { outside::back(a); }
+        #[no_mangle] pub fn log1pf(a: u32) -> u32 { a - 1 }";
+    let sandbox = with_dependency("namesakes", source, dependency);
+    let ended = sandbox.json(&["scan", "--no-fuzz"]);
+    assert_eq!(
+        by_name(&ended, "verdict"),
+        json!({
+            "plain": "fails", "path": "fails", "hook": "fails", "check": "fails",
+            "harmless": "safe", "back": "fails", "log1pf": "fails",
+        })
+    );
+}
+
+#[test]
+fn a_dependencys_allocator_is_not_taken_for_the_standard_one() {
+    let dependency = "use std::alloc::*;
+        pub struct Counting;
+        unsafe impl GlobalAlloc for Counting {
+            unsafe fn alloc(&self, layout: Layout) -> *mut u8 { System.alloc(layout) }
+            unsafe fn dealloc(&self, at: *mut u8, layout: Layout) { System.dealloc(at, layout) }
+        }
+        #[global_allocator] static ALLOCATOR: Counting = Counting;";
+    let source = "extern crate outside;
+        pub fn boxed(n: u8) -> Box<u8> { Box::new(n) }
+        pub fn pushed(all: &mut Vec<u8>) { all.push(1) }
+        pub fn plain(n: u8) -> u8 { n / 2 }";
+    let sandbox = with_dependency("allocating", source, dependency);
+    let ended = sandbox.json(&["scan", "--no-fuzz"]).with_status(0);
+    assert_eq!(
+        by_name(&ended, "reason"),
+        json!({"boxed": "opaque-call", "pushed": "opaque-call", "plain": null})
+    );
+}
+
+#[test]
+fn a_type_is_not_taken_for_its_namesake_in_the_standard_library() {
+    let source = "pub mod time { pub struct Nanoseconds(pub u32); }
+        pub fn large(n: time::Nanoseconds) { assert!(n.0 < 1_000_000_000) }
+        pub fn plain(n: Option<u8>) -> u8 { n.map_or(0, |n| n / 2 + 1) }";
+    let sandbox = Sandbox::plain("namesake_type", source);
+    sandbox.extend_manifest("[lib]\nname = \"core\"\n");
+    let verdicts = by_name(&sandbox.json(&["scan", "--no-fuzz"]), "verdict");
+    assert_ne!(verdicts["large"], "safe");
+    assert_eq!(verdicts["plain"], "safe");
+}
+
+#[test]
+fn a_call_that_cannot_matter_is_translated_only_without_skipping() {
+    let source = "#[inline(never)] fn idle(n: u8) -> u8 { n ^ 1 }
+        pub fn outer(n: u8) -> u8 { idle(n); n / 2 + 1 }";
+    let sandbox = Sandbox::plain("skipping", source);
+    for (value, is_translated) in [("0", false), ("1", true)] {
+        let mut command = sandbox.command(&["scan", "--no-fuzz", "--no-cache", "outer"]);
+        let log = [("ADCL_NO_SKIPPING", value), ("ADCL_LOG", "adcl_ir=trace")];
+        let ended = command.envs(log).finish().with_status(0);
+        assert_eq!(ended.stderr.contains("skipping::idle"), is_translated);
+    }
+}
+
 /// The stand-in for a future compiler gives its functions that panic other names.
 #[cfg(target_os = "linux")]
 #[test]
 fn a_toolchain_whose_ir_is_not_understood_is_refused() {
     use std::os::unix::fs::PermissionsExt;
-
-    use crate::run::Finish;
 
     let sandbox = Sandbox::plain("future", "pub fn harmless(n: u8) -> u8 { n / 2 }");
     let script = r#"#!/bin/sh

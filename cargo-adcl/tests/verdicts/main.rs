@@ -5,3 +5,4 @@ mod campaign;
 mod cases;
 mod library;
 mod package;
+mod skipping;

@@ -9,6 +9,16 @@ use serde_json::Value;
 
 /// The result of each item of the library, by its path without the crate's name.
 pub fn check(name: &str, source: &str, timeout: u32) -> BTreeMap<String, Value> {
+    check_with(name, source, timeout, |_| {})
+}
+
+/// Like [`check`], with more arguments or variables for the command.
+pub fn check_with(
+    name: &str,
+    source: &str,
+    timeout: u32,
+    adjust: impl FnOnce(&mut Command),
+) -> BTreeMap<String, Value> {
     let scratch = Path::new(env!("CARGO_TARGET_TMPDIR"));
     let (folder, adcl) = (
         scratch.join(name),
@@ -26,7 +36,8 @@ pub fn check(name: &str, source: &str, timeout: u32) -> BTreeMap<String, Value> 
     .unwrap();
     fs::copy(adcl.join("Cargo.lock"), folder.join("Cargo.lock")).unwrap();
 
-    let output = Command::new(env!("CARGO_BIN_EXE_cargo-adcl"))
+    let mut command = Command::new(env!("CARGO_BIN_EXE_cargo-adcl"));
+    command
         .envs(toolchain())
         .args([
             "adcl",
@@ -38,9 +49,9 @@ pub fn check(name: &str, source: &str, timeout: u32) -> BTreeMap<String, Value> 
         ])
         .arg(format!("--timeout={timeout}"))
         .current_dir(&folder)
-        .env("CARGO_TARGET_DIR", scratch.join("verdicts-target"))
-        .output()
-        .unwrap();
+        .env("CARGO_TARGET_DIR", scratch.join("verdicts-target"));
+    adjust(&mut command);
+    let output = command.output().unwrap();
     let (stdout, stderr) = (
         String::from_utf8_lossy(&output.stdout),
         String::from_utf8_lossy(&output.stderr),

@@ -13,6 +13,15 @@ pub(super) const MAX_MEMORY: u64 = 1 << 48;
 const MAX_COMPARED: u64 = 32;
 const RAW_VECTOR: &str = "alloc::raw_vec::RawVecInner";
 
+/// Whether the function hands the allocator's answer on, be that a refusal.
+fn is_of_allocator(path: &str) -> bool {
+    let name = path.rsplit("::").next().unwrap_or(path);
+    ["alloc", "alloc_zeroed", "realloc", "realloc_nonnull"].contains(&name)
+        || name.starts_with("__rust_")
+        // A function that is called as a value has a shim.
+        || path.contains("core::ops::function::")
+}
+
 impl Machine<'_> {
     /// Asking for more than `isize::MAX` bytes panics. That does not count where the input itself
     /// is larger than any memory.
@@ -49,6 +58,41 @@ impl Machine<'_> {
             .or_insert_with(|| self.store.add_object(ObjectKind::Heap, None, None));
         self.store.allocate(id, is_zeroed);
         id
+    }
+
+    /// Runs `grant`, or else gives null, if the program could go on after a refusal: in `try_reserve`,
+    /// or where it calls the allocator itself. Elsewhere a refusal aborts, which is no panic.
+    pub(super) fn unless_refused(
+        &mut self,
+        allocator: &Definition,
+        size: &Value,
+        mut grant: impl FnMut(&mut Self) -> Flow<Value>,
+    ) -> Flow<Value> {
+        let is_fallible = self.library_calls(allocator).is_none_or(|(_, below)| {
+            let paths = Vec::from_iter(below.map(|function| function.symbol.path.as_str()));
+            let is_attempt = |path: &&str| {
+                ["::try_reserve", "::try_with_capacity", "::try_new"]
+                    .iter()
+                    .any(|name| path.contains(name))
+            };
+            paths.iter().any(is_attempt) || paths.iter().all(|path| is_of_allocator(path))
+        });
+        if !is_fallible {
+            return grant(self);
+        }
+        let ways = self.store.logic.any_of(2);
+        self.fork(&ways, |machine, at| {
+            if at == 0 {
+                return grant(machine);
+            }
+            // Only a request for more than any memory is sure to be refused when it is replayed.
+            if !machine.store.precision.covers_all_runs() {
+                let size = machine.store.usize(size);
+                let is_huge = machine.store.logic.less(&Linear::of(MAX_MEMORY), &size);
+                machine.restrict(is_huge.yes)?;
+            }
+            Ok(Value::constant(0, 64))
+        })
     }
 
     pub(super) fn allocate(

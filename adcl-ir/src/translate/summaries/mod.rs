@@ -14,7 +14,7 @@ use std::sync::Arc;
 use self::hooks::Hook;
 use super::{Flow, Machine, Stop};
 use crate::SUPPORT_CRATE;
-use crate::llvm::{Definition, Type};
+use crate::llvm::{Definition, Module, Program, STANDARD_CRATES, Type};
 use crate::memory::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,7 +26,8 @@ pub(super) enum Summary {
     OutOfMemory,
     /// It has no effect and does not panic. Its result may be anything.
     Pure,
-    /// It is run only if the user's own `unsafe` code has to meet the precondition.
+    /// It is run only if the user's own `unsafe` code has to meet the precondition, and that is about
+    /// numbers. See [`checks_preconditions`].
     PreconditionCheck,
     Allocate {
         is_zeroed: bool,
@@ -46,15 +47,31 @@ pub(super) enum Summary {
 }
 
 impl Summary {
-    pub fn of(definition: &Definition) -> Option<Self> {
-        let path = &definition.symbol.path;
+    /// A name alone does not choose a summary, since other code can have any name.
+    pub fn of(program: &Program, definition: &Definition) -> Option<Self> {
+        let (symbol, path) = (&definition.symbol, &definition.symbol.path);
         if let Some(name) = path.strip_prefix(SUPPORT_CRATE) {
-            return Hook::named(name).map(Self::Hook);
+            let hook = Hook::named(name).filter(|_| symbol.is_mangled)?;
+            return Some(match program.is_ambiguous(path) {
+                true => Self::Gap,
+                false => Self::Hook(hook),
+            });
         }
-        let is_library = definition.is_standard || definition.is_external || path == "__rust_try";
-        is_library
-            .then(|| table::find(path, definition.is_external, definition.diverges))
-            .flatten()
+        let is_instance = definition.is_standard
+            && (definition.scope())
+                .is_some_and(|scope| STANDARD_CRATES.contains(&scope.crate_name()));
+        if is_instance && path.ends_with("::precondition_check") {
+            return Some(Self::PreconditionCheck);
+        }
+        if !(is_instance || definition.is_external || path == "__rust_try") {
+            return None;
+        }
+        let is_compiled = definition.is_external && !symbol.names_other_crate;
+        let summary = table::find(path, is_compiled, definition.diverges)?;
+        match table::hides_allocator(path) && program.has_custom_allocator() {
+            true => Some(Self::Gap),
+            false => Some(summary),
+        }
     }
 
     pub fn can_fail(self) -> bool {
@@ -87,7 +104,7 @@ impl Summary {
 ///
 /// Debug info does not tell which those are, so it goes by the name. Missing one is sound: to break
 /// its precondition is undefined behaviour, which a proof through `unsafe` code assumes away.
-pub(super) fn checks_preconditions(caller: &Definition, callee: &Definition) -> bool {
+pub(super) fn calls_unsafe(caller: &Definition, callee: &Definition) -> bool {
     const MARKS: [&str; 7] = [
         "unchecked",
         "from_raw",
@@ -105,6 +122,19 @@ pub(super) fn checks_preconditions(caller: &Definition, callee: &Definition) -> 
         && MARKS.iter().any(|mark| path.contains(mark))
 }
 
+/// Whether the panic counts with which a debug build checks the callee's precondition, as that of
+/// `get_unchecked` does.
+pub(super) fn checks_preconditions(caller: &Definition, callee: &Definition) -> bool {
+    calls_unsafe(caller, callee) && is_about_numbers(callee)
+}
+
+/// The model knows too little of addresses to show that a pointer is aligned, or that two ranges
+/// are apart. So such a precondition is assumed, like the absence of other undefined behaviour.
+fn is_about_numbers(function: &Definition) -> bool {
+    let has = |marks: &[&str]| marks.iter().any(|mark| function.symbol.path.contains(mark));
+    has(&["unchecked", "set_len"]) && !has(&["core::ptr::", "core::alloc::"])
+}
+
 impl Machine<'_> {
     /// `None` if the summary does not apply here. The function is then treated as if it had none.
     pub(super) fn summarise(
@@ -120,11 +150,19 @@ impl Machine<'_> {
             (Summary::CapacityOverflow, _) => return self.capacity_overflow(),
             (Summary::OutOfMemory, _) => return Err(Stop::PathEnds),
             (Summary::Pure, _) => Some(self.any_result(result)),
+            (Summary::PreconditionCheck, _) => {
+                let counts = is_about_numbers(callee) && self.is_checked(callee);
+                (!counts).then_some(Value::Undefined)
+            }
             (Summary::Allocate { is_zeroed }, [size, alignment]) => {
-                Some(self.allocate(size, alignment, is_zeroed)?)
+                Some(self.unless_refused(callee, size, |machine| {
+                    machine.allocate(size, alignment, is_zeroed)
+                })?)
             }
             (Summary::Reallocate, [pointer, _, alignment, size]) => {
-                Some(self.reallocate(pointer, alignment, size)?)
+                Some(self.unless_refused(callee, size, |machine| {
+                    machine.reallocate(pointer, alignment, size)
+                })?)
             }
             (Summary::GrowByOne, [vector, ..]) => self.grow_by_one(callee, vector)?,
             (Summary::Reserve, [vector, length, additional, alignment, size]) => {
@@ -146,7 +184,7 @@ impl Machine<'_> {
                 None
             }
             (Summary::Rust(name) | Summary::Decode(name), _) => {
-                self.call_support(name, callee, arguments, result)?
+                self.call_support(name, arguments, result)?
             }
             (Summary::Hook(hook), _) => self.hook(hook, callee, arguments, result)?,
             (Summary::Gap, _) => Some(self.opaque_call(callee, arguments, result)?),
@@ -158,12 +196,13 @@ impl Machine<'_> {
     fn call_support(
         &mut self,
         name: &str,
-        callee: &Definition,
         arguments: &[Value],
         result: &Type,
     ) -> Flow<Option<Value>> {
         let symbol = format!("adcl.{name}").into();
-        let Some(function) = self.store.program.function(&callee.module, &symbol) else {
+        let program = self.store.program;
+        let support = program.support();
+        let Some(function) = support.and_then(|module| program.function(&module, &symbol)) else {
             return Ok(None);
         };
         // In some versions the real one has `#[track_caller]`, which adds the address of a constant.
@@ -179,13 +218,13 @@ impl Machine<'_> {
     }
 
     /// The offset of a field in a struct of the standard library, if any active function's module
-    /// describes that struct.
+    /// describes that struct. Where a namesake may have one of that path, only the support crate's does.
     fn field_offset(&self, struct_path: &str, field: &str) -> Option<u64> {
-        let mut modules = self
-            .frames
-            .iter()
-            .rev()
-            .map(|frame| &frame.definition.module);
-        modules.find_map(|module| Some(module.struct_named(struct_path)?.field(field)?.0))
+        let offset = |module: &Module| Some(module.struct_named(struct_path)?.field(field)?.0);
+        if self.store.program.is_ambiguous(struct_path) {
+            return offset(&*self.store.program.support()?);
+        }
+        let mut frames = self.frames.iter().rev();
+        frames.find_map(|frame| offset(&frame.definition.module))
     }
 }

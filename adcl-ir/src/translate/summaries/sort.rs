@@ -1,6 +1,6 @@
 //! Sorting, whose real code is far too large for clauses.
 //!
-//! A sort calls its comparison on elements of the slice, and puts those in some order. It may also
+//! A sort calls its comparison on elements of the slice or on copies of them, and puts those in some order. It may also
 //! panic by itself, if the comparison is no strict weak order.
 
 use std::sync::Arc;
@@ -9,7 +9,14 @@ use super::super::{Flow, Machine, unless_ended};
 use crate::Precision;
 use crate::llvm::{Definition, Operand, Operation, Type};
 use crate::logic::{Condition, Linear, Range, Truth};
-use crate::memory::Value;
+use crate::memory::{Address, Value};
+
+/// The function that a sort calls, and the layout of the elements that it takes.
+struct Comparison {
+    is_less: Arc<Definition>,
+    size: u64,
+    alignment: u64,
+}
 
 impl Machine<'_> {
     pub(super) fn sort(
@@ -23,23 +30,23 @@ impl Machine<'_> {
         if is_short && matches!(self.store.precision, Precision::Unrolled(_)) {
             return Ok(None);
         }
-        let (Some(element), Some(is_less)) = (callee.type_argument(), self.comparison_of(callee))
-        else {
+        let Some(comparison) = self.comparison_of(callee) else {
             return Ok(None);
         };
-        let (size, length) = (element.size(), self.store.usize(length));
+        let length = self.store.usize(length);
         let before = self.store.leave(Vec::new());
         self.store.resume(before.clone());
         self.store.logic.step();
-        unless_ended(self.check_comparison(&is_less, closure, elements, &length, size, is_short))?;
+        unless_ended(self.check_comparison(&comparison, closure, elements, &length, is_short))?;
         self.store.resume(before);
-        self.store.scramble(elements, &(&length * size));
+        self.store.scramble(elements, &(&length * comparison.size));
         Ok(Some(Value::Undefined))
     }
 
     /// The function that compares two elements. The sorts take it as a closure, and this finds the
     /// call of that in the first function below `sort` that has one.
-    fn comparison_of(&self, sort: &Arc<Definition>) -> Option<Arc<Definition>> {
+    fn comparison_of(&self, sort: &Arc<Definition>) -> Option<Comparison> {
+        let element = sort.type_argument()?;
         let (mut functions, mut next) = (vec![sort.clone()], 0);
         while let Some(function) = functions.get(next).cloned() {
             next += 1;
@@ -54,7 +61,13 @@ impl Machine<'_> {
                         && call.arguments.len() == 3
                         && call.arguments.iter().all(|own| own.ty == Type::Pointer);
                     if compares && !is_of_sort {
-                        return Some(callee);
+                        // The call has the true alignment, which debug info may understate.
+                        let alignment = call.arguments[1].alignment.max(element.alignment());
+                        return callee.body.is_some().then(|| Comparison {
+                            is_less: callee,
+                            size: element.size().next_multiple_of(alignment),
+                            alignment,
+                        });
                     }
                     if is_of_sort && !functions.iter().any(|known| Arc::ptr_eq(known, &callee)) {
                         functions.push(callee);
@@ -65,15 +78,24 @@ impl Machine<'_> {
         None
     }
 
+    /// The element, or a copy of it. The two differ only in their addresses, since a comparison
+    /// that writes to either is a gap.
+    fn at_any_address(&mut self, element: &Value, alignment: u64) -> Value {
+        let base = self.store.any_address(alignment);
+        self.store.map_addresses(element, |_, address| {
+            let base = base.clone();
+            Address { base, ..address }.into()
+        })
+    }
+
     /// A path of its own, which compares any three elements, and ends in a panic if that does, or if
     /// the answers fit no order. Insertion sort, which `is_short` is, never panics by itself.
     fn check_comparison(
         &mut self,
-        is_less: &Arc<Definition>,
+        comparison: &Comparison,
         closure: &Value,
         elements: &Value,
         length: &Linear,
-        size: u64,
         is_short: bool,
     ) -> Flow<()> {
         let mut chosen = Vec::new();
@@ -81,13 +103,19 @@ impl Machine<'_> {
             let index = self.store.logic.any(Range::new(0, i64::MAX));
             let is_inside = self.store.logic.less(&index, length);
             self.restrict(is_inside.yes)?;
-            chosen.push(self.store.advance(elements, &(&index * size), true));
+            chosen.push(
+                self.store
+                    .advance(elements, &(&index * comparison.size), true),
+            );
         }
         let before = self.store.memory.clone();
         let compare = |machine: &mut Self, left: usize, right: usize| -> Flow<Truth> {
-            let arguments = vec![closure.clone(), chosen[left].clone(), chosen[right].clone()];
-            let result =
-                machine.run_frame(is_less, arguments, |frame| frame.can_fail_later = true)?;
+            let [left, right] =
+                [left, right].map(|at| machine.at_any_address(&chosen[at], comparison.alignment));
+            let arguments = vec![closure.clone(), left, right];
+            let result = machine.run_frame(&comparison.is_less, arguments, |frame| {
+                frame.can_fail_later = true
+            })?;
             Ok(machine.store.truth(&result))
         };
         let first_second = compare(self, 0, 1)?;

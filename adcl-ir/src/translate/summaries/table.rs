@@ -7,7 +7,6 @@ type Table = &'static [(&'static str, Summary)];
 
 /// These replace the function also where its body is at hand.
 const ALWAYS: Table = &[
-    ("*::precondition_check", PreconditionCheck),
     ("core::panicking::*", Panic),
     ("std::panicking::begin_panic", Panic),
     // A caught panic lets the run go on, which the clauses do not show.
@@ -84,7 +83,7 @@ const COMPILED: Table = &[
         "{__rustc::,}__rust_{dealloc,no_alloc_shim_is_unstable_v2}",
         Pure,
     ),
-    // No allocation fails in the model, so `handle_error` is reached only for an overflow.
+    // An allocation that would end here never fails in the model, so only an overflow does.
     (
         "alloc::raw_vec::{handle_error,capacity_overflow}",
         CapacityOverflow,
@@ -270,6 +269,20 @@ const COMPILED: Table = &[
 
 /// Any other function of the standard library that never returns is one that panics.
 const STANDARD: &str = "{core,alloc,std}::*";
+
+/// The summarised functions that may call the allocator, whereas their summaries do not.
+const ALLOCATING: [&str; 6] = [
+    "alloc::raw_vec::RawVec*",
+    "core::slice::sort::stable::*",
+    "alloc::string::String::from_utf8_lossy",
+    "str::to_{lowercase,uppercase}",
+    "alloc::fmt::*",
+    "std::io::stdio::*",
+];
+
+pub(super) fn hides_allocator(path: &str) -> bool {
+    ALLOCATING.iter().any(|pattern| matches(pattern, path))
+}
 
 pub(super) fn find(path: &str, is_compiled: bool, diverges: bool) -> Option<Summary> {
     let mut rows = ALWAYS.iter().chain(COMPILED.iter().filter(|_| is_compiled));

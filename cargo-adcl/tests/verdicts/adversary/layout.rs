@@ -1,6 +1,33 @@
 //! How values are laid out and passed, and code that the compiler makes.
 
+types! {
+    #[derive(Clone, Copy, PartialEq, PartialOrd)] #[repr(align(8))] pub enum Lane { Idle, Busy }
+    pub struct Nest<'a, T> { pub value: T, pub next: Option<&'a Nest<'a, Option<T>>> }
+    pub enum Grow<'a, T> { Leaf(T), Deeper(&'a Grow<'a, Option<T>>) }
+    #[repr(C, packed)] pub struct Packed(pub u8, pub u32);
+    pub struct Exposed { data: Vec<u8>, cursor: usize }
+    impl Exposed { pub fn new() -> Self { let mut data = vec![0]; Self { cursor: data.as_mut_ptr() as usize, data } } }
+    pub struct Window { data: &'static mut [u8], cursor: *mut u8 }
+    impl Window { pub fn new() -> Self { let data = vec![0].leak(); Self { cursor: data.as_mut_ptr(), data } } }
+    pub struct Twins { first: Box<u8>, second: mem::ManuallyDrop<Box<u8>> }
+    impl Twins { pub fn new() -> Self { let first = Box::new(0); Self { second: mem::ManuallyDrop::new(unsafe { ptr::read(&first) }), first } } }
+    pub static KEPT: AtomicPtr<u8> = AtomicPtr::new(ptr::null_mut());
+}
+
 cases! {
+    (x: [Lane; 2] = [Lane::Idle, Lane::Busy]) { assert!(x[1] == Lane::Idle); }
+    (x: [Lane; 40] = [Lane::Busy; 40]) { assert!(x[39] == Lane::Idle); }
+    (x: &[Lane] = &[Lane::Idle, Lane::Busy]) { if x.len() == 2 { assert!(x[1] == Lane::Idle); } }
+    (x: &Lane = &Lane::Busy) { let copy = std::hint::black_box([*x]); assert!(copy[0] == Lane::Idle); }
+    (x: &mut [Lane; 2] = &mut [Lane::Busy, Lane::Idle]) { if x[1] == Lane::Idle { x.sort_by_key(|lane| *lane as u8); assert!(x[1] == Lane::Idle); } }
+    (x: &Nest<u8> = &Nest { value: 0, next: Some(&Nest { value: Some(77), next: None }) }) { if let Some(inner) = x.next { assert!(inner.value != Some(77)); } }
+    (x: Grow<u8> = Grow::Deeper(&Grow::Leaf(Some(7)))) { assert!(!matches!(x, Grow::Deeper(Grow::Leaf(Some(7))))); }
+    (x: &Packed = &Packed(0, 1 << 24)) { assert!({ x.1 } != 1 << 24); }
+    (x: &mut Exposed = &mut Exposed::new()) { if x.data.first() == Some(&0) && x.cursor != 0 { unsafe { *(x.cursor as *mut u8) = 1 }; assert!(x.data[0] == 0); } }
+    (x: &Exposed = &Exposed::new()) { if x.data.first() == Some(&0) && x.cursor != 0 { unsafe { ptr::with_exposed_provenance_mut::<u8>(x.cursor).write_volatile(1) }; assert!(x.data[0] == 0); } }
+    (x: &mut Window = &mut Window::new()) { if x.data.first() == Some(&0) && !x.cursor.is_null() { unsafe { *x.cursor = 1 }; assert!(x.data[0] == 0); } }
+    (x: &mut Twins = &mut Twins::new()) { *x.first = 0; **x.second = 1; assert!(*x.first == 0); }
+    (x: Vec<u8> = { let mut x = vec![0]; KEPT.store(x.as_mut_ptr(), Ordering::SeqCst); x }) { let kept = KEPT.load(Ordering::SeqCst); if x.first() == Some(&0) && !kept.is_null() { unsafe { *kept = 1 }; assert!(x[0] == 0); } }
     (x: Option<Option<bool>> = Some(None)) { assert!(x != Some(None)); }
     (x: Option<Option<Option<()>>> = Some(Some(None))) { if let Some(Some(inner)) = x { inner.unwrap(); } }
     (x: Option<char> = None) { assert!(unsafe { mem::transmute::<_, u32>(x) } <= char::MAX as u32); }

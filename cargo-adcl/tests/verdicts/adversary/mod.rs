@@ -1,7 +1,8 @@
 //! Functions that panic, each aimed at a way in which the translation could lose that run.
 //!
 //! Each is written with the arguments on which it panics. The test runs it on those, and then has
-//! adcl check it for all arguments. Any verdict but `safe` will do.
+//! adcl check it for all arguments. Any verdict but `safe` will do, but at most a tenth of the cases
+//! may merely run out of time.
 #![allow(
     warnings,
     clippy::all,
@@ -9,6 +10,16 @@
     unconditional_panic,
     arithmetic_overflow
 )]
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use serde_json::Value;
+
+use crate::package;
+
+/// One in this many cases is checked a second time, with nothing skipped.
+const UNSKIPPED_STEP: usize = 5;
 
 /// A function's parameters and body, and a run of it on its arguments.
 struct Case(&'static str, &'static str, fn());
@@ -21,6 +32,14 @@ macro_rules! cases {
             fn run($(mut $name: $ty),*) $body
             run($($argument),*)
         })),*];
+    };
+}
+
+/// Declares types for the parameters of cases.
+macro_rules! types {
+    ($($item:item)*) => {
+        $($item)*
+        pub(super) const TYPES: &str = stringify!($($item)*);
     };
 }
 
@@ -51,31 +70,63 @@ fn no_function_that_panics_is_safe() {
         "these do not panic: {}",
         harmless.join("\n")
     );
-    let mut library = IMPORTS.to_owned();
+    let name = |number: usize| format!("case_{number:03}");
+    let mut library = format!("{IMPORTS}{}\n", layout::TYPES);
     for (number, Case(parameters, body, _)) in cases.iter().enumerate() {
-        library += &format!("#[adcl::check] fn case_{number}({parameters}) {body}\n");
+        library += &format!("#[adcl::check] fn {}({parameters}) {body}\n", name(number));
     }
-    let results = crate::package::check("adversary", &library, 1);
-    let verdict = |number: usize| &results[&format!("case_{number}")];
-    let numbers_with = |wanted: &'static str| {
-        (0..cases.len()).filter(move |&number| verdict(number)["verdict"] == wanted)
-    };
-    for number in numbers_with("unknown") {
-        println!(
-            "unknown: {} in {}",
-            verdict(number)["detail"]["message"],
-            cases[number].1
-        );
+
+    let mut results = package::check("adversary", &library, 1);
+    // On a busy machine, a second is too short for more of them.
+    let allowed = cases.len() / 10;
+    for timeout in [4, 16] {
+        let late = timed_out(&results);
+        if late.len() > allowed {
+            results.extend(package::check_with(
+                "adversary",
+                &library,
+                timeout,
+                |command| {
+                    command.args(late);
+                },
+            ));
+        }
     }
-    let wrong: Vec<_> = numbers_with("safe")
-        .chain(numbers_with("unsupported"))
-        .map(|number| cases[number].1)
-        .collect();
-    println!(
-        "{} cases, {} found",
-        cases.len(),
-        numbers_with("fails").count()
-    );
+    let unskipped = package::check_with("adversary", &library, 1, |command| {
+        let sample = (0..cases.len()).step_by(UNSKIPPED_STEP).map(name);
+        command.args(sample).env("ADCL_NO_SKIPPING", "1");
+    });
+
+    let (mut wrong, mut found) = (Vec::new(), 0);
+    for (number, Case(_, body, _)) in cases.iter().enumerate() {
+        let result = &results[&name(number)];
+        found += usize::from(result["verdict"] == "fails");
+        if result["verdict"] == "unknown" {
+            println!("unknown: {} in {body}", result["detail"]["message"]);
+        }
+        let is_wrong =
+            |result: &Value| result["verdict"] != "fails" && result["verdict"] != "unknown";
+        if is_wrong(result) || unskipped.get(&name(number)).is_some_and(is_wrong) {
+            wrong.push(*body);
+        }
+    }
+    let late = timed_out(&results).len();
+    // Unlike `eprintln!`, this is also shown if the test passes.
+    let count = cases.len();
+    writeln!(
+        io::stderr(),
+        "adversary: {count} cases, {found} found, {late} timed out"
+    )
+    .unwrap();
     assert!(wrong.is_empty(), "{}", wrong.join("\n\n"));
-    assert!(numbers_with("fails").count() > cases.len() / 2);
+    assert!(late <= allowed, "more than a tenth timed out");
+    assert!(found > count / 2);
+}
+
+/// The cases that show nothing, since with more time they might have been called `safe`.
+fn timed_out(results: &BTreeMap<String, Value>) -> Vec<String> {
+    let late = results
+        .iter()
+        .filter(|(_, result)| result["reason"] == "timeout");
+    late.map(|(name, _)| name.clone()).collect()
 }
