@@ -303,11 +303,22 @@ impl Builder<'_, '_> {
         if let Some(owner) = owner(&type_name) {
             return self.wide_pointer(ty, owner, name);
         }
+        let is_number =
+            path.starts_with("core::num::niche_types::") || path == "core::time::Nanoseconds";
         // Debug info does not tell two crates of one name apart.
-        if self.store.program.is_ambiguous(&path) {
-            return None;
-        }
+        let is_ambiguous = self.store.program.is_ambiguous(&path);
         let style = match path.as_str() {
+            _ if is_ambiguous && is_number => return None,
+            "alloc::string::String"
+            | "alloc::vec::Vec"
+            | "alloc::collections::vec_deque::VecDeque"
+            | "core::cell::UnsafeCell"
+            | "core::fmt::Formatter"
+            | "core::ptr::non_null::NonNull"
+                if is_ambiguous =>
+            {
+                return None;
+            }
             "alloc::string::String" => {
                 let (0, bytes) = ty.field("vec")? else {
                     return None;
@@ -330,9 +341,7 @@ impl Builder<'_, '_> {
                 Style::Struct
             }
             "core::time::Duration" => Style::Duration,
-            _ if path.starts_with("core::num::niche_types::")
-                || path == "core::time::Nanoseconds" =>
-            {
+            _ if is_number => {
                 return self.number(members.first()?.ty, Some(&type_name), name);
             }
             // It may hold a second copy of a box or a vector, which is as good as a raw pointer.

@@ -9,6 +9,8 @@ use crate::memory::{Address, ObjectId, ObjectKind, Pointee, Value, max_length};
 
 /// No machine has more memory than this, in bytes. A run that needs more is outside all verdicts.
 pub(super) const MAX_MEMORY: u64 = 1 << 48;
+/// The allocator refuses this many bytes only if memory is used up, which is outside all verdicts.
+const ALWAYS_GRANTED: u64 = 1 << 28;
 /// The longest comparison of bytes that is exact.
 const MAX_COMPARED: u64 = 32;
 const RAW_VECTOR: &str = "alloc::raw_vec::RawVecInner";
@@ -60,12 +62,13 @@ impl Machine<'_> {
         id
     }
 
-    /// Runs `grant`, or else gives null, if the program could go on after a refusal: in `try_reserve`,
-    /// or where it calls the allocator itself. Elsewhere a refusal aborts, which is no panic.
+    /// Runs `grant`, or may give null for a large request, if the program could go on
+    /// after that: in `try_reserve`, or where it calls the allocator itself. Elsewhere a refusal
+    /// aborts, which is no panic.
     pub(super) fn unless_refused(
         &mut self,
         allocator: &Definition,
-        size: &Value,
+        [size, alignment]: [&Value; 2],
         mut grant: impl FnMut(&mut Self) -> Flow<Value>,
     ) -> Flow<Value> {
         let is_fallible = self.library_calls(allocator).is_none_or(|(_, below)| {
@@ -80,18 +83,19 @@ impl Machine<'_> {
         if !is_fallible {
             return grant(self);
         }
-        let ways = self.store.logic.any_of(2);
-        self.fork(&ways, |machine, at| {
-            if at == 0 {
-                return grant(machine);
-            }
-            // Only a request for more than any memory is sure to be refused when it is replayed.
-            if !machine.store.precision.covers_all_runs() {
-                let size = machine.store.usize(size);
-                let is_huge = machine.store.logic.less(&Linear::of(MAX_MEMORY), &size);
-                machine.restrict(is_huge.yes)?;
-            }
-            Ok(Value::constant(0, 64))
+        // Only a request for more than any memory is sure to be refused when it is replayed.
+        let granted = match self.store.precision.covers_all_runs() {
+            true => ALWAYS_GRANTED,
+            false => MAX_MEMORY,
+        };
+        let needed = &self.store.usize(size) + &self.store.usize(alignment);
+        let is_large = self.store.logic.less(&Linear::of(granted), &needed);
+        let logic = &mut self.store.logic;
+        let is_unlucky = logic.any_of(2)[0].into();
+        let is_refused = logic.both(is_large, is_unlucky);
+        self.fork(&[is_refused.no, is_refused.yes], |machine, at| match at {
+            0 => grant(machine),
+            _ => Ok(Value::constant(0, 64)),
         })
     }
 

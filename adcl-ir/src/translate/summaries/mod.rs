@@ -155,12 +155,12 @@ impl Machine<'_> {
                 (!counts).then_some(Value::Undefined)
             }
             (Summary::Allocate { is_zeroed }, [size, alignment]) => {
-                Some(self.unless_refused(callee, size, |machine| {
+                Some(self.unless_refused(callee, [size, alignment], |machine| {
                     machine.allocate(size, alignment, is_zeroed)
                 })?)
             }
             (Summary::Reallocate, [pointer, _, alignment, size]) => {
-                Some(self.unless_refused(callee, size, |machine| {
+                Some(self.unless_refused(callee, [size, alignment], |machine| {
                     machine.reallocate(pointer, alignment, size)
                 })?)
             }
