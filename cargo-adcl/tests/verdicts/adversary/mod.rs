@@ -104,8 +104,6 @@ fn no_function_that_panics_is_safe() {
         if result["verdict"] == "unknown" {
             println!("unknown: {} in {body}", result["detail"]["message"]);
         }
-        let is_wrong =
-            |result: &Value| result["verdict"] != "fails" && result["verdict"] != "unknown";
         if is_wrong(result) || unskipped.get(&name(number)).is_some_and(is_wrong) {
             wrong.push(*body);
         }
@@ -121,6 +119,13 @@ fn no_function_that_panics_is_safe() {
     assert!(wrong.is_empty(), "{}", wrong.join("\n\n"));
     assert!(late <= allowed, "more than a tenth timed out");
     assert!(found > count / 2);
+}
+
+/// A case may be `unsupported` only because no input can be made, after it was not proved.
+fn is_wrong(result: &Value) -> bool {
+    let message = result["detail"]["message"].as_str().unwrap_or_default();
+    result["verdict"] == "safe"
+        || (result["verdict"] == "unsupported" && !message.starts_with("adcl has no proof"))
 }
 
 /// The cases that show nothing, since with more time they might have been called `safe`.
