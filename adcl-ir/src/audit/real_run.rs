@@ -87,7 +87,7 @@ impl RealRun {
             indices: Vec::new(),
         };
         for shape in shapes {
-            if shape.size != size {
+            if size < shape.size || (shape.has_exact_size && size > shape.size) {
                 let sizes = format!("it has {size} bytes, and not {}", shape.size);
                 return Err(Unread::LeftOut(sizes));
             }
@@ -228,7 +228,12 @@ impl Reader<'_> {
             self.note(array, head.into())?;
         }
         // An index counts from the start of the buffer, around whose end a queue wraps.
-        let count = length.min(MAX_ELEMENTS);
+        // Without the exact size of an element, only the place of the first is known.
+        let count = length.min(if element.has_exact_size {
+            MAX_ELEMENTS
+        } else {
+            u64::from(head == 0)
+        });
         let before_end = count.min(capacity.saturating_sub(head));
         for (first, count) in [(head, before_end), (0, count - before_end)] {
             let start = address.wrapping_add(first * element.size);

@@ -187,7 +187,8 @@ impl Logic {
         let Some(range) = range.plus(&Range::point(-&value.constant)).divided(&factor) else {
             return Condition::FALSE;
         };
-        let mut at_most = |bound: &Int| self.condition(Formula::AtMost(terms.clone(), bound.clone()));
+        let mut at_most =
+            |bound: &Int| self.condition(Formula::AtMost(terms.clone(), bound.clone()));
         let (is_below, is_not_above) = (at_most(&(&range.low - 1)), at_most(&range.high));
         self.all([!is_below, is_not_above])
     }

@@ -5,6 +5,7 @@
 
 mod dependencies;
 mod entry;
+mod exports;
 mod namesake;
 mod support;
 
@@ -104,8 +105,13 @@ impl<'p> Emitter<'p> {
             .iter()
             .filter(|item| project.crate_of(item) == Some(position));
         let (module, record) = self.emit_copy(loaded, items, &support.library)?;
-        let linker = Dependencies::new(project.build.dependencies(&loaded.unit), support.module);
-        let translator = Translator::new(module, Box::new(linker));
+        let linker = Dependencies::new(
+            project.build.dependencies(&loaded.unit),
+            &loaded.unit.invocation.externs,
+            support.module,
+        );
+        let translator = Translator::new(module, Box::new(linker))
+            .with_skipping(std::env::var_os("ADCL_NO_SKIPPING").is_none_or(|value| value != "1"));
         Ok(Ok(Emitted { translator, record }))
     }
 

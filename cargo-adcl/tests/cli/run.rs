@@ -11,6 +11,7 @@ pub fn adcl(words: &[&str]) -> Command {
     command.arg("adcl").args(words);
     command
         .env_remove("GITHUB_ACTIONS")
+        .env("ADCL_CHECK_FACTS", "1")
         .env("CARGO_TERM_COLOR", "never");
     // The binary must find Z3 without the help that Cargo gives to tests.
     command.env_remove("LD_LIBRARY_PATH");
@@ -39,10 +40,13 @@ pub struct Ended {
 impl Ended {
     pub fn wait(child: Child) -> Self {
         let output = child.wait_with_output().unwrap();
+        let stderr = String::from_utf8(output.stderr).unwrap();
+        // A failure's status 1 would hide a false fact.
+        assert!(!stderr.contains("has learned that"), "{stderr}");
         Self {
             status: output.status.code(),
             stdout: String::from_utf8(output.stdout).unwrap(),
-            stderr: String::from_utf8(output.stderr).unwrap(),
+            stderr,
         }
     }
 

@@ -9,6 +9,16 @@ use serde_json::Value;
 
 /// The result of each item of the library, by its path without the crate's name.
 pub fn check(name: &str, source: &str, timeout: u32) -> BTreeMap<String, Value> {
+    check_with(name, source, timeout, |_| {})
+}
+
+/// Like [`check`], with more arguments or variables for the command.
+pub fn check_with(
+    name: &str,
+    source: &str,
+    timeout: u32,
+    adjust: impl FnOnce(&mut Command),
+) -> BTreeMap<String, Value> {
     let scratch = Path::new(env!("CARGO_TARGET_TMPDIR"));
     let (folder, adcl) = (
         scratch.join(name),
@@ -26,7 +36,8 @@ pub fn check(name: &str, source: &str, timeout: u32) -> BTreeMap<String, Value> 
     .unwrap();
     fs::copy(adcl.join("Cargo.lock"), folder.join("Cargo.lock")).unwrap();
 
-    let output = Command::new(env!("CARGO_BIN_EXE_cargo-adcl"))
+    let mut command = Command::new(env!("CARGO_BIN_EXE_cargo-adcl"));
+    command
         .envs(toolchain())
         .args([
             "adcl",
@@ -38,9 +49,10 @@ pub fn check(name: &str, source: &str, timeout: u32) -> BTreeMap<String, Value> 
         ])
         .arg(format!("--timeout={timeout}"))
         .current_dir(&folder)
-        .env("CARGO_TARGET_DIR", scratch.join("verdicts-target"))
-        .output()
-        .unwrap();
+        .env("ADCL_CHECK_FACTS", "1")
+        .env("CARGO_TARGET_DIR", scratch.join("verdicts-target"));
+    adjust(&mut command);
+    let output = command.output().unwrap();
     let (stdout, stderr) = (
         String::from_utf8_lossy(&output.stdout),
         String::from_utf8_lossy(&output.stderr),
@@ -49,7 +61,16 @@ pub fn check(name: &str, source: &str, timeout: u32) -> BTreeMap<String, Value> 
         stdout.contains("\"summary\"") && output.status.code() != Some(70),
         "{stderr}"
     );
+    // A failure's status 1 would hide this.
+    assert!(!stderr.contains("a defect of adcl"), "{stderr}");
     let messages = stdout.lines().map(|line| line.parse::<Value>().unwrap());
+    let summary = messages.clone().next_back().unwrap();
+    if let Some(audited) = summary["audit"]["items"].as_u64() {
+        assert!(
+            audited > summary["items"].as_u64().unwrap() * 3 / 4,
+            "{summary}"
+        );
+    }
     let results = messages
         .filter(|message| message["type"] == "result")
         .map(|result| {

@@ -9,9 +9,20 @@ use crate::memory::{Address, ObjectId, ObjectKind, Pointee, Value, max_length};
 
 /// No machine has more memory than this, in bytes. A run that needs more is outside all verdicts.
 pub(super) const MAX_MEMORY: u64 = 1 << 48;
+/// The allocator refuses this many bytes only if memory is used up, which is outside all verdicts.
+const ALWAYS_GRANTED: u64 = 1 << 28;
 /// The longest comparison of bytes that is exact.
 const MAX_COMPARED: u64 = 32;
 const RAW_VECTOR: &str = "alloc::raw_vec::RawVecInner";
+
+/// Whether the function hands the allocator's answer on, be that a refusal.
+fn is_of_allocator(path: &str) -> bool {
+    let name = path.rsplit("::").next().unwrap_or(path);
+    ["alloc", "alloc_zeroed", "realloc", "realloc_nonnull"].contains(&name)
+        || name.starts_with("__rust_")
+        // A function that is called as a value has a shim.
+        || path.contains("core::ops::function::")
+}
 
 impl Machine<'_> {
     /// Asking for more than `isize::MAX` bytes panics. That does not count where the input itself
@@ -49,6 +60,43 @@ impl Machine<'_> {
             .or_insert_with(|| self.store.add_object(ObjectKind::Heap, None, None));
         self.store.allocate(id, is_zeroed);
         id
+    }
+
+    /// Runs `grant`, or may give null for a large request, if the program could go on
+    /// after that: in `try_reserve`, or where it calls the allocator itself. Elsewhere a refusal
+    /// aborts, which is no panic.
+    pub(super) fn unless_refused(
+        &mut self,
+        allocator: &Definition,
+        [size, alignment]: [&Value; 2],
+        mut grant: impl FnMut(&mut Self) -> Flow<Value>,
+    ) -> Flow<Value> {
+        let is_fallible = self.library_calls(allocator).is_none_or(|(_, below)| {
+            let paths = Vec::from_iter(below.map(|function| function.symbol.path.as_str()));
+            let is_attempt = |path: &&str| {
+                ["::try_reserve", "::try_with_capacity", "::try_new"]
+                    .iter()
+                    .any(|name| path.contains(name))
+            };
+            paths.iter().any(is_attempt) || paths.iter().all(|path| is_of_allocator(path))
+        });
+        if !is_fallible {
+            return grant(self);
+        }
+        // Only a request for more than any memory is sure to be refused when it is replayed.
+        let granted = match self.store.precision.covers_all_runs() {
+            true => ALWAYS_GRANTED,
+            false => MAX_MEMORY,
+        };
+        let needed = &self.store.usize(size) + &self.store.usize(alignment);
+        let is_large = self.store.logic.less(&Linear::of(granted), &needed);
+        let logic = &mut self.store.logic;
+        let is_unlucky = logic.any_of(2)[0].into();
+        let is_refused = logic.both(is_large, is_unlucky);
+        self.fork(&[is_refused.no, is_refused.yes], |machine, at| match at {
+            0 => grant(machine),
+            _ => Ok(Value::constant(0, 64)),
+        })
     }
 
     pub(super) fn allocate(

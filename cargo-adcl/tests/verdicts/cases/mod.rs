@@ -1,7 +1,7 @@
 //! Functions and types with known verdicts.
 //!
 //! To add a case, write it in a file of this folder. The last word of its name is its verdict:
-//! `fails`, `safe`, `unknown` or `unsupported`.
+//! `fails`, `safe`, `unknown` or `unsupported`. Each case is audited too.
 
 use std::fs;
 use std::path::Path;
@@ -35,7 +35,9 @@ fn each_case_gets_the_verdict_in_its_name() {
             .count()
     };
 
-    let results = package::check("cases", &source, 30);
+    let results = package::check_with("cases", &source, 30, |command| {
+        command.arg("--audit");
+    });
     assert_eq!(results.len(), files.iter().map(annotated).sum::<usize>());
     let wrong = results.iter().filter(|(path, result)| {
         !path
