@@ -57,10 +57,7 @@ pub fn suite(findings: &[Finding], reporter: &Reporter) -> String {
 }
 
 fn case(finding: &Finding, reporter: &Reporter) -> String {
-    let (module, name) = finding
-        .function
-        .rsplit_once("::")
-        .unwrap_or(("", &finding.function));
+    let (module, name) = split_path(&finding.function);
     let start = format!(
         r#"    <testcase classname="{}" name="{}" file="{}" line="{}" time="{:.3}""#,
         attribute(module),
@@ -87,6 +84,21 @@ fn case(finding: &Finding, reporter: &Reporter) -> String {
     )
 }
 
+/// What comes before an item's name, and that name with its generic arguments.
+fn split_path(path: &str) -> (&str, &str) {
+    let (mut depth, mut split) = (0, ("", path));
+    for (at, character) in path.char_indices() {
+        let (before, rest) = path.split_at(at);
+        match (character, rest.strip_prefix("::")) {
+            ('<', _) => depth += 1,
+            ('>', _) if !before.ends_with('-') => depth -= 1,
+            (_, Some(name)) if depth == 0 && !name.starts_with('<') => split = (before, name),
+            _ => {}
+        }
+    }
+    split
+}
+
 fn text(raw: &str) -> String {
     escape_controls(raw)
         .replace('&', "&amp;")
@@ -100,4 +112,17 @@ fn attribute(raw: &str) -> String {
         .replace('"', "&quot;")
         .replace('\n', "&#10;")
         .replace('\t', "&#9;")
+}
+
+#[test]
+fn a_test_case_has_the_name_of_its_function() {
+    for (module, name) in [
+        ("demo::m", "plain"),
+        ("demo", "decode::<&[u8]>"),
+        ("demo", "apply::<fn(u8) -> a::B, Vec<c::D>>"),
+        ("demo::Ring::<a::B>", "push"),
+        ("demo::<a::Pair<u8> as ops::Add>", "add::<io::Empty>"),
+    ] {
+        assert_eq!(split_path(&format!("{module}::{name}")), (module, name));
+    }
 }
