@@ -137,6 +137,27 @@ fn an_empty_source_takes_nothing_from_the_next_line() {
 }
 
 #[test]
+fn an_item_may_have_quotes_or_a_comment() {
+    for line in [
+        "\"demo::decode\"",
+        "'demo::decode'",
+        "`demo::decode` # moved",
+        "demo::r#decode",
+    ] {
+        assert_eq!(
+            parse(&ARGUMENTS.replace("demo::decode", line)),
+            parse(ARGUMENTS)
+        );
+    }
+    for item in [
+        "demo::<&'static [u8; 4] as a::B<fn() -> u8>>::c",
+        "demo::é::<'#', \"\">",
+    ] {
+        assert_eq!(parse(&ARGUMENTS.replace("demo::decode", item)).item, item);
+    }
+}
+
+#[test]
 fn a_comment_in_latin_1_leaves_the_text_in_utf_8_alone() {
     let clean = format!("\u{feff}{ARGUMENTS}").replace("\"1;\"", "\"é\"");
     let mixed = [clean.as_bytes(), b"# caf\xe9\n"].concat();
@@ -167,6 +188,11 @@ fn damage_is_reported_with_its_line() {
             "[Mode::Off",
             &deep,
             "line 13: brackets nest more than 64 deep",
+        ),
+        (
+            "demo::decode",
+            "\"demo::decode",
+            "line 6: expected the path of an item",
         ),
         ("input:", "<<<<<<< HEAD", "line 8: expected `input:`"),
     ];

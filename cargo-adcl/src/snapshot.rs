@@ -159,12 +159,16 @@ pub fn warn_of_strays(project: &Project, root: &Path) {
         .map(|item| owner(&project.program, item))
         .collect();
     for found in read_folder(&root.join(FOLDER)).unwrap_or_default() {
-        if !owners.iter().any(|owner| owner.claim(&found).is_some()) {
-            console::warning(format_args!(
-                "{} belongs to no annotated item of this build; \
-                 if the item has moved, edit the line `item:`",
-                found.path.display()
-            ));
+        if owners.iter().any(|owner| owner.claim(&found).is_some()) {
+            continue;
+        }
+        let path = found.path.display();
+        match &found.content {
+            Ok(_) => console::warning(format_args!(
+                "{path} belongs to no annotated item of this build; \
+                 if the item has moved, edit the line `item:`"
+            )),
+            Err(error) => console::warning(format_args!("{path}: {error}")),
         }
     }
 }

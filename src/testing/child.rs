@@ -1,5 +1,7 @@
-//! Has another build of a test run one snapshot. Both ends of that exchange are here.
+//! Has another build of a test run one snapshot, or asks the other tests whose a file is. Both ends
+//! of those exchanges are here.
 
+use std::env;
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::{self, Command};
@@ -8,6 +10,9 @@ use super::Test;
 
 /// Tells the test in the child process to run this one snapshot.
 pub(super) const SNAPSHOT_VARIABLE: &str = "ADCL_SNAPSHOT";
+
+/// Tells the tests in the child process to say only whether this file is theirs.
+pub(super) const OWNER_VARIABLE: &str = "ADCL_OWNER_OF";
 
 /// The child's exit status if the snapshot passes. It is not 0, which a test program also gives
 /// when it finds no test to run.
@@ -27,6 +32,15 @@ pub(super) fn run(
         Some(0) => Err(format!("the second build has no test `{name}`")),
         _ => Err(String::from_utf8_lossy(&run.stderr).trim().into()),
     })
+}
+
+/// Whether one of the tests in this program claims the file. Such a test ends the child as one that passes.
+pub(super) fn has_owner(file: &Path) -> bool {
+    let run = env::current_exe().and_then(|program| {
+        let mut tests = Command::new(program);
+        tests.arg("adcl_replay_").env(OWNER_VARIABLE, file).output()
+    });
+    run.is_ok_and(|run| run.status.code() == Some(PASSED))
 }
 
 /// Ends the child process.

@@ -35,7 +35,7 @@ pub fn list_folder(folder: &Path) -> io::Result<Vec<PathBuf>> {
     };
     paths.retain(|path| {
         path.extension()
-            .is_some_and(|extension| extension == "snap")
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("snap"))
     });
     paths.sort_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
     Ok(paths)
@@ -104,7 +104,7 @@ impl<'a> Owner<'a> {
     /// The content of a file, if it belongs to this item.
     ///
     /// A file belongs to the item that it names. One that cannot be read belongs to the item that
-    /// it is named after, so that damage never passes unnoticed.
+    /// it is named after, if there is one.
     pub fn claim<'f>(&self, found: &'f Found) -> Option<Result<&'f Snapshot, String>> {
         let Self { item, file, prefix } = self;
         let name = found.path.file_name().unwrap_or_default();
@@ -117,7 +117,9 @@ impl<'a> Owner<'a> {
             Ok(snapshot) if is_same(within_crate(&snapshot.item), within_crate(item)) => {
                 file.ends_with(&snapshot.source).then_some(Ok(snapshot))
             }
-            Ok(Snapshot { item: other, .. }) => (is_named_so && file_prefix(other) != *prefix)
+            // The instances of a generic item may share the names of their files.
+            Ok(Snapshot { item: other, .. }) => (is_named_so
+                && !(other.contains('<') && file_prefix(other) == *prefix))
                 .then(|| {
                     Err(format!(
                         "the snapshot is named after `{item}`, but is for `{other}`. {ADVICE}"

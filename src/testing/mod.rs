@@ -8,9 +8,11 @@ mod rebuild;
 mod search;
 mod snapshot;
 
+use std::collections::BTreeMap;
 use std::env;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 pub use self::folder::{FOLDER, Found, Owner, file_prefix, list_folder};
@@ -54,6 +56,16 @@ impl Test {
         if let Some(path) = env::var_os(child::SNAPSHOT_VARIABLE).map(PathBuf::from) {
             child::finish(Snapshot::read(&path).and_then(|snapshot| self.replay(&path, &snapshot)));
         }
+        if let Some(path) = env::var_os(child::OWNER_VARIABLE) {
+            let (item, found) = (self.item_path(), Found::read(path.into()));
+            if Owner::new(&item, self.file.as_ref())
+                .claim(&found)
+                .is_some()
+            {
+                child::finish(Ok(()));
+            }
+            return;
+        }
         let package = self.package();
         let outcome = self
             .replay_all(&package)
@@ -79,7 +91,8 @@ impl Test {
             .map_err(|error| format!("cannot read {}: {error}", folder.display()))?;
         let owner = Owner::new(&item, self.file.as_ref());
         for found in all {
-            let outcome = owner.claim(found).map(|snapshot| {
+            let claim = owner.claim(found).or_else(|| stray_damage(found).map(Err));
+            let outcome = claim.map(|snapshot| {
                 let snapshot = snapshot?;
                 let input = snapshot.input.to_string();
                 let outcome = self.replay(&found.path, snapshot);
@@ -134,6 +147,17 @@ impl Test {
             Err(RecvTimeoutError::Timeout) => Ending::Unfinished,
         }
     }
+}
+
+/// The error of a file that cannot be read and that no test claims. It may be the snapshot of any
+/// item, so it fails the tests of all.
+fn stray_damage(found: &Found) -> Option<String> {
+    static HAS_OWNER: Mutex<BTreeMap<PathBuf, bool>> = Mutex::new(BTreeMap::new());
+    let error = found.content.as_ref().err()?;
+    let mut known = HAS_OWNER.lock().unwrap_or_else(PoisonError::into_inner);
+    let entry = known.entry(found.path.clone());
+    let has_owner = *entry.or_insert_with(|| child::has_owner(&found.path));
+    (!has_owner).then(|| error.clone())
 }
 
 /// The path of a type, from its `type_name`, which may have generic arguments.

@@ -68,7 +68,8 @@ impl Snapshot {
             )));
         }
         reader.expect("item:")?;
-        let item = reader.line().into();
+        let item =
+            item_path(reader.line()).ok_or_else(|| reader.error("expected the path of an item"))?;
         reader.expect("panic:").and_then(|()| reader.expect("\""))?;
         let panic = reader.quoted('"')?;
         let input = reader.input()?;
@@ -99,6 +100,25 @@ impl fmt::Display for Snapshot {
             "format: {FORMAT}\nitem: {item}\npanic: {panic:?}\n{input}"
         )
     }
+}
+
+/// The path on the line `item:`. A person may have put it in quotes, or a comment after it.
+fn item_path(line: &str) -> Option<String> {
+    let path = line.split(" #").next()?.trim_end();
+    let unquoted = |quote| path.strip_prefix(quote)?.strip_suffix(quote);
+    let path = ['"', '\'', '`']
+        .into_iter()
+        .find_map(unquoted)
+        .unwrap_or(path);
+    // Generic arguments and the type of an `impl` block may hold any character.
+    let (start, end) = match (path.split_once('<'), path.rsplit_once('>')) {
+        (Some((start, _)), Some((_, end))) => (start, end),
+        _ => (path, ""),
+    };
+    let is_misspelt = [start, end]
+        .iter()
+        .any(|part| part.contains(['"', '\'', '`', ',', ';', '.']));
+    (!path.is_empty() && !is_misspelt).then(|| path.replace("r#", ""))
 }
 
 /// `text` as YAML has it, with only such escapes as Rust has too.

@@ -110,6 +110,55 @@ fn a_snapshot_that_cannot_pass_fails_its_own_test_with_advice() {
 }
 
 #[test]
+fn no_edit_of_a_snapshot_hides_its_panic() {
+    let sandbox = Sandbox::annotated(
+        "edited",
+        "#[adcl::check] pub fn next(a: u8) -> u8 { a + 1 }",
+    );
+    let conflict = "input:\n<<<<<<< HEAD\n a = 1\n=======\n a = 255\n>>>>>>> other";
+    let sound = "input: a = 255";
+    let files = [
+        (
+            "bug-1.snap",
+            snapshot("edited::next", conflict),
+            "the snapshot is damaged: line 8",
+        ),
+        (
+            "bug-2.snap",
+            String::new(),
+            "the snapshot is damaged: line 1",
+        ),
+        (
+            "bug-3.snap",
+            snapshot("edited::next;", sound),
+            "the snapshot is damaged: line 5",
+        ),
+        (
+            "bug-4.SNAP",
+            snapshot("edited::next", sound),
+            "this input still panics",
+        ),
+        (
+            "next-1.snap",
+            snapshot("\"edited::next\"", sound),
+            "this input still panics",
+        ),
+        (
+            "next-2.snap",
+            snapshot("edited::next()", sound),
+            "the snapshot is named after",
+        ),
+    ];
+    for (name, text, _) in &files {
+        sandbox.write(&format!("adcl-snapshots/{name}"), text);
+    }
+    let mut ended = test(&sandbox).with_status(101);
+    for (name, _, cause) in files {
+        ended = ended.printing(&format!("{name}: {cause}"));
+    }
+}
+
+#[test]
 fn structs_and_call_sequences_are_replayed_too() {
     let source = "
         pub enum Unit { Plain, Scaled { by: u8 } }
