@@ -12,7 +12,6 @@
 
 #![allow(unsafe_code)]
 
-use std::collections::BTreeSet;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
@@ -38,7 +37,8 @@ static NEARNESS: Scores = [const { AtomicU8::new(0) }; COMPARISON_FEATURES];
 static MAGNITUDE: Scores = [const { AtomicU8::new(0) }; COMPARISON_FEATURES];
 /// The best score of each feature in the runs so far.
 static BEST: Mutex<Vec<u16>> = Mutex::new(Vec::new());
-static OPERANDS: Mutex<BTreeSet<(u64, u64)>> = Mutex::new(BTreeSet::new());
+/// Sorted. It has its room before a run, since a comparison may be one of the crate's allocator.
+static OPERANDS: Mutex<Vec<(u64, u64)>> = Mutex::new(Vec::new());
 
 static WANTS_SCORES: AtomicBool = AtomicBool::new(false);
 static WANTS_OPERANDS: AtomicBool = AtomicBool::new(false);
@@ -60,6 +60,7 @@ pub fn on_out_of_fuel(end: fn() -> !) {
 }
 
 pub fn start(request: &Request) {
+    lock(&OPERANDS).reserve(MAX_OPERANDS);
     WANTS_SCORES.store(
         request.wants_features || request.wants_operands || request.wants_magnitudes,
         Relaxed,
@@ -80,7 +81,7 @@ pub fn stop() -> u64 {
 }
 
 pub fn take_operands() -> Vec<(u64, u64)> {
-    std::mem::take(&mut *lock(&OPERANDS)).into_iter().collect()
+    lock(&OPERANDS).drain(..).collect()
 }
 
 /// See [`Reply::magnitudes`](crate::protocol::Reply::magnitudes).
@@ -282,7 +283,9 @@ fn score(value: u64, other: u64, other_is_constant: bool, bits: u32) {
 fn note_operands(value: u64, other: u64) {
     let mut operands = lock(&OPERANDS);
     if operands.len() < MAX_OPERANDS && !looks_like_address(value) {
-        operands.insert((value, other));
+        if let Err(position) = operands.binary_search(&(value, other)) {
+            operands.insert(position, (value, other));
+        }
     }
     // A long run repeats itself, and to look each pair up would take most of its time.
     if operands.len() == MAX_OPERANDS || COMPARISONS.load(Relaxed) > MAX_NOTED_COMPARISONS {

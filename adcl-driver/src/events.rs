@@ -1,26 +1,31 @@
 //! The way back to the parent. Any thread can use it, also in a run that cannot return.
 
-use std::fs::File;
 use std::io::{self, Write};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use crate::protocol::{Event, Message};
-use crate::system;
+use crate::{start, system};
 
-static PIPE: OnceLock<File> = OnceLock::new();
+/// The room in bytes that is kept for the reply of a run that is stopped. That may happen within the
+/// crate's allocator, which then must not be called again.
+const SPARE_ROOM: usize = 64;
 
 /// The events that have not been written yet. One write for a whole batch saves most of the time
 /// that a small function takes.
 static UNSENT: Mutex<Vec<u8>> = Mutex::new(Vec::new());
 
-/// Tells the parent that the process is ready. All events go to this pipe.
-pub fn start(pipe: File) -> io::Result<()> {
-    true.send(&mut PIPE.get_or_init(|| pipe))
+/// Tells the parent that the process is ready.
+pub fn start() -> io::Result<()> {
+    let mut unsent = UNSENT.lock().unwrap_or_else(PoisonError::into_inner);
+    unsent.reserve(SPARE_ROOM);
+    true.send(&mut &start::pipes().1)
 }
 
 /// Holds an event back until the next [`flush`].
 pub fn queue(event: &Event) {
-    event.encode(&mut UNSENT.lock().unwrap_or_else(PoisonError::into_inner));
+    let mut unsent = UNSENT.lock().unwrap_or_else(PoisonError::into_inner);
+    event.encode(&mut unsent);
+    unsent.reserve(SPARE_ROOM);
 }
 
 /// Writes an event, after all that were held back.
@@ -39,10 +44,7 @@ pub fn flush() {
 }
 
 fn write(unsent: &mut Vec<u8>) {
-    if PIPE
-        .get()
-        .is_some_and(|mut pipe| pipe.write_all(unsent).is_err())
-    {
+    if (&start::pipes().1).write_all(unsent).is_err() {
         // Whoever wanted the events is gone.
         system::exit_at_once(1)
     }

@@ -6,24 +6,35 @@
 //!
 //! This crate is internal to adcl and has no stable interface.
 
+mod allocator;
 mod coverage;
 mod events;
+mod filters;
 mod inspection;
+// It must not act on `cargo adcl` itself, so only the `SOURCES` have it.
+#[cfg(any())]
+mod linkage;
 mod panics;
 pub mod protocol;
 mod serve;
+mod start;
 mod system;
 
+pub use allocator::Shared;
 pub use inspection::{begin_call, copy, end_call, input, output};
 pub use serve::serve;
 
 /// The name and the text of each module. They expect to be the children of a crate's root.
-pub const SOURCES: [(&str, &str); 7] = [
+pub const SOURCES: [(&str, &str); 11] = [
+    ("allocator", include_str!("allocator.rs")),
     ("coverage", include_str!("coverage.rs")),
     ("events", include_str!("events.rs")),
+    ("filters", include_str!("filters.rs")),
     ("inspection", include_str!("inspection.rs")),
+    ("linkage", include_str!("linkage.rs")),
     ("panics", include_str!("panics.rs")),
     ("protocol", include_str!("protocol.rs")),
     ("serve", include_str!("serve.rs")),
+    ("start", include_str!("start.rs")),
     ("system", include_str!("system.rs")),
 ];

@@ -1,13 +1,18 @@
 //! The messages between `cargo adcl` and the child process.
 //!
-//! The parent sends one [`Setup`], and the child answers `true` when it is ready. From then on the
-//! parent sends [`Command`]s and the child [`Event`]s, chiefly a [`Reply`] for each [`Request`]. It
+//! The parent first sends the seccomp programs that the child installs on itself, each as a list of
+//! instructions. The child answers `true` when it has done so, before any checked code has run. The
+//! parent also sends one [`Setup`], and the child answers `true` again when it is ready. From then on
+//! the parent sends [`Command`]s and the child [`Event`]s, chiefly a [`Reply`] for each [`Request`]. It
 //! may hold replies back for a moment, so some can be missing if it hangs or is killed.
 
 use std::io::{self, Read};
 
 /// See [`Reply::features`].
 pub const TIE_BREAK_BITS: u32 = 8;
+
+/// No filter traps a system call that has this as its sixth argument.
+pub const UNTRAPPED: u64 = 0x6164_636C_7472_6170;
 
 /// The kinds of feature. A feature's number has its kind in the lowest two bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,8 +44,6 @@ impl FeatureKind {
 pub struct Setup {
     /// The symbol of the harness to run.
     pub harness: String,
-    /// The seccomp programs that the child installs on itself. Each number is one instruction.
-    pub filters: Vec<Vec<u64>>,
     /// The workspace's source files. A panic in any other file is reported with its backtrace,
     /// unless this list is empty.
     pub workspace_files: Vec<String>,
@@ -143,8 +146,6 @@ pub struct Panic {
     pub message: String,
     /// The panic's own place, and then the calls that lead to it, innermost first.
     pub places: Vec<Place>,
-    /// Whether a system call had failed on the thread that panicked.
-    pub follows_system_error: bool,
 }
 
 /// A place in a source file, as rustc names it.
@@ -296,11 +297,11 @@ macro_rules! structs {
 }
 
 structs! {
-    Setup { harness, filters, workspace_files }
+    Setup { harness, workspace_files }
     Request { input, fuel, wants_features, wants_operands, wants_magnitudes, wants_values }
     Shown { is_output, position, address, size }
     Reply { ending, is_last, comparisons, features, operands, magnitudes }
-    Panic { message, places, follows_system_error }
+    Panic { message, places }
     Place { file, line, column }
 }
 
@@ -314,7 +315,6 @@ fn a_reply_is_read_back_whole_or_not_at_all() {
                 line: 3,
                 column: 7,
             }],
-            follows_system_error: true,
         }),
         is_last: false,
         comparisons: u64::MAX,

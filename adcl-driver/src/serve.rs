@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use adcl::runtime::{Harness, Input, Reader, Stop, run_on_large_stack};
 
 use crate::protocol::{Command, Ending, Event, Message, Reply, Request, Setup};
-use crate::{coverage, events, inspection, panics, system};
+use crate::{allocator, coverage, events, inspection, panics, start, system};
 
 /// Replies are written at least this often, so the parent does not take slow runs for a hang.
 const MAX_DELAY: Duration = Duration::from_millis(20);
@@ -23,19 +23,17 @@ pub fn serve(harnesses: &[(&str, Harness)]) -> ! {
 }
 
 fn run(harnesses: &[(&str, Harness)]) -> io::Result<()> {
-    let (requests, replies) = system::take_standard_streams()?;
-    let mut requests = BufReader::new(requests);
+    let mut requests = BufReader::new(&start::pipes().0);
 
     let setup = Setup::decode(&mut requests)?;
     let wanted = harnesses.iter().find(|(name, _)| *name == setup.harness);
     let &(_, harness) = wanted.ok_or(io::Error::other("there is no such harness"))?;
-    for filter in &setup.filters {
-        system::install_filter(filter)?;
-    }
     panics::record(setup.workspace_files);
-    system::on_abort(report_fatal_panic);
+    system::on_abort(report_abort);
+    system::on_exit(report_fatal_panic);
     coverage::on_out_of_fuel(|| give_up(Ending::OutOfFuel));
-    events::start(replies)?;
+    allocator::warm_up();
+    events::start()?;
 
     // This thread reads on while a batch runs. So it sees the pipe close when the parent is killed,
     // and ends the process even if the run never returns. Only Linux would do that by itself.
@@ -103,35 +101,42 @@ fn run_batch(harness: Harness, batch: &[Request]) {
 }
 
 fn run_input(harness: Harness, input: &Input) -> Ending {
-    match catch_unwind(|| harness(input)) {
+    match allocator::on_behalf(true, || catch_unwind(|| harness(input))) {
         Ok(Ok(())) => Ending::Returned,
         Ok(Err(Stop::Rejected)) => Ending::Rejected,
         Ok(Err(Stop::TooLarge)) => Ending::TooLarge,
         Ok(Err(Stop::Mismatch(reason))) => Ending::Invalid(reason),
         Ok(Err(Stop::NeedsBuilder)) => Ending::Invalid("an argument cannot be built".into()),
-        Err(_) => Ending::Panicked(panics::take()),
+        Err(payload) => Ending::Panicked(panics::take(Some(&*payload))),
     }
 }
 
+extern "C" fn report_abort(_signal: c_int) {
+    report_fatal_panic();
+}
+
 /// A panic that cannot unwind runs the hook and then aborts. A violated precondition of an
-/// `unsafe` function does, and so does a panic that reaches an `extern "C"` function.
-extern "C" fn report_fatal_panic(_signal: c_int) {
+/// `unsafe` function does, and so does a panic that reaches an `extern "C"` function. A hook of the
+/// checked code may also abort, or exit.
+extern "C" fn report_fatal_panic() {
     if thread::panicking() {
-        give_up(Ending::Panicked(panics::take()));
+        panics::note_unwinding();
+        let panic = allocator::on_behalf(false, || panics::take(None));
+        give_up(Ending::Panicked(panic));
     }
-    // The stack or the memory has run out. The first reply that is missing tells on which input.
+    // The stack or the memory may have run out. The first reply that is missing tells on which input.
     events::flush();
 }
 
 fn give_up(ending: Ending) -> ! {
-    events::queue(&Event::Reply(Reply {
+    let reply = Reply {
         ending,
         is_last: true,
         comparisons: coverage::stop(),
         features: Vec::new(),
         operands: Vec::new(),
         magnitudes: Vec::new(),
-    }));
-    events::flush();
+    };
+    allocator::on_behalf(false, || events::send(&Event::Reply(reply)));
     system::exit_at_once(0)
 }

@@ -16,13 +16,14 @@ unsafe extern "C" {
 /// that it prints goes to standard error.
 #[cfg(unix)]
 pub fn take_standard_streams() -> io::Result<(File, File)> {
-    use std::os::fd::{AsFd, AsRawFd};
+    use std::os::fd::{AsRawFd, BorrowedFd};
 
     unsafe extern "C" {
         fn dup2(old: c_int, new: c_int) -> c_int;
     }
-    let input = io::stdin().as_fd().try_clone_to_owned()?;
-    let output = io::stdout().as_fd().try_clone_to_owned()?;
+    // SAFETY: the parent has opened both. `io::stdin` and `io::stdout` would allocate.
+    let [input, output] = [0, 1].map(|stream| unsafe { BorrowedFd::borrow_raw(stream) });
+    let (input, output) = (input.try_clone_to_owned()?, output.try_clone_to_owned()?);
     let nothing = File::open("/dev/null")?;
     // SAFETY: nothing owns the two standard descriptors, and both stay open.
     if unsafe { dup2(nothing.as_raw_fd(), 0) < 0 || dup2(2, 1) < 0 } {
@@ -62,33 +63,10 @@ pub fn on_abort(handler: extern "C" fn(c_int)) {
     unsafe { signal(SIGABRT, handler) };
 }
 
-/// Installs a seccomp program on this thread and on those that it starts.
-#[cfg(target_os = "linux")]
-pub fn install_filter(instructions: &[u64]) -> io::Result<()> {
-    use std::ffi::c_ulong;
-
-    const PR_SET_SECCOMP: c_int = 22;
-    const SECCOMP_MODE_FILTER: c_ulong = 2;
-    #[repr(C)]
-    struct Program {
-        length: u16,
-        instructions: *const u64,
-    }
+/// Has `handler` run when a thread calls `exit`.
+pub fn on_exit(handler: extern "C" fn()) {
     unsafe extern "C" {
-        fn prctl(option: c_int, ...) -> c_int;
+        safe fn atexit(handler: extern "C" fn()) -> c_int;
     }
-    let program = Program {
-        length: instructions.len().try_into().map_err(io::Error::other)?,
-        instructions: instructions.as_ptr(),
-    };
-    // SAFETY: the kernel copies the program, which outlives the call.
-    match unsafe { prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &raw const program) } {
-        0 => Ok(()),
-        _ => Err(io::Error::last_os_error()),
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-pub fn install_filter(_instructions: &[u64]) -> io::Result<()> {
-    Err(io::ErrorKind::Unsupported.into())
+    atexit(handler);
 }

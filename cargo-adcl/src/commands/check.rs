@@ -46,6 +46,8 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
     }
     if arguments.allow_effects {
         confinement::allow_effects();
+    } else if mode == Mode::Scan {
+        confinement::fall_back_on_seccomp();
     }
     // Bad settings and a bad diff are refused before the build, which takes a while.
     let workspace = select::workspace(&arguments.cargo, display)?;

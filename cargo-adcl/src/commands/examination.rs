@@ -14,6 +14,9 @@ use crate::solver::Solver;
 use crate::verdict::{Failure, Reason, Unknown, Unsupported, Verdict};
 use crate::{rank, source};
 
+const BLOCKED: &str =
+    "a run panicked after the confinement had denied it something, which `--allow-effects` permits";
+
 /// What both searches have found on one item. It lasts over the item's turns.
 pub struct Examination<'a> {
     pub item: &'a Item,
@@ -23,6 +26,8 @@ pub struct Examination<'a> {
     pub audit: AuditResult,
     /// Why the examination ended before its searches did, if it did.
     pub interruption: Option<Unknown>,
+    /// Whether a panic was left out because the confinement may have caused it.
+    pub was_blocked: bool,
 }
 
 /// The solver's side.
@@ -184,6 +189,17 @@ impl Examination<'_> {
             && !unknown.detail.contains("--allow-effects")
         {
             unknown.detail += "; this system cannot confine the native search, which runs it only with `--allow-effects`";
+        }
+        match &mut verdict {
+            Verdict::Unknown(unknown)
+                if self.was_blocked && !unknown.detail.contains("--allow-effects") =>
+            {
+                unknown.detail += &format!("; {BLOCKED}");
+            }
+            Verdict::Unsupported(unsupported) if self.was_blocked => {
+                unsupported.message += &format!("; {BLOCKED}");
+            }
+            _ => {}
         }
         (verdict, engine)
     }

@@ -19,9 +19,10 @@ use super::plan::Plan;
 use crate::confinement::{self, Policy};
 use crate::finding::AuditResult;
 use crate::fuzz::{Budget, Fuzzer, Obstacle};
-use crate::input::Input;
+use crate::input::{self, Input};
 use crate::item::{Item, Subject};
 use crate::project::{Changed, Mode, Project};
+use crate::replay::NoStart;
 use crate::source::Location;
 use crate::status::Status;
 use crate::verdict::{Failure, Reason, Unknown, Verdict};
@@ -80,6 +81,7 @@ impl<'a> Examiner<'a> {
             fuzzing: FuzzerState::default(),
             audit: AuditResult::default(),
             interruption: None,
+            was_blocked: false,
         })
     }
 
@@ -111,10 +113,12 @@ impl<'a> Examiner<'a> {
         turn: Turn,
         share: Duration,
     ) -> Option<ItemError> {
-        Self::isolated(examination, |examination| match turn {
+        let error = Self::isolated(examination, |examination| match turn {
             Turn::Short => self.short_turn(examination, share),
             Turn::Long => self.long_turn(examination, share),
-        })
+        });
+        examination.was_blocked = self.verifier.replayer.has_blocked(examination.item);
+        error
     }
 
     /// Does some work on an item. An error or a panic in it ends only that item's examination.
@@ -127,6 +131,10 @@ impl<'a> Examiner<'a> {
         let error = worked
             .unwrap_or_else(|_| Err(anyhow!("adcl panicked")))
             .err()?;
+        if let Some(cause) = error.downcast_ref::<NoStart>() {
+            examination.interruption = Some(Unknown::new(Reason::Resource, &cause.to_string()));
+            return None;
+        }
         let (status, cause, context) = if is_disk_error(&error) {
             let cause = "the disk is full, or cannot be written";
             (Status::BadInput, cause, "cannot write the files to check")
@@ -338,7 +346,10 @@ impl<'a> Examiner<'a> {
             let mut conclusion = self.verifier.verify(item, &solving.solver, options)?;
             left = left.saturating_sub(conclusion.time);
             solving.time += conclusion.time;
-            solving.is_harmless |= conclusion.is_harmless;
+            // The clauses do not cover the constructors that make the item's arguments.
+            solving.is_harmless |= conclusion.is_harmless
+                && (confinement::has_filters()
+                    || !input::needs_constructors(&self.project.program, item));
             solving.candidates.append(&mut conclusion.candidates);
             let Verdict::Fails(failure) = conclusion.verdict else {
                 let is_proof = matches!(conclusion.verdict, Verdict::Safe(_));

@@ -14,17 +14,16 @@
 mod platform;
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use self::platform::{filters, is_refusal, spawn};
 
 /// What happens to a child that tries to have an effect. No level lets one happen outside the
-/// scratch folder. The stricter ones tell whether a run tried.
+/// scratch folder. The stricter one tells whether a run tried.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Strictness {
-    /// The child is ended by a forbidden system call, and by any attempt to change a file.
-    EndOnAnyEffect,
-    /// The child is ended by a forbidden system call. A forbidden change to a file fails.
-    EndOnForbiddenCall,
+    /// The child is ended when it is refused a system call, or a change to a file.
+    EndOnRefusal,
     /// Whatever is forbidden fails with an error, and the child goes on.
     ReturnErrors,
 }
@@ -35,20 +34,33 @@ pub enum Policy {
     Confined,
     /// The user gave `--allow-effects`.
     EffectsAllowed,
-    /// The system has no means to confine.
+    /// The system lacks Landlock or seccomp.
     Unavailable,
 }
 
 static POLICY: OnceLock<Policy> = OnceLock::new();
+static HAS_SECCOMP_ALONE: AtomicBool = AtomicBool::new(false);
 
 /// Lifts the confinement. It must be called before the first run.
 pub fn allow_effects() {
     POLICY.get_or_init(|| Policy::EffectsAllowed);
 }
 
+/// Where only Landlock is missing, has seccomp deny runs every change to a file, also in their
+/// scratch folder. That suits a scan, which then runs only items that have no effects.
+pub fn fall_back_on_seccomp() {
+    let is_needed = policy() == Policy::Unavailable && platform::has_seccomp();
+    HAS_SECCOMP_ALONE.store(is_needed, Ordering::Relaxed);
+}
+
+/// Whether runs are started by [`spawn`], and get [`filters`].
+pub fn has_filters() -> bool {
+    policy() == Policy::Confined || HAS_SECCOMP_ALONE.load(Ordering::Relaxed)
+}
+
 pub fn policy() -> Policy {
     *POLICY.get_or_init(|| {
-        if platform::is_available() {
+        if platform::has_seccomp() && platform::has_landlock() {
             Policy::Confined
         } else {
             Policy::Unavailable

@@ -7,15 +7,15 @@ use anyhow::bail;
 
 use super::Strictness;
 
-pub fn is_available() -> bool {
+pub fn has_seccomp() -> bool {
     false
 }
 
-pub fn spawn(
-    _command: &mut Command,
-    _scratch: Option<&Path>,
-    _memory: u64,
-) -> anyhow::Result<Child> {
+pub fn has_landlock() -> bool {
+    false
+}
+
+pub fn spawn(_command: &mut Command, _scratch: Option<&Path>) -> anyhow::Result<Child> {
     bail!("this system cannot confine a process")
 }
 

@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `form`, `standard` | What the values of a type look like. |
 //! | `callees` | The functions that an input may call. |
+//! | `constructed` | Whether an item's inputs call constructors. |
 //! | `simplest` | A simple value of a type, or the reason that it has none. |
 //! | `notation` | An input in the notation of snapshots, which the replay reads too. |
 //! | `code`, `expression`, `made` | An input as Rust code, for reports and emitted tests. |
@@ -11,6 +12,7 @@
 
 mod callees;
 mod code;
+mod constructed;
 mod expression;
 mod form;
 mod made;
@@ -23,6 +25,7 @@ pub use adcl_ir::{Call, Input, Run, Step, Value};
 
 pub use callees::{Callees, after_receiver};
 pub use code::{definitions, reproduce, shares_a_name};
+pub use constructed::needs_constructors;
 pub use form::{Case, Container, Form, has_formatter, is_formatter};
 pub use naming::{Scope, crate_of};
 pub use notation::{from_notation, to_notation};

@@ -4,6 +4,7 @@
 //! generated code can call private functions, and the user's files never change.
 //! rustc runs within the copy and gets the root file as Cargo names it, so `file!()` is the same.
 
+mod allocator;
 mod cache;
 mod includes;
 mod mirror;
@@ -53,6 +54,8 @@ pub struct Harness {
 #[derive(Clone, Copy)]
 pub enum Kind {
     Library,
+    /// A library for a program with the driver. Its global allocator is wrapped, like that of a program.
+    Linked,
     /// It gets the `main` that this function writes for its harnesses. rustc then leaves out all
     /// code that they do not reach.
     Program(fn(&[Harness]) -> String),
@@ -102,6 +105,12 @@ pub fn compile(
     };
     compilation.run(configure)?;
     Ok(compilation.record)
+}
+
+/// Whether the crate's own text defines a global allocator.
+pub fn has_allocator(project: &Project, loaded: &LoadedCrate) -> bool {
+    let mut files = loaded.crate_items.files.iter();
+    files.any(|&file| !allocator::insertions(&project.program[file].text).is_empty())
 }
 
 /// rustc with the options of the `unit` and the checks of a debug build.
@@ -212,7 +221,9 @@ impl Compilation<'_> {
         let mut rustc = rustc(self.unit, &invocation.crate_name, self.runtime);
         let root = mirrored(copy, &invocation.root);
         match self.kind {
-            Kind::Library => invocation.add_externs(rustc.arg("--crate-type=rlib"), Path::to_owned),
+            Kind::Library | Kind::Linked => {
+                invocation.add_externs(rustc.arg("--crate-type=rlib"), Path::to_owned)
+            }
             Kind::Program(main) => {
                 // A link here would lead to the user's own file.
                 ensure!(
@@ -275,7 +286,10 @@ impl Compilation<'_> {
         });
         for &file in BTreeSet::from_iter(&self.crate_items.files) {
             let SourceFile { path, text } = &self.program[file];
-            let added = includes::insertions(path, text, has_generated_harness);
+            let mut added = includes::insertions(path, text, has_generated_harness);
+            if !matches!(self.kind, Kind::Library) {
+                added.extend(allocator::insertions(text));
+            }
             insertions.entry(path.clone()).or_default().extend(added);
         }
         Ok(insertions)

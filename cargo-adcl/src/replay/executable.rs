@@ -13,6 +13,12 @@ use super::harness::is_maker;
 use crate::private_copy::{self, Cached, CopyRecord, Harness, Kind, RUNTIME, cached_or_built};
 use crate::project::{LoadedCrate, Project, Unit, assignment, digest, lock, run_rustc};
 
+/// Leads the start of each unwinding to the driver's `linkage`.
+const WRAP_UNWINDING: Option<&str> = match cfg!(target_os = "linux") {
+    true => Some("-Clink-arg=-Wl,--wrap=_Unwind_RaiseException"),
+    false => None,
+};
+
 /// The two ways to compile a program. Both have the lines of each call, for backtraces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Build {
@@ -26,6 +32,7 @@ impl Build {
     /// rustc's options for the user's crate.
     fn options(self) -> Vec<&'static str> {
         let mut options = vec!["-Cdebuginfo=line-tables-only", "-Cstrip=none"];
+        options.extend(WRAP_UNWINDING);
         if self == Self::Instrumented {
             options.extend([
                 "-Cpasses=sancov-module",
@@ -53,14 +60,14 @@ pub fn compile(
     project: &Project,
     loaded: &LoadedCrate,
     name: &str,
-    mut harnesses: Vec<Harness>,
+    harnesses: Vec<Harness>,
     build: Build,
 ) -> anyhow::Result<Executable> {
     let (unit, options) = (&loaded.unit, build.options());
     let runtime = runtime(unit, &project.folder)?;
     let words = options.iter().copied().chain([name]).map(str::as_bytes);
     let key = digest(words.chain([runtime.as_os_str().as_encoded_bytes()]));
-    let mut make = |scratch: &Path, path: &Path| {
+    let make = |scratch: &Path, path: &Path| {
         let compile = |kind, harnesses: &mut Vec<Harness>, output: &Path| {
             let configure = |rustc: &mut Command| {
                 rustc.args(&options).args(["--emit=link", "-o"]).arg(output);
@@ -86,8 +93,17 @@ pub fn compile(
             }
         }
         let library = scratch.join("libchecked.rlib");
-        let record = compile(Kind::Library, &mut harnesses, &library)?;
-        link(unit, &harnesses, &runtime, &library, path)?;
+        let mut kept = harnesses.clone();
+        let record = match compile(Kind::Linked, &mut kept, &library) {
+            // The crate may use its allocator in a way that the wrapper does not allow.
+            Err(error) if private_copy::has_allocator(project, loaded) => {
+                tracing::debug!("the allocator cannot be wrapped: {error:#}");
+                kept = harnesses.clone();
+                compile(Kind::Library, &mut kept, &library)?
+            }
+            compiled => compiled?,
+        };
+        link(unit, &kept, &runtime, &library, path)?;
         Ok(record)
     };
     cached_or_built(
@@ -149,6 +165,7 @@ fn link(
         rustc
             .arg("-L")
             .arg(assignment("dependency", runtime_folder));
+        rustc.args(WRAP_UNWINDING);
         let report = run_rustc(rustc.args(&remedies).arg("-o").arg(output), &source)?;
         if report.succeeded {
             return Ok(());
@@ -203,7 +220,8 @@ fn runtime(unit: &Unit, folder: &Path) -> anyhow::Result<PathBuf> {
             .iter()
             .try_for_each(|(name, text)| fs::write(home.join("runtime").join(name), text))?;
         let mut root = String::from(
-            "extern crate self as adcl; pub mod runtime; pub use serve::serve; pub use inspection::*;",
+            "extern crate self as adcl; pub mod runtime; \
+             pub use {allocator::Shared, inspection::*, serve::serve};",
         );
         for (module, text) in adcl_driver::SOURCES {
             fs::write(home.join(module).with_extension("rs"), text)?;

@@ -8,10 +8,11 @@ mod executable;
 mod harness;
 mod observation;
 mod process;
+mod scratch;
 
 use std::collections::HashSet;
 use std::path::PathBuf;
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use adcl_driver::protocol::{self, Ending, Request};
@@ -22,8 +23,8 @@ pub use self::executable::Build;
 use self::executable::Executable;
 pub use self::harness::symbol;
 pub use self::observation::{Observation, Panic, PanicKind};
-pub use self::process::{Launch, Process};
-use crate::confinement::Strictness;
+pub use self::process::{Launch, NoStart, Process};
+use crate::confinement::{self, Strictness};
 use crate::input::{self, Input};
 use crate::item::{Item, Subject};
 use crate::private_copy::{self, HARNESS_EXTENSION, SharedError};
@@ -55,6 +56,8 @@ pub struct Replayer<'p> {
     expected: HashSet<String>,
     /// For each of the project's crates, one for each [`Build`].
     programs: Vec<[Programs; 2]>,
+    /// The paths of the items for which a replay was [blocked](Observation::Blocked).
+    blocked: Mutex<HashSet<String>>,
 }
 
 /// A harness takes about as long to compile as ten ordinary functions, and most items of a repeated
@@ -82,6 +85,7 @@ impl<'p> Replayer<'p> {
             is_audited: false,
             expected: expected.iter().filter_map(|item| symbol(item)).collect(),
             programs: project.crates.iter().map(|_| Default::default()).collect(),
+            blocked: Mutex::default(),
         }
     }
 
@@ -102,10 +106,16 @@ impl<'p> Replayer<'p> {
         Ok(observation.unwrap_or(Observation::TimedOut))
     }
 
+    /// Whether a replay of the item has come to nothing because of the confinement.
+    pub fn has_blocked(&self, item: &Item) -> bool {
+        let blocked = self.blocked.lock().unwrap_or_else(PoisonError::into_inner);
+        blocked.contains(&item.path)
+    }
+
     /// `None` if the run uses up the fuel of an instrumented build.
     ///
     /// A panic that the confinement caused must not be reported. So the first run ends as soon as
-    /// the code tries to have an effect. Few do, and only those run again with more freedom. After
+    /// the code is refused something. Few are, and only those run again, to get an error instead. After
     /// a refusal, an `unwrap` or an assertion may well have failed because of it, and is dropped.
     fn run_in(
         &self,
@@ -118,6 +128,10 @@ impl<'p> Replayer<'p> {
             Ok(launch) => launch,
             Err(error) => return Ok(Some(Observation::Uncallable(error))),
         };
+        if confinement::has_filters() {
+            // That folder may be large, and the native search starts too many processes to link it.
+            launch.top = launch.top.parent().unwrap_or(launch.top);
+        }
         let files = self.project.program.files.iter();
         launch.workspace_files = files.map(|file| file.path.display().to_string()).collect();
         let request = Request {
@@ -125,13 +139,16 @@ impl<'p> Replayer<'p> {
             fuel: INSTRUMENTED_FUEL,
             ..Request::default()
         };
-        for strictness in [
-            Strictness::EndOnAnyEffect,
-            Strictness::EndOnForbiddenCall,
-            Strictness::ReturnErrors,
-        ] {
+        for strictness in [Strictness::EndOnRefusal, Strictness::ReturnErrors] {
             launch.strictness = strictness;
-            let mut process = Process::start(&launch).context("cannot run the replay")?;
+            let mut process = match Process::start(&launch) {
+                Err(error)
+                    if matches!(error.downcast_ref(), Some(NoStart(Observation::Blocked))) =>
+                {
+                    continue;
+                }
+                started => started.context("cannot run the replay")?,
+            };
             let start = Instant::now();
             process.send(vec![request.clone()]);
             let time = limits.time.min(schedule::time_left().max(MIN_TIME));
@@ -145,17 +162,14 @@ impl<'p> Replayer<'p> {
                 Ok(Ending::Invalid(reason)) => bail!("the replay reports: {reason}"),
                 Ok(Ending::Panicked(seen)) => seen,
             };
-            let follows_refusal = match strictness {
-                Strictness::EndOnAnyEffect => false,
-                Strictness::EndOnForbiddenCall => seen.follows_system_error,
-                Strictness::ReturnErrors => true,
-            };
             let panic = self.placed(build, seen, item, start.elapsed())?;
-            if follows_refusal && panic.kind.is_explicit() {
+            if strictness == Strictness::ReturnErrors && panic.kind.is_explicit() {
                 break;
             }
             return Ok(Some(Observation::Panicked(panic)));
         }
+        let mut blocked = self.blocked.lock().unwrap_or_else(PoisonError::into_inner);
+        blocked.insert(item.path.clone());
         Ok(Some(Observation::Blocked))
     }
 
@@ -171,6 +185,8 @@ impl<'p> Replayer<'p> {
         Ok(Ok(Launch {
             program: &executable.path,
             environment: &unit.invocation.env,
+            top: &unit.invocation.directory,
+            package: item.package_root.clone(),
             harness,
             workspace_files: Vec::new(),
             memory,

@@ -1,8 +1,9 @@
 //! A child process that runs inputs, and the ways in which it can end.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::io::{self, BufReader, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdin, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -11,11 +12,11 @@ use std::time::{Duration, Instant};
 
 use adcl_driver::protocol::{self, Event, Message, Reply, Request, Setup};
 use anyhow::{Context, bail};
-use tempfile::TempDir;
 
 use super::Observation;
-use crate::child::with_limits;
-use crate::confinement::{self, Policy, Strictness};
+use super::scratch::Scratch;
+use crate::child::{limit_growth, with_limits};
+use crate::confinement::{self, Strictness};
 
 /// The most output of one process.
 const MAX_OUTPUT: u64 = 1 << 30;
@@ -33,6 +34,10 @@ const EXIT_TIME: Duration = Duration::from_secs(1);
 pub struct Launch<'a> {
     pub program: &'a Path,
     pub environment: &'a BTreeMap<String, String>,
+    /// The highest folder that a relative path can reach.
+    pub top: &'a Path,
+    /// The folder of the item's package, where `cargo test` would run it.
+    pub package: PathBuf,
     /// The symbol of the item's harness.
     pub harness: String,
     /// See [`Setup::workspace_files`].
@@ -42,15 +47,32 @@ pub struct Launch<'a> {
     pub strictness: Strictness,
 }
 
+/// The checked code has ended the process before its first input, in a static constructor or in its
+/// allocator.
+#[derive(Debug, thiserror::Error)]
+pub struct NoStart(pub Observation);
+
+impl fmt::Display for NoStart {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(
+            "the program ends or hangs in the crate's static constructors or its allocator",
+        )?;
+        if confinement::has_filters() {
+            f.write_str("; if they need an outside effect, `--allow-effects` permits it")?;
+        }
+        Ok(())
+    }
+}
+
 /// It is ended when it is dropped.
 pub struct Process {
     child: Child,
     requests: ChildStdin,
-    /// `None` says that the process is ready.
+    /// `None` says that the process is confined, and then that it is ready.
     replies: Receiver<Option<Event>>,
     output: Arc<Mutex<Output>>,
     drainer: JoinHandle<()>,
-    _scratch: Option<TempDir>,
+    _scratch: Option<Scratch>,
 }
 
 /// What the checked code printed.
@@ -63,50 +85,60 @@ struct Output {
 impl Process {
     /// Returns when the process is ready for its first input.
     pub fn start(launch: &Launch) -> anyhow::Result<Self> {
-        let is_confined = confinement::policy() == Policy::Confined;
+        let is_confined = confinement::has_filters();
         let mut command = Command::new(launch.program);
         command.envs(launch.environment).env("RUST_BACKTRACE", "0");
         // On a full disk there is no new folder to be had, but a failure can still be confirmed.
-        let scratch = tempfile::tempdir().ok();
+        let scratch = Scratch::new(launch.top, &launch.package, is_confined).ok();
         match &scratch {
-            Some(folder) => command.current_dir(folder).env("TMPDIR", folder.path()),
+            Some(scratch) => command
+                .current_dir(&scratch.working_directory)
+                .env("TMPDIR", scratch.path()),
+            None if is_confined => command.current_dir(&launch.package),
             None => command.current_dir(launch.program.parent().unwrap_or(Path::new("/"))),
         };
         command
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
-        let folder = scratch.as_ref().map(TempDir::path);
+        let folder = scratch.as_ref().map(Scratch::path);
         let child = match is_confined {
-            true => confinement::spawn(&mut command, folder, launch.memory)?,
+            true => confinement::spawn(&mut command, folder)?,
             false => with_limits(&mut command, Some(launch.memory)).spawn()?,
         };
         let mut process = Self::listen(child, scratch).context("the process has no pipes")?;
 
         let filters = is_confined.then(|| confinement::filters(launch.strictness, process.id()));
+        let filters = filters.transpose()?.unwrap_or_default();
         let setup = Setup {
             harness: launch.harness.clone(),
-            filters: filters.transpose()?.unwrap_or_default(),
             workspace_files: launch.workspace_files.clone(),
         };
         // If the process is gone, the wait for its answer tells why.
+        let _ = filters.send(&mut process.requests);
         let _ = setup.send(&mut process.requests);
         if let Err(cause) = process.replies.recv_timeout(START_TIME) {
             let fault = process.fault(cause);
             bail!("it does not start ({fault:?}): {}", process.tail());
         }
+        if let Err(cause) = process.replies.recv_timeout(START_TIME) {
+            let fault = process.fault(cause);
+            tracing::debug!("the process does not get ready: {}", process.tail());
+            bail!(NoStart(fault));
+        }
+        limit_growth(&process.child, launch.memory);
         Ok(process)
     }
 
-    fn listen(mut child: Child, scratch: Option<TempDir>) -> Option<Self> {
+    fn listen(mut child: Child, scratch: Option<Scratch>) -> Option<Self> {
         let (mut pipe, printed) = (BufReader::new(child.stdout.take()?), child.stderr.take()?);
         let (sender, replies) = mpsc::channel();
         thread::spawn(move || -> io::Result<()> {
-            bool::decode(&mut pipe)?;
-            let mut reply = None;
-            while sender.send(reply).is_ok() {
-                reply = Some(Event::decode(&mut pipe)?);
+            for _ in ["confined", "ready"] {
+                bool::decode(&mut pipe)?;
+                let _ = sender.send(None);
             }
+            while sender.send(Some(Event::decode(&mut pipe)?)).is_ok() {}
             Ok(())
         });
         let output = Arc::new(Mutex::default());

@@ -1,5 +1,7 @@
 //! Runs the real binary, as a user does.
 
+#[cfg(target_os = "linux")]
+mod allocators;
 mod audit;
 mod builds;
 mod check;

@@ -122,3 +122,38 @@ fn a_fault_is_reported_for_what_it_is_and_affects_only_its_item() {
     }
     assert_eq!(by_name(&ended, "verdict")["plain"], "fails");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_panic_is_told_whatever_the_code_does_to_the_hook() {
+    let preludes = [
+        ("replaces", "set_hook(Box::new(|_| {}))"),
+        ("removes", "drop(take_hook())"),
+        ("keeps", "std::mem::forget(take_hook())"),
+        (
+            "holds",
+            "let _old = take_hook(); set_hook(Box::new(|_| {}))",
+        ),
+        (
+            "chains",
+            "let old = take_hook(); set_hook(Box::new(move |panic| old(panic)))",
+        ),
+        ("exits", "set_hook(Box::new(|_| std::process::exit(1)))"),
+    ];
+    let function =
+        |(name, prelude)| format!("pub fn {name}(n: u8) -> u8 {{ {prelude};\n n + 1 }}\n");
+    let source = preludes.map(function).concat()
+        + "use std::panic::{catch_unwind, set_hook, take_hook};
+        pub fn relies_on_its_hook() {
+            static SEEN: std::sync::Once = std::sync::Once::new();
+            set_hook(Box::new(|_| SEEN.call_once(|| ())));
+            assert!(catch_unwind(|| panic!()).is_err() && SEEN.is_completed())
+        }";
+    let ended = Sandbox::plain("hooks", &source).json(&["scan", "--engine=fuzz", "--timeout=2"]);
+    let failures = by_name(&ended, "failure");
+    for (position, (name, _)) in preludes.into_iter().enumerate() {
+        let told = json!([failures[name]["kind"], failures[name]["line"]]);
+        assert_eq!(told, json!(["overflow", 2 * position + 2]), "{name}");
+    }
+    assert_eq!(failures["relies_on_its_hook"], Value::Null);
+}
