@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::backtrace::Backtrace;
+use std::hint::black_box;
 use std::panic::{self, PanicHookInfo};
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
@@ -14,6 +15,9 @@ use crate::protocol::{Panic, Place};
 
 /// The most characters of a panic's message that are reported.
 const MAX_MESSAGE: usize = 1000;
+
+/// Enough bytes to read the debug information for a backtrace.
+const BACKTRACE_MEMORY: usize = 32 << 20;
 
 /// The panics with which the standard library aborts when an earlier panic cannot unwind further.
 const CONSEQUENCES: [&str; 2] = [
@@ -83,7 +87,13 @@ fn message(payload: &(dyn Any + Send)) -> Option<String> {
 fn backtrace(file: Option<&str>) -> Backtrace {
     let files = WORKSPACE_FILES.get().map_or(&[][..], Vec::as_slice);
     let is_here = |known: &String| file.is_some_and(|file| Path::new(known).ends_with(file));
-    if files.is_empty() || files.iter().any(is_here) {
+    // The standard library deadlocks if a small heap runs out while it reads a backtrace.
+    let has_memory = || {
+        black_box(&mut Vec::<u8>::new())
+            .try_reserve(BACKTRACE_MEMORY)
+            .is_ok()
+    };
+    if files.is_empty() || files.iter().any(is_here) || !has_memory() {
         Backtrace::disabled()
     } else {
         Backtrace::force_capture()

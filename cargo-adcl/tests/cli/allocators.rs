@@ -66,6 +66,30 @@ fn a_heap_that_nothing_has_set_up_is_done_without() {
 }
 
 #[test]
+fn a_small_heap_of_a_dependency_stalls_no_backtrace() {
+    // The panic is one of the standard library's own lines, so its place needs a backtrace.
+    let source = "extern crate heap;
+        pub fn repeated(n: bool) -> usize { [0u16; 2].repeat(usize::MAX * usize::from(n)).len() }";
+    let sandbox = Sandbox::plain("foreign_heap", source);
+    sandbox.extend_manifest("[dependencies]\nheap = { path = \"heap\" }\n");
+    sandbox.write(
+        "heap/Cargo.toml",
+        "[package]\nname = \"heap\"\nedition = \"2021\"\n",
+    );
+    sandbox.write(
+        "heap/src/lib.rs",
+        format!("const SIZE: usize = 1 << 18;{BUMP}"),
+    );
+    let ended = sandbox
+        .json(&["scan", "--engine=fuzz", "--timeout=2"])
+        .with_status(1);
+    assert_eq!(
+        by_name(&ended, "failure")["repeated"]["message"],
+        "capacity overflow"
+    );
+}
+
+#[test]
 fn a_heap_may_reserve_more_than_a_run_may_use() {
     // A macro gives the attribute, so the allocator is not wrapped and serves the driver too.
     let hidden = "macro_rules! with { ($name:meta, $item:item) => { #[$name] $item } }
