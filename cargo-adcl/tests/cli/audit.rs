@@ -37,7 +37,7 @@ pub fn store(slots: &mut [u64]) {
 
 #[adcl::check]
 pub fn narrow(number: u16) {
-    assert!(u64::from(number) * 200 < 7_000_401);
+    assert!(u64::from(number) * 130 < 7_000_401);
 }
 ";
 
@@ -57,7 +57,8 @@ fn files_of_ir(folder: &Path, found: &mut Vec<PathBuf>) {
     }
 }
 
-/// Has the next run read other numbers in the IR than the compiled code has.
+/// Has the next run read other numbers in the IR than the compiled code has. Each must keep its
+/// length, since adcl makes a file again whose size has changed.
 fn plant(changes: &[(&str, &str)]) {
     let mut files = Vec::new();
     files_of_ir(&target_folder(), &mut files);
@@ -93,7 +94,7 @@ fn the_audit_finds_a_wrong_result_a_wrong_write_and_a_lost_panic() {
         (" 7000101", " 7000102"),
         (" 7000201", " 7000202"),
         (" 7000301", " 7000302"),
-        (" 7000401", " 70004010"),
+        (" 7000401", " 9000401"),
     ]);
     let faulty = sandbox.json(&AUDIT).with_status(70);
     let verdicts =
