@@ -148,6 +148,11 @@ pub struct Panic {
     pub places: Vec<Place>,
 }
 
+/// Whether a panic's message is that of the standard library's check for undefined behaviour.
+pub fn is_undefined_behaviour(message: &str) -> bool {
+    message.starts_with("unsafe precondition(s) violated")
+}
+
 /// A place in a source file, as rustc names it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Place {

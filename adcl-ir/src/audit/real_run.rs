@@ -36,7 +36,7 @@ pub enum Role {
 /// Why a value of a real run was not read.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Unread {
-    /// It is too large, or the process has ended.
+    /// It is too large, it is a text that is not UTF-8, or the process has ended.
     Unavailable,
     /// The translation takes its type not to have this value, which is a fault. The text says how
     /// it differs.
@@ -238,6 +238,10 @@ impl Reader<'_> {
         for (first, count) in [(head, before_end), (0, count - before_end)] {
             let start = address.wrapping_add(first * element.size);
             let bytes = self.fetch(start, count.saturating_mul(element.size))?;
+            // Only `unsafe` code can make such a text, and a proof assumes that it does not.
+            if sequence.is_text && str::from_utf8(&bytes).is_err() {
+                return Err(Unread::Unavailable);
+            }
             for (index, bytes) in (first..).zip(bytes.chunks(element.size as usize)) {
                 self.element(element, index, bytes)?;
             }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use adcl_driver::protocol::{self, Command, Event, Request};
+use adcl_driver::protocol::{self, Command, Event, Request, is_undefined_behaviour};
 use adcl_ir::{Audit, Ending, RealMemory, RealRun, Role, Unread};
 
 use crate::replay::{Launch, Process};
@@ -25,7 +25,8 @@ impl<'a> Recorder<'a> {
     }
 
     /// How a run on the input ends, and its values as the arrays of an `audit` stand for them.
-    /// A run that neither returns nor panics is [unavailable](Unread::Unavailable).
+    /// A run that neither returns nor panics is [unavailable](Unread::Unavailable). So is one with
+    /// undefined behaviour, which a proof assumes away.
     pub fn run(
         &mut self,
         input: &str,
@@ -64,7 +65,9 @@ impl<'a> Recorder<'a> {
         self.process = (!reply.is_last).then_some(process);
         Ok(match reply.ending {
             protocol::Ending::Returned => Ok((Ending::Returned, run)),
-            protocol::Ending::Panicked(_) => Ok((Ending::Panicked, run)),
+            protocol::Ending::Panicked(panic) if !is_undefined_behaviour(&panic.message) => {
+                Ok((Ending::Panicked, run))
+            }
             _ => Err(Unread::Unavailable),
         })
     }

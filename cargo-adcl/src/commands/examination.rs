@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use adcl_core::Engine;
+use adcl_driver::protocol::is_undefined_behaviour;
 use adcl_source::Program;
 
 use crate::finding::{AuditResult, Finding, FoundBy};
@@ -136,7 +137,9 @@ impl Examination<'_> {
             .failures()
             .into_iter()
             .map(|(failure, found_by)| Finding {
-                refutes_proof: self.solving.has_full_proof,
+                // A proof through `unsafe` code says that it assumes this away.
+                refutes_proof: self.solving.has_full_proof
+                    && !is_undefined_behaviour(&failure.message),
                 rank: is_ranked.then(|| rank::rank(program, item, failure)),
                 priority: is_ranked.then(|| rank::priority(program, item, failure)),
                 ..with(Verdict::Fails(Box::new(failure.clone())), found_by)

@@ -124,3 +124,18 @@ fn only_an_audit_has_counts_in_its_summary() {
         .adcl(&["scan", "--audit"])
         .printing("Audited 1 item against 2 real runs: 0 faults");
 }
+
+#[test]
+fn a_run_that_breaks_an_assumption_of_a_proof_is_no_mismatch() {
+    let source = "
+        pub fn text(byte: u8) -> String { unsafe { String::from_utf8_unchecked(vec![byte]) } }
+        pub fn far(words: &[u64], at: usize) -> *const u64 { unsafe { words.as_ptr().add(at) } }";
+    let ended = Sandbox::plain("undefined", source).json(&["scan", "--audit"]);
+    assert_eq!(
+        by_name(&ended, "verdict"),
+        json!({"text": "safe", "far": "fails"})
+    );
+    assert_eq!(counts(&ended)["items"], 2);
+    assert_eq!(counts(&ended)["mismatches"], 0);
+    assert!(!ended.stderr.contains("adcl has a bug"), "{}", ended.stderr);
+}
