@@ -5,7 +5,7 @@
 //! The query may rely on what was assumed before that claim, and on the claims of the regions before
 //! it. So a run that breaks any claim is found at the first one that it breaks.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use adcl_core::Int;
 use rustc_hash::FxHashMap;
@@ -77,6 +77,12 @@ impl Graph {
                 previous_site: sites[..earlier].last().map(|&(_, site)| site),
             });
         }
+        // What a region assumes of its values still holds when the next one learns from them.
+        for transition in &mut self.transitions {
+            if let Some(&assumed) = assumed.get(&logic.region_of(transition.source)) {
+                transition.source = logic.bare_child(transition.source, assumed);
+            }
+        }
         for (region, violations) in violations {
             let (start, any) = (self.regions[region.0].start, logic.either(violations));
             self.transitions.push(Transition {
@@ -86,27 +92,27 @@ impl Graph {
                 target: Target::Site(site),
             });
         }
-        self.states_derived_facts = true;
         checks
     }
 
     /// For each node that was not given up, the condition under which a run of its region gets there.
     fn conditions_to_reach(&self, logic: &mut Logic) -> FxHashMap<NodeId, Condition> {
-        let mut abandoned = self.abandoned.clone();
-        abandoned.sort_by_key(|nodes| std::cmp::Reverse(nodes.start));
-        let mut reached = FxHashMap::default();
-        for id in logic.all_nodes() {
-            while abandoned.pop_if(|nodes| nodes.end <= id).is_some() {}
-            if abandoned.last().is_some_and(|nodes| nodes.contains(&id)) {
-                continue;
-            }
+        let abandoned = BTreeSet::from_iter(&self.abandoned);
+        let mut reached = FxHashMap::from_iter([(NodeId::ROOT, Condition::TRUE)]);
+        for id in logic
+            .all_nodes()
+            .skip(1)
+            .filter(|id| !abandoned.contains(id))
+        {
             let node = logic.at(id);
-            let (parent, condition) = (node.parent, node.condition);
-            if self.regions[node.region.0].start == id {
-                reached.insert(id, Condition::TRUE);
-            } else if let Some(&above) = reached.get(&parent) {
-                reached.insert(id, logic.all([above, condition]));
-            }
+            let Some(&above) = reached.get(&node.parent) else {
+                continue;
+            };
+            let way = match self.regions[node.region.0].start == id {
+                true => Condition::TRUE,
+                false => logic.all([above, node.condition]),
+            };
+            reached.insert(id, way);
         }
         reached
     }
@@ -199,6 +205,7 @@ mod tests {
     use adcl_core::{Answer, Options, solve};
 
     use super::*;
+    use crate::logic::Part;
 
     /// Whether the queries find a false claim among those that `translate` makes about a byte.
     fn has_false_claim(translate: impl FnOnce(&mut Logic, &mut Graph, Linear)) -> bool {
@@ -242,6 +249,37 @@ mod tests {
         assert!(has_false_claim(|logic, _, byte| {
             logic.derive(&byte, &narrow);
             logic.assume_within(&byte, &narrower);
+        }));
+    }
+
+    #[test]
+    fn an_assumption_holds_in_later_regions() {
+        for (greatest, is_false) in [(9, false), (8, true)] {
+            let found = has_false_claim(|logic, graph, byte| {
+                let half = logic.divide_by(&byte, &2.into(), Part::Quotient);
+                logic.assume_within(&half, &Range::new(0, 4));
+                let entry = logic.node();
+                let next = graph.start_region(logic, "join".into(), &[entry]);
+                graph.add_transition(logic, entry, Target::Region(next, Vec::new()));
+                logic.derive(&byte, &Range::new(0, greatest));
+            });
+            assert_eq!(found, is_false);
+        }
+    }
+
+    #[test]
+    fn only_the_nodes_below_code_that_was_given_up_are_left_out() {
+        assert!(!has_false_claim(|logic, graph, byte| {
+            let (entry, first) = (logic.node(), logic.next_node());
+            logic.step();
+            logic.derive(&byte, &Range::new(0, 5));
+            // This claim stays, and so does the assumption beside the code that it rests on.
+            logic.go_to(entry);
+            logic.step();
+            logic.assume_within(&byte, &Range::new(0, 9));
+            logic.go_to(entry);
+            logic.derive(&byte, &Range::new(0, 9));
+            graph.roll_back(0, first);
         }));
     }
 

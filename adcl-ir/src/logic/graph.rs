@@ -1,13 +1,11 @@
 //! The regions of a program, and the transitions between them.
 
-use std::ops::Range;
-
 use adcl_core::Int;
 use rustc_hash::FxHashMap;
 
 use super::atom::Atom;
 use super::condition::Formula;
-use super::{AtomId, Linear, Logic, NodeId};
+use super::{AtomId, Linear, Logic, NodeId, Range};
 
 /// How many elements of the input one region carries beside its parameters.
 const MAX_CARRIED_READS: usize = 4;
@@ -50,12 +48,10 @@ pub struct Graph {
     pub(super) transitions: Vec<Transition>,
     /// Parameters that stay in the clauses although nothing depends on them.
     pub(super) kept: Vec<AtomId>,
-    /// The nodes of code that was translated and then given up.
-    pub(super) abandoned: Vec<Range<NodeId>>,
+    /// The first node of each piece of code that was translated and then given up.
+    pub(super) abandoned: Vec<NodeId>,
     /// Each clause gets a [`Probe`](super::Probe) that tells which of these nodes its run passes.
     pub(super) watched: Vec<NodeId>,
-    /// Whether the clauses also state the facts that follow from their conditions.
-    pub(super) states_derived_facts: bool,
 }
 
 impl Graph {
@@ -72,7 +68,6 @@ impl Graph {
             kept: Vec::new(),
             abandoned: Vec::new(),
             watched: Vec::new(),
-            states_derived_facts: false,
         }
     }
 
@@ -113,10 +108,11 @@ impl Graph {
         self.transitions.len()
     }
 
-    /// Drops the later transitions, and gives up the `nodes`. Their regions remain, unreachable.
-    pub fn roll_back(&mut self, transition_count: usize, nodes: Range<NodeId>) {
+    /// Drops the later transitions, and gives up all nodes from `first` down. Their regions remain,
+    /// unreachable.
+    pub fn roll_back(&mut self, transition_count: usize, first: NodeId) {
         self.transitions.truncate(transition_count);
-        self.abandoned.push(nodes);
+        self.abandoned.push(first);
     }
 
     /// Has the clauses tell which of these nodes a run passes.
@@ -210,7 +206,7 @@ impl Logic {
     }
 
     /// The values that an atom can have on any path that uses it.
-    pub fn full_range(&self, atom: AtomId) -> &super::Range {
+    pub fn full_range(&self, atom: AtomId) -> &Range {
         &self.info(atom).range
     }
 }

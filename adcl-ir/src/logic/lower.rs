@@ -136,7 +136,6 @@ impl Graph {
         let mut lowering = Lowering {
             logic,
             is_fine,
-            states_derived_facts: self.states_derived_facts,
             problem: Problem::new(),
             variables: FxHashMap::default(),
             bits: FxHashMap::default(),
@@ -283,7 +282,6 @@ impl Logic {
 pub(super) struct Lowering<'l> {
     pub logic: &'l Logic,
     pub is_fine: bool,
-    states_derived_facts: bool,
     problem: Problem,
     variables: FxHashMap<AtomId, Var>,
     bits: FxHashMap<Var, (Term, u32)>,
@@ -386,10 +384,7 @@ impl<'l> Lowering<'l> {
                             || live.contains(atom) && *atom < self.region.first_atom)
                 };
                 if position < transition.fact_count
-                    && (fact.is_assumed
-                        || is_start
-                        || is_earlier_region
-                        || self.states_derived_facts)
+                    && (fact.is_assumed || is_start || is_earlier_region)
                     && terms.iter().all(|term| is_known(&term.0))
                 {
                     let known = ranges.entry(terms.clone()).or_insert(range.clone());

@@ -182,8 +182,8 @@ impl Machine<'_> {
             if settles {
                 let edge = self.store.leave(values);
                 values = self.store.resume(edge.clone());
-                self.store.logic.step();
                 (checkpoint, kept) = (self.checkpoint(), Unrolled::UpTo(edge));
+                self.store.logic.step();
             }
         }
         Ok(Unrolled::Wholly)

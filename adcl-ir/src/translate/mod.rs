@@ -178,6 +178,7 @@ struct Checkpoint {
     input_sizes: usize,
     first_atom: crate::logic::AtomId,
     first_object: ObjectId,
+    /// All that is translated after it lies below this node.
     first_node: crate::logic::NodeId,
     /// How many edges wait for each block of the current function, and how many return from it.
     pending: Vec<usize>,
@@ -327,8 +328,8 @@ impl<'t> Machine<'t> {
     }
 
     fn roll_back(&mut self, checkpoint: &Checkpoint) {
-        let nodes = checkpoint.first_node..self.store.logic.next_node();
-        self.graph.roll_back(checkpoint.transitions, nodes);
+        self.graph
+            .roll_back(checkpoint.transitions, checkpoint.first_node);
         self.trace.sites.truncate(checkpoint.sites);
         self.trace.calls.truncate(checkpoint.calls);
         self.trace.iterations.truncate(checkpoint.iterations);
