@@ -101,13 +101,13 @@ pub fn claim<T>(value: T, holds: impl FnOnce(T) -> bool, text: &str) -> Option<T
 }
 
 /// The value that a sequence of calls works on, until a method takes it.
-pub struct State<'i, T> {
+pub struct State<T> {
     value: Option<T>,
-    invariant: &'i dyn Fn(&T),
+    invariant: fn(&T),
     is_last_call: bool,
 }
 
-impl<T> State<'_, T> {
+impl<T> State<T> {
     pub fn get(&mut self) -> Built<&mut T> {
         self.value.as_mut().ok_or(Stop::Rejected)
     }
@@ -146,18 +146,18 @@ pub fn run_calls<T>(
     input: &Input,
     construct: impl FnOnce(&Call) -> Built<T>,
     mut method: impl FnMut(&mut State<T>, &Call) -> Built<()>,
-    invariant: impl Fn(&T),
+    invariant: fn(&T),
 ) -> Built<()> {
     let (first, steps) = input.calls()?;
     let mut state = State {
         value: Some(construct(first)?),
-        invariant: &invariant,
+        invariant,
         is_last_call: false,
     };
-    state.value.iter().for_each(&invariant);
+    state.value.iter().for_each(invariant);
     each_call(steps, true, &mut |call, is_last| {
         state.is_last_call = is_last;
-        method(&mut state, call).map(|()| state.value.iter().for_each(&invariant))
+        method(&mut state, call).map(|()| state.value.iter().for_each(invariant))
     })
 }
 

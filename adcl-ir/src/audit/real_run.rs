@@ -110,7 +110,7 @@ impl Reader<'_> {
     fn fetch(&mut self, address: u64, length: u64) -> Result<Vec<u8>, Unread> {
         match length {
             0 => Ok(Vec::new()),
-            ..=MAX_SIZE => self.memory.read(address, length).ok_or(Unread::Unavailable),
+            1..=MAX_SIZE => self.memory.read(address, length).ok_or(Unread::Unavailable),
             _ => Err(Unread::Unavailable),
         }
     }

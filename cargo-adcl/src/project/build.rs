@@ -4,6 +4,7 @@
 //! another run may have put its own libraries into the same target folder. So each compilation is
 //! held against the records that were made at the start.
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -237,10 +238,10 @@ impl Build {
 fn with_dependencies<'a>(folders: impl Iterator<Item = &'a PathBuf>) -> anyhow::Result<Records> {
     let (mut records, mut waiting) = (Records::new(), Vec::from_iter(folders.cloned()));
     while let Some(folder) = waiting.pop() {
-        if !records.contains_key(&folder) {
-            let inputs = record::read_inputs(&folder)?;
+        if let Entry::Vacant(place) = records.entry(folder) {
+            let inputs = record::read_inputs(place.key())?;
             waiting.extend_from_slice(&inputs.uses);
-            records.insert(folder, inputs);
+            place.insert(inputs);
         }
     }
     Ok(records)
