@@ -129,7 +129,7 @@ fn only_an_audit_has_counts_in_its_summary() {
 fn a_run_that_breaks_an_assumption_of_a_proof_is_no_mismatch() {
     let source = "
         pub fn text(byte: u8) -> String { unsafe { String::from_utf8_unchecked(vec![byte]) } }
-        pub fn far(words: &[u64], at: usize) -> *const u64 { unsafe { words.as_ptr().add(at) } }";
+        pub fn far(words: &[u64], by: isize) -> *const u64 { unsafe { words.as_ptr().offset(by) } }";
     let ended = Sandbox::plain("undefined", source).json(&["scan", "--audit"]);
     assert_eq!(
         by_name(&ended, "verdict"),

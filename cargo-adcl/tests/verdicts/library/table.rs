@@ -71,6 +71,7 @@ fn integers() -> Vec<Closure> {
         |a: u8, b: u8| (a.checked_next_multiple_of(b), a.checked_next_power_of_two(), a.is_power_of_two());
         |a: u16| a.next_power_of_two();
         |a: i32, b: bool| (u8::try_from(a).ok(), TryInto::<i16>::try_into(a).ok(), i64::from(a), u8::from(b), b.then_some(a), b.then(|| 1u8));
+        |a: i8, b: i32| (a as i16, a as u32, (a as i16) as i32, (a as i16) as u64, (b as i16) as i64, (b as u16) as i32, (b as i64) as i128, b as u128);
         |a: Text| (a.parse::<u8>().ok(), a.parse::<i8>().ok(), u16::from_str_radix(a, 16).ok(), a.parse::<bool>().ok());
         |a: i32| a.to_string().len();
         |a: u8, b: u8| ((Wrapping(a) * Wrapping(b) - Wrapping(b) ^ Wrapping(a) << 9).0, (Saturating(a) + Saturating(b)).0, NonZero::new(a).map(|n| n.get()));
