@@ -82,6 +82,11 @@ impl Logic {
         &self.info(id).atom
     }
 
+    /// The values that an atom can have on any path that uses it.
+    pub fn full_range(&self, atom: AtomId) -> &Range {
+        &self.info(atom).range
+    }
+
     pub(super) fn info(&self, id: AtomId) -> &AtomInfo {
         &self.atoms[id.0 as usize]
     }

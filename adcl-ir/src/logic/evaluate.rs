@@ -4,7 +4,7 @@ use adcl_core::Int;
 use rustc_hash::FxHashMap;
 
 use super::condition::Formula;
-use super::lower::lowered_arms;
+use super::liveness::lowered_arms;
 use super::range::{floor, modulo};
 use super::{Atom, AtomId, Condition, Linear, Logic, NodeId};
 

@@ -1,11 +1,9 @@
 //! The regions of a program, and the transitions between them.
 
-use adcl_core::Int;
 use rustc_hash::FxHashMap;
 
 use super::atom::Atom;
-use super::condition::Formula;
-use super::{AtomId, Linear, Logic, NodeId, Range};
+use super::{AtomId, Linear, Logic, NodeId};
 
 /// How many elements of the input one region carries beside its parameters.
 const MAX_CARRIED_READS: usize = 4;
@@ -27,6 +25,12 @@ pub(super) struct Region {
     /// The atoms to which each transition into the region gives a value.
     pub parameters: Vec<AtomId>,
     pub start: NodeId,
+}
+
+impl Region {
+    pub(super) fn carries(&self, atom: AtomId) -> bool {
+        atom < self.first_atom || self.parameters.contains(&atom)
+    }
 }
 
 pub enum Target {
@@ -190,23 +194,5 @@ impl Graph {
                 }
             }
         }
-    }
-}
-
-impl Logic {
-    /// The variable that a branch tests on the way to a node, and the value that leads there.
-    pub fn selector_of(&self, node: NodeId) -> Option<(AtomId, Int)> {
-        let mut conditions = self.way_in_region(node).map(|id| self.at(id).condition);
-        conditions.find_map(|condition| match self.formula(condition) {
-            Formula::Equals(terms, value) if terms.len() == 1 && !condition.is_negated() => {
-                Some((terms[0].0, value.clone()))
-            }
-            _ => None,
-        })
-    }
-
-    /// The values that an atom can have on any path that uses it.
-    pub fn full_range(&self, atom: AtomId) -> &Range {
-        &self.info(atom).range
     }
 }

@@ -20,6 +20,7 @@ mod facts;
 mod graph;
 mod invariants;
 mod linear;
+mod liveness;
 mod lower;
 mod path;
 mod range;

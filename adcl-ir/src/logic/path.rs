@@ -2,10 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use adcl_core::Int;
 use rustc_hash::FxHashSet;
 
+use super::condition::Formula;
 use super::facts::Claim;
-use super::{Condition, Logic, RegionId};
+use super::{AtomId, Condition, Logic, RegionId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NodeId(u32);
@@ -112,6 +114,23 @@ impl Logic {
     pub(super) fn ancestry(&self, id: NodeId) -> impl Iterator<Item = NodeId> + '_ {
         std::iter::successors(Some(id), |&id| {
             (id != NodeId::ROOT).then(|| self.at(id).parent)
+        })
+    }
+
+    /// The node and its ancestors, up to the first node of its region but without that.
+    pub(super) fn way_in_region(&self, node: NodeId) -> impl Iterator<Item = NodeId> + '_ {
+        self.ancestry(node)
+            .take_while(|&id| !self.at(id).starts_region())
+    }
+
+    /// The variable that a branch tests on the way to a node, and the value that leads there.
+    pub fn selector_of(&self, node: NodeId) -> Option<(AtomId, Int)> {
+        let mut conditions = self.way_in_region(node).map(|id| self.at(id).condition);
+        conditions.find_map(|condition| match self.formula(condition) {
+            Formula::Equals(terms, value) if terms.len() == 1 && !condition.is_negated() => {
+                Some((terms[0].0, value.clone()))
+            }
+            _ => None,
         })
     }
 
