@@ -91,12 +91,6 @@ impl Logic {
         &self.atoms[id.0 as usize]
     }
 
-    /// The range that an atom has wherever it is valid.
-    #[cfg(test)]
-    pub fn declared_range(&self, id: AtomId) -> &Range {
-        &self.info(id).range
-    }
-
     pub(super) fn intern(&mut self, atom: Atom, range: Range, is_total: bool) -> AtomId {
         let next = self.next_atom();
         let id = *self.atom_ids.entry(atom.clone()).or_insert(next);

@@ -92,12 +92,6 @@ impl Logic {
         &self.nodes[id.0 as usize]
     }
 
-    /// All nodes, each after its parent.
-    #[cfg(test)]
-    pub(super) fn node_ids(&self) -> impl Iterator<Item = NodeId> {
-        (0..self.nodes.len() as u32).map(NodeId)
-    }
-
     pub(super) fn node_mut(&mut self, id: NodeId) -> &mut Node {
         &mut self.nodes[id.0 as usize]
     }

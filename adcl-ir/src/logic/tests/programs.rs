@@ -366,7 +366,7 @@ impl Program {
             assert_eq!(valuation.reaches(*node), runs.contains(&run), "{node:?}");
         }
         let mut is_reached = BTreeMap::from([(NodeId::ROOT, true)]);
-        for id in self.logic.node_ids() {
+        for id in self.logic.all_nodes() {
             let node = self.logic.at(id);
             let is_here = is_reached[&node.parent] && valuation.holds(node.condition);
             is_reached.insert(id, is_here);

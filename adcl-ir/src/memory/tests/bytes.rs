@@ -52,7 +52,7 @@ impl Sample {
                     return Some(known.ends[end].clone());
                 }
                 matches!(logic.atom(atom), Atom::Variable(_) | Atom::Read(..)).then(|| {
-                    let range = logic.declared_range(atom);
+                    let range = logic.full_range(atom);
                     let is_whole =
                         (1..=16).any(|size| &range.high - &range.low + 1 == power_of_two(8 * size));
                     has_narrow_choice.set(has_narrow_choice.get() || !is_whole);
@@ -75,7 +75,7 @@ impl Sample {
             .map(|it| self.evaluate(logic, it))
             .collect();
         for (&parameter, outcome) in region.parameters.iter().zip(passed) {
-            let range = logic.declared_range(parameter);
+            let range = logic.full_range(parameter);
             assert!(
                 outcome.ends.iter().all(|end| range.has(end)),
                 "an argument is not in {range:?}"
