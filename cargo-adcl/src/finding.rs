@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use adcl_core::Engine;
 use adcl_ir::Precision;
+use adcl_run::source::Location;
 use serde::Serialize;
 
-use crate::source::Location;
 use crate::verdict::{Failure, Verdict};
 
 /// The result of an item. If it panics in several places, this is the finding for the first, and

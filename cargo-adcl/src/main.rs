@@ -1,31 +1,21 @@
 //! The `cargo adcl` command.
 
 mod audit;
-mod call_hooks;
 mod changes;
-mod child;
 mod cli;
 mod commands;
-mod confinement;
 mod console;
 mod emit;
 mod finding;
-mod fuzz;
-mod input;
-mod ir;
-mod item;
 mod named_file;
-mod private_copy;
-mod project;
+mod native_search;
 mod rank;
-mod replay;
 mod report;
 mod schedule;
 mod settings;
 mod shard;
 mod snapshot;
 mod solver;
-mod source;
 mod status;
 mod verdict;
 mod verify;
@@ -33,17 +23,17 @@ mod verify;
 use std::panic;
 use std::process::ExitCode;
 
+use adcl_items::Mode;
 use clap::CommandFactory;
 
 use crate::cli::{Cli, Command};
-use crate::project::Mode;
 use crate::status::Status;
 
 fn main() -> ExitCode {
-    if let Some(status) = project::act_as_rustc_wrapper() {
+    if let Some(status) = adcl_run::act_as_rustc_wrapper() {
         return status;
     }
-    child::survive_file_limit();
+    adcl_run::survive_file_limit();
     console::start_log();
     let cli = Cli::from_environment();
     console::set_color(cli.display.color);

@@ -2,27 +2,15 @@
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
-use std::sync::{Mutex, OnceLock, PoisonError, mpsc};
+use std::sync::{Mutex, PoisonError, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
+
+use adcl_run::Deadline;
 
 /// Without a limit on the whole run, a scan plans to end after this many times `--timeout`.
 /// Otherwise a crate of a thousand functions would take an hour.
 const TIMEOUTS_PER_SCAN: u32 = 110;
-
-/// When the whole run must end, if it has a limit.
-static DEADLINE: OnceLock<Instant> = OnceLock::new();
-
-/// Gives the run this much time from now.
-pub fn limit_whole_run(time: Duration) {
-    DEADLINE.get_or_init(|| Instant::now() + time);
-}
-
-/// The time that the whole run has left.
-pub fn time_left() -> Duration {
-    let left = |deadline: &Instant| deadline.saturating_duration_since(Instant::now());
-    DEADLINE.get().map_or(Duration::MAX, left)
-}
 
 /// The time that the items share. Unlike the limit on the whole run, it denies no item its short
 /// turn: it only shortens the turns, and drops long ones.
@@ -30,22 +18,25 @@ pub fn time_left() -> Duration {
 pub struct SharedTime {
     start: Instant,
     planned: Duration,
+    deadline: Deadline,
 }
 
 impl SharedTime {
     /// Only the limit on the whole run counts, if there is one.
-    pub fn unplanned() -> Self {
+    pub fn unplanned(deadline: Deadline) -> Self {
         Self {
+            deadline,
             start: Instant::now(),
             planned: Duration::MAX,
         }
     }
 
     /// For a scan that starts now, with this `timeout` for each item.
-    pub fn for_scan(timeout: Duration) -> Self {
-        match DEADLINE.get() {
-            Some(_) => Self::unplanned(),
+    pub fn for_scan(timeout: Duration, deadline: Deadline) -> Self {
+        match deadline.remaining() {
+            Some(_) => Self::unplanned(deadline),
             None => Self {
+                deadline,
                 start: Instant::now(),
                 planned: timeout.saturating_mul(TIMEOUTS_PER_SCAN),
             },
@@ -55,7 +46,7 @@ impl SharedTime {
     /// The time for an item that leaves as much for each of the items `behind` it.
     pub fn fair_share(self, behind: usize, jobs: NonZeroUsize) -> Duration {
         let left = self.planned.saturating_sub(self.start.elapsed());
-        left.min(time_left()) / u32::try_from(behind / jobs + 1).unwrap_or(u32::MAX)
+        left.min(self.deadline.time_left()) / u32::try_from(behind / jobs + 1).unwrap_or(u32::MAX)
     }
 }
 
@@ -103,12 +94,12 @@ mod tests {
     #[test]
     fn only_a_large_scan_shares_less_than_the_timeout() {
         let (timeout, jobs) = (Duration::from_secs(1000), NonZeroUsize::new(2).unwrap());
-        let scan = SharedTime::for_scan(timeout);
+        let scan = SharedTime::for_scan(timeout, Deadline::default());
         assert!(scan.fair_share(100, jobs) > timeout);
         assert!(scan.fair_share(1000, jobs) < timeout / 4);
-        assert!(SharedTime::unplanned().fair_share(1000, jobs) > timeout);
+        assert!(SharedTime::unplanned(Deadline::default()).fair_share(1000, jobs) > timeout);
         assert!(
-            SharedTime::for_scan(Duration::ZERO)
+            SharedTime::for_scan(Duration::ZERO, Deadline::default())
                 .fair_share(0, jobs)
                 .is_zero()
         );

@@ -11,14 +11,12 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use std::time::Duration;
 
 use adcl::testing::{self, DEFAULT_LIMIT, FOLDER, Found, LIMIT_VARIABLE, Owner};
+use adcl_items::{Input, Item};
+use adcl_run::{Limits, Observation, Panic, Project, Replayer, digest};
 use adcl_source::Program;
 use anyhow::{Context, anyhow};
 
 use crate::console;
-use crate::input::{self, Input};
-use crate::item::Item;
-use crate::project::{Project, digest};
-use crate::replay::{Limits, Observation, Panic, Replayer};
 
 /// For running the inputs that are saved already.
 const LIMITS: Limits = Limits {
@@ -75,10 +73,10 @@ pub fn add(
 ) -> anyhow::Result<PathBuf> {
     let file = &program[item.span.file].path;
     let snapshot = testing::Snapshot {
-        source: crate::source::relative(file, &item.package_root),
+        source: adcl_run::source::relative(file, &item.package_root),
         item: item.path.clone(),
         panic: panic.message.clone(),
-        input: input::to_notation(program, item, input)?,
+        input: adcl_items::to_notation(program, item, input)?,
         is_replayed: item.has_replay_test,
     };
     let folder = item.package_root.join(FOLDER);
@@ -138,7 +136,7 @@ pub fn load(program: &Program, item: &Item) -> Vec<anyhow::Result<Snapshot>> {
     };
     let typed = |found: &Arc<Found>| {
         let snapshot = owner.claim(found)?.and_then(|snapshot| {
-            let input = input::from_notation(program, item, &snapshot.input)
+            let input = adcl_items::from_notation(program, item, &snapshot.input)
                 .map_err(|error| error.to_string())?;
             Ok(Snapshot {
                 path: found.path.clone(),

@@ -4,12 +4,10 @@ use std::path::PathBuf;
 
 use adcl_core::Int;
 use adcl_ir::Precision;
+use adcl_items::{Input, Item};
+use adcl_run::source::{self, Location};
+use adcl_run::{Panic, PanicKind};
 use adcl_source::Program;
-
-use crate::input::{self, Input};
-use crate::item::Item;
-use crate::replay::{Panic, PanicKind};
-use crate::source::{self, Location};
 
 #[derive(Clone, Debug)]
 pub enum Verdict {
@@ -67,7 +65,7 @@ impl Failure {
         input: Input,
         panic: Panic,
     ) -> anyhow::Result<Self> {
-        let reproduction = input::reproduce(program, item, &input)?;
+        let reproduction = adcl_items::reproduce(program, item, &input)?;
         let arguments = reproduction.arguments.into_iter();
         let arguments = arguments.map(|(name, expression)| Argument { name, expression });
         Ok(Self {

@@ -6,12 +6,12 @@ mod value;
 mod walk;
 
 use adcl_core::{Int, Refutation, Segment, Term};
+use adcl_items::{Call, Step};
 use adcl_source::FunctionId;
 
 use self::elements::Observation;
 pub use self::value::TooLarge;
 use self::walk::{Indices, merged};
-use crate::input::{Call, Step};
 use crate::logic::{Atom, AtomId, RegionId, Valuation};
 use crate::{CallStack, Clauses, Site};
 

@@ -1,6 +1,6 @@
 //! From the bytes that a run has read to a text that has them.
 
-use crate::input::{Run, Value};
+use adcl_items::{Run, Value};
 
 /// What stands where no byte was read.
 const FILLER: char = 'a';

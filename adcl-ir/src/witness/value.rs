@@ -1,10 +1,10 @@
 //! The values of an input, built from its shapes and from what a run has read of them.
 
 use adcl_core::Int;
+use adcl_items::{Run, Value};
 
 use super::elements::{Observation, stretches};
 use super::text;
-use crate::input::{Run, Value};
 use crate::logic::{ArrayId, Logic};
 use crate::memory::{Field, Meaning, Shape, ShapeKind, Style};
 

@@ -8,9 +8,9 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use adcl_core::{Int, Loop, Segment, Term, Var};
+use adcl_items::Step;
 
 use super::TooLarge;
-use crate::input::Step;
 
 /// Loops up to this long are run out.
 const SHORT: u64 = 6;

@@ -6,9 +6,12 @@ mod standard;
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-pub(crate) use self::standard::standard_alias;
+use serde::{Deserialize, Serialize};
+
 use crate::source::name_of;
 use crate::{AdtId, ConstantId, FunctionId, Name, TraitId, is_within};
+
+pub(crate) use self::standard::standard_alias;
 
 /// The names of all crates that have been read. It must stay on the thread that read them.
 #[derive(Default)]
@@ -26,7 +29,7 @@ pub struct Names {
 }
 
 /// Names a module, or a block that declares items.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct ScopeId(usize);
 
 struct Scope {

@@ -19,6 +19,8 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use self::annotations::CheckNames;
 use self::declare::{Declared, Place};
 use self::types::TypeReader;
@@ -37,7 +39,7 @@ pub struct Crate {
 }
 
 /// The part of a [`Program`] that one crate added.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct CrateItems {
     /// Its root module, for the crates that use it.
     pub root: ScopeId,
@@ -57,7 +59,7 @@ pub struct CrateItems {
 }
 
 /// An `#[adcl::check]`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Annotation {
     /// The first word after the `fn` or `impl` of its item.
     pub name: String,
@@ -133,7 +135,7 @@ struct Reader<'a> {
     has_std: bool,
     library: StdCrate,
     /// What [`Self::shadowed_in`] has found so far.
-    shadowed: RefCell<HashMap<ScopeId, Vec<&'static str>>>,
+    shadowed: RefCell<HashMap<ScopeId, Vec<String>>>,
 }
 
 impl Reader<'_> {

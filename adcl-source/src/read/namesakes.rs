@@ -67,7 +67,7 @@ impl Reader<'_> {
     }
 
     /// The primitive and prelude types whose names mean something else in `scope`.
-    pub(super) fn shadowed_in(&self, scope: ScopeId) -> Vec<&'static str> {
+    pub(super) fn shadowed_in(&self, scope: ScopeId) -> Vec<String> {
         let is_shadowed = |name: &&str| {
             let word = quote::format_ident!("{name}");
             let path: syn::Path = parse_quote!(#word);
@@ -80,7 +80,7 @@ impl Reader<'_> {
                 && ty.as_std(name).is_none()
         };
         let mut known = self.shadowed.borrow_mut();
-        let find = || Vec::from_iter(BARE_TYPES.into_iter().filter(is_shadowed));
+        let find = || Vec::from_iter(BARE_TYPES.into_iter().filter(is_shadowed).map(String::from));
         known.entry(scope).or_insert_with(find).clone()
     }
 }

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::{FunctionId, Generics, Header, ImplId, Span, StandIn, TraitId, Type, Unsupported};
 
 /// A function or method.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Function {
     /// Its name and place.
     pub header: Header,
@@ -76,7 +78,7 @@ impl Function {
 }
 
 /// The item that a function or constant belongs to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Owner {
     /// A module.
     Module,
@@ -89,7 +91,7 @@ pub enum Owner {
 }
 
 /// A parameter of a function.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Parameter {
     /// The variable that it binds, unless its pattern is more than a name.
     pub name: Option<String>,
@@ -100,7 +102,7 @@ pub struct Parameter {
 }
 
 /// A place for code that calls a function, and the words for that.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct CallSite {
     /// An item may be put right after this, and can call the function.
     pub after: Span,
@@ -126,7 +128,7 @@ pub struct CallSite {
     /// Whether a macro has supplied the function or passed it on.
     pub is_from_macro: bool,
     /// The primitive and prelude types whose names mean something else there.
-    pub shadowed: Vec<&'static str>,
+    pub shadowed: Vec<String>,
     /// The paths of the types in the parameters, as they are written, without arguments.
     pub type_paths: Vec<String>,
     /// Whether an argument may have to outlive the statement: by `'static`, or a lifetime of `Self`.
@@ -140,7 +142,7 @@ pub struct CallSite {
 }
 
 /// One of the standard crates. Each has all the items of those before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[allow(missing_docs)]
 pub enum StdCrate {
     Core,
@@ -149,7 +151,7 @@ pub enum StdCrate {
 }
 
 /// The options of an `#[adcl::check]`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Contract {
     /// Where its `ensures` is written.
     pub ensures: Option<Span>,
@@ -164,7 +166,7 @@ pub struct Contract {
 }
 
 /// A contract as code. A closure is given as its parameter and its body.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct ContractText {
     /// A condition on the variables that the parameters bind. If it panics, it is not met.
     pub requires: Option<String>,

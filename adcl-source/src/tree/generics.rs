@@ -1,9 +1,11 @@
 //! Generic parameters, and the bounds on them.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Name, TraitId, Type};
 
 /// The generic parameters of an item, without its lifetimes.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Generics {
     /// The parameters in order. Each `impl Trait` among a function's parameters adds one at the end.
     pub parameters: Vec<Generic>,
@@ -24,7 +26,7 @@ impl Generics {
 }
 
 /// A type or const parameter.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Generic {
     /// What [`Type::Parameter`] calls it.
     pub name: String,
@@ -35,7 +37,7 @@ pub struct Generic {
 }
 
 /// What a generic parameter ranges over.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum GenericKind {
     /// Types.
     Type,
@@ -46,7 +48,7 @@ pub enum GenericKind {
 }
 
 /// `subject: bound`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Predicate {
     /// The type that must implement the trait.
     pub subject: Type,
@@ -57,7 +59,7 @@ pub struct Predicate {
 /// A trait with its arguments, as a bound or an `impl` block names it.
 ///
 /// `Fn(A, B) -> R` has the argument `(A, B)`, and binds `Output` to `R`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Bound {
     /// The trait.
     pub name: TraitName,
@@ -68,7 +70,7 @@ pub struct Bound {
 }
 
 /// A trait.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum TraitName {
     /// A trait of the workspace.
     Local(TraitId),
@@ -118,7 +120,7 @@ impl Bound {
 }
 
 /// The type or number that a copy of generic code has in place of a generic parameter.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct StandIn {
     /// What stands for the parameter.
     pub ty: Type,

@@ -1,11 +1,13 @@
 //! Data types, traits, `impl` blocks and constants.
 
+use serde::{Deserialize, Serialize};
+
 use super::{
     Bound, Contract, FunctionId, Generics, Owner, Predicate, Span, StandIn, Type, Unsupported,
 };
 
 /// What all named items have.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Header {
     /// The item's own name.
     pub name: String,
@@ -35,7 +37,7 @@ pub fn is_within(inner: &str, outer: &str) -> bool {
 }
 
 /// A path to an item, which may lead through re-exports.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Route {
     /// The path, crate first.
     pub path: String,
@@ -44,7 +46,7 @@ pub struct Route {
 }
 
 /// Who may name an item or a field.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Visibility {
     /// `pub`, and the members of traits and enums.
     Public,
@@ -66,7 +68,7 @@ impl Visibility {
 }
 
 /// A struct or enum.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Adt {
     /// Its name and place.
     pub header: Header,
@@ -99,7 +101,7 @@ impl Adt {
 }
 
 /// A variant of an enum, or the whole of a struct.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Variant {
     /// Its name.
     pub name: String,
@@ -110,7 +112,7 @@ pub struct Variant {
 }
 
 /// The brackets of a variant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Shape {
     /// `A`.
     Unit,
@@ -121,7 +123,7 @@ pub enum Shape {
 }
 
 /// A field of a variant.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Field {
     /// Its name, or its position in decimal.
     pub name: String,
@@ -132,7 +134,7 @@ pub struct Field {
 }
 
 /// A trait. In its types, `Self` is the parameter of that name.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Trait {
     /// Its name and place.
     pub header: Header,
@@ -151,7 +153,7 @@ pub struct Trait {
 }
 
 /// An `impl` block.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Impl {
     /// The module around it.
     pub module: String,
@@ -213,7 +215,7 @@ impl Impl {
 }
 
 /// A constant of a module or of an `impl` block, or a static.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Constant {
     /// Its name and place.
     pub header: Header,
@@ -226,7 +228,7 @@ pub struct Constant {
 }
 
 /// A macro call among the items of a module that was not expanded, or a module that a macro may rewrite.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Unexpanded {
     /// The module around it.
     pub module: String,

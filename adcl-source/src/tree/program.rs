@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::{Adt, Constant, Function, Impl, Trait, Type, Unexpanded};
 
 /// All items that have been read. Index it with an identifier.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Program {
     /// Source files, by [`FileId`].
     pub files: Vec<SourceFile>,
@@ -36,7 +36,7 @@ pub struct Program {
 }
 
 /// The functions that make and change the values of one type. None of them is generic.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Recipe {
     /// They return a value, alone or in an `Option` or a `Result`. Those come first whose
     /// arguments take the fewest further calls. A receiver is an argument like any other.
@@ -50,7 +50,7 @@ pub struct Recipe {
 macro_rules! identifiers {
     ($($id:ident: $item:ident in $table:ident, $all:ident;)*) => {$(
         #[doc = concat!("Names one [`", stringify!($item), "`] of a [`Program`].")]
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
         pub struct $id(pub u32);
 
         impl Index<$id> for Program {
@@ -85,7 +85,7 @@ identifiers! {
 }
 
 /// A file of the user's, never its private copy.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SourceFile {
     /// Its absolute path.
     pub path: PathBuf,
@@ -94,7 +94,7 @@ pub struct SourceFile {
 }
 
 /// A stretch of a source file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Span {
     /// The file.
     pub file: FileId,
@@ -114,7 +114,7 @@ pub struct Position {
 }
 
 /// Something that keeps an item from being checked.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Unsupported {
     /// The construct.
     pub span: Span,

@@ -1,9 +1,11 @@
 //! Types.
 
+use serde::{Deserialize, Serialize};
+
 use super::{AdtId, Bound};
 
 /// A type, without lifetimes.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Type {
     /// An integer type.
     Int(IntType),
@@ -157,7 +159,7 @@ impl Type {
 }
 
 /// The path of an item from outside the workspace, crate first. `core` and `alloc` are given as `std`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Name(pub String);
 
 impl Name {
@@ -173,7 +175,7 @@ impl Name {
 }
 
 /// Whether a reference allows writing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Mutability {
     /// `&`.
     Shared,
@@ -182,7 +184,7 @@ pub enum Mutability {
 }
 
 /// An integer type.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[allow(missing_docs)]
 #[rustfmt::skip]
 pub enum IntType {

@@ -4,10 +4,10 @@ use std::time::Instant;
 
 use adcl_core::Answer;
 use adcl_ir::{FactQueries, Precision, Witness};
+use adcl_items::harness::entry::Purpose;
 
 use super::Auditor;
 use crate::finding::Mismatch;
-use crate::ir::Purpose;
 use crate::verify;
 
 pub fn audit(auditor: &Auditor, precision: Precision) -> anyhow::Result<Option<Mismatch>> {

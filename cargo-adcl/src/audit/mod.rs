@@ -11,12 +11,11 @@ mod runs;
 use std::time::{Duration, Instant};
 
 use adcl_ir::{Encoding, Precision};
+use adcl_items::harness::entry::Purpose;
+use adcl_items::{Input, Item};
 use adcl_source::Program;
 
 use crate::finding::{AuditResult, Mismatch};
-use crate::input::{self, Input};
-use crate::ir::Purpose;
-use crate::item::Item;
 use crate::solver::Solver;
 use crate::verify::{Verifier, on_large_stack};
 
@@ -73,7 +72,7 @@ impl Auditor<'_> {
     /// Statements that run the item on the input, if Rust can write it.
     fn code_of(&self, input: &Input) -> Option<String> {
         Some(
-            input::reproduce(self.program(), self.item, input)
+            adcl_items::reproduce(self.program(), self.item, input)
                 .ok()?
                 .code,
         )

@@ -4,73 +4,58 @@ use std::time::Duration;
 
 use adcl_driver::protocol::{self, Command, Event, Request, is_undefined_behaviour};
 use adcl_ir::{Audit, Ending, RealMemory, RealRun, Role, Unread};
-
-use crate::replay::{Launch, Process};
+use adcl_run::{Process, Runner};
 
 /// The most comparisons of an audited run. The clauses are followed one iteration at a time.
 const FUEL: u64 = 20_000;
 /// How long a process may take for one event, on a busy machine.
 const PATIENCE: Duration = Duration::from_secs(2);
 
-/// Its process runs many inputs, and is started again after one that ends it.
-pub struct Recorder<'a> {
-    launch: Launch<'a>,
-    process: Option<Process>,
-}
-
-impl<'a> Recorder<'a> {
-    pub fn new(launch: Launch<'a>) -> Self {
-        let process = None;
-        Self { launch, process }
-    }
-
-    /// How a run on the input ends, and its values as the arrays of an `audit` stand for them.
-    /// A run that neither returns nor panics is [unavailable](Unread::Unavailable). So is one with
-    /// undefined behaviour, which a proof assumes away.
-    pub fn run(
-        &mut self,
-        input: &str,
-        audit: Option<&Audit>,
-    ) -> anyhow::Result<Result<(Ending, RealRun), Unread>> {
-        let mut process = match self.process.take() {
-            Some(process) => process,
-            None => Process::start(&self.launch)?,
-        };
-        process.send(vec![Request {
-            input: input.into(),
-            fuel: FUEL,
-            wants_values: audit.is_some(),
-            ..Request::default()
-        }]);
-        let mut run = RealRun::default();
-        let reply = loop {
-            match (process.next_event(PATIENCE), audit) {
-                (Ok(Event::Reply(reply)), _) => break reply,
-                (Ok(Event::Call(function)), _) => run.begin_call(function as u32),
-                (Ok(Event::Value(shown)), Some(audit)) => {
-                    let role = if shown.is_output {
-                        Role::Output
-                    } else {
-                        Role::Input
-                    };
-                    let (slot, place) = ((role, shown.position), (shown.address, shown.size));
-                    if let Err(cause) = run.read(audit, slot, place, &mut Memory(&mut process)) {
-                        return Ok(Err(cause));
-                    }
-                    process.command(&Command::Resume);
+/// How a run on the input ends, and its values as the arrays of an `audit` stand for them.
+/// A run that neither returns nor panics is [unavailable](Unread::Unavailable). So is one with
+/// undefined behaviour, which a proof assumes away.
+pub fn run(
+    runner: &mut Runner,
+    input: &str,
+    audit: Option<&Audit>,
+) -> anyhow::Result<Result<(Ending, RealRun), Unread>> {
+    let mut process = runner.take()?;
+    process.send(vec![Request {
+        input: input.into(),
+        fuel: FUEL,
+        wants_values: audit.is_some(),
+        ..Request::default()
+    }]);
+    let mut run = RealRun::default();
+    let reply = loop {
+        match (process.next_event(PATIENCE), audit) {
+            (Ok(Event::Reply(reply)), _) => break reply,
+            (Ok(Event::Call(function)), _) => run.begin_call(function as u32),
+            (Ok(Event::Value(shown)), Some(audit)) => {
+                let role = if shown.is_output {
+                    Role::Output
+                } else {
+                    Role::Input
+                };
+                let (slot, place) = ((role, shown.position), (shown.address, shown.size));
+                if let Err(cause) = run.read(audit, slot, place, &mut Memory(&mut process)) {
+                    return Ok(Err(cause));
                 }
-                _ => return Ok(Err(Unread::Unavailable)),
+                process.command(&Command::Resume);
             }
-        };
-        self.process = (!reply.is_last).then_some(process);
-        Ok(match reply.ending {
-            protocol::Ending::Returned => Ok((Ending::Returned, run)),
-            protocol::Ending::Panicked(panic) if !is_undefined_behaviour(&panic.message) => {
-                Ok((Ending::Panicked, run))
-            }
-            _ => Err(Unread::Unavailable),
-        })
+            _ => return Ok(Err(Unread::Unavailable)),
+        }
+    };
+    if !reply.is_last {
+        runner.keep(process);
     }
+    Ok(match reply.ending {
+        protocol::Ending::Returned => Ok((Ending::Returned, run)),
+        protocol::Ending::Panicked(panic) if !is_undefined_behaviour(&panic.message) => {
+            Ok((Ending::Panicked, run))
+        }
+        _ => Err(Unread::Unavailable),
+    })
 }
 
 struct Memory<'a>(&'a mut Process);

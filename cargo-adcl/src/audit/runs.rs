@@ -4,13 +4,13 @@ use std::time::Instant;
 
 use adcl_core::Answer;
 use adcl_ir::{Admission, Audit, Ending, Precision, RealRun, Unread};
+use adcl_items::Input;
+use adcl_items::harness::entry::Purpose;
+use adcl_run::{Runner, source};
 
-use super::Auditor;
-use super::recorder::Recorder;
+use super::{Auditor, recorder};
 use crate::finding::{AuditResult, Mismatch};
-use crate::input::{self, Input};
-use crate::ir::Purpose;
-use crate::{fuzz, source};
+use crate::native_search;
 
 /// The most runs for which the solver is asked about one set of clauses. It is asked only about runs
 /// that evaluating the clauses has not found, and takes far longer than that.
@@ -34,11 +34,10 @@ pub fn audit(
     let Auditor { verifier, item, .. } = auditor;
     let mut result = AuditResult::default();
     // The native search has already warned of a program that does not compile.
-    let Ok(Ok(launch)) = verifier.replayer.instrumented(item, fuzz::MEMORY) else {
+    let Ok(Ok(mut runner)) = verifier.replayer.instrumented(item, native_search::MEMORY) else {
         return Ok(result);
     };
-    let mut recorder = Recorder::new(launch);
-    let mut samples = run_once(auditor, &mut recorder, inputs)?;
+    let mut samples = run_once(auditor, &mut runner, inputs)?;
     let mut rounds = Vec::new();
     for &precision in precisions {
         let has_runs = |ending: &Ending| samples.iter().any(|sample| sample.ending == *ending);
@@ -55,7 +54,7 @@ pub fn audit(
             ending,
             deadline: Instant::now() + if is_last { left } else { left / 2 },
         };
-        if let Some(mismatch) = round.first_mismatch(&mut recorder, &mut samples)? {
+        if let Some(mismatch) = round.first_mismatch(&mut runner, &mut samples)? {
             result.mismatches.push(mismatch);
             break;
         }
@@ -67,14 +66,14 @@ pub fn audit(
 /// Finds out how each run ends, since that decides which clauses it is held against.
 fn run_once<'a>(
     auditor: &Auditor,
-    recorder: &mut Recorder,
+    runner: &mut Runner,
     inputs: &'a [Input],
 ) -> anyhow::Result<Vec<Sample<'a>>> {
     let (mut samples, deadline) = (Vec::new(), Instant::now() + auditor.time);
     for input in inputs.iter().take_while(|_| Instant::now() < deadline) {
-        if let Ok(notation) = input::to_notation(auditor.program(), auditor.item, input)
+        if let Ok(notation) = adcl_items::to_notation(auditor.program(), auditor.item, input)
             && let notation = notation.to_string()
-            && let Ok((ending, _)) = recorder.run(&notation, None)?
+            && let Ok((ending, _)) = recorder::run(runner, &notation, None)?
         {
             samples.push(Sample {
                 input,
@@ -98,7 +97,7 @@ struct Round<'a> {
 impl Round<'_> {
     fn first_mismatch(
         &self,
-        recorder: &mut Recorder,
+        runner: &mut Runner,
         samples: &mut [Sample],
     ) -> anyhow::Result<Option<Mismatch>> {
         let Some(audit) = self.clauses()? else {
@@ -109,7 +108,7 @@ impl Round<'_> {
             .iter_mut()
             .filter(|sample| sample.ending == self.ending);
         for sample in samples.take_while(|_| Instant::now() < self.deadline) {
-            match recorder.run(&sample.notation, Some(&audit))? {
+            match recorder::run(runner, &sample.notation, Some(&audit))? {
                 // A run without a call has panicked while it made the arguments.
                 Ok((ending, run)) if ending == self.ending && !run.is_empty() => {
                     match audit.judge(&run) {

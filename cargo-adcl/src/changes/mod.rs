@@ -11,14 +11,13 @@ use std::collections::{HashMap, HashSet};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
+use adcl_items::Item;
+use adcl_run::source::{Location, locate};
 use adcl_source::{CallGraph, Program};
 
 pub use self::diff::Diff;
 use self::diff::Edits;
 use self::outline::Declaration;
-use crate::item::Item;
-use crate::source::Location;
-use crate::source::locate;
 
 pub enum Affected<'p> {
     Everything,

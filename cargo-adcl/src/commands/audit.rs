@@ -3,13 +3,12 @@
 use std::time::Duration;
 
 use adcl_ir::Precision;
+use adcl_items::Subject;
+use adcl_run::confinement::{self, Policy};
 
 use super::examination::Examination;
 use super::turns::Examiner;
 use crate::audit::Auditor;
-use crate::confinement::{self, Policy};
-use crate::item::Subject;
-use crate::schedule;
 use crate::verdict::Verdict;
 
 /// If this variable is set, the facts of every item are checked. adcl's own tests set it.
@@ -24,7 +23,7 @@ pub fn run(examiner: &Examiner, examination: &mut Examination) -> anyhow::Result
     let time = examiner
         .timeout(item)
         .min(MAX_TIME)
-        .min(schedule::time_left());
+        .min(examiner.deadline.time_left());
     let has_clauses = settings.uses_solver() && !matches!(item.subject, Subject::Unsupported(_));
     if time.is_zero() || !has_clauses || examination.interruption.is_some() {
         return Ok(());
@@ -46,7 +45,7 @@ pub fn run(examiner: &Examiner, examination: &mut Examination) -> anyhow::Result
         let known = failures.map(|(failure, _)| failure.input.clone()).collect();
         let inputs = (examiner.fuzzer).sample(
             item,
-            &examination.fuzzing.findings,
+            &examination.fuzzing.findings.progress,
             known,
             settings.seed(),
         )?;

@@ -1,18 +1,17 @@
 //! `cargo adcl chc`: one item's clauses, for any solver.
 
 use adcl_core::smtlib;
+use adcl_items::{Item, Mode};
+use adcl_run::source::{self, Location};
+use adcl_run::{Build, Deadline, Project, Replayer};
 use anyhow::{anyhow, bail};
 
 use super::select::{self, Filter};
 use crate::cli::{ChcArgs, DisplayArgs};
-use crate::item::Item;
-use crate::project::{Mode, Project};
-use crate::replay::{Build, Replayer};
-use crate::source::Location;
+use crate::console;
 use crate::status::Status;
 use crate::verdict::Unsupported;
 use crate::verify::Verifier;
-use crate::{console, source};
 
 pub fn run(arguments: &ChcArgs, display: &DisplayArgs) -> anyhow::Result<Status> {
     let workspace = select::workspace(&arguments.cargo, display)?;
@@ -26,7 +25,7 @@ pub fn run(arguments: &ChcArgs, display: &DisplayArgs) -> anyhow::Result<Status>
     }
     let item = only(filter.items(&project, Mode::Scan)?, &arguments.filter)?;
 
-    let replayer = Replayer::new(&project, Build::Plain, &[]);
+    let replayer = Replayer::new(&project, Build::Plain, &[], Deadline::default());
     let problem = Verifier::new(&replayer)
         .clauses(item)?
         .map_err(|unsupported| {

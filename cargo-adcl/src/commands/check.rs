@@ -20,6 +20,9 @@ use std::num::NonZeroUsize;
 use std::thread;
 use std::time::{Duration, Instant};
 
+use adcl_items::{Item, Mode};
+use adcl_run::{Build, Deadline, Project, Replayer, confinement, source};
+
 use super::cross_checks::CrossChecks;
 use super::examination::Examination;
 use super::plan::plans;
@@ -29,21 +32,16 @@ use super::turns::{Examiner, ItemError, Turn};
 use super::{audit, select};
 use crate::cli::{CheckArgs, DisplayArgs};
 use crate::finding::Finding;
-use crate::fuzz::Fuzzer;
-use crate::item::Item;
-use crate::project::{Mode, Project};
-use crate::replay::{Build, Replayer};
+use crate::native_search::Fuzzer;
 use crate::report::{Progress, Reporter, Verbosity};
-use crate::schedule::SharedTime;
+use crate::schedule::{self, SharedTime};
 use crate::status::Status;
 use crate::verdict::Verdict;
 use crate::verify::Verifier;
-use crate::{confinement, console, schedule, snapshot, source};
+use crate::{console, snapshot};
 
 pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::Result<Status> {
-    if let Some(limit) = arguments.total_timeout {
-        schedule::limit_whole_run(limit);
-    }
+    let deadline = Deadline::after(arguments.total_timeout);
     if arguments.allow_effects {
         confinement::allow_effects();
     } else if mode == Mode::Scan {
@@ -90,7 +88,7 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
         true => Build::Instrumented,
         false => Build::Plain,
     };
-    let mut replayer = Replayer::new(&project, build, &to_run);
+    let mut replayer = Replayer::new(&project, build, &to_run, deadline);
     replayer.is_audited = arguments.audit;
     let cpus = thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
     let run = CheckRun {
@@ -101,6 +99,7 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
             cross_checks,
             plans,
             mode,
+            deadline,
         },
         saver: (!arguments.no_save).then_some(Saver {
             workspace: &workspace,
@@ -154,8 +153,8 @@ impl<'a> CheckRun<'a> {
 
         let plans = self.examiner.plans.values();
         let shared_time = match (mode, plans.map(|plan| plan.settings.timeout()).max()) {
-            (Mode::Scan, Some(timeout)) => SharedTime::for_scan(timeout),
-            _ => SharedTime::unplanned(),
+            (Mode::Scan, Some(timeout)) => SharedTime::for_scan(timeout, self.examiner.deadline),
+            _ => SharedTime::unplanned(self.examiner.deadline),
         };
 
         let begun = items.iter().map(|item| self.examiner.begin(item));

@@ -13,11 +13,10 @@ use std::fs;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
+use adcl_items::Item;
+use adcl_run::{Project, digest};
 use adcl_source::{FileId, Span};
 use serde::{Deserialize, Serialize};
-
-use crate::item::Item;
-use crate::project::{Project, digest};
 
 const FILE: &str = "cross-checks.json";
 

@@ -3,6 +3,8 @@
 use std::collections::HashSet;
 use std::path::Path;
 
+use adcl_items::{Item, Mode};
+use adcl_run::{Project, Workspace, source};
 use anyhow::{Context, bail};
 use cargo_metadata::Dependency;
 
@@ -10,10 +12,8 @@ use super::select::{self, Filter};
 use crate::cli::{DisplayArgs, EmitArgs};
 use crate::console::{self, GOOD};
 use crate::emit::{self, Test};
-use crate::item::Item;
-use crate::project::{Mode, Project, Workspace};
+use crate::snapshot;
 use crate::status::Status;
-use crate::{snapshot, source};
 
 pub fn run(arguments: &EmitArgs, display: &DisplayArgs) -> anyhow::Result<Status> {
     let workspace = select::workspace(&arguments.cargo, display)?;

@@ -4,16 +4,15 @@ use std::time::Duration;
 
 use adcl_core::Engine;
 use adcl_driver::protocol::is_undefined_behaviour;
+use adcl_items::{Input, Item, Mode};
+use adcl_run::source;
 use adcl_source::Program;
 
 use crate::finding::{AuditResult, Finding, FoundBy};
-use crate::fuzz::{self, Obstacle};
-use crate::input::Input;
-use crate::item::Item;
-use crate::project::Mode;
+use crate::native_search::{self, Obstacle};
+use crate::rank;
 use crate::solver::Solver;
 use crate::verdict::{Failure, Reason, Unknown, Unsupported, Verdict};
-use crate::{rank, source};
 
 const BLOCKED: &str =
     "a run panicked after the confinement had denied it something, which `--allow-effects` permits";
@@ -52,7 +51,7 @@ pub struct SolverState {
 /// The native search's side.
 #[derive(Default)]
 pub struct FuzzerState {
-    pub findings: fuzz::Findings,
+    pub findings: native_search::Findings,
     pub obstacle: Option<Obstacle>,
 }
 
@@ -120,7 +119,7 @@ impl Examination<'_> {
             verdict,
             found_by,
             time: self.solving.time,
-            runs: self.fuzzing.findings.runs,
+            runs: self.fuzzing.findings.progress.runs,
             cached: self.solving.solver.used_only_the_cache(),
             denies_unknown: self.denies_unknown,
             refutes_proof: false,

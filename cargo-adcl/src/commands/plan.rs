@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
+use adcl_run::Workspace;
 use anyhow::Context;
 
 use crate::cli::CheckArgs;
-use crate::project::Workspace;
 use crate::settings::Settings;
 use crate::solver::{Solver, worker};
 

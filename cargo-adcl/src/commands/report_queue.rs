@@ -7,11 +7,10 @@
 use std::collections::{BTreeMap, HashSet};
 use std::time::{Duration, Instant};
 
+use adcl_items::{Item, Mode};
 use adcl_source::Program;
 
 use crate::finding::{Finding, Priority, Rank};
-use crate::item::Item;
-use crate::project::Mode;
 use crate::rank::{self, Owners};
 use crate::report::Reporter;
 use crate::verdict::{Failure, PanicSite};

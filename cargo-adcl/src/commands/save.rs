@@ -2,12 +2,11 @@
 
 use std::fs;
 
+use adcl_items::{Item, Mode};
+use adcl_run::{Replayer, Workspace};
+
 use super::select;
 use crate::finding::{Finding, SnapshotNote};
-use crate::item::Item;
-use crate::project::Mode;
-use crate::project::{self, Workspace};
-use crate::replay::Replayer;
 use crate::snapshot;
 
 /// Shared by all threads.
@@ -24,7 +23,7 @@ impl Saver<'_> {
         let locks = self.workspace.folder.join("saving");
         let _lock = finding
             .failure()
-            .map(|_| project::lock(&locks.join(project::digest([&item.path]))));
+            .map(|_| adcl_run::lock(&locks.join(adcl_run::digest([&item.path]))));
         if self.mode == Mode::Scan {
             return self.replace_record(item, finding);
         }

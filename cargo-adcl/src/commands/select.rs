@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use adcl_items::{Item, Mode};
+use adcl_run::{Project, Selection, Workspace, digest, source};
 use adcl_source::CallGraph;
 use anyhow::bail;
 
 use crate::changes::{Affected, Diff};
 use crate::cli::{CargoArgs, CheckArgs, DisplayArgs};
-use crate::item::Item;
-use crate::project::{Mode, Project, Selection, Workspace, digest};
-use crate::{console, rank, source};
+use crate::{console, rank};
 
 pub fn workspace(cargo: &CargoArgs, display: &DisplayArgs) -> anyhow::Result<Workspace> {
     let flags = [(cargo.lib, "--lib"), (cargo.bins, "--bins")];

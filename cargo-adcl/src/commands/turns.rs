@@ -11,23 +11,22 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 use std::{io, thread};
 
+use adcl_fuzz::Budget;
+use adcl_items::{Input, Item, Mode, Subject};
+use adcl_run::confinement::{self, Policy};
+use adcl_run::source::Location;
+use adcl_run::{Changed, Deadline, NoStart, Project};
 use anyhow::{Context, anyhow};
 
 use super::cross_checks::{CrossCheck, CrossChecks, Tested};
 use super::examination::{Examination, FuzzerState, SolverState};
 use super::plan::Plan;
-use crate::confinement::{self, Policy};
 use crate::finding::AuditResult;
-use crate::fuzz::{Budget, Fuzzer, Obstacle};
-use crate::input::{self, Input};
-use crate::item::{Item, Subject};
-use crate::project::{Changed, Mode, Project};
-use crate::replay::NoStart;
-use crate::source::Location;
+use crate::native_search::{Fuzzer, Obstacle};
 use crate::status::Status;
 use crate::verdict::{Failure, Reason, Unknown, Verdict};
 use crate::verify::{self, Verifier};
-use crate::{cli, rank, schedule, snapshot};
+use crate::{cli, rank, snapshot};
 
 /// The short turn has this part of the item's time, up to [`MAX_SHORT_TURN`].
 const SHORT_TURN_SHARE: u32 = 5;
@@ -67,6 +66,7 @@ pub struct Examiner<'a> {
     /// By the folder of each package.
     pub plans: HashMap<PathBuf, Plan>,
     pub mode: Mode,
+    pub deadline: Deadline,
 }
 
 impl<'a> Examiner<'a> {
@@ -90,7 +90,7 @@ impl<'a> Examiner<'a> {
     pub fn prepare(&self, items: &[&Item]) {
         for item in items
             .iter()
-            .take_while(|_| !schedule::time_left().is_zero())
+            .take_while(|_| !self.deadline.time_left().is_zero())
         {
             let plan = self.plans.get(&item.package_root);
             if plan.is_some_and(|plan| plan.settings.uses_fuzzer()) {
@@ -157,7 +157,7 @@ impl<'a> Examiner<'a> {
         let time = time.min((share / 2).max(MIN_SHORT_TURN));
         // For an item that cannot be called, the verifier only words the reason.
         let is_uncallable = matches!(item.subject, Subject::Unsupported(_));
-        if schedule::time_left().is_zero() && !is_uncallable {
+        if self.deadline.time_left().is_zero() && !is_uncallable {
             let cause = "the time for the whole run was up before its turn";
             examination.interruption = Some(Unknown::new(Reason::Timeout, cause));
             return Ok(());
@@ -186,11 +186,15 @@ impl<'a> Examiner<'a> {
             && let Some(earlier) = self.cross_checks.get(item)
             && tested == Some(earlier.of)
         {
-            fuzzing.findings.runs = earlier.runs;
+            fuzzing.findings.progress.runs = earlier.runs;
             return Ok(());
         }
         for (failure, _) in &solving.failures {
-            fuzzing.findings.skip(&failure.panic);
+            let panic = &failure.panic;
+            fuzzing
+                .findings
+                .progress
+                .skip(&panic.file, panic.line, panic.column);
         }
         let mut seeds = std::mem::take(&mut solving.candidates);
         if self.mode == Mode::Check {
@@ -201,7 +205,7 @@ impl<'a> Examiner<'a> {
             false => (time, u64::MAX),
         };
         self.fuzz(item, fuzzing, seeds, limits, &AtomicBool::new(false))?;
-        let runs = fuzzing.findings.runs;
+        let runs = fuzzing.findings.progress.runs;
         let held = tested.filter(|_| fuzzing.findings.failures.is_empty() && runs > 0);
         self.cross_checks
             .set(item, held.map(|of| CrossCheck { of, runs }));
@@ -238,7 +242,9 @@ impl<'a> Examiner<'a> {
         // A turn that is hardly longer than the short one would only repeat it. If the time is not
         // enough for all, the first items get theirs, which are the likeliest to have bugs.
         let timeout = self.timeout(item);
-        let mut time = share.clamp(timeout / 2, timeout).min(schedule::time_left());
+        let mut time = share
+            .clamp(timeout / 2, timeout)
+            .min(self.deadline.time_left());
         if self.has_its_failure(&examination.fuzzing) {
             // The verdict stands. The solver can only add the path to the panic.
             time = time.min(timeout / SHORT_TURN_SHARE * 2);
@@ -326,7 +332,7 @@ impl<'a> Examiner<'a> {
         self.plan(item).settings.uses_fuzzer()
             && !matches!(item.subject, Subject::Unsupported(_))
             && fuzzing.obstacle.is_none()
-            && !(fuzzing.findings.is_exhausted
+            && !(fuzzing.findings.progress.is_exhausted
                 || self.has_its_failure(fuzzing)
                 || solving.is_settled(self.mode))
     }
@@ -342,7 +348,7 @@ impl<'a> Examiner<'a> {
     ) -> anyhow::Result<()> {
         // An annotation asks for the item to be run, even where that cannot be confined.
         let run_opaque = self.mode == Mode::Check || confinement::policy() != Policy::Unavailable;
-        let mut left = time.min(schedule::time_left());
+        let mut left = time.min(self.deadline.time_left());
         loop {
             let options = verify::Options {
                 timeout: left,
@@ -355,7 +361,7 @@ impl<'a> Examiner<'a> {
             // The clauses do not cover the constructors that make the item's arguments.
             solving.is_harmless |= conclusion.is_harmless
                 && (confinement::has_filters()
-                    || !input::needs_constructors(&self.project.program, item));
+                    || !adcl_items::needs_constructors(&self.project.program, item));
             solving.candidates.append(&mut conclusion.candidates);
             let Verdict::Fails(failure) = conclusion.verdict else {
                 let is_proof = matches!(conclusion.verdict, Verdict::Safe(_));
@@ -388,7 +394,7 @@ impl<'a> Examiner<'a> {
         (time, runs): (Duration, u64),
         cancelled: &AtomicBool,
     ) -> anyhow::Result<()> {
-        let time = time.min(schedule::time_left());
+        let time = time.min(self.deadline.time_left());
         let patience = match rank::takes_text(&self.project.program, item) {
             true => TEXT_PATIENCE_PER_SECOND,
             false => PATIENCE_PER_SECOND,

@@ -1,8 +1,7 @@
 //! What stands around an item in its file: modules, and attributes that a test must share.
 
+use adcl_run::source::Position;
 use proc_macro2::{Delimiter, Group, LineColumn, TokenStream, TokenTree};
-
-use crate::source::Position;
 
 #[derive(Default)]
 pub struct Around {

@@ -85,7 +85,7 @@ fn replace(file: &Path, text: &str) -> anyhow::Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::source::{Location, Position};
+    use adcl_run::source::{Location, Position};
 
     fn test_at(name: &str, line: usize, column: usize) -> Test {
         let start = Position { line, column };

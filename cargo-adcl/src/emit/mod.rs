@@ -9,16 +9,15 @@ use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
+use adcl_items::{Item, Subject};
+use adcl_run::source::{self, Location};
 use adcl_source::{FunctionId, Program, Type};
 use anyhow::Context;
 
 use self::around::Around;
 pub use self::insert::insert;
 use crate::console::{self, escape_controls};
-use crate::item::{Item, Subject};
 use crate::snapshot::Snapshot;
-use crate::source::Location;
-use crate::{input, source};
 
 pub struct Test {
     /// It follows from the snapshot's name, so the same bug always gives the same test.
@@ -37,7 +36,7 @@ impl Test {
         snapshot: &Snapshot,
         pins_result: bool,
     ) -> anyhow::Result<Self> {
-        let reproduction = input::reproduce(program, item, &snapshot.input)
+        let reproduction = adcl_items::reproduce(program, item, &snapshot.input)
             .with_context(|| format!("cannot use {}", snapshot.path.display()))?;
         let name = test_name(&snapshot.path);
         let message = escape_controls(snapshot.message.lines().next().unwrap_or_default());

@@ -2,11 +2,9 @@
 //!
 //! The snapshots start out empty. Once the code is fixed, `cargo insta review` shows the values.
 
+use adcl_items::{Input, Item, Sequence, Step, Subject, ensures, step};
 use adcl_plan::Next;
 use adcl_source::{Bound, Program, Type};
-
-use crate::input::{Input, Step};
-use crate::item::{Item, Sequence, Subject, ensures, step};
 
 /// `code` with the assertions, or `None` if it gives no value that implements `Debug`.
 ///

@@ -6,11 +6,11 @@
 
 use std::collections::{HashMap, HashSet};
 
+use adcl_items::Item;
 use adcl_source::{Function, Owner, Program, Span, Type};
 
 use super::entry_point;
 use crate::finding::{Finding, Rank};
-use crate::item::Item;
 use crate::verdict::{PanicSite, Verdict};
 
 /// Lowers the rank of each private failure whose callers were checked and do not reach it. Each

@@ -4,15 +4,13 @@ mod callers;
 mod order;
 mod refusal;
 
+use adcl_items::{Input, Item, Step, Subject};
+use adcl_run::{PanicKind, source};
 use adcl_source::{Function, Owner, Program};
 
 pub use self::callers::mark_guarded;
 pub use self::order::{Owners, priority, takes_text};
 use crate::finding::Rank;
-use crate::input::{Input, Step};
-use crate::item::{Item, Subject};
-use crate::replay::PanicKind;
-use crate::source;
 use crate::verdict::Failure;
 
 /// The rank as far as the item alone tells it. [`mark_guarded`] looks at its callers.

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use adcl_items::Item;
+use adcl_run::PanicKind;
 use adcl_source::{Function, IntType, Program, Type};
 
 use crate::finding::{Finding, Priority};
-use crate::item::Item;
-use crate::replay::PanicKind;
 use crate::verdict::{Failure, PanicSite};
 
 /// How likely the failure is a bug, whatever its rank.

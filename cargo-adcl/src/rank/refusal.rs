@@ -7,11 +7,9 @@
 
 use std::collections::HashMap;
 
+use adcl_run::source::{self, Excerpt, Location};
 use adcl_source::{Function, Program};
 use proc_macro2::{Delimiter, LineColumn, TokenStream, TokenTree};
-
-use crate::source::Location;
-use crate::source::{self, Excerpt};
 
 /// Words in a condition that are no variables.
 const RESERVED: &str = "as if else match mut ref move in true false _ bool char f32 f64 \

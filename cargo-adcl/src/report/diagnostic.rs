@@ -1,11 +1,11 @@
 //! One finding in the style of rustc, with its source.
 
+use adcl_run::source::{self, Excerpt};
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Padding, Renderer, Snippet};
 
 use super::{Reporter, Severity, wording};
 use crate::console::escape_controls;
 use crate::finding::Finding;
-use crate::source::{self, Excerpt};
 
 /// A panic's message can be of any length. The other formats have all of it.
 const MAX_CAUSE_LENGTH: usize = 1000;

@@ -4,10 +4,11 @@ use std::env;
 use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
 
+use adcl_run::source;
+
 use super::{Reporter, Severity, wording};
 use crate::console::escape_controls;
 use crate::finding::Finding;
-use crate::source;
 
 pub fn is_active() -> bool {
     env::var_os("GITHUB_ACTIONS").is_some_and(|value| value == "true")

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
+use adcl_items::Mode;
+use adcl_run::source::{self, Location};
+
 use super::summary::{AuditCounts, Coverage, Summary};
 use super::wording::{self, counted};
 use super::{Reporter, Severity, Verbosity, diagnostic};
 use crate::console::{BAD, DOUBTFUL, GOOD, escape_controls, status_line};
 use crate::finding::Finding;
-use crate::project::Mode;
-use crate::source;
-use crate::source::Location;
 use crate::verdict::Verdict;
 
 const MAX_REASONS: usize = 8;

@@ -3,14 +3,13 @@
 use std::path::Path;
 use std::time::Duration;
 
+use adcl_run::PanicKind;
+use adcl_run::source::{self, Location};
 use serde::Serialize;
 
 use super::summary::{AuditCounts, Coverage, Summary};
 use super::wording;
 use crate::finding::{Finding, FoundBy, Rank};
-use crate::replay::PanicKind;
-use crate::source;
-use crate::source::Location;
 use crate::verdict::Verdict;
 
 #[derive(Serialize)]

@@ -1,9 +1,10 @@
 //! JUnit XML, with one test case for each item.
 
+use adcl_run::source;
+
 use super::{Reporter, Severity, wording};
 use crate::console::escape_controls;
 use crate::finding::Finding;
-use crate::source;
 use crate::verdict::Verdict;
 
 #[derive(Clone, Copy, PartialEq)]

@@ -14,16 +14,16 @@ use std::fs;
 use std::path::Path;
 use std::time::Duration;
 
+use adcl_items::Mode;
+use adcl_run::source::{self, Location};
 use anyhow::Context;
 
 pub use self::progress::Progress;
 use self::summary::Summary;
 use crate::cli::{MessageFormat, ReportArgs};
+use crate::console;
 use crate::finding::{Finding, Mismatch};
-use crate::project::Mode;
-use crate::source::Location;
 use crate::verdict::Verdict;
-use crate::{console, source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verbosity {

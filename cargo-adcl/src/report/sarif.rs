@@ -3,13 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use adcl_run::PanicKind;
+use adcl_run::source::{self, Location};
 use serde_json::{Value, json};
 
 use super::{Reporter, Severity, wording};
 use crate::finding::Finding;
-use crate::replay::PanicKind;
-use crate::source;
-use crate::source::Location;
 use crate::verdict::Verdict;
 
 pub fn log(findings: &[Finding], reporter: &Reporter) -> String {

@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{LazyLock, Mutex, PoisonError};
 
 use adcl_ir::Encoding;
+use adcl_run::source;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
-
-use crate::source;
 
 /// The first line of a function, and its last.
 type Lines = (usize, usize);

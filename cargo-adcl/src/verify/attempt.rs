@@ -6,17 +6,15 @@ use adcl_core::{Answer, Engine, Int, Problem};
 use adcl_ir::{
     Encoding, Entry, Exhausted, Precision, Site, SiteKind, TooLarge, Translator, Witness,
 };
+use adcl_items::{Input, Item, Step, Subject};
+use adcl_run::source::{self, Location};
+use adcl_run::{Limits, Observation, Panic};
 use adcl_source::Program;
 use anyhow::Context;
 
 use super::{Options, Verifier, explain};
 use crate::console;
-use crate::input::{self, Input, Step};
-use crate::item::{Item, Subject};
-use crate::replay::{Limits, Observation, Panic};
 use crate::solver::Solver;
-use crate::source;
-use crate::source::Location;
 use crate::verdict::{Failure, Proof, Reason, Unknown};
 
 /// A replay of more iterations than this would take minutes.
@@ -234,7 +232,7 @@ impl<'a> Verification<'a> {
                 );
             }
         };
-        let fits = |input: &Input| input::to_notation(program, item, input).is_ok();
+        let fits = |input: &Input| adcl_items::to_notation(program, item, input).is_ok();
         let input = match input {
             Some(input) if self.not_run != Some(NotRun::Effects) && fits(&input) => Some(input),
             unfit if witness.site.kind == SiteKind::Panic => {

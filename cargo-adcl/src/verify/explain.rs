@@ -2,15 +2,13 @@
 
 use adcl_core::{Int, Model, Problem, StopReason};
 use adcl_ir::{CallStack, Clauses, Exhausted, Place, Scope, Site, SiteKind, Witness};
+use adcl_items::Item;
+use adcl_run::source::{self, Location, Position};
+use adcl_run::{HARNESS_EXTENSION, Panic};
 use adcl_source::Program;
 
 use super::formula;
 use crate::console::grouped;
-use crate::item::Item;
-use crate::private_copy::HARNESS_EXTENSION;
-use crate::replay::Panic;
-use crate::source;
-use crate::source::{Location, Position};
 use crate::verdict::{Call, Failure, Invariant, Proof, Reason, Unknown, Unsupported};
 
 /// How many variables the last stage of a path shows.

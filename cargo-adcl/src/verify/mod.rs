@@ -15,17 +15,15 @@ use std::time::Duration;
 
 use adcl_core::{Engine, Problem};
 use adcl_ir::{Encoding, Limits, Precision};
+use adcl_items::harness::entry::Purpose;
+use adcl_items::{Input, Item, Subject};
+use adcl_run::source::Location;
+use adcl_run::{Emitter, NoEntry, Project, Replayer};
 
 use self::attempt::Verification;
 pub use self::attempt::input_of;
 pub use self::explain::location;
-use crate::input::Input;
-use crate::ir::{Emitter, NoEntry, Purpose};
-use crate::item::{Item, Subject};
-use crate::project::Project;
-use crate::replay::Replayer;
 use crate::solver::Solver;
-use crate::source::Location;
 use crate::verdict::{Unsupported, Verdict};
 
 /// What is asked of one call of [`Verifier::verify`].

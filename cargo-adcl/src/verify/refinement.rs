@@ -11,10 +11,10 @@
 use std::time::Duration;
 
 use adcl_ir::{Encoding, Exhausted, Precision, Site, SiteKind};
+use adcl_items::Subject;
 
 use super::attempt::{Attempt, NotRun, Verification};
 use super::{Conclusion, assumption, explain, simplify};
-use crate::item::Subject;
 use crate::verdict::{Proof, Reason, Unknown, Unsupported, Verdict};
 
 /// What follows the coarse encoding, each with a divisor for its time: with 3, it gets a third of

@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use adcl_ir::{Precision, SiteKind};
+use adcl_items::{Input, Run, Step, Value};
+use adcl_run::Observation;
 
 use super::attempt::{Attempt, Verification};
-use crate::input::{Input, Run, Step, Value};
-use crate::replay::Observation;
 use crate::verdict::Failure;
 
 /// A sequence of up to this many elements is easy to read, whatever they are.
