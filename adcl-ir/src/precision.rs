@@ -1,7 +1,9 @@
 //! How closely the clauses follow the program, where being exact is expensive.
 
+use serde::{Deserialize, Serialize};
+
 /// The first two admit every real run, and maybe more. The others leave runs out.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Precision {
     /// Bounds for bit operations and long tables, and any bytes in a text.
     #[default]

@@ -31,5 +31,5 @@ pub use ir::{Emitter, NoEntry};
 pub use private_copy::HARNESS_EXTENSION;
 pub use project::{Changed, Project, Selection, Workspace, act_as_rustc_wrapper, digest, lock};
 pub use replay::{
-    Build, Limits, NoStart, Observation, Panic, PanicKind, Process, Replayer, Runner,
+    Build, Limits, NoStart, Observation, Panic, PanicKind, Process, ReplayOptions, Replayer, Runner,
 };

@@ -80,6 +80,8 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
     #[command(name = worker::SUBCOMMAND, hide = true)]
     Worker(worker::WorkerArgs),
+    #[command(name = crate::task::SUBCOMMAND, hide = true)]
+    ItemWorker,
 }
 
 impl Cli {

@@ -1,18 +1,11 @@
 //! Standard output and standard error, for a terminal that may be absent and a pipe that may close.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
-use std::fmt::{Debug, Display};
+use std::fmt::Display;
 use std::io::{self, Write};
-use std::sync::{Mutex, PoisonError};
 
 use anyhow::Context;
 use clap::builder::styling::{AnsiColor, Style};
-use tracing::field::Field;
-use tracing::{Event, Subscriber};
-use tracing_subscriber::filter::{LevelFilter, Targets};
-use tracing_subscriber::layer::{self, Layer, SubscriberExt};
-use tracing_subscriber::util::SubscriberInitExt;
 
 pub const GOOD: Style = AnsiColor::BrightGreen.on_default().bold();
 pub const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
@@ -103,32 +96,4 @@ pub fn escape_controls(text: &str) -> Cow<'_, str> {
         }
     };
     text.chars().map(show).collect()
-}
-
-/// Prints the warnings of adcl's other crates, each once.
-#[derive(Default)]
-struct Warnings(Mutex<BTreeSet<String>>);
-
-impl<S: Subscriber> Layer<S> for Warnings {
-    fn on_event(&self, event: &Event, _: layer::Context<S>) {
-        let mut message = String::new();
-        event.record(&mut |_: &Field, value: &dyn Debug| message += &format!("{value:?}"));
-        let mut printed = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if printed.insert(message.clone()) {
-            warning(message);
-        }
-    }
-}
-
-/// Prints warnings, and the `tracing` events that `ADCL_LOG` selects, as with `ADCL_LOG=adcl_ir=debug`.
-pub fn start_log() {
-    let wanted = std::env::var("ADCL_LOG").ok();
-    let wanted = wanted.and_then(|text| text.parse::<Targets>().ok());
-    let lines = tracing_subscriber::fmt::layer()
-        .without_time()
-        .with_writer(std::io::stderr);
-    let _ = tracing_subscriber::registry()
-        .with(Warnings::default().with_filter(LevelFilter::WARN))
-        .with(lines.with_filter(wanted.unwrap_or_default()))
-        .try_init();
 }

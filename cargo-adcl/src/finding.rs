@@ -6,13 +6,14 @@ use std::time::Duration;
 use adcl_core::Engine;
 use adcl_ir::Precision;
 use adcl_run::source::Location;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
+use crate::status::Status;
 use crate::verdict::{Failure, Verdict};
 
 /// The result of an item. If it panics in several places, this is the finding for the first, and
 /// holds one for each of the others.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Finding {
     /// The item's full path.
     pub function: String,
@@ -20,6 +21,8 @@ pub struct Finding {
     pub location: Location,
     /// Whether code outside the crate can call the item.
     pub is_exported: bool,
+    /// Whether the user has asked for its verdict, by an annotation.
+    pub is_annotated: bool,
     pub verdict: Verdict,
     /// Which search gave the verdict, if one did.
     pub found_by: Option<FoundBy>,
@@ -47,7 +50,7 @@ pub struct Finding {
     pub others: Vec<Finding>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum FoundBy {
     Solver(Engine),
     NativeSearch,
@@ -64,7 +67,7 @@ impl FoundBy {
 }
 
 /// What the audit of one item has shown.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct AuditResult {
     /// The real runs that the clauses were shown to admit, or not to.
     pub runs: u64,
@@ -72,7 +75,7 @@ pub struct AuditResult {
 }
 
 /// A fault of the translation, which the audit has found.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Mismatch {
     pub precision: Precision,
     /// What is wrong, as a sentence about the item without a full stop.
@@ -82,7 +85,7 @@ pub struct Mismatch {
     pub code: Option<String>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct SnapshotNote {
     pub path: PathBuf,
     /// Why `cargo test` does not simply replay it.
@@ -90,7 +93,7 @@ pub struct SnapshotNote {
 }
 
 /// How much a failure in a scan matters to the crate's maintainer, most first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Rank {
     /// Code outside the crate can cause it.
@@ -124,7 +127,7 @@ impl Rank {
 
 /// How likely a failure is a bug, most likely first. An implicit panic is a check that the compiler
 /// adds, such as an overflow. Text stands for bytes too.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Priority {
     ImplicitFromText,
     UnwrapFromText,
@@ -132,6 +135,15 @@ pub enum Priority {
     Explicit,
     /// The function has a name like `unwrap`.
     NamedToPanic,
+}
+
+/// How loudly a finding is told.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    /// It fails the run.
+    Error,
+    Warning,
+    Note,
 }
 
 impl Finding {
@@ -154,6 +166,29 @@ impl Finding {
     /// Whether it is a failure that fails the run, and stands for its place.
     pub fn is_bug(&self) -> bool {
         self.failure().is_some() && self.duplicate_of.is_none() && !self.is_tolerated()
+    }
+
+    /// `None` for what needs nobody's attention. A scan expects to skip a good deal.
+    pub fn severity(&self) -> Option<Severity> {
+        match self.verdict() {
+            _ if self.duplicate_of.is_some() => None,
+            Verdict::Fails(_) if self.is_tolerated() => Some(Severity::Note),
+            Verdict::Fails(_) => Some(Severity::Error),
+            Verdict::Unknown(_) if self.denies_unknown => Some(Severity::Error),
+            Verdict::Unknown(_) if self.is_annotated => Some(Severity::Warning),
+            Verdict::Unsupported(_) if self.is_annotated => Some(Severity::Error),
+            _ => None,
+        }
+    }
+
+    /// The exit status that it gives the run.
+    pub fn status(&self) -> Status {
+        match self.verdict() {
+            _ if self.severity() != Some(Severity::Error) => Status::Success,
+            Verdict::Fails(_) => Status::Fails,
+            Verdict::Unknown(_) => Status::Unknown,
+            Verdict::Unsupported(_) | Verdict::Safe(_) => Status::BadInput,
+        }
     }
 
     /// The place to look at: the panic, the construct to blame, or else the item.

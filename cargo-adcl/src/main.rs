@@ -6,9 +6,13 @@ mod cli;
 mod commands;
 mod console;
 mod emit;
+mod examination;
 mod finding;
+mod goals;
+mod log;
 mod named_file;
 mod native_search;
+mod planner;
 mod rank;
 mod report;
 mod schedule;
@@ -17,16 +21,19 @@ mod shard;
 mod snapshot;
 mod solver;
 mod status;
+mod task;
 mod verdict;
 mod verify;
+mod worker;
 
 use std::panic;
 use std::process::ExitCode;
 
-use adcl_items::Mode;
 use clap::CommandFactory;
 
 use crate::cli::{Cli, Command};
+use crate::goals::Goals;
+use crate::solver::worker::WorkerArgs;
 use crate::status::Status;
 
 fn main() -> ExitCode {
@@ -34,9 +41,15 @@ fn main() -> ExitCode {
         return status;
     }
     adcl_run::survive_file_limit();
-    console::start_log();
     let cli = Cli::from_environment();
     console::set_color(cli.display.color);
+    // The solver's worker has a log of its own, for `--trace`.
+    if !matches!(
+        cli.command,
+        Some(Command::Worker(WorkerArgs { trace: true, .. }))
+    ) {
+        log::start();
+    }
     let status = match panic::catch_unwind(|| run(cli)) {
         Ok(Ok(status)) => status,
         Ok(Err(error)) => {
@@ -53,8 +66,8 @@ fn main() -> ExitCode {
 
 fn run(cli: Cli) -> anyhow::Result<Status> {
     match cli.command.unwrap_or(Command::Check(cli.check)) {
-        Command::Check(arguments) => commands::check::run(Mode::Check, &arguments, &cli.display),
-        Command::Scan(arguments) => commands::check::run(Mode::Scan, &arguments, &cli.display),
+        Command::Check(arguments) => commands::check::run(Goals::CHECK, &arguments, &cli.display),
+        Command::Scan(arguments) => commands::check::run(Goals::SCAN, &arguments, &cli.display),
         Command::EmitTests(arguments) => commands::emit_tests::run(&arguments, &cli.display),
         Command::Chc(arguments) => commands::chc::run(&arguments, &cli.display),
         Command::Solve(arguments) => commands::solve::run(&arguments),
@@ -65,5 +78,6 @@ fn run(cli: Cli) -> anyhow::Result<Status> {
             Ok(Status::Success)
         }
         Command::Worker(settings) => solver::worker::serve(settings),
+        Command::ItemWorker => task::serve(),
     }
 }

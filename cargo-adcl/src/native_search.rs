@@ -11,8 +11,9 @@ use adcl_driver::protocol::{Reply, Request};
 use adcl_fuzz::{Budget, Literals, Progress, Search, Target};
 use adcl_items::{Input, Item, Step};
 use adcl_run::{Limits, Observation, Replayer, Runner};
+use serde::{Deserialize, Serialize};
 
-use crate::verdict::Failure;
+use crate::verdict::{Failure, Unknown};
 
 /// The memory of the process, in bytes. An input that asks for more is dropped, and the less it
 /// may touch before that, the less time it wastes.
@@ -28,18 +29,19 @@ const SAMPLE_TIME: Duration = Duration::from_millis(500);
 const SAMPLE_RUNS: u64 = 1500;
 
 /// Why the native search cannot run an item.
+#[derive(Clone, Serialize, Deserialize)]
 pub enum Obstacle {
     /// rustc rejects the code that would call the item, with this error.
     Uncallable(String),
     /// The crate cannot be compiled with instrumentation.
     NoProgram,
-    /// The item may have outside effects, and the system cannot confine it.
-    NoConfinement,
+    /// An earlier search has ended its worker.
+    WorkerDied(Unknown),
 }
 
 /// What the native search has found for one item.
-#[derive(Default)]
-pub struct Findings {
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct SearchResults {
     pub progress: Progress,
     /// One for each place, in the order in which they were found.
     pub failures: Vec<Failure>,
@@ -50,15 +52,18 @@ pub struct Fuzzer<'p> {
     replayer: &'p Replayer<'p>,
     /// By the folder of the package. They are read on first use.
     literals: HashMap<&'p Path, OnceLock<Literals>>,
+    on_run: &'p (dyn Fn() + Sync),
 }
 
 impl<'p> Fuzzer<'p> {
-    pub fn new(replayer: &'p Replayer<'p>) -> Self {
+    /// `on_run` is called whenever a search runs inputs.
+    pub fn new(replayer: &'p Replayer<'p>, on_run: &'p (dyn Fn() + Sync)) -> Self {
         let items = replayer.project.items.iter();
         let literals = items.map(|item| (item.package_root.as_path(), OnceLock::new()));
         Self {
             replayer,
             literals: literals.collect(),
+            on_run,
         }
     }
 
@@ -67,11 +72,11 @@ impl<'p> Fuzzer<'p> {
         let _ = self.replayer.instrumented(item, MEMORY);
     }
 
-    /// Adds to the item's `findings`. The `seeds` run first.
+    /// Adds to the item's `results`. The `seeds` run first.
     pub fn search(
         &self,
         item: &Item,
-        findings: &mut Findings,
+        results: &mut SearchResults,
         seeds: Vec<Input>,
         seed: u64,
         budget: Budget,
@@ -88,9 +93,10 @@ impl<'p> Fuzzer<'p> {
             replayer: self.replayer,
             item,
             runner,
-            failures: &mut findings.failures,
+            on_run: self.on_run,
+            failures: &mut results.failures,
         };
-        (self.searches_of(item, seed)).run(&mut target, &mut findings.progress, seeds, budget)?;
+        (self.searches_of(item, seed)).run(&mut target, &mut results.progress, seeds, budget)?;
         Ok(None)
     }
 
@@ -112,7 +118,7 @@ impl<'p> Fuzzer<'p> {
             wants_every_place: true,
             cancelled: &AtomicBool::new(false),
         };
-        let mut fresh = Findings::default();
+        let mut fresh = SearchResults::default();
         if (self.search(item, &mut fresh, Vec::new(), seed, budget)?).is_some() {
             return Ok(Vec::new());
         }
@@ -136,6 +142,7 @@ struct ItemProgram<'a> {
     replayer: &'a Replayer<'a>,
     item: &'a Item,
     runner: Runner<'a>,
+    on_run: &'a dyn Fn(),
     failures: &'a mut Vec<Failure>,
 }
 
@@ -145,6 +152,11 @@ impl Target for ItemProgram<'_> {
         requests: &[Request],
         deadline: Instant,
     ) -> anyhow::Result<Vec<Option<Reply>>> {
+        (self.on_run)();
+        // Shrinking has a deadline of its own, which may lie after that of the whole run.
+        if self.replayer.options.deadline.time_left().is_zero() {
+            return Ok(Vec::new());
+        }
         self.runner.run(requests, deadline)
     }
 

@@ -12,17 +12,12 @@ use std::time::Duration;
 
 use adcl::testing::{self, DEFAULT_LIMIT, FOLDER, Found, LIMIT_VARIABLE, Owner};
 use adcl_items::{Input, Item};
-use adcl_run::{Limits, Observation, Panic, Project, Replayer, digest};
+use adcl_run::{Panic, Project, digest};
 use adcl_source::Program;
 use anyhow::{Context, anyhow};
 
 use crate::console;
 
-/// For running the inputs that are saved already.
-const LIMITS: Limits = Limits {
-    time: DEFAULT_LIMIT,
-    memory: 8 << 30,
-};
 /// An input that runs for longer slows `cargo test` down noticeably.
 const NOTICEABLE: Duration = Duration::from_secs(2);
 
@@ -42,17 +37,18 @@ pub struct Snapshot {
 }
 
 /// Writes the snapshot atomically, unless this bug has one: an input that panics at the same place.
+/// `replay` gives the panic of an earlier input.
 pub fn save(
-    replayer: &Replayer,
+    program: &Program,
     item: &Item,
     input: &Input,
     panic: &Panic,
+    replay: impl Fn(&Input) -> Option<Panic>,
 ) -> anyhow::Result<Saved> {
-    let program = &replayer.project.program;
     let shows_it = |earlier: &Snapshot| {
         let place = |panic: &Panic| (panic.file.clone(), panic.line, panic.column);
         earlier.input == *input
-            || matches!(replayer.run(item, &earlier.input, LIMITS), Ok(Observation::Panicked(again)) if place(&again) == place(panic))
+            || replay(&earlier.input).is_some_and(|again| place(&again) == place(panic))
     };
     let path = match load(program, item).into_iter().flatten().find(shows_it) {
         Some(earlier) => earlier.path,

@@ -1,4 +1,4 @@
-//! What checking one item found: plain data, which every report reads.
+//! What checking one item found, as plain data.
 
 use std::path::PathBuf;
 
@@ -8,8 +8,9 @@ use adcl_items::{Input, Item};
 use adcl_run::source::{self, Location};
 use adcl_run::{Panic, PanicKind};
 use adcl_source::Program;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Verdict {
     /// The compiled code was run on an input, and it panicked.
     Fails(Box<Failure>),
@@ -31,7 +32,7 @@ impl Verdict {
 }
 
 /// A panic that was seen, and the input that causes it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Failure {
     /// Like `message` and `location`, this comes from the real run.
     pub kind: PanicKind,
@@ -82,6 +83,14 @@ impl Failure {
         })
     }
 
+    /// Its place, as its first character. The rest of the expression may have other panics.
+    pub fn first_character(&self) -> Location {
+        let mut location = self.location.clone();
+        location.end = location.start;
+        location.end.column += 1;
+        location
+    }
+
     pub fn site(&self) -> PanicSite {
         let Panic {
             file,
@@ -94,7 +103,7 @@ impl Failure {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Argument {
     /// The parameter's name or pattern.
     pub name: String,
@@ -102,14 +111,14 @@ pub struct Argument {
     pub expression: String,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Call {
     pub callee: String,
     /// Where it is called.
     pub location: Location,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Proof {
     /// That of the clauses which were proved.
     pub precision: Precision,
@@ -120,7 +129,7 @@ pub struct Proof {
 }
 
 /// What holds at a loop's head, or between the calls of a sequence.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Invariant {
     /// Such as `loop at line 10`.
     pub place: String,
@@ -128,7 +137,7 @@ pub struct Invariant {
     pub formula: String,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Unknown {
     pub reason: Reason,
     /// What happened, without a full stop. For an opaque call it names the callee.
@@ -151,7 +160,7 @@ impl Unknown {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Reason {
     Timeout,
     /// No failure was found, but code that is not modelled rules out `safe`.
@@ -177,7 +186,7 @@ impl Reason {
 }
 
 /// A construct that cannot be translated.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Unsupported {
     /// Names the kind of construct. `scan` counts equal messages together.
     pub message: String,
@@ -187,6 +196,16 @@ pub struct Unsupported {
 }
 
 impl Unsupported {
+    /// The verdict on an item that cannot be called for this `cause`.
+    pub fn of(program: &Program, cause: &adcl_source::Unsupported) -> Self {
+        let help = "check a small function that builds the arguments from integers, slices or strings, and calls this one";
+        Self {
+            message: format!("adcl cannot translate {}", cause.reason),
+            help: Some(help.into()),
+            location: source::locate(program, cause.span),
+        }
+    }
+
     /// rustc rejects the code that would call the item, with this `error`.
     pub fn uncallable(program: &Program, item: &Item, error: &str) -> Self {
         Self {

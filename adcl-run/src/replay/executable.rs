@@ -22,9 +22,10 @@ const WRAP_UNWINDING: Option<&str> = match cfg!(target_os = "linux") {
 };
 
 /// The two ways to compile a program. Both have the lines of each call, for backtraces.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Build {
     /// It runs at full speed.
+    #[default]
     Plain,
     /// It counts edges and traces comparisons, which guide the native search.
     Instrumented,

@@ -46,16 +46,23 @@ pub struct Limits {
     pub memory: u64,
 }
 
+/// What holds for all runs of a [`Replayer`].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ReplayOptions {
+    /// The build in which a replay is tried first.
+    pub first_choice: Build,
+    /// Whether the harnesses can show their values, for the audit.
+    pub is_audited: bool,
+    /// That of the whole run. It shortens replays.
+    pub deadline: Deadline,
+}
+
 /// Shared by all threads. It compiles a crate on first use.
 pub struct Replayer<'p> {
     /// Whose items it runs.
     pub project: &'p Project,
-    /// The build in which a replay is tried first.
-    first_choice: Build,
-    /// Whether the harnesses can show their values, and the IR has entries that keep them.
-    pub is_audited: bool,
-    /// That of the whole run. It shortens replays.
-    deadline: Deadline,
+    /// How it compiles and runs them.
+    pub options: ReplayOptions,
     /// The symbols of the harnesses that will probably run.
     expected: HashSet<String>,
     /// For each of the project's crates, one for each [`Build`].
@@ -82,18 +89,11 @@ impl<'p> Replayer<'p> {
     /// one is then compiled only when an input runs long.
     ///
     /// Any item can be run, but those that are not `expected` may cost another build.
-    pub fn new(
-        project: &'p Project,
-        first_choice: Build,
-        expected: &[&Item],
-        deadline: Deadline,
-    ) -> Self {
+    pub fn new(project: &'p Project, options: ReplayOptions, expected: &[Item]) -> Self {
         Self {
             project,
-            first_choice,
-            is_audited: false,
-            deadline,
-            expected: expected.iter().filter_map(|item| symbol(item)).collect(),
+            options,
+            expected: expected.iter().filter_map(symbol).collect(),
             programs: project.crates.iter().map(|_| Default::default()).collect(),
             blocked: Mutex::default(),
         }
@@ -108,7 +108,7 @@ impl<'p> Replayer<'p> {
 
     /// Runs the item on the input, in a new process.
     pub fn run(&self, item: &Item, input: &Input, limits: Limits) -> anyhow::Result<Observation> {
-        if self.first_choice == Build::Instrumented
+        if self.options.first_choice == Build::Instrumented
             && self.executable(item, Build::Instrumented).is_ok()
             && let Some(observation) = self.run_in(Build::Instrumented, item, input, limits)?
         {
@@ -163,7 +163,9 @@ impl<'p> Replayer<'p> {
             };
             let start = Instant::now();
             process.send(vec![request.clone()]);
-            let time = limits.time.min(self.deadline.time_left().max(MIN_TIME));
+            let time = limits
+                .time
+                .min(self.options.deadline.time_left().max(MIN_TIME));
             let seen = match process.receive(time).map(|reply| reply.ending) {
                 Err(Observation::Blocked) => continue,
                 Err(fault) => return Ok(Some(fault)),
@@ -223,9 +225,9 @@ impl<'p> Replayer<'p> {
         let (executable, unit) = self.executable(item, build)?;
         // A function with `#[track_caller]` blames the harness, and then its own frame must do.
         let is_harness = |place: &&protocol::Place| place.file.ends_with(HARNESS_EXTENSION);
-        let (own, frames) = seen.places.split_at(seen.places.len().min(1));
+        let (hooked, frames) = seen.places.split_at(seen.places.len().min(1));
         let frames = frames.iter().take_while(|place| !is_harness(place));
-        let mut places = own.iter().chain(frames);
+        let mut places = hooked.iter().chain(frames);
         let in_workspace = |place: &protocol::Place| -> Option<(PathBuf, (u32, u32))> {
             let file = adcl_source::normalized(&unit.invocation.directory.join(&place.file));
             program.files.iter().find(|known| known.path == file)?;
@@ -293,19 +295,24 @@ impl<'p> Replayer<'p> {
             all.filter(move |other| project.crate_of(other) == Some(position))
         };
         let compile = |part: &str, is_wanted: &dyn Fn(&String) -> bool| {
-            let wanted = items().filter(|other| symbol(other).is_some_and(|own| is_wanted(&own)));
-            let all = native::all(&project.program, items(), self.is_audited);
-            let name = project::digest(all.iter().map(|own| own.code.as_str()).chain([part]));
-            let harnesses = native::all(&project.program, wanted, self.is_audited);
+            let wanted =
+                items().filter(|other| symbol(other).is_some_and(|symbol| is_wanted(&symbol)));
+            let all = native::all(&project.program, items(), self.options.is_audited);
+            let name = project::digest(
+                all.iter()
+                    .map(|harness| harness.code.as_str())
+                    .chain([part]),
+            );
+            let harnesses = native::all(&project.program, wanted, self.options.is_audited);
             executable::compile(project, loaded, &name, harnesses, build)
         };
         let Programs { first, rest } = &self.programs[position][build as usize];
-        let own = symbol(item).context("the item cannot be called")?;
-        let is_expected = |other: &String| self.expected.contains(other) || *other == own;
+        let asked = symbol(item).context("the item cannot be called")?;
+        let is_expected = |other: &String| self.expected.contains(other) || *other == asked;
         let first = first.get_or_init(|| Ok(compile("", &is_expected)?));
         let mut found = first.as_ref().map_err(SharedError::clone)?;
         let symbols = &found.record.symbols;
-        if item.no_input.is_none() && !symbols.contains(&own) {
+        if item.no_input.is_none() && !symbols.contains(&asked) {
             let part = String::from_iter(symbols.iter().cloned()) + "rest";
             let rest = rest.get_or_init(|| Ok(compile(&part, &|other| !symbols.contains(other))?));
             found = rest.as_ref().map_err(SharedError::clone)?;

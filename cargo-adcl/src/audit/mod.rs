@@ -17,7 +17,7 @@ use adcl_source::Program;
 
 use crate::finding::{AuditResult, Mismatch};
 use crate::solver::Solver;
-use crate::verify::{Verifier, on_large_stack};
+use crate::verify::Verifier;
 
 /// One of each kind of precision that can prove.
 const PRECISIONS: [Precision; 3] = [Precision::Coarse, Precision::Fine, Precision::Unrolled(2)];
@@ -43,12 +43,12 @@ impl Auditor<'_> {
             .into_iter()
             .filter(|&other| Some(other) != proved_at);
         let precisions = Vec::from_iter(proved_at.into_iter().chain(others));
-        on_large_stack(|| runs::audit(self, inputs, &precisions))
+        runs::audit(self, inputs, &precisions)
     }
 
     /// `None` if all facts hold, or if the time runs out.
     pub fn audit_facts(&self, precision: Precision) -> anyhow::Result<Option<Mismatch>> {
-        on_large_stack(|| facts::audit(self, precision))
+        facts::audit(self, precision)
     }
 
     fn program(&self) -> &Program {

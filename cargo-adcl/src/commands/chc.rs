@@ -3,7 +3,7 @@
 use adcl_core::smtlib;
 use adcl_items::{Item, Mode};
 use adcl_run::source::{self, Location};
-use adcl_run::{Build, Deadline, Project, Replayer};
+use adcl_run::{Project, ReplayOptions, Replayer};
 use anyhow::{anyhow, bail};
 
 use super::select::{self, Filter};
@@ -12,6 +12,7 @@ use crate::console;
 use crate::status::Status;
 use crate::verdict::Unsupported;
 use crate::verify::Verifier;
+use crate::worker::limits::on_large_stack;
 
 pub fn run(arguments: &ChcArgs, display: &DisplayArgs) -> anyhow::Result<Status> {
     let workspace = select::workspace(&arguments.cargo, display)?;
@@ -25,10 +26,9 @@ pub fn run(arguments: &ChcArgs, display: &DisplayArgs) -> anyhow::Result<Status>
     }
     let item = only(filter.items(&project, Mode::Scan)?, &arguments.filter)?;
 
-    let replayer = Replayer::new(&project, Build::Plain, &[], Deadline::default());
-    let problem = Verifier::new(&replayer)
-        .clauses(item)?
-        .map_err(|unsupported| {
+    let replayer = Replayer::new(&project, ReplayOptions::default(), &[]);
+    let problem =
+        on_large_stack(|| Verifier::new(&replayer).clauses(item))?.map_err(|unsupported| {
             let Unsupported {
                 message,
                 location: Location { file, start, .. },

@@ -7,64 +7,63 @@
 //! |---|---|---|
 //! | a Cargo workspace | rustc commands, items and signatures | [`Project::load`] |
 //! | all items | those that the command line asks for | [`select::items`] |
-//! | an item | clauses, their solution, and a replayed input | [`Verifier::verify`] |
-//! | an item | inputs that panic, by running many | [`Fuzzer::search`] |
-//! | clauses and real runs | faults of the translation, with `--audit` | [`audit::run`] |
+//! | what is known of an item | the next action | [`turns::next`](crate::planner::turns::next), within [`Examiner::take_turn`] |
+//! | an action | what the solver or the native search finds | a worker of the [`Pool`] |
 //! | what both have found | the item's result | [`Examination::finding`] |
 //! | a failing input | a snapshot | [`Saver::save`] |
 //! | the results | the reports | [`ReportQueue`] |
-//!
-//! [`Examiner::take_turn`] decides which of the two searches runs when.
 
+use std::collections::HashMap;
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use adcl_items::{Item, Mode};
-use adcl_run::{Build, Deadline, Project, Replayer, confinement, source};
+use adcl_items::Item;
+use adcl_run::{Deadline, Project, confinement, source};
 
-use super::cross_checks::CrossChecks;
-use super::examination::Examination;
-use super::plan::plans;
 use super::report_queue::ReportQueue;
 use super::save::Saver;
-use super::turns::{Examiner, ItemError, Turn};
-use super::{audit, select};
+use super::{packages, select};
 use crate::cli::{CheckArgs, DisplayArgs};
+use crate::examination::{CrossChecks, Examination, Examiner, ItemError};
 use crate::finding::Finding;
-use crate::native_search::Fuzzer;
-use crate::report::{Progress, Reporter, Verbosity};
+use crate::goals::Goals;
+use crate::planner::turns::TurnKind;
+use crate::report::{Progress, Report, Reporter, RunInfo, Verbosity};
 use crate::schedule::{self, SharedTime};
+use crate::settings::Settings;
 use crate::status::Status;
-use crate::verdict::Verdict;
-use crate::verify::Verifier;
+use crate::task::{PackageOptions, Pool, Setup};
 use crate::{console, snapshot};
 
-pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::Result<Status> {
+pub fn run(goals: Goals, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::Result<Status> {
     let deadline = Deadline::after(arguments.total_timeout);
     if arguments.allow_effects {
         confinement::allow_effects();
-    } else if mode == Mode::Scan {
-        confinement::fall_back_on_seccomp();
     }
     // Bad settings and a bad diff are refused before the build, which takes a while.
     let workspace = select::workspace(&arguments.cargo, display)?;
-    let plans = plans(&workspace, arguments)?;
+    let settings = packages::settings(&workspace, arguments)?;
     let diff = select::diff(&workspace, arguments)?;
 
     // Build the packages, read their signatures, and choose the items.
-    let mut project = Project::load(&workspace, mode)?;
-    match mode {
-        Mode::Check => (plans.keys()).for_each(|root| snapshot::warn_of_strays(&project, root)),
-        Mode::Scan => select::keep_matching(&mut project, arguments)?,
+    let mut project = Project::load(&workspace, goals.items)?;
+    if goals.keeps_snapshots {
+        (settings.keys()).for_each(|root| snapshot::warn_of_strays(&project, root));
     }
-    let items = select::items(&project, mode, arguments, diff.as_ref())?;
+    if !goals.has_annotations {
+        select::keep_matching(&mut project, arguments)?;
+    }
+    let mut items = select::items(&project, goals.items, arguments, diff.as_ref())?;
     let reporter = Reporter {
         arguments: &arguments.reports,
         verbosity: verbosity(display),
-        mode,
-        is_audited: arguments.audit,
-        root: workspace.metadata.workspace_root.as_std_path(),
+        run: &RunInfo {
+            root: workspace.metadata.workspace_root.clone().into(),
+            is_ranked: goals.ranks,
+            is_audited: arguments.audit,
+        },
     };
     if arguments.list {
         let locate = |item: &Item| source::locate(&project.program, item.span);
@@ -72,52 +71,77 @@ pub fn run(mode: Mode, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::
         reporter.list(&Vec::from_iter(located))?;
         return Ok(Status::Success);
     }
-    let items = select::likeliest_bugs_first(items, &project, mode);
+    if goals.ranks {
+        select::put_likeliest_bugs_first(&mut items, &project);
+    }
 
-    // Set up the two searches. Both run the real code through the replayer.
+    // Set up the workers, in which both searches run.
     let cache = (!arguments.no_cache).then(|| workspace.folder.join("cache"));
-    let cross_checks = CrossChecks::load(&project, &items, cache);
+    let cross_checks = CrossChecks::load(&project, &items, cache.clone());
     // A proof that the native search has already tested needs no harness.
-    let to_run = Vec::from_iter(
-        items
-            .iter()
-            .copied()
-            .filter(|item| arguments.audit || !cross_checks.has_proof(item)),
-    );
-    let build = match arguments.audit || plans.values().any(|plan| plan.settings.uses_fuzzer()) {
-        true => Build::Instrumented,
-        false => Build::Plain,
-    };
-    let mut replayer = Replayer::new(&project, build, &to_run, deadline);
-    replayer.is_audited = arguments.audit;
+    let is_expected = |item: &&Item| arguments.audit || !cross_checks.has_proof(item);
+    let expected = items.iter().copied().filter(is_expected).cloned().collect();
+    let setup = setup(goals, arguments, &settings, cache, expected);
+    let pool = Pool::new(&project, &setup, deadline)?;
     let cpus = thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
     let run = CheckRun {
         examiner: Examiner {
-            project: &project,
-            verifier: Verifier::new(&replayer),
-            fuzzer: Fuzzer::new(&replayer),
+            program: &project.program,
+            pool: &pool,
             cross_checks,
-            plans,
-            mode,
+            settings,
+            goals,
+            is_audited: arguments.audit,
             deadline,
         },
         saver: (!arguments.no_save).then_some(Saver {
             workspace: &workspace,
-            replayer: &replayer,
-            mode,
+            program: &project.program,
+            pool: &pool,
+            keeps_snapshots: goals.keeps_snapshots,
         }),
         jobs: arguments.jobs.unwrap_or(cpus),
     };
     let status = thread::scope(|scope| {
-        scope.spawn(|| run.examiner.prepare(&to_run));
+        if setup.uses_fuzzer() && !setup.expected.is_empty() {
+            scope.spawn(|| pool.prepare());
+        }
         run.examine_all(&items, &reporter)
     });
-    if let Err(changed) = project.build.ensure_undisturbed() {
+    if let Some(changed) = pool.changed() {
         console::error(changed);
         return Ok(status?.max(Status::BadInput));
     }
     run.examiner.cross_checks.store();
     status
+}
+
+/// What the workers must know of the command line.
+fn setup(
+    goals: Goals,
+    arguments: &CheckArgs,
+    settings: &HashMap<PathBuf, Settings>,
+    cache: Option<PathBuf>,
+    expected: Vec<Item>,
+) -> Setup {
+    let options = |settings: Settings| PackageOptions {
+        solver: settings.options().shrink(true),
+        memory: settings.memory(),
+        seed: settings.seed(),
+        uses_fuzzer: settings.uses_fuzzer(),
+    };
+    let packages = settings
+        .iter()
+        .map(|(root, set)| (root.clone(), options(*set)));
+    Setup {
+        packages: packages.collect(),
+        cache,
+        allows_effects: arguments.allow_effects,
+        runs_unconfined: goals.has_annotations,
+        finds_every_place: goals.finds_every_place,
+        is_audited: arguments.audit,
+        expected,
+    }
 }
 
 fn verbosity(display: &DisplayArgs) -> Verbosity {
@@ -146,21 +170,27 @@ struct TurnResult<'a> {
 impl<'a> CheckRun<'a> {
     /// Every item has its short turn before any has a long one.
     fn examine_all(&self, items: &[&'a Item], reporter: &Reporter) -> anyhow::Result<Status> {
-        let (start, mode) = (Instant::now(), self.examiner.mode);
+        let start = Instant::now();
         let mut status = Status::Success;
-        let mut queue = ReportQueue::new(reporter, mode, items.len());
+        let mut queue = ReportQueue::new(reporter, items.len());
         let progress = Progress::new(items.len(), reporter.verbosity);
 
-        let plans = self.examiner.plans.values();
-        let shared_time = match (mode, plans.map(|plan| plan.settings.timeout()).max()) {
-            (Mode::Scan, Some(timeout)) => SharedTime::for_scan(timeout, self.examiner.deadline),
-            _ => SharedTime::unplanned(self.examiner.deadline),
+        let Examiner {
+            program,
+            settings,
+            goals,
+            deadline,
+            ..
+        } = &self.examiner;
+        let shared_time = match settings.values().map(|set| set.timeout()).max() {
+            Some(timeout) if goals.shares_time => SharedTime::for_scan(timeout, *deadline),
+            _ => SharedTime::unplanned(*deadline),
         };
 
         let begun = items.iter().map(|item| self.examiner.begin(item));
         let begun = begun.collect::<anyhow::Result<Vec<_>>>()?;
         let mut waiting: Vec<_> = begun.into_iter().enumerate().collect();
-        for turn in [Turn::Short, Turn::Long] {
+        for turn in [TurnKind::Short, TurnKind::Long] {
             let work = |(position, examination): (usize, Examination<'a>), still_waiting| {
                 let share = shared_time.fair_share(still_waiting, self.jobs);
                 let path = &examination.item.path;
@@ -194,11 +224,16 @@ impl<'a> CheckRun<'a> {
         }
         drop(progress);
 
-        let (findings, printed) = queue.finish(&self.examiner.project.program, items);
+        let (findings, printed) = queue.finish(program, items);
         let places = findings.iter().flat_map(Finding::places);
-        status = places.fold(status, |worst, place| worst.max(status_of(place, mode)));
-        let printed = printed.and_then(|()| reporter.summary(&findings, start.elapsed()));
-        let written = reporter.write_files(&findings).into_iter();
+        status = places.map(Finding::status).fold(status, Status::max);
+        let report = Report {
+            run: reporter.run.clone(),
+            findings,
+            time: start.elapsed(),
+        };
+        let printed = printed.and_then(|()| reporter.summary(&report));
+        let written = reporter.write_files(&report).into_iter();
         for error in written.chain([printed]).filter_map(Result::err) {
             console::error(error);
             status = status.max(Status::BadInput);
@@ -210,7 +245,7 @@ impl<'a> CheckRun<'a> {
     fn take_turn(
         &self,
         mut examination: Examination<'a>,
-        turn: Turn,
+        turn: TurnKind,
         share: Duration,
     ) -> TurnResult<'a> {
         let Self {
@@ -218,13 +253,11 @@ impl<'a> CheckRun<'a> {
         } = self;
         let item = examination.item;
         let mut errors = Vec::from_iter(examiner.take_turn(&mut examination, turn, share));
-        let is_open = turn == Turn::Short && examiner.is_open(&examination);
+        let is_open = turn == TurnKind::Short && examiner.is_open(&examination);
         if !is_open {
-            errors.extend(Examiner::isolated(&mut examination, |examination| {
-                audit::run(examiner, examination)
-            }));
+            errors.extend(examiner.take_turn(&mut examination, TurnKind::Last, share));
         }
-        let mut finding = examination.finding(&examiner.project.program, examiner.mode);
+        let mut finding = examination.finding(examiner.program, examiner.goals);
         // An item that was not examined to its end keeps the record of an earlier scan.
         let has_result = examination.interruption.is_none() || finding.failure().is_some();
         if let Some(saver) = saver.as_ref().filter(|_| !is_open && has_result)
@@ -247,14 +280,5 @@ impl<'a> CheckRun<'a> {
             open: is_open.then_some(examination),
             errors,
         }
-    }
-}
-
-fn status_of(finding: &Finding, mode: Mode) -> Status {
-    match finding.verdict() {
-        Verdict::Fails(_) if finding.is_bug() => Status::Fails,
-        Verdict::Unsupported(_) if mode == Mode::Check => Status::BadInput,
-        Verdict::Unknown(_) if finding.denies_unknown => Status::Unknown,
-        _ => Status::Success,
     }
 }

@@ -7,7 +7,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::time::{Duration, Instant};
 
-use adcl_items::{Item, Mode};
+use adcl_items::Item;
 use adcl_source::Program;
 
 use crate::finding::{Finding, Priority, Rank};
@@ -24,7 +24,6 @@ const SORTING_TIME_FOR_FEW: Duration = Duration::from_secs(45);
 
 pub struct ReportQueue<'a> {
     reporter: &'a Reporter<'a>,
-    mode: Mode,
     /// The latest finding of each item, by its position, and whether the item is finished.
     findings: BTreeMap<usize, (Finding, bool)>,
     first_result: Option<Instant>,
@@ -39,10 +38,9 @@ pub struct ReportQueue<'a> {
 }
 
 impl<'a> ReportQueue<'a> {
-    pub fn new(reporter: &'a Reporter<'a>, mode: Mode, item_count: usize) -> Self {
+    pub fn new(reporter: &'a Reporter<'a>, item_count: usize) -> Self {
         Self {
             reporter,
-            mode,
             findings: BTreeMap::new(),
             first_result: None,
             sorting_time: match item_count {
@@ -58,13 +56,13 @@ impl<'a> ReportQueue<'a> {
 
     /// Takes what is known after a turn of the item at `position`.
     pub fn update(&mut self, position: usize, finding: Finding, is_finished: bool) {
-        if self.mode == Mode::Check && is_finished {
+        if !self.reporter.run.is_ranked && is_finished {
             finding.places().for_each(|place| self.show(place));
             self.report(position, &finding);
         }
         self.findings.insert(position, (finding, is_finished));
         let start = self.first_result.get_or_insert_with(Instant::now);
-        if self.mode == Mode::Scan && start.elapsed() > self.sorting_time {
+        if self.reporter.run.is_ranked && start.elapsed() > self.sorting_time {
             self.print_likely_bugs();
         }
     }
@@ -109,7 +107,7 @@ impl<'a> ReportQueue<'a> {
     ) -> (Vec<Finding>, anyhow::Result<()>) {
         let findings = std::mem::take(&mut self.findings).into_values();
         let mut findings: Vec<_> = findings.map(|(finding, _)| finding).collect();
-        if self.mode == Mode::Check {
+        if !self.reporter.run.is_ranked {
             return (findings, self.printed);
         }
         rank::mark_guarded(program, items, &mut findings);

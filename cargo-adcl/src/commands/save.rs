@@ -2,19 +2,22 @@
 
 use std::fs;
 
-use adcl_items::{Item, Mode};
-use adcl_run::{Replayer, Workspace};
+use adcl_items::Item;
+use adcl_run::Workspace;
+use adcl_source::Program;
 
 use super::select;
 use crate::finding::{Finding, SnapshotNote};
 use crate::snapshot;
+use crate::task::Pool;
 
 /// Shared by all threads.
 pub struct Saver<'a> {
     pub workspace: &'a Workspace,
+    pub program: &'a Program,
     /// Tells whether a saved input shows the same bug.
-    pub replayer: &'a Replayer<'a>,
-    pub mode: Mode,
+    pub pool: &'a Pool,
+    pub keeps_snapshots: bool,
 }
 
 impl Saver<'_> {
@@ -24,7 +27,7 @@ impl Saver<'_> {
         let _lock = finding
             .failure()
             .map(|_| adcl_run::lock(&locks.join(adcl_run::digest([&item.path]))));
-        if self.mode == Mode::Scan {
+        if !self.keeps_snapshots {
             return self.replace_record(item, finding);
         }
         let mut outcome = Ok(());
@@ -32,7 +35,8 @@ impl Saver<'_> {
             let Some(failure) = place.failure() else {
                 return;
             };
-            match snapshot::save(self.replayer, item, &failure.input, &failure.panic) {
+            let replay = |input: &_| self.pool.replay(item, input);
+            match snapshot::save(self.program, item, &failure.input, &failure.panic, replay) {
                 Ok(snapshot::Saved { path, caveat }) => {
                     place.snapshot = Some(SnapshotNote { path, caveat })
                 }
@@ -45,7 +49,7 @@ impl Saver<'_> {
     /// The record holds the failures of the latest scan, for `emit-tests`.
     fn replace_record(&self, item: &Item, finding: &Finding) -> anyhow::Result<()> {
         let item = select::with_scan_snapshots(item, self.workspace);
-        let program = &self.replayer.project.program;
+        let program = self.program;
         let failures = finding.places().filter_map(Finding::failure);
         let current =
             failures.map(|failure| snapshot::add(program, &item, &failure.input, &failure.panic));

@@ -154,16 +154,7 @@ pub fn items<'p>(
     Ok(items)
 }
 
-/// A scan starts with the public functions of text and bytes, so that their findings come first.
-pub fn likeliest_bugs_first<'p>(
-    mut items: Vec<&'p Item>,
-    project: &Project,
-    mode: Mode,
-) -> Vec<&'p Item> {
-    if mode == Mode::Scan {
-        items.sort_by_cached_key(|item| {
-            (!item.is_exported, !rank::takes_text(&project.program, item))
-        });
-    }
-    items
+/// Puts the public functions of text and bytes first, so that their findings come first.
+pub fn put_likeliest_bugs_first(items: &mut [&Item], project: &Project) {
+    items.sort_by_cached_key(|item| (!item.is_exported, !rank::takes_text(&project.program, item)));
 }

@@ -3,9 +3,9 @@
 use adcl_run::source::{self, Excerpt};
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Padding, Renderer, Snippet};
 
-use super::{Reporter, Severity, wording};
+use super::{Reporter, wording};
 use crate::console::escape_controls;
-use crate::finding::Finding;
+use crate::finding::{Finding, Severity};
 
 /// A panic's message can be of any length. The other formats have all of it.
 const MAX_CAUSE_LENGTH: usize = 1000;
@@ -21,7 +21,7 @@ pub fn render(finding: &Finding, severity: Severity, reporter: &Reporter) -> Str
         .id(wording::code(finding.verdict()));
     let cause = shortened(&escape_controls(wording::cause(finding.verdict())));
     let location = finding.focus();
-    let path = escape_controls(&source::relative(&location.file, reporter.root)).into_owned();
+    let path = escape_controls(&source::relative(&location.file, &reporter.run.root)).into_owned();
     let mut notes = wording::notes(finding, reporter);
 
     let mut group = Group::with_title(title);

@@ -6,16 +6,16 @@ use std::path::PathBuf;
 
 use adcl_run::source;
 
-use super::{Reporter, Severity, wording};
+use super::{Reporter, wording};
 use crate::console::escape_controls;
-use crate::finding::Finding;
+use crate::finding::{Finding, Severity};
 
 pub fn is_active() -> bool {
     env::var_os("GITHUB_ACTIONS").is_some_and(|value| value == "true")
 }
 
 pub fn annotation(finding: &Finding, reporter: &Reporter) -> Option<String> {
-    let command = match reporter.severity(finding)? {
+    let command = match finding.severity()? {
         Severity::Error => "error",
         Severity::Warning => "warning",
         Severity::Note => "notice",
@@ -25,7 +25,7 @@ pub fn annotation(finding: &Finding, reporter: &Reporter) -> Option<String> {
     let checkout = checkout.filter(|folder| location.file.starts_with(folder));
     let root = checkout
         .as_deref()
-        .unwrap_or_else(|| source::repository_root(reporter.root));
+        .unwrap_or_else(|| source::repository_root(&reporter.run.root));
     Some(format!(
         "::{command} file={},line={},col={},title={}::{}",
         escape_property(&source::relative(&location.file, root)),

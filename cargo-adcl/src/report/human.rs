@@ -2,14 +2,13 @@
 
 use std::path::Path;
 
-use adcl_items::Mode;
 use adcl_run::source::{self, Location};
 
 use super::summary::{AuditCounts, Coverage, Summary};
 use super::wording::{self, counted};
-use super::{Reporter, Severity, Verbosity, diagnostic};
+use super::{Reporter, Verbosity, diagnostic};
 use crate::console::{BAD, DOUBTFUL, GOOD, escape_controls, status_line};
-use crate::finding::Finding;
+use crate::finding::{Finding, Severity};
 use crate::verdict::Verdict;
 
 const MAX_REASONS: usize = 8;
@@ -27,17 +26,11 @@ pub fn list(items: &[(&str, Location)], root: &Path) -> String {
 }
 
 pub fn finding(finding: &Finding, reporter: &Reporter) -> String {
-    match (
-        reporter.severity(finding),
-        reporter.verbosity,
-        reporter.mode,
-    ) {
+    match (finding.severity(), reporter.verbosity, finding.is_annotated) {
         (Some(Severity::Warning), Verbosity::Quiet, _) => String::new(),
         (Some(Severity::Note), Verbosity::Quiet | Verbosity::Normal, _) => String::new(),
         (Some(severity), ..) => diagnostic::render(finding, severity, reporter) + "\n\n",
-        (None, Verbosity::Verbose, _) | (None, Verbosity::Normal, Mode::Check) => {
-            brief(finding, reporter)
-        }
+        (None, Verbosity::Verbose, _) | (None, Verbosity::Normal, true) => brief(finding, reporter),
         (None, ..) => String::new(),
     }
 }
@@ -89,7 +82,7 @@ pub fn summary(summary: &Summary, findings: &[Finding], reporter: &Reporter) -> 
         return String::new();
     }
     let mut lines = Vec::new();
-    if reporter.mode == Mode::Scan {
+    if reporter.run.is_ranked {
         lines.extend(intended(findings, reporter));
         lines.extend(guarded(summary.guarded));
         lines.extend(reasons("Skipped", &summary.skipped));
@@ -102,7 +95,7 @@ pub fn summary(summary: &Summary, findings: &[Finding], reporter: &Reporter) -> 
     }
     lines.extend(summary.audit.map(audit));
     lines.push(totals(summary, reporter));
-    if reporter.mode == Mode::Scan && summary.findings > 0 {
+    if reporter.run.is_ranked && summary.findings > 0 {
         lines.push(status_line(
             GOOD,
             "Next",
@@ -198,7 +191,7 @@ fn totals(summary: &Summary, reporter: &Reporter) -> String {
         ..
     } = *summary;
     let mut failing = format!("{fails} failing");
-    if reporter.mode == Mode::Scan && findings != fails {
+    if reporter.run.is_ranked && findings != fails {
         failing += &format!(" ({}, {intended} intended)", counted(findings, "finding"));
     }
     let from_cache = if cached > 0 {

@@ -2,9 +2,9 @@
 
 use adcl_run::source;
 
-use super::{Reporter, Severity, wording};
+use super::{Reporter, wording};
 use crate::console::escape_controls;
-use crate::finding::Finding;
+use crate::finding::{Finding, Severity};
 use crate::verdict::Verdict;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -16,22 +16,17 @@ enum Outcome {
 }
 
 /// Only a proof passes.
-fn outcome(finding: &Finding, reporter: &Reporter) -> Outcome {
+fn outcome(finding: &Finding) -> Outcome {
     match finding.verdict() {
         Verdict::Safe(_) => Outcome::Passed,
         Verdict::Fails(_) if !finding.is_tolerated() => Outcome::Failure,
-        _ if reporter.severity(finding) == Some(Severity::Error) => Outcome::Error,
+        _ if finding.severity() == Some(Severity::Error) => Outcome::Error,
         _ => Outcome::Skipped,
     }
 }
 
 pub fn suite(findings: &[Finding], reporter: &Reporter) -> String {
-    let count = |wanted| {
-        findings
-            .iter()
-            .filter(|f| outcome(f, reporter) == wanted)
-            .count()
-    };
+    let count = |wanted| findings.iter().filter(|f| outcome(f) == wanted).count();
     let seconds: f64 = findings
         .iter()
         .map(|f| f.time.as_secs_f64())
@@ -63,12 +58,15 @@ fn case(finding: &Finding, reporter: &Reporter) -> String {
         r#"    <testcase classname="{}" name="{}" file="{}" line="{}" time="{:.3}""#,
         attribute(module),
         attribute(name),
-        attribute(&source::relative(&finding.location.file, reporter.root)),
+        attribute(&source::relative(
+            &finding.location.file,
+            &reporter.run.root
+        )),
         finding.location.start.line,
         finding.time.as_secs_f64(),
     );
     let kind = format!(r#" type="{}""#, wording::code(finding.verdict()));
-    let (element, kind) = match outcome(finding, reporter) {
+    let (element, kind) = match outcome(finding) {
         Outcome::Passed => return start + "/>\n",
         Outcome::Failure => ("failure", kind),
         Outcome::Error => ("error", kind),

@@ -1,29 +1,32 @@
 //! Tells the findings to people and to programs.
+//!
+//! Every format is printed from the `model`. It needs nothing else but the lines of source that it shows.
 
 mod diagnostic;
 mod github;
 mod human;
 mod json;
 mod junit;
+mod model;
 mod progress;
 mod sarif;
 mod summary;
+#[cfg(test)]
+mod tests;
 mod wording;
 
 use std::fs;
 use std::path::Path;
-use std::time::Duration;
 
-use adcl_items::Mode;
 use adcl_run::source::{self, Location};
 use anyhow::Context;
 
+pub use self::model::{Report, RunInfo};
 pub use self::progress::Progress;
 use self::summary::Summary;
 use crate::cli::{MessageFormat, ReportArgs};
 use crate::console;
 use crate::finding::{Finding, Mismatch};
-use crate::verdict::Verdict;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verbosity {
@@ -32,31 +35,18 @@ pub enum Verbosity {
     Verbose,
 }
 
-/// How loudly a finding is told.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Severity {
-    /// It fails the run.
-    Error,
-    Warning,
-    Note,
-}
-
 pub struct Reporter<'a> {
     pub arguments: &'a ReportArgs,
     pub verbosity: Verbosity,
-    pub mode: Mode,
-    /// Whether the summary has the counts of the audit.
-    pub is_audited: bool,
-    /// The workspace's root. Paths are shown from there, as Cargo shows them.
-    pub root: &'a Path,
+    pub run: &'a RunInfo,
 }
 
 impl Reporter<'_> {
     /// Answers `--list`.
     pub fn list(&self, items: &[(&str, Location)]) -> anyhow::Result<()> {
         let text = match self.arguments.message_format {
-            MessageFormat::Json => json::list(items, self.root),
-            MessageFormat::Human => human::list(items, self.root),
+            MessageFormat::Json => json::list(items, &self.run.root),
+            MessageFormat::Human => human::list(items, &self.run.root),
         };
         console::print(&text)
     }
@@ -82,7 +72,7 @@ impl Reporter<'_> {
     /// Tells programs of an item, with all its places.
     pub fn result(&self, finding: &Finding) -> anyhow::Result<()> {
         match self.arguments.message_format {
-            MessageFormat::Json => console::print(&json::result(finding, self.root)),
+            MessageFormat::Json => console::print(&json::result(finding, &self.run.root)),
             MessageFormat::Human => Ok(()),
         }
     }
@@ -106,16 +96,18 @@ impl Reporter<'_> {
         console::error(text + "\n  = note: this is a defect of adcl; please report it");
     }
 
-    pub fn summary(&self, findings: &[Finding], time: Duration) -> anyhow::Result<()> {
-        let summary = Summary::of(findings, time, self.is_audited);
+    pub fn summary(&self, report: &Report) -> anyhow::Result<()> {
+        let summary = Summary::of(report);
         match self.arguments.message_format {
             MessageFormat::Json => console::print(&json::summary(&summary)),
-            MessageFormat::Human => self.print_for_people(human::summary(&summary, findings, self)),
+            MessageFormat::Human => {
+                self.print_for_people(human::summary(&summary, &report.findings, self))
+            }
         }
     }
 
     /// Tries each report file that was asked for.
-    pub fn write_files(&self, findings: &[Finding]) -> Vec<anyhow::Result<()>> {
+    pub fn write_files(&self, Report { findings, .. }: &Report) -> Vec<anyhow::Result<()>> {
         let write = |path: &Path, text: String| {
             let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
             let written = folder.and_then(|()| fs::write(path, text));
@@ -143,22 +135,9 @@ impl Reporter<'_> {
         })
     }
 
-    /// `None` for what needs nobody's attention. A scan expects to skip a good deal.
-    fn severity(&self, finding: &Finding) -> Option<Severity> {
-        match (finding.verdict(), self.mode) {
-            _ if finding.duplicate_of.is_some() => None,
-            (Verdict::Fails(_), _) if finding.is_tolerated() => Some(Severity::Note),
-            (Verdict::Fails(_), _) => Some(Severity::Error),
-            (Verdict::Unknown(_), _) if finding.denies_unknown => Some(Severity::Error),
-            (Verdict::Safe(_), _) | (_, Mode::Scan) => None,
-            (Verdict::Unknown(_), _) => Some(Severity::Warning),
-            (Verdict::Unsupported(_), _) => Some(Severity::Error),
-        }
-    }
-
     /// `src/lib.rs:12:9`.
     fn place(&self, location: &Location) -> String {
-        let file = source::relative(&location.file, self.root);
+        let file = source::relative(&location.file, &self.run.root);
         format!("{file}:{}:{}", location.start.line, location.start.column)
     }
 }

@@ -7,14 +7,14 @@ use adcl_run::PanicKind;
 use adcl_run::source::{self, Location};
 use serde_json::{Value, json};
 
-use super::{Reporter, Severity, wording};
-use crate::finding::Finding;
+use super::{Reporter, wording};
+use crate::finding::{Finding, Severity};
 use crate::verdict::Verdict;
 
 pub fn log(findings: &[Finding], reporter: &Reporter) -> String {
     let reported: Vec<_> = findings
         .iter()
-        .filter_map(|f| Some((f, reporter.severity(f)?)))
+        .filter_map(|f| Some((f, f.severity()?)))
         .collect();
     let rules: BTreeMap<_, _> = reported
         .iter()
@@ -117,7 +117,7 @@ impl Rule {
 }
 
 fn result(finding: &Finding, severity: Severity, reporter: &Reporter) -> Value {
-    let root = source::repository_root(reporter.root);
+    let root = source::repository_root(&reporter.run.root);
     let calls = finding
         .failure()
         .into_iter()

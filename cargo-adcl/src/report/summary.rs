@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use serde::Serialize;
 
+use super::model::Report;
 use crate::finding::{Finding, Rank};
 use crate::verdict::{Reason, Verdict};
 
@@ -79,7 +80,13 @@ impl Coverage {
 }
 
 impl<'a> Summary<'a> {
-    pub fn of(findings: &'a [Finding], time: Duration, is_audited: bool) -> Self {
+    pub fn of(
+        Report {
+            run,
+            findings,
+            time,
+        }: &'a Report,
+    ) -> Self {
         let count = |test: fn(&Finding) -> bool| findings.iter().filter(|f| test(f)).count();
         let places = |test: fn(&Finding) -> bool| {
             let all = findings.iter().flat_map(Finding::places);
@@ -117,8 +124,8 @@ impl<'a> Summary<'a> {
                     _ => None,
                 })
                 .collect(),
-            audit: is_audited.then(|| AuditCounts::of(findings)),
-            time,
+            audit: run.is_audited.then(|| AuditCounts::of(findings)),
+            time: *time,
         }
     }
 

@@ -98,7 +98,7 @@ pub fn notes(finding: &Finding, reporter: &Reporter) -> Vec<Note> {
         ));
     }
     if let Some(snapshot) = &finding.snapshot {
-        let path = adcl_run::source::relative(&snapshot.path, reporter.root);
+        let path = adcl_run::source::relative(&snapshot.path, &reporter.run.root);
         let remark = snapshot
             .caveat
             .as_deref()

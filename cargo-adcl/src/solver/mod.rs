@@ -4,12 +4,13 @@
 //! costs one answer and nothing else.
 
 mod cache;
-mod process;
 mod protocol;
 mod script;
 pub mod worker;
 
+use std::env;
 use std::path::PathBuf;
+use std::process::Stdio;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -17,13 +18,17 @@ use std::time::{Duration, Instant};
 use adcl_core::{Answer, Options, Outcome, Problem};
 
 use self::cache::Cache;
-use self::process::Process;
 use self::protocol::{Reply, Request};
 pub use self::script::{Script, Solved, SyntaxError};
 use crate::verdict::{Reason, Unknown};
+use crate::worker::{Death, Frame, Worker};
 
 /// How long a worker may overrun its time before it is killed.
 const GRACE: Duration = Duration::from_millis(500);
+
+/// Each Z3 context fills large tables, and on an easy problem their page faults are a third of the
+/// time. This lets glibc's allocator use huge pages; other systems ignore it.
+const HUGE_PAGES: &str = "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=4194304";
 
 /// Why a worker gave no outcome.
 #[derive(Debug, thiserror::Error)]
@@ -71,7 +76,7 @@ pub struct Solver {
     worker: worker::WorkerArgs,
     cache: Option<Cache>,
     /// Workers that have not searched yet.
-    idle: Arc<Mutex<Vec<Process>>>,
+    idle: Arc<Mutex<Vec<Worker>>>,
     hits: AtomicUsize,
     searches: AtomicUsize,
 }
@@ -88,10 +93,10 @@ impl Solver {
         }
     }
 
-    /// Keeps answers in `folder`.
-    pub fn with_cache(self, folder: PathBuf) -> Self {
+    /// Keeps answers in `folder`, if there is one.
+    pub fn with_cache(self, folder: Option<PathBuf>) -> Self {
         Self {
-            cache: Some(Cache::new(folder)),
+            cache: folder.map(Cache::new),
             ..self
         }
     }
@@ -140,7 +145,7 @@ impl Solver {
         Ok(outcome)
     }
 
-    /// The same solver, for which [`Self::used_only_the_cache`] starts anew.
+    /// The same solver, for which [`Self::has_searched`] and [`Self::has_used_cache`] start anew.
     pub fn with_own_count(&self) -> Self {
         Self {
             cache: self.cache.clone(),
@@ -154,8 +159,9 @@ impl Solver {
         self.searches.load(Ordering::Relaxed) > 0
     }
 
-    pub fn used_only_the_cache(&self) -> bool {
-        self.hits.load(Ordering::Relaxed) > 0 && !self.has_searched()
+    /// Whether a problem was in the cache.
+    pub fn has_used_cache(&self) -> bool {
+        self.hits.load(Ordering::Relaxed) > 0
     }
 
     /// The cache plays no part in this.
@@ -182,8 +188,30 @@ impl Solver {
         request: &Request<&Problem>,
         timeout: Duration,
     ) -> Result<Reply, WorkerError> {
-        self.take_worker()?
-            .ask(request, timeout.saturating_add(GRACE))
+        self.ask(
+            &mut self.take_worker()?,
+            request,
+            timeout.saturating_add(GRACE),
+        )
+    }
+
+    fn ask(
+        &self,
+        worker: &mut Worker,
+        request: &Request<&Problem>,
+        limit: Duration,
+    ) -> Result<Reply, WorkerError> {
+        let request = Frame::of(request).map_err(Death::from);
+        let reply = request.and_then(|request| worker.ask(&request, Some(limit)));
+        reply.map_err(|death| self.error_of(death))
+    }
+
+    fn error_of(&self, death: Death) -> WorkerError {
+        match death {
+            Death::OutOfTime => WorkerError::Overrun,
+            Death::OutOfMemory => WorkerError::Memory(self.worker.memory),
+            Death::Crash(cause) => WorkerError::Crash(cause),
+        }
     }
 
     /// Checks a cached witness as if it were new, so that no content of the cache can make a
@@ -192,7 +220,11 @@ impl Solver {
         let Ok(mut worker) = self.take_worker() else {
             return false;
         };
-        let reply = worker.ask(&Request::Check(problem, outcome.answer.clone()), timeout);
+        let reply = self.ask(
+            &mut worker,
+            &Request::Check(problem, outcome.answer.clone()),
+            timeout,
+        );
         let confirmed = matches!(reply, Ok(Reply::Checked(true)));
         if confirmed {
             self.idle
@@ -203,12 +235,27 @@ impl Solver {
         confirmed
     }
 
-    fn take_worker(&self) -> Result<Process, WorkerError> {
+    fn take_worker(&self) -> Result<Worker, WorkerError> {
         let idle = self
             .idle
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
             .pop();
-        idle.map_or_else(|| Process::start(self.worker), Ok)
+        let start = || {
+            Worker::start(|command| {
+                let log = if self.worker.trace {
+                    Stdio::inherit()
+                } else {
+                    Stdio::null()
+                };
+                let tunables = env::var_os("GLIBC_TUNABLES").unwrap_or(HUGE_PAGES.into());
+                command
+                    .args(self.worker.command_line())
+                    .env("GLIBC_TUNABLES", tunables)
+                    .stderr(log)
+            })
+        };
+        idle.map_or_else(start, Ok)
+            .map_err(|death| self.error_of(death))
     }
 }

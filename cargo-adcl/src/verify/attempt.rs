@@ -264,10 +264,7 @@ impl<'a> Verification<'a> {
             Some(Observation::Uncallable(error)) => return Ok(Attempt::Uncallable(error)),
             Some(Observation::OutOfMemory) => (Reason::Resource, "ran out of memory".into()),
             Some(Observation::StackOverflow) => (Reason::Resource, "overflowed its stack".into()),
-            Some(Observation::Blocked) => (
-                Reason::Unconfirmed,
-                "needs an outside effect, which `--allow-effects` permits".into(),
-            ),
+            Some(Observation::Blocked) => (Reason::Unconfirmed, "needs an outside effect".into()),
             Some(Observation::Flooded) => (Reason::Resource, "printed too much".into()),
             Some(Observation::Exited(status)) => {
                 (Reason::Resource, format!("exited with status {status}"))

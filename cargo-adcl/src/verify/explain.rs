@@ -4,7 +4,7 @@ use adcl_core::{Int, Model, Problem, StopReason};
 use adcl_ir::{CallStack, Clauses, Exhausted, Place, Scope, Site, SiteKind, Witness};
 use adcl_items::Item;
 use adcl_run::source::{self, Location, Position};
-use adcl_run::{HARNESS_EXTENSION, Panic};
+use adcl_run::{HARNESS_EXTENSION, NoEntry, Panic};
 use adcl_source::Program;
 
 use super::formula;
@@ -239,16 +239,17 @@ fn not_modelled(what: &str, location: Location) -> Unknown {
     }
 }
 
-pub fn unsupported(program: &Program, cause: &adcl_source::Unsupported) -> Unsupported {
-    let help = "check a small function that builds the arguments from integers, slices or strings, and calls this one";
-    Unsupported {
-        message: format!("adcl cannot translate {}", cause.reason),
-        help: Some(help.into()),
-        location: source::locate(program, cause.span),
+pub fn no_entry(program: &Program, item: &Item, cause: &NoEntry) -> Unsupported {
+    match cause {
+        NoEntry::Rejected(error) => Unsupported::uncallable(program, item, error),
+        NoEntry::Namesake(path) => {
+            Unsupported::uncallable(program, item, &format!("its path means `{path}`"))
+        }
+        NoEntry::Toolchain(version) => unknown_toolchain(program, item, version),
     }
 }
 
-pub fn unknown_toolchain(program: &Program, item: &Item, version: &str) -> Unsupported {
+fn unknown_toolchain(program: &Program, item: &Item, version: &str) -> Unsupported {
     Unsupported {
         message: format!("adcl does not understand the LLVM IR of {version}"),
         help: Some(

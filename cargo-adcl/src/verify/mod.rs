@@ -52,9 +52,12 @@ pub struct Conclusion {
     pub is_harmless: bool,
     /// Whether the solver may do better with a longer timeout.
     pub needs_more_time: bool,
+    /// Whether a call of the item runs another function of its name, whose panics are not the item's.
+    pub calls_namesake: bool,
 }
 
-/// Verifies the items of a project, from any number of threads.
+/// Verifies the items of a project. The translation recurses on the depth of calls and of
+/// expressions, so the calling thread needs a large stack.
 pub struct Verifier<'p> {
     project: &'p Project,
     emitter: Emitter<'p>,
@@ -65,7 +68,7 @@ impl<'p> Verifier<'p> {
     pub fn new(replayer: &'p Replayer<'p>) -> Self {
         Self {
             project: replayer.project,
-            emitter: Emitter::new(replayer.project, replayer.is_audited),
+            emitter: Emitter::new(replayer.project, replayer.options.is_audited),
             replayer,
         }
     }
@@ -77,25 +80,24 @@ impl<'p> Verifier<'p> {
         solver: &Solver,
         options: Options,
     ) -> anyhow::Result<Conclusion> {
-        on_large_stack(|| match self.entry(item, Purpose::Verdict)? {
+        match self.emitter.entry(item, Purpose::Verdict)? {
             Ok(entry) => {
                 refinement::conclude(Verification::new(self, item, entry, solver, options))
             }
-            Err(unsupported) => Ok(Conclusion {
-                verdict: Verdict::Unsupported(unsupported),
+            Err(cause) => Ok(Conclusion {
+                verdict: Verdict::Unsupported(explain::no_entry(
+                    &self.project.program,
+                    item,
+                    &cause,
+                )),
                 engine: None,
                 time: Duration::ZERO,
                 candidates: Vec::new(),
                 is_harmless: false,
                 needs_more_time: false,
+                calls_namesake: matches!(cause, NoEntry::Namesake(_)),
             }),
-        })
-    }
-
-    /// Whether a call of the item runs another function of its name, whose panics are not the item's.
-    pub fn calls_namesake(&self, item: &Item) -> anyhow::Result<bool> {
-        let entry = self.emitter.entry(item, Purpose::Verdict)?;
-        Ok(matches!(entry, Err(NoEntry::Namesake(_))))
+        }
     }
 
     /// The clauses of the first attempt.
@@ -104,7 +106,11 @@ impl<'p> Verifier<'p> {
             deadline: None,
             memory: crate::solver::worker::DEFAULT_MEMORY << 20,
         };
-        on_large_stack(|| match self.entry(item, Purpose::Verdict)? {
+        let program = &self.project.program;
+        if let Subject::Unsupported(cause) = &item.subject {
+            return Ok(Err(Unsupported::of(program, cause)));
+        }
+        match self.emitter.entry(item, Purpose::Verdict)? {
             Ok((translator, entry)) => {
                 let encoding = translator.encode(&entry, Precision::Coarse, limits)?;
                 Ok(Ok(encoding
@@ -112,12 +118,11 @@ impl<'p> Verifier<'p> {
                     .problem()
                     .clone()))
             }
-            Err(unsupported) => Ok(Err(unsupported)),
-        })
+            Err(cause) => Ok(Err(explain::no_entry(program, item, &cause))),
+        }
     }
 
-    /// `None` if the item has no entry, or if the translation reaches a limit. The caller must be
-    /// [`on_large_stack`].
+    /// `None` if the item has no entry, or if the translation reaches a limit.
     pub fn encode(
         &self,
         item: &Item,
@@ -125,45 +130,7 @@ impl<'p> Verifier<'p> {
         precision: Precision,
         limits: Limits,
     ) -> anyhow::Result<Option<Encoding>> {
-        let entry = self.entry(item, purpose)?.ok();
+        let entry = self.emitter.entry(item, purpose)?.ok();
         Ok(entry.and_then(|(translator, entry)| translator.encode(&entry, precision, limits).ok()))
     }
-
-    fn entry(
-        &self,
-        item: &Item,
-        purpose: Purpose,
-    ) -> anyhow::Result<Result<(&adcl_ir::Translator, adcl_ir::Entry), Unsupported>> {
-        let program = &self.project.program;
-        Ok(match &item.subject {
-            Subject::Unsupported(cause) => Err(explain::unsupported(program, cause)),
-            _ => self
-                .emitter
-                .entry(item, purpose)?
-                .map_err(|cause| match cause {
-                    NoEntry::Rejected(error) => Unsupported::uncallable(program, item, &error),
-                    NoEntry::Namesake(path) => {
-                        Unsupported::uncallable(program, item, &format!("its path means `{path}`"))
-                    }
-                    NoEntry::Toolchain(version) => {
-                        explain::unknown_toolchain(program, item, &version)
-                    }
-                }),
-        })
-    }
-}
-
-/// The translation recurses on the depth of calls and of expressions.
-pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new()
-            .name("verify".into())
-            .stack_size(adcl_core::stack_size());
-        let running = thread
-            .spawn_scoped(scope, work)
-            .expect("a thread can be started");
-        running
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
 }

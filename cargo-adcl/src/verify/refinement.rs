@@ -1,9 +1,4 @@
-//! The order in which an item's encodings are tried.
-//!
-//! The coarse encoding settles most items. But it admits more runs than the real code has, so the
-//! input of its refutation may not panic. Say that the code checks a checksum which the clauses
-//! leave arbitrary. Then other encodings follow: finer ones, which can prove more, and ones that
-//! keep only some runs, whose inputs are more likely to be real.
+//! Tries an item's encodings, in the order that the [planner](crate::planner::encodings) gives.
 //!
 //! Within each encoding, a panic that was not confirmed is set aside and the solver is asked again,
 //! so that this panic does not hide another.
@@ -15,21 +10,8 @@ use adcl_items::Subject;
 
 use super::attempt::{Attempt, NotRun, Verification};
 use super::{Conclusion, assumption, explain, simplify};
+use crate::planner::encodings::{self, Known, Outcome, Refinement, Tried};
 use crate::verdict::{Proof, Reason, Unknown, Unsupported, Verdict};
-
-/// What follows the coarse encoding, each with a divisor for its time: with 3, it gets a third of
-/// what remains.
-const REFINEMENTS: [(Precision, u32); 9] = [
-    (Precision::Replayable, 2),
-    (Precision::Unrolled(2), 8),
-    (Precision::Ascii, 6),
-    (Precision::Uniform, 5),
-    (Precision::Fine, 3),
-    (Precision::Unrolled(6), 4),
-    (Precision::Coarse, 3),
-    (Precision::Unrolled(20), 2),
-    (Precision::Unrolled(70), 1),
-];
 
 /// How many panics one encoding sets aside, one after the other.
 const MAX_EXCLUDED: usize = 12;
@@ -45,24 +27,28 @@ enum EncodingResult {
     Unanswered(Unknown),
 }
 
-/// Whether more time would tell more than a verdict does.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum MoreTime {
-    Useless,
-    Useful,
-    /// [`may_need_time`] guesses it.
-    Unclear,
+impl EncodingResult {
+    /// What the planner is told, or else the verdict.
+    fn outcome(&self) -> Result<Outcome, &Verdict> {
+        match self {
+            Self::Decided(verdict) => Err(verdict),
+            Self::Incomplete(site) if site.kind == SiteKind::Bound => Ok(Outcome::ReachesBound),
+            Self::Incomplete(_) => Ok(Outcome::ReachesGap),
+            Self::Spurious(_, unknown) => Ok(Outcome::Spurious(unknown.reason)),
+            Self::Unanswered(_) => Ok(Outcome::Unanswered),
+        }
+    }
 }
 
 /// Tries encodings until one gives a verdict, or the time is up.
 pub fn conclude(mut verification: Verification) -> anyhow::Result<Conclusion> {
     let allowed = verification.remaining();
     let coarse = verification.encode(Precision::Coarse, allowed);
-    let (mut verdict, more_time) = match &coarse {
+    let (mut verdict, tried) = match &coarse {
         Ok(coarse) => decide(&mut verification, coarse)?,
         Err(limit) => (
             Verdict::Unknown(explain::exhausted(*limit)),
-            MoreTime::Unclear,
+            Some(Vec::new()),
         ),
     };
     match &mut verdict {
@@ -71,11 +57,13 @@ pub fn conclude(mut verification: Verification) -> anyhow::Result<Conclusion> {
         _ => verification.engine = None,
     }
     Ok(Conclusion {
-        needs_more_time: match more_time {
-            MoreTime::Useless => false,
-            MoreTime::Useful => true,
-            MoreTime::Unclear => may_need_time(&verdict, verification.spent, allowed),
+        needs_more_time: match (&verdict, tried) {
+            (Verdict::Unknown(unknown), Some(tried)) => {
+                encodings::needs_more_time(&tried, unknown.reason, verification.spent, allowed)
+            }
+            _ => false,
         },
+        calls_namesake: false,
         verdict,
         engine: verification.engine,
         time: verification.spent,
@@ -84,11 +72,12 @@ pub fn conclude(mut verification: Verification) -> anyhow::Result<Conclusion> {
     })
 }
 
-/// Solves the coarse encoding, and then those refinements that can help with its result.
+/// Solves the coarse encoding, and then the refinements that the planner asks for. If none gives
+/// the verdict, it also tells which were tried.
 fn decide(
     verification: &mut Verification,
     coarse: &Encoding,
-) -> anyhow::Result<(Verdict, MoreTime)> {
+) -> anyhow::Result<(Verdict, Option<Vec<Tried>>)> {
     let deadline = verification.spent + verification.remaining() * 2 / 3;
     let first = find_panic(
         verification,
@@ -98,69 +87,44 @@ fn decide(
         0,
         deadline,
     )?;
-    if let EncodingResult::Decided(verdict) = first {
-        return Ok((verdict, MoreTime::Useless));
-    }
-    let (mut gap, mut more_time) = (None, MoreTime::Unclear);
-    for (precision, divisor) in REFINEMENTS {
-        let is_useful = match (&first, precision) {
-            (_, Precision::Uniform | Precision::Ascii) if !coarse.reads_sequences() => false,
-            (EncodingResult::Incomplete(_), _) => {
-                gap.is_none() && matches!(precision, Precision::Unrolled(2) | Precision::Fine)
-            }
-            (EncodingResult::Unanswered(_), _) => {
-                matches!(precision, Precision::Uniform | Precision::Unrolled(6..))
-            }
-            // What cannot be run can only be proved, so no encoding helps that leaves runs out.
-            (_, Precision::Fine) if verification.not_run.is_some() => true,
-            _ if verification.not_run.is_some() => {
-                coarse.has_loops() && matches!(precision, Precision::Unrolled(6 | 20))
-            }
-            (EncodingResult::Spurious(_, unknown), Precision::Replayable) => {
-                unknown.reason == Reason::TooDeep
-            }
-            _ => true,
+    let mut known = match first.outcome() {
+        Err(verdict) => return Ok((verdict.clone(), None)),
+        Ok(outcome) => Known {
+            coarse: outcome,
+            has_loops: coarse.has_loops(),
+            has_gap: coarse.has_gap(),
+            reads_sequences: coarse.reads_sequences(),
+            can_run_inputs: verification.not_run.is_none(),
+            tried: Vec::new(),
+        },
+    };
+    let mut gap = None;
+    while let Some(Refinement {
+        precision, divisor, ..
+    }) = encodings::next(&known)
+        && !verification.remaining().is_zero()
+    {
+        let result = refine(verification, coarse, &first, precision, divisor)?;
+        let outcome = match result.outcome() {
+            Err(verdict) => return Ok((verdict.clone(), None)),
+            Ok(outcome) => outcome,
         };
-        if !is_useful || verification.remaining().is_zero() {
-            continue;
+        if let (EncodingResult::Incomplete(site), Outcome::ReachesGap) = (result, outcome) {
+            gap = Some(site);
         }
-        // Without loops the later encodings mostly have the same clauses, and one long attempt at
-        // those is worth more than several short ones.
-        let is_like_the_rest =
-            precision == Precision::Unrolled(2) && !coarse.has_loops() && !coarse.has_gap();
-        let divisor = if is_like_the_rest { 2 } else { divisor };
-        match refine(verification, coarse, &first, precision, divisor)? {
-            EncodingResult::Decided(verdict) => return Ok((verdict, MoreTime::Useless)),
-            EncodingResult::Incomplete(site) if site.kind != SiteKind::Bound => gap = Some(site),
-            // Even with exact bits, some contents of the private fields lead to the panic.
-            EncodingResult::Spurious(..) if verification.not_run == Some(NotRun::Unbuildable) => {
-                if more_time != MoreTime::Useful {
-                    more_time = match precision.covers_all_runs() {
-                        true => MoreTime::Useless,
-                        false => MoreTime::Unclear,
-                    };
-                }
-                if matches!(precision, Precision::Unrolled(_)) {
-                    break;
-                }
-            }
-            // Each panic that this encoding sets aside gives the native search a candidate, and
-            // the time was up before the last.
-            EncodingResult::Unanswered(_)
-                if precision == Precision::Replayable
-                    && verification.not_run == Some(NotRun::Unbuildable) =>
-            {
-                more_time = MoreTime::Useful
-            }
-            _ => {}
-        }
+        known.can_run_inputs = verification.not_run.is_none();
+        known.tried.push(Tried {
+            precision,
+            outcome,
+            is_unbuildable: verification.not_run == Some(NotRun::Unbuildable),
+        });
     }
     let first_gap = coarse
         .sites()
         .iter()
         .find(|site| site.kind != SiteKind::Panic);
     let verdict = undecided(verification, first, gap.as_ref().or(first_gap));
-    Ok((verdict, more_time))
+    Ok((verdict, Some(known.tried)))
 }
 
 /// Tries one more encoding, for the remaining time divided by `divisor`.
@@ -306,20 +270,5 @@ fn without_proof(verification: &Verification, attempt: Attempt) -> EncodingResul
             EncodingResult::Unanswered(unknown)
         }
         Attempt::Proved(_) => EncodingResult::Unanswered(explain::exhausted(Exhausted::Time)),
-    }
-}
-
-/// The time is divided among several attempts, so one can run out while most of it is left.
-fn may_need_time(verdict: &Verdict, used: Duration, allowed: Duration) -> bool {
-    let used_most = used > allowed / 2;
-    match verdict {
-        Verdict::Unknown(unknown) => match unknown.reason {
-            Reason::Timeout => true,
-            Reason::Unconfirmed | Reason::OpaqueCall => used > allowed / 16,
-            // Another try would repeat a replay that took long.
-            Reason::TooDeep | Reason::Resource => used_most,
-        },
-        Verdict::Unsupported(_) => used_most,
-        Verdict::Safe(_) | Verdict::Fails(_) => false,
     }
 }
