@@ -38,6 +38,8 @@ pub struct Options {
     pub(crate) timeout: Option<Duration>,
     pub(crate) seed: u64,
     pub(crate) shrink: bool,
+    #[serde(default)]
+    pub(crate) no_explicit_facts: bool,
 }
 
 impl Options {
@@ -68,5 +70,14 @@ impl Options {
     /// magnitudes of its values, from the fact on.
     pub fn shrink(self, shrink: bool) -> Self {
         Self { shrink, ..self }
+    }
+
+    /// Whether the ADCL engine takes turns with a second derivation, which enumerates explicit
+    /// facts and never accelerates. It does by default. Without it only the calculus runs.
+    pub fn explicit_facts(self, enabled: bool) -> Self {
+        Self {
+            no_explicit_facts: !enabled,
+            ..self
+        }
     }
 }

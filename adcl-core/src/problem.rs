@@ -173,6 +173,11 @@ impl Problem {
         self.variable_names.len()
     }
 
+    /// The number of distinct nodes in the terms of all clauses.
+    pub(crate) fn node_count(&self) -> usize {
+        Term::subterms(self.clauses.iter().flat_map(Clause::terms)).len()
+    }
+
     /// The same variables and predicates, without clauses.
     pub fn without_clauses(&self) -> Problem {
         Problem {

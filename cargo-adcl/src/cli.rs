@@ -205,6 +205,9 @@ pub struct SearchArgs {
     /// The search procedure [default: portfolio]
     #[arg(long)]
     pub engine: Option<EngineName>,
+    /// Leave out the ADCL engine's second derivation, so that only the calculus runs
+    #[arg(long)]
+    pub no_explicit_facts: bool,
     /// Seeds every random choice [default: 0]
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,

@@ -24,6 +24,9 @@ pub struct Settings {
     #[serde(deserialize_with = "seconds")]
     timeout: Option<Duration>,
     engine: Option<EngineName>,
+    /// Only the command line sets it.
+    #[serde(skip)]
+    no_explicit_facts: bool,
     seed: Option<u64>,
     memory: Option<NonZeroU64>,
     deny_unknown: Option<bool>,
@@ -35,12 +38,14 @@ impl Settings {
         let SearchArgs {
             timeout,
             engine,
+            no_explicit_facts,
             seed,
             memory,
         } = *arguments;
         Self {
             timeout,
             engine,
+            no_explicit_facts,
             seed,
             memory,
             ..Self::default()
@@ -74,6 +79,7 @@ impl Settings {
         Self {
             timeout: self.timeout.or(defaults.timeout),
             engine: self.engine.or(defaults.engine.filter(is_possible)),
+            no_explicit_facts: self.no_explicit_facts || defaults.no_explicit_facts,
             seed: self.seed.or(defaults.seed),
             memory: self.memory.or(defaults.memory),
             deny_unknown: self.deny_unknown.or(defaults.deny_unknown),
@@ -119,7 +125,10 @@ impl Settings {
             Some(EngineName::Spacer) => Engine::Spacer,
             Some(EngineName::Portfolio | EngineName::Fuzz) | None => Engine::Portfolio,
         };
-        Options::new().engine(engine).seed(self.seed())
+        Options::new()
+            .engine(engine)
+            .explicit_facts(!self.no_explicit_facts)
+            .seed(self.seed())
     }
 }
 

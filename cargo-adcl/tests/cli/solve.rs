@@ -48,6 +48,24 @@ fn a_refutation_comes_with_its_lengths_its_trace_and_its_statistics() {
 }
 
 #[test]
+fn the_second_derivation_can_be_left_out() {
+    // The query holds after 60 steps that no closed form describes.
+    let goal = (0..60).fold(1, |x, _| x * 11 % 1009);
+    let powers = format!(
+        "(declare-fun p (Int) Bool) (assert (p 1)) (assert (not (p {goal})))
+         (assert (forall ((x Int)) (=> (p x) (p (mod (* 11 x) 1009))))) (check-sat)"
+    );
+    let explores = |flags: &[&str]| {
+        let words = ["solve", "-", "--engine=adcl", "--stats", "--timeout=120"];
+        let ended = adcl(&[&words, flags].concat()).finish_with(&powers);
+        let ended = ended.with_status(0).printing("unsat\n");
+        ended.stdout.contains(":exploration-seconds")
+    };
+    assert!(explores(&[]));
+    assert!(!explores(&["--no-explicit-facts"]));
+}
+
+#[test]
 fn a_printed_model_satisfies_the_clauses() {
     let problem = counter(2_000_000);
     let ended = adcl(&["solve", "-", "--witness"])

@@ -106,10 +106,10 @@ pub(super) fn run(
 }
 
 fn is_large(problem: &Problem) -> bool {
-    let clauses = || problem.clauses().map(|(_, clause)| clause);
-    let mut heads = clauses().filter_map(|clause| clause.head.as_ref());
-    heads.any(|head| head.arguments.len() > MAX_PARAMETERS)
-        || Term::subterms(clauses().flat_map(Clause::terms)).len() > MAX_NODES
+    let mut heads = problem
+        .clauses()
+        .filter_map(|(_, clause)| clause.head.as_ref());
+    heads.any(|head| head.arguments.len() > MAX_PARAMETERS) || problem.node_count() > MAX_NODES
 }
 
 struct Prover<'a> {

@@ -15,7 +15,6 @@ use derivation::{Derivation, End};
 
 use crate::control::Stopped;
 use crate::engine::{Proposal, Task};
-use crate::problem::Clause;
 use crate::smt::effort_spent;
 use crate::term::Term;
 use crate::transformers::simplify_each_clause;
@@ -42,23 +41,31 @@ const COMPLETION_FACTOR: u64 = 8;
 
 pub(super) struct Exploration<'a> {
     task: &'a Task,
-    /// Made at the first turn, which an easy problem does not get to.
-    derivation: Option<Derivation<'a>>,
-    is_over: bool,
+    progress: Progress<'a>,
     share: u64,
     /// The first derivation's effort at the last turn, and the work that has been granted up to it.
     effort_before: u64,
     granted: u64,
 }
 
+enum Progress<'a> {
+    /// An easy problem is solved before the first turn, and does not pay for a derivation.
+    NotStarted,
+    Running(Box<Derivation<'a>>),
+    /// The derivation has ended, or the options leave it out.
+    Over,
+}
+
 impl<'a> Exploration<'a> {
     pub fn new(task: &'a Task) -> Self {
-        let clauses = task.rules.problem.clauses().map(|(_, clause)| clause);
-        let nodes = Term::subterms(clauses.flat_map(Clause::terms)).len() as u64;
+        let nodes = task.rules.problem.node_count() as u64;
         Exploration {
             task,
-            derivation: None,
-            is_over: false,
+            progress: if task.options.no_explicit_facts {
+                Progress::Over
+            } else {
+                Progress::NotStarted
+            },
             share: (nodes / NODES_PER_SHARE).clamp(MIN_SHARE, MAX_SHARE),
             effort_before: effort_spent(),
             granted: 0,
@@ -74,32 +81,33 @@ impl<'a> Exploration<'a> {
             control,
             ..
         } = self.task;
-        let attempts = self
-            .derivation
-            .as_ref()
-            .map_or(1, |derivation| derivation.attempts);
+        let attempts = match &self.progress {
+            Progress::NotStarted => 1,
+            Progress::Running(derivation) => derivation.attempts,
+            Progress::Over => return Ok(None),
+        };
         let effort = effort_spent() + EFFORT_PER_STEP * steps;
         let due = effort.saturating_sub(self.effort_before) * self.share / u64::from(attempts);
-        if self.is_over || due < MIN_TURN {
+        if due < MIN_TURN {
             return Ok(None);
         }
         (self.effort_before, self.granted) = (effort, self.granted + due);
-        let derivation = match &mut self.derivation {
-            Some(derivation) => derivation,
-            none => none.insert(Derivation::new(rules, options.seed, control)?),
+        let mut derivation = match std::mem::replace(&mut self.progress, Progress::Over) {
+            Progress::Running(derivation) => derivation,
+            _ => Box::new(Derivation::new(rules, options.seed, control)?),
         };
-        let Some(end) = control.time("exploration", || derivation.run(self.granted))? else {
-            return Ok(None);
-        };
-        self.is_over = true;
-        Ok(match (end, self.derivation.take()) {
-            (End::Refuted(trace), _) => {
+        let end = control.time("exploration", || derivation.run(self.granted))?;
+        Ok(match end {
+            None => {
+                self.progress = Progress::Running(derivation);
+                None
+            }
+            Some(End::Refuted(trace)) => {
                 log!("refute with explicit facts");
                 Some(Proposal::Trace(trace))
             }
-            (End::Proved, derivation) => {
+            Some(End::Proved) => {
                 log!("prove with explicit facts");
-                let derivation = derivation.expect("it has just run");
                 control
                     .time("exploration", || self.model(&derivation))?
                     .map(Proposal::Model)
