@@ -59,16 +59,16 @@ fn take(transition: &Transition, values: &[Int]) -> Option<Vec<Int>> {
 
 /// Mostly triangular updates, which have closed forms, but also assignments and geometric growth.
 fn update() -> impl Strategy<Value = [Row; ARITY]> {
-    let own = || prop_oneof![6 => Just(1), 1 => Just(0), 1 => -1..=2];
+    let diagonal = || prop_oneof![6 => Just(1), 1 => Just(0), 1 => -1..=2];
     let x = (
         -3..=3,
-        own(),
+        diagonal(),
         -1..=1,
         -1..=1,
         prop_oneof![5 => Just(0), 1 => -1..=1],
     );
-    let y = (-3..=3, own(), -1..=1);
-    let z = (-2..=2, own());
+    let y = (-3..=3, diagonal(), -1..=1);
+    let z = (-2..=2, diagonal());
     (x, y, z).prop_map(|(x, y, z)| [x.into(), [y.0, 0, y.1, y.2, 0], [z.0, 0, 0, z.1, 0]])
 }
 

@@ -55,7 +55,7 @@ impl Case {
         let mut needed: FxHashSet<usize> = roots().map(Term::address).collect();
         for &node in nodes.iter().rev() {
             if needed.contains(&node.address()) && !is_whole(node) {
-                let cost = |own: &Term| (!needed.contains(&own.address()), own.depth());
+                let cost = |operand: &Term| (!needed.contains(&operand.address()), operand.depth());
                 let reasons = deciding_operands(node, &mut values, cost)?;
                 needed.extend(reasons.into_iter().map(Term::address));
             }

@@ -55,9 +55,11 @@ pub(crate) fn project_within(
 fn independent_parts(conjuncts: Vec<Term>, keep: &BTreeSet<Var>) -> Vec<Term> {
     let mut parts: Vec<(BTreeSet<Var>, Vec<Term>)> = Vec::new();
     for conjunct in conjuncts {
-        let own = &conjunct.variables() - keep;
-        let (mut variables, mut members) = (own.clone(), Vec::new());
-        for (mut more, earlier) in parts.extract_if(.., |(others, _)| !others.is_disjoint(&own)) {
+        let eliminated = &conjunct.variables() - keep;
+        let (mut variables, mut members) = (eliminated.clone(), Vec::new());
+        for (mut more, earlier) in
+            parts.extract_if(.., |(others, _)| !others.is_disjoint(&eliminated))
+        {
             variables.append(&mut more);
             members.extend(earlier);
         }

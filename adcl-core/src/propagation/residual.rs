@@ -136,7 +136,7 @@ impl<'a> Residual<'a> {
 
     /// `None` if the constraint is violated.
     fn impose(&mut self, constraint: Variable) -> Option<Progress> {
-        let own = Operand::of(constraint);
+        let variable = Operand::of(constraint);
         match &self.formula.variables[constraint] {
             Meaning::Atom(sum, relation) => return self.impose_atom(constraint, sum, *relation),
             Meaning::Function(op, operands) => {
@@ -146,13 +146,13 @@ impl<'a> Residual<'a> {
                 }
                 let result = apply(*op, left.offset, right.offset);
                 self.is_exact &= result.is_some();
-                self.equate(own, Operand::constant(result?))?;
+                self.equate(variable, Operand::constant(result?))?;
             }
             Meaning::Flag | Meaning::Integer => match self.state[constraint] {
                 Slot::Constant(_) => {}
-                Slot::Free(domain) => self.restrict(own, domain)?,
+                Slot::Free(domain) => self.restrict(variable, domain)?,
                 Slot::Alias(other, offset) => {
-                    self.equate(own, Operand::of(*other).plus(*offset))?
+                    self.equate(variable, Operand::of(*other).plus(*offset))?
                 }
             },
         }

@@ -46,6 +46,9 @@ fn has_words(rule: &Rule) -> bool {
     };
     Term::subterms([&rule.constraint]).into_iter().any(|term| {
         let mut uses = [Op::Mod, Op::Div, Op::Ite].into_iter();
-        uses.any(|op| term.operands_of(op).is_some_and(|own| is_power(&own[1])))
+        uses.any(|op| {
+            term.operands_of(op)
+                .is_some_and(|operands| is_power(&operands[1]))
+        })
     })
 }

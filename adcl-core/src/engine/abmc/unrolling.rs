@@ -33,7 +33,7 @@ pub(super) enum Use {
 }
 
 /// The runs that have reached a predicate.
-struct Place {
+struct Arrival {
     reached: Term,
     state: Vec<Term>,
 }
@@ -59,8 +59,8 @@ pub(super) struct Unrolling<'a> {
     task: &'a Task,
     solver: Solver,
     fresh: Fresh,
-    /// The places before each layer, and after the last.
-    places: Vec<BTreeMap<Option<Predicate>, Place>>,
+    /// The arrivals before each layer, and after the last.
+    arrivals: Vec<BTreeMap<Option<Predicate>, Arrival>>,
     layers: Vec<Vec<Move>>,
     queries: Vec<Move>,
     /// Combinations to exclude, once all their layers exist.
@@ -80,7 +80,7 @@ impl<'a> Unrolling<'a> {
         );
         let start = BTreeMap::from([(
             None,
-            Place {
+            Arrival {
                 reached: true.into(),
                 state: Vec::new(),
             },
@@ -90,7 +90,7 @@ impl<'a> Unrolling<'a> {
             task,
             solver,
             fresh,
-            places: vec![start],
+            arrivals: vec![start],
             layers: Vec::new(),
             queries: Vec::new(),
             forbidden: Vec::new(),
@@ -102,9 +102,9 @@ impl<'a> Unrolling<'a> {
     }
 
     pub fn has_huge_state(&self) -> bool {
-        let states = self.places[self.depth()]
+        let states = self.arrivals[self.depth()]
             .values()
-            .flat_map(|place| &place.state);
+            .flat_map(|arrival| &arrival.state);
         states.filter_map(Term::as_int).any(is_huge)
     }
 
@@ -122,9 +122,9 @@ impl<'a> Unrolling<'a> {
     /// Whether any run passes all layers.
     pub fn check_runs(&mut self) -> Result<Check, Stopped> {
         self.check(&Term::any(
-            self.places[self.depth()]
+            self.arrivals[self.depth()]
                 .values()
-                .map(|place| place.reached.clone()),
+                .map(|arrival| arrival.reached.clone()),
         ))
     }
 
@@ -145,15 +145,15 @@ impl<'a> Unrolling<'a> {
     pub fn extend(&mut self, shortcuts: &[Arc<Edge>]) {
         let mut moves = self.rule_moves(|rule| rule.to.is_some());
         moves.extend(shortcuts.iter().filter_map(|edge| self.learned_move(edge)));
-        let mut arrivals: BTreeMap<Option<Predicate>, Vec<&Move>> = BTreeMap::new();
+        let mut ways_to: BTreeMap<Option<Predicate>, Vec<&Move>> = BTreeMap::new();
         for step in &moves {
-            arrivals.entry(step.to).or_default().push(step);
+            ways_to.entry(step.to).or_default().push(step);
         }
-        let places = arrivals
+        let arrivals = ways_to
             .into_iter()
             .map(|(to, ways)| (to, self.join(&ways)))
             .collect();
-        self.places.push(places);
+        self.arrivals.push(arrivals);
         self.layers.push(moves);
 
         let depth = self.depth();
@@ -176,9 +176,9 @@ impl<'a> Unrolling<'a> {
         let edge = match what {
             Use::Edge(edge) => edge,
             Use::State(predicate, cube) => {
-                let place = self.places[layer].get(predicate);
-                return place.map_or(false.into(), |place| {
-                    cube.to_term_with(|var| place.state[var.index()].clone())
+                let arrival = self.arrivals[layer].get(predicate);
+                return arrival.map_or(false.into(), |arrival| {
+                    cube.to_term_with(|var| arrival.state[var.index()].clone())
                 });
             }
         };
@@ -201,7 +201,7 @@ impl<'a> Unrolling<'a> {
 
     fn rule_moves(&mut self, wanted: impl Fn(&Rule) -> bool) -> Vec<Move> {
         let rules = &self.task.rules;
-        let sources: Vec<_> = self.places[self.depth()].keys().copied().collect();
+        let sources: Vec<_> = self.arrivals[self.depth()].keys().copied().collect();
         let candidates = sources.into_iter().flat_map(|source| rules.from(source));
         candidates
             .filter(|rule| wanted(rule))
@@ -210,18 +210,18 @@ impl<'a> Unrolling<'a> {
     }
 
     fn rule_move(&mut self, rule: &Rule) -> Option<Move> {
-        let place = self.places[self.layers.len()].get(&rule.from)?;
+        let arrival = self.arrivals[self.layers.len()].get(&rule.from)?;
         let clashes = |(position, value): &(usize, Int)| {
-            place.state[*position]
+            arrival.state[*position]
                 .as_int()
                 .is_some_and(|found| found != value)
         };
         if rule.pinned.iter().any(clashes) {
             return None;
         }
-        let values = [place.state.clone(), self.fresh.copies(&rule.locals)].concat();
+        let values = [arrival.state.clone(), self.fresh.copies(&rule.locals)].concat();
         let (constraint, head) = rule.instance(&values);
-        let taken = self.guarded(&(constraint & &place.reached))?;
+        let taken = self.guarded(&(constraint & &arrival.reached))?;
         Some(Move {
             taken,
             via: Via::Rule(rule.id),
@@ -234,14 +234,18 @@ impl<'a> Unrolling<'a> {
 
     fn learned_move(&mut self, edge: &Arc<Edge>) -> Option<Move> {
         let transition = &edge.transition;
-        let place = self.places[self.layers.len()].get(&transition.from)?;
-        let values = [place.state.clone(), self.fresh.copies(transition.locals())].concat();
+        let arrival = self.arrivals[self.layers.len()].get(&transition.from)?;
+        let values = [
+            arrival.state.clone(),
+            self.fresh.copies(transition.locals()),
+        ]
+        .concat();
         let value = |var: Var| values[var.index()].clone();
         let updates = transition.update.iter().zip(transition.parameters());
         let head = updates
             .map(|(poly, var)| poly.to_sorted_term(var.sort(), value))
             .collect();
-        let taken = self.guarded(&(transition.guard.to_term_with(value) & &place.reached))?;
+        let taken = self.guarded(&(transition.guard.to_term_with(value) & &arrival.reached))?;
         let (from, to) = (transition.from, transition.to);
         Some(Move {
             taken,
@@ -262,7 +266,7 @@ impl<'a> Unrolling<'a> {
         })
     }
 
-    fn join(&mut self, ways: &[&Move]) -> Place {
+    fn join(&mut self, ways: &[&Move]) -> Arrival {
         let mut state = Vec::new();
         for (position, first) in ways[0].head.iter().enumerate() {
             if first.operands().is_empty() && ways.iter().all(|way| way.head[position] == *first) {
@@ -280,7 +284,7 @@ impl<'a> Unrolling<'a> {
             }
             state.push(name);
         }
-        Place {
+        Arrival {
             reached: Term::any(ways.iter().map(|way| way.taken.clone())),
             state,
         }

@@ -91,7 +91,7 @@ impl<'r> CountingLoop<'r> {
         let terms = Term::subterms(&rule.head);
         let is_large = |term: &&Term| {
             term.as_int()
-                .is_some_and(|own| *own > Int::from(i8::MAX) || *own < Int::from(i8::MIN))
+                .is_some_and(|number| *number > Int::from(i8::MAX) || *number < Int::from(i8::MIN))
         };
         let sample = terms
             .iter()
@@ -117,7 +117,7 @@ impl<'r> CountingLoop<'r> {
         }
         let wraps = counters
             .iter()
-            .any(|own| matches!(own, Counter::Wrapping { .. }));
+            .any(|counter| matches!(counter, Counter::Wrapping { .. }));
         let locals = rule.locals.iter().map(|&var| sample.value(var).into());
         Ok(wraps.then(|| Self {
             rule,

@@ -222,8 +222,8 @@ fn is_small(term: &Term) -> Term {
 }
 
 fn are_small(positions: &Positions, atom: &Atom) -> Term {
-    let own = positions.get(&atom.predicate).into_iter().flatten();
-    Term::all(own.map(|&at| is_small(&atom.arguments[at])))
+    let finite = positions.get(&atom.predicate).into_iter().flatten();
+    Term::all(finite.map(|&at| is_small(&atom.arguments[at])))
 }
 
 /// Says that the atom's arguments have the mode's values.

@@ -97,7 +97,9 @@ fn a_copy_and_a_test_that_always_holds_are_dropped() {
         let control = Control::default();
         let reduction = drop_redundant(&problem, &control).unwrap().unwrap();
         let sliced = slice(&reduction.reduced, &control).unwrap().reduced;
-        let mut heads = sliced.clauses().filter_map(|(_, own)| own.head.as_ref());
+        let mut heads = sliced
+            .clauses()
+            .filter_map(|(_, clause)| clause.head.as_ref());
         assert!(heads.all(|head| head.arguments.len() == 1));
         assert_eq!(is_satisfiable_through(&problem, &reduction), is_safe);
     }
@@ -126,7 +128,7 @@ fn a_computed_state_is_split_into_its_modes() {
         let heads = reduction
             .reduced
             .clauses()
-            .filter_map(|(_, own)| own.head.as_ref());
+            .filter_map(|(_, clause)| clause.head.as_ref());
         assert_eq!(
             BTreeSet::from_iter(heads.map(|head| head.predicate)).len(),
             9

@@ -215,11 +215,11 @@ impl Arithmetic {
     pub fn product(&mut self, left: &Sum, right: &Sum) -> Sum {
         if let Some(factor) = left
             .as_constant()
-            .filter(|own| own.unsigned_abs().count_ones() == 1)
+            .filter(|number| number.unsigned_abs().count_ones() == 1)
         {
             return Sum::default().plus(factor, right);
         }
-        let [left, right] = [left, right].map(|own| Sum::of_digits(&self.digits(own)));
+        let [left, right] = [left, right].map(|operand| Sum::of_digits(&self.digits(operand)));
         let mut product = Sum::default().plus(&left.constant, &right);
         for (&a, weight) in &left.weights {
             product.add_wire(a, weight * &right.constant);

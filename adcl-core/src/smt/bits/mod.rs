@@ -100,7 +100,7 @@ fn words(formula: &Term) -> BTreeMap<Var, Word> {
     let shallow = formula
         .conjuncts()
         .into_iter()
-        .filter(|own| own.depth() <= 4);
+        .filter(|term| term.depth() <= 4);
     let bounds: Cube = shallow.filter_map(bound).collect();
     let word = |var: Var| {
         let interval = bounds.interval(var)?;
