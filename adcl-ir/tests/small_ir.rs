@@ -96,6 +96,15 @@ fn an_addition_wraps_unless_a_flag_rules_that_out() {
 }
 
 #[test]
+fn an_entry_that_cannot_be_read_is_a_gap() {
+    let body = "br label %next
+        next:
+        %lanes = phi <2 x i8> [ zeroinitializer, %start ]
+        %bad = icmp eq i8 0, 1";
+    assert_eq!(gaps(&encode(body, "", GENEROUS).unwrap()).len(), 1);
+}
+
+#[test]
 fn an_unused_value_rules_out_no_run() {
     assert!(can_panic(
         "%x = fptoui float 0.0 to i8

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
-use super::function::{BlockId, Function, Local, Operation};
-use super::operand::Operand;
+use super::function::{BlockId, Function, Operation};
+use super::operand::{Local, Operand};
 
 pub struct ControlFlow {
     /// The blocks that run without a panic, each after all that lead to it, back edges aside.

@@ -5,8 +5,8 @@
 
 use adcl_core::Int;
 
-use super::debug::Node;
 use super::module::MetadataId;
+use super::node::Node;
 
 #[derive(Clone, Copy)]
 pub struct DebugType<'m>(pub(super) Node<'m>);

@@ -4,12 +4,8 @@ use adcl_core::Int;
 use rustc_hash::FxHashMap;
 
 use super::module::MetadataId;
-use super::operand::{Operand, Typed};
+use super::operand::{Local, Operand, Typed};
 use super::types::Type;
-
-/// A parameter, or the result of an instruction. The parameters come first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Local(pub u32);
 
 /// A block's position in its function. The entry is 0.
 pub type BlockId = usize;

@@ -7,12 +7,15 @@ mod control_flow;
 mod cursor;
 mod debug;
 mod debug_type;
+mod float;
 mod function;
 mod global;
 mod module;
+mod node;
 mod operand;
 mod parse;
 mod program;
+mod standard;
 mod symbol;
 mod types;
 
@@ -20,11 +23,11 @@ pub use control_flow::{ControlFlow, Loop};
 pub use debug::{Place, Scope};
 pub use debug_type::{DebugType, Member, TypeKind};
 pub use function::{
-    BinaryOperator, BlockId, Call, Cast, Flags, Function, Instruction, Local, Operation, Predicate,
+    BinaryOperator, BlockId, Call, Cast, Flags, Function, Instruction, Operation, Predicate,
 };
 pub use global::{Global, GlobalContents};
 pub use module::{MetadataId, Module};
-pub use operand::{Operand, Typed};
+pub use operand::{Local, Operand, Typed};
 pub use program::{Definition, Linker, Program};
-pub use symbol::STANDARD_CRATES;
+pub use symbol::{STANDARD_CRATES, SUPPORT_CRATE};
 pub use types::Type;

@@ -104,7 +104,7 @@ impl Module {
     }
 
     /// The symbol and the text of each function that it defines.
-    pub(super) fn functions(&self) -> impl Iterator<Item = (&str, &str)> {
+    pub(crate) fn functions(&self) -> impl Iterator<Item = (&str, &str)> {
         let all = self.symbols.iter();
         all.map(|(name, range)| (&**name, &self.text[range.clone()]))
             .filter(|(_, text)| text.starts_with("define "))
@@ -124,6 +124,10 @@ impl Module {
         self.text[self.types.get(name)?.clone()].strip_prefix("type ")
     }
 
+    pub(super) fn metadata_ids(&self) -> Range<MetadataId> {
+        0..self.metadata.len() as MetadataId
+    }
+
     pub(super) fn metadata(&self, id: MetadataId) -> Option<&str> {
         let text = &self.text[self.metadata.get(id as usize)?.clone()];
         Some(text.strip_prefix("distinct ").unwrap_or(text))
@@ -133,7 +137,7 @@ impl Module {
     pub(super) fn structs_named(&self, name: &str) -> &[MetadataId] {
         let structs = self.structs.get_or_init(|| {
             let mut structs: FxHashMap<Box<str>, Vec<MetadataId>> = FxHashMap::default();
-            for id in 0..self.metadata.len() as MetadataId {
+            for id in self.metadata_ids() {
                 let start = "!DICompositeType(tag: DW_TAG_structure_type, name: \"";
                 if let Some(rest) = self.metadata(id).and_then(|node| node.strip_prefix(start)) {
                     structs

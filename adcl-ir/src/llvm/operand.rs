@@ -6,9 +6,13 @@ use adcl_core::Int;
 use rustc_hash::FxHashMap;
 
 use super::cursor::{Cursor, unescape};
-use super::function::Local;
+use super::float;
 use super::module::Module;
 use super::types::Type;
+
+/// A parameter, or the result of an instruction. The parameters come first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Local(pub u32);
 
 #[derive(Clone, Debug)]
 pub enum Operand {
@@ -103,7 +107,7 @@ impl<'t> OperandReader<'t> {
             }
             "getelementptr" => self.constant_address(cursor)?,
             word => Operand::Int(match ty {
-                Type::Float(width) => float_bits(word, *width)?.into(),
+                Type::Float(width) => float::bits(word, cursor, *width)?.into(),
                 _ => word.parse().ok()?,
             }),
         })
@@ -130,20 +134,5 @@ impl<'t> OperandReader<'t> {
             }
             _ => None,
         }
-    }
-}
-
-/// LLVM writes a `float` as the `double` of the same value, in decimal or as its bits.
-fn float_bits(word: &str, width: u32) -> Option<u64> {
-    let bits = match word.strip_prefix("0x") {
-        Some(digits) => u64::from_str_radix(digits, 16).ok()?,
-        None => word.parse::<f64>().ok()?.to_bits(),
-    };
-    match (width, f64::from_bits(bits)) {
-        (64, _) => Some(bits),
-        // A cast need not keep the sign and the payload of a NaN.
-        (32, value) if value.is_nan() => Some((bits >> 63 << 31) | (bits >> 29 & 0x7fff_ffff)),
-        (32, value) => Some((value as f32).to_bits().into()),
-        _ => None,
     }
 }

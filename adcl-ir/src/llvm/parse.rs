@@ -5,11 +5,11 @@ use rustc_hash::FxHashMap;
 
 use super::cursor::Cursor;
 use super::function::{
-    BinaryOperator, Block, BlockId, Call, Cast, Flags, Function, Instruction, Local, Operation,
-    Phi, Predicate, Variable,
+    BinaryOperator, Block, BlockId, Call, Cast, Flags, Function, Instruction, Operation, Phi,
+    Predicate, Variable,
 };
 use super::module::{Module, attachment};
-use super::operand::{Operand, OperandReader, Typed};
+use super::operand::{Local, Operand, OperandReader, Typed};
 use super::types::Type;
 
 /// `None` if the header or a `phi` has a type that is not understood, such as a vector.
@@ -186,7 +186,9 @@ impl<'t> Parser<'t> {
             "trunc" => self.cast(Some(Cast::Truncate), flags, c)?,
             "zext" => self.cast(Some(Cast::ZeroExtend), flags, c)?,
             "sext" => self.cast(Some(Cast::SignExtend), flags, c)?,
-            "bitcast" | "ptrtoint" | "inttoptr" => self.cast(Some(Cast::Reinterpret), flags, c)?,
+            "bitcast" | "ptrtoint" | "ptrtoaddr" | "inttoptr" => {
+                self.cast(Some(Cast::Reinterpret), flags, c)?
+            }
             "fptrunc" | "fpext" | "fptoui" | "fptosi" | "uitofp" | "sitofp" => {
                 self.cast(None, flags, c)?
             }

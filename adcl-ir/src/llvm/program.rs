@@ -8,13 +8,13 @@ use super::control_flow::ControlFlow;
 use super::cursor::Cursor;
 use super::debug::Scope;
 use super::debug_type::DebugType;
-use super::function::Function;
+use super::function::{Function, Variable};
 use super::global::Global;
 use super::module::Module;
 use super::parse;
-use super::symbol::{STANDARD_CRATES, Symbol};
+use super::standard::StandardLibrary;
+use super::symbol::{STANDARD_CRATES, SUPPORT_CRATE, Symbol};
 use super::types::Type;
-use crate::SUPPORT_CRATE;
 
 /// Supplies the IR of other crates, when it is first needed.
 pub trait Linker: Send + Sync {
@@ -81,6 +81,7 @@ pub struct Program {
     root: Option<Arc<Module>>,
     /// The names of the standard library's crates, or of the support crate, that another crate has too.
     ambiguous: Vec<&'static str>,
+    standard_library: OnceLock<StandardLibrary>,
     has_custom_allocator: OnceLock<bool>,
     /// By the address of the module that names the symbol.
     resolved: Mutex<FxHashMap<(usize, Arc<str>), Resolved>>,
@@ -92,6 +93,7 @@ impl Program {
             linker,
             root: None,
             ambiguous: Vec::new(),
+            standard_library: OnceLock::new(),
             has_custom_allocator: OnceLock::new(),
             resolved: Mutex::default(),
         }
@@ -113,6 +115,21 @@ impl Program {
     /// The IR of the support crate.
     pub fn support(&self) -> Option<Arc<Module>> {
         self.linker.modules_for("adcl.").into_iter().next()
+    }
+
+    pub fn standard_library(&self) -> &StandardLibrary {
+        let learn = || Some(StandardLibrary::used_by(&*self.support()?));
+        (self.standard_library).get_or_init(|| learn().unwrap_or_default())
+    }
+
+    /// The name and the type of a variable, unless it is the standard library's or the compiler's.
+    pub fn variable<'m>(
+        &self,
+        module: &'m Module,
+        variable: Variable,
+    ) -> Option<(String, DebugType<'m>)> {
+        let is_standard = self.standard_library().has(&module.scope_of(variable)?);
+        module.variable(variable).filter(|_| !is_standard)
     }
 
     /// Whether a path that seems to be the standard library's, or the support crate's, may be that
@@ -206,7 +223,9 @@ impl Program {
             .as_ref()
             .and_then(|body| module.subprogram(body.0.subprogram?));
         Resolved::Function(Arc::new(Definition {
-            is_standard: scope.as_ref().is_some_and(Scope::is_in_standard_library),
+            is_standard: scope
+                .as_ref()
+                .is_some_and(|scope| self.standard_library().has(scope)),
             is_support: scope.is_some_and(|scope| scope.crate_name() == SUPPORT_CRATE),
             symbol: Symbol::new(name),
             module: module.clone(),

@@ -14,6 +14,9 @@ pub struct Symbol {
     pub names_other_crate: bool,
 }
 
+/// The name of the crate that entries call, and that has the summaries which are written in Rust.
+pub const SUPPORT_CRATE: &str = "__adcl_support";
+
 /// The crates whose functions and types are recognised by their paths.
 pub const STANDARD_CRATES: [&str; 4] = ["core", "alloc", "std", "__rustc"];
 
@@ -23,13 +26,14 @@ pub(super) fn is_mangled(symbol: &str) -> bool {
 
 impl Symbol {
     pub fn new(mangled: &str) -> Self {
-        let full = format!("{:#}", rustc_demangle::demangle(mangled));
+        let demangled = rustc_demangle::try_demangle(mangled).ok();
+        let full = (demangled.as_ref()).map_or_else(|| mangled.into(), |name| format!("{name:#}"));
         let path = plain_path(&full);
         Self {
             full,
             path,
-            is_mangled: is_mangled(mangled),
-            names_other_crate: names_other_crate(&rustc_demangle::demangle(mangled).to_string()),
+            is_mangled: demangled.is_some(),
+            names_other_crate: demangled.is_some_and(|name| names_other_crate(&name.to_string())),
         }
     }
 }

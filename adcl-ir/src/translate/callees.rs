@@ -11,6 +11,8 @@ pub struct Callee {
     pub path: String,
     /// Its place, from debug info.
     pub scope: Scope,
+    /// Whether it is the standard library's.
+    pub is_standard: bool,
 }
 
 impl Translator {
@@ -27,7 +29,11 @@ impl Translator {
                 };
                 if Some(&scope.declaration.file) != home.as_ref() {
                     let path = callee.symbol.path.clone();
-                    found.push(Callee { path, scope });
+                    found.push(Callee {
+                        path,
+                        scope,
+                        is_standard: callee.is_standard,
+                    });
                 } else if !callers.iter().any(|known| Arc::ptr_eq(known, callee)) {
                     callers.push(callee.clone());
                 }

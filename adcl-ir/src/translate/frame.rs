@@ -111,7 +111,7 @@ impl Machine<'_> {
             .get(&local)?
             .iter()
             .find_map(|&variable| {
-                let (name, ty) = definition.module.variable(variable)?;
+                let (name, ty) = self.store.program.variable(&definition.module, variable)?;
                 Some(name + &ty.accessor(variable.offset)?)
             })
     }

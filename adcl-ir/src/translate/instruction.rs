@@ -140,8 +140,8 @@ impl Machine<'_> {
                 .flatten()
                 .filter(|variable| variable.offset == 0);
             let label = whole
-                .filter_map(|&own| module.variable(own))
-                .find(|own| own.1.size() == size);
+                .filter_map(|&variable| self.store.program.variable(&module, variable))
+                .find(|(_, ty)| ty.size() == size);
             let label = label.map(|(name, ty)| Label {
                 name,
                 ty: ty.id(),

@@ -9,6 +9,7 @@ mod arithmetic;
 mod blocks;
 mod call;
 mod callees;
+mod canaries;
 mod effects;
 mod frame;
 mod instruction;
@@ -84,32 +85,12 @@ impl Translator {
         let definition = self
             .program
             .function(&self.module, &symbol.into())
-            .filter(|own| own.body.is_some())?;
+            .filter(|function| !function.is_external)?;
         self.effects.of(&self.program, &definition);
         Some(Entry {
             definition,
             parameter_names,
         })
-    }
-
-    /// Whether the canaries of the support crate, which must be this translator's crate, have their
-    /// known outcomes. If not, no translation of its compiler's IR can be trusted.
-    pub fn understands_toolchain(&self) -> bool {
-        let limits = Limits {
-            deadline: None,
-            memory: 1 << 28,
-        };
-        [("adcl.canary_passes", 2), ("adcl.canary_panics", 5)]
-            .into_iter()
-            .all(|(symbol, count)| {
-                let entry = self.entry(symbol, BTreeMap::new());
-                let encoding =
-                    entry.and_then(|entry| self.encode(&entry, Precision::Coarse, limits).ok());
-                let kinds = encoding
-                    .map(|own| Vec::from_iter(own.sites().iter().map(|site| site.kind.clone())));
-                tracing::debug!(symbol, ?kinds, "a canary");
-                self.module.has_supported_layout() && kinds == Some(vec![SiteKind::Panic; count])
-            })
     }
 
     /// Translates all runs of the entry.
@@ -123,8 +104,7 @@ impl Translator {
         loop {
             let store = Store::new(&self.program, precision, aliasing);
             let mut machine = Machine::new(store, self, entry, limits);
-            if let Err(Stop::Exhausted(limit)) = machine.run_function(&entry.definition, Vec::new())
-            {
+            if let Err(Stop::Exhausted(limit)) = machine.run_entry() {
                 tracing::debug!(steps = machine.steps, %limit, "the translation stops");
                 return Err(limit);
             }
@@ -204,6 +184,15 @@ impl<'t> Machine<'t> {
             steps: 0,
             passes: 0,
         }
+    }
+
+    fn run_entry(&mut self) -> Flow<()> {
+        let definition = &self.entry.definition;
+        if definition.body.is_none() {
+            self.gap("the form of LLVM IR that the call of the item has".into());
+            return Ok(());
+        }
+        self.run_function(definition, Vec::new()).map(drop)
     }
 
     fn finish(mut self) -> Encoding {

@@ -46,6 +46,6 @@ fn is_same(program: &Program, function: &Function, callee: &Callee) -> bool {
             && has_line(other.span)
     };
     callee.path.starts_with('<') == is_of_trait
-        && !callee.scope.is_in_standard_library()
+        && !callee.is_standard
         && !program.functions.iter().any(is_written_there)
 }

@@ -6,6 +6,8 @@ mod audit;
 mod builds;
 mod check;
 #[cfg(target_os = "linux")]
+mod compilers;
+#[cfg(target_os = "linux")]
 mod confinement;
 mod examples;
 mod forms;

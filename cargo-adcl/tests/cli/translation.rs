@@ -1,4 +1,4 @@
-//! What a proof passes through: dependencies, `unsafe` code, and the compiler's IR.
+//! What a proof passes through: dependencies, and `unsafe` code.
 
 use serde_json::json;
 
@@ -149,35 +149,6 @@ fn a_call_that_cannot_matter_is_translated_only_without_skipping() {
         let ended = command.envs(log).finish().with_status(0);
         assert_eq!(ended.stderr.contains("skipping::idle"), is_translated);
     }
-}
-
-/// The stand-in for a future compiler gives its functions that panic other names.
-#[cfg(target_os = "linux")]
-#[test]
-fn a_toolchain_whose_ir_is_not_understood_is_refused() {
-    use std::os::unix::fs::PermissionsExt;
-
-    let sandbox = Sandbox::plain("future", "pub fn harmless(n: u8) -> u8 { n / 2 }");
-    let script = r#"#!/bin/sh
-rustc "$@" || exit
-for word; do
-    case "$word" in
-    --emit=llvm-ir=*) sed -i 's/4core9panicking/4next9panicking/g' "${word#--emit=llvm-ir=}" ;;
-    esac
-done
-"#;
-    sandbox.write("rustc.sh", script);
-    std::fs::set_permissions(sandbox.path("rustc.sh"), PermissionsExt::from_mode(0o755)).unwrap();
-    let ended = sandbox
-        .command(&["scan", "--no-fuzz", "--message-format=json"])
-        .env("RUSTC", sandbox.path("rustc.sh"))
-        .env("CARGO_TARGET_DIR", sandbox.path("target"))
-        .finish();
-    assert_eq!(
-        by_name(&ended, "verdict"),
-        json!({"harmless": "unsupported"})
-    );
-    ended.printing("adcl does not understand the LLVM IR of rustc 1.");
 }
 
 #[test]

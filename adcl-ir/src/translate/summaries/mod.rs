@@ -114,11 +114,13 @@ pub(super) fn calls_unsafe(caller: &Definition, callee: &Definition) -> bool {
         "*mut ",
         "core::intrinsics::",
     ];
+    /// What safe code calls to drop a value, before and since Rust 1.98.
+    const DESTRUCTORS: [&str; 2] = ["core::ptr::drop_in_place", "core::ptr::drop_glue"];
     let path = &callee.symbol.path;
     !caller.is_standard
         && !caller.is_support
         && callee.is_standard
-        && path != "core::ptr::drop_in_place"
+        && !DESTRUCTORS.contains(&path.as_str())
         && MARKS.iter().any(|mark| path.contains(mark))
 }
 

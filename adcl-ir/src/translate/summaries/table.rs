@@ -33,13 +33,11 @@ const ALWAYS: Table = &[
         Rust("count_chars"),
     ),
     (
-        "core::unicode::unicode_data::{alphabetic,case_ignorable,cased,grapheme_extend,lowercase,n,uppercase}::lookup{,_slow}",
-        Pure,
-    ),
-    (
         "core::unicode::unicode_data::white_space::lookup",
         Rust("is_whitespace"),
     ),
+    // Each of these tells whether a character has a property of Unicode.
+    ("core::unicode::unicode_data::*::lookup{,_slow}", Pure),
     // The summaries below use the searcher's fields in their own way, so its real code must not run.
     ("core::str::pattern::TwoWaySearcher::{next,next_back}", Gap),
     ("core::str::pattern::StrSearcher::new", Rust("searcher_new")),

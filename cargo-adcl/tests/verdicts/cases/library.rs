@@ -58,3 +58,15 @@ fn contents_beside_a_number_safe(data: &mut Vec<u8>, at: usize) {
 fn sorted_by_key_safe(pairs: &mut [(u8, u32)]) {
     pairs.sort_by_key(|pair| pair.1);
 }
+
+#[adcl::check]
+fn escaped_character_safe(c: char) -> usize {
+    c.escape_debug().len()
+}
+
+#[adcl::check]
+fn dropped_vector_safe(n: u8) -> usize {
+    let mut all = Vec::new();
+    all.push(n);
+    all.len()
+}

@@ -46,4 +46,6 @@ fn each_case_gets_the_verdict_in_its_name() {
     });
     let wrong: Vec<String> = wrong.map(|(_, result)| result.to_string()).collect();
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+    // What the compiler calls to drop a value is no `unsafe` code of the crate.
+    assert!(results["library::dropped_vector_safe"]["assumption"].is_null());
 }
