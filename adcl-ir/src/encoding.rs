@@ -6,9 +6,12 @@ use std::time::Instant;
 
 use adcl_core::{Model, Problem, Term};
 
+use crate::limits::Exhausted;
+use crate::llvm::Scope;
 use crate::logic::{AtomId, Graph, Logic, Lowered, NodeId, RegionId};
 use crate::memory::Shape;
-use crate::{CallStack, Exhausted, Precision, Scope, Site, SiteKind};
+use crate::precision::Precision;
+use crate::site::{CallStack, Site, SiteKind};
 
 /// The runs of an entry, as a graph of transitions.
 pub struct Encoding {

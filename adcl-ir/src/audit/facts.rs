@@ -7,8 +7,10 @@ use std::time::Instant;
 
 use adcl_core::{Refutation, Segment};
 
+use crate::encoding::{Clauses, Encoding};
+use crate::limits::Exhausted;
 use crate::logic::{Atom, AtomId, FactCheck, Valuation};
-use crate::{CallStack, Clauses, Encoding, Exhausted, Site, SiteKind};
+use crate::site::{CallStack, Site, SiteKind};
 
 /// An encoding with a query for each of its facts.
 pub struct FactQueries {

@@ -7,8 +7,8 @@ use std::collections::HashMap;
 
 use adcl_core::{Clause, Problem, Sort, Term};
 
-use super::real_run::RealCall;
-use super::{Audit, RealRun};
+use super::audited::Audit;
+use super::real_run::{RealCall, RealRun};
 use crate::logic::{ArrayId, Atom, Probe};
 
 /// They have a refutation if the audit's clauses admit the run.

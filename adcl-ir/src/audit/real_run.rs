@@ -9,7 +9,7 @@ use adcl_core::Int;
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
-use super::Audit;
+use super::audited::Audit;
 use crate::logic::{ArrayId, Logic, modulo, power_of_two};
 use crate::memory::{Field, Indirection, Meaning, Sequence, Shape, ShapeKind};
 

@@ -73,9 +73,9 @@ impl ControlFlow {
         });
         let returning = ancestors(returns.collect(), &predecessors, BTreeSet::new());
         let mut interrupts_loop = vec![false; successors.len()];
-        for own in loops.iter().flatten() {
-            let exits = own.blocks.iter().flat_map(|&block| &successors[block]);
-            let mut exits: Vec<_> = exits.filter(|exit| !own.members.contains(exit)).collect();
+        for cycle in loops.iter().flatten() {
+            let exits = cycle.blocks.iter().flat_map(|&block| &successors[block]);
+            let mut exits: Vec<_> = exits.filter(|exit| !cycle.members.contains(exit)).collect();
             exits.retain(|&&exit| {
                 !matches!(
                     function.blocks[exit].instructions[0].operation,
@@ -162,7 +162,8 @@ fn used_locals(function: &Function) -> BTreeSet<Local> {
     let operands = function.blocks.iter().flat_map(|block| {
         let incoming = block.phis.iter().flat_map(|phi| &phi.incoming);
         let instructions = block.instructions.iter();
-        (incoming.map(|edge| &edge.0)).chain(instructions.flat_map(|own| own.operation.operands()))
+        (incoming.map(|edge| &edge.0))
+            .chain(instructions.flat_map(|instruction| instruction.operation.operands()))
     });
     locals(operands).collect()
 }

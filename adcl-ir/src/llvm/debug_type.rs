@@ -221,7 +221,9 @@ impl<'m> DebugType<'m> {
     pub fn accessor(self, offset: u64) -> Option<String> {
         match self.kind() {
             TypeKind::Primitive => Some(String::new()).filter(|_| offset == 0),
-            TypeKind::Enum { variants, .. } if variants.iter().all(|own| own.fields.is_empty()) => {
+            TypeKind::Enum { variants, .. }
+                if variants.iter().all(|variant| variant.fields.is_empty()) =>
+            {
                 Some(String::new())
             }
             TypeKind::Array(element, _) => {
@@ -232,8 +234,9 @@ impl<'m> DebugType<'m> {
                 ))
             }
             TypeKind::Struct(members) => {
-                let covers =
-                    |own: &&Member| (own.offset..own.offset + own.ty.size()).contains(&offset);
+                let covers = |member: &&Member| {
+                    (member.offset..member.offset + member.ty.size()).contains(&offset)
+                };
                 let member = members.iter().find(covers)?;
                 let rest = member.ty.accessor(offset - member.offset)?;
                 let path = self.path();

@@ -10,6 +10,7 @@ mod debug_type;
 mod float;
 mod function;
 mod global;
+mod intrinsic;
 mod module;
 mod node;
 mod operand;
@@ -26,8 +27,9 @@ pub use function::{
     BinaryOperator, BlockId, Call, Cast, Flags, Function, Instruction, Operation, Predicate,
 };
 pub use global::{Global, GlobalContents};
+pub use intrinsic::Intrinsic;
 pub use module::{MetadataId, Module};
 pub use operand::{Local, Operand, Typed};
 pub use program::{Definition, Linker, Program};
-pub use symbol::{STANDARD_CRATES, SUPPORT_CRATE};
+pub use symbol::STANDARD_CRATES;
 pub use types::Type;

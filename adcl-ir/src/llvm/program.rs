@@ -13,8 +13,9 @@ use super::global::Global;
 use super::module::Module;
 use super::parse;
 use super::standard::StandardLibrary;
-use super::symbol::{STANDARD_CRATES, SUPPORT_CRATE, Symbol};
+use super::symbol::{STANDARD_CRATES, Symbol};
 use super::types::Type;
+use crate::support::SUPPORT_CRATE;
 
 /// Supplies the IR of other crates, when it is first needed.
 pub trait Linker: Send + Sync {
@@ -62,9 +63,9 @@ impl Definition {
     }
 
     pub fn has_signature_for(&self, argument_count: usize, result: &Type) -> bool {
-        self.body
-            .as_ref()
-            .is_some_and(|(own, _)| own.parameters.len() == argument_count && own.result == *result)
+        self.body.as_ref().is_some_and(|(function, _)| {
+            function.parameters.len() == argument_count && function.result == *result
+        })
     }
 }
 

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::debug::Scope;
 use super::module::Module;
-use super::symbol::SUPPORT_CRATE;
+use crate::support::SUPPORT_CRATE;
 
 /// For each of its crates, the innermost folder that has all files that were seen of it.
 #[derive(Default)]

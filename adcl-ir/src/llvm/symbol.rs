@@ -14,9 +14,6 @@ pub struct Symbol {
     pub names_other_crate: bool,
 }
 
-/// The name of the crate that entries call, and that has the summaries which are written in Rust.
-pub const SUPPORT_CRATE: &str = "__adcl_support";
-
 /// The crates whose functions and types are recognised by their paths.
 pub const STANDARD_CRATES: [&str; 4] = ["core", "alloc", "std", "__rustc"];
 

@@ -3,9 +3,10 @@
 use adcl_core::Int;
 
 use super::atom::Atom;
-use super::facts::Claim;
-use super::range::{floor, gcd, modulo};
-use super::{Linear, Logic, Range, power_of_two};
+use super::fact_table::Claim;
+use super::linear::Linear;
+use super::range::{Range, floor, gcd, modulo, power_of_two};
+use super::state::Logic;
 
 /// Which result of a division is wanted.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,7 +39,7 @@ impl Logic {
         }
         for (factor, other) in [(&right, &left), (&left, &right)] {
             if let Some(product) =
-                self.map_constants(factor, |logic, own| &logic.resolve(other) * own)
+                self.map_constants(factor, |logic, constant| &logic.resolve(other) * constant)
             {
                 return product;
             }
@@ -198,8 +199,8 @@ impl Logic {
 
     /// Divides each arm of a case, if they are constants or hold several fields of a struct.
     fn divide_arms(&mut self, value: &Linear, divisor: &Int, part: Part) -> Option<Linear> {
-        if let Some(result) = self.map_constants(value, |logic, own| {
-            logic.divide_by(&Linear::of(own.clone()), divisor, part)
+        if let Some(result) = self.map_constants(value, |logic, constant| {
+            logic.divide_by(&Linear::of(constant.clone()), divisor, part)
         }) {
             return Some(result);
         }
@@ -250,8 +251,8 @@ impl Logic {
         if let Some(constants) = self.constants(value) {
             let mut all: Vec<_> = constants
                 .into_iter()
-                .map(|own| own.1)
-                .filter(|own| range.has(own))
+                .map(|arm| arm.1)
+                .filter(|constant| range.has(constant))
                 .collect();
             all.sort();
             return (all.len() <= limit).then_some(all);

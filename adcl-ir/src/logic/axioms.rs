@@ -7,8 +7,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use adcl_core::Term;
 
-use super::lower::Lowering;
-use super::{ArrayId, Atom, AtomId, Linear, power_of_two};
+use super::atom::Atom;
+use super::ids::{ArrayId, AtomId};
+use super::linear::Linear;
+use super::range::power_of_two;
+use super::terms::Lowering;
 
 /// The widest `&` that is spelled out bit by bit.
 const MAX_EXACT_BITS: u32 = 64;
@@ -34,7 +37,7 @@ pub(super) fn definition(
             if is_older
                 && divisor.terms.is_empty()
                 && logic.info(id).is_total
-                && dividend.atoms().all(|own| needed.contains(&own)) =>
+                && dividend.atoms().all(|atom| needed.contains(&atom)) =>
         {
             let remainder = lowering.sum(&(dividend - &(&Linear::from(id) * &divisor.constant)));
             remainder.ge(0) & remainder.lt(divisor.constant.clone())
@@ -56,7 +59,11 @@ pub(super) fn definition(
 fn bit_and(lowering: &mut Lowering, id: AtomId, operands: [Term; 2], width: u32) -> Term {
     let (result, limit) = (lowering.variable(id), power_of_two(width));
     let [left, right] = &operands;
-    let are_meaningful = Term::all(operands.iter().map(|own| own.ge(0) & own.lt(limit.clone())));
+    let are_meaningful = Term::all(
+        operands
+            .iter()
+            .map(|operand| operand.ge(0) & operand.lt(limit.clone())),
+    );
     let mut claims = vec![
         result.le(left),
         result.le(right),
@@ -102,7 +109,7 @@ pub(super) fn of_reads(
             && indices
                 .iter()
                 .flat_map(Linear::atoms)
-                .all(|own| needed.contains(&own))
+                .all(|atom| needed.contains(&atom))
         {
             by_array.entry(*array).or_default().push((id, indices));
         }
@@ -129,11 +136,15 @@ pub(super) fn of_reads(
             }
             for &(other, others) in reads[..position].iter().rev().take(neighbours) {
                 let other = lowering.variable(other);
-                let mut distances = indices.iter().zip(others).map(|(own, other)| own - other);
+                let mut distances = indices
+                    .iter()
+                    .zip(others)
+                    .map(|(index, other)| index - other);
                 let Some(last) = distances.next_back() else {
                     continue;
                 };
-                let same_outer = Term::all(distances.map(|own| lowering.sum(&own).equals(0)));
+                let same_outer =
+                    Term::all(distances.map(|distance| lowering.sum(&distance).equals(0)));
                 let distance = lowering.sum(&last);
                 let mut related = vec![distance.equals(0).implies(value.equals(&other))];
                 for step in (1..=4).filter(|_| is_text) {

@@ -5,8 +5,13 @@
 
 use adcl_core::Int;
 
+use super::arithmetic::Part;
 use super::atom::Atom;
-use super::{Condition, Linear, Logic, Part, Range, power_of_two};
+use super::formula::Condition;
+use super::ids::AtomId;
+use super::linear::Linear;
+use super::range::{Range, power_of_two};
+use super::state::Logic;
 
 /// A mask with more runs of ones than this is treated like a variable.
 const MAX_RUNS: usize = 4;
@@ -21,8 +26,8 @@ impl Logic {
     /// The bits that can be set in `value`.
     fn possible_bits(&self, value: &Linear) -> u128 {
         if let Some(constants) = self.constants(value) {
-            return constants.iter().fold(0, |all, own| {
-                all | u128::try_from(&own.1).unwrap_or(u128::MAX)
+            return constants.iter().fold(0, |all, arm| {
+                all | u128::try_from(&arm.1).unwrap_or(u128::MAX)
             });
         }
         let factors = value
@@ -33,7 +38,7 @@ impl Logic {
         let zeros = factors.filter_map(Int::trailing_zeros).min().unwrap_or(0);
         let bounded =
             bits_up_to(&self.range(value).high) & u128::MAX.checked_shl(zeros as u32).unwrap_or(0);
-        let add_field = |all: u128, (atom, factor): &(super::AtomId, Int)| {
+        let add_field = |all: u128, (atom, factor): &(AtomId, Int)| {
             let range = self.range(&(*atom).into());
             let factor = u128::try_from(factor)
                 .ok()
@@ -78,7 +83,7 @@ impl Logic {
     }
 
     fn mask(&mut self, value: &Linear, mask: &Int) -> Linear {
-        if let Some(masked) = self.map_constants(value, |_, own| Linear::of(own & mask)) {
+        if let Some(masked) = self.map_constants(value, |_, constant| Linear::of(constant & mask)) {
             return masked;
         }
         let (possible, bits) = (self.possible_bits(value), u128::try_from(mask).unwrap_or(0));
@@ -158,14 +163,14 @@ impl Logic {
     ) -> Linear {
         self.assume_within(amount, &Range::new(0, width - 1));
         let mut amounts = self.enumerate(amount, width as usize).unwrap_or_default();
-        amounts.retain(|own| Range::new(0, width - 1).has(own));
-        let bits = |own: &Int| u32::try_from(own).unwrap_or(0);
+        amounts.retain(|shift| Range::new(0, width - 1).has(shift));
+        let bits = |shift: &Int| u32::try_from(shift).unwrap_or(0);
         if let [only] = &amounts[..] {
             return operation(self, bits(only));
         }
         let guards: Vec<_> = amounts
             .iter()
-            .map(|own| self.equal(amount, &Linear::of(own.clone())).yes)
+            .map(|shift| self.equal(amount, &Linear::of(shift.clone())).yes)
             .collect();
         self.by_cases(&guards, |logic, at| operation(logic, bits(&amounts[at])))
     }
@@ -182,8 +187,9 @@ impl Logic {
 
     /// Exact if `is_exact`, and otherwise only for zero and for odd numbers.
     pub fn trailing_zeros(&mut self, value: &Linear, width: u32, is_exact: bool) -> Linear {
-        let count = |own: &Int| Linear::of(own.trailing_zeros().unwrap_or(width as usize));
-        if let Some(counted) = self.map_constants(value, |_, own| count(own)) {
+        let count =
+            |constant: &Int| Linear::of(constant.trailing_zeros().unwrap_or(width as usize));
+        if let Some(counted) = self.map_constants(value, |_, constant| count(constant)) {
             return counted;
         }
         if is_exact {
@@ -204,8 +210,8 @@ impl Logic {
 
     /// Exact if `is_exact`, and otherwise only where the count is 0 or 1.
     pub fn count_ones(&mut self, value: &Linear, is_exact: bool) -> Linear {
-        let count = |own: &Int| Linear::of(u128::try_from(own).unwrap_or(0).count_ones());
-        if let Some(counted) = self.map_constants(value, |_, own| count(own)) {
+        let count = |constant: &Int| Linear::of(u128::try_from(constant).unwrap_or(0).count_ones());
+        if let Some(counted) = self.map_constants(value, |_, constant| count(constant)) {
             return counted;
         }
         let possible = self.possible_bits(value);

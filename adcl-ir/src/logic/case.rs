@@ -3,9 +3,12 @@
 use adcl_core::Int;
 
 use super::atom::{Arm, Atom};
-use super::facts::Claim;
-use super::range::{gcd, modulo};
-use super::{Branch, Condition, Linear, Logic, Range, Truth};
+use super::fact_table::Claim;
+use super::formula::{Condition, Truth};
+use super::linear::Linear;
+use super::node::Branch;
+use super::range::{Range, gcd, modulo};
+use super::state::Logic;
 
 /// The most arms of a case whose constants are treated one by one.
 const MAX_CONSTANT_ARMS: usize = 130;

@@ -3,10 +3,13 @@
 use adcl_core::Int;
 use rustc_hash::FxHashMap;
 
-use super::condition::Formula;
+use super::atom::Atom;
+use super::formula::{Condition, Formula};
+use super::ids::{AtomId, NodeId};
+use super::linear::Linear;
 use super::liveness::lowered_arms;
 use super::range::{floor, modulo};
-use super::{Atom, AtomId, Condition, Linear, Logic, NodeId};
+use super::state::Logic;
 
 pub struct Valuation<'a> {
     logic: &'a Logic,

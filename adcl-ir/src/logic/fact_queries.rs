@@ -10,10 +10,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use adcl_core::Int;
 use rustc_hash::FxHashMap;
 
-use super::condition::Formula;
-use super::facts::Claim;
-use super::graph::Transition;
-use super::{Condition, Graph, Linear, Logic, NodeId, Range, RegionId, Target};
+use super::fact_table::Claim;
+use super::formula::{Condition, Formula};
+use super::graph::{Graph, Target, Transition};
+use super::ids::{NodeId, RegionId};
+use super::linear::Linear;
+use super::range::Range;
+use super::state::Logic;
 
 /// One claim of the translation.
 pub struct FactCheck {

@@ -4,82 +4,16 @@
 //! and remove wrap-arounds, so a proof trusts them.
 
 use adcl_core::Int;
-use rustc_hash::FxHashMap;
 
-use super::condition::Formula;
-use super::linear::Terms;
-use super::{AtomId, Condition, Linear, Logic, Range};
+use super::fact_table::{Claim, Fact};
+use super::formula::{Condition, Formula};
+use super::ids::AtomId;
+use super::linear::Linear;
+use super::range::Range;
+use super::state::Logic;
 
 /// How many parts of a condition are looked at to decide it.
 const MAX_PARTS_DECIDED: u32 = 48;
-
-#[derive(Default)]
-pub(super) struct Facts {
-    pub all: Vec<Fact>,
-    /// For each subject, the positions in `all` of the facts about it on the current path.
-    active: Vec<Vec<usize>>,
-    /// The number of each subject: of an atom or a condition by its own number, and of a sum.
-    atoms: Vec<Option<usize>>,
-    conditions: Vec<Option<usize>>,
-    sums: FxHashMap<Terms, Option<usize>>,
-}
-
-impl Facts {
-    /// The path enters the node that has these facts.
-    pub fn enter(&mut self, positions: &[usize]) {
-        positions
-            .iter()
-            .for_each(|&position| self.active[self.all[position].subject].push(position));
-    }
-
-    pub fn leave(&mut self, positions: &[usize]) {
-        for &position in positions {
-            self.active[self.all[position].subject].pop();
-        }
-    }
-
-    fn latest(&self, subject: Option<&Option<usize>>) -> Option<&Claim> {
-        Some(&self.all[*self.active[(*subject?)?].last()?].claim)
-    }
-
-    fn about(&self, terms: &[(AtomId, Int)]) -> Option<&Claim> {
-        self.latest(match terms {
-            [(atom, _)] => self.atoms.get(atom.0 as usize),
-            _ => self.sums.get(terms),
-        })
-    }
-
-    fn subject(&mut self, claim: &Claim) -> usize {
-        fn place(table: &mut Vec<Option<usize>>, index: u32) -> &mut Option<usize> {
-            table.resize(table.len().max(index as usize + 1), None);
-            &mut table[index as usize]
-        }
-        let number = match claim {
-            Claim::Within(terms, _) if terms.len() == 1 => place(&mut self.atoms, terms[0].0.0),
-            Claim::Within(terms, _) => self.sums.entry(terms.clone()).or_default(),
-            Claim::Holds(condition) => place(&mut self.conditions, condition.0),
-        };
-        *number.get_or_insert_with(|| {
-            self.active.push(Vec::new());
-            self.active.len() - 1
-        })
-    }
-}
-
-#[derive(Clone)]
-pub(super) struct Fact {
-    subject: usize,
-    pub claim: Claim,
-    /// Whether it rests on the absence of undefined behaviour. If not, the path's conditions imply
-    /// it, and the clauses of its own region need not state it.
-    pub is_assumed: bool,
-}
-
-#[derive(Clone)]
-pub(super) enum Claim {
-    Within(Terms, Range),
-    Holds(Condition),
-}
 
 impl Logic {
     pub(super) fn is_recorded(&self, condition: Condition) -> bool {
@@ -179,9 +113,9 @@ impl Logic {
         // `i - n < 0` also bounds `i` by the greatest `n`, and `n` by the least `i`.
         !(2..=4).contains(&terms.len())
             || terms.iter().all(|(atom, _)| {
-                let own = sum.filtered(|other, _| other == *atom);
-                let others = self.range(&(&own - &sum));
-                self.derive(&own, &range.plus(&others))
+                let term = sum.filtered(|other, _| other == *atom);
+                let others = self.range(&(&term - &sum));
+                self.derive(&term, &range.plus(&others))
             })
     }
 

@@ -3,19 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::atom::Atom;
-use super::{AtomId, Linear, Logic, NodeId};
+use super::ids::{AtomId, NodeId, RegionId};
+use super::linear::Linear;
+use super::state::Logic;
 
 /// How many elements of the input one region carries beside its parameters.
 const MAX_CARRIED_READS: usize = 4;
-
-/// Code without loops. It starts at the entry, at the head of a loop, or where paths from
-/// different regions join. Each region but the entry becomes a predicate.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct RegionId(pub(super) usize);
-
-impl RegionId {
-    pub const ENTRY: Self = Self(0);
-}
 
 pub(super) struct Region {
     pub name: String,
@@ -54,7 +47,7 @@ pub struct Graph {
     pub(super) kept: Vec<AtomId>,
     /// The first node of each piece of code that was translated and then given up.
     pub(super) abandoned: Vec<NodeId>,
-    /// Each clause gets a [`Probe`](super::Probe) that tells which of these nodes its run passes.
+    /// Each clause gets a [`Probe`](super::lower::Probe) that tells which of these nodes its run passes.
     pub(super) watched: Vec<NodeId>,
 }
 
@@ -155,7 +148,7 @@ impl Graph {
         reads.for_each(|(atom, node)| wanted.entry(logic.region_of(node)).or_default().push(atom));
         for id in (1..self.regions.len()).rev().map(RegionId) {
             let region = &mut self.regions[id.0];
-            let own = region.parameters.clone();
+            let original = region.parameters.clone();
             let mut carried = Vec::new();
             for atom in wanted.remove(&id).unwrap_or_default() {
                 if let Atom::Read(array, indices) = logic.atom(atom)
@@ -164,7 +157,7 @@ impl Graph {
                     && logic.array(*array).created < region.first_atom
                     && index
                         .atoms()
-                        .all(|part| part < region.first_atom || own.contains(&part))
+                        .all(|part| part < region.first_atom || original.contains(&part))
                     && !region.parameters.contains(&atom)
                     && carried.len() < MAX_CARRIED_READS
                 {
@@ -180,7 +173,7 @@ impl Graph {
                     let passed = index.terms.iter().fold(
                         Linear::of(index.constant.clone()),
                         |sum, (part, factor)| {
-                            let position = own.iter().position(|parameter| parameter == part);
+                            let position = original.iter().position(|parameter| parameter == part);
                             &sum + &(&position.map_or((*part).into(), |at| arguments[at].clone())
                                 * factor)
                         },

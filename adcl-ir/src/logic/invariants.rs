@@ -25,10 +25,13 @@
 
 use adcl_core::Int;
 
-use super::condition::Formula;
-use super::facts::Claim;
-use super::linear::Terms;
-use super::{Atom, AtomId, Linear, Logic, NodeId, Range};
+use super::atom::Atom;
+use super::fact_table::Claim;
+use super::formula::Formula;
+use super::ids::{AtomId, NodeId};
+use super::linear::{Linear, Terms};
+use super::range::Range;
+use super::state::Logic;
 
 fn is_normal(terms: &Terms) -> bool {
     terms.is_sorted_by(|a, b| a.0 < b.0) && terms.iter().all(|term| term.1 != Int::ZERO)

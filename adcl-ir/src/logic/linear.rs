@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use adcl_core::Int;
 
-use super::atom::AtomId;
+use super::ids::AtomId;
 use super::range::{gcd, modulo};
 
 /// Sorted by atom, and without a zero coefficient.
@@ -161,7 +161,9 @@ impl Mul<&Int> for &Linear {
     fn mul(self, factor: &Int) -> Linear {
         let terms = self.terms.iter().filter(|_| *factor != Int::ZERO);
         Linear {
-            terms: terms.map(|(atom, own)| (*atom, own * factor)).collect(),
+            terms: terms
+                .map(|(atom, coefficient)| (*atom, coefficient * factor))
+                .collect(),
             constant: &self.constant * factor,
         }
     }

@@ -5,9 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashSet;
 
 use super::atom::{Arm, Atom};
-use super::condition::Formula;
-use super::graph::{Region, Transition};
-use super::{AtomId, Condition, Graph, Linear, Logic, NodeId, RegionId, Target};
+use super::formula::{Condition, Formula};
+use super::graph::{Graph, Region, Target, Transition};
+use super::ids::{AtomId, NodeId, RegionId};
+use super::linear::Linear;
+use super::state::Logic;
 
 /// The atoms that each region carries.
 pub(super) type Live = BTreeMap<RegionId, BTreeSet<AtomId>>;
@@ -67,7 +69,7 @@ impl Needs {
             .collect();
         let older = self.atoms.range(..region.first_atom);
         let older: Vec<_> = older
-            .filter(|id| array(id).is_some_and(|own| read_here.contains(&own)))
+            .filter(|id| array(id).is_some_and(|array| read_here.contains(&array)))
             .copied()
             .collect();
         for id in older {
@@ -136,7 +138,7 @@ impl Graph {
                     region
                         .parameters
                         .iter()
-                        .filter(|own| self.kept.contains(own)),
+                        .filter(|parameter| self.kept.contains(parameter)),
                 );
                 needs.add_indices(logic, region);
                 let carried = needs.atoms.iter().filter(|&&atom| region.carries(atom));
@@ -155,7 +157,7 @@ impl Graph {
             let position = self.regions[id.0]
                 .parameters
                 .iter()
-                .position(|own| own == atom);
+                .position(|parameter| parameter == atom);
             position.map_or((*atom).into(), |position| values[position].clone())
         };
         live.get(id).into_iter().flatten().map(argument).collect()

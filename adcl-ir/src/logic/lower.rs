@@ -7,11 +7,14 @@ use adcl_core::{Clause, Int, Kind, Op, Predicate, Problem, Sort, Term, Var};
 use rustc_hash::FxHashMap;
 
 use super::atom::Atom;
-use super::condition::Formula;
-use super::facts::Claim;
-use super::graph::{Region, Transition};
-use super::liveness::lowered_arms;
-use super::{AtomId, Condition, Graph, Linear, Logic, NodeId, Range, RegionId, Target, axioms};
+use super::axioms;
+use super::fact_table::Claim;
+use super::graph::{Graph, Target, Transition};
+use super::ids::{AtomId, NodeId, RegionId};
+use super::linear::{Linear, Terms};
+use super::range::Range;
+use super::state::Logic;
+use super::terms::Lowering;
 
 /// The clauses of a [`Graph`], and where each came from.
 pub struct Lowered {
@@ -51,16 +54,7 @@ impl Graph {
         deadline: Option<Instant>,
     ) -> Option<Lowered> {
         let (live, needs) = self.liveness(logic, wanted);
-        let mut lowering = Lowering {
-            logic,
-            is_fine,
-            problem: Problem::new(),
-            variables: FxHashMap::default(),
-            bits: FxHashMap::default(),
-            region: &self.regions[0],
-            atoms: FxHashMap::default(),
-            conditions: FxHashMap::default(),
-        };
+        let mut lowering = Lowering::new(logic, is_fine, &self.regions[0]);
         let mut predicates: BTreeMap<RegionId, (Predicate, Vec<Term>)> = BTreeMap::new();
         for (&id, atoms) in live.range(RegionId(1)..) {
             let sorts = atoms.iter().map(|_| Sort::Int);
@@ -73,7 +67,11 @@ impl Graph {
                 ),
             );
         }
-        let applied = |id: &RegionId| predicates.get(id).map(|(predicate, own)| predicate.of(own));
+        let applied = |id: &RegionId| {
+            predicates
+                .get(id)
+                .map(|(predicate, arguments)| predicate.of(arguments))
+        };
         let (mut origins, mut probes) = (Vec::new(), Vec::new());
         for (transition, needs) in self.transitions.iter().zip(needs) {
             if needs.target_size.is_none() {
@@ -88,7 +86,7 @@ impl Graph {
             let arguments: Vec<_> = self
                 .arguments(transition, &live)
                 .iter()
-                .map(|own| lowering.sum(own))
+                .map(|argument| lowering.sum(argument))
                 .collect();
             let target = match transition.target {
                 Target::Region(id, _) => Ok(id),
@@ -119,43 +117,7 @@ impl Graph {
     }
 }
 
-/// Writes expressions as terms, as the clauses of one region see them.
-pub(super) struct Lowering<'l> {
-    pub logic: &'l Logic,
-    pub is_fine: bool,
-    problem: Problem,
-    variables: FxHashMap<AtomId, Var>,
-    bits: FxHashMap<Var, (Term, u32)>,
-    region: &'l Region,
-    atoms: FxHashMap<AtomId, Term>,
-    conditions: FxHashMap<Condition, Term>,
-}
-
-impl<'l> Lowering<'l> {
-    fn enter(&mut self, region: &'l Region) {
-        if !std::ptr::eq(region, self.region) {
-            self.region = region;
-            self.atoms.clear();
-            self.conditions.clear();
-        }
-    }
-
-    pub fn variable(&mut self, atom: AtomId) -> Term {
-        let name = self
-            .logic
-            .name(atom)
-            .map_or_else(|| format!("_{}", self.variables.len()), String::from);
-        let new = || self.problem.variable(name, Sort::Int);
-        (*self.variables.entry(atom).or_insert_with(new)).into()
-    }
-
-    /// A new variable for one bit of a number. The caller states what it means.
-    pub fn bit(&mut self, number: &Term, position: u32) -> Term {
-        let bit = self.problem.variable("bit", Sort::Bool);
-        self.bits.insert(bit, (number.clone(), position));
-        bit.into()
-    }
-
+impl Lowering<'_> {
     fn probe(
         &mut self,
         end: NodeId,
@@ -192,7 +154,7 @@ impl<'l> Lowering<'l> {
         live: &BTreeSet<AtomId>,
     ) -> Term {
         let logic = self.logic;
-        let mut ranges: BTreeMap<super::linear::Terms, Range> = BTreeMap::new();
+        let mut ranges: BTreeMap<Terms, Range> = BTreeMap::new();
         let mut parts = Vec::new();
         for &id in needed {
             let is_free = matches!(
@@ -236,25 +198,25 @@ impl<'l> Lowering<'l> {
         }
         for (terms, range) in &ranges {
             // The bounds of a sum that follow from those of its atoms would only slow the solver.
-            let own = |(atom, factor): &(AtomId, Int)| {
+            let range_of_term = |(atom, factor): &(AtomId, Int)| {
                 let known = ranges.get(&Linear::from(*atom).terms);
                 known.unwrap_or(&logic.info(*atom).range).scaled(factor)
             };
             let implied = terms
                 .iter()
-                .map(own)
+                .map(range_of_term)
                 .reduce(|sum, next| sum.plus(&next))
                 .filter(|_| terms.len() > 1);
             let sum = self.sum(&terms.clone().into());
             parts.extend(
                 implied
                     .as_ref()
-                    .is_none_or(|own| own.low < range.low)
+                    .is_none_or(|implied| implied.low < range.low)
                     .then(|| sum.ge(range.low.clone())),
             );
             parts.extend(
                 implied
-                    .is_none_or(|own| own.high > range.high)
+                    .is_none_or(|implied| implied.high > range.high)
                     .then(|| sum.le(range.high.clone())),
             );
         }
@@ -264,67 +226,5 @@ impl<'l> Lowering<'l> {
             _ => parts.push(way),
         }
         Term::all(parts)
-    }
-
-    pub fn sum(&mut self, value: &Linear) -> Term {
-        let term = |(atom, factor): &(AtomId, Int)| self.atom(*atom) * factor.clone();
-        Term::sum(
-            value
-                .terms
-                .iter()
-                .map(term)
-                .chain([value.constant.clone().into()]),
-        )
-    }
-
-    fn atom(&mut self, id: AtomId) -> Term {
-        if let Some(known) = self.atoms.get(&id) {
-            return known.clone();
-        }
-        let term = match self.logic.atom(id) {
-            _ if self.region.carries(id) => self.variable(id),
-            Atom::Variable(_) | Atom::Read(..) | Atom::BitAnd(..) => self.variable(id),
-            Atom::Quotient(left, right) => self.sum(left).div(self.sum(right)),
-            Atom::Remainder(left, right) => self.sum(left).modulo(self.sum(right)),
-            Atom::Product(left, right) => self.sum(left) * self.sum(right),
-            Atom::Alias(sum, _) => self.sum(sum),
-            Atom::Case(arms) => {
-                let (tested, last) = lowered_arms(arms);
-                let last = self.sum(&last);
-                tested.iter().rev().fold(last, |rest, (guard, value)| {
-                    self.condition(*guard).ite(self.sum(value), rest)
-                })
-            }
-        };
-        self.atoms.insert(id, term.clone());
-        term
-    }
-
-    fn condition(&mut self, condition: Condition) -> Term {
-        if let Some(known) = self.conditions.get(&condition) {
-            return known.clone();
-        }
-        let term = match (self.logic.formula(condition), condition.is_negated()) {
-            (Formula::AtMost(terms, bound), false) => {
-                self.sum(&terms.clone().into()).le(bound.clone())
-            }
-            (Formula::AtMost(terms, bound), true) => {
-                self.sum(&terms.clone().into()).gt(bound.clone())
-            }
-            (Formula::Equals(terms, value), false) => {
-                self.sum(&terms.clone().into()).equals(value.clone())
-            }
-            (Formula::Equals(terms, value), true) => {
-                self.sum(&terms.clone().into()).differs(value.clone())
-            }
-            (Formula::All(parts), false) => {
-                Term::all(parts.iter().map(|&part| self.condition(part)))
-            }
-            (Formula::All(parts), true) => {
-                Term::any(parts.iter().map(|&part| self.condition(!part)))
-            }
-        };
-        self.conditions.insert(condition, term.clone());
-        term
     }
 }

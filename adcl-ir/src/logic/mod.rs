@@ -16,68 +16,32 @@ mod case;
 mod condition;
 mod evaluate;
 mod fact_queries;
+mod fact_table;
 mod facts;
+mod formula;
 mod graph;
+mod ids;
 mod invariants;
 mod linear;
 mod liveness;
 mod lower;
+mod node;
 mod path;
 mod range;
+mod state;
+mod terms;
 #[cfg(test)]
 mod tests;
 
-use rustc_hash::FxHashMap;
-
 pub use self::arithmetic::Part;
-use self::atom::{Array, AtomInfo};
-pub use self::atom::{ArrayId, Atom, AtomId};
-use self::condition::Formula;
-pub use self::condition::{Condition, Truth};
+pub use self::atom::Atom;
 pub use self::evaluate::Valuation;
 pub use self::fact_queries::FactCheck;
-use self::facts::Facts;
-pub use self::graph::{Graph, RegionId, Target};
+pub use self::formula::{Condition, Truth};
+pub use self::graph::{Graph, Target};
+pub use self::ids::{ArrayId, AtomId, NodeId, RegionId};
 pub use self::linear::Linear;
 pub use self::lower::{Lowered, Probe};
-use self::path::Node;
-pub use self::path::{Branch, NodeId};
+pub use self::node::Branch;
 pub use self::range::{Range, gcd, modulo, power_of_two};
-
-/// All expressions and paths of one translation.
-pub struct Logic {
-    atoms: Vec<AtomInfo>,
-    atom_ids: FxHashMap<Atom, AtomId>,
-    arrays: Vec<Array>,
-    formulas: Vec<Formula>,
-    formula_ids: FxHashMap<Formula, Condition>,
-    nodes: Vec<Node>,
-    /// The current node, after all its ancestors. A node's depth is its position here.
-    path: Vec<NodeId>,
-    facts: Facts,
-    /// How many operations are being distributed over the arms of a case, one within the other.
-    nesting: u32,
-}
-
-impl Logic {
-    pub fn new() -> Self {
-        Self {
-            atoms: Vec::new(),
-            atom_ids: FxHashMap::default(),
-            arrays: Vec::new(),
-            formulas: vec![Formula::All(Vec::new())],
-            formula_ids: FxHashMap::default(),
-            nodes: vec![Node::root()],
-            path: vec![NodeId::ROOT],
-            facts: Facts::default(),
-            nesting: 0,
-        }
-    }
-
-    /// A generous estimate of the memory that it and the values made with it take, in bytes.
-    pub fn size(&self) -> u64 {
-        let parts =
-            3 * self.atoms.len() + self.formulas.len() + self.nodes.len() + self.facts.all.len();
-        400 * parts as u64
-    }
-}
+pub use self::state::Logic;

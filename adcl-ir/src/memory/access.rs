@@ -5,9 +5,10 @@ use std::rc::Rc;
 use adcl_core::Int;
 
 use super::contents::{Cell, Contents, Copied, Object};
-use super::{Address, ObjectId, ObjectKind, Ownership, Pointee, Store, Value};
-use crate::Precision;
+use super::store::{ObjectKind, Ownership, Store};
+use super::value::{Address, ObjectId, Pointee, Value};
 use crate::logic::{Atom, Condition, Linear, Range};
+use crate::precision::Precision;
 
 /// A copy of at most this many aligned pieces writes a cell for each.
 const MAX_PIECES: u64 = 32;
@@ -16,7 +17,7 @@ impl Store<'_> {
     /// The addresses at which the pointer can be followed without undefined behaviour.
     fn targets(&mut self, pointer: &Value) -> Vec<Address> {
         let mut addresses = self.addresses(pointer);
-        addresses.retain(|own| !matches!(own.pointee, Pointee::Null | Pointee::Dangling));
+        addresses.retain(|address| !matches!(address.pointee, Pointee::Null | Pointee::Dangling));
         if let [only] = &mut addresses[..]
             && only.guard != Condition::TRUE
         {
@@ -40,7 +41,7 @@ impl Store<'_> {
         if targets.is_empty() {
             return self.any_integer(8 * size as u32);
         }
-        let guards: Vec<_> = targets.iter().map(|own| own.guard).collect();
+        let guards: Vec<_> = targets.iter().map(|target| target.guard).collect();
         self.choose(&guards, |store, at| {
             let Some(id) = store.tracked(&targets[at]) else {
                 return store.any_integer(8 * size as u32);
@@ -93,11 +94,11 @@ impl Store<'_> {
                 Rc::new(object)
             } else {
                 self.choose_object(&[target.guard, !target.guard], |store, at| {
-                    let mut own = object.clone();
+                    let mut changed = object.clone();
                     if at == 0 {
-                        change(store, &mut own, &target.offset, id);
+                        change(store, &mut changed, &target.offset, id);
                     }
-                    own
+                    changed
                 })
             };
             object.check();
@@ -128,7 +129,7 @@ impl Store<'_> {
         }
         let places = self.logic.enumerate(&offset, self.precision.max_cells());
         if let Some(places) =
-            places.filter(|all| all.iter().all(|own| Range::new(0, i64::MAX).has(own)))
+            places.filter(|all| all.iter().all(|place| Range::new(0, i64::MAX).has(place)))
         {
             for place in places.into_iter().map(Linear::of) {
                 let is_here = self.logic.equal(&offset, &place);
@@ -208,35 +209,38 @@ impl Store<'_> {
         // Where the length may be 0, a pointer may be dangling or null, and nothing may be assumed.
         let is_empty = self.logic.is_zero(&length);
         let mut sources = self.addresses(from);
-        sources.retain(|own| !matches!(own.pointee, Pointee::Null | Pointee::Dangling));
+        sources.retain(|source| !matches!(source.pointee, Pointee::Null | Pointee::Dangling));
         let to = match is_empty.yes {
             Condition::FALSE => to.clone(),
             _ => self.without_empty_addresses(to),
         };
         let snapshots: Vec<_> = sources
             .iter()
-            .map(|own| self.tracked(own).map(|id| self.object_in(&self.memory, id)))
+            .map(|source| {
+                self.tracked(source)
+                    .map(|id| self.object_in(&self.memory, id))
+            })
             .collect();
         let snapshots: Vec<_> = snapshots
             .into_iter()
-            .map(|own| own.unwrap_or_else(|| self.unknown(None)))
+            .map(|snapshot| snapshot.unwrap_or_else(|| self.unknown(None)))
             .collect();
         let is_tracked = self.update(&to, |store, object, offset, _| {
-            let mut guards: Vec<_> = sources.iter().map(|own| own.guard).collect();
+            let mut guards: Vec<_> = sources.iter().map(|source| source.guard).collect();
             if let [_, rest @ ..] = &guards[..] {
                 guards[0] = !store.logic.either(rest.to_vec());
             }
             let copied = store.choose_object(&guards, |store, at| {
-                let mut own = object.clone();
+                let mut changed = object.clone();
                 store.copy_bytes(
-                    &mut own,
+                    &mut changed,
                     offset,
                     &length,
                     &snapshots[at],
                     &sources[at].offset,
                     unit,
                 );
-                own
+                changed
             });
             if !sources.is_empty() {
                 *object = Rc::unwrap_or_clone(copied);
@@ -421,14 +425,14 @@ impl Store<'_> {
             // A layer may hold any number.
             found.extend(object.rest.pointed_to.iter());
         }
-        found.into_iter().filter(|own| *own == id).count()
+        found.into_iter().filter(|object| *object == id).count()
     }
 
     /// The condition under which an offset that comes straight from a uniform input is its least.
     ///
     /// Counting equal keys in a table then uses one cell, whose value a loop can follow.
     pub fn pinned(&mut self, offset: &Linear) -> Option<Condition> {
-        let is_input = |atom| matches!(self.logic.atom(atom), Atom::Read(_, indices) if !indices.is_empty() && indices.iter().all(|own| own.terms.is_empty()));
+        let is_input = |atom| matches!(self.logic.atom(atom), Atom::Read(_, indices) if !indices.is_empty() && indices.iter().all(|index| index.terms.is_empty()));
         let Range { low, high } = self.logic.range(offset);
         let is_wide = high - &low > offset.stride() * Int::from(self.precision.max_cells());
         (self.precision == Precision::Uniform && is_wide && offset.atoms().all(is_input))

@@ -6,7 +6,8 @@ use adcl_core::Int;
 use rustc_hash::FxHashMap;
 
 use super::contents::{Contents, Object};
-use super::{Address, ObjectKind, Pointee, Store, Value};
+use super::store::{ObjectKind, Store};
+use super::value::{Address, Pointee, Value};
 use crate::llvm::{Global, GlobalContents, Module};
 use crate::logic::{Linear, Range};
 

@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use adcl_core::Int;
 
-use super::input::Position;
-use super::{ObjectId, Shape, Value};
-use crate::llvm::Global;
+use super::shape::Shape;
+use super::value::{ObjectId, Value};
+use crate::llvm::{Global, Module};
 use crate::logic::{Condition, Linear, Range};
 
 #[derive(Clone)]
@@ -51,6 +51,32 @@ pub enum Contents {
     Copy(Copied),
     /// The layer whose guard holds.
     Choice(Vec<(Condition, Rc<Layer>)>),
+}
+
+/// Where within an argument a value is.
+#[derive(Clone)]
+pub struct Position {
+    /// One for each sequence around it.
+    pub indices: Vec<Linear>,
+    /// Whether it is behind a shared reference.
+    pub is_shared: bool,
+    /// Whether it is behind any pointer.
+    pub is_indirect: bool,
+    /// The object for the escape of all that hangs from the argument's elements.
+    pub family: ObjectId,
+    pub module: Arc<Module>,
+}
+
+impl Position {
+    pub fn family(&self) -> Option<ObjectId> {
+        (!self.is_shared).then_some(self.family)
+    }
+
+    pub fn at(&self, index: Linear) -> Self {
+        let mut inner = self.clone();
+        inner.indices.push(index);
+        inner
+    }
 }
 
 /// The `length` bytes at `start` are those that `source` has at `from`.

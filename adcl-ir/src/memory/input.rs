@@ -3,12 +3,12 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::contents::{Contents, Object};
-use super::shape::{Indirection, Owner, Sequence, max_length};
-use super::{
-    Address, Field, Label, Meaning, ObjectId, ObjectKind, Ownership, Pointee, Shape, ShapeKind,
-    Store, Value,
+use super::contents::{Contents, Object, Position};
+use super::shape::{
+    Field, Indirection, Label, Meaning, Owner, Sequence, Shape, ShapeKind, max_length,
 };
+use super::store::{ObjectKind, Ownership, Store};
+use super::value::{Address, ObjectId, Pointee, Value};
 use crate::llvm::Module;
 use crate::logic::{ArrayId, Linear, Part, Range};
 
@@ -16,32 +16,6 @@ use crate::logic::{ArrayId, Linear, Part, Range};
 const MAX_ARRAY_CELLS: u64 = 16;
 /// The static of the support crate that holds the sink of any `Formatter`.
 const SINK: &str = "adcl.sink";
-
-/// Where within an argument a value is.
-#[derive(Clone)]
-pub struct Position {
-    /// One for each sequence around it.
-    indices: Vec<Linear>,
-    /// Whether it is behind a shared reference.
-    is_shared: bool,
-    /// Whether it is behind any pointer.
-    is_indirect: bool,
-    /// The object for the escape of all that hangs from the argument's elements.
-    family: ObjectId,
-    module: Arc<Module>,
-}
-
-impl Position {
-    pub fn family(&self) -> Option<ObjectId> {
-        (!self.is_shared).then_some(self.family)
-    }
-
-    fn at(&self, index: Linear) -> Self {
-        let mut inner = self.clone();
-        inner.indices.push(index);
-        inner
-    }
-}
 
 impl Store<'_> {
     /// Stores any value of the shape. A second call stores an equal one, with objects of its own.
@@ -160,7 +134,7 @@ impl Store<'_> {
                 let is_numbered = variants
                     .iter()
                     .enumerate()
-                    .all(|(at, own)| own.0 == Some(at.into()) && own.1.is_empty());
+                    .all(|(at, variant)| variant.0 == Some(at.into()) && variant.1.is_empty());
                 if let (true, &Some((start, size))) = (is_numbered, tag) {
                     return self.put_cell(
                         object,
@@ -173,17 +147,17 @@ impl Store<'_> {
                     .map(|at| self.logic.equal(&choice, &Linear::of(at)).yes)
                     .collect();
                 let chosen = self.choose_object(&guards, |store, at| {
-                    let mut own = object.clone();
-                    store.put_fields(&mut own, offset, &variants[at].1, position);
+                    let mut changed = object.clone();
+                    store.put_fields(&mut changed, offset, &variants[at].1, position);
                     if let (Some(value), &Some((start, size))) = (&variants[at].0, tag) {
                         store.put_cell(
-                            &mut own,
+                            &mut changed,
                             offset + start,
                             size,
                             Value::constant(value.clone(), 8 * size as u32),
                         );
                     }
-                    own
+                    changed
                 });
                 *object = Rc::unwrap_or_clone(chosen);
             }

@@ -27,7 +27,8 @@
 //!   as a pointer to the start of one of their objects.
 
 use super::contents::Object;
-use super::{Memory, Value};
+use super::store::Memory;
+use super::value::Value;
 
 impl Object {
     pub(super) fn check(&self) {

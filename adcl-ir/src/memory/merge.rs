@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::contents::{Cell, Layer, Object};
-use super::{Address, Memory, ObjectId, Pointee, Store, Value};
+use super::store::{Memory, Store};
+use super::value::{Address, ObjectId, Pointee, Value};
 use crate::logic::{Branch, Condition, Linear, NodeId, Range};
 
 /// A pointer to more objects than this is not tracked.
@@ -46,7 +47,10 @@ impl Store<'_> {
         mut compute: impl FnMut(&mut Self, usize) -> T,
     ) -> (Vec<Branch>, Vec<T>) {
         let here = self.logic.node();
-        if let Some(only) = conditions.iter().position(|own| *own == Condition::TRUE) {
+        if let Some(only) = conditions
+            .iter()
+            .position(|condition| *condition == Condition::TRUE)
+        {
             let (guard, node) = (Condition::TRUE, here);
             return (vec![Branch { guard, node }], vec![compute(self, only)]);
         }
@@ -141,10 +145,15 @@ impl Store<'_> {
             _ => store.addresses(value),
         });
         let is_partial = values.contains(&Value::Undefined);
-        let mut pointees: BTreeSet<_> = lists.iter().flatten().map(|own| own.pointee).collect();
+        let mut pointees: BTreeSet<_> = lists
+            .iter()
+            .flatten()
+            .map(|address| address.pointee)
+            .collect();
         if pointees.len() > MAX_POINTEES {
             values.iter().for_each(|value| self.lose(value));
-            let is_non_null = !is_partial && lists.iter().flatten().all(|own| own.is_non_null);
+            let is_non_null =
+                !is_partial && lists.iter().flatten().all(|address| address.is_non_null);
             let base = self.logic.any(Range::new(is_non_null, u64::MAX));
             return Address {
                 is_non_null,
@@ -159,14 +168,14 @@ impl Store<'_> {
         }
         let is_certain = pointees.len() == 1;
         let merge = |(position, pointee): (usize, Pointee)| {
-            let own: Vec<_> = lists
+            let address: Vec<_> = lists
                 .iter()
-                .map(|list| list.iter().find(|own| own.pointee == pointee))
+                .map(|list| list.iter().find(|address| address.pointee == pointee))
                 .collect();
             // An undefined pointer counts as one to the start of the first pointee.
             let stands_in = |at: usize| position == 0 && lists[at].is_empty();
             let (mut guards, mut bases, mut offsets) = (Vec::new(), Vec::new(), Vec::new());
-            for (at, (branch, address)) in branches.iter().zip(&own).enumerate() {
+            for (at, (branch, address)) in branches.iter().zip(&address).enumerate() {
                 let guard = address.map_or(stands_in(at).into(), |address| address.guard);
                 guards.push(self.logic.all([branch.guard, guard]));
                 bases.push(address.map(|address| address.base.clone()));
@@ -184,8 +193,9 @@ impl Store<'_> {
                 } else {
                     self.logic.either(guards)
                 },
-                is_non_null: !may_stand_at_null && own.iter().flatten().all(|own| own.is_non_null),
-                may_dangle: own.iter().flatten().any(|own| own.may_dangle),
+                is_non_null: !may_stand_at_null
+                    && address.iter().flatten().all(|address| address.is_non_null),
+                may_dangle: address.iter().flatten().any(|address| address.may_dangle),
             }
         };
         Value::Pointer(pointees.into_iter().enumerate().map(merge).collect())
@@ -211,12 +221,12 @@ impl Store<'_> {
             let value = match first.filter(|cell| {
                 objects
                     .iter()
-                    .all(|own| own.cells.get(&start) == Some(cell))
+                    .all(|object| object.cells.get(&start) == Some(cell))
             }) {
                 Some(unchanged) => unchanged.value.clone(),
                 None => {
-                    let values = self.at_branches(branches, objects, |store, own| {
-                        store.read(own, &Linear::of(start), size)
+                    let values = self.at_branches(branches, objects, |store, object| {
+                        store.read(object, &Linear::of(start), size)
                     });
                     self.merge_values(branches, &values)
                 }
@@ -263,11 +273,11 @@ impl Store<'_> {
                 .iter()
                 .flat_map(|edge| edge.memory.objects.keys().copied()),
         ) {
-            let own: Vec<_> = edges
+            let versions: Vec<_> = edges
                 .iter()
                 .map(|edge| self.object_in(&edge.memory, id))
                 .collect();
-            objects.insert(id, self.merge_objects(&branches, &own));
+            objects.insert(id, self.merge_objects(&branches, &versions));
         }
         let column = |position: usize| {
             Vec::from_iter(edges.iter().map(|edge| edge.values[position].clone()))
@@ -284,8 +294,11 @@ impl Store<'_> {
 /// because no ordinary access follows it, and it gives a vector's pointer one pointee before and
 /// after the first `push`.
 pub(super) fn redirect_dangling(list: &mut [Address], host: Pointee) -> bool {
-    let is_taken = list.iter().any(|own| own.pointee == host);
-    match list.iter_mut().find(|own| own.pointee == Pointee::Dangling) {
+    let is_taken = list.iter().any(|address| address.pointee == host);
+    match list
+        .iter_mut()
+        .find(|address| address.pointee == Pointee::Dangling)
+    {
         Some(_) if is_taken => return false,
         Some(dangling) => (dangling.pointee, dangling.may_dangle) = (host, true),
         None => {}
@@ -299,8 +312,8 @@ pub(super) fn redirect_dangling(list: &mut [Address], host: Pointee) -> bool {
 pub(super) fn common_layout(cells: impl Iterator<Item = (u64, u64, bool)>) -> Vec<(u64, u64)> {
     let cells: BTreeSet<_> = cells.collect();
     let ends = |is_constant: bool| {
-        let own = cells.iter().filter(move |cell| cell.2 == is_constant);
-        own.flat_map(|cell| [cell.0, cell.0 + cell.1])
+        let chosen = cells.iter().filter(move |cell| cell.2 == is_constant);
+        chosen.flat_map(|cell| [cell.0, cell.0 + cell.1])
     };
     // No cell has more than 16 bytes.
     let around = |at: u64| {

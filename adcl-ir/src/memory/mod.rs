@@ -13,238 +13,24 @@ mod contents;
 mod input;
 mod invariants;
 mod merge;
+mod numbers;
 mod pointer;
 mod read;
+mod round;
 mod shape;
+mod shape_builder;
 mod slot;
+mod store;
 mod template;
 #[cfg(test)]
 mod tests;
 mod value;
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::rc::Rc;
-use std::sync::Arc;
-
-use rustc_hash::FxHashMap;
-
-use self::contents::{Contents, Layer, Object};
 pub use self::merge::Edge;
-use self::read::UndefinedBytes;
-pub use self::shape::{Field, Indirection, Meaning, Sequence, Shape, ShapeKind, Style, max_length};
-pub use self::template::{Round, Template};
-pub use self::value::{Address, Pointee, Value};
-use crate::Precision;
-use crate::llvm::{Definition, MetadataId, Module, Program};
-use crate::logic::{ArrayId, AtomId, Linear, Logic, NodeId, Range, power_of_two};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ObjectId(usize);
-
-/// What is the same about an object on all paths.
-pub struct ObjectInfo {
-    pub kind: ObjectKind,
-    /// Its contents where a [`Memory`] has none for it.
-    initial: Rc<Object>,
-    /// Its size in bytes, as long as it has those contents.
-    pub size: Option<Linear>,
-    pub label: Option<Label>,
-    /// Whether it is an object of the input, and the code that made it was given up.
-    is_rolled_back: bool,
-}
-
-pub enum ObjectKind {
-    /// An `alloca`. Like a heap object, it stands for the latest that its place in the code made.
-    Stack,
-    Heap,
-    /// It belongs to an argument, or to the result of a summary.
-    Input(Ownership),
-    Constant,
-    Function(Arc<Definition>),
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Ownership {
-    /// It is behind a shared reference, and does not change.
-    Shared,
-    Unique,
-    /// It hangs from an element of a sequence, so several objects may stand for it. They all
-    /// escape together with this one, as soon as any is written to.
-    Element(ObjectId),
-}
-
-/// The source's name for an object, and its type.
-#[derive(Clone)]
-pub struct Label {
-    pub name: String,
-    pub module: Arc<Module>,
-    pub ty: MetadataId,
-}
-
-/// The memory on one path.
-#[derive(Clone, Default, PartialEq)]
-pub struct Memory {
-    objects: BTreeMap<ObjectId, Rc<Object>>,
-    escaped: BTreeSet<ObjectId>,
-}
-
-/// What all paths of a translation share: the expressions, and the table of objects.
-pub struct Store<'p> {
-    pub logic: Logic,
-    pub program: &'p Program,
-    pub precision: Precision,
-    /// The memory of the path that is being translated.
-    pub memory: Memory,
-    /// Each read of a part of the input, and where it happens.
-    pub reads: Vec<(AtomId, NodeId)>,
-    /// The size in bytes of each sequence of the input that was looked at.
-    pub input_sizes: Vec<Linear>,
-    pub aliasing: Aliasing,
-    objects: Vec<ObjectInfo>,
-    /// The functions and global variables, by the address of their definition. Each has its own
-    /// address beside it, if it has just one.
-    globals: FxHashMap<usize, (Pointee, Option<Linear>)>,
-    /// The arrays that stand for unknown contents, by their layer's number and the size read.
-    unknown_arrays: FxHashMap<(usize, u64), ArrayId>,
-    unknown_count: usize,
-    undefined: Rc<Object>,
-    /// The objects that must escape, because a pointer to them has just been lost sight of.
-    lost: Vec<ObjectId>,
-    /// How many more layers the current read may look into.
-    read_budget: u32,
-    undefined_bytes: UndefinedBytes,
-}
-
-/// Which memory of the input the input's own raw pointers may point to. That is not tracked.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub struct Aliasing {
-    /// The input has a raw pointer, which may point into any of its boxes and vectors.
-    pub has_raw_pointer: bool,
-    /// It has a `PhantomPinned`, so that pointer may even point to what a `&mut` points to.
-    pub is_pinned: bool,
-}
-
-impl<'p> Store<'p> {
-    pub fn new(program: &'p Program, precision: Precision, aliasing: Aliasing) -> Self {
-        Self {
-            logic: Logic::new(),
-            program,
-            precision,
-            memory: Memory::default(),
-            reads: Vec::new(),
-            input_sizes: Vec::new(),
-            aliasing,
-            objects: Vec::new(),
-            globals: FxHashMap::default(),
-            unknown_arrays: FxHashMap::default(),
-            unknown_count: 0,
-            undefined: Object::of(Contents::Undefined).into(),
-            lost: Vec::new(),
-            read_budget: 0,
-            undefined_bytes: UndefinedBytes::AreAnything,
-        }
-    }
-
-    pub fn info(&self, id: ObjectId) -> &ObjectInfo {
-        &self.objects[id.0]
-    }
-
-    /// The object that will be made next. All that exist now are older.
-    pub fn next_object(&self) -> ObjectId {
-        ObjectId(self.objects.len())
-    }
-
-    /// Notes that the code is given up which made the objects from `first` on. The others come back
-    /// under the same numbers when it is translated again, but those of the input do not.
-    pub fn roll_back_objects(&mut self, first: ObjectId) {
-        for info in &mut self.objects[first.0..] {
-            info.is_rolled_back = matches!(info.kind, ObjectKind::Input(_));
-        }
-    }
-
-    fn is_rolled_back(&self, id: ObjectId) -> bool {
-        self.info(id).is_rolled_back
-    }
-
-    pub fn add_object(
-        &mut self,
-        kind: ObjectKind,
-        size: Option<Linear>,
-        label: Option<Label>,
-    ) -> ObjectId {
-        let initial = self.undefined.clone();
-        self.objects.push(ObjectInfo {
-            kind,
-            initial,
-            size,
-            label,
-            is_rolled_back: false,
-        });
-        ObjectId(self.objects.len() - 1)
-    }
-
-    /// Any address with this alignment. Nothing says that two of them differ.
-    pub fn any_address(&mut self, alignment: u64) -> Linear {
-        &self.logic.any(addresses(alignment)) * alignment
-    }
-
-    pub fn is_address_of_constant(&self, value: &Value) -> bool {
-        let is_constant = |address: &Address| matches!(address.pointee, Pointee::Object(id) if matches!(self.info(id).kind, ObjectKind::Constant));
-        matches!(value, Value::Pointer(addresses) if addresses.iter().all(is_constant))
-    }
-
-    /// Contents of which nothing is known, but that two reads of one place agree.
-    fn unknown(&mut self, summary: Option<contents::Summary>) -> Rc<Object> {
-        self.unknown_count += 1;
-        Object::of(Contents::Unknown(self.unknown_count, summary)).into()
-    }
-
-    fn object_in(&self, memory: &Memory, id: ObjectId) -> Rc<Object> {
-        memory
-            .objects
-            .get(&id)
-            .unwrap_or(&self.info(id).initial)
-            .clone()
-    }
-
-    /// The object whose escape is that of `id`. `None` if it never changes, and so need not escape.
-    fn escapes_as(&self, id: ObjectId) -> Option<ObjectId> {
-        match self.info(id).kind {
-            ObjectKind::Stack | ObjectKind::Heap | ObjectKind::Input(Ownership::Unique) => Some(id),
-            ObjectKind::Input(Ownership::Element(family)) => Some(family),
-            _ => None,
-        }
-    }
-
-    fn has_escaped(&self, id: ObjectId) -> bool {
-        self.escapes_as(id)
-            .is_some_and(|id| self.memory.escaped.contains(&id))
-    }
-
-    /// Notes that the model no longer knows where the pointers in this value are.
-    pub fn lose(&mut self, value: &Value) {
-        value.collect_objects(&mut self.lost);
-    }
-
-    fn lose_layer(&mut self, layer: &Layer) {
-        self.lost.extend(layer.pointed_to.iter());
-    }
-
-    /// Lets the objects escape that were lost sight of, and all that they point to.
-    pub fn settle_escapes(&mut self) {
-        while let Some(id) = self.lost.pop() {
-            if let Some(id) = self.escapes_as(id)
-                && self.memory.escaped.insert(id)
-            {
-                self.object_in(&self.memory, id)
-                    .collect_objects(&mut self.lost);
-                self.memory.objects.remove(&id);
-            }
-        }
-    }
-}
-
-/// The range of an address that is not null, in units of its alignment.
-fn addresses(alignment: u64) -> Range {
-    Range::new(1, (power_of_two(64) - 1) / alignment)
-}
+pub use self::round::Round;
+pub use self::shape::{
+    Field, Indirection, Label, Meaning, Sequence, Shape, ShapeKind, Style, max_length,
+};
+pub use self::store::{Aliasing, ObjectKind, Store};
+pub use self::template::Template;
+pub use self::value::{Address, ObjectId, Pointee, Value};

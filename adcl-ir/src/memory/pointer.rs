@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use adcl_core::Int;
 
-use super::{Address, ObjectId, ObjectKind, Pointee, Store, Value};
+use super::store::{ObjectKind, Store};
+use super::value::{Address, ObjectId, Pointee, Value};
 use crate::llvm::Definition;
 use crate::logic::{Condition, Linear, Logic, Range, power_of_two};
 
@@ -19,13 +20,13 @@ impl Store<'_> {
         };
         let decided: Vec<_> = all
             .iter()
-            .map(|own| (own, self.logic.decide(own.guard)))
+            .map(|address| (address, self.logic.decide(address.guard)))
             .collect();
-        let is_settled = decided.iter().any(|own| own.1 == Some(true));
+        let is_settled = decided.iter().any(|candidate| candidate.1 == Some(true));
         let possible = decided
             .into_iter()
-            .filter(|own| own.1.unwrap_or(!is_settled));
-        let mut possible: Vec<Address> = possible.map(|own| own.0.clone()).collect();
+            .filter(|candidate| candidate.1.unwrap_or(!is_settled));
+        let mut possible: Vec<Address> = possible.map(|candidate| candidate.0.clone()).collect();
         for address in &mut possible {
             address.base = self.logic.resolve(&address.base);
             address.offset = self.logic.resolve(&address.offset);
@@ -50,14 +51,14 @@ impl Store<'_> {
             ..Address::new(pointee, base)
         };
         let constants = self.logic.constants(&number).unwrap_or_default();
-        let mut pointees: Vec<_> = constants.iter().map(|own| pointee(&own.1)).collect();
+        let mut pointees: Vec<_> = constants.iter().map(|arm| pointee(&arm.1)).collect();
         pointees.sort();
         if pointees.is_empty() || pointees.windows(2).any(|pair| pair[0] == pair[1]) {
             return vec![address(Condition::TRUE, Pointee::Untracked, number)];
         }
         constants
             .into_iter()
-            .map(|(guard, own)| address(guard, pointee(&own), Linear::of(own)))
+            .map(|(guard, constant)| address(guard, pointee(&constant), Linear::of(constant)))
             .collect()
     }
 
@@ -75,7 +76,7 @@ impl Store<'_> {
         if let [only] = &addresses[..] {
             return number(&mut self.logic, only);
         }
-        let guards: Vec<_> = addresses.iter().map(|own| own.guard).collect();
+        let guards: Vec<_> = addresses.iter().map(|address| address.guard).collect();
         self.logic
             .by_cases(&guards, |logic, at| number(logic, &addresses[at]))
     }
@@ -175,7 +176,7 @@ impl Store<'_> {
         mut value: impl FnMut(&mut Self, Address) -> Value,
     ) -> Value {
         let addresses = self.addresses(pointer);
-        let guards: Vec<_> = addresses.iter().map(|own| own.guard).collect();
+        let guards: Vec<_> = addresses.iter().map(|address| address.guard).collect();
         self.choose(&guards, |store, at| {
             let mut address = addresses[at].clone();
             if addresses.len() > 1 {

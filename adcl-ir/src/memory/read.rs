@@ -5,23 +5,14 @@ use std::rc::Rc;
 use adcl_core::Int;
 
 use super::contents::{Contents, Copied, Layer, Object, Summary};
-use super::{Store, Value};
+use super::store::{Store, UndefinedBytes};
+use super::value::Value;
 use crate::logic::{Linear, Range, modulo};
 
 /// How many layers one read looks into, before it gives any value.
 const MAX_LAYERS_READ: u32 = 400;
 /// The most places among which a read at a variable offset chooses.
 const MAX_PLACES: usize = 64;
-
-/// What the current read makes of bytes that are undefined in some runs.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum UndefinedBytes {
-    AreAnything,
-    /// Its result matters only in the runs in which all bytes are defined.
-    AreIgnored {
-        were_met: bool,
-    },
-}
 
 impl Store<'_> {
     pub(super) fn read(&mut self, object: &Object, offset: &Linear, size: u64) -> Value {
@@ -102,10 +93,13 @@ impl Store<'_> {
         let width = 8 * size as u32;
         let residue = offset.residue(&size.into());
         let mut ranges = object.cells.iter().map(|(start, cell)| match &cell.value {
-            Value::Int(own) if cell.size == size && residue == Some((start % size).into()) => Some(
-                self.logic
-                    .range(&self.plain_reading(&own.value, width, own.is_signed)),
-            ),
+            Value::Int(integer) if cell.size == size && residue == Some((start % size).into()) => {
+                Some(self.logic.range(&self.plain_reading(
+                    &integer.value,
+                    width,
+                    integer.is_signed,
+                )))
+            }
             _ => None,
         });
         let first = ranges
@@ -286,8 +280,9 @@ impl Store<'_> {
         offset: &Linear,
         size: u64,
     ) -> Value {
-        let is_element = |own: &&Summary| {
-            own.unit == size && (offset + &-&own.start).residue(&size.into()) == Some(Int::ZERO)
+        let is_element = |summary: &&Summary| {
+            summary.unit == size
+                && (offset + &-&summary.start).residue(&size.into()) == Some(Int::ZERO)
         };
         let width = 8 * size as u32;
         let summary = summary

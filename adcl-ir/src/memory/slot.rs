@@ -17,7 +17,9 @@ use std::collections::BTreeMap;
 use adcl_core::Int;
 
 use super::merge::redirect_dangling;
-use super::{Address, ObjectKind, Pointee, Round, Store, Value};
+use super::round::Round;
+use super::store::{ObjectKind, Store};
+use super::value::{Address, Pointee, Value};
 use crate::logic::{AtomId, Condition, Linear, Range, gcd, modulo, power_of_two};
 
 /// How often the range of a variable that only picks among values grows, before it is widened.
@@ -83,7 +85,7 @@ impl Slot {
                     || number
                         .same
                         .as_ref()
-                        .is_some_and(|own| !own.terms.is_empty())
+                        .is_some_and(|same| !same.terms.is_empty())
             }
             _ => true,
         }
@@ -99,10 +101,9 @@ impl Slot {
                 slots
                     .values_mut()
                     .for_each(|slot| (slot.base.same, slot.offset.same) = (None, None));
-                if slots
-                    .keys()
-                    .any(|own| matches!(own, Pointee::Object(id) if store.is_rolled_back(*id)))
-                {
+                if slots.keys().any(
+                    |pointee| matches!(pointee, Pointee::Object(id) if store.is_rolled_back(*id)),
+                ) {
                     *self = Self::Undefined;
                 }
             }
@@ -192,7 +193,7 @@ fn absorb_pointer(
     };
     let host = slots
         .keys()
-        .chain(addresses.iter().map(|own| &own.pointee))
+        .chain(addresses.iter().map(|address| &address.pointee))
         .min()
         .copied();
     if let Some(host) = host.filter(|host| *host < Pointee::Dangling) {
@@ -200,44 +201,47 @@ fn absorb_pointer(
     }
     if addresses
         .iter()
-        .any(|own| !slots.contains_key(&own.pointee))
+        .any(|address| !slots.contains_key(&address.pointee))
     {
         // An edge that still needs it will add it again.
         slots.remove(&Pointee::Dangling);
-        for own in &addresses {
-            slots.entry(own.pointee).or_default();
+        for address in &addresses {
+            slots.entry(address.pointee).or_default();
         }
         (*selector, edge.has_changed) = (Number::default(), true);
     }
-    let position = |own: &Address| {
+    let position = |address: &Address| {
         slots
             .keys()
-            .position(|key| *key == own.pointee)
+            .position(|key| *key == address.pointee)
             .unwrap_or(0)
     };
     let choices: Vec<(Condition, Int)> = addresses
         .iter()
-        .map(|own| (own.guard, position(own).into()))
+        .map(|address| (address.guard, position(address).into()))
         .collect();
     // Without any choice it is 0: an undefined pointer counts as one to the first pointee.
     let selected = edge.store.logic.choose_constant(choices);
     selector.absorb(Some(selected), None, edge);
     for (position, (pointee, slot)) in slots.iter_mut().enumerate() {
-        let own = addresses.iter().find(|own| own.pointee == *pointee);
+        let address = addresses.iter().find(|address| address.pointee == *pointee);
         let stands_in = position == 0 && addresses.is_empty();
         for (flag, is_set) in [
             (
                 &mut slot.may_be_null,
-                own.is_some_and(|own| !own.is_non_null),
+                address.is_some_and(|address| !address.is_non_null),
             ),
-            (&mut slot.may_dangle, own.is_some_and(|own| own.may_dangle)),
+            (
+                &mut slot.may_dangle,
+                address.is_some_and(|address| address.may_dangle),
+            ),
             (&mut slot.is_stand_in, stands_in),
         ] {
             edge.has_changed |= is_set && !std::mem::replace(flag, *flag || is_set);
         }
         slot.base
-            .absorb(own.map(|own| own.base.clone()), None, edge);
-        let offset = own.map(|address| address.offset.clone());
+            .absorb(address.map(|address| address.base.clone()), None, edge);
+        let offset = address.map(|address| address.offset.clone());
         let offset = offset.or_else(|| stands_in.then(Linear::default));
         slot.offset.absorb(offset, None, edge);
     }
@@ -279,7 +283,8 @@ impl Number {
             return self.absorb(Some(any), Some(width), edge);
         }
         // Even a path that does not touch the value may know enough to simplify it.
-        if matches!((value, &self.same), (Value::Int(own), Some(same)) if own.value == *same) {
+        if matches!((value, &self.same), (Value::Int(integer), Some(same)) if integer.value == *same)
+        {
             return;
         }
         let bits = edge.store.bits(value);
@@ -304,7 +309,9 @@ impl Number {
             && !always_varies
             && !bits.terms.is_empty();
         let number = match value {
-            Value::Int(own) if is_kept && edge.round.is_older(&own.value) => own.value.clone(),
+            Value::Int(integer) if is_kept && edge.round.is_older(&integer.value) => {
+                integer.value.clone()
+            }
             _ => edge.store.logic.wrap(&bits, width, self.is_signed),
         };
         if always_varies && self.varies.is_none() {
@@ -352,54 +359,57 @@ impl Number {
             }
             _ => {}
         }
-        let Some(own) = &mut self.varies else {
+        let Some(variation) = &mut self.varies else {
             return;
         };
-        let value = value.unwrap_or_else(|| Linear::of(own.some_value()));
+        let value = value.unwrap_or_else(|| Linear::of(variation.some_value()));
         let stride = match width {
             Some(_) => Int::ONE,
             None => gcd(
-                &gcd(&own.stride, &value.stride()),
-                &(&value.constant - &own.residue),
+                &gcd(&variation.stride, &value.stride()),
+                &(&value.constant - &variation.residue),
             ),
         };
-        edge.has_changed |= width.is_none() && stride != own.stride;
-        own.stride = stride;
+        edge.has_changed |= width.is_none() && stride != variation.stride;
+        variation.stride = stride;
         let possible = width.map_or(Range::new(-power_of_two(64), power_of_two(64)), |width| {
             Range::of_width(width, self.is_signed)
         });
         // A number was wrapped into its width, and an offset is the difference of two addresses.
         let range = edge.store.logic.range(&value);
         let range = range.meet(&possible).unwrap_or(range);
-        if !own.range.covers(&range) {
-            let is_again = edge.is_back_edge && own.pass != edge.round.pass;
-            own.growths += u32::from(is_again);
-            let is_bounded = own.growths <= MAX_GROWTHS && edge.store.logic.only_picks(&value, 4);
-            own.range = match is_again && !is_bounded {
-                true => widened(&own.range, &range, width, self.is_signed),
-                false => own.range.hull(&range),
+        if !variation.range.covers(&range) {
+            let is_again = edge.is_back_edge && variation.pass != edge.round.pass;
+            variation.growths += u32::from(is_again);
+            let is_bounded =
+                variation.growths <= MAX_GROWTHS && edge.store.logic.only_picks(&value, 4);
+            variation.range = match is_again && !is_bounded {
+                true => widened(&variation.range, &range, width, self.is_signed),
+                false => variation.range.hull(&range),
             };
-            tracing::trace!(?range, widened = ?own.range, "a range grows");
+            tracing::trace!(?range, widened = ?variation.range, "a range grows");
             if is_again && !is_bounded {
-                own.pass = edge.round.pass;
+                variation.pass = edge.round.pass;
             }
             edge.has_changed = true;
         }
-        let (stride, residue) = own.scale();
+        let (stride, residue) = variation.scale();
         edge.arguments.push((&value + &-residue).divided(&stride));
     }
 
     pub fn range(&self) -> Option<Range> {
-        self.varies.as_ref().map(|own| own.range.clone())
+        self.varies
+            .as_ref()
+            .map(|variation| variation.range.clone())
     }
 
     fn instantiate(&self, store: &mut Store, parameters: &mut Vec<AtomId>) -> Option<Linear> {
-        let Some(own) = &self.varies else {
+        let Some(variation) = &self.varies else {
             return self.same.clone();
         };
-        let parameter = store.logic.variable(own.parameter_range());
+        let parameter = store.logic.variable(variation.parameter_range());
         parameters.push(parameter);
-        let (stride, residue) = own.scale();
+        let (stride, residue) = variation.scale();
         Some(&(&Linear::from(parameter) * &stride) + &residue)
     }
 }

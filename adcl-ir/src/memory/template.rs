@@ -10,9 +10,11 @@ use std::rc::Rc;
 use adcl_core::Int;
 
 use super::contents::{Cell, Copied, Layer, Object, Summary};
-use super::merge::common_layout;
+use super::merge::{Edge, common_layout};
+use super::round::Round;
 use super::slot::{Absorption, Number, Slot};
-use super::{Edge, Memory, ObjectId, ObjectKind, Store, Value};
+use super::store::{Memory, ObjectKind, Store};
+use super::value::{ObjectId, Value};
 use crate::logic::{AtomId, Linear, Range};
 
 #[derive(Default)]
@@ -44,24 +46,6 @@ struct ArrayTemplate {
     /// would pass that range on to all elements. So the edges that repeat the loop are left to the
     /// next pass, which is sure to follow, since the template has changed.
     replaces_cells: bool,
-}
-
-/// When edges are absorbed.
-#[derive(Clone, Copy)]
-pub struct Round {
-    /// The atoms and objects from these on belong to one iteration of the loop.
-    pub first_atom: AtomId,
-    pub first_object: ObjectId,
-    /// Differs for each pass over a loop.
-    pub pass: u32,
-    /// How many of the edges come from outside the region. They stand first.
-    pub entries: usize,
-}
-
-impl Round {
-    pub(super) fn is_older(self, value: &Linear) -> bool {
-        value.atoms().all(|atom| atom < self.first_atom)
-    }
 }
 
 impl Template {
@@ -144,7 +128,7 @@ impl Template {
                 has_changed |= self.objects.remove(&id).is_some();
             } else if is_missing
                 || self.objects.contains_key(&id)
-                || objects.iter().any(|own| *own != objects[0])
+                || objects.iter().any(|object| *object != objects[0])
             {
                 has_changed |= !self.objects.contains_key(&id);
                 has_changed |= self
@@ -261,13 +245,13 @@ impl ObjectTemplate {
                     .is_none()
             })
         };
-        let own = self
+        let known = self
             .cells
             .iter()
             .map(|(&(start, size), slot)| (start, size, !slot.varies()));
         let cells = objects.iter().flat_map(|object| &object.cells);
         let cells = cells.map(|(start, cell)| (*start, cell.size, cell.value.is_constant()));
-        let mut layout = common_layout(cells.chain(own));
+        let mut layout = common_layout(cells.chain(known));
         // A cell that is partly in an array stays, since the array does not stand for all of it.
         layout.retain(|&(start, size)| {
             is_outside(start, size)

@@ -3,7 +3,7 @@
 //! A `usize` may hold the exposed address of a buffer, and a static may hold a raw pointer to it. A
 //! write through such a pointer is not tracked, so neither may be what it can point to.
 
-use super::Machine;
+use super::machine::Machine;
 use crate::llvm::{Definition, Operand, Operation, Program, Type};
 
 impl Machine<'_> {

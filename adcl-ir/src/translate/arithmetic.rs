@@ -7,9 +7,10 @@
 
 use adcl_core::Int;
 
-use super::{Flow, Machine, go_on_if};
+use super::flow::{Flow, go_on_if};
+use super::machine::Machine;
 use crate::llvm::{BinaryOperator, Cast, Flags, Predicate};
-use crate::logic::{Linear, Part, Range, Truth, power_of_two};
+use crate::logic::{Linear, Part, Range, Truth, modulo, power_of_two};
 use crate::memory::Value;
 
 /// A mask below this tests the alignment or the tag of a pointer.
@@ -137,10 +138,10 @@ impl Machine<'_> {
         is_signed: bool,
     ) -> Value {
         let mask = match &operands[1] {
-            Value::Int(own) => own
+            Value::Int(integer) => integer
                 .value
                 .as_constant()
-                .map(|own| crate::logic::modulo(own, &power_of_two(width))),
+                .map(|constant| modulo(constant, &power_of_two(width))),
             _ => None,
         };
         let is_low_mask = |mask: &&Int| (*mask & (*mask + 1)) == Int::ZERO;

@@ -5,19 +5,13 @@ use std::sync::Arc;
 
 use adcl_core::Int;
 
-use super::frame::{Context, Frame};
-use super::summaries::checks_preconditions;
-use super::{Flow, Machine, Stop, unless_ended};
-use crate::llvm::{BlockId, ControlFlow, Definition, Function, Local, Operation, Typed};
+use super::flow::{Flow, Stop, unless_ended};
+use super::frame::{Body, Context, Frame};
+use super::machine::Machine;
+use crate::library::checks_preconditions;
+use crate::llvm::{BlockId, Definition, Local, Operation, Typed};
 use crate::logic::{Condition, Linear, Target};
 use crate::memory::{Edge, Round, Template, Value};
-
-/// The function that is being run.
-#[derive(Clone, Copy)]
-pub(super) struct Body<'f> {
-    pub function: &'f Function,
-    pub flow: &'f ControlFlow,
-}
 
 impl Machine<'_> {
     /// Inlines a function, and gives its result. The path goes on from where it returns.
@@ -54,9 +48,10 @@ impl Machine<'_> {
             let call = self.context(outer, position);
             self.context(call, (usize::MAX, Arc::as_ptr(definition).addr()))
         };
-        let (context, static_context) = caller.map_or_else(Default::default, |(own, fixed, at)| {
-            (context(own, at), context(fixed, at))
-        });
+        let (context, static_context) = caller
+            .map_or_else(Default::default, |(current, fixed, at)| {
+                (context(current, at), context(fixed, at))
+            });
         let mut frame = Frame {
             definition: definition.clone(),
             effects: self.effects.of(self.store.program, definition),
@@ -104,7 +99,7 @@ impl Machine<'_> {
             }
             let values = self.join(edges)?;
             unless_ended(match &body.flow.loops[block] {
-                Some(own) => self.run_loop(body, own, values),
+                Some(cycle) => self.run_loop(body, cycle, values),
                 None => self.run_block(body, block, values, is_loop),
             })?;
         }
@@ -118,13 +113,13 @@ impl Machine<'_> {
         phis: Vec<Value>,
         is_loop: bool,
     ) -> Flow<()> {
-        let (own, frame) = (&body.function.blocks[block], self.frame_mut());
+        let (code, frame) = (&body.function.blocks[block], self.frame_mut());
         frame.is_in_iteration = is_loop || body.flow.interrupts_loop[block];
-        own.phis
+        code.phis
             .iter()
             .zip(phis)
             .for_each(|(phi, value)| frame.values[phi.result.0 as usize] = value);
-        for (position, instruction) in own.instructions.iter().enumerate() {
+        for (position, instruction) in code.instructions.iter().enumerate() {
             self.tick()?;
             let frame = self.frame_mut();
             frame.position = (block, position);
@@ -209,16 +204,19 @@ impl Machine<'_> {
         });
         let conditions: Vec<_> = ways
             .values()
-            .map(|own| logic.either(own.iter().copied()))
+            .map(|alternatives| logic.either(alternatives.iter().copied()))
             .collect();
-        let possible: Vec<_> = match conditions.iter().position(|own| *own == Condition::TRUE) {
+        let possible: Vec<_> = match conditions
+            .iter()
+            .position(|condition| *condition == Condition::TRUE)
+        {
             Some(only) => {
                 Vec::from_iter(ways.keys().nth(only).map(|target| (target, logic.node())))
             }
             None => ways
                 .keys()
                 .zip(logic.split(&conditions))
-                .filter_map(|(target, own)| Some((target, own?.node)))
+                .filter_map(|(target, branch)| Some((target, branch?.node)))
                 .collect(),
         };
         if let [(&only, _)] = possible[..] {
@@ -297,7 +295,10 @@ impl Machine<'_> {
         conditions: &[Condition],
         mut run: impl FnMut(&mut Self, usize) -> Flow<Value>,
     ) -> Flow<Value> {
-        if let Some(only) = conditions.iter().position(|own| *own == Condition::TRUE) {
+        if let Some(only) = conditions
+            .iter()
+            .position(|condition| *condition == Condition::TRUE)
+        {
             return run(self, only);
         }
         self.store.settle_escapes();

@@ -1,13 +1,16 @@
 //! Calls: direct and indirect ones, recursion, and calls that are not modelled.
 
 use std::sync::Arc;
+use std::time::Instant;
 
-use super::intrinsic::Intrinsic;
-use super::summaries::checks_preconditions;
-use super::{Flow, Machine, Stop, unless_ended};
-use crate::llvm::{Call, Definition, Operand, Type};
+use super::flow::{Flow, Stop, unless_ended};
+use super::machine::Machine;
+use crate::library::checks_preconditions;
+use crate::limits::Exhausted;
+use crate::llvm::{Call, Definition, Intrinsic, Operand, Type};
 use crate::memory::Value;
-use crate::{Precision, SiteKind};
+use crate::precision::Precision;
+use crate::site::SiteKind;
 
 /// The most calls that are active at once.
 const MAX_DEPTH: usize = 200;
@@ -121,6 +124,24 @@ impl Machine<'_> {
             _ if depth == 0 => self.run_in_time(callee, arguments),
             _ => self.recurse(callee, &arguments, result),
         }
+    }
+
+    /// Runs the function, with an earlier deadline if it is known to be slow.
+    fn run_in_time(&mut self, callee: &Arc<Definition>, arguments: Vec<Value>) -> Flow<Value> {
+        let Some(deadline) = self.limits.deadline.filter(|_| !callee.is_standard) else {
+            return self.run_function(callee, arguments);
+        };
+        let (key, start) = (
+            (Arc::as_ptr(callee).addr(), self.store.precision),
+            Instant::now(),
+        );
+        self.limits.deadline = Some(self.timeouts.deadline(key, start, deadline));
+        let result = self.run_function(callee, arguments);
+        self.limits.deadline = Some(deadline);
+        if matches!(result, Err(Stop::Exhausted(Exhausted::Time))) {
+            self.timeouts.record(key, start.elapsed());
+        }
+        result
     }
 
     /// A recursive call gives any result, and may change all that it can reach. Whether it panics is

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Entry, Translator};
+use super::machine::Entry;
+use super::translator::Translator;
 use crate::llvm::{Definition, Scope};
 
 /// A function that an entry calls by name.

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use adcl_core::{Answer, Options, solve};
 
-use super::Translator;
+use super::translator::Translator;
 use crate::limits::Limits;
 use crate::precision::Precision;
 

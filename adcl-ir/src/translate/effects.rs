@@ -8,9 +8,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::intrinsic::Intrinsic;
-use super::summaries::{self, Summary};
-use crate::llvm::{BlockId, Call, Definition, Function, Local, Operand, Operation, Program, Type};
+use crate::library::{Summary, checks_preconditions};
+use crate::llvm::{
+    BlockId, Call, Definition, Function, Intrinsic, Local, Operand, Operation, Program, Type,
+};
 
 /// Functions are followed this deep. Beyond that they may do anything.
 const MAX_DEPTH: usize = 400;
@@ -130,7 +131,7 @@ impl EffectCache {
             return (true, true);
         };
         let effects = self.within(program, &callee, open);
-        let can_fail = effects.can_fail() || summaries::checks_preconditions(caller, &callee);
+        let can_fail = effects.can_fail() || checks_preconditions(caller, &callee);
         callees.push(callee);
         (can_fail, effects.writes)
     }

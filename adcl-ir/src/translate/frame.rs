@@ -2,15 +2,13 @@
 
 use std::sync::Arc;
 
-use super::Machine;
 use super::effects::Effects;
-use crate::CallStack;
-use crate::llvm::{BlockId, Definition, Local, MetadataId, Operand, Type, Typed};
+use crate::llvm::{BlockId, ControlFlow, Definition, Function, MetadataId};
 use crate::memory::{Edge, ObjectId, Value};
 
 /// An instruction together with the calls that lead to it. It is the same in each pass over a loop.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) struct Context(usize);
+pub(super) struct Context(pub usize);
 
 pub(super) struct Frame {
     pub definition: Arc<Definition>,
@@ -38,100 +36,9 @@ pub(super) struct Frame {
     pub covers_recursion: bool,
 }
 
-impl Machine<'_> {
-    pub(super) fn frame(&self) -> &Frame {
-        &self.frames[self.frames.len() - 1]
-    }
-
-    pub(super) fn frame_mut(&mut self) -> &mut Frame {
-        let last = self.frames.len() - 1;
-        &mut self.frames[last]
-    }
-
-    pub(super) fn context(
-        &mut self,
-        outer: Context,
-        (block, position): (BlockId, usize),
-    ) -> Context {
-        let next = Context(self.contexts.len() + 1);
-        *self
-            .contexts
-            .entry((outer, block, position))
-            .or_insert(next)
-    }
-
-    /// The context of the current instruction.
-    pub(super) fn here(&mut self) -> Context {
-        self.context(self.frame().context, self.frame().position)
-    }
-
-    pub(super) fn call_stack(&self) -> CallStack {
-        let place = |frame: &Frame| Some((frame.definition.module.clone(), frame.location?));
-        CallStack(self.frames.iter().filter_map(place).collect())
-    }
-
-    pub(super) fn typed(&mut self, typed: &Typed) -> Value {
-        self.operand(&typed.operand, &typed.ty)
-    }
-
-    pub(super) fn operand(&mut self, operand: &Operand, ty: &Type) -> Value {
-        match (operand, ty.width()) {
-            (Operand::Local(local), _) => self.frame().values[local.0 as usize].clone(),
-            (Operand::Undefined, _) => Value::Undefined,
-            (Operand::Int(number), width) => Value::constant(number.clone(), width.unwrap_or(64)),
-            (Operand::Zero, Some(width)) => Value::constant(0, width),
-            (Operand::Zero, None) => {
-                let fields = (0..ty.field_count()).filter_map(|position| ty.field(position));
-                Value::Aggregate(fields.map(|field| self.operand(operand, field)).collect())
-            }
-            (Operand::Global(name, offset), _) => {
-                let pointer = self
-                    .store
-                    .global(&self.frame().definition.module.clone(), name);
-                self.store
-                    .advance(&pointer, &crate::logic::Linear::of(*offset), *offset >= 0)
-            }
-            (Operand::Bytes(bytes), _) => {
-                Value::Aggregate(bytes.iter().map(|&byte| Value::constant(byte, 8)).collect())
-            }
-            (Operand::Aggregate(fields), _) => {
-                Value::Aggregate(fields.iter().map(|field| self.typed(field)).collect())
-            }
-        }
-    }
-
-    /// The source's name for a local of the current function, such as `total` or `data.len()`.
-    pub(super) fn name_of(&self, local: Local) -> Option<String> {
-        let definition = &self.frame().definition;
-        definition
-            .body
-            .as_ref()?
-            .0
-            .variables
-            .get(&local)?
-            .iter()
-            .find_map(|&variable| {
-                let (name, ty) = self.store.program.variable(&definition.module, variable)?;
-                Some(name + &ty.accessor(variable.offset)?)
-            })
-    }
-
-    /// How many pointers to the object are in memory or in a local that is still needed, at most.
-    pub(super) fn pointer_count(&self, id: ObjectId) -> usize {
-        let mut found = Vec::new();
-        for frame in &self.frames {
-            let Some((function, flow)) = &frame.definition.body else {
-                continue;
-            };
-            let (block, position) = frame.position;
-            let mut live = flow.live(function, block, position + 1);
-            // What the current call will give is not there yet.
-            function.blocks[block].instructions[position]
-                .result
-                .map(|result| live.remove(&result));
-            live.iter()
-                .for_each(|local| frame.values[local.0 as usize].collect_objects(&mut found));
-        }
-        self.store.pointer_count(id) + found.into_iter().filter(|own| *own == id).count()
-    }
+/// The function that is being run.
+#[derive(Clone, Copy)]
+pub(super) struct Body<'f> {
+    pub function: &'f Function,
+    pub flow: &'f ControlFlow,
 }

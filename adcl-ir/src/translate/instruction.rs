@@ -2,8 +2,9 @@
 
 use adcl_core::Int;
 
-use super::blocks::Body;
-use super::{Flow, Machine, Stop, go_on_if};
+use super::flow::{Flow, Stop, go_on_if};
+use super::frame::Body;
+use super::machine::Machine;
 use crate::llvm::{Flags, Instruction, Operand, Operation, Type, Typed};
 use crate::logic::{Linear, Range, modulo, power_of_two};
 use crate::memory::{Address, Label, ObjectKind, Pointee, Value};

@@ -16,12 +16,14 @@
 //! transitions, sites and waiting edges are dropped, and its atoms are no longer shared. Only the
 //! template is kept, which is a guess until a later pass has checked it.
 
-use super::blocks::Body;
-use super::{Flow, Machine, unless_ended};
+use super::flow::{Flow, unless_ended};
+use super::frame::Body;
+use super::machine::Machine;
 use crate::llvm::Loop;
-use crate::logic::{Range, Target};
+use crate::logic::{AtomId, Linear, Range, Target};
 use crate::memory::{Edge, Round, Template, Value};
-use crate::{CallStack, Precision, SiteKind};
+use crate::precision::Precision;
+use crate::site::{CallStack, SiteKind};
 
 /// The most iterations, and the most instructions, of a loop that is unrolled because its count is
 /// known.
@@ -37,7 +39,7 @@ const MAX_PASSES: u32 = 30;
 /// A loop, and the one edge by which it is entered.
 struct Visit<'f> {
     body: Body<'f>,
-    own: &'f Loop,
+    cycle: &'f Loop,
     entry: Edge,
     round: Round,
     stack: CallStack,
@@ -52,17 +54,17 @@ enum Unrolled {
 }
 
 impl Machine<'_> {
-    pub(super) fn run_loop(&mut self, body: Body, own: &Loop, values: Vec<Value>) -> Flow<()> {
-        let header = own.blocks[0];
+    pub(super) fn run_loop(&mut self, body: Body, cycle: &Loop, values: Vec<Value>) -> Flow<()> {
+        let header = cycle.blocks[0];
         let frame = self.frame_mut();
-        frame.location = body.function.blocks[own.entry]
+        frame.location = body.function.blocks[cycle.entry]
             .instructions
             .last()
             .and_then(|jump| jump.location)
             .or(frame.location);
         let mut visit = Visit {
             body,
-            own,
+            cycle,
             entry: self.store.leave(values),
             round: self.round(1),
             stack: self.call_stack(),
@@ -91,7 +93,7 @@ impl Machine<'_> {
 
     /// Runs the body once from the current path, and gives the edges that repeat the loop.
     fn iterate(&mut self, visit: &Visit, values: Vec<Value>) -> Flow<Vec<Edge>> {
-        let (header, others) = (visit.own.blocks[0], &visit.own.blocks[1..]);
+        let (header, others) = (visit.cycle.blocks[0], &visit.cycle.blocks[1..]);
         unless_ended(self.run_block(visit.body, header, values, true))?;
         self.run_blocks(visit.body, others, true)?;
         let edges = std::mem::take(&mut self.frame_mut().pending[header]);
@@ -110,7 +112,7 @@ impl Machine<'_> {
         for count in 1.. {
             // Each iteration allocates objects of its own.
             self.frame_mut().context =
-                self.context(outer, (visit.own.blocks[0], usize::MAX - count as usize));
+                self.context(outer, (visit.cycle.blocks[0], usize::MAX - count as usize));
             let before = (values.clone(), self.store.memory.clone(), self.round(1));
             self.frame_mut().decided.clear();
             let mut edges = self.iterate(visit, values)?;
@@ -126,9 +128,9 @@ impl Machine<'_> {
             }
             let leaves = |&block: &usize| {
                 let mut next = visit.body.function.blocks[block].successors().into_iter();
-                visit.own.members.contains(&block)
+                visit.cycle.members.contains(&block)
                     && next.any(|next| {
-                        !visit.own.members.contains(&next) && visit.body.flow.can_return[next]
+                        !visit.cycle.members.contains(&next) && visit.body.flow.can_return[next]
                     })
             };
             // A constant that is squared in each round, as in `pow`, overflows in a few.
@@ -192,7 +194,7 @@ impl Machine<'_> {
     /// Whether a variable is a positive constant before an iteration, and a related one after it.
     fn has_constant_that(relation: fn(u64, u64) -> bool, before: &[Value], edges: &[Edge]) -> bool {
         let constant = |value: &Value| match value {
-            Value::Int(own) if own.width > 8 => own.value.as_u64(),
+            Value::Int(integer) if integer.width > 8 => integer.value.as_u64(),
             _ => None,
         };
         let is_related = |(old, new)| {
@@ -204,7 +206,7 @@ impl Machine<'_> {
     }
 
     fn find_fixpoint(&mut self, visit: &Visit, template: &mut Template) -> Flow<()> {
-        let phis = &visit.body.function.blocks[visit.own.blocks[0]].phis;
+        let phis = &visit.body.function.blocks[visit.cycle.blocks[0]].phis;
         let names: Vec<_> = phis.iter().map(|phi| self.name_of(phi.result)).collect();
         template.absorb(
             &mut self.store,
@@ -253,12 +255,7 @@ impl Machine<'_> {
     ///
     /// The ranges of the arguments were found under the wide ranges, which the fixpoint has shown
     /// to hold. So they hold too, and what was simplified with the wide ones stays right.
-    fn narrow(
-        &mut self,
-        parameters: &[crate::logic::AtomId],
-        edges: &[Edge],
-        arguments: &[Vec<crate::logic::Linear>],
-    ) {
+    fn narrow(&mut self, parameters: &[AtomId], edges: &[Edge], arguments: &[Vec<Linear>]) {
         let logic = &mut self.store.logic;
         let mut hulls: Vec<Option<Range>> = vec![None; parameters.len()];
         for (edge, arguments) in edges.iter().zip(arguments) {
@@ -278,19 +275,15 @@ impl Machine<'_> {
     }
 
     /// Adds a parameter that lets the loop iterate only as often as a replay can afford.
-    fn count_iterations(
-        &mut self,
-        parameters: &mut Vec<crate::logic::AtomId>,
-        arguments: &mut [Vec<crate::logic::Linear>],
-    ) {
+    fn count_iterations(&mut self, parameters: &mut Vec<AtomId>, arguments: &mut [Vec<Linear>]) {
         let counter = self.store.logic.variable(Range::new(0, 1 << 30));
         self.graph.keep_alive(counter);
         parameters.push(counter);
-        for (position, own) in arguments.iter_mut().enumerate() {
-            own.push(if position == 0 {
-                crate::logic::Linear::of(0)
+        for (position, row) in arguments.iter_mut().enumerate() {
+            row.push(if position == 0 {
+                Linear::of(0)
             } else {
-                &crate::logic::Linear::from(counter) + 1
+                &Linear::from(counter) + 1
             });
         }
     }

@@ -3,7 +3,8 @@
 //! An output gets a shape with arrays of its own, as an input does, and only the runs go on in which
 //! the output has the values of those arrays. That restricts nothing, until the audit pins them.
 
-use super::{Flow, Machine};
+use super::flow::Flow;
+use super::machine::Machine;
 use crate::llvm::Definition;
 use crate::logic::{ArrayId, Condition, Linear, Truth};
 use crate::memory::{Field, Meaning, Shape, ShapeKind, Store, Value};

@@ -4,15 +4,12 @@
 //! two translations have run out of time within a function, later ones give it only a small part
 //! of theirs. That still suffices where constant arguments cut most of the function away.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
-use super::{Exhausted, Flow, Machine, Stop};
-use crate::Precision;
-use crate::llvm::Definition;
-use crate::memory::Value;
+use crate::precision::Precision;
 
 /// How many translations must have run out of time in a function before it counts as slow.
 const MIN_TIMEOUTS: usize = 2;
@@ -27,9 +24,18 @@ type Key = (usize, Precision);
 pub(super) struct Timeouts(Mutex<FxHashMap<Key, Vec<Duration>>>);
 
 impl Timeouts {
-    fn record(&self, key: Key, time: Duration) {
+    pub fn record(&self, key: Key, time: Duration) {
         let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         all.entry(key).or_default().push(time);
+    }
+
+    /// The deadline for a call that begins at `start`: an earlier one if the function is slow.
+    pub fn deadline(&self, key: Key, start: Instant, deadline: Instant) -> Instant {
+        let time = deadline.saturating_duration_since(start);
+        match self.is_slow(key, time) {
+            true => start + time / SLOW_SHARE,
+            false => deadline,
+        }
     }
 
     /// Whether about this much `time` has repeatedly been too little.
@@ -37,33 +43,6 @@ impl Timeouts {
         let all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let earlier = all.get(&key).into_iter().flatten();
         earlier.filter(|&&had| had >= time / 4 * 3).count() >= MIN_TIMEOUTS
-    }
-}
-
-impl Machine<'_> {
-    /// Runs the function, with an earlier deadline if it is known to be slow.
-    pub(super) fn run_in_time(
-        &mut self,
-        callee: &Arc<Definition>,
-        arguments: Vec<Value>,
-    ) -> Flow<Value> {
-        let Some(deadline) = self.limits.deadline.filter(|_| !callee.is_standard) else {
-            return self.run_function(callee, arguments);
-        };
-        let (key, start) = (
-            (Arc::as_ptr(callee).addr(), self.store.precision),
-            Instant::now(),
-        );
-        let time = deadline.saturating_duration_since(start);
-        if self.timeouts.is_slow(key, time) {
-            self.limits.deadline = Some(start + time / SLOW_SHARE);
-        }
-        let result = self.run_function(callee, arguments);
-        self.limits.deadline = Some(deadline);
-        if matches!(result, Err(Stop::Exhausted(Exhausted::Time))) {
-            self.timeouts.record(key, start.elapsed());
-        }
-        result
     }
 }
 

@@ -44,9 +44,9 @@ impl Observation {
 
     /// The index after its last one in the sequence at this depth.
     pub fn end(&self, depth: usize) -> u64 {
-        self.positions
-            .get(depth)
-            .map_or(0, |own| own.end().try_into().unwrap_or(u64::MAX))
+        self.positions.get(depth).map_or(0, |progression| {
+            progression.end().try_into().unwrap_or(u64::MAX)
+        })
     }
 }
 
@@ -67,8 +67,10 @@ impl Repeating for Observation {
     fn repeat(first: Vec<Self>, second: &[Self], blocks: u64) -> Vec<Self> {
         let repeated = |(first, second): (Self, &Self)| {
             let mut all = vec![first.clone()];
-            for (depth, (own, next)) in first.positions.iter().zip(&second.positions).enumerate() {
-                let pieces = own.repeated(next.start - own.start, blocks);
+            for (depth, (progression, next)) in
+                first.positions.iter().zip(&second.positions).enumerate()
+            {
+                let pieces = progression.repeated(next.start - progression.start, blocks);
                 let with = |whole: &Self, piece: Progression| {
                     let mut copy = whole.clone();
                     copy.positions[depth] = piece;
@@ -143,21 +145,21 @@ pub fn stretches<'o>(
     length: u64,
 ) -> Vec<(Vec<Vec<&'o Observation>>, u64)> {
     let (mut points, mut progressions) = (BTreeMap::<i128, Vec<_>>::new(), Vec::new());
-    for (own, &positions) in seen
+    for (observation, &positions) in seen
         .iter()
-        .filter_map(|own| Some((*own, own.positions.get(depth)?)))
+        .filter_map(|observation| Some((*observation, observation.positions.get(depth)?)))
     {
         if positions.count > 1 && positions.stride <= MAX_PERIOD {
-            progressions.push((positions, own));
+            progressions.push((positions, observation));
         } else {
             positions
                 .indices()
-                .for_each(|index| points.entry(index).or_default().push(own));
+                .for_each(|index| points.entry(index).or_default().push(observation));
         }
     }
     let ends = progressions
         .iter()
-        .flat_map(|own| [own.0.start, own.0.end()]);
+        .flat_map(|(positions, _)| [positions.start, positions.end()]);
     let cuts = points
         .keys()
         .flat_map(|&index| [index, index + 1])
@@ -168,25 +170,25 @@ pub fn stretches<'o>(
     for (&start, &end) in cuts.iter().zip(cuts.iter().skip(1)) {
         let active: Vec<_> = progressions
             .iter()
-            .filter(|own| own.0.start < end && start < own.0.end())
+            .filter(|(positions, _)| positions.start < end && start < positions.end())
             .collect();
         let element = |offset: u64| {
             let index = start + i128::from(offset);
-            let regular = active
-                .iter()
-                .filter(|own| (index - own.0.start) % i128::from(own.0.stride) == 0);
+            let regular = active.iter().filter(|(positions, _)| {
+                (index - positions.start) % i128::from(positions.stride) == 0
+            });
             points
                 .get(&index)
                 .into_iter()
                 .flatten()
                 .copied()
-                .chain(regular.map(|own| own.1))
+                .chain(regular.map(|(_, observation)| *observation))
                 .collect()
         };
-        let common_multiple = |period: u64, own: &&(Progression, _)| {
+        let common_multiple = |period: u64, (positions, _): &&(Progression, _)| {
             let mut multiples = (period..=MAX_PERIOD).step_by(period as usize);
             multiples
-                .find(|multiple| multiple % own.0.stride == 0)
+                .find(|multiple| multiple % positions.stride == 0)
                 .unwrap_or(period)
         };
         let size = (end - start) as u64;

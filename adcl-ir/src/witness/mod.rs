@@ -10,10 +10,11 @@ use adcl_items::{Call, Step};
 use adcl_source::FunctionId;
 
 use self::elements::Observation;
-pub use self::value::TooLarge;
+pub use self::walk::TooLarge;
 use self::walk::{Indices, merged};
+use crate::encoding::{Clauses, InputCall};
 use crate::logic::{Atom, AtomId, RegionId, Valuation};
-use crate::{CallStack, Clauses, Site};
+use crate::site::{CallStack, Site};
 
 /// A refutation, with the clauses that it refutes.
 pub struct Witness<'a> {
@@ -70,11 +71,13 @@ impl<'a> Witness<'a> {
     pub fn loops(&self) -> Vec<(&'a CallStack, Int)> {
         let (trace, logic) = (&self.clauses.encoding.trace, &self.clauses.encoding.logic);
         let (mut counts, mut heads): (Vec<(&CallStack, Int)>, _) = (Vec::new(), Vec::new());
-        let mut add =
-            |stack: &'a CallStack, count: Int| match counts.iter_mut().find(|own| own.0 == stack) {
-                Some(own) => own.1 += count,
-                None => counts.push((stack, count)),
-            };
+        let mut add = |stack: &'a CallStack, count: Int| match counts
+            .iter_mut()
+            .find(|counted| counted.0 == stack)
+        {
+            Some(counted) => counted.1 += count,
+            None => counts.push((stack, count)),
+        };
         let mut pending: Vec<_> = self
             .refutation
             .segments
@@ -90,14 +93,13 @@ impl<'a> Witness<'a> {
                     continue;
                 }
             };
-            let unrolled = trace
-                .iterations
-                .iter()
-                .filter(|own| is_outermost && logic.region_of(own.1) == self.region(step));
+            let unrolled = trace.iterations.iter().filter(|iteration| {
+                is_outermost && logic.region_of(iteration.1) == self.region(step)
+            });
             self.with_values(step, &Indices::new(), |values| {
                 unrolled
-                    .filter(|own| values.reaches(own.1))
-                    .for_each(|own| add(&own.0, Int::ONE))
+                    .filter(|iteration| values.reaches(iteration.1))
+                    .for_each(|iteration| add(&iteration.0, Int::ONE))
             });
             if let Some(head) = self
                 .repeated_by(step.clause)
@@ -147,11 +149,11 @@ impl<'a> Witness<'a> {
         // to hold for each call of that function.
         let later = walk::collect(&self.refutation.segments, &|step, indices| {
             let mut observations = self.observations(step, indices);
-            observations.retain(|own| {
+            observations.retain(|observation| {
                 !calls_in(self.region(step)).any(|call| {
                     call.arguments
                         .values()
-                        .any(|shape| shape.arrays.contains(&own.array))
+                        .any(|shape| shape.arrays.contains(&observation.array))
                 })
             });
             Ok(observations)
@@ -162,13 +164,13 @@ impl<'a> Witness<'a> {
                     .filter(|call| values.reaches(call.node))
                     .collect()
             });
-            let own = if calls.is_empty() {
+            let of_step = if calls.is_empty() {
                 Vec::new()
             } else {
                 self.observations(step, indices)
             };
-            let call = |call: &crate::encoding::InputCall| {
-                let all: Vec<&Observation> = own.iter().chain(&later).collect();
+            let call = |call: &InputCall| {
+                let all: Vec<&Observation> = of_step.iter().chain(&later).collect();
                 let arguments = call
                     .arguments
                     .values()
@@ -193,7 +195,7 @@ impl<'a> Witness<'a> {
         let mut seen = Vec::new();
         self.with_values(step, indices, |values| {
             let observe = |&(atom, node): &(AtomId, _)| {
-                let (Atom::Read(array, own), Some(value)) =
+                let (Atom::Read(array, read_at), Some(value)) =
                     (encoding.logic.atom(atom), values.given(atom))
                 else {
                     return None;
@@ -202,7 +204,7 @@ impl<'a> Witness<'a> {
                 let position = |index| u64::try_from(values.sum(index)).ok();
                 Some(Observation::single(
                     *array,
-                    own.iter().map(position).collect::<Option<_>>()?,
+                    read_at.iter().map(position).collect::<Option<_>>()?,
                     value,
                 ))
             };

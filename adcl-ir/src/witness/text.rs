@@ -82,7 +82,9 @@ mod tests {
 
     fn decoded(stretches: &[(&[Byte], u64)]) -> String {
         let runs = decode(&Vec::from_iter(
-            stretches.iter().map(|own| (own.0.to_vec(), own.1)),
+            stretches
+                .iter()
+                .map(|stretch| (stretch.0.to_vec(), stretch.1)),
         ));
         let character = |value: &Value| {
             if let Value::Char(character) = value {

@@ -5,15 +5,12 @@ use adcl_items::{Run, Value};
 
 use super::elements::{Observation, stretches};
 use super::text;
+use super::walk::TooLarge;
 use crate::logic::{ArrayId, Logic};
 use crate::memory::{Field, Meaning, Shape, ShapeKind, Style};
 
 /// The most elements of a sequence that is replayed.
 const MAX_LENGTH: u64 = 1 << 28;
-
-/// The input of a refutation is too large to build.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct TooLarge;
 
 /// A value of the shape that agrees with the observations, whose first `depth` indices are its own.
 pub fn build(
@@ -55,10 +52,17 @@ pub fn build(
         ShapeKind::Array(element, length) => {
             sequence(logic, element, Some(*length), false, seen, depth)?
         }
-        ShapeKind::Sequence(indirection, own) => {
+        ShapeKind::Sequence(indirection, layout) => {
             let length =
-                observed(seen, own.length.1).map(|length| u64::try_from(length).unwrap_or(0));
-            sequence(logic, &indirection.target, length, own.is_text, seen, depth)?
+                observed(seen, layout.length.1).map(|length| u64::try_from(length).unwrap_or(0));
+            sequence(
+                logic,
+                &indirection.target,
+                length,
+                layout.is_text,
+                seen,
+                depth,
+            )?
         }
         ShapeKind::Pointer(indirection, _) => build(logic, &indirection.target, seen, depth)?,
         ShapeKind::Cell(inner) => build(logic, inner, seen, depth)?,
@@ -69,8 +73,8 @@ pub fn build(
 
 fn observed<'o>(seen: &[&'o Observation], array: ArrayId) -> Option<&'o Int> {
     seen.iter()
-        .find(|own| own.array == array)
-        .map(|own| &own.value)
+        .find(|observation| observation.array == array)
+        .map(|observation| &observation.value)
 }
 
 fn scalar(number: Int, meaning: Meaning, size: u64) -> Value {
@@ -93,18 +97,24 @@ fn sequence(
     seen: &[&Observation],
     depth: usize,
 ) -> Result<Value, TooLarge> {
-    let own: Vec<&Observation> = seen
+    let of_elements: Vec<&Observation> = seen
         .iter()
         .copied()
-        .filter(|own| element.arrays.contains(&own.array))
+        .filter(|observation| element.arrays.contains(&observation.array))
         .collect();
-    let length = length.unwrap_or_else(|| own.iter().map(|own| own.end(depth)).max().unwrap_or(0));
+    let length = length.unwrap_or_else(|| {
+        of_elements
+            .iter()
+            .map(|observation| observation.end(depth))
+            .max()
+            .unwrap_or(0)
+    });
     if length > MAX_LENGTH {
         return Err(TooLarge);
     }
     let stretches = match element.is_uniform && length > 0 {
-        true => vec![(vec![own], length)],
-        false => stretches(&own, depth, length),
+        true => vec![(vec![of_elements], length)],
+        false => stretches(&of_elements, depth, length),
     };
     if is_text {
         let byte = |seen: &Vec<&Observation>| u8::try_from(&seen.first()?.value).ok();

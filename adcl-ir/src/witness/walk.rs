@@ -10,14 +10,16 @@ use std::collections::BTreeMap;
 use adcl_core::{Int, Loop, Segment, Term, Var};
 use adcl_items::Step;
 
-use super::TooLarge;
-
 /// Loops up to this long are run out.
 const SHORT: u64 = 6;
 /// The periods in which a loop's values may repeat.
 const PERIODS: [u64; 10] = [1, 2, 3, 4, 5, 6, 7, 8, 10, 16];
 /// How many iterations, in all, are run out in loops without a period.
 const MAX_IRREGULAR: u64 = 70_000;
+
+/// The input of a refutation is too large to build.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TooLarge;
 
 /// The indices of the loops around a step.
 pub type Indices = BTreeMap<Var, Int>;

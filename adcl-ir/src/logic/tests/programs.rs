@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use adcl_core::Int;
 use fastrand::Rng;
 
-use crate::logic::facts::Claim;
+use crate::logic::fact_table::Claim;
 use crate::logic::{AtomId, Linear, Logic, NodeId, Part, Range, Truth, Valuation};
 
 const PROGRAMS: u64 = 500;

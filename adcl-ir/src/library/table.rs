@@ -1,6 +1,6 @@
 //! The list of summaries. `cargo-adcl/tests/verdicts` holds each against the real function.
 
-use super::Summary::{self, *};
+use super::model::Summary::{self, *};
 
 /// In a pattern, `*` is any text, and `{a,b}` is either of some.
 type Table = &'static [(&'static str, Summary)];
@@ -326,7 +326,10 @@ mod tests {
 
     #[test]
     fn each_summary_in_rust_is_in_the_support_crate() {
-        let source: String = crate::SUPPORT_SOURCES.iter().map(|file| file.1).collect();
+        let source: String = crate::support::SUPPORT_SOURCES
+            .iter()
+            .map(|file| file.1)
+            .collect();
         for (_, summary) in ALWAYS.iter().chain(COMPILED) {
             if let Rust(name) | Decode(name) = summary {
                 assert!(source.contains(&format!("\"adcl.{name}\"")), "{name}");

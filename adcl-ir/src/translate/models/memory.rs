@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::super::{Flow, Machine, go_on_if};
 use crate::llvm::Definition;
 use crate::logic::{Condition, Linear, Range};
 use crate::memory::{Address, ObjectId, ObjectKind, Pointee, Value, max_length};
+use crate::translate::flow::{Flow, go_on_if};
+use crate::translate::machine::Machine;
 
 /// No machine has more memory than this, in bytes. A run that needs more is outside all verdicts.
 pub(super) const MAX_MEMORY: u64 = 1 << 48;
@@ -47,7 +48,7 @@ impl Machine<'_> {
         self.store
             .usize(value)
             .as_u64()
-            .filter(|own| own.is_power_of_two())
+            .filter(|alignment| alignment.is_power_of_two())
             .unwrap_or(1)
     }
 
@@ -147,7 +148,7 @@ impl Machine<'_> {
             };
             pointees.push((address.guard, pointee));
         }
-        let guards: Vec<_> = pointees.iter().map(|own| own.0).collect();
+        let guards: Vec<_> = pointees.iter().map(|pointee| pointee.0).collect();
         self.store.choose(&guards, |_, at| {
             Address::new(pointees[at].1, base.clone()).into()
         })

@@ -3,55 +3,16 @@
 
 use std::sync::Arc;
 
-use super::super::loops::MAX_KNOWN_ITERATIONS;
-use super::super::{Flow, Machine};
 use crate::encoding::InputCall;
+use crate::library::Hook;
 use crate::llvm::{Definition, Type};
 use crate::logic::Linear;
 use crate::memory::{Pointee, Value};
-use crate::{Precision, SiteKind};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::translate) enum Hook {
-    BeginCall,
-    StoreInput,
-    StoreAny,
-    Output,
-    EndCall,
-    Assume,
-    Require,
-    IsUnrolled,
-    FieldOffset,
-    SinkKind,
-    FormatAnyArgument,
-}
-
-impl Hook {
-    /// By the path within the support crate.
-    pub fn named(path: &str) -> Option<Self> {
-        Some(match path {
-            "::begin_call" => Self::BeginCall,
-            "::store_input" => Self::StoreInput,
-            "::store_any" => Self::StoreAny,
-            "::output" => Self::Output,
-            "::end_call" => Self::EndCall,
-            "::assume" => Self::Assume,
-            "::require" => Self::Require,
-            "::is_unrolled" => Self::IsUnrolled,
-            "::field_offset" => Self::FieldOffset,
-            "::format::sink_kind" => Self::SinkKind,
-            "::format::format_any_argument" => Self::FormatAnyArgument,
-            _ => return None,
-        })
-    }
-
-    pub fn can_fail(self) -> bool {
-        !matches!(
-            self,
-            Self::BeginCall | Self::Assume | Self::IsUnrolled | Self::SinkKind
-        )
-    }
-}
+use crate::precision::Precision;
+use crate::site::SiteKind;
+use crate::translate::flow::Flow;
+use crate::translate::loops::MAX_KNOWN_ITERATIONS;
+use crate::translate::machine::Machine;
 
 impl Machine<'_> {
     pub(super) fn hook(

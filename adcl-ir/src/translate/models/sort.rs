@@ -5,11 +5,12 @@
 
 use std::sync::Arc;
 
-use super::super::{Flow, Machine, unless_ended};
-use crate::Precision;
 use crate::llvm::{Definition, Operand, Operation, Type};
 use crate::logic::{Condition, Linear, Range, Truth};
 use crate::memory::{Address, Value};
+use crate::precision::Precision;
+use crate::translate::flow::{Flow, unless_ended};
+use crate::translate::machine::Machine;
 
 /// The function that a sort calls, and the layout of the elements that it takes.
 struct Comparison {
@@ -59,7 +60,10 @@ impl Machine<'_> {
                     let is_of_sort = callee.symbol.path.starts_with("core::slice::sort::");
                     let compares = call.result == Type::Int(1)
                         && call.arguments.len() == 3
-                        && call.arguments.iter().all(|own| own.ty == Type::Pointer);
+                        && call
+                            .arguments
+                            .iter()
+                            .all(|argument| argument.ty == Type::Pointer);
                     if compares && !is_of_sort {
                         // The call has the true alignment, which debug info may understate.
                         let alignment = call.arguments[1].alignment.max(element.alignment());
