@@ -1,19 +1,24 @@
-//! What generated entries call, and the summaries that are written in Rust.
+//! What generated entries call, and the models that are written in Rust.
 //!
 //! This crate is compiled to IR with the user's toolchain, and never run. A function that is marked
 //! as a hook has its meaning from the translation, and its body does not matter.
 //!
-//! A summary has the symbol `adcl.NAME`, and the signature of the function that it stands for. It
+//! A model has the symbol `adcl.NAME`, and the signature of the function that it stands for. It
 //! must be able to do all that the real function can, and may do more.
 
 mod canary;
 mod format;
 mod system;
 mod text;
+// A file of adcl's runtime, which is written beside these.
+#[rustfmt::skip]
+mod yields;
 
 use std::hint::black_box;
 use std::marker::PhantomData;
 use std::mem::{ManuallyDrop, MaybeUninit};
+
+pub use self::yields::Yields;
 
 /// A hook. The inputs that follow are the arguments of a call of the function with this number.
 #[inline(never)]
@@ -87,7 +92,7 @@ pub fn claim<T>(value: T, holds: impl FnOnce(T) -> bool) {
     assert!(holds(value));
 }
 
-/// A hook. Whether a loop of this many iterations would be unrolled, so that a summary can afford it.
+/// A hook. Whether a loop of this many iterations would be unrolled, so that a model can afford it.
 #[inline(never)]
 fn is_unrolled(iterations: usize) -> bool {
     black_box(iterations == 0)
@@ -152,27 +157,5 @@ pub fn expect_receiver<T>(receiver: *const u8, returned: &T) {
     }
     if size_of::<T>() != 0 && address(returned) != receiver {
         unfollowed();
-    }
-}
-
-pub trait Yields<T> {
-    fn yielded(self) -> Option<T>;
-}
-
-impl<T> Yields<T> for T {
-    fn yielded(self) -> Option<T> {
-        Some(self)
-    }
-}
-
-impl<T> Yields<T> for Option<T> {
-    fn yielded(self) -> Option<T> {
-        self
-    }
-}
-
-impl<T, E> Yields<T> for Result<T, E> {
-    fn yielded(self) -> Option<T> {
-        self.ok()
     }
 }

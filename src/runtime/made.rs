@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 use std::ops::Deref;
 
+use super::yields::Yields;
 use super::{Built, Stop};
 
 /// A call's result `R`, which should hold a `T`.
@@ -36,39 +37,5 @@ impl<T, R> Deref for Made<T, R> {
 
     fn deref(&self) -> &NoValue {
         &NoValue
-    }
-}
-
-pub trait Yields<T> {
-    fn yielded(self) -> Option<T>;
-}
-
-impl<T> Yields<T> for T {
-    fn yielded(self) -> Option<T> {
-        Some(self)
-    }
-}
-
-impl<T> Yields<T> for Option<T> {
-    fn yielded(self) -> Option<T> {
-        self
-    }
-}
-
-impl<T, E> Yields<T> for Result<T, E> {
-    fn yielded(self) -> Option<T> {
-        self.ok()
-    }
-}
-
-impl<'r, T> Yields<&'r T> for &'r Option<T> {
-    fn yielded(self) -> Option<&'r T> {
-        self.as_ref()
-    }
-}
-
-impl<'r, T, E> Yields<&'r T> for &'r Result<T, E> {
-    fn yielded(self) -> Option<&'r T> {
-        self.as_ref().ok()
     }
 }

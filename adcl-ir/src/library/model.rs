@@ -1,7 +1,8 @@
 //! The kinds of models, and what each can do at all.
 
+/// What stands for a function in place of its body.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Summary {
+pub enum LibraryModel {
     Panic,
     /// The panic of an allocation that is larger than Rust allows.
     CapacityOverflow,
@@ -29,7 +30,7 @@ pub enum Summary {
     Gap,
 }
 
-impl Summary {
+impl LibraryModel {
     pub fn can_fail(self) -> bool {
         match self {
             Self::Hook(hook) => hook.can_fail(),

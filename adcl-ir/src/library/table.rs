@@ -1,9 +1,11 @@
-//! The list of summaries. `cargo-adcl/tests/verdicts` holds each against the real function.
+//! The list of models of the standard library.
+//!
+//! `cargo-adcl/tests/verdicts` holds each against the real function.
 
-use super::model::Summary::{self, *};
+use super::model::LibraryModel::{self, *};
 
 /// In a pattern, `*` is any text, and `{a,b}` is either of some.
-type Table = &'static [(&'static str, Summary)];
+type Table = &'static [(&'static str, LibraryModel)];
 
 /// These replace the function also where its body is at hand.
 const ALWAYS: Table = &[
@@ -38,7 +40,7 @@ const ALWAYS: Table = &[
     ),
     // Each of these tells whether a character has a property of Unicode.
     ("core::unicode::unicode_data::*::lookup{,_slow}", Pure),
-    // The summaries below use the searcher's fields in their own way, so its real code must not run.
+    // The models below use the searcher's fields in their own way, so its real code must not run.
     ("core::str::pattern::TwoWaySearcher::{next,next_back}", Gap),
     ("core::str::pattern::StrSearcher::new", Rust("searcher_new")),
     (
@@ -268,7 +270,7 @@ const COMPILED: Table = &[
 /// Any other function of the standard library that never returns is one that panics.
 const STANDARD: &str = "{core,alloc,std}::*";
 
-/// The summarised functions that may call the allocator, whereas their summaries do not.
+/// The modelled functions that may call the allocator, whereas their models do not.
 const ALLOCATING: [&str; 6] = [
     "alloc::raw_vec::RawVec*",
     "core::slice::sort::stable::*",
@@ -282,7 +284,7 @@ pub(super) fn hides_allocator(path: &str) -> bool {
     ALLOCATING.iter().any(|pattern| matches(pattern, path))
 }
 
-pub(super) fn find(path: &str, is_compiled: bool, diverges: bool) -> Option<Summary> {
+pub(super) fn find(path: &str, is_compiled: bool, diverges: bool) -> Option<LibraryModel> {
     let mut rows = ALWAYS.iter().chain(COMPILED.iter().filter(|_| is_compiled));
     let found = rows.find(|row| matches(row.0, path)).map(|row| row.1);
     found.or_else(|| (diverges && matches(STANDARD, path)).then_some(Panic))
@@ -325,13 +327,13 @@ mod tests {
     }
 
     #[test]
-    fn each_summary_in_rust_is_in_the_support_crate() {
+    fn each_model_in_rust_is_in_the_support_crate() {
         let source: String = crate::support::SUPPORT_SOURCES
             .iter()
             .map(|file| file.1)
             .collect();
-        for (_, summary) in ALWAYS.iter().chain(COMPILED) {
-            if let Rust(name) | Decode(name) = summary {
+        for (_, model) in ALWAYS.iter().chain(COMPILED) {
+            if let Rust(name) | Decode(name) = model {
                 assert!(source.contains(&format!("\"adcl.{name}\"")), "{name}");
             }
         }

@@ -10,7 +10,7 @@ use super::symbol::is_mangled;
 
 /// A place in a source file. Lines and columns count from 1; 0 means that it is not known.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Place {
+pub struct SourcePoint {
     /// As rustc recorded it.
     pub file: PathBuf,
     /// The line.
@@ -25,9 +25,9 @@ pub struct Scope {
     /// Its path, such as `demo::Ring::push`.
     pub function: String,
     /// Where it is declared.
-    pub declaration: Place,
+    pub declaration: SourcePoint,
     /// Where the run is.
-    pub place: Place,
+    pub place: SourcePoint,
 }
 
 impl Scope {
@@ -46,7 +46,7 @@ impl Module {
         let scope = |location: Node| {
             let block = location.child("scope")?;
             let mut scope = self.subprogram(block.subprogram()?.id)?;
-            scope.place = Place {
+            scope.place = SourcePoint {
                 file: block.file(),
                 line: location.number("line")? as u32,
                 column: location.number("column")? as u32,
@@ -61,7 +61,7 @@ impl Module {
     /// The function of a `DISubprogram`, at its start.
     pub(crate) fn subprogram(&self, id: MetadataId) -> Option<Scope> {
         let node = Node::new(self, id)?;
-        let place = Place {
+        let place = SourcePoint {
             file: node.file(),
             line: node.number("line")? as u32,
             column: 0,

@@ -21,7 +21,7 @@ mod symbol;
 mod types;
 
 pub use control_flow::{ControlFlow, Loop};
-pub use debug::{Place, Scope};
+pub use debug::{Scope, SourcePoint};
 pub use debug_type::{DebugType, Member, TypeKind};
 pub use function::{
     BinaryOperator, BlockId, Call, Cast, Flags, Function, Instruction, Operation, Predicate,

@@ -1,6 +1,6 @@
 //! The Rust path that a symbol stands for.
 
-/// A function's name, in the forms that reports and summaries need.
+/// A function's name, in the forms that reports and models need.
 #[derive(Clone, Debug)]
 pub struct Symbol {
     /// With generic arguments: `<alloc::vec::Vec<u8>>::push`.

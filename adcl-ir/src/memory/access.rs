@@ -6,7 +6,7 @@ use adcl_core::Int;
 
 use super::contents::{Cell, Contents, Copied, Object};
 use super::store::{ObjectKind, Ownership, Store};
-use super::value::{Address, ObjectId, Pointee, Value};
+use super::symbolic::{Address, ObjectId, Pointee, Symbolic};
 use crate::logic::{Atom, Condition, Linear, Range};
 use crate::precision::Precision;
 
@@ -15,7 +15,7 @@ const MAX_PIECES: u64 = 32;
 
 impl Store<'_> {
     /// The addresses at which the pointer can be followed without undefined behaviour.
-    fn targets(&mut self, pointer: &Value) -> Vec<Address> {
+    fn targets(&mut self, pointer: &Symbolic) -> Vec<Address> {
         let mut addresses = self.addresses(pointer);
         addresses.retain(|address| !matches!(address.pointee, Pointee::Null | Pointee::Dangling));
         if let [only] = &mut addresses[..]
@@ -36,7 +36,7 @@ impl Store<'_> {
     }
 
     /// The `size` bytes that the pointer points to.
-    pub fn load(&mut self, pointer: &Value, size: u64) -> Value {
+    pub fn load(&mut self, pointer: &Symbolic, size: u64) -> Symbolic {
         let targets = self.targets(pointer);
         if targets.is_empty() {
             return self.any_integer(8 * size as u32);
@@ -54,7 +54,7 @@ impl Store<'_> {
     }
 
     /// Like [`load`](Self::load), where it is undefined behaviour to read an undefined byte.
-    pub fn load_defined(&mut self, pointer: &Value, size: u64) -> Value {
+    pub fn load_defined(&mut self, pointer: &Symbolic, size: u64) -> Symbolic {
         self.where_defined(|store| store.load(pointer, size)).0
     }
 
@@ -73,7 +73,7 @@ impl Store<'_> {
     /// false if that may be an object that is not tracked.
     fn update(
         &mut self,
-        pointer: &Value,
+        pointer: &Symbolic,
         mut change: impl FnMut(&mut Self, &mut Object, &Linear, ObjectId),
     ) -> bool {
         let targets = self.targets(pointer);
@@ -107,7 +107,7 @@ impl Store<'_> {
         is_tracked
     }
 
-    pub fn store(&mut self, pointer: &Value, size: u64, value: &Value) {
+    pub fn store(&mut self, pointer: &Symbolic, size: u64, value: &Symbolic) {
         let is_tracked = self.update(pointer, |store, object, offset, id| {
             if matches!(store.info(id).kind, ObjectKind::Stack) {
                 store.assume_inside(id, offset, size);
@@ -119,7 +119,13 @@ impl Store<'_> {
         }
     }
 
-    pub(super) fn write(&mut self, object: &mut Object, offset: &Linear, size: u64, value: &Value) {
+    pub(super) fn write(
+        &mut self,
+        object: &mut Object,
+        offset: &Linear,
+        size: u64,
+        value: &Symbolic,
+    ) {
         let offset = self.settled(offset);
         let cell = |value| Cell { size, value };
         if let Some(start) = offset.as_u64().filter(|start| *start < 1 << 63) {
@@ -200,7 +206,7 @@ impl Store<'_> {
     }
 
     /// `memcpy` and `memmove`, between places that have this alignment.
-    pub fn copy(&mut self, to: &Value, from: &Value, length: &Linear, alignment: u64) {
+    pub fn copy(&mut self, to: &Symbolic, from: &Symbolic, length: &Linear, alignment: u64) {
         let length = self.settled(length);
         if length.as_u64() == Some(0) {
             return;
@@ -258,7 +264,7 @@ impl Store<'_> {
     }
 
     /// The same pointer, but untracked where it points to no memory.
-    fn without_empty_addresses(&mut self, pointer: &Value) -> Value {
+    fn without_empty_addresses(&mut self, pointer: &Symbolic) -> Symbolic {
         self.map_addresses(pointer, |_, mut address| {
             if matches!(address.pointee, Pointee::Null | Pointee::Dangling) {
                 address.pointee = Pointee::Untracked;
@@ -336,7 +342,7 @@ impl Store<'_> {
     }
 
     /// `memset`.
-    pub fn fill(&mut self, to: &Value, byte: Linear, length: &Linear, alignment: u64) {
+    pub fn fill(&mut self, to: &Symbolic, byte: Linear, length: &Linear, alignment: u64) {
         let (source, length) = (
             Rc::new(Object::of(Contents::Fill(byte))),
             self.settled(length),
@@ -355,7 +361,7 @@ impl Store<'_> {
     }
 
     /// Gives `length` bytes any contents.
-    pub fn scramble(&mut self, to: &Value, length: &Linear) {
+    pub fn scramble(&mut self, to: &Symbolic, length: &Linear) {
         let (source, to) = (self.unknown(None), self.without_empty_addresses(to));
         self.update(&to, |store, object, offset, _| {
             let span = store.span(offset, length);

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::contents::{Contents, Object};
 use super::store::{ObjectKind, Store};
-use super::value::{Address, Pointee, Value};
+use super::symbolic::{Address, Pointee, Symbolic};
 use crate::llvm::{Global, GlobalContents, Module};
 use crate::logic::{Linear, Range};
 
@@ -19,7 +19,7 @@ const MAX_TABLE: usize = 4096;
 /// What a table leaves open. One read takes one entry, so all its candidates can share these.
 #[derive(Default)]
 struct Unknowns {
-    addresses: FxHashMap<Arc<str>, Value>,
+    addresses: FxHashMap<Arc<str>, Symbolic>,
     /// By their position in the entry.
     undefined_bytes: FxHashMap<usize, Linear>,
 }
@@ -30,7 +30,7 @@ impl Store<'_> {
     /// Only a `static` has one address. The IR has a single codegen unit, but a debug build has
     /// many, each with its own copies of the constants, vtables and inline functions that it uses.
     /// So each mention of those gives any address.
-    pub fn global(&mut self, module: &Arc<Module>, name: &Arc<str>) -> Value {
+    pub fn global(&mut self, module: &Arc<Module>, name: &Arc<str>) -> Symbolic {
         let function = self.program.function(module, name);
         let global = self.program.global(module, name);
         let key = match (&function, &global) {
@@ -64,7 +64,12 @@ impl Store<'_> {
         Pointee::Object(id)
     }
 
-    pub(super) fn read_constant(&mut self, global: &Global, offset: &Linear, size: u64) -> Value {
+    pub(super) fn read_constant(
+        &mut self,
+        global: &Global,
+        offset: &Linear,
+        size: u64,
+    ) -> Symbolic {
         let width = 8 * size as u32;
         let (Some(contents), Some(places)) =
             (&global.contents, self.logic.enumerate(offset, MAX_TABLE))
@@ -73,19 +78,19 @@ impl Store<'_> {
         };
         let mut unknowns = Unknowns::default();
         let entry = |place: &Int| self.constant_at(global, contents, place, size, &mut unknowns);
-        let entries: Vec<Value> = places.iter().map(entry).collect();
+        let entries: Vec<Symbolic> = places.iter().map(entry).collect();
         if let [only] = &entries[..] {
             return only.clone();
         }
         // Neighbours with one value share a guard.
-        let mut runs: Vec<(Range, &Value)> = Vec::new();
+        let mut runs: Vec<(Range, &Symbolic)> = Vec::new();
         for (place, entry) in places.iter().zip(&entries) {
             match runs.last_mut() {
                 Some((range, value)) if *value == entry => range.high = place.clone(),
                 _ => runs.push((Range::point(place.clone()), entry)),
             }
         }
-        let mut distinct: Vec<(&Value, Vec<&Range>)> = Vec::new();
+        let mut distinct: Vec<(&Symbolic, Vec<&Range>)> = Vec::new();
         for (range, value) in &runs {
             match distinct
                 .iter_mut()
@@ -113,12 +118,12 @@ impl Store<'_> {
         }
         let whole = Range::of_width(width, false);
         let ranges = entries.iter().filter_map(|entry| match entry {
-            Value::Int(integer) => Some(self.logic.range(&integer.value)),
-            Value::Undefined if self.ignores_undefined() => None,
+            Symbolic::Int(integer) => Some(self.logic.range(&integer.value)),
+            Symbolic::Undefined if self.ignores_undefined() => None,
             _ => Some(whole.clone()),
         });
         let hull = ranges.reduce(|a, b| a.hull(&b)).unwrap_or(whole);
-        Value::unsigned(self.logic.any(hull), width)
+        Symbolic::unsigned(self.logic.any(hull), width)
     }
 
     fn constant_at(
@@ -128,7 +133,7 @@ impl Store<'_> {
         place: &Int,
         size: u64,
         unknowns: &mut Unknowns,
-    ) -> Value {
+    ) -> Symbolic {
         let start = u64::try_from(place).unwrap_or(u64::MAX);
         let end = start.saturating_add(size);
         match contents.pointers.range(start.saturating_sub(7)..end).next() {
@@ -145,7 +150,7 @@ impl Store<'_> {
             .get(start as usize..end as usize)
             .unwrap_or_default();
         if bytes.iter().all(Option::is_none) {
-            return Value::Undefined;
+            return Symbolic::Undefined;
         }
         let mut number = Linear::of(0);
         for (position, byte) in bytes.iter().enumerate().rev() {
@@ -158,6 +163,6 @@ impl Store<'_> {
                 }
             };
         }
-        Value::unsigned(number, 8 * size as u32)
+        Symbolic::unsigned(number, 8 * size as u32)
     }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use adcl_core::Int;
 
 use super::shape::Shape;
-use super::value::{ObjectId, Value};
+use super::symbolic::{ObjectId, Symbolic};
 use crate::llvm::{Global, Module};
 use crate::logic::{Condition, Linear, Range};
 
@@ -22,7 +22,7 @@ pub struct Object {
 #[derive(Clone, PartialEq)]
 pub struct Cell {
     pub size: u64,
-    pub value: Value,
+    pub value: Symbolic,
 }
 
 /// Contents, as a change to earlier ones. Paths share the layers from before they parted.

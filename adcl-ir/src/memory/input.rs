@@ -8,7 +8,7 @@ use super::shape::{
     Field, Indirection, Label, Meaning, Owner, Sequence, Shape, ShapeKind, max_length,
 };
 use super::store::{ObjectKind, Ownership, Store};
-use super::value::{Address, ObjectId, Pointee, Value};
+use super::symbolic::{Address, ObjectId, Pointee, Symbolic};
 use crate::llvm::Module;
 use crate::logic::{ArrayId, Linear, Part, Range};
 
@@ -19,7 +19,7 @@ const SINK: &str = "adcl.sink";
 
 impl Store<'_> {
     /// Stores any value of the shape. A second call stores an equal one, with objects of its own.
-    pub fn store_any(&mut self, pointer: &Value, shape: &Shape, module: &Arc<Module>) {
+    pub fn store_any(&mut self, pointer: &Symbolic, shape: &Shape, module: &Arc<Module>) {
         let position = Position {
             indices: Vec::new(),
             is_shared: false,
@@ -62,7 +62,7 @@ impl Store<'_> {
         position: &Position,
         offset: &Linear,
         size: u64,
-    ) -> Value {
+    ) -> Symbolic {
         let stride = element.size.into();
         let index = match element.is_uniform {
             true => Linear::of(0),
@@ -85,7 +85,7 @@ impl Store<'_> {
         atom.into()
     }
 
-    fn put_cell(&mut self, object: &mut Object, offset: u64, size: u64, value: Value) {
+    fn put_cell(&mut self, object: &mut Object, offset: u64, size: u64, value: Symbolic) {
         self.write(object, &Linear::of(offset), size, &value);
     }
 
@@ -117,7 +117,7 @@ impl Store<'_> {
         match &shape.kind {
             _ if shape.size == 0 => {}
             ShapeKind::Number(array, meaning) => {
-                let value = Value::int(
+                let value = Symbolic::int(
                     self.leaf(*array, shape, position),
                     8 * shape.size as u32,
                     *meaning == Meaning::Signed,
@@ -140,7 +140,7 @@ impl Store<'_> {
                         object,
                         offset + start,
                         size,
-                        Value::unsigned(choice, 8 * size as u32),
+                        Symbolic::unsigned(choice, 8 * size as u32),
                     );
                 }
                 let guards: Vec<_> = (0..variants.len())
@@ -154,7 +154,7 @@ impl Store<'_> {
                             &mut changed,
                             offset + start,
                             size,
-                            Value::constant(value.clone(), 8 * size as u32),
+                            Symbolic::constant(value.clone(), 8 * size as u32),
                         );
                     }
                     changed
@@ -218,7 +218,7 @@ impl Store<'_> {
         shape: &Shape,
         position: &Position,
         make: impl FnOnce(&mut Self, &Position, Ownership) -> ObjectId,
-    ) -> Value {
+    ) -> Symbolic {
         let base = &self.leaf(indirection.address, shape, position) * indirection.target.alignment;
         let mut inner = position.clone();
         inner.is_shared |= indirection.owner == Owner::SharedReference;
@@ -263,7 +263,7 @@ impl Store<'_> {
             object,
             offset + sequence.length.0,
             8,
-            Value::unsigned(length.clone(), 64),
+            Symbolic::unsigned(length.clone(), 64),
         );
         if let Some((field, spare)) = sequence.capacity {
             let mut capacity = Linear::of(0);
@@ -276,7 +276,7 @@ impl Store<'_> {
                 object,
                 offset + field,
                 8,
-                Value::unsigned(capacity.clone(), 64),
+                Symbolic::unsigned(capacity.clone(), 64),
             );
             if let Some((field, head)) = sequence.head {
                 let head = self.leaf(head, shape, position);
@@ -284,7 +284,7 @@ impl Store<'_> {
                     self.logic
                         .assume_within(&(&capacity - &head), &Range::new(0, i64::MAX));
                 }
-                self.put_cell(object, offset + field, 8, Value::unsigned(head, 64));
+                self.put_cell(object, offset + field, 8, Symbolic::unsigned(head, 64));
             }
         }
     }

@@ -28,7 +28,7 @@
 
 use super::contents::Object;
 use super::store::Memory;
-use super::value::Value;
+use super::symbolic::Symbolic;
 
 impl Object {
     pub(super) fn check(&self) {
@@ -48,7 +48,7 @@ impl Object {
     }
 }
 
-impl Value {
+impl Symbolic {
     pub(super) fn check(&self) {
         if let Self::Pointer(addresses) = self {
             debug_assert!(

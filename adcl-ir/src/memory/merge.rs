@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::contents::{Cell, Layer, Object};
+use super::pointees::{Doubts, Share, redirect_dangling};
 use super::store::{Memory, Store};
-use super::value::{Address, ObjectId, Pointee, Value};
+use super::symbolic::{Address, ObjectId, Pointee, Symbolic};
 use crate::logic::{Branch, Condition, Linear, NodeId, Range};
 
 /// A pointer to more objects than this is not tracked.
@@ -16,15 +17,15 @@ const MAX_POINTEES: usize = 16;
 pub struct Edge {
     pub node: NodeId,
     pub memory: Memory,
-    pub values: Vec<Value>,
+    pub values: Vec<Symbolic>,
 }
 
 impl Store<'_> {
     /// The current path as an edge. It takes the memory along.
-    pub fn leave(&mut self, values: Vec<Value>) -> Edge {
+    pub fn leave(&mut self, values: Vec<Symbolic>) -> Edge {
         self.settle_escapes();
         self.memory.check();
-        values.iter().for_each(Value::check);
+        values.iter().for_each(Symbolic::check);
         Edge {
             node: self.logic.node(),
             memory: std::mem::take(&mut self.memory),
@@ -33,7 +34,7 @@ impl Store<'_> {
     }
 
     /// Goes on from an edge, and gives its values.
-    pub fn resume(&mut self, edge: Edge) -> Vec<Value> {
+    pub fn resume(&mut self, edge: Edge) -> Vec<Symbolic> {
         self.logic.go_to(edge.node);
         self.memory = edge.memory;
         self.lost.clear();
@@ -67,8 +68,8 @@ impl Store<'_> {
     pub fn choose(
         &mut self,
         conditions: &[Condition],
-        value: impl FnMut(&mut Self, usize) -> Value,
-    ) -> Value {
+        value: impl FnMut(&mut Self, usize) -> Symbolic,
+    ) -> Symbolic {
         let (branches, values) = self.under_each(conditions, value);
         self.merge_values(&branches, &values)
     }
@@ -100,30 +101,30 @@ impl Store<'_> {
         results
     }
 
-    fn merge_values(&mut self, branches: &[Branch], values: &[Value]) -> Value {
+    fn merge_values(&mut self, branches: &[Branch], values: &[Symbolic]) -> Symbolic {
         if values.iter().all(|value| *value == values[0]) {
-            return values.first().cloned().unwrap_or(Value::Undefined);
+            return values.first().cloned().unwrap_or(Symbolic::Undefined);
         }
         if values
             .iter()
-            .any(|value| matches!(value, Value::Pointer(_)))
+            .any(|value| matches!(value, Symbolic::Pointer(_)))
         {
             return self.merge_pointers(branches, values);
         }
-        match values.iter().find(|value| **value != Value::Undefined) {
-            Some(Value::Aggregate(fields)) => {
+        match values.iter().find(|value| **value != Symbolic::Undefined) {
+            Some(Symbolic::Aggregate(fields)) => {
                 let field =
                     |position| Vec::from_iter(values.iter().map(|value| value.field(position)));
-                Value::Aggregate(
+                Symbolic::Aggregate(
                     (0..fields.len())
                         .map(|at| self.merge_values(branches, &field(at)))
                         .collect(),
                 )
             }
-            Some(Value::Int(first)) => {
-                let is_signed = values.iter().any(Value::is_signed);
+            Some(Symbolic::Int(first)) => {
+                let is_signed = values.iter().any(Symbolic::is_signed);
                 let numbers = self.at_branches(branches, values, |store, value| {
-                    if *value == Value::Undefined {
+                    if *value == Symbolic::Undefined {
                         let any = Range::of_width(first.width, is_signed);
                         return (!store.ignores_undefined()).then(|| store.logic.any(any));
                     }
@@ -131,20 +132,20 @@ impl Store<'_> {
                     Some(store.plain_reading(&bits, first.width, is_signed))
                 });
                 let merged = self.logic.merge(branches, &numbers);
-                merged.map_or(Value::Undefined, |merged| {
-                    Value::int(merged, first.width, is_signed)
+                merged.map_or(Symbolic::Undefined, |merged| {
+                    Symbolic::int(merged, first.width, is_signed)
                 })
             }
-            _ => Value::Undefined,
+            _ => Symbolic::Undefined,
         }
     }
 
-    fn merge_pointers(&mut self, branches: &[Branch], values: &[Value]) -> Value {
+    fn merge_pointers(&mut self, branches: &[Branch], values: &[Symbolic]) -> Symbolic {
         let mut lists = self.at_branches(branches, values, |store, value| match value {
-            Value::Undefined => Vec::new(),
+            Symbolic::Undefined => Vec::new(),
             _ => store.addresses(value),
         });
-        let is_partial = values.contains(&Value::Undefined);
+        let is_partial = values.contains(&Symbolic::Undefined);
         let mut pointees: BTreeSet<_> = lists
             .iter()
             .flatten()
@@ -168,37 +169,24 @@ impl Store<'_> {
         }
         let is_certain = pointees.len() == 1;
         let merge = |(position, pointee): (usize, Pointee)| {
-            let address: Vec<_> = lists
-                .iter()
-                .map(|list| list.iter().find(|address| address.pointee == pointee))
-                .collect();
-            // An undefined pointer counts as one to the start of the first pointee.
-            let stands_in = |at: usize| position == 0 && lists[at].is_empty();
             let (mut guards, mut bases, mut offsets) = (Vec::new(), Vec::new(), Vec::new());
-            for (at, (branch, address)) in branches.iter().zip(&address).enumerate() {
-                let guard = address.map_or(stands_in(at).into(), |address| address.guard);
-                guards.push(self.logic.all([branch.guard, guard]));
-                bases.push(address.map(|address| address.base.clone()));
-                let offset = address.map(|address| address.offset.clone());
-                offsets.push(offset.or_else(|| stands_in(at).then(Linear::default)));
+            let mut doubts = Doubts::default();
+            for (branch, list) in branches.iter().zip(&lists) {
+                let share = Share::of(list, position, pointee);
+                guards.push(self.logic.all([branch.guard, share.guard]));
+                bases.push(share.base);
+                offsets.push(share.offset);
+                doubts = doubts.union(share.doubts);
             }
-            let base = self.logic.merge(branches, &bases).unwrap_or_default();
-            let may_stand_at_null = is_partial && self.logic.range(&base).has(&0.into());
-            Address {
-                pointee,
-                base,
-                offset: self.logic.merge(branches, &offsets).unwrap_or_default(),
-                guard: if is_certain {
-                    Condition::TRUE
-                } else {
-                    self.logic.either(guards)
-                },
-                is_non_null: !may_stand_at_null
-                    && address.iter().flatten().all(|address| address.is_non_null),
-                may_dangle: address.iter().flatten().any(|address| address.may_dangle),
-            }
+            let parts =
+                [bases, offsets].map(|all| self.logic.merge(branches, &all).unwrap_or_default());
+            let guard = match is_certain {
+                true => Condition::TRUE,
+                false => self.logic.either(guards),
+            };
+            doubts.address(&self.logic, guard, pointee, parts)
         };
-        Value::Pointer(pointees.into_iter().enumerate().map(merge).collect())
+        Symbolic::Pointer(pointees.into_iter().enumerate().map(merge).collect())
     }
 
     fn merge_objects(&mut self, branches: &[Branch], objects: &[Rc<Object>]) -> Rc<Object> {
@@ -288,22 +276,6 @@ impl Store<'_> {
         self.memory = Memory { objects, escaped };
         self.leave(values)
     }
-}
-
-/// Lets a dangling address count as one in `host`, if the list has none there. That is sound
-/// because no ordinary access follows it, and it gives a vector's pointer one pointee before and
-/// after the first `push`.
-pub(super) fn redirect_dangling(list: &mut [Address], host: Pointee) -> bool {
-    let is_taken = list.iter().any(|address| address.pointee == host);
-    match list
-        .iter_mut()
-        .find(|address| address.pointee == Pointee::Dangling)
-    {
-        Some(_) if is_taken => return false,
-        Some(dangling) => (dangling.pointee, dangling.may_dangle) = (host, true),
-        None => {}
-    }
-    true
 }
 
 /// Cells without overlap, as offsets and sizes, that cover the given ones. Each is given with its

@@ -14,6 +14,7 @@ mod input;
 mod invariants;
 mod merge;
 mod numbers;
+mod pointees;
 mod pointer;
 mod read;
 mod round;
@@ -21,10 +22,10 @@ mod shape;
 mod shape_builder;
 mod slot;
 mod store;
+mod symbolic;
 mod template;
 #[cfg(test)]
 mod tests;
-mod value;
 
 pub use self::merge::Edge;
 pub use self::round::Round;
@@ -32,5 +33,5 @@ pub use self::shape::{
     Field, Indirection, Label, Meaning, Sequence, Shape, ShapeKind, Style, max_length,
 };
 pub use self::store::{Aliasing, ObjectKind, Store};
+pub use self::symbolic::{Address, ObjectId, Pointee, Symbolic};
 pub use self::template::Template;
-pub use self::value::{Address, ObjectId, Pointee, Value};

@@ -1,45 +1,47 @@
 //! Reads a value as a number or a condition, and cuts and joins its bytes.
 
 use super::store::Store;
-use super::value::Value;
+use super::symbolic::Symbolic;
 use crate::llvm::Type;
 use crate::logic::{Linear, Range, Truth, power_of_two};
 
 impl Store<'_> {
     /// A number with the value's bits. A pointer that is computed with may be made again from the
     /// result, so its object escapes.
-    pub fn bits(&mut self, value: &Value) -> Linear {
+    pub fn bits(&mut self, value: &Symbolic) -> Linear {
         self.lose(value);
         self.inspect(value)
     }
 
     /// Like [`bits`](Self::bits), for a use from whose result no pointer can be made.
-    pub fn inspect(&mut self, value: &Value) -> Linear {
+    pub fn inspect(&mut self, value: &Symbolic) -> Linear {
         match value {
-            Value::Int(integer) => self.logic.resolve(&integer.value),
-            Value::Pointer(_) => self.address_of(value),
-            Value::Undefined | Value::Aggregate(_) => self.logic.any(Range::of_width(128, false)),
+            Symbolic::Int(integer) => self.logic.resolve(&integer.value),
+            Symbolic::Pointer(_) => self.address_of(value),
+            Symbolic::Undefined | Symbolic::Aggregate(_) => {
+                self.logic.any(Range::of_width(128, false))
+            }
         }
     }
 
     /// The value itself, or any of this width in place of an undefined one.
-    pub fn frozen(&mut self, value: Value, width: u32) -> Value {
+    pub fn frozen(&mut self, value: Symbolic, width: u32) -> Symbolic {
         match value {
-            Value::Undefined => self.any_integer(width),
+            Symbolic::Undefined => self.any_integer(width),
             defined => defined,
         }
     }
 
     /// The value, read as a signed or an unsigned number.
-    pub fn number(&mut self, value: &Value, width: u32, is_signed: bool) -> Linear {
-        if *value == Value::Undefined {
+    pub fn number(&mut self, value: &Symbolic, width: u32, is_signed: bool) -> Linear {
+        if *value == Symbolic::Undefined {
             return self.logic.any(Range::of_width(width, is_signed));
         }
         let bits = self.bits(value);
         self.logic.wrap(&bits, width, is_signed)
     }
 
-    pub fn usize(&mut self, value: &Value) -> Linear {
+    pub fn usize(&mut self, value: &Symbolic) -> Linear {
         self.number(value, 64, false)
     }
 
@@ -52,43 +54,51 @@ impl Store<'_> {
     }
 
     /// Whether an `i1` is true.
-    pub fn truth(&mut self, value: &Value) -> Truth {
+    pub fn truth(&mut self, value: &Symbolic) -> Truth {
         let bit = self.number(value, 1, false);
         !self.logic.is_zero(&bit)
     }
 
-    pub fn boolean(&mut self, truth: Truth) -> Value {
-        Value::unsigned(self.logic.indicator(truth), 1)
+    pub fn boolean(&mut self, truth: Truth) -> Symbolic {
+        Symbolic::unsigned(self.logic.indicator(truth), 1)
     }
 
-    pub fn any_integer(&mut self, width: u32) -> Value {
-        Value::unsigned(self.logic.any(Range::of_width(width, false)), width)
+    pub fn any_integer(&mut self, width: u32) -> Symbolic {
+        Symbolic::unsigned(self.logic.any(Range::of_width(width, false)), width)
     }
 
-    pub fn any_value(&mut self, ty: &Type) -> Value {
+    pub fn any_value(&mut self, ty: &Type) -> Symbolic {
         match ty.width() {
             Some(width) => self.any_integer(width),
             None => {
                 let fields = (0..ty.field_count()).filter_map(|position| ty.field(position));
-                Value::Aggregate(fields.map(|field| self.any_value(field)).collect())
+                Symbolic::Aggregate(fields.map(|field| self.any_value(field)).collect())
             }
         }
     }
 
     /// The `size` bytes of a value from `start` on.
-    pub(super) fn slice(&mut self, value: &Value, whole: u64, start: u64, size: u64) -> Value {
-        if size == whole || *value == Value::Undefined {
+    pub(super) fn slice(
+        &mut self,
+        value: &Symbolic,
+        whole: u64,
+        start: u64,
+        size: u64,
+    ) -> Symbolic {
+        if size == whole || *value == Symbolic::Undefined {
             return value.clone();
         }
         let (bits, width) = (self.bits(value), 8 * size as u32);
-        Value::unsigned(self.logic.field(&bits, 8 * start as u32, width), width)
+        Symbolic::unsigned(self.logic.field(&bits, 8 * start as u32, width), width)
     }
 
     /// The value whose bytes are those of the pieces, each given with its size.
-    pub(super) fn concatenate(&mut self, pieces: &[(u64, Value)]) -> Value {
+    pub(super) fn concatenate(&mut self, pieces: &[(u64, Symbolic)]) -> Symbolic {
         match pieces {
             [(_, only)] => return only.clone(),
-            _ if pieces.iter().all(|piece| piece.1 == Value::Undefined) => return Value::Undefined,
+            _ if pieces.iter().all(|piece| piece.1 == Symbolic::Undefined) => {
+                return Symbolic::Undefined;
+            }
             _ => {}
         }
         let (mut sum, mut width) = (Linear::of(0), 0);
@@ -97,6 +107,6 @@ impl Store<'_> {
             sum = &sum + &(&number * &power_of_two(width));
             width += 8 * *size as u32;
         }
-        Value::unsigned(sum, width)
+        Symbolic::unsigned(sum, width)
     }
 }

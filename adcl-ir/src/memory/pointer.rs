@@ -5,7 +5,7 @@ use std::sync::Arc;
 use adcl_core::Int;
 
 use super::store::{ObjectKind, Store};
-use super::value::{Address, ObjectId, Pointee, Value};
+use super::symbolic::{Address, ObjectId, Pointee, Symbolic};
 use crate::llvm::Definition;
 use crate::logic::{Condition, Linear, Logic, Range, power_of_two};
 
@@ -14,8 +14,8 @@ const FIRST_PAGE: u64 = 4096;
 
 impl Store<'_> {
     /// The places that a value may point to on the current path.
-    pub fn addresses(&mut self, value: &Value) -> Vec<Address> {
-        let Value::Pointer(all) = value else {
+    pub fn addresses(&mut self, value: &Symbolic) -> Vec<Address> {
+        let Symbolic::Pointer(all) = value else {
             return self.addresses_of_number(value);
         };
         let decided: Vec<_> = all
@@ -38,7 +38,7 @@ impl Store<'_> {
     }
 
     /// A number points to no tracked object, since each has escaped whose address was computed with.
-    fn addresses_of_number(&mut self, value: &Value) -> Vec<Address> {
+    fn addresses_of_number(&mut self, value: &Symbolic) -> Vec<Address> {
         let number = self.usize(value);
         let pointee = |constant: &Int| match u64::try_from(constant) {
             Ok(0) => Pointee::Null,
@@ -62,7 +62,7 @@ impl Store<'_> {
             .collect()
     }
 
-    pub(super) fn address_of(&mut self, pointer: &Value) -> Linear {
+    pub(super) fn address_of(&mut self, pointer: &Symbolic) -> Linear {
         let addresses = self.addresses(pointer);
         let number = |logic: &mut Logic, address: &Address| {
             let number = logic.resolve(&(&address.base + &address.offset));
@@ -82,8 +82,8 @@ impl Store<'_> {
     }
 
     /// `left - right`, if both are pointers from one base. It then tells nothing of that base.
-    pub fn distance(&mut self, left: &Value, right: &Value) -> Option<Linear> {
-        let (Value::Pointer(_), Value::Pointer(_)) = (left, right) else {
+    pub fn distance(&mut self, left: &Symbolic, right: &Symbolic) -> Option<Linear> {
+        let (Symbolic::Pointer(_), Symbolic::Pointer(_)) = (left, right) else {
             return None;
         };
         let (left, right) = (self.addresses(left), self.addresses(right));
@@ -105,8 +105,8 @@ impl Store<'_> {
     }
 
     /// Moves a pointer. With `in_bounds`, it is undefined behaviour to leave the allocation.
-    pub fn advance(&mut self, pointer: &Value, distance: &Linear, in_bounds: bool) -> Value {
-        if *pointer == Value::Undefined || *distance == Linear::of(0) {
+    pub fn advance(&mut self, pointer: &Symbolic, distance: &Linear, in_bounds: bool) -> Symbolic {
+        if *pointer == Symbolic::Undefined || *distance == Linear::of(0) {
             return pointer.clone();
         }
         self.map_addresses(pointer, |store, mut address| {
@@ -150,31 +150,31 @@ impl Store<'_> {
     }
 
     /// The same pointer for a volatile access, which may reach a device at any address, even at 0.
-    pub fn volatile(&mut self, pointer: &Value) -> Value {
+    pub fn volatile(&mut self, pointer: &Symbolic) -> Symbolic {
         let pointer = self.map_addresses(pointer, |store, address| store.anywhere(address).into());
         self.settle_escapes();
         pointer
     }
 
     /// Whether the value is a number below the address of every object, such as null.
-    pub fn is_below_objects(&mut self, value: &Value) -> bool {
-        matches!(value, Value::Int(_)) && {
+    pub fn is_below_objects(&mut self, value: &Symbolic) -> bool {
+        matches!(value, Symbolic::Int(_)) && {
             let number = self.usize(value);
             self.logic.range(&number).high < FIRST_PAGE.into()
         }
     }
 
     /// A pointer to a field of what `pointer` points to.
-    pub fn field(&mut self, pointer: &Value, offset: u64) -> Value {
+    pub fn field(&mut self, pointer: &Symbolic, offset: u64) -> Symbolic {
         self.advance(pointer, &Linear::of(offset), true)
     }
 
     /// Computes a value for each place that the pointer may point to, under that place's guard.
     pub fn map_addresses(
         &mut self,
-        pointer: &Value,
-        mut value: impl FnMut(&mut Self, Address) -> Value,
-    ) -> Value {
+        pointer: &Symbolic,
+        mut value: impl FnMut(&mut Self, Address) -> Symbolic,
+    ) -> Symbolic {
         let addresses = self.addresses(pointer);
         let guards: Vec<_> = addresses.iter().map(|address| address.guard).collect();
         self.choose(&guards, |store, at| {

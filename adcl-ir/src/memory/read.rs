@@ -6,7 +6,7 @@ use adcl_core::Int;
 
 use super::contents::{Contents, Copied, Layer, Object, Summary};
 use super::store::{Store, UndefinedBytes};
-use super::value::Value;
+use super::symbolic::Symbolic;
 use crate::logic::{Linear, Range, modulo};
 
 /// How many layers one read looks into, before it gives any value.
@@ -15,19 +15,22 @@ const MAX_LAYERS_READ: u32 = 400;
 const MAX_PLACES: usize = 64;
 
 impl Store<'_> {
-    pub(super) fn read(&mut self, object: &Object, offset: &Linear, size: u64) -> Value {
+    pub(super) fn read(&mut self, object: &Object, offset: &Linear, size: u64) -> Symbolic {
         self.read_budget = MAX_LAYERS_READ;
         self.read_cells(object, offset, size)
     }
 
     /// Gives the result of `read`, which is right only in the runs in which all that it reads is
     /// defined, and whether there may be other runs.
-    pub(super) fn where_defined(&mut self, read: impl FnOnce(&mut Self) -> Value) -> (Value, bool) {
+    pub(super) fn where_defined(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Symbolic,
+    ) -> (Symbolic, bool) {
         let none_met = UndefinedBytes::AreIgnored { were_met: false };
         let outer = std::mem::replace(&mut self.undefined_bytes, none_met);
         let value = read(self);
         let were_met = std::mem::replace(&mut self.undefined_bytes, outer) != none_met;
-        let is_partial = were_met || value == Value::Undefined;
+        let is_partial = were_met || value == Symbolic::Undefined;
         (value, is_partial)
     }
 
@@ -57,7 +60,7 @@ impl Store<'_> {
         Range::new(low.clone(), low.max(high))
     }
 
-    pub(super) fn read_cells(&mut self, object: &Object, offset: &Linear, size: u64) -> Value {
+    pub(super) fn read_cells(&mut self, object: &Object, offset: &Linear, size: u64) -> Symbolic {
         let offset = self.settled(offset);
         let span = self.span(&offset, &Linear::of(size));
         let cell_count = object.cells_in(&span).count();
@@ -88,12 +91,14 @@ impl Store<'_> {
     }
 
     /// Any value, within the range of the cells if the read must be of one of them.
-    fn read_any_cell(&mut self, object: &Object, offset: &Linear, size: u64) -> Value {
+    fn read_any_cell(&mut self, object: &Object, offset: &Linear, size: u64) -> Symbolic {
         object.collect_objects(&mut self.lost);
         let width = 8 * size as u32;
         let residue = offset.residue(&size.into());
         let mut ranges = object.cells.iter().map(|(start, cell)| match &cell.value {
-            Value::Int(integer) if cell.size == size && residue == Some((start % size).into()) => {
+            Symbolic::Int(integer)
+                if cell.size == size && residue == Some((start % size).into()) =>
+            {
                 Some(self.logic.range(&self.plain_reading(
                     &integer.value,
                     width,
@@ -108,7 +113,9 @@ impl Store<'_> {
             .filter(|_| matches!(object.rest.contents, Contents::Undefined));
         match first.and_then(|first| ranges.try_fold(first, |hull, range| Some(hull.hull(&range?))))
         {
-            Some(hull) if self.ignores_undefined() => Value::unsigned(self.logic.any(hull), width),
+            Some(hull) if self.ignores_undefined() => {
+                Symbolic::unsigned(self.logic.any(hull), width)
+            }
             _ => self.any_integer(width),
         }
     }
@@ -118,8 +125,8 @@ impl Store<'_> {
         &mut self,
         offset: &Linear,
         places: &[Int],
-        mut value: impl FnMut(&mut Self, &Int) -> Value,
-    ) -> Value {
+        mut value: impl FnMut(&mut Self, &Int) -> Symbolic,
+    ) -> Symbolic {
         let guards: Vec<_> = places
             .iter()
             .map(|place| self.logic.equal(offset, &Linear::of(place.clone())).yes)
@@ -127,7 +134,7 @@ impl Store<'_> {
         self.choose(&guards, |store, at| value(store, &places[at]))
     }
 
-    fn read_pieces(&mut self, object: &Object, start: u64, size: u64) -> Value {
+    fn read_pieces(&mut self, object: &Object, start: u64, size: u64) -> Symbolic {
         let end = start.saturating_add(size);
         let (mut pieces, mut at) = (Vec::new(), start);
         for (from, cell) in object.cells_in(&Range::new(start, end - 1)) {
@@ -154,7 +161,7 @@ impl Store<'_> {
         self.concatenate(&pieces)
     }
 
-    fn read_layer(&mut self, mut layer: &Rc<Layer>, offset: &Linear, size: u64) -> Value {
+    fn read_layer(&mut self, mut layer: &Rc<Layer>, offset: &Linear, size: u64) -> Symbolic {
         let span = self.span(offset, &Linear::of(size));
         while let Some(below) = layer
             .below
@@ -173,13 +180,13 @@ impl Store<'_> {
             (Contents::Copy(copied), Some(below)) => {
                 self.read_copy(layer, copied, below, offset, size)
             }
-            (Contents::Undefined | Contents::Copy(_), _) => Value::Undefined,
+            (Contents::Undefined | Contents::Copy(_), _) => Symbolic::Undefined,
             (Contents::Volatile, _) => self.any_integer(width),
             (Contents::Unknown(number, summary), _) => {
                 self.read_unknown(*number, summary.as_ref(), offset, size)
             }
             (Contents::Fill(byte), _) => {
-                Value::unsigned(byte * &(Range::of_width(width, false).high / 255), width)
+                Symbolic::unsigned(byte * &(Range::of_width(width, false).high / 255), width)
             }
             (Contents::Constant(global), _) => self.read_constant(global, offset, size),
             (Contents::Elements(element, position), _) => {
@@ -220,7 +227,7 @@ impl Store<'_> {
         offset: &Linear,
         size: u64,
         first: u64,
-    ) -> Value {
+    ) -> Symbolic {
         let low = self.read_layer(layer, offset, first);
         let high = self.read_layer(layer, &(offset + first), size - first);
         self.concatenate(&[(first, low), (size - first, high)])
@@ -233,7 +240,7 @@ impl Store<'_> {
         below: &Rc<Layer>,
         offset: &Linear,
         size: u64,
-    ) -> Value {
+    ) -> Symbolic {
         let relative = self.logic.resolve(&(offset - &copied.start));
         let length = self.logic.resolve(&copied.length);
         for to_edge in [-&relative, &length - &relative] {
@@ -279,7 +286,7 @@ impl Store<'_> {
         summary: Option<&Summary>,
         offset: &Linear,
         size: u64,
-    ) -> Value {
+    ) -> Symbolic {
         let is_element = |summary: &&Summary| {
             summary.unit == size
                 && (offset + &-&summary.start).residue(&size.into()) == Some(Int::ZERO)
@@ -293,12 +300,12 @@ impl Store<'_> {
             None => (size, Range::of_width(width, false)),
         };
         if let Some(only) = range.as_point() {
-            return Value::constant(only.clone(), width);
+            return Symbolic::constant(only.clone(), width);
         }
         let is_signed = range.low < Int::ZERO;
         let new = || self.logic.add_array(range, None, None);
         let array = *self.unknown_arrays.entry((number, key)).or_insert_with(new);
-        Value::int(
+        Symbolic::int(
             self.logic.read(array, std::slice::from_ref(offset)).into(),
             width,
             is_signed,

@@ -1,6 +1,6 @@
 //! What tells one iteration of a loop from all that came before it.
 
-use super::value::ObjectId;
+use super::symbolic::ObjectId;
 use crate::logic::{AtomId, Linear};
 
 /// When edges are absorbed.

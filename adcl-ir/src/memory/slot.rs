@@ -11,15 +11,22 @@
 //! parameter's stride and residue and lies in its range. So each run that enters the region does so
 //! in a state that `instantiate` describes. Every change to a slot must therefore set
 //! `has_changed`, and a slot may be reset at any time without harm.
+//!
+//! The same holds for the parts of a pointer: in the last round each edge's pointee has a slot, the
+//! selector has its position, and the slot's doubts include the edge's. Where an edge has no value
+//! for a parameter, it passes one from the range, which no run of that edge looks at.
+//!
+//! That the rounds end matters only for time. A range is widened to the limits of its type after a
+//! few growths, a stride only shrinks to a divisor, and a loop that still changes becomes a gap.
 
 use std::collections::BTreeMap;
 
 use adcl_core::Int;
 
-use super::merge::redirect_dangling;
+use super::pointees::{Doubts, Share, redirect_dangling};
 use super::round::Round;
 use super::store::{ObjectKind, Store};
-use super::value::{Address, Pointee, Value};
+use super::symbolic::{Pointee, Symbolic};
 use crate::logic::{AtomId, Condition, Linear, Range, gcd, modulo, power_of_two};
 
 /// How often the range of a variable that only picks among values grows, before it is widened.
@@ -39,10 +46,7 @@ pub(super) enum Slot {
 pub(super) struct AddressSlot {
     base: Number,
     offset: Number,
-    may_be_null: bool,
-    may_dangle: bool,
-    /// Whether it stands in for a pointer that is undefined on some edge.
-    is_stand_in: bool,
+    doubts: Doubts,
 }
 
 #[derive(Default)]
@@ -113,15 +117,15 @@ impl Slot {
         }
     }
 
-    pub fn absorb(&mut self, value: &Value, edge: &mut Absorption) {
+    pub fn absorb(&mut self, value: &Symbolic, edge: &mut Absorption) {
         let new = match (&*self, value) {
-            (Self::Undefined, Value::Int(integer)) => {
+            (Self::Undefined, Symbolic::Int(integer)) => {
                 Some(Self::Int(Number::default(), integer.width))
             }
-            (Self::Undefined | Self::Int(..), Value::Pointer(_)) => {
+            (Self::Undefined | Self::Int(..), Symbolic::Pointer(_)) => {
                 Some(Self::Pointer(BTreeMap::new(), Number::default()))
             }
-            (Self::Undefined, Value::Aggregate(fields)) => Some(Self::Aggregate(
+            (Self::Undefined, Symbolic::Aggregate(fields)) => Some(Self::Aggregate(
                 fields.iter().map(|_| Self::Undefined).collect(),
             )),
             _ => None,
@@ -140,16 +144,16 @@ impl Slot {
         }
     }
 
-    pub fn instantiate(&self, store: &mut Store, parameters: &mut Vec<AtomId>) -> Value {
+    pub fn instantiate(&self, store: &mut Store, parameters: &mut Vec<AtomId>) -> Symbolic {
         match self {
-            Self::Undefined => Value::Undefined,
+            Self::Undefined => Symbolic::Undefined,
             Self::Int(number, width) => {
                 let value = number.instantiate(store, parameters);
-                value.map_or(Value::Undefined, |value| {
-                    Value::int(value, *width, number.is_signed)
+                value.map_or(Symbolic::Undefined, |value| {
+                    Symbolic::int(value, *width, number.is_signed)
                 })
             }
-            Self::Aggregate(fields) => Value::Aggregate(
+            Self::Aggregate(fields) => Symbolic::Aggregate(
                 fields
                     .iter()
                     .map(|field| field.instantiate(store, parameters))
@@ -159,20 +163,11 @@ impl Slot {
                 let selected = selector.instantiate(store, parameters).unwrap_or_default();
                 let address = |(position, (&pointee, slot)): (usize, (_, &AddressSlot))| {
                     let guard = store.logic.equal(&selected, &Linear::of(position)).yes;
-                    let [base, offset] = [&slot.base, &slot.offset]
+                    let parts = [&slot.base, &slot.offset]
                         .map(|part| part.instantiate(store, parameters).unwrap_or_default());
-                    let may_stand_at_null =
-                        slot.is_stand_in && store.logic.range(&base).has(&Int::ZERO);
-                    Address {
-                        guard,
-                        pointee,
-                        base,
-                        offset,
-                        is_non_null: !slot.may_be_null && !may_stand_at_null,
-                        may_dangle: slot.may_dangle,
-                    }
+                    slot.doubts.address(&store.logic, guard, pointee, parts)
                 };
-                Value::Pointer(slots.iter().enumerate().map(address).collect())
+                Symbolic::Pointer(slots.iter().enumerate().map(address).collect())
             }
         }
     }
@@ -181,11 +176,11 @@ impl Slot {
 fn absorb_pointer(
     slots: &mut BTreeMap<Pointee, AddressSlot>,
     selector: &mut Number,
-    value: &Value,
+    value: &Symbolic,
     edge: &mut Absorption,
 ) {
     let mut addresses = match value {
-        Value::Undefined => Vec::new(),
+        Symbolic::Undefined => Vec::new(),
         _ => {
             let lasting = without_new_inputs(value, edge);
             edge.store.addresses(&lasting)
@@ -210,46 +205,26 @@ fn absorb_pointer(
         }
         (*selector, edge.has_changed) = (Number::default(), true);
     }
-    let position = |address: &Address| {
-        slots
-            .keys()
-            .position(|key| *key == address.pointee)
-            .unwrap_or(0)
-    };
-    let choices: Vec<(Condition, Int)> = addresses
+    let share = |(position, &pointee)| Share::of(&addresses, position, pointee);
+    let shares: Vec<_> = slots.keys().enumerate().map(share).collect();
+    let choices = shares
         .iter()
-        .map(|address| (address.guard, position(address).into()))
-        .collect();
-    // Without any choice it is 0: an undefined pointer counts as one to the first pointee.
+        .zip(0..)
+        .filter(|(share, _)| share.guard != Condition::FALSE);
+    let choices = choices.map(|(share, position)| (share.guard, Int::from(position)));
     let selected = edge.store.logic.choose_constant(choices);
     selector.absorb(Some(selected), None, edge);
-    for (position, (pointee, slot)) in slots.iter_mut().enumerate() {
-        let address = addresses.iter().find(|address| address.pointee == *pointee);
-        let stands_in = position == 0 && addresses.is_empty();
-        for (flag, is_set) in [
-            (
-                &mut slot.may_be_null,
-                address.is_some_and(|address| !address.is_non_null),
-            ),
-            (
-                &mut slot.may_dangle,
-                address.is_some_and(|address| address.may_dangle),
-            ),
-            (&mut slot.is_stand_in, stands_in),
-        ] {
-            edge.has_changed |= is_set && !std::mem::replace(flag, *flag || is_set);
-        }
-        slot.base
-            .absorb(address.map(|address| address.base.clone()), None, edge);
-        let offset = address.map(|address| address.offset.clone());
-        let offset = offset.or_else(|| stands_in.then(Linear::default));
-        slot.offset.absorb(offset, None, edge);
+    for (slot, share) in slots.values_mut().zip(shares) {
+        let doubts = slot.doubts.union(share.doubts);
+        edge.has_changed |= std::mem::replace(&mut slot.doubts, doubts) != doubts;
+        slot.base.absorb(share.base, None, edge);
+        slot.offset.absorb(share.offset, None, edge);
     }
 }
 
 /// An object of the input that an iteration made is another in the next one, so a pointer to it
 /// cannot be kept.
-fn without_new_inputs(pointer: &Value, edge: &mut Absorption) -> Value {
+fn without_new_inputs(pointer: &Symbolic, edge: &mut Absorption) -> Symbolic {
     let first = edge.round.first_object;
     let is_new =
         |store: &Store, id| id >= first && matches!(store.info(id).kind, ObjectKind::Input(_));
@@ -273,17 +248,17 @@ impl Number {
     /// With `always_varies` it stands for many places, so one expression for all says too much.
     pub fn absorb_integer(
         &mut self,
-        value: &Value,
+        value: &Symbolic,
         width: u32,
         always_varies: bool,
         edge: &mut Absorption,
     ) {
-        if *value == Value::Undefined {
+        if *value == Symbolic::Undefined {
             let any = edge.store.logic.any(Range::of_width(width, self.is_signed));
             return self.absorb(Some(any), Some(width), edge);
         }
         // Even a path that does not touch the value may know enough to simplify it.
-        if matches!((value, &self.same), (Value::Int(integer), Some(same)) if integer.value == *same)
+        if matches!((value, &self.same), (Symbolic::Int(integer), Some(same)) if integer.value == *same)
         {
             return;
         }
@@ -309,7 +284,7 @@ impl Number {
             && !always_varies
             && !bits.terms.is_empty();
         let number = match value {
-            Value::Int(integer) if is_kept && edge.round.is_older(&integer.value) => {
+            Symbolic::Int(integer) if is_kept && edge.round.is_older(&integer.value) => {
                 integer.value.clone()
             }
             _ => edge.store.logic.wrap(&bits, width, self.is_signed),

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::contents::{Contents, Layer, Object, Summary};
 use super::shape::Label;
-use super::value::{Address, ObjectId, Pointee, Value};
+use super::symbolic::{Address, ObjectId, Pointee, Symbolic};
 use crate::llvm::{Definition, Program};
 use crate::logic::{ArrayId, AtomId, Linear, Logic, NodeId, Range, power_of_two};
 use crate::precision::Precision;
@@ -29,7 +29,7 @@ pub enum ObjectKind {
     /// An `alloca`. Like a heap object, it stands for the latest that its place in the code made.
     Stack,
     Heap,
-    /// It belongs to an argument, or to the result of a summary.
+    /// It belongs to an argument, or to the result of a library model.
     Input(Ownership),
     Constant,
     Function(Arc<Definition>),
@@ -162,9 +162,9 @@ impl<'p> Store<'p> {
         &self.logic.any(addresses(alignment)) * alignment
     }
 
-    pub fn is_address_of_constant(&self, value: &Value) -> bool {
+    pub fn is_address_of_constant(&self, value: &Symbolic) -> bool {
         let is_constant = |address: &Address| matches!(address.pointee, Pointee::Object(id) if matches!(self.info(id).kind, ObjectKind::Constant));
-        matches!(value, Value::Pointer(addresses) if addresses.iter().all(is_constant))
+        matches!(value, Symbolic::Pointer(addresses) if addresses.iter().all(is_constant))
     }
 
     /// Contents of which nothing is known, but that two reads of one place agree.
@@ -196,7 +196,7 @@ impl<'p> Store<'p> {
     }
 
     /// Notes that the model no longer knows where the pointers in this value are.
-    pub fn lose(&mut self, value: &Value) {
+    pub fn lose(&mut self, value: &Symbolic) {
         value.collect_objects(&mut self.lost);
     }
 

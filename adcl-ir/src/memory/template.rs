@@ -14,7 +14,7 @@ use super::merge::{Edge, common_layout};
 use super::round::Round;
 use super::slot::{Absorption, Number, Slot};
 use super::store::{Memory, ObjectKind, Store};
-use super::value::{ObjectId, Value};
+use super::symbolic::{ObjectId, Symbolic};
 use crate::logic::{AtomId, Linear, Range};
 
 #[derive(Default)]
@@ -173,7 +173,7 @@ impl Template {
         store: &mut Store,
         entry: &Edge,
         names: &[Option<String>],
-    ) -> (Vec<Value>, Vec<AtomId>) {
+    ) -> (Vec<Symbolic>, Vec<AtomId>) {
         let mut parameters = Vec::new();
         let mut instantiate =
             |store: &mut Store, slot: &Slot, name: &dyn Fn(&Store) -> Option<String>| {
@@ -299,12 +299,12 @@ impl ObjectTemplate {
                 .store
                 .where_defined(|store| store.read(object, &offset, array.unit));
             let value = match value {
-                Value::Pointer(_) => edge.store.any_integer(64),
+                Symbolic::Pointer(_) => edge.store.any_integer(64),
                 number => number,
             };
             edge.has_changed |= is_partial && !array.is_partial;
             array.is_partial |= is_partial;
-            if value != Value::Undefined {
+            if value != Symbolic::Undefined {
                 let width = 8 * array.unit as u32;
                 array.elements.absorb_integer(&value, width, true, edge);
             }

@@ -11,7 +11,7 @@ use super::flow::{Flow, go_on_if};
 use super::machine::Machine;
 use crate::llvm::{BinaryOperator, Cast, Flags, Predicate};
 use crate::logic::{Linear, Part, Range, Truth, modulo, power_of_two};
-use crate::memory::Value;
+use crate::memory::Symbolic;
 
 /// A mask below this tests the alignment or the tag of a pointer.
 const MAX_TAG_MASK: u64 = 1 << 12;
@@ -19,7 +19,7 @@ const MAX_TAG_MASK: u64 = 1 << 12;
 impl Machine<'_> {
     pub(super) fn numbers(
         &mut self,
-        operands: &[Value],
+        operands: &[Symbolic],
         width: u32,
         is_signed: bool,
     ) -> [Linear; 2] {
@@ -43,9 +43,9 @@ impl Machine<'_> {
         &mut self,
         operator: BinaryOperator,
         flags: Flags,
-        operands: &[Value; 2],
+        operands: &[Symbolic; 2],
         width: u32,
-    ) -> Flow<Value> {
+    ) -> Flow<Symbolic> {
         use BinaryOperator::*;
         if operator == Sub
             && let Some(distance) = self.store.distance(&operands[0], &operands[1])
@@ -57,7 +57,7 @@ impl Machine<'_> {
                         .assume_within(&distance, &Range::of_width(width, false)),
                 )?;
             }
-            return Ok(Value::unsigned(distance, width));
+            return Ok(Symbolic::unsigned(distance, width));
         }
         if width > 128 {
             operands.iter().for_each(|operand| self.store.lose(operand));
@@ -69,7 +69,7 @@ impl Machine<'_> {
             Shl => operands[0].is_signed(),
             _ => {
                 !flags.no_unsigned_wrap
-                    && (flags.no_signed_wrap || operands.iter().any(Value::is_signed))
+                    && (flags.no_signed_wrap || operands.iter().any(Symbolic::is_signed))
             }
         };
         let value = match operator {
@@ -114,12 +114,12 @@ impl Machine<'_> {
             }
             And | Or | Xor => return Ok(self.bitwise(operator, operands, width, is_signed)),
         };
-        Ok(Value::int(value, width, is_signed))
+        Ok(Symbolic::int(value, width, is_signed))
     }
 
     /// A reading for an operation that wraps anyway. With `is_small` a constant is the one nearest
     /// to zero, since `add i64 %n, -1` subtracts.
-    fn summand(&mut self, value: &Value, width: u32, is_small: bool) -> Linear {
+    fn summand(&mut self, value: &Symbolic, width: u32, is_small: bool) -> Linear {
         let bits = self.store.bits(value);
         let is_wide = self.store.logic.range(&bits).high > power_of_two(2 * width);
         match bits.as_constant() {
@@ -133,12 +133,12 @@ impl Machine<'_> {
     fn bitwise(
         &mut self,
         operator: BinaryOperator,
-        operands: &[Value; 2],
+        operands: &[Symbolic; 2],
         width: u32,
         is_signed: bool,
-    ) -> Value {
+    ) -> Symbolic {
         let mask = match &operands[1] {
-            Value::Int(integer) => integer
+            Symbolic::Int(integer) => integer
                 .value
                 .as_constant()
                 .map(|constant| modulo(constant, &power_of_two(width))),
@@ -154,7 +154,7 @@ impl Machine<'_> {
                 } else if low.as_constant().is_none() {
                     self.reveal(&operands[0]);
                 }
-                return Value::unsigned(low, width);
+                return Symbolic::unsigned(low, width);
             }
             (BinaryOperator::Xor, Some(mask)) if width > 1 && mask + 1 == power_of_two(width) => {
                 let bits = self.store.bits(&operands[0]);
@@ -173,13 +173,13 @@ impl Machine<'_> {
                 }
             }
         };
-        Value::int(value, width, is_signed)
+        Symbolic::int(value, width, is_signed)
     }
 
     /// Notes that the code learns something about an address. With the address of a neighbour, its
     /// low bits or a comparison can be enough to make a pointer to the object, so that escapes. The
     /// standard library looks at tags and compares pointers all the time, but does no such thing.
-    fn reveal(&mut self, value: &Value) {
+    fn reveal(&mut self, value: &Symbolic) {
         let definition = &self.frame().definition;
         if !definition.is_standard && !definition.is_support {
             self.store.lose(value);
@@ -189,12 +189,12 @@ impl Machine<'_> {
     pub(super) fn compare(
         &mut self,
         predicate: Predicate,
-        operands: &[Value; 2],
+        operands: &[Symbolic; 2],
         width: u32,
     ) -> Truth {
         let is_signed = match predicate {
             Predicate::Less { is_signed } | Predicate::AtMost { is_signed } => is_signed,
-            _ => width > 1 && operands.iter().any(Value::is_signed),
+            _ => width > 1 && operands.iter().any(Symbolic::is_signed),
         };
         let distance = self
             .store
@@ -204,7 +204,7 @@ impl Machine<'_> {
             Some(distance) => [distance, Linear::of(0)],
             None => [0, 1].map(|at| {
                 let (operand, other) = (&operands[at], &operands[1 - at]);
-                if matches!(operand, Value::Pointer(_)) && !self.store.is_below_objects(other) {
+                if matches!(operand, Symbolic::Pointer(_)) && !self.store.is_below_objects(other) {
                     self.reveal(operand);
                 }
                 let bits = self.store.inspect(operand);
@@ -224,15 +224,15 @@ impl Machine<'_> {
         &mut self,
         cast: Cast,
         flags: Flags,
-        value: Value,
+        value: Symbolic,
         from: u32,
         to: u32,
-    ) -> Value {
+    ) -> Symbolic {
         match cast {
-            _ if from == to || (from > to && value == Value::Undefined) => value,
-            Cast::SignExtend => Value::int(self.store.number(&value, from, true), to, true),
+            _ if from == to || (from > to && value == Symbolic::Undefined) => value,
+            Cast::SignExtend => Symbolic::int(self.store.number(&value, from, true), to, true),
             Cast::ZeroExtend | Cast::Reinterpret if from < to => {
-                Value::unsigned(self.store.number(&value, from, false), to)
+                Symbolic::unsigned(self.store.number(&value, from, false), to)
             }
             _ => {
                 let bits = if to <= 8 {
@@ -251,7 +251,7 @@ impl Machine<'_> {
                 // The higher fields of a packed struct drop out here.
                 let modulus = power_of_two(to);
                 let higher = bits.filtered(|_, factor| factor % &modulus == Int::ZERO);
-                Value::int(&bits - &higher, to, value.is_signed() && to > 1)
+                Symbolic::int(&bits - &higher, to, value.is_signed() && to > 1)
             }
         }
     }

@@ -11,24 +11,24 @@ use super::machine::Machine;
 use crate::library::checks_preconditions;
 use crate::llvm::{BlockId, Definition, Local, Operation, Typed};
 use crate::logic::{Condition, Linear, Target};
-use crate::memory::{Edge, Round, Template, Value};
+use crate::memory::{Edge, Round, Symbolic, Template};
 
 impl Machine<'_> {
     /// Inlines a function, and gives its result. The path goes on from where it returns.
     pub(super) fn run_function(
         &mut self,
         definition: &Arc<Definition>,
-        arguments: Vec<Value>,
-    ) -> Flow<Value> {
+        arguments: Vec<Symbolic>,
+    ) -> Flow<Symbolic> {
         self.run_frame(definition, arguments, |_| {})
     }
 
     pub(super) fn run_frame(
         &mut self,
         definition: &Arc<Definition>,
-        mut values: Vec<Value>,
+        mut values: Vec<Symbolic>,
         adjust: impl FnOnce(&mut Frame),
-    ) -> Flow<Value> {
+    ) -> Flow<Symbolic> {
         let (function, flow) = definition.body.as_ref().ok_or(Stop::PathEnds)?;
         tracing::trace!(
             function = definition.symbol.full,
@@ -38,7 +38,7 @@ impl Machine<'_> {
         self.functions
             .entry(Arc::as_ptr(definition).addr())
             .or_insert_with(|| definition.clone());
-        values.resize(function.local_count, Value::Undefined);
+        values.resize(function.local_count, Symbolic::Undefined);
         let caller = self
             .frames
             .last()
@@ -86,7 +86,7 @@ impl Machine<'_> {
             .map(|frame| frame.returns)
             .unwrap_or_default();
         ran?;
-        Ok(self.join(returns)?.pop().unwrap_or(Value::Undefined))
+        Ok(self.join(returns)?.pop().unwrap_or(Symbolic::Undefined))
     }
 
     /// Runs each block for which edges are waiting, and each loop as a whole.
@@ -110,7 +110,7 @@ impl Machine<'_> {
         &mut self,
         body: Body,
         block: BlockId,
-        phis: Vec<Value>,
+        phis: Vec<Symbolic>,
         is_loop: bool,
     ) -> Flow<()> {
         let (code, frame) = (&body.function.blocks[block], self.frame_mut());
@@ -144,10 +144,10 @@ impl Machine<'_> {
     }
 
     /// The counter inside an iterator has no name, until `for i in` gives it one.
-    fn name_parameter(&mut self, body: Body, local: Local, value: &Value) {
+    fn name_parameter(&mut self, body: Body, local: Local, value: &Symbolic) {
         if !self.frame().definition.is_standard
             && body.function.variables.contains_key(&local)
-            && let Value::Int(integer) = value
+            && let Symbolic::Int(integer) = value
             && let number = self.store.logic.resolve(&integer.value)
             && let Some(atom) = number.atoms().next().filter(|&atom| number == atom.into())
         {
@@ -171,7 +171,7 @@ impl Machine<'_> {
         let from = self.frame().position.0;
         let values = body.function.blocks[target].phis.iter().map(|phi| {
             let incoming = phi.incoming.iter().find(|incoming| incoming.1 == from);
-            incoming.map_or(Value::Undefined, |incoming| {
+            incoming.map_or(Symbolic::Undefined, |incoming| {
                 self.operand(&incoming.0, &phi.ty)
             })
         });
@@ -235,7 +235,7 @@ impl Machine<'_> {
 
     /// Goes on with the runs of all edges, and gives their values. Edges from different regions
     /// start a new one.
-    pub(super) fn join(&mut self, edges: Vec<Edge>) -> Flow<Vec<Value>> {
+    pub(super) fn join(&mut self, edges: Vec<Edge>) -> Flow<Vec<Symbolic>> {
         let mut edges = self.merged_by_region(edges);
         if edges.len() <= 1 {
             return Ok(self.store.resume(edges.pop().ok_or(Stop::PathEnds)?));
@@ -293,8 +293,8 @@ impl Machine<'_> {
     pub(super) fn fork(
         &mut self,
         conditions: &[Condition],
-        mut run: impl FnMut(&mut Self, usize) -> Flow<Value>,
-    ) -> Flow<Value> {
+        mut run: impl FnMut(&mut Self, usize) -> Flow<Symbolic>,
+    ) -> Flow<Symbolic> {
         if let Some(only) = conditions
             .iter()
             .position(|condition| *condition == Condition::TRUE)

@@ -8,7 +8,7 @@ use super::machine::Machine;
 use crate::library::checks_preconditions;
 use crate::limits::Exhausted;
 use crate::llvm::{Call, Definition, Intrinsic, Operand, Type};
-use crate::memory::Value;
+use crate::memory::Symbolic;
 use crate::precision::Precision;
 use crate::site::SiteKind;
 
@@ -16,8 +16,8 @@ use crate::site::SiteKind;
 const MAX_DEPTH: usize = 200;
 
 impl Machine<'_> {
-    pub(super) fn call(&mut self, call: &Call, is_used: bool) -> Flow<Value> {
-        let arguments: Vec<Value> = call
+    pub(super) fn call(&mut self, call: &Call, is_used: bool) -> Flow<Symbolic> {
+        let arguments: Vec<Symbolic> = call
             .arguments
             .iter()
             .map(|argument| self.typed(argument))
@@ -36,7 +36,7 @@ impl Machine<'_> {
         let effects = self.effects.of(program, &callee);
         let is_idle = !(is_used || effects.can_fail() || effects.writes);
         if is_idle && !self.is_checked(&callee) {
-            return Ok(Value::Undefined);
+            return Ok(Symbolic::Undefined);
         }
         self.call_function(&callee, arguments, &call.result)
     }
@@ -69,10 +69,10 @@ impl Machine<'_> {
 
     pub(super) fn call_pointer(
         &mut self,
-        callee: &Value,
-        arguments: Vec<Value>,
+        callee: &Symbolic,
+        arguments: Vec<Symbolic>,
         result: &Type,
-    ) -> Flow<Value> {
+    ) -> Flow<Symbolic> {
         let addresses = self.store.addresses(callee);
         let guards: Vec<_> = addresses.iter().map(|address| address.guard).collect();
         self.fork(&guards, |machine, at| {
@@ -90,11 +90,11 @@ impl Machine<'_> {
     pub(super) fn call_function(
         &mut self,
         callee: &Arc<Definition>,
-        arguments: Vec<Value>,
+        arguments: Vec<Symbolic>,
         result: &Type,
-    ) -> Flow<Value> {
-        if let Some(summary) = self.effects.of(self.store.program, callee).summary
-            && let Some(value) = self.summarise(summary, callee, &arguments, result)?
+    ) -> Flow<Symbolic> {
+        if let Some(model) = self.effects.of(self.store.program, callee).model
+            && let Some(value) = self.run_model(model, callee, &arguments, result)?
         {
             return Ok(value);
         }
@@ -109,7 +109,7 @@ impl Machine<'_> {
             .frames
             .iter()
             .filter(|frame| Arc::ptr_eq(&frame.definition, callee));
-        // Formatting nests the same summaries for different values, and ends with the value's type.
+        // Formatting nests the same models for different values, and ends with the value's type.
         let depth = if callee.is_support {
             active.count() / 8
         } else {
@@ -127,7 +127,11 @@ impl Machine<'_> {
     }
 
     /// Runs the function, with an earlier deadline if it is known to be slow.
-    fn run_in_time(&mut self, callee: &Arc<Definition>, arguments: Vec<Value>) -> Flow<Value> {
+    fn run_in_time(
+        &mut self,
+        callee: &Arc<Definition>,
+        arguments: Vec<Symbolic>,
+    ) -> Flow<Symbolic> {
         let Some(deadline) = self.limits.deadline.filter(|_| !callee.is_standard) else {
             return self.run_function(callee, arguments);
         };
@@ -150,9 +154,9 @@ impl Machine<'_> {
     fn recurse(
         &mut self,
         callee: &Arc<Definition>,
-        arguments: &[Value],
+        arguments: &[Symbolic],
         result: &Type,
-    ) -> Flow<Value> {
+    ) -> Flow<Symbolic> {
         arguments
             .iter()
             .for_each(|argument| self.store.lose(argument));
@@ -181,9 +185,9 @@ impl Machine<'_> {
     pub(super) fn opaque_call(
         &mut self,
         callee: &Definition,
-        arguments: &[Value],
+        arguments: &[Symbolic],
         result: &Type,
-    ) -> Flow<Value> {
+    ) -> Flow<Symbolic> {
         let value = self.opaque(
             format!("the call of `{}`", callee.symbol.path),
             arguments,
@@ -197,7 +201,12 @@ impl Machine<'_> {
     }
 
     /// A call that is not modelled. It gives any result, and may change all that it can reach.
-    pub(super) fn opaque(&mut self, what: String, arguments: &[Value], result: &Type) -> Value {
+    pub(super) fn opaque(
+        &mut self,
+        what: String,
+        arguments: &[Symbolic],
+        result: &Type,
+    ) -> Symbolic {
         self.gap(what);
         arguments
             .iter()
@@ -205,9 +214,9 @@ impl Machine<'_> {
         self.any_result(result)
     }
 
-    pub(super) fn any_result(&mut self, result: &Type) -> Value {
+    pub(super) fn any_result(&mut self, result: &Type) -> Symbolic {
         if *result == Type::Void {
-            Value::Undefined
+            Symbolic::Undefined
         } else {
             self.store.any_value(result)
         }

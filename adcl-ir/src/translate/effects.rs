@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use crate::library::{Summary, checks_preconditions};
+use crate::library::{LibraryModel, checks_preconditions};
 use crate::llvm::{
     BlockId, Call, Definition, Function, Intrinsic, Local, Operand, Operation, Program, Type,
 };
@@ -17,7 +17,7 @@ use crate::llvm::{
 const MAX_DEPTH: usize = 400;
 
 pub(super) struct Effects {
-    pub summary: Option<Summary>,
+    pub model: Option<LibraryModel>,
     /// Whether it may write to memory other than its own local variables.
     pub writes: bool,
     /// The functions that it calls by name.
@@ -28,9 +28,9 @@ pub(super) struct Effects {
 }
 
 impl Effects {
-    fn unknown(summary: Option<Summary>) -> Self {
+    fn unknown(model: Option<LibraryModel>) -> Self {
         Self {
-            summary,
+            model,
             writes: true,
             callees: Vec::new(),
             failures: None,
@@ -38,8 +38,8 @@ impl Effects {
     }
 
     pub fn can_fail(&self) -> bool {
-        self.summary
-            .map_or(self.can_fail_from(0), Summary::can_fail)
+        self.model
+            .map_or(self.can_fail_from(0), LibraryModel::can_fail)
     }
 
     pub fn can_fail_from(&self, block: BlockId) -> bool {
@@ -87,10 +87,10 @@ impl EffectCache {
         if open.contains(&key) || open.len() > MAX_DEPTH {
             return Effects::unknown(None).into();
         }
-        let mut effects = match (Summary::of(program, definition), &definition.body) {
-            (Some(summary), _) => Effects {
-                writes: summary.writes(),
-                ..Effects::unknown(Some(summary))
+        let mut effects = match (LibraryModel::of(program, definition), &definition.body) {
+            (Some(model), _) => Effects {
+                writes: model.writes(),
+                ..Effects::unknown(Some(model))
             },
             (None, Some((function, flow))) => {
                 open.push(key);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::effects::Effects;
 use crate::llvm::{BlockId, ControlFlow, Definition, Function, MetadataId};
-use crate::memory::{Edge, ObjectId, Value};
+use crate::memory::{Edge, ObjectId, Symbolic};
 
 /// An instruction together with the calls that lead to it. It is the same in each pass over a loop.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -14,7 +14,7 @@ pub(super) struct Frame {
     pub definition: Arc<Definition>,
     pub effects: Arc<Effects>,
     /// Each local has one definition, which comes before its uses, so all paths share these.
-    pub values: Vec<Value>,
+    pub values: Vec<Symbolic>,
     /// The edges that wait for each block.
     pub pending: Vec<Vec<Edge>>,
     pub returns: Vec<Edge>,

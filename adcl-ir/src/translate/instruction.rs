@@ -7,10 +7,10 @@ use super::frame::Body;
 use super::machine::Machine;
 use crate::llvm::{Flags, Instruction, Operand, Operation, Type, Typed};
 use crate::logic::{Linear, Range, modulo, power_of_two};
-use crate::memory::{Address, Label, ObjectKind, Pointee, Value};
+use crate::memory::{Address, Label, ObjectKind, Pointee, Symbolic};
 
 impl Machine<'_> {
-    pub(super) fn execute(&mut self, body: Body, instruction: &Instruction) -> Flow<Value> {
+    pub(super) fn execute(&mut self, body: Body, instruction: &Instruction) -> Flow<Symbolic> {
         let is_used = instruction
             .result
             .is_some_and(|result| body.flow.used.contains(&result));
@@ -23,7 +23,7 @@ impl Machine<'_> {
             | Operation::Load { .. }
                 if !is_used =>
             {
-                Value::Undefined
+                Symbolic::Undefined
             }
             Operation::Binary(operator, flags, left, right) => {
                 let operands = self.pair(left, right);
@@ -69,7 +69,7 @@ impl Machine<'_> {
                 let value = self.load(&pointer, ty, *is_defined);
                 match (value, range) {
                     (value, Some(range)) if *is_defined => self.in_range(value, range)?,
-                    (value @ Value::Int(_), None) if *is_non_null && *is_defined => {
+                    (value @ Symbolic::Int(_), None) if *is_non_null && *is_defined => {
                         self.in_range(value, &(Int::ONE, Int::ZERO))?
                     }
                     (value, _) => value,
@@ -79,7 +79,7 @@ impl Machine<'_> {
                 let (pointer, stored) =
                     (self.accessed(pointer, flags.is_volatile), self.typed(value));
                 self.store_value(&pointer, &value.ty, &stored);
-                Value::Undefined
+                Symbolic::Undefined
             }
             Operation::AtomicUpdate(pointer, value, result) => {
                 let (pointer, value) = (self.operand(pointer, &Type::Pointer), self.typed(value));
@@ -92,7 +92,7 @@ impl Machine<'_> {
                 self.offset(*flags, &base, constant, indices)?
             }
             Operation::Call(call) => self.call(call, is_used)?,
-            Operation::Nothing => Value::Undefined,
+            Operation::Nothing => Symbolic::Undefined,
             Operation::Unknown(opcode) => {
                 self.gap(match opcode.as_str() {
                     "call" | "invoke" | "callbr" => {
@@ -100,7 +100,7 @@ impl Machine<'_> {
                     }
                     _ => format!("an LLVM instruction `{opcode}` of this form"),
                 });
-                Value::Undefined
+                Symbolic::Undefined
             }
             Operation::Unreachable
             | Operation::Jump(_)
@@ -110,13 +110,13 @@ impl Machine<'_> {
     }
 
     /// The two operands of an arithmetic instruction or a comparison.
-    fn pair(&mut self, left: &Typed, right: &Operand) -> [Value; 2] {
+    fn pair(&mut self, left: &Typed, right: &Operand) -> [Symbolic; 2] {
         let operands = [self.typed(left), self.operand(right, &left.ty)];
         operands.map(|operand| self.store.frozen(operand, width_of(&left.ty)))
     }
 
     /// The pointer of a load or a store.
-    fn accessed(&mut self, pointer: &Operand, is_volatile: bool) -> Value {
+    fn accessed(&mut self, pointer: &Operand, is_volatile: bool) -> Symbolic {
         let pointer = self.operand(pointer, &Type::Pointer);
         match is_volatile {
             true => self.store.volatile(&pointer),
@@ -130,7 +130,7 @@ impl Machine<'_> {
         instruction: &Instruction,
         size: u64,
         alignment: u64,
-    ) -> Value {
+    ) -> Symbolic {
         let (context, module) = (self.here(), self.frame().definition.module.clone());
         let id = *self.objects.entry(context).or_insert_with(|| {
             let variables = instruction
@@ -156,15 +156,15 @@ impl Machine<'_> {
         Address::new(Pointee::Object(id), self.store.any_address(alignment)).into()
     }
 
-    fn load(&mut self, pointer: &Value, ty: &Type, is_defined: bool) -> Value {
+    fn load(&mut self, pointer: &Symbolic, ty: &Type, is_defined: bool) -> Symbolic {
         let Some(width) = ty.width() else {
             let field = |at| {
                 let place = self.store.field(pointer, ty.field_offset(at));
-                ty.field(at).map_or(Value::Undefined, |field| {
+                ty.field(at).map_or(Symbolic::Undefined, |field| {
                     self.load(&place, field, is_defined)
                 })
             };
-            return Value::Aggregate((0..ty.field_count()).map(field).collect());
+            return Symbolic::Aggregate((0..ty.field_count()).map(field).collect());
         };
         if width > 128 {
             self.gap(format!("an integer of {width} bits"));
@@ -176,18 +176,18 @@ impl Machine<'_> {
             false => self.store.load(pointer, size),
         };
         match loaded {
-            Value::Int(loaded) => Value::int(loaded.value, width, loaded.is_signed),
+            Symbolic::Int(loaded) => Symbolic::int(loaded.value, width, loaded.is_signed),
             other => other,
         }
     }
 
-    fn store_value(&mut self, pointer: &Value, ty: &Type, value: &Value) {
+    fn store_value(&mut self, pointer: &Symbolic, ty: &Type, value: &Symbolic) {
         match ty.width() {
             Some(width @ 129..) => self.gap(format!("an integer of {width} bits")),
             Some(width) if width % 8 == 0 => self.store.store(pointer, u64::from(width / 8), value),
             Some(width) => {
                 let bytes = width.div_ceil(8);
-                let value = Value::unsigned(self.store.number(value, width, false), 8 * bytes);
+                let value = Symbolic::unsigned(self.store.number(value, width, false), 8 * bytes);
                 self.store.store(pointer, bytes.into(), &value);
             }
             None => {
@@ -202,8 +202,8 @@ impl Machine<'_> {
 
     /// Learns that a loaded value is valid for its type: from `first` up to `end`, around the top if
     /// need be.
-    fn in_range(&mut self, value: Value, (first, end): &(Int, Int)) -> Flow<Value> {
-        let Value::Int(integer) = &value else {
+    fn in_range(&mut self, value: Symbolic, (first, end): &(Int, Int)) -> Flow<Symbolic> {
+        let Symbolic::Int(integer) = &value else {
             return Ok(value);
         };
         let modulus = power_of_two(integer.width);
@@ -225,10 +225,10 @@ impl Machine<'_> {
     fn offset(
         &mut self,
         flags: Flags,
-        base: &Value,
+        base: &Symbolic,
         constant: &Int,
         indices: &[(Typed, u64)],
-    ) -> Flow<Value> {
+    ) -> Flow<Symbolic> {
         let mut distance = Linear::of(constant.clone());
         for (index, stride) in indices.iter().filter(|index| index.1 > 0) {
             let (value, width) = (self.typed(index), width_of(&index.ty));
@@ -254,13 +254,13 @@ pub(super) fn width_of(ty: &Type) -> u32 {
     ty.width().unwrap_or(64)
 }
 
-fn inserted(whole: &Value, ty: &Type, path: &[usize], part: Value) -> Value {
+fn inserted(whole: &Symbolic, ty: &Type, path: &[usize], part: Symbolic) -> Symbolic {
     let Some((&position, rest)) = path.split_first() else {
         return part;
     };
-    let mut fields: Vec<Value> = (0..ty.field_count()).map(|at| whole.field(at)).collect();
+    let mut fields: Vec<Symbolic> = (0..ty.field_count()).map(|at| whole.field(at)).collect();
     if let (Some(field), Some(ty)) = (fields.get_mut(position), ty.field(position)) {
         *field = inserted(field, ty, rest, part);
     }
-    Value::Aggregate(fields.into())
+    Symbolic::Aggregate(fields.into())
 }

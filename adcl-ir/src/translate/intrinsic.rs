@@ -5,15 +5,15 @@ use super::instruction::width_of;
 use super::machine::Machine;
 use crate::llvm::{Call, Intrinsic, Predicate, Type};
 use crate::logic::{Linear, Part, Range, power_of_two};
-use crate::memory::{Pointee, Value};
+use crate::memory::{Pointee, Symbolic};
 
 impl Machine<'_> {
     pub(super) fn intrinsic(
         &mut self,
         intrinsic: Intrinsic,
         call: &Call,
-        arguments: &[Value],
-    ) -> Flow<Value> {
+        arguments: &[Symbolic],
+    ) -> Flow<Symbolic> {
         let width = call
             .arguments
             .first()
@@ -26,9 +26,9 @@ impl Machine<'_> {
                     .store
                     .logic
                     .within(&exact, &Range::of_width(width, is_signed));
-                Value::Aggregate(
+                Symbolic::Aggregate(
                     [
-                        Value::int(exact, width, is_signed),
+                        Symbolic::int(exact, width, is_signed),
                         self.store.boolean(!fits),
                     ]
                     .into(),
@@ -41,7 +41,7 @@ impl Machine<'_> {
                     Range::of_width(width, is_signed),
                 );
                 let raised = self.extreme(true, &exact, &Linear::of(range.low));
-                Value::int(
+                Symbolic::int(
                     self.extreme(false, &raised, &Linear::of(range.high)),
                     width,
                     is_signed,
@@ -49,7 +49,7 @@ impl Machine<'_> {
             }
             Intrinsic::Extreme(is_greater, is_signed) => {
                 let [left, right] = self.numbers(arguments, width, is_signed);
-                Value::int(self.extreme(is_greater, &left, &right), width, is_signed)
+                Symbolic::int(self.extreme(is_greater, &left, &right), width, is_signed)
             }
             Intrinsic::ThreeWay(is_signed) => {
                 let (left, right) = (arguments[0].clone(), arguments[1].clone());
@@ -65,7 +65,7 @@ impl Machine<'_> {
                     (equal, 0.into()),
                     (greater.yes, 1.into()),
                 ];
-                Value::int(
+                Symbolic::int(
                     self.store.logic.choose_constant(choices),
                     width_of(&call.result),
                     true,
@@ -73,14 +73,14 @@ impl Machine<'_> {
             }
             Intrinsic::Absolute => {
                 let number = self.store.number(&arguments[0], width, true);
-                Value::int(self.extreme(true, &number, &-&number), width, true)
+                Symbolic::int(self.extreme(true, &number, &-&number), width, true)
             }
             Intrinsic::LeadingZeros
             | Intrinsic::TrailingZeros
             | Intrinsic::CountOnes
             | Intrinsic::Reverse(_) => {
                 let number = self.store.number(&arguments[0], width, false);
-                Value::unsigned(self.of_bits(intrinsic, &number, width), width)
+                Symbolic::unsigned(self.of_bits(intrinsic, &number, width), width)
             }
             Intrinsic::Funnel(is_left) => self.funnel_shift(is_left, arguments, width),
             Intrinsic::Copy => {
@@ -88,48 +88,48 @@ impl Machine<'_> {
                 let length = self.store.usize(&arguments[2]);
                 let [to, from] = [0, 1].map(|at| self.pointer_argument(arguments, at));
                 self.store.copy(&to, &from, &length, alignment);
-                Value::Undefined
+                Symbolic::Undefined
             }
             Intrinsic::Fill => {
                 let to = self.pointer_argument(arguments, 0);
                 let length = self.store.usize(&arguments[2]);
-                if arguments[1] == Value::Undefined {
+                if arguments[1] == Symbolic::Undefined {
                     self.store.scramble(&to, &length);
                 } else {
                     let byte = self.store.number(&arguments[1], 8, false);
                     self.store
                         .fill(&to, byte, &length, call.arguments[0].alignment);
                 }
-                Value::Undefined
+                Symbolic::Undefined
             }
             Intrinsic::Lifetime => {
-                if let [.., Value::Pointer(addresses)] = arguments
+                if let [.., Symbolic::Pointer(addresses)] = arguments
                     && let [only] = &addresses[..]
                     && let (Pointee::Object(id), Some(0)) = (only.pointee, only.offset.as_u64())
                     && self.frame().allocas.contains(&id)
                 {
                     self.store.reset(id);
                 }
-                Value::Undefined
+                Symbolic::Undefined
             }
             Intrinsic::Assume => {
                 let truth = self.store.truth(&arguments[0]);
                 go_on_if(self.store.logic.assume(truth.yes))?;
-                Value::Undefined
+                Symbolic::Undefined
             }
             Intrinsic::Identity => arguments[0].clone(),
             // The code must behave alike for both answers.
-            Intrinsic::IsConstant => Value::constant(0, 1),
-            Intrinsic::Any if call.result == Type::Void => Value::Undefined,
+            Intrinsic::IsConstant => Symbolic::constant(0, 1),
+            Intrinsic::Any if call.result == Type::Void => Symbolic::Undefined,
             Intrinsic::Any => self.store.any_value(&call.result),
             Intrinsic::Abort => return Err(Stop::PathEnds),
         })
     }
 
     /// A pointer that is given to `memcpy` or its kin. Their fourth argument makes them volatile.
-    fn pointer_argument(&mut self, arguments: &[Value], position: usize) -> Value {
+    fn pointer_argument(&mut self, arguments: &[Symbolic], position: usize) -> Symbolic {
         match arguments.get(3) {
-            Some(flag) if *flag != Value::constant(0, 1) => {
+            Some(flag) if *flag != Symbolic::constant(0, 1) => {
                 self.store.volatile(&arguments[position])
             }
             _ => arguments[position].clone(),
@@ -160,7 +160,7 @@ impl Machine<'_> {
     }
 
     /// Shifts two numbers that stand side by side, and keeps one half. A rotation has them equal.
-    fn funnel_shift(&mut self, is_left: bool, arguments: &[Value], width: u32) -> Value {
+    fn funnel_shift(&mut self, is_left: bool, arguments: &[Symbolic], width: u32) -> Symbolic {
         let ([high, low], amount) = (
             self.numbers(arguments, width, false),
             self.store.number(&arguments[2], width, false),
@@ -172,6 +172,6 @@ impl Machine<'_> {
             &(&logic.field(&high, 0, from_high) * &power_of_two(width - from_high))
                 + &logic.field(&low, from_high, width - from_high)
         });
-        Value::unsigned(shifted, width)
+        Symbolic::unsigned(shifted, width)
     }
 }

@@ -14,14 +14,17 @@
 //! What is learned in a pass that is given up may be false, since its state was too narrow. Nothing
 //! of it is used again. The pass ran below a node of its own, to which no later path leads. Its
 //! transitions, sites and waiting edges are dropped, and its atoms are no longer shared. Only the
-//! template is kept, which is a guess until a later pass has checked it.
+//! template is kept, which is a guess until a later pass has checked it. So is a template
+//! from an earlier entry into the same loop.
+//!
+//! If no pass is stable, the runs that enter the loop reach a gap, which rules out a proof.
 
 use super::flow::{Flow, unless_ended};
 use super::frame::Body;
 use super::machine::Machine;
 use crate::llvm::Loop;
 use crate::logic::{AtomId, Linear, Range, Target};
-use crate::memory::{Edge, Round, Template, Value};
+use crate::memory::{Edge, Round, Symbolic, Template};
 use crate::precision::Precision;
 use crate::site::{CallStack, SiteKind};
 
@@ -54,7 +57,7 @@ enum Unrolled {
 }
 
 impl Machine<'_> {
-    pub(super) fn run_loop(&mut self, body: Body, cycle: &Loop, values: Vec<Value>) -> Flow<()> {
+    pub(super) fn run_loop(&mut self, body: Body, cycle: &Loop, values: Vec<Symbolic>) -> Flow<()> {
         let header = cycle.blocks[0];
         let frame = self.frame_mut();
         frame.location = body.function.blocks[cycle.entry]
@@ -92,7 +95,7 @@ impl Machine<'_> {
     }
 
     /// Runs the body once from the current path, and gives the edges that repeat the loop.
-    fn iterate(&mut self, visit: &Visit, values: Vec<Value>) -> Flow<Vec<Edge>> {
+    fn iterate(&mut self, visit: &Visit, values: Vec<Symbolic>) -> Flow<Vec<Edge>> {
         let (header, others) = (visit.cycle.blocks[0], &visit.cycle.blocks[1..]);
         unless_ended(self.run_block(visit.body, header, values, true))?;
         self.run_blocks(visit.body, others, true)?;
@@ -192,9 +195,13 @@ impl Machine<'_> {
     }
 
     /// Whether a variable is a positive constant before an iteration, and a related one after it.
-    fn has_constant_that(relation: fn(u64, u64) -> bool, before: &[Value], edges: &[Edge]) -> bool {
-        let constant = |value: &Value| match value {
-            Value::Int(integer) if integer.width > 8 => integer.value.as_u64(),
+    fn has_constant_that(
+        relation: fn(u64, u64) -> bool,
+        before: &[Symbolic],
+        edges: &[Edge],
+    ) -> bool {
+        let constant = |value: &Symbolic| match value {
+            Symbolic::Int(integer) if integer.width > 8 => integer.value.as_u64(),
             _ => None,
         };
         let is_related = |(old, new)| {

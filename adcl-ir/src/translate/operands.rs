@@ -3,22 +3,24 @@
 use super::machine::Machine;
 use crate::llvm::{Local, Operand, Type, Typed};
 use crate::logic::Linear;
-use crate::memory::{ObjectId, Value};
+use crate::memory::{ObjectId, Symbolic};
 
 impl Machine<'_> {
-    pub(super) fn typed(&mut self, typed: &Typed) -> Value {
+    pub(super) fn typed(&mut self, typed: &Typed) -> Symbolic {
         self.operand(&typed.operand, &typed.ty)
     }
 
-    pub(super) fn operand(&mut self, operand: &Operand, ty: &Type) -> Value {
+    pub(super) fn operand(&mut self, operand: &Operand, ty: &Type) -> Symbolic {
         match (operand, ty.width()) {
             (Operand::Local(local), _) => self.frame().values[local.0 as usize].clone(),
-            (Operand::Undefined, _) => Value::Undefined,
-            (Operand::Int(number), width) => Value::constant(number.clone(), width.unwrap_or(64)),
-            (Operand::Zero, Some(width)) => Value::constant(0, width),
+            (Operand::Undefined, _) => Symbolic::Undefined,
+            (Operand::Int(number), width) => {
+                Symbolic::constant(number.clone(), width.unwrap_or(64))
+            }
+            (Operand::Zero, Some(width)) => Symbolic::constant(0, width),
             (Operand::Zero, None) => {
                 let fields = (0..ty.field_count()).filter_map(|position| ty.field(position));
-                Value::Aggregate(fields.map(|field| self.operand(operand, field)).collect())
+                Symbolic::Aggregate(fields.map(|field| self.operand(operand, field)).collect())
             }
             (Operand::Global(name, offset), _) => {
                 let pointer = self
@@ -27,11 +29,14 @@ impl Machine<'_> {
                 self.store
                     .advance(&pointer, &Linear::of(*offset), *offset >= 0)
             }
-            (Operand::Bytes(bytes), _) => {
-                Value::Aggregate(bytes.iter().map(|&byte| Value::constant(byte, 8)).collect())
-            }
+            (Operand::Bytes(bytes), _) => Symbolic::Aggregate(
+                bytes
+                    .iter()
+                    .map(|&byte| Symbolic::constant(byte, 8))
+                    .collect(),
+            ),
             (Operand::Aggregate(fields), _) => {
-                Value::Aggregate(fields.iter().map(|field| self.typed(field)).collect())
+                Symbolic::Aggregate(fields.iter().map(|field| self.typed(field)).collect())
             }
         }
     }

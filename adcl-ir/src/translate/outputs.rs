@@ -7,7 +7,7 @@ use super::flow::Flow;
 use super::machine::Machine;
 use crate::llvm::Definition;
 use crate::logic::{ArrayId, Condition, Linear, Truth};
-use crate::memory::{Field, Meaning, Shape, ShapeKind, Store, Value};
+use crate::memory::{Field, Meaning, Shape, ShapeKind, Store, Symbolic};
 
 /// How many numbers of one output are compared. The others may be anything.
 const MAX_COMPARED: u32 = 48;
@@ -19,9 +19,9 @@ impl Machine<'_> {
     pub(super) fn output(
         &mut self,
         hook: &Definition,
-        place: &Value,
-        position: &Value,
-    ) -> Flow<Option<Value>> {
+        place: &Symbolic,
+        position: &Symbolic,
+    ) -> Flow<Option<Symbolic>> {
         let (position, logic) = (self.store.usize(position).as_u64(), &self.store.logic);
         let mut calls = self.trace.calls.iter_mut();
         let call = calls.rfind(|call| logic.is_on_path(call.node));
@@ -36,7 +36,7 @@ impl Machine<'_> {
         };
         let agrees = comparison.value(&mut self.store, place, &shape);
         self.restrict(agrees.yes)?;
-        Ok(Some(Value::Undefined))
+        Ok(Some(Symbolic::Undefined))
     }
 }
 
@@ -49,7 +49,7 @@ struct Comparison {
 }
 
 impl Comparison {
-    fn value(&mut self, store: &mut Store, place: &Value, shape: &Shape) -> Truth {
+    fn value(&mut self, store: &mut Store, place: &Symbolic, shape: &Shape) -> Truth {
         match &shape.kind {
             _ if shape.size == 0 || self.budget == 0 => Condition::TRUE.into(),
             // To the clauses a float is any value.
@@ -116,7 +116,7 @@ impl Comparison {
         store.logic.equal(number, &expected)
     }
 
-    fn fields(&mut self, store: &mut Store, place: &Value, fields: &[Field]) -> Truth {
+    fn fields(&mut self, store: &mut Store, place: &Symbolic, fields: &[Field]) -> Truth {
         fields.iter().fold(Condition::TRUE.into(), |others, field| {
             let place = store.field(place, field.offset);
             let agrees = self.value(store, &place, &field.shape);
@@ -127,7 +127,7 @@ impl Comparison {
     fn elements(
         &mut self,
         store: &mut Store,
-        first: &Value,
+        first: &Symbolic,
         element: &Shape,
         length: &Linear,
     ) -> Truth {
@@ -153,7 +153,7 @@ impl Comparison {
 
 fn load_number(
     store: &mut Store,
-    whole: &Value,
+    whole: &Symbolic,
     offset: u64,
     size: u64,
     is_signed: bool,

@@ -1,7 +1,7 @@
 //! What the search found, in the terms of the user's source.
 
 use adcl_core::{Int, Model, Problem, StopReason};
-use adcl_ir::{CallStack, Clauses, Exhausted, Place, Scope, Site, SiteKind, Witness};
+use adcl_ir::{CallStack, Clauses, Exhausted, Scope, Site, SiteKind, SourcePoint, Witness};
 use adcl_items::Item;
 use adcl_run::source::{self, Location, Position};
 use adcl_run::{HARNESS_EXTENSION, NoEntry, Panic};
@@ -16,14 +16,14 @@ const MAX_SHOWN: usize = 6;
 const BETWEEN_CALLS: &str = "between calls";
 
 pub fn location_of(panic: &Panic) -> Location {
-    point(&Place {
+    point(&SourcePoint {
         file: panic.file.clone(),
         line: panic.line,
         column: panic.column,
     })
 }
 
-fn point(place: &Place) -> Location {
+fn point(place: &SourcePoint) -> Location {
     let start = Position {
         line: place.line as usize,
         column: place.column.max(1) as usize,

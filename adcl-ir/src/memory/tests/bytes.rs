@@ -13,10 +13,10 @@ use adcl_core::Int;
 use fastrand::Rng;
 
 use super::machine::{Machine, Region};
-use super::steps::{Amount, INDICES, Place, Run, SIZE, Source, Step, any_size};
+use super::steps::{Amount, INDICES, Pointer, Run, SIZE, Source, Step, any_size};
 use crate::llvm::{Linker, Module, Program};
 use crate::logic::{Atom, AtomId, Linear, Logic, Valuation, modulo, power_of_two};
-use crate::memory::Value;
+use crate::memory::Symbolic;
 
 const RUNS: usize = 10;
 const LOADS: usize = 8;
@@ -145,12 +145,12 @@ impl Test<'_> {
     /// Loads at random places, from each of the first bytes, and up to the end of an object.
     fn check_loads(&mut self) {
         for _ in 0..LOADS {
-            let (place, size) = (Place::any(&mut self.rng, 3), any_size(&mut self.rng));
+            let (place, size) = (Pointer::any(&mut self.rng, 3), any_size(&mut self.rng));
             self.check_load(place, size);
         }
         let object = self.rng.usize(..2);
-        (0..20).for_each(|offset| self.check_load(Place::at(object, offset, 0), 1));
-        self.check_load(Place::at(object, SIZE as u64 - 2 - INDICES[3], 1), 2);
+        (0..20).for_each(|offset| self.check_load(Pointer::at(object, offset, 0), 1));
+        self.check_load(Pointer::at(object, SIZE as u64 - 2 - INDICES[3], 1), 2);
         for (position, input) in self.machine.inputs.into_iter().enumerate() {
             let range = self.machine.store.logic.range(&input.into());
             let is_kept = |sample: &Sample| range.has(&sample.run.inputs[position].into());
@@ -158,7 +158,7 @@ impl Test<'_> {
         }
     }
 
-    fn check_load(&mut self, place: Place, size: u64) {
+    fn check_load(&mut self, place: Pointer, size: u64) {
         let is_defined = self.rng.bool();
         println!("load {size} at {place:?}, defined: {is_defined}");
         let (pointer, store) = (self.machine.pointer(place), &mut self.machine.store);
@@ -170,11 +170,11 @@ impl Test<'_> {
             let bytes = sample.run.bytes(place, size).to_vec();
             let is_legal = !is_defined || bytes.iter().all(Option::is_some);
             match &value {
-                Value::Int(integer) if is_legal => {
+                Symbolic::Int(integer) if is_legal => {
                     self.tally
                         .check(&store.logic, sample, &integer.value, &bytes);
                 }
-                Value::Int(_) => {}
+                Symbolic::Int(_) => {}
                 _ => assert!(bytes.iter().all(Option::is_none), "{bytes:?} are lost"),
             }
         }
@@ -324,10 +324,10 @@ fn the_range_of_an_array_covers_both_its_ends() {
         let (end, length) = (INDICES[3] * test.rng.u64(..2), INDICES[3] + 1);
         let store = |place, number| Step::Store(place, 1, Source::Number(Amount::of(number)));
         for object in 0..2 {
-            let fill = Step::Fill(Place::at(object, 0, 0), Amount::of(7), Amount::of(length));
-            test.perform(&[fill, store(Place::at(object, end, 0), 9)]);
+            let fill = Step::Fill(Pointer::at(object, 0, 0), Amount::of(7), Amount::of(length));
+            test.perform(&[fill, store(Pointer::at(object, end, 0), 9)]);
         }
-        test.repeat(&[0, 1].map(|object| store(Place::at(object, 0, 1), 8)))
+        test.repeat(&[0, 1].map(|object| store(Pointer::at(object, 0, 1), 8)))
     });
 }
 
@@ -337,9 +337,9 @@ fn a_copy_may_start_and_end_within_a_cell() {
         let [from, length] = [0, 1].map(|least| test.rng.u64(least..4));
         let word = Source::Number(Amount::of(0x0807_0605_0403_0201));
         for object in 0..2 {
-            let (source, target) = (Place::at(object, from, 0), Place::at(object, 10, 0));
+            let (source, target) = (Pointer::at(object, from, 0), Pointer::at(object, 10, 0));
             test.perform(&[
-                Step::Store(Place::at(object, 0, 0), 8, word),
+                Step::Store(Pointer::at(object, 0, 0), 8, word),
                 Step::Copy(target, source, Amount::of(length), 1),
             ]);
         }

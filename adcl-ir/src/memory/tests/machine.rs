@@ -2,20 +2,22 @@
 
 use std::sync::Arc;
 
-use super::steps::{Amount, INDICES, Place, SIZE, Source, Step};
+use super::steps::{Amount, INDICES, Pointer, SIZE, Source, Step};
 use crate::Precision;
 use crate::llvm::{Module, Program};
 use crate::logic::{AtomId, Graph, Linear, Range};
-use crate::memory::{Address, Aliasing, Edge, ObjectKind, Pointee, Round, Store, Template, Value};
+use crate::memory::{
+    Address, Aliasing, Edge, ObjectKind, Pointee, Round, Store, Symbolic, Template,
+};
 
 pub struct Machine<'p> {
     pub store: Store<'p>,
     graph: Graph,
     pub inputs: [AtomId; INDICES.len()],
-    objects: [Value; 3],
+    objects: [Symbolic; 3],
     pub pointees: [Pointee; 3],
-    pub cursor: Value,
-    pub counter: Value,
+    pub cursor: Symbolic,
+    pub counter: Symbolic,
 }
 
 /// The parameters of a region, and what each edge into it passes for them.
@@ -38,7 +40,7 @@ impl<'p> Machine<'p> {
         let pointees = objects.each_ref().map(|it| store.addresses(it)[0].pointee);
         Self {
             cursor: objects[0].clone(),
-            counter: Value::constant(0, 8),
+            counter: Symbolic::constant(0, 8),
             pointees,
             store,
             graph,
@@ -51,7 +53,7 @@ impl<'p> Machine<'p> {
         &(&Linear::from(self.inputs[amount.input]) * amount.stride) + amount.base
     }
 
-    pub fn pointer(&mut self, place: Place) -> Value {
+    pub fn pointer(&mut self, place: Pointer) -> Symbolic {
         let is_first = self.store.logic.is_zero(&self.inputs[0].into());
         let start = self.store.choose(&[is_first.yes, is_first.no], |_, at| {
             self.objects[place.objects[at]].clone()
@@ -67,9 +69,9 @@ impl<'p> Machine<'p> {
             match *step {
                 Step::Store(to, size, source) => {
                     let value = match source {
-                        Source::Undefined => Value::Undefined,
+                        Source::Undefined => Symbolic::Undefined,
                         Source::Number(number) => {
-                            Value::unsigned(self.amount(number), 8 * size as u32)
+                            Symbolic::unsigned(self.amount(number), 8 * size as u32)
                         }
                         Source::Load(from) => {
                             let from = self.pointer(from);
@@ -94,14 +96,14 @@ impl<'p> Machine<'p> {
                         .store
                         .advance(&self.cursor, &self.amount(distance), true);
                 }
-                Step::Set(None, _) => self.counter = Value::Undefined,
+                Step::Set(None, _) => self.counter = Symbolic::Undefined,
                 Step::Set(Some(number), is_signed) => {
-                    self.counter = Value::int(self.amount(number), 8, is_signed);
+                    self.counter = Symbolic::int(self.amount(number), 8, is_signed);
                 }
                 Step::Count(step) => {
                     let is_signed = self.counter.is_signed();
                     let number = self.store.number(&self.counter, 8, is_signed);
-                    self.counter = Value::int(&number + &Linear::of(step), 8, is_signed);
+                    self.counter = Symbolic::int(&number + &Linear::of(step), 8, is_signed);
                 }
                 Step::If(..) => {
                     let edges = self.sides(step);

@@ -16,7 +16,7 @@ pub struct Amount {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Place {
+pub struct Pointer {
     /// The object for each value of the first input.
     pub objects: [usize; 2],
     pub offset: Amount,
@@ -26,18 +26,18 @@ pub struct Place {
 pub enum Source {
     Undefined,
     Number(Amount),
-    Load(Place),
+    Load(Pointer),
 }
 
 #[derive(Debug)]
 pub enum Step {
-    Store(Place, u64, Source),
+    Store(Pointer, u64, Source),
     /// To, from, the length and the alignment.
-    Copy(Place, Place, Amount, u64),
+    Copy(Pointer, Pointer, Amount, u64),
     /// With the byte, and the length.
-    Fill(Place, Amount, Amount),
+    Fill(Pointer, Amount, Amount),
     /// Sets the cursor, which is a pointer in a register.
-    Point(Place),
+    Point(Pointer),
     Advance(Amount),
     /// Sets the counter, which is a byte in a register. It may be undefined, and signed.
     Set(Option<Amount>, bool),
@@ -82,7 +82,7 @@ impl Amount {
     }
 }
 
-impl Place {
+impl Pointer {
     /// With a stride, it is one of more places than get a cell each.
     pub fn at(object: usize, base: u64, stride: u64) -> Self {
         Self {
@@ -109,7 +109,7 @@ impl Place {
 impl Step {
     fn any(rng: &mut Rng, depth: u32) -> Self {
         let length = Amount::any(rng, &[0, 1, 2, 4, 7, 8, 40], &[0, 0, 1, 2]);
-        let (to, from) = (Place::any(rng, 2), Place::any(rng, 3));
+        let (to, from) = (Pointer::any(rng, 2), Pointer::any(rng, 3));
         match rng.u8(..if depth > 0 { 17 } else { 14 }) {
             0..=2 => {
                 let bases = [0, 5, 200, 0x1234, 0x8765_4321, u64::MAX - 300];
@@ -162,12 +162,12 @@ impl Run {
         amount.base + amount.stride * self.inputs[amount.input]
     }
 
-    pub fn bytes(&mut self, place: Place, length: u64) -> &mut [Option<u8>] {
+    pub fn bytes(&mut self, place: Pointer, length: u64) -> &mut [Option<u8>] {
         let start = self.value(place.offset) as usize;
         &mut self.objects[place.objects[self.inputs[0] as usize]][start..][..length as usize]
     }
 
-    fn copy(&mut self, to: Place, from: Place, length: u64) {
+    fn copy(&mut self, to: Pointer, from: Pointer, length: u64) {
         let bytes = self.bytes(from, length).to_vec();
         self.bytes(to, length).copy_from_slice(&bytes);
     }

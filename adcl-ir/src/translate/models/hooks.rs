@@ -7,7 +7,7 @@ use crate::encoding::InputCall;
 use crate::library::Hook;
 use crate::llvm::{Definition, Type};
 use crate::logic::Linear;
-use crate::memory::{Pointee, Value};
+use crate::memory::{Pointee, Symbolic};
 use crate::precision::Precision;
 use crate::site::SiteKind;
 use crate::translate::flow::Flow;
@@ -19,26 +19,26 @@ impl Machine<'_> {
         &mut self,
         hook: Hook,
         callee: &Arc<Definition>,
-        arguments: &[Value],
+        arguments: &[Symbolic],
         result: &Type,
-    ) -> Flow<Option<Value>> {
+    ) -> Flow<Option<Symbolic>> {
         let done = match (hook, arguments) {
             (Hook::BeginCall, [function]) => self.begin_call(function),
             (Hook::StoreInput, [place, position]) => self.store_input(callee, place, position),
             (Hook::StoreAny, [place]) => callee.type_argument().map(|ty| {
                 let shape = self.store.shape(&callee.module, ty, None);
                 self.store.store_any(place, &shape, &callee.module);
-                Value::Undefined
+                Symbolic::Undefined
             }),
             (Hook::Output, [place, position]) => self.output(callee, place, position)?,
             (Hook::EndCall, []) => {
                 self.reach_site(SiteKind::Return);
-                Some(Value::Undefined)
+                Some(Symbolic::Undefined)
             }
             (Hook::Assume, [condition]) => {
                 let truth = self.store.truth(condition);
                 self.restrict(truth.yes)?;
-                Some(Value::Undefined)
+                Some(Symbolic::Undefined)
             }
             (Hook::Require, _) => Some(self.run_frame(callee, arguments.to_vec(), |frame| {
                 frame.is_in_requires = true
@@ -49,7 +49,7 @@ impl Machine<'_> {
                     .usize(count)
                     .as_u64()
                     .is_some_and(|count| count < MAX_KNOWN_ITERATIONS.into());
-                Some(Value::constant(
+                Some(Symbolic::constant(
                     is_short || matches!(self.store.precision, Precision::Unrolled(_)),
                     1,
                 ))
@@ -60,9 +60,9 @@ impl Machine<'_> {
                     .zip(self.text(field, field_length));
                 names
                     .and_then(|(path, field)| self.field_offset(&path, &field))
-                    .map(|offset| Value::constant(offset, 64))
+                    .map(|offset| Symbolic::constant(offset, 64))
             }
-            (Hook::SinkKind, [_, vtable]) => Some(Value::constant(self.sink_kind(vtable), 8)),
+            (Hook::SinkKind, [_, vtable]) => Some(Symbolic::constant(self.sink_kind(vtable), 8)),
             (Hook::FormatAnyArgument, [list, formatter]) => {
                 self.format_any_argument(list, formatter, result)?
             }
@@ -77,7 +77,7 @@ impl Machine<'_> {
         })))
     }
 
-    fn begin_call(&mut self, function: &Value) -> Option<Value> {
+    fn begin_call(&mut self, function: &Symbolic) -> Option<Symbolic> {
         self.trace.calls.push(InputCall {
             function: self.store.number(function, 32, false).as_u64()? as u32,
             node: self.store.logic.node(),
@@ -85,10 +85,15 @@ impl Machine<'_> {
             arguments: Default::default(),
             outputs: Default::default(),
         });
-        Some(Value::Undefined)
+        Some(Symbolic::Undefined)
     }
 
-    fn store_input(&mut self, hook: &Definition, place: &Value, position: &Value) -> Option<Value> {
+    fn store_input(
+        &mut self,
+        hook: &Definition,
+        place: &Symbolic,
+        position: &Symbolic,
+    ) -> Option<Symbolic> {
         let (position, ty) = (self.store.usize(position).as_u64()?, hook.type_argument()?);
         let call = self
             .trace
@@ -104,11 +109,11 @@ impl Machine<'_> {
             .entry(position)
             .or_insert_with(|| self.store.shape(&hook.module, ty, Some(name)));
         self.store.store_any(place, shape, &hook.module);
-        Some(Value::Undefined)
+        Some(Symbolic::Undefined)
     }
 
     /// A constant `&str`.
-    fn text(&mut self, pointer: &Value, length: &Value) -> Option<String> {
+    fn text(&mut self, pointer: &Symbolic, length: &Symbolic) -> Option<String> {
         let length = self.store.usize(length).as_u64()?;
         let character = |at| {
             let place = self.store.field(pointer, at);
@@ -121,7 +126,7 @@ impl Machine<'_> {
     }
 
     /// The function that a cell points to, if it can be only one.
-    fn function_in(&mut self, pointer: &Value, offset: u64) -> Option<Arc<Definition>> {
+    fn function_in(&mut self, pointer: &Symbolic, offset: u64) -> Option<Arc<Definition>> {
         let place = self.store.field(pointer, offset);
         let loaded = self.store.load(&place, 8);
         match &self.store.addresses(&loaded)[..] {
@@ -130,7 +135,7 @@ impl Machine<'_> {
         }
     }
 
-    fn sink_kind(&mut self, vtable: &Value) -> u8 {
+    fn sink_kind(&mut self, vtable: &Symbolic) -> u8 {
         // A vtable starts with the destructor, the size and the alignment.
         let Some(write_str) = self.function_in(vtable, 24) else {
             return 0;
@@ -147,10 +152,10 @@ impl Machine<'_> {
     /// Each argument is a pair of a value and its `fmt` function, or of null and a width.
     fn format_any_argument(
         &mut self,
-        list: &Value,
-        formatter: &Value,
+        list: &Symbolic,
+        formatter: &Symbolic,
         result: &Type,
-    ) -> Flow<Option<Value>> {
+    ) -> Flow<Option<Symbolic>> {
         let Some(offset) = self.field_offset("core::fmt::Arguments", "args") else {
             return Ok(None);
         };
@@ -186,7 +191,7 @@ impl Machine<'_> {
                 machine.restrict(*guard)?;
                 machine.call_function(function, vec![value.clone(), formatter.clone()], result)
             }
-            None => Ok(Value::constant(0, 1)),
+            None => Ok(Symbolic::constant(0, 1)),
         });
         formatted.map(Some)
     }

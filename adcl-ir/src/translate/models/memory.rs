@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::llvm::Definition;
 use crate::logic::{Condition, Linear, Range};
-use crate::memory::{Address, ObjectId, ObjectKind, Pointee, Value, max_length};
+use crate::memory::{Address, ObjectId, ObjectKind, Pointee, Symbolic, max_length};
 use crate::translate::flow::{Flow, go_on_if};
 use crate::translate::machine::Machine;
 
@@ -44,7 +44,7 @@ impl Machine<'_> {
         )
     }
 
-    fn alignment(&mut self, value: &Value) -> u64 {
+    fn alignment(&mut self, value: &Symbolic) -> u64 {
         self.store
             .usize(value)
             .as_u64()
@@ -69,9 +69,9 @@ impl Machine<'_> {
     pub(super) fn unless_refused(
         &mut self,
         allocator: &Definition,
-        [size, alignment]: [&Value; 2],
-        mut grant: impl FnMut(&mut Self) -> Flow<Value>,
-    ) -> Flow<Value> {
+        [size, alignment]: [&Symbolic; 2],
+        mut grant: impl FnMut(&mut Self) -> Flow<Symbolic>,
+    ) -> Flow<Symbolic> {
         let is_fallible = self.library_calls(allocator).is_none_or(|(_, below)| {
             let paths = Vec::from_iter(below.map(|function| function.symbol.path.as_str()));
             let is_attempt = |path: &&str| {
@@ -96,16 +96,16 @@ impl Machine<'_> {
         let is_refused = logic.both(is_large, is_unlucky);
         self.fork(&[is_refused.no, is_refused.yes], |machine, at| match at {
             0 => grant(machine),
-            _ => Ok(Value::constant(0, 64)),
+            _ => Ok(Symbolic::constant(0, 64)),
         })
     }
 
     pub(super) fn allocate(
         &mut self,
-        size: &Value,
-        alignment: &Value,
+        size: &Symbolic,
+        alignment: &Symbolic,
         is_zeroed: bool,
-    ) -> Flow<Value> {
+    ) -> Flow<Symbolic> {
         let (size, alignment) = (self.store.usize(size), self.alignment(alignment));
         self.fits_in_memory(&size)?;
         let id = self.new_heap_object(is_zeroed);
@@ -114,10 +114,10 @@ impl Machine<'_> {
 
     pub(super) fn reallocate(
         &mut self,
-        pointer: &Value,
-        alignment: &Value,
-        size: &Value,
-    ) -> Flow<Value> {
+        pointer: &Symbolic,
+        alignment: &Symbolic,
+        size: &Symbolic,
+    ) -> Flow<Symbolic> {
         let (size, alignment) = (self.store.usize(size), self.alignment(alignment));
         self.fits_in_memory(&size)?;
         Ok(self.moved(pointer, alignment, None))
@@ -125,7 +125,7 @@ impl Machine<'_> {
 
     /// The same object at another address. A pointer that was read from a vector's `field` may be
     /// dangling, and then stands for no memory yet.
-    fn moved(&mut self, pointer: &Value, alignment: u64, field: Option<&Value>) -> Value {
+    fn moved(&mut self, pointer: &Symbolic, alignment: u64, field: Option<&Symbolic>) -> Symbolic {
         let base = self.store.any_address(alignment);
         let mut pointees = Vec::new();
         for address in self.store.addresses(pointer) {
@@ -157,7 +157,7 @@ impl Machine<'_> {
     /// Whether this field, which may point to the object, is the only place that can. That is not
     /// known of a field that is one of several, since the pointer may be in any of those, nor of an
     /// object of the input, whose pointers are not counted.
-    fn is_only_owner(&mut self, field: &Value, id: ObjectId) -> bool {
+    fn is_only_owner(&mut self, field: &Symbolic, id: ObjectId) -> bool {
         let places = self.store.addresses(field);
         matches!(&places[..], [only] if only.offset.as_constant().is_some())
             && matches!(self.store.info(id).kind, ObjectKind::Heap)
@@ -168,8 +168,8 @@ impl Machine<'_> {
     pub(super) fn grow_by_one(
         &mut self,
         callee: &Arc<Definition>,
-        vector: &Value,
-    ) -> Flow<Option<Value>> {
+        vector: &Symbolic,
+    ) -> Flow<Option<Symbolic>> {
         // An instance that the standard library has compiled has no debug info, but its caller has.
         let owner = if callee.is_external {
             self.frame().definition.clone()
@@ -195,9 +195,9 @@ impl Machine<'_> {
     /// Makes room for `additional` more elements.
     pub(super) fn reserve(
         &mut self,
-        vector: &Value,
-        [length, additional, alignment, size]: [&Value; 4],
-    ) -> Flow<Option<Value>> {
+        vector: &Symbolic,
+        [length, additional, alignment, size]: [&Symbolic; 4],
+    ) -> Flow<Option<Symbolic>> {
         let (length, additional) = (self.store.usize(length), self.store.usize(additional));
         let (Some(size), alignment) = (self.store.usize(size).as_u64(), self.alignment(alignment))
         else {
@@ -229,7 +229,7 @@ impl Machine<'_> {
                 if at == 1 && machine.grow(vector, &needed, size, alignment)?.is_none() {
                     machine.gap("the growth of a vector".into());
                 }
-                Ok(Value::Undefined)
+                Ok(Symbolic::Undefined)
             })
         });
         grown.map(Some)
@@ -238,11 +238,11 @@ impl Machine<'_> {
     /// Gives the vector any capacity of at least `needed`.
     fn grow(
         &mut self,
-        vector: &Value,
+        vector: &Symbolic,
         needed: &Linear,
         size: u64,
         alignment: u64,
-    ) -> Flow<Option<Value>> {
+    ) -> Flow<Option<Symbolic>> {
         let (Some(pointer), Some(capacity)) = (
             self.field_offset(RAW_VECTOR, "ptr"),
             self.field_offset(RAW_VECTOR, "cap"),
@@ -265,18 +265,19 @@ impl Machine<'_> {
                 .logic
                 .assume_within(&(&room - needed), &Range::new(0, MAX_MEMORY)),
         )?;
-        self.store.store(&capacity, 8, &Value::unsigned(room, 64));
-        Ok(Some(Value::Undefined))
+        self.store
+            .store(&capacity, 8, &Symbolic::unsigned(room, 64));
+        Ok(Some(Symbolic::Undefined))
     }
 
     /// The sign is exact for a short comparison. Of a longer one it is known only that equal bytes
     /// have equal ends.
     pub(super) fn compare_bytes(
         &mut self,
-        left: &Value,
-        right: &Value,
-        length: &Value,
-    ) -> Flow<Value> {
+        left: &Symbolic,
+        right: &Symbolic,
+        length: &Symbolic,
+    ) -> Flow<Symbolic> {
         let length = self.store.usize(length);
         let longest = u64::try_from(self.store.logic.range(&length).high).unwrap_or(u64::MAX);
         let is_exact = longest <= MAX_COMPARED;
@@ -285,10 +286,10 @@ impl Machine<'_> {
             false => vec![Linear::of(0), &length - &Linear::of(1)],
         };
         let magnitude = self.store.logic.any(Range::new(1, i32::MAX));
-        let signed = |sign: i32| Value::int(&magnitude * &sign.into(), 32, true);
+        let signed = |sign: i32| Symbolic::int(&magnitude * &sign.into(), 32, true);
         let mut result = match is_exact {
             true => signed(0),
-            false => Value::int(self.store.logic.any(Range::of_width(32, true)), 32, true),
+            false => Symbolic::int(self.store.logic.any(Range::of_width(32, true)), 32, true),
         };
         for (rank, position) in positions.iter().enumerate().rev() {
             let (from, to) = (
@@ -303,12 +304,12 @@ impl Machine<'_> {
                             let place = store.advance(pointer, position, true);
                             store.load(&place, 1)
                         }
-                        _ => Value::constant(0, 8),
+                        _ => Symbolic::constant(0, 8),
                     })
             });
             bytes
                 .iter_mut()
-                .filter(|byte| **byte == Value::Undefined)
+                .filter(|byte| **byte == Symbolic::Undefined)
                 .for_each(|byte| *byte = self.store.any_integer(8));
             let [first, second] = self.numbers(&bytes, 8, false);
             let (same, mut less) = (

@@ -8,50 +8,50 @@ use std::sync::Arc;
 
 use super::flow::{Flow, Stop};
 use super::machine::Machine;
-use crate::library::{Summary, is_about_numbers};
+use crate::library::{LibraryModel, is_about_numbers};
 use crate::llvm::{Definition, Module, Type};
-use crate::memory::Value;
+use crate::memory::Symbolic;
 
 impl Machine<'_> {
-    /// `None` if the summary does not apply here. The function is then treated as if it had none.
-    pub(super) fn summarise(
+    /// `None` if the model does not apply here. The function is then treated as if it had none.
+    pub(super) fn run_model(
         &mut self,
-        summary: Summary,
+        model: LibraryModel,
         callee: &Arc<Definition>,
-        arguments: &[Value],
+        arguments: &[Symbolic],
         result: &Type,
-    ) -> Flow<Option<Value>> {
-        tracing::trace!(function = callee.symbol.full, ?summary, "summary");
-        Ok(match (summary, arguments) {
-            (Summary::Panic, _) => return self.panic(),
-            (Summary::CapacityOverflow, _) => return self.capacity_overflow(),
-            (Summary::OutOfMemory, _) => return Err(Stop::PathEnds),
-            (Summary::Pure, _) => Some(self.any_result(result)),
-            (Summary::PreconditionCheck, _) => {
+    ) -> Flow<Option<Symbolic>> {
+        tracing::trace!(function = callee.symbol.full, ?model, "model");
+        Ok(match (model, arguments) {
+            (LibraryModel::Panic, _) => return self.panic(),
+            (LibraryModel::CapacityOverflow, _) => return self.capacity_overflow(),
+            (LibraryModel::OutOfMemory, _) => return Err(Stop::PathEnds),
+            (LibraryModel::Pure, _) => Some(self.any_result(result)),
+            (LibraryModel::PreconditionCheck, _) => {
                 let counts = is_about_numbers(callee) && self.is_checked(callee);
-                (!counts).then_some(Value::Undefined)
+                (!counts).then_some(Symbolic::Undefined)
             }
-            (Summary::Allocate { is_zeroed }, [size, alignment]) => {
+            (LibraryModel::Allocate { is_zeroed }, [size, alignment]) => {
                 Some(self.unless_refused(callee, [size, alignment], |machine| {
                     machine.allocate(size, alignment, is_zeroed)
                 })?)
             }
-            (Summary::Reallocate, [pointer, _, alignment, size]) => {
+            (LibraryModel::Reallocate, [pointer, _, alignment, size]) => {
                 Some(self.unless_refused(callee, [size, alignment], |machine| {
                     machine.reallocate(pointer, alignment, size)
                 })?)
             }
-            (Summary::GrowByOne, [vector, ..]) => self.grow_by_one(callee, vector)?,
-            (Summary::Reserve, [vector, length, additional, alignment, size]) => {
+            (LibraryModel::GrowByOne, [vector, ..]) => self.grow_by_one(callee, vector)?,
+            (LibraryModel::Reserve, [vector, length, additional, alignment, size]) => {
                 self.reserve(vector, [length, additional, alignment, size])?
             }
-            (Summary::CompareBytes, [left, right, length]) => {
+            (LibraryModel::CompareBytes, [left, right, length]) => {
                 Some(self.compare_bytes(left, right, length)?)
             }
-            (Summary::Sort, [elements, length, .., is_less]) => {
+            (LibraryModel::Sort, [elements, length, .., is_less]) => {
                 self.sort(callee, elements, length, is_less)?
             }
-            (Summary::Decode(_), _)
+            (LibraryModel::Decode(_), _)
                 if self.store.precision.is_fine()
                     || !callee
                         .symbol
@@ -60,11 +60,11 @@ impl Machine<'_> {
             {
                 None
             }
-            (Summary::Rust(name) | Summary::Decode(name), _) => {
+            (LibraryModel::Rust(name) | LibraryModel::Decode(name), _) => {
                 self.call_support(name, arguments, result)?
             }
-            (Summary::Hook(hook), _) => self.hook(hook, callee, arguments, result)?,
-            (Summary::Gap, _) => Some(self.opaque_call(callee, arguments, result)?),
+            (LibraryModel::Hook(hook), _) => self.hook(hook, callee, arguments, result)?,
+            (LibraryModel::Gap, _) => Some(self.opaque_call(callee, arguments, result)?),
             _ => None,
         })
     }
@@ -73,9 +73,9 @@ impl Machine<'_> {
     fn call_support(
         &mut self,
         name: &str,
-        arguments: &[Value],
+        arguments: &[Symbolic],
         result: &Type,
-    ) -> Flow<Option<Value>> {
+    ) -> Flow<Option<Symbolic>> {
         let symbol = format!("adcl.{name}").into();
         let program = self.store.program;
         let support = program.support();

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use crate::llvm::{Definition, Operand, Operation, Type};
 use crate::logic::{Condition, Linear, Range, Truth};
-use crate::memory::{Address, Value};
+use crate::memory::{Address, Symbolic};
 use crate::precision::Precision;
 use crate::translate::flow::{Flow, unless_ended};
 use crate::translate::machine::Machine;
@@ -23,10 +23,10 @@ impl Machine<'_> {
     pub(super) fn sort(
         &mut self,
         callee: &Arc<Definition>,
-        elements: &Value,
-        length: &Value,
-        closure: &Value,
-    ) -> Flow<Option<Value>> {
+        elements: &Symbolic,
+        length: &Symbolic,
+        closure: &Symbolic,
+    ) -> Flow<Option<Symbolic>> {
         let is_short = callee.symbol.path.ends_with("insertion_sort_shift_left");
         if is_short && matches!(self.store.precision, Precision::Unrolled(_)) {
             return Ok(None);
@@ -41,7 +41,7 @@ impl Machine<'_> {
         unless_ended(self.check_comparison(&comparison, closure, elements, &length, is_short))?;
         self.store.resume(before);
         self.store.scramble(elements, &(&length * comparison.size));
-        Ok(Some(Value::Undefined))
+        Ok(Some(Symbolic::Undefined))
     }
 
     /// The function that compares two elements. The sorts take it as a closure, and this finds the
@@ -84,7 +84,7 @@ impl Machine<'_> {
 
     /// The element, or a copy of it. The two differ only in their addresses, since a comparison
     /// that writes to either is a gap.
-    fn at_any_address(&mut self, element: &Value, alignment: u64) -> Value {
+    fn at_any_address(&mut self, element: &Symbolic, alignment: u64) -> Symbolic {
         let base = self.store.any_address(alignment);
         self.store.map_addresses(element, |_, address| {
             let base = base.clone();
@@ -97,8 +97,8 @@ impl Machine<'_> {
     fn check_comparison(
         &mut self,
         comparison: &Comparison,
-        closure: &Value,
-        elements: &Value,
+        closure: &Symbolic,
+        elements: &Symbolic,
         length: &Linear,
         is_short: bool,
     ) -> Flow<()> {

@@ -47,8 +47,8 @@ mod aliasing;
 mod collections;
 mod control;
 mod layout;
+mod models;
 mod numbers;
-mod summaries;
 
 const IMPORTS: &str = "use std::{cell::*, collections::*, fmt, mem, num::*, ptr, rc::Rc, sync::atomic::*, time::*};\n";
 
@@ -60,7 +60,7 @@ fn no_function_that_panics_is_safe() {
         control::CASES,
         layout::CASES,
         numbers::CASES,
-        summaries::CASES,
+        models::CASES,
     ];
     let cases: Vec<&Case> = all.into_iter().flatten().collect();
     let returns = |case: &&&Case| std::panic::catch_unwind(case.2).is_ok();

@@ -1,4 +1,4 @@
-//! Where the summaries and debug info leave something open, and the proofs that remain there.
+//! Where the models and debug info leave something open, and the proofs that remain there.
 
 #[adcl::check]
 fn unchecked_index_fails(data: &[u8]) {

@@ -1,4 +1,4 @@
-//! Holds the translation of operators and of the standard library, with its summaries, against the
+//! Holds the translation of operators and of the standard library, with its models, against the
 //! compiled code.
 //!
 //! Each closure runs here, on boundary and seeded random values. adcl then has to prove that it gives

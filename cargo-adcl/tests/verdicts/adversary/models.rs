@@ -1,4 +1,4 @@
-//! What each summary must still be able to do.
+//! What each model of the standard library must still be able to do.
 
 cases! {
     (n: usize = usize::MAX) { Vec::<u8>::new().reserve(n); }

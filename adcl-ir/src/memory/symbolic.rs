@@ -12,13 +12,13 @@ pub struct ObjectId(pub(super) usize);
 /// A value does not take its kind from the IR's type. A pointer stays one when it is cast to `i64`
 /// and copied, and an integer may sit in a `ptr`.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Value {
+pub enum Symbolic {
     /// Uninitialised. It is any value, and another at each use.
     Undefined,
     Int(Integer),
     /// Its addresses have different pointees, and exactly one of their guards holds.
     Pointer(Rc<[Address]>),
-    Aggregate(Rc<[Value]>),
+    Aggregate(Rc<[Symbolic]>),
 }
 
 /// A machine integer, or the bits of a float.
@@ -70,14 +70,14 @@ impl Address {
     }
 }
 
-impl From<Address> for Value {
+impl From<Address> for Symbolic {
     fn from(address: Address) -> Self {
         let guard = Condition::TRUE;
         Self::Pointer([Address { guard, ..address }].into())
     }
 }
 
-impl Value {
+impl Symbolic {
     pub fn int(value: Linear, width: u32, is_signed: bool) -> Self {
         Self::Int(Integer {
             value,
@@ -103,7 +103,7 @@ impl Value {
             || matches!(self, Self::Int(integer) if integer.value.terms.is_empty())
     }
 
-    pub fn field(&self, position: usize) -> Value {
+    pub fn field(&self, position: usize) -> Symbolic {
         match self {
             Self::Aggregate(fields) => fields.get(position).cloned().unwrap_or(Self::Undefined),
             _ => Self::Undefined,
