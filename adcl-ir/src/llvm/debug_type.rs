@@ -4,6 +4,7 @@
 //! therefore of the kind [`TypeKind::Other`], about whose bytes nothing is assumed.
 
 use adcl_core::Int;
+use rustc_hash::FxHashSet;
 
 use super::module::MetadataId;
 use super::node::Node;
@@ -80,7 +81,7 @@ impl<'m> DebugType<'m> {
     /// It divides the true alignment.
     pub fn alignment(self) -> u64 {
         match self.0.bytes("align").unwrap_or(1) {
-            0 if self.0.is("DIBasicType") => self.size().clamp(1, 8),
+            0 if self.is_primitive() => self.size().clamp(1, 8),
             alignment => alignment.max(1),
         }
     }
@@ -92,6 +93,31 @@ impl<'m> DebugType<'m> {
             .find(|parameter| parameter.string("name") == "T")?
             .child("type")
             .map(Self)
+    }
+
+    pub fn is_primitive(self) -> bool {
+        self.0.is("DIBasicType")
+    }
+
+    /// Whether it may have a part that is not `Unpin`, or lead to one. This also looks into unions,
+    /// and at generic arguments, since a `PhantomData` has no fields. It visits each type once.
+    pub fn may_be_pinned(self) -> bool {
+        const MARKERS: [&str; 4] = ["PhantomPinned", "UnsafePinned<", "{async_", "{coroutine_"];
+        let (mut pending, mut seen) = (vec![self.0], FxHashSet::default());
+        while let Some(node) = pending.pop() {
+            let name = node.string("name");
+            if MARKERS.iter().any(|marker| name.starts_with(marker)) {
+                return true;
+            }
+            let lists = ["elements", "templateParams"].map(|list| node.children(list));
+            let single = ["baseType", "type"].map(|field| node.child(field));
+            let parts = lists
+                .into_iter()
+                .flatten()
+                .chain(single.into_iter().flatten());
+            pending.extend(parts.filter(|part| seen.insert(part.id)));
+        }
+        false
     }
 
     fn tag(self) -> &'m str {
@@ -106,7 +132,7 @@ impl<'m> DebugType<'m> {
         let first = self.0.children("elements").next().map(Self);
         let kind = || match self.tag() {
             _ if self.0.bytes("size").is_none() => None,
-            _ if self.0.is("DIBasicType") => Some(TypeKind::Primitive),
+            _ if self.is_primitive() => Some(TypeKind::Primitive),
             "DW_TAG_pointer_type" => {
                 let target = self.base()?;
                 let is_function = target.0.is("DISubroutineType");

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::control_flow::ControlFlow;
 use super::cursor::Cursor;
@@ -154,9 +154,38 @@ impl Program {
             .get_or_init(|| allocation().is_some_and(|function| !function.is_external))
     }
 
+    /// Whether `module` means a [mutable static](Self::is_mutable_static) by `name`, or a constant
+    /// whose pointers may lead to one.
+    pub fn leads_to_mutable_static(&self, module: &Arc<Module>, name: &Arc<str>) -> bool {
+        let (mut pending, mut seen) = (vec![(module.clone(), name.clone())], FxHashSet::default());
+        while let Some((module, name)) = pending.pop() {
+            if self.is_mutable_static(&module, &name) {
+                return true;
+            }
+            let is_variable = module
+                .symbol(&name)
+                .is_some_and(|text| !text.starts_with("define "));
+            let global = is_variable.then(|| self.global(&module, &name)).flatten();
+            let Some(global) = global.filter(|global| seen.insert(Arc::as_ptr(global))) else {
+                continue;
+            };
+            match &global.contents {
+                Some(contents) => {
+                    let targets = contents.pointers.values();
+                    pending
+                        .extend(targets.map(|(target, _)| (global.module.clone(), target.clone())));
+                }
+                // Its value is not understood, so it may hold any pointer.
+                None if defines(&global.module, &name) => return true,
+                None => {}
+            }
+        }
+        false
+    }
+
     /// Whether `module` means a static by `name` that may change, and that is not in the compiled
     /// standard library.
-    pub fn is_mutable_static(&self, module: &Arc<Module>, name: &str) -> bool {
+    fn is_mutable_static(&self, module: &Arc<Module>, name: &str) -> bool {
         let is_mutable = |text: &str| {
             let mut words = text.split(' ');
             words.find(|word| ["define", "constant", "global"].contains(word)) == Some("global")

@@ -3,6 +3,9 @@
 use super::cursor::Cursor;
 use super::module::Module;
 
+/// A named type may name others many times, so its text does not bound the number of its parts.
+const MAX_PARTS: u32 = 1 << 16;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Type {
     Void,
@@ -18,22 +21,31 @@ pub enum Type {
 }
 
 impl Type {
-    /// `None` for a vector, and for whatever else is not among the variants.
+    /// `None` for a vector, for whatever else is not among the variants, and for too many parts.
     pub(super) fn parse(cursor: &mut Cursor, module: &Module) -> Option<Self> {
+        Self::within(cursor, module, &mut { MAX_PARTS })
+    }
+
+    fn within(cursor: &mut Cursor, module: &Module, parts_left: &mut u32) -> Option<Self> {
+        *parts_left = parts_left.checked_sub(1)?;
         let is_packed = cursor.eat("<{");
         if is_packed || cursor.eat("{") {
             let close = if is_packed { "}>" } else { "}" };
-            let fields = cursor.list(close, |cursor| Self::parse(cursor, module))?;
+            let fields = cursor.list(close, |cursor| Self::within(cursor, module, parts_left))?;
             return Some(Self::Struct { fields, is_packed });
         }
         if cursor.eat("[") {
             let length = cursor.number()?;
             cursor.expect("x")?;
-            let element = Self::parse(cursor, module)?;
+            let element = Self::within(cursor, module, parts_left)?;
             return cursor.eat("]").then(|| Self::Array(length, element.into()));
         }
         if cursor.eat("%") {
-            return Self::parse(&mut Cursor(module.named_type(cursor.name()?)?), module);
+            return Self::within(
+                &mut Cursor(module.named_type(cursor.name()?)?),
+                module,
+                parts_left,
+            );
         }
         Self::of_word(cursor.word())
     }

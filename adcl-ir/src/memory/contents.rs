@@ -58,6 +58,8 @@ pub enum Contents {
 pub struct Position {
     /// One for each sequence around it.
     pub indices: Vec<Linear>,
+    /// How many values like it are put into cells, one for each element of the arrays around it.
+    pub copies: u64,
     /// Whether it is behind a shared reference.
     pub is_shared: bool,
     /// Whether it is behind any pointer.

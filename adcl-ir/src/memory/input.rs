@@ -14,6 +14,8 @@ use crate::logic::{ArrayId, Linear, Part, Range};
 
 /// An array of at most this many elements gets a cell for each.
 const MAX_ARRAY_CELLS: u64 = 16;
+/// The same for the elements of all arrays around it together. Behind pointers they nest without end.
+const MAX_COPIES: u64 = 512;
 /// The static of the support crate that holds the sink of any `Formatter`.
 const SINK: &str = "adcl.sink";
 
@@ -22,6 +24,7 @@ impl Store<'_> {
     pub fn store_any(&mut self, pointer: &Symbolic, shape: &Shape, module: &Arc<Module>) {
         let position = Position {
             indices: Vec::new(),
+            copies: 1,
             is_shared: false,
             is_indirect: false,
             family: self.add_object(ObjectKind::Input(Ownership::Unique), None, None),
@@ -161,7 +164,13 @@ impl Store<'_> {
                 });
                 *object = Rc::unwrap_or_clone(chosen);
             }
-            ShapeKind::Array(element, length @ ..=MAX_ARRAY_CELLS) if element.size <= 32 => {
+            ShapeKind::Array(element, length @ ..=MAX_ARRAY_CELLS)
+                if element.size <= 32 && position.copies * length <= MAX_COPIES =>
+            {
+                let position = Position {
+                    copies: position.copies * length,
+                    ..position.clone()
+                };
                 for index in 0..*length {
                     let same = if element.is_uniform { 0 } else { index };
                     self.put(

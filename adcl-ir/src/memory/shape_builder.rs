@@ -1,4 +1,7 @@
 //! Works out the [`Shape`] of a Rust type from its debug info.
+//!
+//! A type is a graph, and a shape is a tree, which may be exponentially larger. So a shape has
+//! limits, beyond which its parts are opaque.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -13,10 +16,45 @@ use crate::llvm::{DebugType, Member, Module, TypeKind};
 use crate::logic::{ArrayId, Range};
 use crate::precision::Precision;
 
-/// A type with more parts than this is opaque from there on.
+/// After this many parts, only plain numbers are still described.
 const MAX_PARTS: u32 = 1500;
+/// The same for the parts within this many others.
+const MAX_DEPTH: usize = 100;
 /// The longest sequence of an input that is [replayable](Precision::Replayable).
 const MAX_REPLAYED_LENGTH: u64 = 1 << 26;
+
+/// A struct of the standard library that means more than its fields tell.
+enum StandardStruct {
+    String,
+    Vector,
+    Cell,
+    Formatter,
+    NonNull,
+    /// A number that leaves some values out.
+    Number,
+    /// It may hold a second copy of a box or a vector, which is as good as a raw pointer.
+    ManuallyDrop,
+    /// It only is reported in a way of its own.
+    Record(Style),
+}
+
+impl StandardStruct {
+    fn at(path: &str) -> Option<Self> {
+        Some(match path {
+            "alloc::string::String" => Self::String,
+            "alloc::vec::Vec" | "alloc::collections::vec_deque::VecDeque" => Self::Vector,
+            "core::cell::UnsafeCell" => Self::Cell,
+            "core::fmt::Formatter" => Self::Formatter,
+            "core::ptr::non_null::NonNull" => Self::NonNull,
+            "core::time::Nanoseconds" => Self::Number,
+            _ if path.starts_with("core::num::niche_types::") => Self::Number,
+            "core::mem::manually_drop::ManuallyDrop" => Self::ManuallyDrop,
+            "core::mem::maybe_dangling::MaybeDangling" => Self::Record(Style::Transparent),
+            "core::time::Duration" => Self::Record(Style::Duration),
+            _ => return None,
+        })
+    }
+}
 
 struct Builder<'a, 'p> {
     store: &'a mut Store<'p>,
@@ -30,6 +68,7 @@ struct Builder<'a, 'p> {
 impl Store<'_> {
     /// A shape with arrays of its own. A `name` makes it a part of the input.
     pub fn shape(&mut self, module: &Arc<Module>, ty: DebugType, name: Option<&str>) -> Rc<Shape> {
+        self.aliasing.is_pinned = self.aliasing.is_pinned || ty.may_be_pinned();
         let mut builder = Builder {
             store: self,
             module,
@@ -49,7 +88,8 @@ impl Builder<'_, '_> {
     fn build(&mut self, ty: DebugType, name: &str) -> Shape {
         self.parts += 1;
         let first = self.store.logic.next_array();
-        let is_followed = self.parts <= MAX_PARTS && !self.open.contains(&ty.id());
+        let has_room = self.parts <= MAX_PARTS && self.open.len() < MAX_DEPTH;
+        let is_followed = (has_room || ty.is_primitive()) && !self.open.contains(&ty.id());
         self.open.push(ty.id());
         let kind = is_followed.then(|| self.kind(ty, name)).flatten();
         self.open.pop();
@@ -184,60 +224,41 @@ impl Builder<'_, '_> {
         if let Some(owner) = owner(&type_name) {
             return self.wide_pointer(ty, owner, name);
         }
-        let is_number =
-            path.starts_with("core::num::niche_types::") || path == "core::time::Nanoseconds";
+        let Some(standard) = StandardStruct::at(&path) else {
+            let style = match type_name.chars().next() {
+                Some('*') => return None,
+                Some('(') => Style::Tuple,
+                _ => Style::Struct,
+            };
+            return Some(ShapeKind::Record(style, self.fields(members, name)));
+        };
         // Debug info does not tell two crates of one name apart.
-        let is_ambiguous = self.store.program.is_ambiguous(&path);
-        let style = match path.as_str() {
-            _ if is_ambiguous && is_number => return None,
-            "alloc::string::String"
-            | "alloc::vec::Vec"
-            | "alloc::collections::vec_deque::VecDeque"
-            | "core::cell::UnsafeCell"
-            | "core::fmt::Formatter"
-            | "core::ptr::non_null::NonNull"
-                if is_ambiguous =>
-            {
-                return None;
+        if self.store.program.is_ambiguous(&path) {
+            return None;
+        }
+        match standard {
+            StandardStruct::String => {
+                let (_, bytes) = ty.field("vec").filter(|(offset, _)| *offset == 0)?;
+                self.vector(bytes, true, name)
             }
-            "alloc::string::String" => {
-                let (0, bytes) = ty.field("vec")? else {
-                    return None;
-                };
-                return self.vector(bytes, true, name);
-            }
-            "alloc::vec::Vec" | "alloc::collections::vec_deque::VecDeque" => {
-                return self.vector(ty, false, name);
-            }
-            "core::cell::UnsafeCell" => {
-                return Some(ShapeKind::Cell(self.shape(members.first()?.ty, name)));
-            }
-            "core::fmt::Formatter" => return Some(ShapeKind::Formatter(ty.field("buf")?.0)),
-            "core::ptr::non_null::NonNull" if ty.size() == 8 => {
+            StandardStruct::Vector => self.vector(ty, false, name),
+            StandardStruct::Cell => Some(ShapeKind::Cell(self.shape(members.first()?.ty, name))),
+            StandardStruct::Formatter => Some(ShapeKind::Formatter(ty.field("buf")?.0)),
+            StandardStruct::NonNull => {
                 self.store.aliasing.has_raw_pointer |= self.is_input;
-                return Some(ShapeKind::NonNull);
+                (ty.size() == 8).then_some(ShapeKind::NonNull)
             }
-            "core::marker::PhantomPinned" => {
-                self.store.aliasing.is_pinned = true;
-                Style::Struct
-            }
-            "core::time::Duration" => Style::Duration,
-            _ if is_number => {
-                return self.number(members.first()?.ty, Some(&type_name), name);
-            }
-            // It may hold a second copy of a box or a vector, which is as good as a raw pointer.
-            "core::mem::manually_drop::ManuallyDrop" => {
+            StandardStruct::Number => self.number(members.first()?.ty, Some(&type_name), name),
+            StandardStruct::ManuallyDrop => {
                 let fields = self.fields(members, name);
                 let has_pointers = fields.iter().any(|field| field.shape.has_pointers);
                 self.store.aliasing.has_raw_pointer |= has_pointers && self.is_input;
-                return Some(ShapeKind::Record(Style::Transparent, fields));
+                Some(ShapeKind::Record(Style::Transparent, fields))
             }
-            "core::mem::maybe_dangling::MaybeDangling" => Style::Transparent,
-            _ if type_name.starts_with('*') => return None,
-            _ if type_name.starts_with('(') => Style::Tuple,
-            _ => Style::Struct,
-        };
-        Some(ShapeKind::Record(style, self.fields(members, name)))
+            StandardStruct::Record(style) => {
+                Some(ShapeKind::Record(style, self.fields(members, name)))
+            }
+        }
     }
 
     /// A pointer to a slice or a `str`. One to a trait object or to an unsized struct is opaque.

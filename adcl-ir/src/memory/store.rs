@@ -84,7 +84,7 @@ pub struct Store<'p> {
 pub struct Aliasing {
     /// The input has a raw pointer, which may point into any of its boxes and vectors.
     pub has_raw_pointer: bool,
-    /// It has a `PhantomPinned`, so that pointer may even point to what a `&mut` points to.
+    /// It may be pinned, so that pointer may even point to what a `&mut` points to.
     pub is_pinned: bool,
 }
 

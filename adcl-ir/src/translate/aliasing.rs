@@ -20,7 +20,7 @@ impl Machine<'_> {
     }
 }
 
-/// Whether the function itself makes a pointer of a number, or uses a static that may change.
+/// Whether the function itself makes a pointer of a number, or can reach a static that may change.
 fn finds_pointers(program: &Program, definition: &Definition) -> bool {
     let Some((function, _)) = &definition.body else {
         return false;
@@ -28,7 +28,7 @@ fn finds_pointers(program: &Program, definition: &Definition) -> bool {
     // The standard library's other casts of numbers give pointers that must not be followed.
     let casts_count =
         !definition.is_standard || definition.symbol.path.contains("with_exposed_provenance");
-    let is_static = |operand: &Operand| matches!(operand, Operand::Global(name, _) if program.is_mutable_static(&definition.module, name));
+    let is_static = |operand: &Operand| matches!(operand, Operand::Global(name, _) if program.leads_to_mutable_static(&definition.module, name));
     let finds = |operation: &Operation| match operation {
         Operation::Cast(_, _, number, Type::Pointer) if number.ty != Type::Pointer => casts_count,
         _ => operation.operands().into_iter().any(is_static),

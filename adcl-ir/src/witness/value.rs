@@ -11,6 +11,8 @@ use crate::memory::{Field, Meaning, Shape, ShapeKind, Style};
 
 /// The most elements of a sequence that is replayed.
 const MAX_LENGTH: u64 = 1 << 28;
+/// The most parts of an element that is written out several times.
+const MAX_COPIED_PARTS: usize = 64;
 
 /// A value of the shape that agrees with the observations, whose first `depth` indices are its own.
 pub fn build(
@@ -163,7 +165,7 @@ fn compress(runs: impl IntoIterator<Item = Run>) -> Vec<Run> {
     }
     let mut literal: Vec<Run> = Vec::new();
     for mut run in merged {
-        if run.period.len() == 1 && run.times <= 4 {
+        if run.period.len() == 1 && run.times <= 4 && is_small(&run.period[0]) {
             run = Run {
                 period: vec![run.period[0].clone(); run.times as usize],
                 times: 1,
@@ -175,6 +177,20 @@ fn compress(runs: impl IntoIterator<Item = Run>) -> Vec<Run> {
         }
     }
     literal.into_iter().map(shortest_period).collect()
+}
+
+/// Whether copies of it may be written out. For any value, nested sequences would grow exponentially.
+fn is_small(value: &Value) -> bool {
+    let mut pending = vec![value];
+    for _ in 0..=MAX_COPIED_PARTS {
+        match pending.pop() {
+            Some(Value::Tuple(fields) | Value::Variant(_, fields)) => pending.extend(fields),
+            Some(Value::Sequence(runs)) => pending.extend(runs.iter().flat_map(|run| &run.period)),
+            Some(_) => {}
+            None => return true,
+        }
+    }
+    false
 }
 
 fn shortest_period(mut run: Run) -> Run {
@@ -197,6 +213,20 @@ mod tests {
             period: period.iter().map(|&n| Value::Int(n.into())).collect(),
             times,
         }
+    }
+
+    #[test]
+    fn nested_repetitions_stay_folded() {
+        let repeat = |value, _| {
+            Value::Sequence(compress([Run {
+                period: vec![value],
+                times: 4,
+            }]))
+        };
+        let Value::Sequence(runs) = (0..40).fold(Value::Bool(true), repeat) else {
+            panic!("it is no sequence");
+        };
+        assert_eq!((runs.len(), runs[0].period.len(), runs[0].times), (1, 1, 4));
     }
 
     #[test]

@@ -12,6 +12,11 @@ types! {
     pub struct Twins { first: Box<u8>, second: mem::ManuallyDrop<Box<u8>> }
     impl Twins { pub fn new() -> Self { let first = Box::new(0); Self { second: mem::ManuallyDrop::new(unsafe { ptr::read(&first) }), first } } }
     pub static KEPT: AtomicPtr<u8> = AtomicPtr::new(ptr::null_mut());
+    pub static HIDDEN: AtomicPtr<u8> = AtomicPtr::new(ptr::null_mut());
+    pub static WAYS: [&&AtomicPtr<u8>; 2] = [&&HIDDEN; 2];
+    pub struct Anchored<M> { value: u8, cursor: *mut u8, marker: M }
+    impl<M> Anchored<M> { fn anchor(&mut self) -> &mut Self { self.cursor = &raw mut self.value; self } }
+    pub union Marker { pinned: std::marker::PhantomPinned, byte: u8 }
 }
 
 cases! {
@@ -28,6 +33,9 @@ cases! {
     (x: &mut Window = &mut Window::new()) { if x.data.first() == Some(&0) && !x.cursor.is_null() { unsafe { *x.cursor = 1 }; assert!(x.data[0] == 0); } }
     (x: &mut Twins = &mut Twins::new()) { *x.first = 0; **x.second = 1; assert!(*x.first == 0); }
     (x: Vec<u8> = { let mut x = vec![0]; KEPT.store(x.as_mut_ptr(), Ordering::SeqCst); x }) { let kept = KEPT.load(Ordering::SeqCst); if x.first() == Some(&0) && !kept.is_null() { unsafe { *kept = 1 }; assert!(x[0] == 0); } }
+    (x: Vec<u8> = { let mut x = vec![0]; HIDDEN.store(x.as_mut_ptr(), Ordering::SeqCst); x }, i: usize = 1) { let kept = WAYS[i % 2].load(Ordering::SeqCst); if x.first() == Some(&0) && !kept.is_null() { unsafe { *kept = 1 }; assert!(x[0] == 0); } }
+    (x: &mut Anchored<Marker> = Anchored { value: 0, cursor: ptr::null_mut(), marker: Marker { byte: 0 } }.anchor()) { if x.value == 0 && !x.cursor.is_null() { unsafe { *x.cursor = 1 }; assert!(x.value == 0); } }
+    (x: &mut Anchored<std::marker::PhantomData<Marker>> = Anchored { value: 0, cursor: ptr::null_mut(), marker: Default::default() }.anchor()) { if x.value == 0 && !x.cursor.is_null() { unsafe { *x.cursor = 1 }; assert!(x.value == 0); } }
     (x: Option<Option<bool>> = Some(None)) { assert!(x != Some(None)); }
     (x: Option<Option<Option<()>>> = Some(Some(None))) { if let Some(Some(inner)) = x { inner.unwrap(); } }
     (x: Option<char> = None) { assert!(unsafe { mem::transmute::<_, u32>(x) } <= char::MAX as u32); }
