@@ -5,7 +5,7 @@
 //! the standard library, or to a crate that is built into that, such as `hashbrown`.
 //!
 //! A function is the standard library's only if it has both the name of such a crate and a file in
-//! that crate's folder. So neither a user's crate that is called `core` is taken for it, nor one
+//! the folder of one. So neither a user's crate that is called `core` is taken for it, nor one
 //! that lies beside the compiler's sources.
 
 use std::path::{Path, PathBuf};
@@ -42,8 +42,9 @@ impl StandardLibrary {
     }
 
     pub fn has(&self, function: &Scope) -> bool {
-        let folder = self.0.get(function.crate_name());
-        folder.is_some_and(|folder| function.declaration.file.starts_with(folder))
+        // The two may differ: `alloc` declares some methods of the types of `core`.
+        let is_within = |folder| function.declaration.file.starts_with(folder);
+        self.0.contains_key(function.crate_name()) && self.0.values().any(is_within)
     }
 }
 

@@ -1,5 +1,5 @@
-//! The tables of one translation, and the making of atoms and arrays. Other files add
-//! the other operations.
+//! The tables of one translation, and the making of atoms and arrays. Other files add the other
+//! operations.
 
 use rustc_hash::FxHashMap;
 
