@@ -393,3 +393,37 @@ fn a_translation_keeps_to_its_limits() {
         Some(Exhausted::Memory)
     );
 }
+
+/// A test's thread has a stack of 2 MiB, which a recursion over this term would overflow.
+#[test]
+fn a_deep_term_is_lowered_without_recursion_and_within_the_deadline() {
+    let step = |n: usize| format!("%x{} = udiv i32 %y, %x{n}\n", n + 1);
+    let steps: String = (0..20_000).map(step).collect();
+    let body = format!(
+        "%x0 = fptoui float 0.0 to i32
+         %y = fptoui float 0.0 to i32
+         {steps} %bad = icmp eq i32 %x20000, 7"
+    );
+    let encoding = encode(&body, "", GENEROUS).unwrap();
+    let late = encoding.clauses(|_| true, Some(Instant::now()));
+    assert_eq!(late.err(), Some(Exhausted::Time));
+    let clauses = encoding.clauses(|_| true, None).unwrap();
+    assert_eq!(clauses.problem().clauses().count(), 1);
+}
+
+#[test]
+fn a_named_type_with_too_many_parts_is_a_gap() {
+    let level = |n: usize| format!("%T{n} = type {{ %T{0}, %T{0} }}\n", n + 1);
+    let types: String = (0..50).map(level).collect();
+    let other_crate = format!(
+        "{types}%T50 = type {{ i8 }}\n\
+         define void @outside(ptr %all) {{\nstart:\n  \
+         %second = getelementptr %T0, ptr %all, i64 1\n  ret void\n}}\n"
+    );
+    let body = "call void @outside(ptr null)
+        %bad = icmp eq i8 0, 1";
+    assert_eq!(
+        gaps(&encode(body, &other_crate, GENEROUS).unwrap()).len(),
+        1
+    );
+}

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashSet;
 
 use super::atom::{Arm, Atom};
+use super::deadline::Deadline;
 use super::formula::{Condition, Formula};
 use super::graph::{Graph, Region, Target, Transition};
 use super::ids::{AtomId, NodeId, RegionId};
@@ -13,6 +14,30 @@ use super::state::Logic;
 
 /// The atoms that each region carries.
 pub(super) type Live = BTreeMap<RegionId, BTreeSet<AtomId>>;
+
+/// What expressions are built from. Inlined code nests these to any depth, so they are walked with
+/// a list, and not by recursion.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Piece {
+    Atom(AtomId),
+    Condition(Condition),
+}
+
+impl Piece {
+    /// The atoms that a condition compares, or the conditions that it joins, with its negation
+    /// passed on to them.
+    pub fn within(logic: &Logic, condition: Condition) -> Vec<Self> {
+        match logic.formula(condition) {
+            Formula::AtMost(terms, _) | Formula::Equals(terms, _) => {
+                terms.iter().map(|&(atom, _)| Self::Atom(atom)).collect()
+            }
+            Formula::All(parts) => {
+                let signed = |&part: &Condition| if condition.is_negated() { !part } else { part };
+                parts.iter().map(signed).map(Self::Condition).collect()
+            }
+        }
+    }
+}
 
 /// What one clause mentions.
 #[derive(Default)]
@@ -24,36 +49,38 @@ pub(super) struct Needs {
 }
 
 impl Needs {
-    fn add_sum(&mut self, logic: &Logic, region: &Region, atoms: &mut dyn Iterator<Item = AtomId>) {
-        for id in atoms {
-            if !self.atoms.insert(id) || id < region.first_atom {
-                continue;
-            }
-            self.add_sum(logic, region, &mut logic.text_length(id).into_iter());
-            if let Atom::Case(arms) = logic.atom(id) {
-                let tested = lowered_arms(arms).0;
-                tested
-                    .iter()
-                    .for_each(|arm| self.add_condition(logic, region, arm.0));
-            }
-            for operand in logic.atom(id).operands() {
-                self.add_sum(logic, region, &mut operand.atoms());
-            }
-        }
-    }
-
-    fn add_condition(&mut self, logic: &Logic, region: &Region, condition: Condition) {
-        if self.conditions.insert(condition.min(!condition)) {
-            match logic.formula(condition) {
-                Formula::AtMost(terms, _) | Formula::Equals(terms, _) => {
-                    let atoms = &mut terms.iter().map(|term| term.0);
-                    self.add_sum(logic, region, atoms);
+    /// Adds the pieces, and all that the region computes them from. `None` if the deadline passes.
+    fn add(
+        &mut self,
+        logic: &Logic,
+        region: &Region,
+        mut pending: Vec<Piece>,
+        deadline: &mut Deadline,
+    ) -> Option<()> {
+        while let Some(piece) = pending.pop() {
+            deadline.tick()?;
+            match piece {
+                Piece::Atom(id) if self.atoms.insert(id) && id >= region.first_atom => {
+                    let operands = logic
+                        .atom(id)
+                        .operands()
+                        .into_iter()
+                        .flat_map(Linear::atoms);
+                    pending.extend(operands.chain(logic.text_length(id)).map(Piece::Atom));
+                    if let Atom::Case(arms) = logic.atom(id) {
+                        let tested = lowered_arms(arms).0.into_iter();
+                        pending.extend(tested.map(|(guard, _)| Piece::Condition(guard)));
+                    }
                 }
-                Formula::All(parts) => parts
-                    .iter()
-                    .for_each(|&part| self.add_condition(logic, region, part)),
+                Piece::Condition(condition)
+                    if self.conditions.insert(condition.min(!condition)) =>
+                {
+                    pending.extend(Piece::within(logic, condition));
+                }
+                _ => {}
             }
         }
+        Some(())
     }
 
     /// Adds the indices of the older reads, where a newer one may be of the same element.
@@ -105,12 +132,13 @@ impl Graph {
     }
 
     /// The atoms that each region on a way to a wanted site must carry, and what each transition
-    /// mentions.
+    /// mentions. `None` if the deadline passes.
     pub(super) fn liveness(
         &self,
         logic: &Logic,
         wanted: &dyn Fn(usize) -> bool,
-    ) -> (Live, Vec<Needs>) {
+        deadline: &mut Deadline,
+    ) -> Option<(Live, Vec<Needs>)> {
         let mut live = Live::new();
         let mut all = Vec::from_iter(self.transitions.iter().map(|_| Needs::default()));
         let mut changed = true;
@@ -128,12 +156,11 @@ impl Graph {
                 let region = &self.regions[source.0];
                 let watched = self.watched_before(logic, transition.source);
                 let ends = watched.map(|(_, node)| node).chain([transition.source]);
-                for node in ends.flat_map(|end| logic.way_in_region(end)) {
-                    needs.add_condition(logic, region, logic.at(node).condition);
-                }
-                for argument in self.arguments(transition, &live) {
-                    needs.add_sum(logic, region, &mut argument.atoms());
-                }
+                let way = ends.flat_map(|end| logic.way_in_region(end));
+                let conditions = way.map(|node| Piece::Condition(logic.at(node).condition));
+                let arguments = self.arguments(transition, &live);
+                let passed = arguments.iter().flat_map(Linear::atoms).map(Piece::Atom);
+                needs.add(logic, region, conditions.chain(passed).collect(), deadline)?;
                 needs.atoms.extend(
                     region
                         .parameters
@@ -145,7 +172,7 @@ impl Graph {
                 live.entry(source).or_default().extend(carried);
             }
         }
-        (live, all)
+        Some((live, all))
     }
 
     /// What the transition passes for each atom that its target carries.

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::atom::Atom;
 use super::axioms;
+use super::deadline::Deadline;
 use super::fact_table::Claim;
 use super::graph::{Graph, Target, Transition};
 use super::ids::{AtomId, NodeId, RegionId};
@@ -53,7 +54,8 @@ impl Graph {
         wanted: &dyn Fn(usize) -> bool,
         deadline: Option<Instant>,
     ) -> Option<Lowered> {
-        let (live, needs) = self.liveness(logic, wanted);
+        let deadline = &mut Deadline::new(deadline);
+        let (live, needs) = self.liveness(logic, wanted, deadline)?;
         let mut lowering = Lowering::new(logic, is_fine, &self.regions[0]);
         let mut predicates: BTreeMap<RegionId, (Predicate, Vec<Term>)> = BTreeMap::new();
         for (&id, atoms) in live.range(RegionId(1)..) {
@@ -77,12 +79,11 @@ impl Graph {
             if needs.target_size.is_none() {
                 continue;
             }
-            if deadline.is_some_and(|deadline| Instant::now() > deadline) {
-                return None;
-            }
+            deadline.check()?;
             let source = logic.region_of(transition.source);
             lowering.enter(&self.regions[source.0]);
-            let constraint = lowering.constraint(transition, &needs.atoms, &live[&source]);
+            let constraint =
+                lowering.constraint(transition, &needs.atoms, &live[&source], deadline)?;
             let arguments: Vec<_> = self
                 .arguments(transition, &live)
                 .iter()
@@ -152,11 +153,13 @@ impl Lowering<'_> {
         transition: &Transition,
         needed: &BTreeSet<AtomId>,
         live: &BTreeSet<AtomId>,
-    ) -> Term {
+        deadline: &mut Deadline,
+    ) -> Option<Term> {
         let logic = self.logic;
         let mut ranges: BTreeMap<Terms, Range> = BTreeMap::new();
         let mut parts = Vec::new();
         for &id in needed {
+            deadline.tick()?;
             let is_free = matches!(
                 logic.atom(id),
                 Atom::Variable(_) | Atom::Read(..) | Atom::BitAnd(..)
@@ -197,6 +200,7 @@ impl Lowering<'_> {
             is_earlier_region |= is_start;
         }
         for (terms, range) in &ranges {
+            deadline.tick()?;
             // The bounds of a sum that follow from those of its atoms would only slow the solver.
             let range_of_term = |(atom, factor): &(AtomId, Int)| {
                 let known = ranges.get(&Linear::from(*atom).terms);
@@ -225,6 +229,6 @@ impl Lowering<'_> {
             Kind::Apply(Op::And, conditions) => parts.extend_from_slice(conditions),
             _ => parts.push(way),
         }
-        Term::all(parts)
+        Some(Term::all(parts))
     }
 }

@@ -14,6 +14,7 @@ mod axioms;
 mod bits;
 mod case;
 mod condition;
+mod deadline;
 mod evaluate;
 mod fact_queries;
 mod fact_table;

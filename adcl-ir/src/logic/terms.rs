@@ -8,7 +8,7 @@ use super::formula::{Condition, Formula};
 use super::graph::Region;
 use super::ids::AtomId;
 use super::linear::Linear;
-use super::liveness::lowered_arms;
+use super::liveness::{Piece, lowered_arms};
 use super::state::Logic;
 
 /// Writes expressions as terms, as the clauses of one region see them.
@@ -19,8 +19,7 @@ pub(super) struct Lowering<'l> {
     pub variables: FxHashMap<AtomId, Var>,
     pub bits: FxHashMap<Var, (Term, u32)>,
     pub region: &'l Region,
-    atoms: FxHashMap<AtomId, Term>,
-    conditions: FxHashMap<Condition, Term>,
+    written: FxHashMap<Piece, Term>,
 }
 
 impl<'l> Lowering<'l> {
@@ -32,16 +31,14 @@ impl<'l> Lowering<'l> {
             variables: FxHashMap::default(),
             bits: FxHashMap::default(),
             region,
-            atoms: FxHashMap::default(),
-            conditions: FxHashMap::default(),
+            written: FxHashMap::default(),
         }
     }
 
     pub fn enter(&mut self, region: &'l Region) {
         if !std::ptr::eq(region, self.region) {
             self.region = region;
-            self.atoms.clear();
-            self.conditions.clear();
+            self.written.clear();
         }
     }
 
@@ -62,7 +59,7 @@ impl<'l> Lowering<'l> {
     }
 
     pub fn sum(&mut self, value: &Linear) -> Term {
-        let term = |(atom, factor): &(AtomId, Int)| self.atom(*atom) * factor.clone();
+        let term = |(atom, factor): &(AtomId, Int)| self.term(Piece::Atom(*atom)) * factor.clone();
         Term::sum(
             value
                 .terms
@@ -72,11 +69,60 @@ impl<'l> Lowering<'l> {
         )
     }
 
-    fn atom(&mut self, id: AtomId) -> Term {
-        if let Some(known) = self.atoms.get(&id) {
+    pub fn condition(&mut self, condition: Condition) -> Term {
+        self.term(Piece::Condition(condition))
+    }
+
+    /// Writes the innermost pieces first, so that each finds the terms of its own ones at hand.
+    fn term(&mut self, whole: Piece) -> Term {
+        if let Some(known) = self.written.get(&whole) {
             return known.clone();
         }
-        let term = match self.logic.atom(id) {
+        let mut pending = vec![(whole, false)];
+        while let Some((piece, is_ready)) = pending.pop() {
+            if is_ready {
+                let term = match piece {
+                    Piece::Atom(id) => self.write_atom(id),
+                    Piece::Condition(condition) => self.write_condition(condition),
+                };
+                self.written.insert(piece, term);
+            } else if !self.written.contains_key(&piece) {
+                pending.push((piece, true));
+                pending.extend(
+                    self.pieces_of(piece)
+                        .into_iter()
+                        .rev()
+                        .map(|inner| (inner, false)),
+                );
+            }
+        }
+        self.written[&whole].clone()
+    }
+
+    /// The pieces whose terms stand within that of this one.
+    fn pieces_of(&self, piece: Piece) -> Vec<Piece> {
+        let atoms = |sum: &Linear| Vec::from_iter(sum.atoms().map(Piece::Atom));
+        match piece {
+            Piece::Condition(condition) => Piece::within(self.logic, condition),
+            Piece::Atom(id) => match self.logic.atom(id) {
+                _ if self.region.carries(id) => Vec::new(),
+                Atom::Read(..) | Atom::BitAnd(..) => Vec::new(),
+                Atom::Case(arms) => {
+                    let (tested, last) = lowered_arms(arms);
+                    let mut pieces = atoms(&last);
+                    for (guard, value) in tested.iter().rev() {
+                        pieces.push(Piece::Condition(*guard));
+                        pieces.extend(atoms(value));
+                    }
+                    pieces
+                }
+                other => other.operands().into_iter().flat_map(atoms).collect(),
+            },
+        }
+    }
+
+    fn write_atom(&mut self, id: AtomId) -> Term {
+        match self.logic.atom(id) {
             _ if self.region.carries(id) => self.variable(id),
             Atom::Variable(_) | Atom::Read(..) | Atom::BitAnd(..) => self.variable(id),
             Atom::Quotient(left, right) => self.sum(left).div(self.sum(right)),
@@ -90,16 +136,11 @@ impl<'l> Lowering<'l> {
                     self.condition(*guard).ite(self.sum(value), rest)
                 })
             }
-        };
-        self.atoms.insert(id, term.clone());
-        term
+        }
     }
 
-    pub fn condition(&mut self, condition: Condition) -> Term {
-        if let Some(known) = self.conditions.get(&condition) {
-            return known.clone();
-        }
-        let term = match (self.logic.formula(condition), condition.is_negated()) {
+    fn write_condition(&mut self, condition: Condition) -> Term {
+        match (self.logic.formula(condition), condition.is_negated()) {
             (Formula::AtMost(terms, bound), false) => {
                 self.sum(&terms.clone().into()).le(bound.clone())
             }
@@ -118,8 +159,6 @@ impl<'l> Lowering<'l> {
             (Formula::All(parts), true) => {
                 Term::any(parts.iter().map(|&part| self.condition(!part)))
             }
-        };
-        self.conditions.insert(condition, term.clone());
-        term
+        }
     }
 }

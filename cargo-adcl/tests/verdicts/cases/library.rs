@@ -60,7 +60,7 @@ fn sorted_by_key_safe(pairs: &mut [(u8, u32)]) {
 }
 
 #[adcl::check]
-fn escaped_character_safe(c: char) -> usize {
+fn escaped_length_safe(c: char) -> usize {
     c.escape_debug().len()
 }
 
