@@ -5,7 +5,7 @@ use std::fs;
 use adcl::testing::Snapshot;
 use serde_json::json;
 
-use crate::processes::{Cap, capped, children_of, interruptible, is_gone, send, wait_for};
+use crate::processes::{Cap, capped, descendants_of, interruptible, is_gone, send, wait_for};
 use crate::run::{Ended, Finish, start};
 use crate::sandbox::{Sandbox, by_name};
 
@@ -50,7 +50,7 @@ fn an_interrupted_replay_leaves_no_process_and_only_whole_snapshots() {
         let mut command =
             sandbox.command(&["--timeout=600", "--jobs=1", "--no-cache", "--allow-effects"]);
         let mut run = start(interruptible(&mut command), "");
-        let (replay, children) = (stalled_process(&sandbox), children_of(&run));
+        let (replay, children) = (stalled_process(&sandbox), descendants_of(&run));
         assert!(children.contains(&replay));
         send(signal, &run.id().to_string());
         assert_eq!(run.wait().unwrap().code(), None);

@@ -12,6 +12,8 @@ mod confinement;
 mod examples;
 mod forms;
 #[cfg(target_os = "linux")]
+mod isolation;
+#[cfg(target_os = "linux")]
 mod items;
 mod limits;
 #[cfg(target_os = "linux")]

@@ -72,22 +72,36 @@ fn status(process: &str, field: &str) -> Option<String> {
     )
 }
 
-pub fn children_of(command: &Child) -> Vec<String> {
+pub fn children_of(parent: &str) -> Vec<String> {
     let entries = fs::read_dir("/proc").unwrap().flatten();
     let processes = entries.filter_map(|entry| entry.file_name().into_string().ok());
     processes
-        .filter(|process| status(process, "PPid:") == Some(command.id().to_string()))
+        .filter(|process| status(process, "PPid:").as_deref() == Some(parent))
         .collect()
 }
 
-/// The ids of the command's workers that have started their own threads.
+/// The command's children, and theirs.
+pub fn descendants_of(command: &Child) -> Vec<String> {
+    let children = children_of(&command.id().to_string());
+    let grandchildren = children.iter().flat_map(|child| children_of(child));
+    grandchildren.chain(children.clone()).collect()
+}
+
+pub fn has_subcommand(process: &str, name: &str) -> bool {
+    fs::read_to_string(format!("/proc/{process}/cmdline"))
+        .is_ok_and(|words| words.split('\0').nth(1) == Some(name))
+}
+
+/// The ids of the solver's workers that have started their own threads.
 pub fn workers_of(command: &Child) -> Vec<String> {
     let is_worker = |process: &String| {
-        fs::read_to_string(format!("/proc/{process}/cmdline"))
-            .is_ok_and(|words| words.split('\0').nth(1) == Some("worker"))
+        has_subcommand(process, "worker")
             && status(process, "Threads:").and_then(|n| n.parse().ok()) > Some(2)
     };
-    children_of(command).into_iter().filter(is_worker).collect()
+    descendants_of(command)
+        .into_iter()
+        .filter(is_worker)
+        .collect()
 }
 
 pub fn worker_of(command: &Child) -> String {
