@@ -1,7 +1,7 @@
 //! Sorting, whose real code is far too large for clauses.
 //!
-//! A sort calls its comparison on elements of the slice or on copies of them, and puts those in some order. It may also
-//! panic by itself, if the comparison is no strict weak order.
+//! A sort calls its comparison on elements of the slice or on copies of them, and puts those in
+//! some order. It may also panic by itself, if the comparison is no strict weak order.
 
 use std::sync::Arc;
 
