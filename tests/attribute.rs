@@ -236,3 +236,40 @@ fn the_callable_items_of_modules_get_tests() {
     ];
     tests.iter().for_each(|test| test());
 }
+
+#[no_implicit_prelude]
+mod without_prelude {
+    #[::adcl::replay]
+    pub enum Step {
+        Stay,
+        By(u8),
+    }
+
+    #[::adcl::replay]
+    pub struct Meter {
+        pub level: u8,
+    }
+
+    #[::adcl::check(requires = n < 9, ensures = |next| next > n)]
+    pub fn next(n: u8) -> u8 {
+        n + 1
+    }
+
+    #[::adcl::replay]
+    #[::adcl::check(invariant = |this| this.level < 9)]
+    impl Meter {
+        pub const EMPTY: Self = Self { level: 0 };
+
+        pub fn new() -> ::core::option::Option<Self> {
+            ::core::option::Option::Some(Self::EMPTY)
+        }
+
+        #[::adcl::check(ensures = |meter| meter.level < 9)]
+        pub fn step(self, step: Step) -> Self {
+            match step {
+                Step::Stay => self,
+                Step::By(level) => Self { level: level % 9 },
+            }
+        }
+    }
+}

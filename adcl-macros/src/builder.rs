@@ -34,10 +34,10 @@ pub fn implement(mut input: DeriveInput) -> Option<TokenStream> {
     // Whatever an input refers to is leaked, so it lives as long as any signature asks.
     let generics = input.generics.clone();
     let bounds = &mut input.generics.make_where_clause().predicates;
-    for lifetime in generics.lifetimes().map(|own| &own.lifetime) {
+    for lifetime in generics.lifetimes().map(|parameter| &parameter.lifetime) {
         bounds.push(parse_quote!(#lifetime: 'static));
     }
-    for ty in generics.type_params().map(|own| &own.ident) {
+    for ty in generics.type_params().map(|parameter| &parameter.ident) {
         bounds.push(parse_quote!(#ty: #adcl::runtime::Build + 'static));
     }
     let (parameters, arguments, bounds) = input.generics.split_for_impl();

@@ -2,14 +2,17 @@
 //!
 //! What each call of a sequence does is decided by [`adcl_plan`].
 
+use adcl_contract::{Kind, Options};
 use adcl_plan::{Claim, Next, Receiver, Step};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
-use syn::{Expr, FnArg, ImplItem, ImplItemFn, Item, ItemImpl, ReceiverKind, Signature};
+use syn::{
+    Expr, ExprClosure, FnArg, ImplItem, ImplItemFn, Item, ItemImpl, ReceiverKind, Signature,
+};
 
 use crate::compiler;
-use crate::options::{Kind, Options};
+use crate::mark::is_check;
 use crate::signature::{can_call, has_only_lifetimes, holds_own, step};
 use crate::tokens::{conditions, outside};
 
@@ -26,7 +29,7 @@ struct Callee<'s> {
     /// Its step, if it is one call of a sequence. Otherwise the input has all arguments, `self` too.
     step: Option<Step>,
     requires: Option<&'s Expr>,
-    ensures: Option<&'s Expr>,
+    ensures: Option<&'s ExprClosure>,
 }
 
 impl Harness<'_> {
@@ -86,7 +89,9 @@ impl Harness<'_> {
         let given = signature.inputs.iter().filter_map(|input| match input {
             FnArg::Typed(typed) => Some((translate(&typed.pat), translate(&typed.ty))),
             FnArg::Receiver(_) if step.is_some() => None,
-            FnArg::Receiver(own) => Some((quote!(__adcl_self), translate(&receiver_type(own)))),
+            FnArg::Receiver(receiver) => {
+                Some((quote!(__adcl_self), translate(&receiver_type(receiver))))
+            }
         });
         let parameters = given.enumerate().map(|(position, (pattern, ty))| {
             let name = format_ident!("__adcl_{position}");
@@ -211,28 +216,17 @@ fn made(call: &TokenStream, block: &ItemImpl) -> TokenStream {
 }
 
 /// The closure of a claim, and the message for when it is broken.
-fn claimed(option: &str, claim: &Expr, closure: TokenStream) -> TokenStream {
-    let body = if let Expr::Closure(closure) = claim {
-        &*closure.body
-    } else {
-        claim
-    };
-    let message = format!("assertion failed: {option} {}", body.to_token_stream());
+fn claimed(option: &str, claim: &ExprClosure, closure: TokenStream) -> TokenStream {
+    let message = format!(
+        "assertion failed: {option} {}",
+        claim.body.to_token_stream()
+    );
     quote!(#closure, #message)
 }
 
 /// The options of a method's own attribute. An error in them is reported by that attribute.
 pub fn own_options(function: &ImplItemFn) -> Options {
-    let mut attributes = function.attrs.iter().map(|attribute| &attribute.meta);
-    let list = attributes
-        .find(|meta| is_check(meta))
-        .and_then(|meta| meta.require_list().ok());
-    list.and_then(|list| Options::parse(list.tokens.clone(), Kind::Function).ok())
-        .unwrap_or_default()
-}
-
-/// Whether the path of an attribute ends in `check`.
-pub fn is_check(attribute: &syn::Meta) -> bool {
-    let last = attribute.path().segments.last();
-    last.is_some_and(|last| last.ident == "check")
+    let attribute = function.attrs.iter().find(|attribute| is_check(attribute));
+    let options = attribute.map(|attribute| Options::of_attribute(attribute, Kind::Function));
+    options.and_then(Result::ok).unwrap_or_default()
 }

@@ -1,55 +1,19 @@
 //! `#[adcl::replay]` on an `impl` block: a test beside it for each method that is checked on its own.
 
-use proc_macro::{Delimiter, Group, TokenTree};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
-use syn::{Attribute, ImplItem, ImplItemFn, ItemImpl, Type};
+use syn::{ImplItem, ImplItemFn, ItemImpl, Type};
 
-use crate::harness::{is_check, own_options};
+use crate::harness::own_options;
+use crate::mark::is_check;
 use crate::signature::has_only_lifetimes;
 use crate::test::{Subject, member_name};
 use crate::tokens::{conditions, outside};
 
-/// A line of documentation in test builds. It tells a method's own attribute that there is a test.
-const MARK: &str = "Its snapshots are replayed by a test beside its block.";
-
-/// Puts the mark after each attribute within the block that is a `check`.
-pub fn mark_as_replayed(block: &mut [TokenTree]) {
-    let Some(TokenTree::Group(body)) = block.last_mut() else {
-        return;
-    };
-    let mark = format!("#[cfg_attr(test, doc = {MARK:?})]");
-    let mut members = proc_macro::TokenStream::new();
-    let mut follows_hash = false;
-    for token in body.stream() {
-        let is_check =
-            follows_hash && matches!(&token, TokenTree::Group(attribute) if holds_check(attribute));
-        follows_hash = matches!(&token, TokenTree::Punct(sign) if sign.as_char() == '#');
-        members.extend([token]);
-        if is_check {
-            members.extend(mark.parse::<proc_macro::TokenStream>());
-        }
-    }
-    let span = body.span();
-    *body = Group::new(Delimiter::Brace, members);
-    body.set_span(span);
-}
-
-fn holds_check(attribute: &Group) -> bool {
-    syn::parse(attribute.stream()).is_ok_and(|meta| is_check(&meta))
-}
-
-pub fn is_replayed(attributes: &[Attribute]) -> bool {
-    let is_mark = |attribute: &Attribute| attribute.to_token_stream().to_string().contains(MARK);
-    attributes.iter().any(is_mark)
-}
-
 pub fn tests(block: &ItemImpl) -> TokenStream {
     let test = |member: &ImplItem| match member {
-        ImplItem::Fn(method) if method.attrs.iter().any(|own| is_check(&own.meta)) => {
-            test(block, method)
-        }
+        ImplItem::Fn(method) if method.attrs.iter().any(is_check) => test(block, method),
         _ => None,
     };
     if has_only_lifetimes(&block.generics) {

@@ -2,7 +2,7 @@
 
 use adcl_plan::{Receiver, Step};
 use quote::ToTokens;
-use syn::{Expr, FnArg, Generics, ItemImpl, ReceiverKind, ReturnType, Signature, Type};
+use syn::{ExprClosure, FnArg, Generics, ItemImpl, ReceiverKind, ReturnType, Signature, Type};
 
 use crate::tokens::{mentions, outside};
 
@@ -20,7 +20,11 @@ pub fn has_only_lifetimes(generics: &Generics) -> bool {
 }
 
 /// What a call of the function does in a sequence of `block`, if it can be part of one.
-pub fn step(signature: &Signature, block: &ItemImpl, ensures: Option<&Expr>) -> Option<Step> {
+pub fn step(
+    signature: &Signature,
+    block: &ItemImpl,
+    ensures: Option<&ExprClosure>,
+) -> Option<Step> {
     let receiver = match signature.receiver() {
         _ if !can_call(signature) => return None,
         Some(receiver) => Some(receiver_kind(&receiver.kind, block)?),

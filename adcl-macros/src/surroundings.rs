@@ -1,18 +1,19 @@
 //! Whether an item stands in a module, where a test may stand beside it.
 //!
 //! A macro sees only its item, and `fn new() -> Ring` looks the same in an `impl` block, where a
-//! test would break the build. So the source file is read.
+//! test would break the build. So the source file is read. It is split into tokens here, and not by
+//! syn: within a macro, tokens that are parsed from a text have no lines and columns.
 
 use std::cell::RefCell;
 use std::fs;
 use std::ops::Range;
 
 /// A line and a column, both from 1.
-type Place = (usize, usize);
+type Position = (usize, usize);
 
 /// `at` is the item's keyword. Without a file, as before Rust 1.88, the answer is yes.
 pub fn is_in_module(at: proc_macro2::Span) -> bool {
-    thread_local!(static LATEST: RefCell<(String, Vec<Range<Place>>)> = RefCell::default());
+    thread_local!(static LATEST: RefCell<(String, Vec<Range<Position>>)> = RefCell::default());
     let Some(text) = at
         .local_file()
         .and_then(|path| fs::read_to_string(path).ok())
@@ -31,27 +32,27 @@ pub fn is_in_module(at: proc_macro2::Span) -> bool {
 }
 
 /// The braces of all functions, `impl` blocks, traits and constants.
-fn bodies(text: &str) -> Vec<Range<Place>> {
+fn bodies(text: &str) -> Vec<Range<Position>> {
     let (mut bodies, mut open, mut has_keyword) = (Vec::new(), Vec::new(), false);
-    let (mut rest, mut place) = (text, (1, 1));
+    let (mut rest, mut position) = (text, (1, 1));
     while !rest.is_empty() {
         let (token, after) = rest.split_at(token_length(rest));
         match token {
             "fn" | "impl" | "trait" | "const" | "static" => has_keyword = true,
             ";" => has_keyword = false,
-            "(" | "[" | "{" => open.push((place, std::mem::take(&mut has_keyword))),
+            "(" | "[" | "{" => open.push((position, std::mem::take(&mut has_keyword))),
             ")" | "]" => has_keyword = open.pop().is_some_and(|(_, outer)| outer),
             "}" => {
                 bodies.extend(
                     open.pop()
                         .filter(|(_, is_body)| *is_body)
-                        .map(|(start, _)| start..place),
+                        .map(|(start, _)| start..position),
                 );
                 has_keyword = false;
             }
             _ => {}
         }
-        place = token.chars().fold(place, |(line, column), c| {
+        position = token.chars().fold(position, |(line, column), c| {
             if c == '\n' {
                 (line + 1, 1)
             } else {

@@ -2,15 +2,15 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
+use adcl_contract::{Kind, Options};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{Item, ItemFn, ItemImpl};
 
 use crate::harness::Harness;
-use crate::options::{Kind, Options};
-use crate::tokens::{mentions, outside};
-use crate::{compiler, methods, surroundings, unreplayed};
+use crate::tokens::{kind_of_keyword, mentions, outside};
+use crate::{compiler, mark, surroundings, unreplayed};
 
 /// What a test is made for.
 pub struct Subject {
@@ -26,12 +26,12 @@ pub struct Subject {
 /// The test for `#[adcl::check]` with these `options`. A function comes without its body.
 pub fn of_item(options: TokenStream, item: proc_macro::TokenStream) -> Option<TokenStream> {
     let (kind, at) = (item.clone().into_iter())
-        .find_map(|token| Some((Kind::of_keyword(&token)?, Span::from(token.span()))))?;
+        .find_map(|token| Some((kind_of_keyword(&token)?, Span::from(token.span()))))?;
     let body = (kind == Kind::Function).then(|| quote!({}));
     let (item, code) = (TokenStream::from(item.clone()), item.to_string());
     let options = Options::parse(options, kind).ok()?;
     let item: Item = syn::parse2(quote!(#item #body)).ok()?;
-    if matches!(&item, Item::Fn(function) if methods::is_replayed(&function.attrs)) {
+    if matches!(&item, Item::Fn(function) if mark::is_replayed(&function.attrs)) {
         return None;
     }
     // A macro may be invoked within an `impl` block, which its own text does not show.

@@ -1,8 +1,22 @@
-//! Searches and rewrites the user's code as plain tokens.
+//! Searches and rewrites the user's code as plain tokens, since the arguments of its macros need
+//! not be Rust.
 
+use adcl_contract::Kind;
 use proc_macro2::{Group, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::{Attribute, Generics, Type};
+
+/// The kind of item that the token starts. Ordinary builds learn it so, without parsing the item.
+pub fn kind_of_keyword(token: &proc_macro::TokenTree) -> Option<Kind> {
+    let proc_macro::TokenTree::Ident(word) = token else {
+        return None;
+    };
+    match word.to_string().as_str() {
+        "fn" => Some(Kind::Function),
+        "impl" => Some(Kind::Block),
+        _ => None,
+    }
+}
 
 /// Whether `code` has one of the `words`, other than as the start of a path like `self::LIMIT`.
 pub fn mentions(code: &impl ToTokens, words: &[&str]) -> bool {
@@ -41,7 +55,10 @@ pub fn outside(
             inner.into_token_stream()
         }
         (TokenTree::Ident(name), _)
-            if is_lifetime(at) && generics.lifetimes().any(|own| own.lifetime.ident == *name) =>
+            if is_lifetime(at)
+                && generics
+                    .lifetimes()
+                    .any(|parameter| parameter.lifetime.ident == *name) =>
         {
             quote!(_)
         }
@@ -78,6 +95,8 @@ pub fn generated(tokens: TokenStream) -> TokenStream {
 
 /// The `#[cfg]` among the attributes, which generated code about their item must share.
 pub fn conditions(attributes: &[Attribute]) -> TokenStream {
-    let conditions = attributes.iter().filter(|own| own.path().is_ident("cfg"));
+    let conditions = attributes
+        .iter()
+        .filter(|attribute| attribute.path().is_ident("cfg"));
     quote!(#(#conditions)*)
 }

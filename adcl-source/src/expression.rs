@@ -40,12 +40,14 @@ pub fn expression_end(text: &str, start: Position, operation: Operation) -> Opti
     {
         visitor.visit_file(&file);
     }
-    let does_it = |(own, _): &&(Option<String>, Position)| match operation {
-        Operation::Binary(sign) => own.as_deref() == Some(sign),
-        Operation::Index => own.as_deref() == Some("[]"),
-        Operation::Other => own.is_none(),
+    let does_it = |(operator, _): &&(Option<String>, Position)| match operation {
+        Operation::Binary(sign) => operator.as_deref() == Some(sign),
+        Operation::Index => operator.as_deref() == Some("[]"),
+        Operation::Other => operator.is_none(),
     };
-    let (all, end) = (visitor.found.iter(), |own: &(_, Position)| own.1);
+    let (all, end) = (visitor.found.iter(), |candidate: &(_, Position)| {
+        candidate.1
+    });
     let fitting = all.clone().filter(does_it).map(end).max();
     fitting
         .or(all.map(end).max())
@@ -56,16 +58,16 @@ pub fn expression_end(text: &str, start: Position, operation: Operation) -> Opti
 /// In formatted code those are whole items. The lines before them are left empty.
 fn lines_around(text: &str, place: Position) -> String {
     let lines = Vec::from_iter(text.lines());
-    let own = (place.line as usize).saturating_sub(1).min(lines.len());
+    let line_index = (place.line as usize).saturating_sub(1).min(lines.len());
     let is_end = |line: &&str| line.trim_end() == "}";
-    let first = lines[..own]
+    let first = lines[..line_index]
         .iter()
         .rposition(is_end)
         .map_or(0, |end| end + 1);
-    let last = lines[own..]
+    let last = lines[line_index..]
         .iter()
         .position(is_end)
-        .map_or(lines.len(), |end| own + end + 1);
+        .map_or(lines.len(), |end| line_index + end + 1);
     "\n".repeat(first) + &lines[first..last].join("\n")
 }
 
@@ -124,17 +126,17 @@ impl<'f> Visit<'f> for ExpressionVisitor {
         }
         let whole = expr.span();
         match expr {
-            Expr::Binary(own) => self.note(whole, whole, Some(operator(own))),
-            Expr::Index(own) => {
+            Expr::Binary(binary) => self.note(whole, whole, Some(operator(binary))),
+            Expr::Index(index) => {
                 self.note(whole, whole, Some("[]".into()));
                 // An `Index` impl that tracks its caller is placed at the bracket.
-                self.note(own.bracket_token.span.join(), whole, Some("[]".into()));
+                self.note(index.bracket_token.span.join(), whole, Some("[]".into()));
             }
             Expr::MethodCall(call) => self.note(call.method.span(), whole, None),
             Expr::Call(_) | Expr::Unary(_) => self.note(whole, whole, None),
             // rustc counts the parentheses to the expression within them.
-            Expr::Paren(own) => {
-                if let Expr::Binary(inner) = &*own.expr {
+            Expr::Paren(parenthesised) => {
+                if let Expr::Binary(inner) = &*parenthesised.expr {
                     self.note(whole, whole, Some(operator(inner)));
                 }
             }

@@ -45,14 +45,14 @@ impl<'p> CallGraph<'p> {
             graph.by_type.entry(id).or_default().extend(fields);
         }
         for block in &program.impls {
-            let associated = || block.types.iter().flat_map(|own| used_by(&own.1));
+            let associated = || block.types.iter().flat_map(|member| used_by(&member.1));
             for id in block.self_ty.adts() {
                 graph.by_type.entry(id).or_default().extend(associated());
             }
         }
         for (id, function) in program
             .all_functions()
-            .filter(|own| own.1.copy_of.is_none())
+            .filter(|entry| entry.1.copy_of.is_none())
         {
             graph.add(id, function);
         }
@@ -71,9 +71,13 @@ impl<'p> CallGraph<'p> {
                         arguments,
                         ..
                     }),
-                    own,
+                    self_ty,
                 ) => {
-                    types = arguments.iter().chain([own]).flat_map(Type::adts).collect();
+                    types = arguments
+                        .iter()
+                        .chain([self_ty])
+                        .flat_map(Type::adts)
+                        .collect();
                 }
                 _ => {}
             }
@@ -127,18 +131,18 @@ impl<'p> CallGraph<'p> {
     /// The names and types that a function uses itself.
     fn uses(&self, function: &'p Function) -> Vec<Node<'p>> {
         let mut types = vec![&function.result];
-        types.extend(function.parameters.iter().map(|own| &own.ty));
-        types.extend(function.stand_ins.iter().map(|own| &own.ty));
+        types.extend(function.parameters.iter().map(|parameter| &parameter.ty));
+        types.extend(function.stand_ins.iter().map(|stand_in| &stand_in.ty));
         let mut nodes = Vec::from_iter(function.copy_of.map(Node::Function));
         nodes.extend(function.mentions.iter().map(|word| Node::Name(word)));
         if let Owner::Impl(block) = function.owner {
             let block = &self.program[block];
             types.push(&block.self_ty);
-            types.extend(block.stand_ins.iter().map(|own| &own.ty));
+            types.extend(block.stand_ins.iter().map(|stand_in| &stand_in.ty));
             let invariant = block
                 .contract
                 .iter()
-                .filter_map(|own| own.text.invariant.as_ref());
+                .filter_map(|contract| contract.text.invariant.as_ref());
             nodes.extend(invariant.flat_map(|(_, claim)| words(claim)));
         }
         nodes.extend(types.into_iter().flat_map(used_by));

@@ -256,3 +256,10 @@ pub(crate) fn macro_arguments(invocation: &syn::Macro) -> Option<Punctuated<syn:
         .parse_body_with(Punctuated::parse_terminated)
         .ok()
 }
+
+/// Whether one of the attributes has this name.
+pub(crate) fn has(attributes: &[syn::Attribute], name: &str) -> bool {
+    attributes
+        .iter()
+        .any(|attribute| attribute.path().is_ident(name))
+}

@@ -35,7 +35,7 @@ fn narrow(bytes: &[u8]) -> Cow<'_, str> {
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Cow<'static, str> {
-    let units = bytes.chunks_exact(2).map(|own| unit([own[0], own[1]]));
+    let units = bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]]));
     char::decode_utf16(units)
         .map(|found| found.unwrap_or(char::REPLACEMENT_CHARACTER))
         .collect()
@@ -44,7 +44,7 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Cow<'static, str> {
 fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Cow<'static, str> {
     let units = bytes.chunks_exact(4);
     units
-        .map(|own| char::from_u32(unit([own[0], own[1], own[2], own[3]])))
+        .map(|four| char::from_u32(unit([four[0], four[1], four[2], four[3]])))
         .map(|found| found.unwrap_or(char::REPLACEMENT_CHARACTER))
         .collect()
 }

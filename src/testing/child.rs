@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::{self, Command};
 
-use super::Test;
+use super::description::Test;
 
 /// Tells the test in the child process to run this one snapshot.
 pub(super) const SNAPSHOT_VARIABLE: &str = "ADCL_SNAPSHOT";

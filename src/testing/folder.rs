@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use super::{ADVICE, Snapshot};
+use super::snapshot::{ADVICE, Snapshot};
 
 pub const FOLDER: &str = "adcl-snapshots";
 

@@ -3,6 +3,7 @@
 //! The folder is read when the test runs, so a new snapshot needs no new build.
 
 mod child;
+mod description;
 mod folder;
 mod rebuild;
 mod search;
@@ -15,33 +16,17 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
+pub use self::description::{Compiler, Test};
 pub use self::folder::{FOLDER, Found, Owner, file_prefix, list_folder};
-pub use self::rebuild::Compiler;
 pub use self::snapshot::Snapshot;
-use crate::runtime::{Harness, Stop, run_on_large_stack};
+use self::snapshot::{ADVICE, misfit};
+use crate::runtime::{Stop, run_on_large_stack};
 
 /// How long one snapshot may run, optimised, unless [`LIMIT_VARIABLE`] says otherwise.
 pub const DEFAULT_LIMIT: Duration = Duration::from_secs(30);
 pub const LIMIT_VARIABLE: &str = "ADCL_TEST_SECONDS";
 /// How long one runs in the ordinary test build, before an optimised one takes over.
 const PATIENCE: Duration = Duration::from_secs(2);
-
-pub struct Test {
-    /// The item's path.
-    pub item: &'static str,
-    /// The test's path, crate first.
-    pub name: &'static str,
-    /// Tells this test from the others when the crate is compiled again.
-    pub key: &'static str,
-    pub file: &'static str,
-    pub package: &'static str,
-    /// Whether this build has overflow checks and debug assertions.
-    pub is_checked: bool,
-    /// Whether a test of the ordinary build has compiled this one, to run a single snapshot.
-    pub is_second_build: bool,
-    pub compiler: Compiler,
-    pub harness: Harness,
-}
 
 /// How one run of a snapshot ends.
 enum Ending {
@@ -73,15 +58,6 @@ impl Test {
         if let Err(message) = outcome {
             panic!("{message}");
         }
-    }
-
-    /// Under nextest, the package may be in another place than where it was built.
-    fn package(&self) -> PathBuf {
-        env::var_os("CARGO_MANIFEST_DIR").map_or(self.package.into(), PathBuf::from)
-    }
-
-    fn item_path(&self) -> String {
-        self.item.replace("r#", "")
     }
 
     fn replay_all(&self, package: &Path) -> Result<(), String> {
@@ -189,10 +165,4 @@ fn judge(ending: Ending) -> Result<(), String> {
             limit()
         ),
     })
-}
-
-const ADVICE: &str = "Edit the file, or delete it and run `cargo adcl` again.";
-
-fn misfit(reason: &str) -> String {
-    format!("the snapshot no longer fits the signature: {reason}. {ADVICE}")
 }

@@ -11,39 +11,13 @@ use std::process::Command;
 use std::sync::{Mutex, PoisonError};
 use std::{env, fs, io, process};
 
-use super::{Test, child, misfit};
+use super::child;
+use super::description::{Compiler, Test};
+use super::snapshot::misfit;
 use crate::runtime::{Input, Step, Value, builder_code};
 
 /// Gives the attribute a test's key, and a line for each parameter: function, position, builder.
 const BUILDERS_VARIABLE: &str = "ADCL_BUILDERS";
-
-/// How rustc was run for the ordinary build.
-pub struct Compiler {
-    pub directory: &'static str,
-    /// The program and its arguments, without those for its output.
-    pub words: &'static [&'static str],
-    pub env: &'static [(&'static str, &'static str)],
-}
-
-impl Compiler {
-    /// Cargo's options for the features of the ordinary build.
-    pub(super) fn feature_options(&self) -> impl Iterator<Item = String> {
-        let feature = |word: &&'static str| word.strip_prefix("feature=\"")?.strip_suffix('"');
-        let features = self.words.iter().filter_map(feature);
-        let options = features.map(|feature| format!("--features={feature}"));
-        options.chain(["--no-default-features".into()])
-    }
-
-    /// Whether the compiler and the dependencies are still where they were. They are not when the
-    /// tests come from another machine, as in an archive of nextest.
-    fn is_at_hand(&self) -> bool {
-        let externs = self.words.windows(2).filter(|pair| pair[0] == "--extern");
-        let libraries = externs.filter_map(|pair| Some(pair[1].split_once('=')?.1));
-        let mut files = libraries.chain(self.words.first().copied());
-        let directory = Path::new(self.directory);
-        directory.exists() && files.all(|file| directory.join(file).exists())
-    }
-}
 
 /// `input` is given if it needs builders.
 pub(super) fn replay(test: &Test, snapshot: &Path, input: Option<&Input>) -> Result<(), String> {

@@ -4,7 +4,7 @@ use std::env;
 use std::path::Path;
 use std::process::Command;
 
-use super::Test;
+use super::description::Test;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 

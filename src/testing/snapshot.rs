@@ -5,7 +5,6 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use super::ADVICE;
 use crate::runtime::{Input, NotationError, Reader};
 
 /// The version of the format that is written. Every earlier one is still read.
@@ -14,6 +13,12 @@ const MAX_BYTES: u64 = 16 << 20;
 const REPLAYED: &str = "description: cargo test fails while this input panics";
 /// The attribute looks for this line, and warns.
 const NOT_REPLAYED: &str = "description: cargo test does not replay this input";
+
+pub(super) const ADVICE: &str = "Edit the file, or delete it and run `cargo adcl` again.";
+
+pub(super) fn misfit(reason: &str) -> String {
+    format!("the snapshot no longer fits the signature: {reason}. {ADVICE}")
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Snapshot {

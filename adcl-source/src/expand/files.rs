@@ -8,31 +8,9 @@ use syn::parse::{Parse, Parser};
 use syn::punctuated::Punctuated;
 use syn::{Expr, Token};
 
-use super::Expander;
-use super::invocations::MAX_DEPTH;
+use super::expander::{Expander, Folders, MAX_DEPTH};
 use crate::source::std_name;
 use crate::{FileId, Span, SyntaxError, read_source};
-
-/// Where the modules that the current one declares have their files.
-#[derive(Clone)]
-pub(super) struct Folders {
-    by_name: PathBuf,
-    by_path_attribute: PathBuf,
-}
-
-impl Folders {
-    /// Those of a root file, a `mod.rs`, or a file that `#[path]` names.
-    pub fn of_root(file: &Path) -> Self {
-        Self::within(file.parent().unwrap_or(file).into())
-    }
-
-    fn within(folder: PathBuf) -> Self {
-        Self {
-            by_name: folder.clone(),
-            by_path_attribute: folder,
-        }
-    }
-}
 
 impl Expander<'_> {
     pub(super) fn parse_text<T: Parse>(

@@ -10,15 +10,10 @@ use syn::visit_mut::VisitMut;
 use syn::{Expr, ImplItem, Item, Pat, Stmt, TraitItem};
 
 use super::cfg::Conditional;
+use super::expander::{Expander, MAX_DEPTH};
 use super::macro_rules::Macro;
-use super::{Expander, has};
 use crate::Span;
-use crate::source::std_name;
-
-/// The most expansions and modules within one another. rustc's default is half of it.
-pub(super) const MAX_DEPTH: usize = 256;
-/// The most expansions in one crate.
-pub(super) const MAX_EXPANSIONS: usize = 200_000;
+use crate::source::{has, std_name};
 
 /// The macros of the standard library that crates often define for themselves too.
 const STD_MACROS: &str = "assert assert_eq assert_ne debug_assert debug_assert_eq debug_assert_ne \

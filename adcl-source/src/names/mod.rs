@@ -251,17 +251,17 @@ impl<'n> Search<'n> {
         if !self.asked.insert(query.clone()) {
             return None;
         }
-        let own = &names.scopes[scope.0];
+        let current = &names.scopes[scope.0];
         // A foreign import may be in the other namespace, so an item of the workspace comes first.
-        let explicit = (own.bindings.get(name).into_iter().flatten())
+        let explicit = (current.bindings.get(name).into_iter().flatten())
             .filter_map(|binding| self.target(scope, binding, namespace))
             .min_by_key(|found| matches!(found, Definition::Foreign(_)));
         let found = explicit.or_else(|| {
-            own.globs.iter().find_map(|glob| {
+            current.globs.iter().find_map(|glob| {
                 let Definition::Module(module) = self.target(scope, glob, Namespace::Types)? else {
                     return None;
                 };
-                let is_hidden = names.hides(module, name, &own.module);
+                let is_hidden = names.hides(module, name, &current.module);
                 (!is_hidden).then(|| self.member(module, name, namespace))?
             })
         })?;
@@ -362,13 +362,15 @@ pub(crate) fn imports(tree: &syn::UseTree) -> Vec<(Vec<String>, Option<String>)>
         };
         match tree {
             syn::UseTree::Path(path) => add(&path.tree, &extended(&path.ident), all),
-            syn::UseTree::Group(group) => group.items.iter().for_each(|own| add(own, prefix, all)),
-            syn::UseTree::Glob(_) => all.push((prefix.to_vec(), None)),
-            syn::UseTree::Rename(own) => {
-                all.push((extended(&own.ident), Some(name_of(&own.rename))))
+            syn::UseTree::Group(group) => {
+                group.items.iter().for_each(|inner| add(inner, prefix, all))
             }
-            syn::UseTree::Name(own) => {
-                let path = extended(&own.ident);
+            syn::UseTree::Glob(_) => all.push((prefix.to_vec(), None)),
+            syn::UseTree::Rename(leaf) => {
+                all.push((extended(&leaf.ident), Some(name_of(&leaf.rename))))
+            }
+            syn::UseTree::Name(leaf) => {
+                let path = extended(&leaf.ident);
                 all.push((path.clone(), path.last().cloned()));
             }
         }

@@ -66,11 +66,11 @@ impl Names {
                 continue;
             }
             open.push(source);
-            for (name, found, own) in self.members(source, open) {
+            for (name, found, visible_in) in self.members(source, open) {
                 let shadows =
                     |other: &Member| other.0 == name && other.1.namespace() == found.namespace();
                 if !members[..explicit].iter().any(shadows) {
-                    members.push((name, found, narrower(own, region)));
+                    members.push((name, found, narrower(visible_in, region)));
                 }
             }
         }

@@ -27,14 +27,14 @@ fn find(list: &str, test: impl Fn(&str, &str) -> bool) -> Option<Name> {
 }
 
 pub(super) fn in_prelude(name: &str) -> Option<Name> {
-    find(PRELUDE, |_, own| own == name)
+    find(PRELUDE, |_, known| known == name)
 }
 
 /// The item `name` of a module of the standard library, if it is known to have one.
 pub(super) fn within(module: &str, name: &str) -> Option<Name> {
     let top = module.split("::").nth(1)?;
-    let is_here = |home: &str, own: &str| own == name && (home == top || top == "prelude");
-    find(PRELUDE, is_here).or_else(|| find(OTHERS, |home, own| own == name && home == top))
+    let is_here = |home: &str, known: &str| known == name && (home == top || top == "prelude");
+    find(PRELUDE, is_here).or_else(|| find(OTHERS, |home, known| known == name && home == top))
 }
 
 /// One path for each item, so that equal types compare equal.
@@ -42,8 +42,8 @@ pub(super) fn canonical(path: String) -> Name {
     let name = Name(path);
     match name.std_name() {
         Some("Bound") => Name("std::ops::Bound".into()),
-        Some(own @ ("RandomState" | "DefaultHasher")) => Name(format!("std::hash::{own}")),
-        Some(own) => within(&name.0, own).unwrap_or(name),
+        Some(last @ ("RandomState" | "DefaultHasher")) => Name(format!("std::hash::{last}")),
+        Some(last) => within(&name.0, last).unwrap_or(name),
         None => name,
     }
 }
@@ -59,9 +59,9 @@ pub(crate) fn standard_alias(name: &Name, arguments: &[Type]) -> Option<Type> {
         (_, "c_int") => Type::Int(IntType::I32),
         (_, "c_uint") => Type::Int(IntType::U32),
         (_, "c_uchar") => Type::Int(IntType::U8),
-        (path, own) if path.starts_with("std::primitive::") => Type::primitive(own)?,
-        (_, own) => {
-            let number = Type::primitive(&own.strip_prefix("NonZero")?.to_lowercase())?;
+        (path, last) if path.starts_with("std::primitive::") => Type::primitive(last)?,
+        (_, last) => {
+            let number = Type::primitive(&last.strip_prefix("NonZero")?.to_lowercase())?;
             Type::std("num::NonZero", [number])
         }
     })

@@ -3,33 +3,35 @@
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Item, Token};
 
-use super::Reader;
 use super::declare::{DeclaredAdt, DeclaredConstant};
 use super::exports::is_doc_hidden;
+use super::reader::Reader;
 use super::types::parameter_names;
-use crate::expand::has;
 use crate::names::Definition;
+use crate::source::has;
 use crate::source::{name_of, segments};
 use crate::{Adt, Constant, Field, Shape, Type, Variant, Visibility};
 
 impl Reader<'_> {
     pub(super) fn adt(&self, declared: &DeclaredAdt) -> Adt {
         let DeclaredAdt {
-            id, place, name, ..
+            id, context, name, ..
         } = declared;
         let is_enum = matches!(declared.item, Item::Enum(_));
         let written: Vec<_> = match declared.item {
-            Item::Enum(own) => {
-                let variants = own.variants.iter();
+            Item::Enum(definition) => {
+                let variants = definition.variants.iter();
                 variants
-                    .map(|own| (&own.attrs, &own.ident, &own.fields))
+                    .map(|variant| (&variant.attrs, &variant.ident, &variant.fields))
                     .collect()
             }
-            Item::Struct(own) => vec![(&own.attrs, &own.ident, &own.fields)],
+            Item::Struct(definition) => {
+                vec![(&definition.attrs, &definition.ident, &definition.fields)]
+            }
             _ => Vec::new(),
         };
         let parameters = parameter_names(declared.generics).map(Type::Parameter);
-        let mut types = (self.types(place).with_parameters(declared.generics))
+        let mut types = (self.types(context).with_parameters(declared.generics))
             .with_self(Type::Adt(*id, parameters.collect()));
         let generics = types.generics(declared.generics);
         let mut field = |(position, field): (usize, &syn::Field)| Field {
@@ -37,8 +39,10 @@ impl Reader<'_> {
             ty: types.ty(&field.ty),
             visibility: match is_enum {
                 true => Visibility::Public,
-                false if is_doc_hidden(&field.attrs) => place.visibility(&within_crate(&field.vis)),
-                false => place.visibility(&field.vis),
+                false if is_doc_hidden(&field.attrs) => {
+                    context.visibility(&within_crate(&field.vis))
+                }
+                false => context.visibility(&field.vis),
             },
         };
         let variant = |&(_, name, fields): &(_, _, &syn::Fields)| Variant {
@@ -52,7 +56,7 @@ impl Reader<'_> {
         };
         Adt {
             header: self.header(
-                place,
+                context,
                 name,
                 declared.visibility.clone(),
                 Definition::Adt(*id),
@@ -64,17 +68,22 @@ impl Reader<'_> {
             derives: derives(declared.attributes),
             is_exported: false,
             is_non_exhaustive: has(declared.attributes, "non_exhaustive")
-                || written.iter().any(|own| has(own.0, "non_exhaustive")),
+                || written
+                    .iter()
+                    .any(|variant| has(variant.0, "non_exhaustive")),
         }
     }
 
     pub(super) fn constant(&self, declared: &DeclaredConstant) -> Constant {
-        let DeclaredConstant { place, name, .. } = declared;
+        let DeclaredConstant { context, name, .. } = declared;
         let definition = Definition::Constant(declared.id);
         Constant {
-            header: self.header(place, name, declared.visibility.clone(), definition),
-            owner: place.owner(declared.container),
-            ty: self.types(place).within(declared.container).ty(declared.ty),
+            header: self.header(context, name, declared.visibility.clone(), definition),
+            owner: context.owner(declared.container),
+            ty: self
+                .types(context)
+                .within(declared.container)
+                .ty(declared.ty),
             is_static: declared.is_static,
         }
     }
@@ -83,7 +92,7 @@ impl Reader<'_> {
 fn derives(attributes: &[Attribute]) -> Vec<String> {
     let lists = attributes
         .iter()
-        .filter(|own| own.path().is_ident("derive"));
+        .filter(|attribute| attribute.path().is_ident("derive"));
     let paths = lists.filter_map(|list| {
         let parser = Punctuated::<syn::Path, Token![,]>::parse_terminated;
         list.parse_args_with(parser).ok()

@@ -70,14 +70,14 @@ impl Visit<'_> for CheckNames {
             self.checks.extend(match (rest, name) {
                 ([], None) => Some("check".into()),
                 ([], Some(name)) => Some(format!("{name}::check")),
-                ([own], name) if own == "check" => name,
+                ([last], name) if last == "check" => name,
                 _ => None,
             });
         }
     }
 
     fn visit_item_extern_crate(&mut self, import: &syn::ItemExternCrate) {
-        if import.ident == self.adcl && crate::expand::has(&import.attrs, "macro_use") {
+        if import.ident == self.adcl && crate::source::has(&import.attrs, "macro_use") {
             self.checks.insert("check".into());
         }
     }

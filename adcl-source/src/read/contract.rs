@@ -1,14 +1,24 @@
 //! The options of `#[adcl::check]`.
 
-use proc_macro2::TokenTree;
+use adcl_contract::{Kind, Options};
+use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
-use syn::punctuated::Punctuated;
-use syn::{Attribute, MetaNameValue, Token};
+use serde::{Deserialize, Serialize};
+use syn::{Attribute, ExprClosure};
 
 use super::code::beside;
 use super::declare::Declared;
-use super::{Annotation, Reader};
-use crate::{Contract, Unsupported};
+use super::reader::Reader;
+use crate::{Contract, ContractText, Span, Unsupported};
+
+/// An `#[adcl::check]`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Annotation {
+    /// The first word after the `fn` or `impl` of its item.
+    pub name: String,
+    /// The attribute, or the invocation of the macro that supplies it.
+    pub span: Span,
+}
 
 impl Reader<'_> {
     pub(super) fn check_among<'f>(&self, attributes: &'f [Attribute]) -> Option<&'f Attribute> {
@@ -18,22 +28,26 @@ impl Reader<'_> {
 
     pub(super) fn annotations(&self, declared: &Declared) -> Vec<Annotation> {
         let functions = declared.functions.iter();
-        let functions =
-            functions.map(|own| (own.attributes, own.signature.ident.to_token_stream()));
-        let blocks = declared.blocks.iter().map(|own| {
+        let functions = functions.map(|function| {
+            (
+                function.attributes,
+                function.signature.ident.to_token_stream(),
+            )
+        });
+        let blocks = declared.blocks.iter().map(|block| {
             let syn::ItemImpl {
                 generics,
                 trait_,
                 self_ty,
                 ..
-            } = own.item;
+            } = block.item;
             let of_trait = trait_.as_ref().map(|(path, _)| path);
             (
-                &own.item.attrs[..],
+                &block.item.attrs[..],
                 quote::quote!(#generics #of_trait #self_ty),
             )
         });
-        let annotation = |(attributes, header): (_, proc_macro2::TokenStream)| {
+        let annotation = |(attributes, header): (_, TokenStream)| {
             let span = self.sources.extent(self.check_among(attributes)?);
             let word = header
                 .into_iter()
@@ -48,62 +62,35 @@ impl Reader<'_> {
     pub(super) fn contract(
         &self,
         attribute: &Attribute,
+        kind: Kind,
         block: Option<&syn::ItemImpl>,
     ) -> Contract {
-        let options = match &attribute.meta {
-            syn::Meta::Path(_) => Ok(Punctuated::new()),
-            _ => {
-                attribute.parse_args_with(Punctuated::<MetaNameValue, Token![,]>::parse_terminated)
+        let options = match Options::of_attribute(attribute, kind) {
+            Ok(options) => options,
+            Err(error) => {
+                let fault = Some(Unsupported {
+                    span: self.sources.extent(attribute),
+                    reason: format!("a contract that does not compile ({error})"),
+                });
+                return Contract {
+                    fault,
+                    ..Contract::default()
+                };
             }
         };
-        let mut contract = Contract {
-            fault: options.as_ref().err().map(|error| Unsupported {
-                span: self.sources.extent(attribute),
-                reason: format!("a contract that does not compile ({error})"),
-            }),
-            ..Contract::default()
-        };
-        for MetaNameValue { path, value, .. } in options.unwrap_or_default() {
-            let claim = || {
-                (
-                    closure_code(&value, block),
-                    Some(self.sources.extent(&value)),
-                )
-            };
-            if path.is_ident("timeout") {
-                contract.timeout = seconds(&value);
-            } else if path.is_ident("requires") {
-                contract.text.requires = Some(beside(&value, block));
-            } else if path.is_ident("ensures") {
-                (contract.text.ensures, contract.ensures) = claim();
-            } else {
-                (contract.text.invariant, contract.invariant) = claim();
-            }
+        let extent = |claim: &ExprClosure| self.sources.extent(claim);
+        let code =
+            |claim: &ExprClosure| (beside(&claim.inputs[0], block), beside(&claim.body, block));
+        Contract {
+            ensures: options.ensures.as_ref().map(extent),
+            invariant: options.invariant.as_ref().map(extent),
+            timeout: options.timeout,
+            text: ContractText {
+                requires: options.requires.map(|condition| beside(&condition, block)),
+                ensures: options.ensures.as_ref().map(code),
+                invariant: options.invariant.as_ref().map(code),
+            },
+            fault: None,
         }
-        contract
-    }
-}
-
-/// The parameter and the body of a closure that does what `value` does.
-fn closure_code(value: &syn::Expr, block: Option<&syn::ItemImpl>) -> Option<(String, String)> {
-    match value {
-        syn::Expr::Group(inner) => closure_code(&inner.expr, block),
-        syn::Expr::Paren(inner) => closure_code(&inner.expr, block),
-        syn::Expr::Closure(closure) => Some((
-            beside(closure.inputs.first()?, block),
-            beside(&closure.body, block),
-        )),
-        function => Some((
-            "value".into(),
-            format!("({})(value)", beside(function, block)),
-        )),
-    }
-}
-
-fn seconds(value: &syn::Expr) -> Option<f64> {
-    match syn::parse2(value.to_token_stream()).ok()? {
-        syn::Lit::Int(number) => number.base10_parse().ok(),
-        syn::Lit::Float(number) => number.base10_parse().ok(),
-        _ => None,
     }
 }

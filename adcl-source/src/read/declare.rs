@@ -25,7 +25,7 @@ pub(super) struct Declared<'f> {
 
 /// What stands around an item.
 #[derive(Clone)]
-pub(super) struct Place {
+pub(super) struct Context {
     pub scope: ScopeId,
     pub module: String,
     /// The path of the innermost item.
@@ -43,7 +43,7 @@ pub(super) struct Place {
 
 pub(super) struct DeclaredFunction<'f> {
     pub id: FunctionId,
-    pub place: Place,
+    pub context: Context,
     pub container: Container<'f>,
     pub visibility: Visibility,
     pub attributes: &'f [syn::Attribute],
@@ -62,7 +62,7 @@ pub(super) enum Container<'f> {
 
 pub(super) struct DeclaredAdt<'f> {
     pub id: AdtId,
-    pub place: Place,
+    pub context: Context,
     pub visibility: Visibility,
     pub attributes: &'f [syn::Attribute],
     pub name: &'f syn::Ident,
@@ -72,20 +72,20 @@ pub(super) struct DeclaredAdt<'f> {
 
 pub(super) struct DeclaredTrait<'f> {
     pub id: TraitId,
-    pub place: Place,
+    pub context: Context,
     pub item: &'f syn::ItemTrait,
     pub functions: Vec<FunctionId>,
 }
 
 pub(super) struct DeclaredBlock<'f> {
-    pub place: Place,
+    pub context: Context,
     pub item: &'f syn::ItemImpl,
     pub functions: Vec<FunctionId>,
 }
 
 pub(super) struct DeclaredConstant<'f> {
     pub id: ConstantId,
-    pub place: Place,
+    pub context: Context,
     pub container: Container<'f>,
     pub visibility: Visibility,
     pub name: &'f syn::Ident,
@@ -107,7 +107,7 @@ impl<'f> Declared<'f> {
             names,
             sources,
             declared: Declared::default(),
-            place: Place {
+            context: Context {
                 scope: root,
                 module: crate_name.into(),
                 path: crate_name.into(),
@@ -123,7 +123,7 @@ impl<'f> Declared<'f> {
     }
 }
 
-impl Place {
+impl Context {
     pub fn visibility(&self, visibility: &syn::Visibility) -> Visibility {
         let restriction = match visibility {
             syn::Visibility::Public(_) => return Visibility::Public,
@@ -157,89 +157,105 @@ struct Declarer<'a, 'f> {
     names: &'a mut Names,
     sources: &'a Sources,
     declared: Declared<'f>,
-    place: Place,
+    context: Context,
 }
 
 impl<'f> Visit<'f> for Declarer<'_, 'f> {
     fn visit_item(&mut self, item: &'f Item) {
-        let outer = self.place.clone();
+        let outer = self.context.clone();
         match item {
             Item::Mod(module) => self.module(module),
             Item::Use(import) => self.import(import),
-            Item::ExternCrate(own) => {
-                let name = own.rename.as_ref().map_or(&own.ident, |rename| &rename.1);
-                let target = Target::Crate(name_of(&own.ident));
-                self.bind(Some(name_of(name)), &own.vis, target);
+            Item::ExternCrate(import) => {
+                let name = import
+                    .rename
+                    .as_ref()
+                    .map_or(&import.ident, |rename| &rename.1);
+                let target = Target::Crate(name_of(&import.ident));
+                self.bind(Some(name_of(name)), &import.vis, target);
             }
-            Item::Struct(own) => self.adt(item, &own.attrs, &own.vis, &own.ident, &own.generics),
-            Item::Enum(own) => self.adt(item, &own.attrs, &own.vis, &own.ident, &own.generics),
+            Item::Struct(adt) => self.adt(item, &adt.attrs, &adt.vis, &adt.ident, &adt.generics),
+            Item::Enum(adt) => self.adt(item, &adt.attrs, &adt.vis, &adt.ident, &adt.generics),
             Item::Trait(definition) => self.trait_definition(definition),
             Item::Impl(block) => self.block(block),
-            Item::Fn(own) => {
-                let visibility = self.place.visibility(&own.vis);
-                let parts = (&own.attrs[..], &own.sig, Some(&*own.block));
+            Item::Fn(function) => {
+                let visibility = self.context.visibility(&function.vis);
+                let parts = (&function.attrs[..], &function.sig, Some(&*function.block));
                 let id = self.function(item, Container::None, visibility, parts);
-                self.define(&own.sig.ident, &own.vis, Definition::Function(id));
+                self.define(&function.sig.ident, &function.vis, Definition::Function(id));
             }
             Item::Type(alias) => {
                 let definition = Definition::Alias(self.names.aliases.len());
-                self.names.aliases.push((self.place.scope, alias.clone()));
+                self.names.aliases.push((self.context.scope, alias.clone()));
                 self.define(&alias.ident, &alias.vis, definition);
                 self.imply(&alias.ident, &alias.ty);
             }
-            Item::Const(own) => {
-                let id = self.constant(Container::None, &own.vis, &own.ident, &own.ty, &own.expr);
-                self.define(&own.ident, &own.vis, Definition::Constant(id));
-                self.initialiser(item, &own.ident, &own.expr);
+            Item::Const(constant) => {
+                let id = self.constant(
+                    Container::None,
+                    &constant.vis,
+                    &constant.ident,
+                    &constant.ty,
+                    &constant.expr,
+                );
+                self.define(&constant.ident, &constant.vis, Definition::Constant(id));
+                self.initialiser(item, &constant.ident, &constant.expr);
             }
-            Item::Static(own) => {
+            Item::Static(variable) => {
                 self.declared.constants.push(DeclaredConstant {
                     is_static: true,
-                    ..self.declaration(Container::None, &own.vis, &own.ident, &own.ty)
+                    ..self.declaration(
+                        Container::None,
+                        &variable.vis,
+                        &variable.ident,
+                        &variable.ty,
+                    )
                 });
-                self.initialiser(item, &own.ident, &own.expr);
+                self.initialiser(item, &variable.ident, &variable.expr);
             }
-            Item::Union(own) => self.imply(&own.ident, &own.fields),
-            Item::Macro(own) => match &own.ident {
-                Some(name) => self.imply(name, &own.mac),
+            Item::Union(adt) => self.imply(&adt.ident, &adt.fields),
+            Item::Macro(call) => match &call.ident {
+                Some(name) => self.imply(name, &call.mac),
                 None => self.note_unexpanded(item),
             },
             _ => {}
         }
-        self.place = outer;
+        self.context = outer;
     }
 
     fn visit_block(&mut self, block: &'f syn::Block) {
-        let outer = self.place.clone();
+        let outer = self.context.clone();
         if block
             .stmts
             .iter()
-            .any(|own| matches!(own, syn::Stmt::Item(_)))
+            .any(|statement| matches!(statement, syn::Stmt::Item(_)))
         {
             let kind = ScopeKind::Block(outer.scope);
-            self.place.scope = self.names.add_scope(kind, outer.module.clone());
-            self.place.is_in_module = false;
+            self.context.scope = self.names.add_scope(kind, outer.module.clone());
+            self.context.is_in_module = false;
             let brace = block.brace_token.span.open();
             let at = self.sources.locate(brace);
             let call = self.sources.invocation_around(at);
             if let Some(call) = call.or(self.sources.is_from_macro(brace).then_some(at)) {
-                self.place.is_in_macro_body = true;
-                self.place.generated_scopes.push((outer.scope, call));
+                self.context.is_in_macro_body = true;
+                self.context.generated_scopes.push((outer.scope, call));
             }
         }
         visit::visit_block(self, block);
-        self.place = outer;
+        self.context = outer;
     }
 }
 
 impl<'f> Declarer<'_, 'f> {
     fn bind(&mut self, name: Option<String>, visibility: &syn::Visibility, target: Target) {
-        let visibility = self.place.visibility(visibility);
+        let visibility = self.context.visibility(visibility);
         let binding = Binding {
             target,
-            confined_to: visibility.confinement(&self.place.module).map(String::from),
+            confined_to: visibility
+                .confinement(&self.context.module)
+                .map(String::from),
         };
-        self.names.bind(self.place.scope, name, binding);
+        self.names.bind(self.context.scope, name, binding);
     }
 
     fn define(&mut self, name: &syn::Ident, visibility: &syn::Visibility, item: Definition) {
@@ -257,7 +273,7 @@ impl<'f> Declarer<'_, 'f> {
     fn note_unexpanded(&mut self, item: &impl ToTokens) {
         let names = BTreeSet::from_iter(identifiers(item).iter().map(name_of));
         self.program.unexpanded.push(Unexpanded {
-            module: self.place.module.clone(),
+            module: self.context.module.clone(),
             span: self.sources.extent(item),
             mentions: names.into_iter().collect(),
         });
@@ -274,17 +290,19 @@ impl<'f> Declarer<'_, 'f> {
         let name = self.sources.locate(module.ident.span());
         if let Some(call) = self.sources.invocation_around(name) {
             let generated = (module.ident.to_string(), call);
-            self.place.generated_modules.push(generated);
-            self.place.generated_scopes.push((self.place.scope, call));
+            self.context.generated_modules.push(generated);
+            self.context
+                .generated_scopes
+                .push((self.context.scope, call));
         }
-        let path = format!("{}::{}", self.place.path, name_of(&module.ident));
-        let kind = ScopeKind::Module(self.place.scope);
+        let path = format!("{}::{}", self.context.path, name_of(&module.ident));
+        let kind = ScopeKind::Module(self.context.scope);
         let scope = self.names.add_scope(kind, path.clone());
         self.define(&module.ident, &module.vis, Definition::Module(scope));
-        self.place.scope = scope;
-        self.place.module = path.clone();
-        self.place.path = path;
-        self.place.is_in_module = true;
+        self.context.scope = scope;
+        self.context.module = path.clone();
+        self.context.path = path;
+        self.context.is_in_module = true;
         items.iter().for_each(|item| self.visit_item(item));
     }
 
@@ -314,12 +332,12 @@ impl<'f> Declarer<'_, 'f> {
     ) {
         let id = AdtId((self.program.adts.len() + self.declared.adts.len()) as u32);
         self.define(name, visibility, Definition::Adt(id));
-        let parameters = (self.place.scope, generics.clone());
+        let parameters = (self.context.scope, generics.clone());
         self.names.adt_generics.insert(id, parameters);
         self.declared.adts.push(DeclaredAdt {
             id,
-            place: self.place.clone(),
-            visibility: self.place.visibility(visibility),
+            context: self.context.clone(),
+            visibility: self.context.visibility(visibility),
             attributes,
             name,
             generics,
@@ -333,20 +351,20 @@ impl<'f> Declarer<'_, 'f> {
         self.define(&item.ident, &item.vis, Definition::Trait(id));
         self.declared.traits.push(DeclaredTrait {
             id,
-            place: self.place.clone(),
+            context: self.context.clone(),
             item,
             functions: Vec::new(),
         });
-        self.place.path += &format!("::{}", name_of(&item.ident));
+        self.context.path += &format!("::{}", name_of(&item.ident));
         for member in &item.items {
             match member {
-                TraitItem::Fn(own) => {
-                    let parts = (&own.attrs[..], &own.sig, own.default.as_ref());
+                TraitItem::Fn(method) => {
+                    let parts = (&method.attrs[..], &method.sig, method.default.as_ref());
                     let container = Container::Trait(id, item);
                     let function = self.function(member, container, Visibility::Public, parts);
                     self.declared.traits[position].functions.push(function);
                 }
-                TraitItem::Const(own) => self.imply(&own.ident, member),
+                TraitItem::Const(constant) => self.imply(&constant.ident, member),
                 _ => {}
             }
         }
@@ -356,34 +374,45 @@ impl<'f> Declarer<'_, 'f> {
         let position = self.declared.blocks.len();
         let container = Container::Impl(ImplId((self.program.impls.len() + position) as u32), item);
         self.declared.blocks.push(DeclaredBlock {
-            place: self.place.clone(),
+            context: self.context.clone(),
             item,
             functions: Vec::new(),
         });
-        self.place.path += &format!("::{}", path_segment(item));
+        self.context.path += &format!("::{}", path_segment(item));
         for member in &item.items {
             match member {
-                ImplItem::Fn(own) => {
+                ImplItem::Fn(method) => {
                     let visibility = match item.trait_ {
                         Some(_) => Visibility::Public,
-                        None => self.place.visibility(&own.vis),
+                        None => self.context.visibility(&method.vis),
                     };
-                    let parts = (&own.attrs[..], &own.sig, Some(&own.block));
+                    let parts = (&method.attrs[..], &method.sig, Some(&method.block));
                     let function = self.function(member, container, visibility, parts);
                     self.declared.blocks[position].functions.push(function);
                 }
-                ImplItem::Const(own) => {
+                ImplItem::Const(constant) => {
                     if item.trait_.is_none() {
-                        let id = self.constant(container, &own.vis, &own.ident, &own.ty, &own.expr);
-                        let key = (type_name(&item.self_ty), name_of(&own.ident));
+                        let id = self.constant(
+                            container,
+                            &constant.vis,
+                            &constant.ident,
+                            &constant.ty,
+                            &constant.expr,
+                        );
+                        let key = (type_name(&item.self_ty), name_of(&constant.ident));
                         self.names.associated_constants.insert(key, id);
                     } else {
                         self.declared.constants.push(DeclaredConstant {
                             visibility: Visibility::Public,
-                            ..self.declaration(container, &own.vis, &own.ident, &own.ty)
+                            ..self.declaration(
+                                container,
+                                &constant.vis,
+                                &constant.ident,
+                                &constant.ty,
+                            )
                         });
                     }
-                    self.initialiser(member, &own.ident, &own.expr);
+                    self.initialiser(member, &constant.ident, &constant.expr);
                 }
                 _ => {}
             }
@@ -403,11 +432,11 @@ impl<'f> Declarer<'_, 'f> {
     ) -> FunctionId {
         let (attributes, signature, body) = parts;
         let id = FunctionId((self.program.functions.len() + self.declared.functions.len()) as u32);
-        let outer = self.place.clone();
-        self.place.is_in_test |= attributes.iter().any(makes_a_test);
+        let outer = self.context.clone();
+        self.context.is_in_test |= attributes.iter().any(makes_a_test);
         self.declared.functions.push(DeclaredFunction {
             id,
-            place: self.place.clone(),
+            context: self.context.clone(),
             container,
             visibility,
             attributes,
@@ -415,9 +444,9 @@ impl<'f> Declarer<'_, 'f> {
             body,
             span: self.sources.extent(whole),
         });
-        self.place.path += &format!("::{}", name_of(&signature.ident));
+        self.context.path += &format!("::{}", name_of(&signature.ident));
         body.into_iter().for_each(|body| self.visit_block(body));
-        self.place = outer;
+        self.context = outer;
         id
     }
 
@@ -435,7 +464,7 @@ impl<'f> Declarer<'_, 'f> {
         if !matches!(value, syn::Expr::Array(_) | syn::Expr::Reference(_)) {
             self.names
                 .values
-                .insert(id, (self.place.scope, value.clone()));
+                .insert(id, (self.context.scope, value.clone()));
         }
         self.declared.constants.push(declared);
         id
@@ -451,9 +480,9 @@ impl<'f> Declarer<'_, 'f> {
     ) -> DeclaredConstant<'f> {
         DeclaredConstant {
             id: ConstantId((self.program.constants.len() + self.declared.constants.len()) as u32),
-            place: self.place.clone(),
+            context: self.context.clone(),
             container,
-            visibility: self.place.visibility(visibility),
+            visibility: self.context.visibility(visibility),
             name,
             ty,
             is_static: false,

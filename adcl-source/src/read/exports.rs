@@ -3,7 +3,8 @@
 //! Those are the items that have a public path, and the `pub` types and traits that appear in the
 //! interface of an item that is reached. A value of such a type can be used without its name.
 
-use super::Reader;
+use super::reader::Reader;
+use super::types::TypeReader;
 use crate::names::Definition;
 use crate::{Bound, Function, Generics, Header, Impl, Owner, Program, TraitName, Type, Visibility};
 
@@ -65,7 +66,7 @@ fn aliased_types(reader: &Reader) -> Vec<Type> {
         _ => None,
     });
     let definition = |(scope, alias): &(_, syn::ItemType)| {
-        let types = super::TypeReader::new(reader.names, *scope);
+        let types = TypeReader::new(reader.names, *scope);
         types.with_parameters(&alias.generics).ty(&alias.ty)
     };
     aliases.map(definition).collect()
@@ -79,7 +80,7 @@ fn can_be_called(program: &Program, function: &Function) -> bool {
 pub(super) fn is_doc_hidden(attributes: &[syn::Attribute]) -> bool {
     let lists = attributes
         .iter()
-        .filter_map(|own| own.meta.require_list().ok());
+        .filter_map(|attribute| attribute.meta.require_list().ok());
     let mut docs = lists.filter(|list| list.path.is_ident("doc"));
     docs.any(|list| list.tokens.to_string() == "hidden")
 }
@@ -113,22 +114,30 @@ fn interfaces(program: &Program, first: &First) -> Vec<Type> {
         let defaults = generics
             .parameters
             .iter()
-            .filter_map(|own| own.default.clone());
-        let bounds = generics.predicates.iter().map(|own| of_bound(&own.bound));
+            .filter_map(|generic| generic.default.clone());
+        let bounds = generics
+            .predicates
+            .iter()
+            .map(|predicate| of_bound(&predicate.bound));
         Vec::from_iter(defaults.chain(bounds))
     };
     let mut types = Vec::new();
     for function in program.functions[first.function..]
         .iter()
-        .filter(|own| own.is_exported)
+        .filter(|function| function.is_exported)
     {
-        types.extend(function.parameters.iter().map(|own| own.ty.clone()));
+        types.extend(
+            function
+                .parameters
+                .iter()
+                .map(|parameter| parameter.ty.clone()),
+        );
         types.push(function.result.clone());
         types.extend(of_generics(&function.generics));
     }
     for adt in program.adts[first.adt..]
         .iter()
-        .filter(|own| own.is_exported)
+        .filter(|adt| adt.is_exported)
     {
         let open = adt
             .fields()
@@ -138,31 +147,32 @@ fn interfaces(program: &Program, first: &First) -> Vec<Type> {
     }
     for definition in program.traits[first.definition..]
         .iter()
-        .filter(|own| own.is_exported)
+        .filter(|definition| definition.is_exported)
     {
         types.extend(
             definition
                 .requirements
                 .iter()
-                .map(|own| of_bound(&own.bound)),
+                .map(|predicate| of_bound(&predicate.bound)),
         );
         types.extend(
             definition
                 .required_constants
                 .iter()
-                .map(|own| own.1.clone()),
+                .map(|member| member.1.clone()),
         );
     }
     for block in program.impls[first.block..]
         .iter()
-        .filter(|own| applies_outside(program, own))
+        .filter(|block| applies_outside(program, block))
     {
-        types.extend(block.types.iter().map(|own| own.1.clone()));
+        types.extend(block.types.iter().map(|member| member.1.clone()));
         types.extend(of_generics(&block.generics));
     }
     let constants = program.constants[first.constant..].iter();
-    let constants = constants.filter(|own| is_reached(program, &own.header, own.owner));
-    types.extend(constants.map(|own| own.ty.clone()));
+    let constants =
+        constants.filter(|constant| is_reached(program, &constant.header, constant.owner));
+    types.extend(constants.map(|constant| constant.ty.clone()));
     types
 }
 

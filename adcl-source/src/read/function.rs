@@ -1,15 +1,16 @@
 //! Functions and methods: their signatures, and the words that call them.
 
+use adcl_contract::Kind;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use syn::visit::Visit;
 use syn::{FnArg, ReceiverKind};
 
-use super::Reader;
 use super::code::{beside, type_text, with_self_type, without_lifetimes};
 use super::declare::{Container, DeclaredFunction};
 use super::exports::is_doc_hidden;
+use super::reader::Reader;
 use super::types::{TypeReader, mutability, unknown};
 use crate::names::Definition;
 use crate::source::{identifiers, name_of, segments};
@@ -19,13 +20,13 @@ impl Reader<'_> {
     /// `program` has all `impl` blocks already, which define the associated types.
     pub(super) fn function(&self, declared: &DeclaredFunction, program: &Program) -> Function {
         let DeclaredFunction {
-            place,
+            context,
             signature,
             container,
             ..
         } = declared;
         let mut types = self
-            .types(place)
+            .types(context)
             .within(*container)
             .with_parameters(&signature.generics);
         let mut generics = types.generics(&signature.generics);
@@ -50,9 +51,9 @@ impl Reader<'_> {
             Definition::Function(declared.id),
         );
         Function {
-            header: self.header(place, &signature.ident, visibility, definition),
+            header: self.header(context, &signature.ident, visibility, definition),
             span: declared.span,
-            owner: place.owner(*container),
+            owner: context.owner(*container),
             generics,
             stand_ins: Vec::new(),
             copy_of: None,
@@ -60,11 +61,11 @@ impl Reader<'_> {
             result,
             has_body: declared.body.is_some(),
             mentions: mentions(check, declared.body),
-            contract: check.map(|check| self.contract(check, block_of(declared))),
+            contract: check.map(|check| self.contract(check, Kind::Function, block_of(declared))),
             is_unsafe: matches!(signature.safety, syn::Safety::Unsafe(_)),
             is_async: signature.asyncness.is_some(),
             is_constant: false,
-            is_test: place.is_in_test,
+            is_test: context.is_in_test,
             is_doc_hidden: is_doc_hidden(declared.attributes),
             documents_panics: documents_panics(declared.attributes),
             is_exported: false,
@@ -100,7 +101,7 @@ impl Reader<'_> {
 
     fn site(&self, declared: &DeclaredFunction, program: &Program) -> CallSite {
         let DeclaredFunction {
-            place, signature, ..
+            context, signature, ..
         } = declared;
         let block = block_of(declared);
         let item = match declared.container {
@@ -111,7 +112,7 @@ impl Reader<'_> {
         // Nothing can be put into a macro's expansion, so the call stands after the invocation, and
         // names the modules that the macro declares.
         let after = self.sources.invocation_around(item).unwrap_or(item);
-        let generated = place
+        let generated = context
             .generated_modules
             .iter()
             .filter(|(_, call)| *call == after);
@@ -119,10 +120,10 @@ impl Reader<'_> {
             .clone()
             .map(|(name, _)| format!("{name}::"))
             .collect();
-        let outer = place.module.rsplitn(generated.count() + 1, "::").last();
-        let mut scopes = place.generated_scopes.iter();
+        let outer = context.module.rsplitn(generated.count() + 1, "::").last();
+        let mut scopes = context.generated_scopes.iter();
         let scope = scopes.find(|(_, call)| *call == after);
-        let scope = scope.map_or(place.scope, |(around, _)| *around);
+        let scope = scope.map_or(context.scope, |(around, _)| *around);
         let pattern = |input: &FnArg| match input {
             FnArg::Receiver(_) => "this".into(),
             FnArg::Typed(typed) => beside(&typed.pat, block),
@@ -149,8 +150,8 @@ impl Reader<'_> {
             result_use: None,
             patterns: inputs.iter().map(pattern).collect(),
             types: Vec::new(),
-            is_in_module: place.is_in_module,
-            is_out_of_scope: place.is_in_macro_body && block.is_none(),
+            is_in_module: context.is_in_module,
+            is_out_of_scope: context.is_in_macro_body && block.is_none(),
             has_namesake: self.has_namesake_in(scope, &modules, declared, program),
             is_from_macro: self.sources.invocation_around(declared.span).is_some(),
             shadowed: self.shadowed_in(scope),

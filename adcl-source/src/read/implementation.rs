@@ -1,10 +1,11 @@
 //! Traits, and `impl` blocks.
 
+use adcl_contract::Kind;
 use syn::{ImplItem, TraitItem};
 
-use super::Reader;
 use super::code::{type_text, without_lifetimes};
 use super::declare::{Container, DeclaredBlock, DeclaredTrait};
+use super::reader::Reader;
 use super::types::predicates;
 use crate::names::Definition;
 use crate::source::{name_of, segments};
@@ -13,14 +14,14 @@ use crate::{Impl, Trait, Type, Unsupported};
 impl Reader<'_> {
     pub(super) fn trait_definition(&self, declared: &DeclaredTrait) -> Trait {
         let DeclaredTrait {
-            id, place, item, ..
+            id, context, item, ..
         } = declared;
-        let mut types = self.types(place).within(Container::Trait(*id, item));
-        let (visibility, own) = (place.visibility(&item.vis), types.self_ty());
+        let mut types = self.types(context).within(Container::Trait(*id, item));
+        let (visibility, self_ty) = (context.visibility(&item.vis), types.self_ty());
         let mut definition = Trait {
-            header: self.header(place, &item.ident, visibility, Definition::Trait(*id)),
+            header: self.header(context, &item.ident, visibility, Definition::Trait(*id)),
             generics: types.generics(&item.generics),
-            requirements: predicates(&own, types.bounds(&item.supertraits)).collect(),
+            requirements: predicates(&self_ty, types.bounds(&item.supertraits)).collect(),
             is_exported: false,
             functions: declared.functions.clone(),
             required_types: Vec::new(),
@@ -29,7 +30,7 @@ impl Reader<'_> {
         for member in &item.items {
             match member {
                 TraitItem::Type(alias) => {
-                    let subject = Type::Projection(own.clone().into(), name_of(&alias.ident));
+                    let subject = Type::Projection(self_ty.clone().into(), name_of(&alias.ident));
                     let bounds = predicates(&subject, types.bounds(&alias.bounds));
                     definition.requirements.extend(bounds);
                     definition.required_types.push(name_of(&alias.ident));
@@ -45,8 +46,8 @@ impl Reader<'_> {
     }
 
     pub(super) fn block(&self, declared: &DeclaredBlock) -> Impl {
-        let DeclaredBlock { place, item, .. } = declared;
-        let mut types = self.types(place).within_block(item);
+        let DeclaredBlock { context, item, .. } = declared;
+        let mut types = self.types(context).within_block(item);
         let is_read = |member: &&ImplItem| {
             matches!(
                 member,
@@ -56,7 +57,7 @@ impl Reader<'_> {
         let unexpanded = item.items.iter().find(|member| !is_read(member));
         let check = self.check_among(&item.attrs);
         Impl {
-            module: place.module.clone(),
+            module: context.module.clone(),
             span: self.sources.extent(item),
             generics: types.generics(&item.generics),
             stand_ins: Vec::new(),
@@ -70,12 +71,12 @@ impl Reader<'_> {
                 span: self.sources.extent(member),
                 reason: "a macro of another crate among the methods".into(),
             }),
-            has_replay: (item.attrs.iter()).any(|own| {
-                segments(own.path())
+            has_replay: (item.attrs.iter()).any(|attribute| {
+                segments(attribute.path())
                     .last()
                     .is_some_and(|name| name == "replay")
             }),
-            contract: check.map(|check| self.contract(check, Some(item))),
+            contract: check.map(|check| self.contract(check, Kind::Block, Some(item))),
         }
     }
 }

@@ -75,10 +75,10 @@ impl TypeReader<'_> {
                 self.evaluate(&cast.expr).filter(fits)
             }
             Expr::Call(call) => self.size_of(&call.func),
-            Expr::Binary(own) => apply(
-                &own.op,
-                self.evaluate(&own.left)?,
-                self.evaluate(&own.right)?,
+            Expr::Binary(binary) => apply(
+                &binary.op,
+                self.evaluate(&binary.left)?,
+                self.evaluate(&binary.right)?,
             ),
             _ => None,
         }

@@ -13,6 +13,7 @@ mod function;
 mod implementation;
 mod length;
 mod namesakes;
+mod reader;
 mod types;
 
 use std::cell::RefCell;
@@ -22,15 +23,13 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use self::annotations::CheckNames;
-use self::declare::{Declared, Place};
-use self::types::TypeReader;
-use crate::expand::{Expanded, expand, has};
-use crate::names::{Definition, Names, ScopeId, ScopeKind};
-use crate::source::{Sources, name_of};
-use crate::{
-    CrateOptions, FileId, Header, Program, Route, Span, StdCrate, SyntaxError, Visibility,
-    read_source,
-};
+pub use self::contract::Annotation;
+use self::declare::Declared;
+use self::reader::Reader;
+use crate::expand::{Expanded, expand};
+use crate::names::{Names, ScopeId, ScopeKind};
+use crate::source::has;
+use crate::{CrateOptions, FileId, Program, Span, StdCrate, SyntaxError, read_source};
 
 /// A crate that has been expanded. It must stay on the thread that read it.
 pub struct Crate {
@@ -56,15 +55,6 @@ pub struct CrateItems {
     pub entry_attributes: Vec<Span>,
     /// Each `#[adcl::check]` on its functions and blocks.
     pub annotations: Vec<Annotation>,
-}
-
-/// An `#[adcl::check]`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Annotation {
-    /// The first word after the `fn` or `impl` of its item.
-    pub name: String,
-    /// The attribute, or the invocation of the macro that supplies it.
-    pub span: Span,
 }
 
 impl Crate {
@@ -126,53 +116,26 @@ impl Crate {
     }
 }
 
-/// Turns the declared items of one crate into the program's.
-struct Reader<'a> {
-    names: &'a Names,
-    sources: &'a Sources,
-    routes: HashMap<Definition, Route>,
-    checks: CheckNames,
-    has_std: bool,
-    library: StdCrate,
-    /// What [`Self::shadowed_in`] has found so far.
-    shadowed: RefCell<HashMap<ScopeId, Vec<String>>>,
-}
-
 impl Reader<'_> {
     /// The identifiers that the first pass gave out are the positions that the items get here.
     fn append(&self, declared: &Declared, program: &mut Program) {
         let adts = declared.adts.iter().map(|adt| self.adt(adt));
         program.adts.extend(adts);
-        let traits = declared.traits.iter().map(|own| self.trait_definition(own));
+        let traits = declared
+            .traits
+            .iter()
+            .map(|definition| self.trait_definition(definition));
         program.traits.extend(traits);
         let blocks = declared.blocks.iter().map(|block| self.block(block));
         program.impls.extend(blocks);
-        let constants = declared.constants.iter().map(|own| self.constant(own));
+        let constants = declared
+            .constants
+            .iter()
+            .map(|constant| self.constant(constant));
         program.constants.extend(constants);
         for function in &declared.functions {
             let function = self.function(function, program);
             program.functions.push(function);
-        }
-    }
-
-    fn types(&self, place: &Place) -> TypeReader<'_> {
-        TypeReader::new(self.names, place.scope)
-    }
-
-    fn header(
-        &self,
-        place: &Place,
-        name: &syn::Ident,
-        visibility: Visibility,
-        definition: Definition,
-    ) -> Header {
-        Header {
-            name: name_of(name),
-            path: format!("{}::{}", place.path, name_of(name)),
-            module: place.module.clone(),
-            visibility,
-            route: self.routes.get(&definition).cloned(),
-            span: self.sources.locate(name.span()),
         }
     }
 }
@@ -181,7 +144,7 @@ fn library(file: &syn::File) -> StdCrate {
     let declares = |name: &str| {
         let mut items = file.items.iter();
         items.any(|item| {
-            matches!(item, syn::Item::ExternCrate(own) if own.ident == name && own.rename.is_none())
+            matches!(item, syn::Item::ExternCrate(import) if import.ident == name && import.rename.is_none())
         })
     };
     if !has(&file.attrs, "no_std") || declares("std") {

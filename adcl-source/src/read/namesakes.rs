@@ -5,8 +5,8 @@
 
 use syn::parse_quote;
 
-use super::Reader;
 use super::declare::{Container, DeclaredFunction};
+use super::reader::Reader;
 use super::types::TypeReader;
 use crate::names::{Namespace, Path, ScopeId};
 use crate::source::{identifiers, name_of};
@@ -29,7 +29,7 @@ impl Reader<'_> {
         declared: &DeclaredFunction,
         program: &Program,
     ) -> bool {
-        if scope == declared.place.scope {
+        if scope == declared.context.scope {
             return false;
         }
         let mut contracts = Vec::from_iter(self.check_among(declared.attributes));
@@ -56,7 +56,7 @@ impl Reader<'_> {
                 .into_iter()
                 .any(|namespace| {
                     let resolve = |scope| self.names.resolve(scope, &path, namespace);
-                    let (inside, outside) = (resolve(declared.place.scope), resolve(scope));
+                    let (inside, outside) = (resolve(declared.context.scope), resolve(scope));
                     inside.is_some() && inside != outside
                 })
         };

@@ -99,17 +99,24 @@ impl<'n> TypeReader<'n> {
             syn::Type::Group(inner) => self.ty(&inner.elem),
             syn::Type::Paren(inner) => self.ty(&inner.elem),
             syn::Type::Never(_) => Type::Never,
-            syn::Type::Tuple(own) => Type::Tuple(own.elems.iter().map(|ty| self.ty(ty)).collect()),
+            syn::Type::Tuple(tuple) => {
+                Type::Tuple(tuple.elems.iter().map(|ty| self.ty(ty)).collect())
+            }
             syn::Type::Slice(slice) => Type::Slice(self.ty(&slice.elem).into()),
             syn::Type::Array(array) => {
                 Type::Array(self.ty(&array.elem).into(), self.length(&array.len).into())
             }
-            syn::Type::Reference(own) => {
-                Type::Reference(mutability(own.mutability), self.ty(&own.elem).into())
-            }
-            syn::Type::FnPtr(own) if own.unsafety.is_none() && own.abi.is_none() => {
-                let inputs = own.inputs.iter().map(|input| self.ty(&input.ty)).collect();
-                Type::Function(inputs, self.result(&own.output).into())
+            syn::Type::Reference(reference) => Type::Reference(
+                mutability(reference.mutability),
+                self.ty(&reference.elem).into(),
+            ),
+            syn::Type::FnPtr(pointer) if pointer.unsafety.is_none() && pointer.abi.is_none() => {
+                let inputs = pointer
+                    .inputs
+                    .iter()
+                    .map(|input| self.ty(&input.ty))
+                    .collect();
+                Type::Function(inputs, self.result(&pointer.output).into())
             }
             syn::Type::TraitObject(object) => Type::Dynamic(self.bounds(&object.bounds)),
             syn::Type::ImplTrait(opaque) => self.impl_trait(opaque),
@@ -148,8 +155,8 @@ impl<'n> TypeReader<'n> {
     }
 
     fn projection(&self, owner: Type, name: String) -> Type {
-        let own = self.associated.iter().find(|own| own.0 == name);
-        match own.filter(|_| self.self_ty.as_ref() == Some(&owner)) {
+        let defined = self.associated.iter().find(|member| member.0 == name);
+        match defined.filter(|_| self.self_ty.as_ref() == Some(&owner)) {
             Some((_, definition)) => definition.clone(),
             None => Type::Projection(owner.into(), name),
         }
@@ -210,7 +217,8 @@ impl<'n> TypeReader<'n> {
     ) -> Option<Vec<Type>> {
         let mut reader = self.for_definition_in(scope)?.with_parameters(generics);
         let parameters = generics.params.iter();
-        let parameters = parameters.filter(|own| !matches!(own, GenericParam::Lifetime(_)));
+        let parameters =
+            parameters.filter(|parameter| !matches!(parameter, GenericParam::Lifetime(_)));
         for parameter in parameters.skip(arguments.len()) {
             let default = reader.default_of(parameter)?;
             arguments.push(default.instantiate(&reader.parameters, &arguments));
@@ -220,8 +228,8 @@ impl<'n> TypeReader<'n> {
 
     fn default_of(&mut self, parameter: &GenericParam) -> Option<Type> {
         match parameter {
-            GenericParam::Type(own) => Some(self.ty(&own.default.as_ref()?.1)),
-            GenericParam::Const(own) => Some(self.length(&own.default.as_ref()?.1)),
+            GenericParam::Type(parameter) => Some(self.ty(&parameter.default.as_ref()?.1)),
+            GenericParam::Const(parameter) => Some(self.length(&parameter.default.as_ref()?.1)),
             GenericParam::Lifetime(_) => None,
         }
     }
@@ -229,9 +237,9 @@ impl<'n> TypeReader<'n> {
     fn arguments(&mut self, segment: &syn::PathSegment) -> Vec<Type> {
         let argument = |argument: &GenericArgument| match argument {
             // syn takes the name of a constant for a type.
-            GenericArgument::Type(syn::Type::Path(own)) if own.qself.is_none() => {
-                let constant = self.constant(&own.path).and_then(|n| n.try_into().ok());
-                let written = || self.named(&own.path).unwrap_or_else(|| unknown(own));
+            GenericArgument::Type(syn::Type::Path(named)) if named.qself.is_none() => {
+                let constant = self.constant(&named.path).and_then(|n| n.try_into().ok());
+                let written = || self.named(&named.path).unwrap_or_else(|| unknown(named));
                 Some(constant.map_or_else(written, Type::Const))
             }
             GenericArgument::Type(ty) => Some(self.ty(ty)),
@@ -247,7 +255,7 @@ impl<'n> TypeReader<'n> {
         bounds: impl IntoIterator<Item = &'b TypeParamBound>,
     ) -> Vec<Bound> {
         let bound = |bound: &TypeParamBound| match bound {
-            TypeParamBound::Trait(own) if own.maybe.is_none() => Some(self.bound(&own.path)),
+            TypeParamBound::Trait(bound) if bound.maybe.is_none() => Some(self.bound(&bound.path)),
             _ => None,
         };
         bounds.into_iter().filter_map(bound).collect()
@@ -267,8 +275,10 @@ impl<'n> TypeReader<'n> {
         };
         bound.arguments = self.arguments(last);
         for argument in bracketed(last) {
-            if let GenericArgument::AssocType(own) = argument {
-                bound.bindings.push((name_of(&own.ident), self.ty(&own.ty)));
+            if let GenericArgument::AssocType(binding) = argument {
+                bound
+                    .bindings
+                    .push((name_of(&binding.ident), self.ty(&binding.ty)));
             }
         }
         if let PathArguments::Parenthesized(call) = &last.arguments {
@@ -287,12 +297,14 @@ impl<'n> TypeReader<'n> {
         for parameter in &written.params {
             let (name, kind) = match parameter {
                 GenericParam::Lifetime(_) => continue,
-                GenericParam::Const(own) => (&own.ident, GenericKind::Const(self.ty(&own.ty))),
-                GenericParam::Type(own) => {
-                    let subject = Type::Parameter(name_of(&own.ident));
-                    let bounds = self.bounds(&own.bounds);
+                GenericParam::Const(constant) => {
+                    (&constant.ident, GenericKind::Const(self.ty(&constant.ty)))
+                }
+                GenericParam::Type(ty) => {
+                    let subject = Type::Parameter(name_of(&ty.ident));
+                    let bounds = self.bounds(&ty.bounds);
                     generics.predicates.extend(predicates(&subject, bounds));
-                    (&own.ident, GenericKind::Type)
+                    (&ty.ident, GenericKind::Type)
                 }
             };
             generics.parameters.push(Generic {
@@ -302,8 +314,9 @@ impl<'n> TypeReader<'n> {
             });
         }
         for predicate in written.where_clause.iter().flat_map(|all| &all.predicates) {
-            if let syn::WherePredicate::Type(own) = predicate {
-                let (subject, bounds) = (self.ty(&own.bounded_ty), self.bounds(&own.bounds));
+            if let syn::WherePredicate::Type(bounded) = predicate {
+                let (subject, bounds) =
+                    (self.ty(&bounded.bounded_ty), self.bounds(&bounded.bounds));
                 generics.predicates.extend(predicates(&subject, bounds));
             }
         }
@@ -323,8 +336,8 @@ pub(super) fn parameter_names(generics: &syn::Generics) -> impl Iterator<Item = 
         .params
         .iter()
         .filter_map(|parameter| match parameter {
-            GenericParam::Type(own) => Some(name_of(&own.ident)),
-            GenericParam::Const(own) => Some(name_of(&own.ident)),
+            GenericParam::Type(ty) => Some(name_of(&ty.ident)),
+            GenericParam::Const(constant) => Some(name_of(&constant.ident)),
             GenericParam::Lifetime(_) => None,
         })
 }

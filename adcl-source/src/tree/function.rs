@@ -1,10 +1,10 @@
-//! Functions, their contracts, and what code that calls them must know.
+//! Functions, and what code that calls them must know.
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{FunctionId, Generics, Header, ImplId, Span, StandIn, TraitId, Type, Unsupported};
+use super::{Contract, FunctionId, Generics, Header, Owner, Span, StandIn, Type};
 
 /// A function or method.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -77,19 +77,6 @@ impl Function {
     }
 }
 
-/// The item that a function or constant belongs to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Owner {
-    /// A module.
-    Module,
-    /// The body of a function.
-    Block,
-    /// An `impl` block.
-    Impl(ImplId),
-    /// A trait.
-    Trait(TraitId),
-}
-
 /// A parameter of a function.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Parameter {
@@ -148,30 +135,4 @@ pub enum StdCrate {
     Core,
     Alloc,
     Std,
-}
-
-/// The options of an `#[adcl::check]`.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Contract {
-    /// Where its `ensures` is written.
-    pub ensures: Option<Span>,
-    /// Where its `invariant` is written.
-    pub invariant: Option<Span>,
-    /// The search time in seconds.
-    pub timeout: Option<f64>,
-    /// Its conditions as code for a [`CallSite`].
-    pub text: ContractText,
-    /// Why the options cannot be used, if so.
-    pub fault: Option<Unsupported>,
-}
-
-/// A contract as code. A closure is given as its parameter and its body.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct ContractText {
-    /// A condition on the variables that the parameters bind. If it panics, it is not met.
-    pub requires: Option<String>,
-    /// A closure of the result. It sees those variables as they were on entry.
-    pub ensures: Option<(String, String)>,
-    /// On an `impl` block, a closure of `&Self`.
-    pub invariant: Option<(String, String)>,
 }

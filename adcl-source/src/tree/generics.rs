@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Name, TraitId, Type};
+use super::{Bound, Type};
 
 /// The generic parameters of an item, without its lifetimes.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -21,7 +21,7 @@ impl Generics {
 
     /// The names of the parameters, in order.
     pub fn names(&self) -> Vec<String> {
-        Vec::from_iter(self.parameters.iter().map(|own| own.name.clone()))
+        Vec::from_iter(self.parameters.iter().map(|generic| generic.name.clone()))
     }
 }
 
@@ -54,69 +54,6 @@ pub struct Predicate {
     pub subject: Type,
     /// The trait.
     pub bound: Bound,
-}
-
-/// A trait with its arguments, as a bound or an `impl` block names it.
-///
-/// `Fn(A, B) -> R` has the argument `(A, B)`, and binds `Output` to `R`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Bound {
-    /// The trait.
-    pub name: TraitName,
-    /// Its generic arguments, as far as they are written.
-    pub arguments: Vec<Type>,
-    /// The associated types that it fixes, as in `Item = u8`.
-    pub bindings: Vec<(String, Type)>,
-}
-
-/// A trait.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum TraitName {
-    /// A trait of the workspace.
-    Local(TraitId),
-    /// Any other.
-    Foreign(Name),
-}
-
-impl Bound {
-    /// The trait, without arguments.
-    pub fn plain(name: TraitName) -> Self {
-        Self {
-            name,
-            arguments: Vec::new(),
-            bindings: Vec::new(),
-        }
-    }
-
-    /// The trait's own name, if it is one of the standard library.
-    pub fn std_name(&self) -> Option<&str> {
-        match &self.name {
-            TraitName::Foreign(name) => name.std_name(),
-            TraitName::Local(_) => None,
-        }
-    }
-
-    /// The type that it fixes for the associated type `name`.
-    pub fn binding(&self, name: &str) -> Option<&Type> {
-        let found = self.bindings.iter().find(|binding| binding.0 == name);
-        found.map(|binding| &binding.1)
-    }
-
-    /// All types in its arguments and bindings.
-    pub fn types(&self) -> impl Iterator<Item = &Type> {
-        let bound = self.bindings.iter().map(|binding| &binding.1);
-        self.arguments.iter().chain(bound)
-    }
-
-    /// The same trait, with `change` applied to each of its [types](Self::types).
-    pub fn map(&self, change: impl Fn(&Type) -> Type) -> Self {
-        let binding = |(name, ty): &(String, Type)| (name.clone(), change(ty));
-        Self {
-            name: self.name.clone(),
-            arguments: self.arguments.iter().map(&change).collect(),
-            bindings: self.bindings.iter().map(binding).collect(),
-        }
-    }
 }
 
 /// The type or number that a copy of generic code has in place of a generic parameter.

@@ -3,8 +3,22 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Bound, Contract, FunctionId, Generics, Owner, Predicate, Span, StandIn, Type, Unsupported,
+    Bound, Contract, FunctionId, Generics, ImplId, Predicate, Span, StandIn, TraitId, Type,
+    Unsupported,
 };
+
+/// The item that a function or constant belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Owner {
+    /// A module.
+    Module,
+    /// The body of a function.
+    Block,
+    /// An `impl` block.
+    Impl(ImplId),
+    /// A trait.
+    Trait(TraitId),
+}
 
 /// What all named items have.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -22,15 +22,15 @@ impl Type {
             | (Type::Array(..), Type::Array(..))
             | (Type::Slice(_), Type::Slice(_))
             | (Type::Function(..), Type::Function(..)) => true,
-            (Type::Reference(own, _), Type::Reference(other, _)) => own == other,
-            (Type::Adt(own, _), Type::Adt(other, _)) => own == other,
-            (Type::Foreign(own, _), Type::Foreign(other, _)) => own == other,
+            (Type::Reference(one, _), Type::Reference(other, _)) => one == other,
+            (Type::Adt(one, _), Type::Adt(other, _)) => one == other,
+            (Type::Foreign(one, _), Type::Foreign(other, _)) => one == other,
             _ => return self == ty,
         };
-        let (own, other) = (self.parts(), ty.parts());
+        let (parts, other) = (self.parts(), ty.parts());
         is_alike
-            && own.len() == other.len()
-            && own.iter().zip(other).all(|(a, b)| a.matches(b, found))
+            && parts.len() == other.len()
+            && parts.iter().zip(other).all(|(a, b)| a.matches(b, found))
     }
 
     /// This type with the types of `substitution` for its parameters.
@@ -68,7 +68,7 @@ impl Program {
             return None;
         }
         let mut definitions = self.impls.iter().filter_map(|block| {
-            let (_, definition) = block.types.iter().find(|own| own.0 == name)?;
+            let (_, definition) = block.types.iter().find(|member| member.0 == name)?;
             let mut found = Substitution::new();
             let applies = block.self_ty.matches(owner, &mut found);
             applies.then(|| definition.substitute(&found))

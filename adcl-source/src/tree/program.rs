@@ -1,4 +1,4 @@
-//! The tables of items, their identifiers, and places in source files.
+//! The tables of items.
 
 use std::collections::{HashMap, HashSet};
 use std::ops::{Index, IndexMut};
@@ -6,7 +6,10 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Adt, Constant, Function, Impl, Trait, Type, Unexpanded};
+use super::{
+    Adt, AdtId, Constant, ConstantId, FileId, Function, FunctionId, Impl, ImplId, Trait, TraitId,
+    Type, Unexpanded,
+};
 
 /// All items that have been read. Index it with an identifier.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -47,12 +50,8 @@ pub struct Recipe {
     pub visible_within: Option<String>,
 }
 
-macro_rules! identifiers {
+macro_rules! tables {
     ($($id:ident: $item:ident in $table:ident, $all:ident;)*) => {$(
-        #[doc = concat!("Names one [`", stringify!($item), "`] of a [`Program`].")]
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-        pub struct $id(pub u32);
-
         impl Index<$id> for Program {
             type Output = $item;
             fn index(&self, id: $id) -> &$item {
@@ -75,7 +74,7 @@ macro_rules! identifiers {
     )*};
 }
 
-identifiers! {
+tables! {
     FileId: SourceFile in files, all_files;
     FunctionId: Function in functions, all_functions;
     AdtId: Adt in adts, all_adts;
@@ -91,42 +90,6 @@ pub struct SourceFile {
     pub path: PathBuf,
     /// What it had when it was read. The file itself may have been saved since.
     pub text: std::sync::Arc<str>,
-}
-
-/// A stretch of a source file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Span {
-    /// The file.
-    pub file: FileId,
-    /// The first character.
-    pub start: Position,
-    /// The character after the last.
-    pub end: Position,
-}
-
-/// A place in a file, as rustc and panic messages count it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Position {
-    /// From 1.
-    pub line: u32,
-    /// From 1, in characters.
-    pub column: u32,
-}
-
-/// Something that keeps an item from being checked.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Unsupported {
-    /// The construct.
-    pub span: Span,
-    /// A noun phrase for it, such as "an `async` function". Equal causes have equal text.
-    pub reason: String,
-}
-
-impl Span {
-    /// Whether `inner` lies within it.
-    pub fn contains(self, inner: Span) -> bool {
-        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
-    }
 }
 
 impl Program {

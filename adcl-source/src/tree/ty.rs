@@ -1,8 +1,8 @@
-//! Types.
+//! Types, and traits with their arguments. Each may contain the other.
 
 use serde::{Deserialize, Serialize};
 
-use super::{AdtId, Bound};
+use super::{AdtId, TraitId};
 
 /// A type, without lifetimes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -97,8 +97,8 @@ impl Type {
             Type::Array(element, length) => Type::Array(one(element).into(), one(length).into()),
             Type::Slice(element) => Type::Slice(one(element).into()),
             Type::Reference(mutability, target) => Type::Reference(*mutability, one(target).into()),
-            Type::Adt(id, own) => Type::Adt(*id, all(own)),
-            Type::Foreign(name, own) => Type::Foreign(name.clone(), all(own)),
+            Type::Adt(id, arguments) => Type::Adt(*id, all(arguments)),
+            Type::Foreign(name, arguments) => Type::Foreign(name.clone(), all(arguments)),
             Type::Projection(owner, name) => Type::Projection(one(owner).into(), name.clone()),
             Type::Function(inputs, result) => Type::Function(all(inputs), one(result).into()),
             Type::Dynamic(bounds) => Type::Dynamic(within(bounds)),
@@ -152,7 +152,7 @@ impl Type {
     /// The generic arguments, if this is the standard library's type called `name`.
     pub fn as_std(&self, name: &str) -> Option<&[Type]> {
         match self {
-            Type::Foreign(own, arguments) if own.std_name() == Some(name) => Some(arguments),
+            Type::Foreign(path, arguments) if path.std_name() == Some(name) => Some(arguments),
             _ => None,
         }
     }
@@ -244,5 +244,68 @@ impl IntType {
     /// Its greatest value.
     pub fn max(self) -> u128 {
         u128::MAX >> (128 - self.bits() + u32::from(self.is_signed()))
+    }
+}
+
+/// A trait with its arguments, as a bound or an `impl` block names it.
+///
+/// `Fn(A, B) -> R` has the argument `(A, B)`, and binds `Output` to `R`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Bound {
+    /// The trait.
+    pub name: TraitName,
+    /// Its generic arguments, as far as they are written.
+    pub arguments: Vec<Type>,
+    /// The associated types that it fixes, as in `Item = u8`.
+    pub bindings: Vec<(String, Type)>,
+}
+
+/// A trait.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum TraitName {
+    /// A trait of the workspace.
+    Local(TraitId),
+    /// Any other.
+    Foreign(Name),
+}
+
+impl Bound {
+    /// The trait, without arguments.
+    pub fn plain(name: TraitName) -> Self {
+        Self {
+            name,
+            arguments: Vec::new(),
+            bindings: Vec::new(),
+        }
+    }
+
+    /// The trait's own name, if it is one of the standard library.
+    pub fn std_name(&self) -> Option<&str> {
+        match &self.name {
+            TraitName::Foreign(name) => name.std_name(),
+            TraitName::Local(_) => None,
+        }
+    }
+
+    /// The type that it fixes for the associated type `name`.
+    pub fn binding(&self, name: &str) -> Option<&Type> {
+        let found = self.bindings.iter().find(|binding| binding.0 == name);
+        found.map(|binding| &binding.1)
+    }
+
+    /// All types in its arguments and bindings.
+    pub fn types(&self) -> impl Iterator<Item = &Type> {
+        let bound = self.bindings.iter().map(|binding| &binding.1);
+        self.arguments.iter().chain(bound)
+    }
+
+    /// The same trait, with `change` applied to each of its [types](Self::types).
+    pub fn map(&self, change: impl Fn(&Type) -> Type) -> Self {
+        let binding = |(name, ty): &(String, Type)| (name.clone(), change(ty));
+        Self {
+            name: self.name.clone(),
+            arguments: self.arguments.iter().map(&change).collect(),
+            bindings: self.bindings.iter().map(binding).collect(),
+        }
     }
 }

@@ -47,7 +47,7 @@ impl Read {
     #[track_caller]
     pub fn id(&self, name: &str) -> FunctionId {
         let mut all = self.0.all_functions();
-        all.find(|(_, own)| own.header.path.ends_with(&format!("::{name}")))
+        all.find(|(_, function)| function.header.path.ends_with(&format!("::{name}")))
             .unwrap()
             .0
     }
@@ -59,16 +59,21 @@ impl Read {
 
     /// The paths of the functions that pass the test, without the crate.
     pub fn paths(&self, test: impl Fn(&Function) -> bool) -> Vec<&str> {
-        let functions = self.0.functions.iter().filter(|own| test(own));
+        let functions = self.0.functions.iter().filter(|function| test(function));
         functions
-            .map(|own| own.header.path.trim_start_matches("demo::"))
+            .map(|function| function.header.path.trim_start_matches("demo::"))
             .collect()
     }
 
     /// The types of a function's parameters, each name with the path of its definition.
     #[track_caller]
     pub fn parameters(&self, name: &str) -> String {
-        self.list(self.function(name).parameters.iter().map(|own| &own.ty))
+        self.list(
+            self.function(name)
+                .parameters
+                .iter()
+                .map(|parameter| &parameter.ty),
+        )
     }
 
     fn list<'t>(&self, types: impl IntoIterator<Item = &'t Type>) -> String {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use syn::parse::{ParseStream, Parser};
 
-use super::{Piece, detached, token_length};
+use super::piece::{Piece, detached, token_length};
 use crate::source::is_punct;
 
 /// What a variable stands for.

@@ -2,8 +2,8 @@
 
 use proc_macro2::{Group, Ident, Punct, Spacing, Span, TokenStream, TokenTree};
 
-use super::Piece;
 use super::matching::{Capture, Captures, variables};
+use super::piece::Piece;
 
 pub(super) fn transcribe(body: &[Piece], captures: &Captures, span: Span) -> Option<TokenStream> {
     Transcription {
@@ -27,23 +27,23 @@ impl<'c> Transcription<'c> {
         for piece in pieces {
             match piece {
                 Piece::Token(parts) => {
-                    output.extend(parts.iter().map(|part| self.own(part.clone())))
+                    output.extend(parts.iter().map(|part| self.respanned(part.clone())))
                 }
                 Piece::Group(delimiter, inner) => {
                     let group = Group::new(*delimiter, self.pieces(inner)?);
-                    output.extend([self.own(group)]);
+                    output.extend([self.respanned(group)]);
                 }
                 Piece::Variable(name, _) => match self.current(name) {
                     Some(Capture::Fragment(tokens)) => output.extend(tokens.iter().cloned()),
                     Some(Capture::Repeated(_)) => return None,
                     None if name == "crate" => {
-                        output.extend([self.own(Ident::new(name, self.span))])
+                        output.extend([self.respanned(Ident::new(name, self.span))])
                     }
                     // It belongs to a macro that this one defines.
                     None => {
                         let name: TokenStream = name.parse().ok()?;
-                        output.extend([self.own(Punct::new('$', Spacing::Alone))]);
-                        output.extend(name.into_iter().map(|token| self.own(token)));
+                        output.extend([self.respanned(Punct::new('$', Spacing::Alone))]);
+                        output.extend(name.into_iter().map(|token| self.respanned(token)));
                     }
                 },
                 Piece::Repetition {
@@ -51,7 +51,9 @@ impl<'c> Transcription<'c> {
                 } => {
                     for round in 0..self.round_count(body)? {
                         if round > 0 {
-                            output.extend(separator.iter().map(|token| self.own(token.clone())));
+                            output.extend(
+                                separator.iter().map(|token| self.respanned(token.clone())),
+                            );
                         }
                         self.rounds.push(round);
                         output.extend(self.pieces(body)?);
@@ -63,7 +65,7 @@ impl<'c> Transcription<'c> {
         Some(output)
     }
 
-    fn own(&self, token: impl Into<TokenTree>) -> TokenTree {
+    fn respanned(&self, token: impl Into<TokenTree>) -> TokenTree {
         let mut token = token.into();
         token.set_span(self.span);
         token
