@@ -9,6 +9,7 @@
 mod allocator;
 mod coverage;
 mod events;
+mod exports;
 mod filters;
 mod inspection;
 // It must not act on `cargo adcl` itself, so only the `SOURCES` have it.
@@ -20,15 +21,14 @@ mod serve;
 mod start;
 mod system;
 
-pub use allocator::Shared;
-pub use inspection::{begin_call, copy, end_call, input, output};
-pub use serve::serve;
+pub use exports::*;
 
 /// The name and the text of each module. They expect to be the children of a crate's root.
-pub const SOURCES: [(&str, &str); 11] = [
+pub const SOURCES: [(&str, &str); 12] = [
     ("allocator", include_str!("allocator.rs")),
     ("coverage", include_str!("coverage.rs")),
     ("events", include_str!("events.rs")),
+    ("exports", include_str!("exports.rs")),
     ("filters", include_str!("filters.rs")),
     ("inspection", include_str!("inspection.rs")),
     ("linkage", include_str!("linkage.rs")),

@@ -12,6 +12,18 @@ pub fn survive_file_limit() {
     }
 }
 
+/// Whether this process ignores the signal.
+#[cfg(unix)]
+#[allow(unsafe_code)]
+pub fn is_ignored(signal: libc::c_int) -> bool {
+    // SAFETY: zeros are a valid `sigaction`, and the call only writes the present one there.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action);
+        action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
 /// Has the child end when the thread that starts it does, and use at most `memory` bytes.
 /// On Linux that limit is left to [`limit_growth`].
 #[cfg(unix)]

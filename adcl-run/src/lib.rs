@@ -8,6 +8,7 @@
 //! |---|---|
 //! | `deadline`, `child`, `confinement` | The limits on time, on memory, and on what a run may do. |
 //! | `source` | Places in the user's files, and the text there. |
+//! | `store` | adcl's own files: their locks, their cache, and whether they are damaged. |
 //! | `project` | Runs Cargo, records how it runs rustc, and reads the crates. |
 //! | `private_copy` | Compiles a crate again, with generated code put in. |
 //! | `ir` | The LLVM IR of such a copy, and of its dependencies. |
@@ -24,12 +25,14 @@ mod private_copy;
 mod project;
 mod replay;
 pub mod source;
+mod store;
 
 pub use child::survive_file_limit;
 pub use deadline::Deadline;
 pub use ir::{Emitter, NoEntry};
 pub use private_copy::HARNESS_EXTENSION;
-pub use project::{Changed, Project, Selection, Workspace, act_as_rustc_wrapper, digest, lock};
+pub use project::{Changed, Project, Selection, Workspace, act_as_rustc_wrapper};
 pub use replay::{
     Build, Limits, NoStart, Observation, Panic, PanicKind, Process, ReplayOptions, Replayer, Runner,
 };
+pub use store::{digest, lock};

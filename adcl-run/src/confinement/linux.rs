@@ -12,7 +12,7 @@ use std::{io, ptr, thread};
 use anyhow::Context;
 use landlock::{ABI, AccessFs, Ruleset, RulesetAttr, RulesetCreatedAttr, path_beneath_rules};
 
-use super::{Policy, Strictness, policy};
+use super::Strictness;
 
 /// The largest file that a run may write, in bytes.
 const MAX_FILE: u64 = 64 << 20;
@@ -49,8 +49,12 @@ fn ruleset(scratch: Option<&Path>) -> anyhow::Result<OwnedFd> {
 /// new thread gives up its rights, and starts the child without a hook. The limits follow at once,
 /// while the child waits for its first message.
 #[allow(unsafe_code)]
-pub fn spawn(command: &mut Command, scratch: Option<&Path>) -> anyhow::Result<Child> {
-    let ruleset = (policy() == Policy::Confined).then(|| ruleset(scratch));
+pub fn spawn(
+    command: &mut Command,
+    scratch: Option<&Path>,
+    has_landlock: bool,
+) -> anyhow::Result<Child> {
+    let ruleset = has_landlock.then(|| ruleset(scratch));
     let (ruleset, no_sockets) = (ruleset.transpose()?, calls::no_sockets()?);
     let start = || {
         // This also sets `no_new_privs`, which Landlock and the child's own filters need.
@@ -77,9 +81,12 @@ pub fn spawn(command: &mut Command, scratch: Option<&Path>) -> anyhow::Result<Ch
     Ok(child)
 }
 
-/// The seccomp programs that the process with the id `child` installs on itself.
-pub fn filters(strictness: Strictness, child: u32) -> anyhow::Result<Vec<Vec<u64>>> {
-    calls::filters(strictness, policy() == Policy::Confined, child)
+pub fn filters(
+    strictness: Strictness,
+    has_landlock: bool,
+    child: u32,
+) -> anyhow::Result<Vec<Vec<u64>>> {
+    calls::filters(strictness, has_landlock, child)
 }
 
 /// Whether a filter ended the process.

@@ -12,21 +12,15 @@
     path = "linux.rs"
 )]
 mod platform;
+mod strictness;
 
+use std::path::Path;
+use std::process::{Child, Command};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-pub use self::platform::{filters, is_refusal, spawn};
-
-/// What happens to a child that tries to have an effect. No level lets one happen outside the
-/// scratch folder. The stricter one tells whether a run tried.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Strictness {
-    /// The child is ended when it is refused a system call, or a change to a file.
-    EndOnRefusal,
-    /// Whatever is forbidden fails with an error, and the child goes on.
-    ReturnErrors,
-}
+pub use self::platform::is_refusal;
+pub use self::strictness::Strictness;
 
 /// How the checked code is run, throughout this process.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,4 +62,14 @@ pub fn policy() -> Policy {
             Policy::Unavailable
         }
     })
+}
+
+/// Starts a child that can write only to `scratch`, and open no socket.
+pub fn spawn(command: &mut Command, scratch: Option<&Path>) -> anyhow::Result<Child> {
+    platform::spawn(command, scratch, policy() == Policy::Confined)
+}
+
+/// The seccomp programs that the process with the id `child` installs on itself.
+pub fn filters(strictness: Strictness, child: u32) -> anyhow::Result<Vec<Vec<u64>>> {
+    platform::filters(strictness, policy() == Policy::Confined, child)
 }

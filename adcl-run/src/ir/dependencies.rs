@@ -1,15 +1,15 @@
 //! The IR of the crates that a crate uses, emitted when a symbol of theirs is first needed.
 
-use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use adcl_ir::{Linker, Module};
 use anyhow::ensure;
 
 use super::exports::Exports;
-use crate::private_copy;
-use crate::project::{Dependency, digest, run_rustc};
+use super::files::{emit_to, read_module};
+use crate::project::{Dependency, run_rustc};
+use crate::store::{cached_or_built, digest};
 
 pub struct Dependencies {
     all: Vec<Library>,
@@ -18,8 +18,6 @@ pub struct Dependencies {
 
 struct Library {
     dependency: Dependency,
-    /// Its compiled code.
-    archive: Option<PathBuf>,
     module: OnceLock<Option<Arc<Module>>>,
     exports: OnceLock<Exports>,
 }
@@ -30,7 +28,7 @@ impl Library {
     }
 
     fn exports(&self, symbol: &str) -> bool {
-        let read = || Exports::read(self.archive.as_deref());
+        let read = || Exports::read(self.dependency.archive.as_deref());
         self.exports.get_or_init(read).may_have(symbol)
     }
 
@@ -45,27 +43,10 @@ impl Library {
 }
 
 impl Dependencies {
-    /// `direct` has the name and the file of those that the crate itself uses.
-    pub fn new(all: Vec<Dependency>, direct: &[(String, PathBuf)], support: Arc<Module>) -> Self {
-        let indirect = all.iter().flat_map(|used| &used.invocation.externs);
-        let files = direct.iter().chain(indirect).map(|(_, file)| file);
-        let archives: HashMap<_, _> = files
-            .filter_map(|file| {
-                Some((
-                    file.file_stem()?.to_str()?.to_owned(),
-                    file.with_extension("rlib"),
-                ))
-            })
-            .collect();
-        // A crate's folder is named after its file, with a digest behind that.
-        let archive = |dependency: &Dependency| {
-            let (stem, _) = dependency.folder.file_name()?.to_str()?.rsplit_once('-')?;
-            archives.get(stem).cloned()
-        };
+    pub fn new(all: Vec<Dependency>, support: Arc<Module>) -> Self {
         let all = all
             .into_iter()
             .map(|dependency| Library {
-                archive: archive(&dependency),
                 dependency,
                 module: OnceLock::new(),
                 exports: OnceLock::new(),
@@ -107,12 +88,13 @@ fn emit(dependency: &Dependency) -> anyhow::Result<Arc<Module>> {
         invocation,
         folder,
         build,
+        ..
     } = dependency;
     let compile = |scratch: &Path, file: &Path| {
         let mut rustc = invocation.command(&invocation.crate_name);
         invocation.add_externs(&mut rustc, |path| path.into());
         rustc.arg("--crate-type=rlib").arg(&invocation.written_root);
-        super::emit_to(&mut rustc, file, scratch);
+        emit_to(&mut rustc, file, scratch);
         let report = run_rustc(&mut rustc, "")?;
         // Otherwise this IR would be of other code than the library that replays run.
         build.ensure_unchanged(|of_crate, _| of_crate == folder)?;
@@ -123,12 +105,12 @@ fn emit(dependency: &Dependency) -> anyhow::Result<Arc<Module>> {
         );
         Ok(())
     };
-    let emitted = private_copy::cached_or_built(
+    let emitted = cached_or_built(
         &folder.join("library-ir"),
         &invocation.stamp,
         &digest(adcl_ir::RUSTC_OPTIONS),
         "crate.ll",
         |scratch, file| build.with_libraries(folder, || compile(scratch, file)),
     )?;
-    super::read_module(&emitted.path)
+    read_module(&emitted.path)
 }

@@ -5,22 +5,25 @@
 
 mod dependencies;
 mod exports;
+mod files;
 mod namesake;
 mod support;
 
-use std::fs;
 use std::path::Path;
 use std::process::Command;
 use std::sync::{Arc, OnceLock};
 
 use adcl_ir::{Entry, Module, Translator};
 use adcl_items::Item;
+use adcl_items::harness::Harness;
 use adcl_items::harness::entry::{self, Purpose};
 use anyhow::Context;
 
 use self::dependencies::Dependencies;
-use crate::private_copy::{self, CopyRecord, Kind, SharedError};
-use crate::project::{LoadedCrate, Project, assignment, digest};
+use self::files::{emit_to, read_module};
+use crate::private_copy::{self, CopyRecord, Kind};
+use crate::project::{LoadedCrate, Project};
+use crate::store::{SharedError, cached_or_built, digest};
 
 /// Shared by all threads. It emits a crate's IR once, on first use.
 pub struct Emitter<'p> {
@@ -105,11 +108,7 @@ impl<'p> Emitter<'p> {
             .iter()
             .filter(|item| project.crate_of(item) == Some(position));
         let (module, record) = self.emit_copy(loaded, items, &support.library)?;
-        let linker = Dependencies::new(
-            project.build.dependencies(&loaded.unit),
-            &loaded.unit.invocation.externs,
-            support.module,
-        );
+        let linker = Dependencies::new(project.build.dependencies(&loaded.unit), support.module);
         let translator = Translator::new(module, Box::new(linker))
             .with_skipping(std::env::var_os("ADCL_NO_SKIPPING").is_none_or(|value| value != "1"));
         Ok(Ok(Emitted { translator, record }))
@@ -122,7 +121,7 @@ impl<'p> Emitter<'p> {
         support: &Path,
     ) -> anyhow::Result<(Arc<Module>, CopyRecord)> {
         let program = &self.project.program;
-        let mut entries: Vec<_> = items
+        let entries: Vec<_> = items
             .flat_map(|item| {
                 self.purposes
                     .iter()
@@ -131,41 +130,24 @@ impl<'p> Emitter<'p> {
             .collect();
         let codes = entries.iter().map(|entry| entry.code.as_bytes());
         let key = digest(codes.chain([support.as_os_str().as_encoded_bytes()]));
-        let emitted = private_copy::cached_or_built(
+        let emitted = cached_or_built(
             &loaded.unit.folder.join("ir"),
             &loaded.unit.invocation.stamp,
             &key,
             "crate.ll",
             |scratch, file| {
-                self.project.build.with_libraries(&loaded.unit.folder, || {
+                let configure = |rustc: &mut Command| emit_to(rustc, file, scratch);
+                let compile = |entries: &[Harness]| {
+                    let (project, kind) = (self.project, Kind::Library);
                     private_copy::compile(
-                        self.project,
-                        loaded,
-                        Kind::Library,
-                        support,
-                        &mut entries,
-                        scratch,
-                        &|rustc| emit_to(rustc, file, scratch),
+                        project, loaded, kind, support, entries, scratch, &configure,
                     )
+                };
+                self.project.build.with_libraries(&loaded.unit.folder, || {
+                    private_copy::without_culprits(&entries, compile)
                 })
             },
         )?;
         Ok((read_module(&emitted.path)?, emitted.record))
     }
-}
-
-/// Makes rustc write IR to `file`. Its other files go to `scratch`.
-fn emit_to(rustc: &mut Command, file: &Path, scratch: &Path) {
-    rustc
-        .args(adcl_ir::RUSTC_OPTIONS)
-        .arg(assignment("-Cincremental", &scratch.join("incremental")))
-        .arg(assignment("--emit=llvm-ir", file))
-        .arg("--out-dir")
-        .arg(scratch);
-}
-
-fn read_module(file: &Path) -> anyhow::Result<Arc<Module>> {
-    let text =
-        fs::read_to_string(file).with_context(|| format!("cannot read {}", file.display()))?;
-    Ok(Module::new(text).into())
 }

@@ -2,15 +2,15 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::sync::Arc;
 
 use adcl_ir::{Module, SUPPORT_CRATE, SUPPORT_SOURCES, Translator};
 use anyhow::ensure;
 
 use super::dependencies::Dependencies;
-use crate::private_copy::{self, Cached};
-use crate::project::{Invocation, assignment, digest, run_rustc};
+use super::files::{emit_to, read_module};
+use crate::project::{Invocation, assignment, run_rustc};
+use crate::store::{Cached, cached_or_built, digest};
 
 pub struct Support {
     /// Its metadata, for `--extern`.
@@ -23,14 +23,7 @@ pub struct Support {
 /// It is kept in adcl's `folder`. If adcl does not understand the compiler's IR, it gives that
 /// compiler's version.
 pub fn prepare(invocation: &Invocation, folder: &Path) -> anyhow::Result<Result<Support, String>> {
-    let rustc = || {
-        let mut rustc = Command::new(&invocation.rustc);
-        rustc
-            .envs(&invocation.env)
-            .current_dir(&invocation.directory);
-        rustc
-    };
-    let version = String::from_utf8_lossy(&rustc().arg("-vV").output()?.stdout).into_owned();
+    let version = &invocation.compiler_version;
     let sources = SUPPORT_SOURCES.iter().map(|file| file.1);
     let key = digest(
         sources
@@ -38,7 +31,7 @@ pub fn prepare(invocation: &Invocation, folder: &Path) -> anyhow::Result<Result<
             .chain([version.as_str()]),
     );
     let library = format!("lib{SUPPORT_CRATE}.rmeta");
-    let files = private_copy::cached_or_built(
+    let files = cached_or_built(
         &folder.join("support"),
         "",
         &key,
@@ -47,7 +40,7 @@ pub fn prepare(invocation: &Invocation, folder: &Path) -> anyhow::Result<Result<
             for (name, text) in SUPPORT_SOURCES {
                 fs::write(scratch.join(name), text)?;
             }
-            let mut rustc = rustc();
+            let mut rustc = invocation.bare_command();
             rustc.args([
                 "--crate-name",
                 SUPPORT_CRATE,
@@ -56,7 +49,7 @@ pub fn prepare(invocation: &Invocation, folder: &Path) -> anyhow::Result<Result<
                 "--cap-lints=allow",
                 "--error-format=json",
             ]);
-            super::emit_to(rustc.arg(scratch.join(SUPPORT_SOURCES[0].0)), file, scratch);
+            emit_to(rustc.arg(scratch.join(SUPPORT_SOURCES[0].0)), file, scratch);
             // Its own arithmetic and its unchecked calls are right by construction.
             rustc.args(["-Coverflow-checks=off", "-Cdebug-assertions=off"]);
             // With a library among its outputs, rustc keeps the code of generic functions in the metadata.
@@ -72,8 +65,8 @@ pub fn prepare(invocation: &Invocation, folder: &Path) -> anyhow::Result<Result<
                 "adcl's support crate does not compile: {}",
                 report.error_text()
             );
-            let module = super::read_module(file)?;
-            let linker = Dependencies::new(Vec::new(), &[], module.clone());
+            let module = read_module(file)?;
+            let linker = Dependencies::new(Vec::new(), module.clone());
             Ok(Translator::new(module, Box::new(linker)).understands_toolchain())
         },
     )?;
@@ -82,7 +75,7 @@ pub fn prepare(invocation: &Invocation, folder: &Path) -> anyhow::Result<Result<
     }
     Ok(Ok(Support {
         library: files.path.with_file_name(library),
-        module: super::read_module(&files.path)?,
+        module: read_module(&files.path)?,
         _files: files,
     }))
 }

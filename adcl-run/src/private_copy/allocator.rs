@@ -1,64 +1,69 @@
 //! Wraps a crate's global allocator in the driver's `Shared`, so that the driver does not depend on it.
 
+use adcl_items::harness::RUNTIME;
 use adcl_source::Position;
-use proc_macro2::{LineColumn, TokenStream, TokenTree};
+use proc_macro2::TokenTree;
+use syn::parse::{Parse, ParseStream};
+use syn::{Ident, ItemStatic, Token};
 
-use super::RUNTIME;
+use super::syntax::{find, find_in_file, position};
 
 const ATTRIBUTE: &str = "global_allocator";
 
 /// The text to insert into a file with this `text`, by place.
 pub fn insertions(text: &str) -> Vec<(Position, String)> {
-    let mut found = Vec::new();
-    if text.contains(ATTRIBUTE)
-        && let Ok(tokens) = text.parse()
-    {
-        search(tokens, &mut found);
+    if !text.contains(ATTRIBUTE) {
+        return Vec::new();
     }
-    found
+    Vec::from_iter(find_in_file(text, allocator).iter().flat_map(wrapping))
 }
 
-fn search(tokens: TokenStream, found: &mut Vec<(Position, String)>) {
-    let tokens = Vec::from_iter(tokens);
-    for (position, token) in tokens.iter().enumerate() {
-        let TokenTree::Group(group) = token else {
-            continue;
-        };
-        let is_attribute = tokens[..position].last().is_some_and(|mark| is(mark, '#'));
-        if is_attribute && names_the_attribute(token) {
-            found.extend(wrapping(&tokens[position..]).into_iter().flatten());
-        } else {
-            search(group.stream(), found);
-        }
+/// A `static` that has the attribute, which may stand in a `cfg_attr`.
+fn allocator(input: ParseStream) -> syn::Result<ItemStatic> {
+    input.parse::<Token![#]>()?;
+    let words = find(input.parse::<TokenTree>()?.into(), Ident::parse);
+    if !words.iter().any(|word| word == ATTRIBUTE) {
+        return Err(input.error("another attribute"));
     }
-}
-
-/// It may also stand in a `cfg_attr`.
-fn names_the_attribute(token: &TokenTree) -> bool {
-    match token {
-        TokenTree::Ident(name) => name == ATTRIBUTE,
-        TokenTree::Group(group) => group.stream().into_iter().any(|t| names_the_attribute(&t)),
-        _ => false,
+    // Further attributes and the visibility may be variables of a macro.
+    while !input.peek(Token![static]) && !input.peek(Token![;]) {
+        input.parse::<TokenTree>()?;
     }
-}
-
-fn is(token: &TokenTree, character: char) -> bool {
-    matches!(token, TokenTree::Punct(mark) if mark.as_char() == character)
+    input.parse()
 }
 
 /// Turns `static A: T = value;` into `static A: Shared<T> = Shared(value);`.
-fn wrapping(item: &[TokenTree]) -> Option<[(Position, String); 4]> {
-    let item = &item[..=item.iter().position(|token| is(token, ';'))?];
-    let span_of = |character| Some(item.iter().find(|token| is(token, character))?.span());
-    let (colon, equals, end) = (span_of(':')?, span_of('=')?, span_of(';')?);
-    let at = |LineColumn { line, column }| Position {
-        line: line as u32,
-        column: column as u32 + 1,
-    };
-    Some([
-        (at(colon.end()), format!(" {RUNTIME}::Shared<")),
-        (at(equals.start()), " > ".into()),
-        (at(equals.end()), format!(" {RUNTIME}::Shared(")),
-        (at(end.start()), ")".into()),
-    ])
+///
+/// Only an `extern crate` reaches the runtime in every edition, and without the prelude.
+fn wrapping(item: &ItemStatic) -> [(Position, String); 5] {
+    let (colon, equals, end) = (
+        item.colon_token.span,
+        item.eq_token.span,
+        item.semi_token.span,
+    );
+    // A module may have several allocators, each under a `cfg`.
+    let runtime = format!("{RUNTIME}_{}_{}", end.start().line, end.start().column);
+    let insertions = [
+        (colon.end(), format!(" {runtime}::Shared<")),
+        (equals.start(), " > ".into()),
+        (equals.end(), format!(" {runtime}::Shared(")),
+        (end.start(), ")".into()),
+        (end.end(), format!(" extern crate {RUNTIME} as {runtime};")),
+    ];
+    insertions.map(|(at, text)| (position(at), text))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_allocator_is_found_in_a_macro_and_whatever_its_type() {
+        let text = "#[used] static OTHER: u8 = 0;
+macro_rules! heap { ($v:vis $t:ty) => { #[cfg_attr(unix, global_allocator)] $v
+static A: Heap<Lock = $t> = $crate::new(); } }";
+        let places = insertions(text).into_iter();
+        let places = Vec::from_iter(places.map(|(at, _)| (at.line, at.column)));
+        assert_eq!(places, [(3, 10), (3, 27), (3, 28), (3, 42), (3, 43)]);
+    }
 }

@@ -1,25 +1,50 @@
 //! Takes out the harnesses that a copy cannot have, each with the reason.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use adcl_items::harness::Harness;
-use adcl_source::{FileId, Span, normalized};
+use adcl_source::{FileId, Program, Span, normalized};
+use cargo_metadata::diagnostic::{Diagnostic, DiagnosticLevel};
 
-use super::{Compilation, HARNESS_EXTENSION};
 use crate::project::{Report, places};
 
-impl Compilation<'_> {
+/// Follows a harness's symbol in the name of its file.
+pub const HARNESS_EXTENSION: &str = "harness";
+
+/// The harnesses that were meant for a copy.
+pub struct Candidates<'a> {
+    program: &'a Program,
+    pub kept: Vec<Harness>,
+    /// The symbols of the others, each with the reason.
+    pub rejected: BTreeMap<String, String>,
+}
+
+impl<'a> Candidates<'a> {
+    pub fn new(program: &'a Program, harnesses: &[Harness]) -> Self {
+        Self {
+            program,
+            kept: harnesses.to_vec(),
+            rejected: BTreeMap::new(),
+        }
+    }
+
+    fn reject(&mut self, reason: &str, is_culprit: impl Fn(&Harness) -> bool) {
+        let culprits = self.kept.extract_if(.., |harness| is_culprit(harness));
+        (self.rejected).extend(culprits.map(|harness| (harness.symbol, reason.into())));
+    }
+
     /// A harness moves the rest of its line to the right. That must not be code that can tell.
-    pub(super) fn reject_shifting(&mut self) {
-        let text = |file: FileId| &self.program[file].text;
+    pub fn reject_shifting(&mut self, files: &[FileId]) {
+        let program = self.program;
+        let text = |file: FileId| &program[file].text;
         let asks_for_column = |&file: &FileId| {
             text(file).contains("column!") || text(file).contains("Location::caller")
         };
-        if !self.crate_items.files.iter().any(asks_for_column) {
+        if !files.iter().any(asks_for_column) {
             return;
         }
-        let shifts_code = |harness: &mut Harness| {
+        let shifts_code = |harness: &Harness| {
             let Span { file, end, .. } = harness.after;
             let line = text(file)
                 .lines()
@@ -28,53 +53,49 @@ impl Compilation<'_> {
             let rest = String::from_iter(line.chars().skip(end.column as usize - 1));
             !rest.trim_start().starts_with("//") && rest.contains(char::is_alphanumeric)
         };
-        for harness in self.harnesses.extract_if(.., shifts_code) {
-            let reason = "more code follows on its last line, and a call put there would change \
-                `column!()`; break that line";
-            self.record.rejected.insert(harness.symbol, reason.into());
-        }
+        let reason = "more code follows on its last line, and a call put there would change \
+            `column!()`; break that line";
+        self.reject(reason, shifts_code);
     }
 
-    /// An error is a harness's if it is in its file, or on the line where that is included. One
-    /// in the user's own code comes from an instance that only stand-ins make.
-    pub(super) fn reject(&mut self, report: &Report) {
-        for error in report.errors() {
-            let is_within = |harness: &Harness| {
+    /// An error is a harness's if it is in its file, or on the line where that is included. So is
+    /// one in generic code, if rustc then notes that the harness asks for the instance.
+    /// rustc has run in the copy of `directory`.
+    pub fn reject_blamed(&mut self, report: &Report, directory: &Path) {
+        let (program, mut latest_error) = (self.program, None);
+        for diagnostic in &report.diagnostics {
+            match diagnostic.level {
+                DiagnosticLevel::Error => latest_error = Some(diagnostic),
+                DiagnosticLevel::Note => {}
+                _ => latest_error = None,
+            }
+            let Some(error) = latest_error else { continue };
+            let within = harnesses_around(diagnostic);
+            let is_included_at_error = |Harness { after, .. }: &Harness| {
                 places(error).any(|place| {
-                    Path::new(&place.file_name)
-                        .file_stem()
-                        .is_some_and(|stem| *stem == *harness.symbol)
+                    place.line_start == after.end.line as usize
+                        && normalized(&directory.join(&place.file_name)) == program[after.file].path
                 })
             };
-            let is_at = |harness: &Harness| {
-                places(error).any(|place| {
-                    normalized(&self.unit.invocation.directory.join(&place.file_name))
-                        == self.program[harness.after.file].path
-                        && place.line_start == harness.after.end.line as usize
-                })
-            };
-            let is_inside = places(error).any(|place| place.file_name.ends_with(HARNESS_EXTENSION));
-            let is_of_instance = error.code.as_ref().is_some_and(|code| code.code == "E0080");
-            let culprits = self.harnesses.extract_if(.., |harness| {
-                if is_inside {
-                    is_within(harness)
-                } else {
-                    is_at(harness) || (is_of_instance && harness.has_stand_ins)
-                }
+            let is_outside = harnesses_around(error).is_empty();
+            self.reject(&error.message, |harness| {
+                within.contains(&harness.symbol.as_str())
+                    || (is_outside && is_included_at_error(harness))
             });
-            self.record
-                .rejected
-                .extend(culprits.map(|harness| (harness.symbol, error.message.clone())));
         }
     }
 
     /// A harness whose copy rustc never read would keep all the others from linking.
-    pub(super) fn reject_unread(&mut self, read: &BTreeSet<PathBuf>) {
+    pub fn reject_unread(&mut self, read: &BTreeSet<PathBuf>) {
         let read = BTreeSet::from_iter(read.iter().filter_map(|file| file.file_stem()?.to_str()));
-        let is_unread = |harness: &mut Harness| !read.contains(harness.symbol.as_str());
-        for harness in self.harnesses.extract_if(.., is_unread) {
-            let reason = "its file has an absolute path, which leads out of adcl's copy".into();
-            self.record.rejected.insert(harness.symbol, reason);
-        }
+        let reason = "its file has an absolute path, which leads out of adcl's copy";
+        self.reject(reason, |harness| !read.contains(harness.symbol.as_str()));
     }
+}
+
+/// The symbols of the harnesses in whose files the diagnostic is.
+fn harnesses_around(diagnostic: &Diagnostic) -> Vec<&str> {
+    let files = places(diagnostic).map(|place| Path::new(&place.file_name));
+    let files = files.filter(|file| file.extension() == Some(HARNESS_EXTENSION.as_ref()));
+    Vec::from_iter(files.filter_map(|file| file.file_stem()?.to_str()))
 }

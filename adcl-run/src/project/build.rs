@@ -4,21 +4,19 @@
 //! another run may have put its own libraries into the same target folder. So each compilation is
 //! held against the records that were made at the start.
 
-use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use std::time::SystemTime;
 
-use adcl_items::Mode;
 use adcl_source::normalized;
 use serde::{Deserialize, Serialize};
 
 use super::cargo::{self, Unit};
 use super::inputs::Inputs;
-use super::invocation::{Invocation, digest};
-use super::workspace::{lock, lock_for_reading};
-use super::{Workspace, record, scripts};
+use super::invocation::Invocation;
+use super::{Workspace, build_folder, record, scripts};
+use crate::store::{digest, lock, lock_for_reading};
 
 /// How often Cargo is run before files that keep changing are an error.
 const MAX_PASSES: usize = 3;
@@ -36,13 +34,15 @@ pub struct Dependency {
     pub invocation: Invocation,
     /// Holds all that adcl makes of it.
     pub folder: PathBuf,
+    /// Its compiled code.
+    pub archive: Option<PathBuf>,
     pub build: Arc<Build>,
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct Build {
     workspace: Workspace,
-    mode: Mode,
+    may_write_lockfile: bool,
     /// Cargo's options for targets, for each time that it was asked to build.
     requests: Vec<Vec<String>>,
     records: Records,
@@ -55,10 +55,10 @@ pub struct Build {
 
 impl Build {
     /// It has nothing yet.
-    pub(super) fn new(workspace: &Workspace, mode: Mode) -> Self {
+    pub(super) fn new(workspace: &Workspace, may_write_lockfile: bool) -> Self {
         Self {
             workspace: workspace.clone(),
-            mode,
+            may_write_lockfile,
             requests: Vec::new(),
             records: Records::new(),
             invocations: BTreeMap::new(),
@@ -81,12 +81,16 @@ impl Build {
         Ok(units)
     }
 
-    /// Runs Cargo until all that it has built, or taken for fresh, fits the files as they are.
     fn bring_up_to_date(&self, targets: &[String]) -> anyhow::Result<(Vec<Unit>, Records)> {
+        build_folder::guarded(&self.workspace.folder, || self.run_cargo(targets))
+    }
+
+    /// Runs Cargo until all that it has built, or taken for fresh, fits the files as they are.
+    fn run_cargo(&self, targets: &[String]) -> anyhow::Result<(Vec<Unit>, Records)> {
         let mut pass = 1;
         loop {
             let start = SystemTime::now();
-            let built = cargo::build(&self.workspace, self.mode, targets)?;
+            let built = cargo::build(&self.workspace, self.may_write_lockfile, targets)?;
             let records = with_dependencies(built.local.iter().map(|local| &local.folder));
             // A crate that rustc has rejected has no record.
             let records = records.or_else(|error| built.ensure_success().and(Err(error)))?;
@@ -201,52 +205,68 @@ impl Build {
     /// compiled from.
     pub fn identity(&self, folder: &Path) -> String {
         let used = self.used_by(folder, |_| true).into_iter();
-        let records = used
-            .chain([folder])
-            .filter_map(|folder| self.records.get(folder));
+        let all = used.chain([folder.into()]);
+        let records = all.filter_map(|folder| self.records.get(&folder));
         digest(records.map(|inputs| &inputs.identity))
     }
 
     /// All libraries that `unit` uses, directly or not, each once. Procedural macros are left out.
     pub fn dependencies(self: &Arc<Self>, unit: &Unit) -> Vec<Dependency> {
         let used = self.used_by(&unit.folder, |folder| self.invocations.contains_key(folder));
-        let dependency = |folder: &Path| {
+        let dependency = |folder: &PathBuf| {
             Some(Dependency {
                 invocation: self.invocations.get(folder)?.clone(),
-                folder: folder.into(),
+                folder: folder.clone(),
+                archive: self.records.get(folder).and_then(archive),
                 build: self.clone(),
             })
         };
-        used.into_iter().filter_map(dependency).collect()
+        used.iter().filter_map(dependency).collect()
     }
 
     /// The record folders of the crates that one uses, directly or through others that are followed.
-    fn used_by(&self, folder: &Path, is_followed: impl Fn(&Path) -> bool) -> BTreeSet<&Path> {
+    fn used_by(&self, folder: &Path, is_followed: impl Fn(&Path) -> bool) -> BTreeSet<PathBuf> {
         let uses = |folder: &Path| {
-            self.records
-                .get(folder)
-                .into_iter()
-                .flat_map(|inputs| &inputs.uses)
+            let inputs = self.records.get(folder).into_iter();
+            let used = inputs.flat_map(|inputs| &inputs.uses);
+            Vec::from_iter(used.filter(|used| is_followed(used)).cloned())
         };
-        let (mut all, mut waiting) = (BTreeSet::new(), Vec::from_iter(uses(folder)));
-        while let Some(used) = waiting.pop() {
-            if is_followed(used) && all.insert(used.as_path()) {
-                waiting.extend(uses(used));
-            }
-        }
-        all
+        reachable(uses(folder), uses)
     }
 }
 
 /// The records in these folders, and those of all crates that they use.
 fn with_dependencies<'a>(folders: impl Iterator<Item = &'a PathBuf>) -> anyhow::Result<Records> {
-    let (mut records, mut waiting) = (Records::new(), Vec::from_iter(folders.cloned()));
+    let mut records = Vec::new();
+    reachable(folders.cloned().collect(), |folder| {
+        let inputs = record::read_inputs(folder);
+        let uses = inputs.as_ref().map(|inputs| inputs.uses.clone());
+        let uses = uses.unwrap_or_default();
+        records.push(inputs.map(|inputs| (folder.into(), inputs)));
+        uses
+    });
+    records.into_iter().collect()
+}
+
+/// The `waiting` folders, and all to which they lead. `uses` is called once for each.
+fn reachable(
+    mut waiting: Vec<PathBuf>,
+    mut uses: impl FnMut(&Path) -> Vec<PathBuf>,
+) -> BTreeSet<PathBuf> {
+    let mut all = BTreeSet::new();
     while let Some(folder) = waiting.pop() {
-        if let Entry::Vacant(place) = records.entry(folder) {
-            let inputs = record::read_inputs(place.key())?;
-            waiting.extend_from_slice(&inputs.uses);
-            place.insert(inputs);
+        if all.insert(folder.clone()) {
+            waiting.extend(uses(&folder));
         }
     }
-    Ok(records)
+    all
+}
+
+/// A library's `rlib`. The wrapper compiles a `dylib` to one too.
+fn archive(inputs: &Inputs) -> Option<PathBuf> {
+    inputs.outputs.iter().find_map(|file| {
+        let is_rlib = file.extension() == Some("rlib".as_ref());
+        let in_its_place = || record::is_shared_library(file).then(|| record::as_rlib(file));
+        is_rlib.then(|| file.clone()).or_else(in_its_place)
+    })
 }

@@ -4,13 +4,13 @@
 //! `tar` or `rsync` has replaced by an older one. These records do not.
 
 use std::collections::BTreeMap;
-use std::fs::{self, Metadata};
+use std::fs::{self};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
-use super::invocation::digest;
+use crate::store::{Signature, digest, last_change};
 
 /// The coarsest clock of a file system. Two changes within this time may leave one signature.
 const CLOCK_STEP: Duration = Duration::from_secs(2);
@@ -33,8 +33,8 @@ pub struct Inputs {
 pub struct FileState {
     /// A digest, or `None` if the file cannot be read.
     pub content: Option<String>,
-    /// While the file has this [`signature`], it need not be read again.
-    signature: Option<String>,
+    /// While the file has this signature, it need not be read again.
+    signature: Option<Signature>,
     /// It changed while rustc ran, so rustc may have read another content.
     pub is_doubtful: bool,
 }
@@ -49,15 +49,15 @@ impl FileState {
         let is_settled = changed.is_some_and(|time| time + CLOCK_STEP < start);
         Self {
             content,
-            signature: metadata.filter(|_| is_settled).as_ref().map(signature),
+            signature: metadata.filter(|_| is_settled).as_ref().map(Signature::of),
             is_doubtful: changed.is_some_and(|time| (start..=SystemTime::now()).contains(&time)),
         }
     }
 
     /// Whether `file` is known to be as rustc has read it.
     pub fn is_current(&self, file: &Path) -> bool {
-        let has_signature = |known: &String| {
-            cfg!(unix) && fs::metadata(file).is_ok_and(|now| signature(&now) == *known)
+        let has_signature = |known: &Signature| {
+            cfg!(unix) && fs::metadata(file).is_ok_and(|now| Signature::of(&now) == *known)
         };
         !self.is_doubtful
             && (self.signature.as_ref().is_some_and(has_signature) || content(file) == self.content)
@@ -81,29 +81,6 @@ impl Inputs {
 
 fn content(file: &Path) -> Option<String> {
     Some(digest([fs::read(file).ok()?]))
-}
-
-/// Differs after the file is written or replaced. On Unix no program can forge it.
-pub fn signature(metadata: &Metadata) -> String {
-    #[cfg(unix)]
-    let identity = std::os::unix::fs::MetadataExt::ino(metadata);
-    #[cfg(not(unix))]
-    let identity = metadata.created().ok();
-    let times = (metadata.modified().ok(), last_change(metadata));
-    digest([format!("{} {identity:?} {times:?}", metadata.len())])
-}
-
-/// When the file was last written, or on Unix also moved or given another time.
-pub fn last_change(metadata: &Metadata) -> Option<SystemTime> {
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::MetadataExt;
-        let seconds = metadata.ctime().try_into().ok()?;
-        let nanoseconds = metadata.ctime_nsec().try_into().ok()?;
-        SystemTime::UNIX_EPOCH.checked_add(Duration::new(seconds, nanoseconds))
-    }
-    #[cfg(not(unix))]
-    metadata.modified().ok()
 }
 
 #[cfg(test)]

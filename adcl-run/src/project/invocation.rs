@@ -4,11 +4,10 @@ use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticLevel, DiagnosticSpan};
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
 use crate::child::with_limits;
 
@@ -32,6 +31,8 @@ pub struct Invocation {
     pub opt_level: String,
     /// What `rustc --print cfg` gives. It is empty for a crate outside the workspace.
     pub cfg: Vec<String>,
+    /// What `rustc -vV` gives. It too is empty outside the workspace.
+    pub compiler_version: String,
     /// Differs each time that Cargo compiles the crate, so after any change that bears on it.
     pub stamp: String,
 }
@@ -39,20 +40,33 @@ pub struct Invocation {
 /// What rustc wrote.
 pub struct Report {
     pub succeeded: bool,
+    status: ExitStatus,
     pub diagnostics: Vec<Diagnostic>,
     /// The lines that are no diagnostics.
     pub others: Vec<String>,
 }
 
+/// rustc or the linker has failed, or has crashed.
+#[derive(Debug, Default, thiserror::Error)]
+#[error("{text}")]
+pub struct RustcFailure {
+    /// The cause in one line.
+    pub summary: String,
+    text: String,
+}
+
 impl Invocation {
+    /// The crate's rustc, without its options.
+    pub fn bare_command(&self) -> Command {
+        let mut command = Command::new(&self.rustc);
+        command.current_dir(&self.directory).envs(&self.env);
+        command
+    }
+
     /// rustc with the crate's options, under its own or another name.
     pub fn command(&self, crate_name: &str) -> Command {
-        let mut command = Command::new(&self.rustc);
-        command
-            .current_dir(&self.directory)
-            .envs(&self.env)
-            .args(&self.options);
-        command.args([
+        let mut command = self.bare_command();
+        command.args(&self.options).args([
             "--crate-name",
             crate_name,
             "--cap-lints=allow",
@@ -105,6 +119,7 @@ pub fn run_rustc(command: &mut Command, input: &str) -> io::Result<Report> {
     let output = child.wait_with_output()?;
     let mut report = Report {
         succeeded: output.status.success(),
+        status: output.status,
         diagnostics: Vec::new(),
         others: Vec::new(),
     };
@@ -134,10 +149,30 @@ fn disk_error(report: &Report) -> Option<ErrorKind> {
 }
 
 impl Report {
-    pub fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
-        self.diagnostics
-            .iter()
-            .filter(|diagnostic| diagnostic.level == DiagnosticLevel::Error)
+    fn first_error(&self) -> Option<&Diagnostic> {
+        let levels = [DiagnosticLevel::Error, DiagnosticLevel::Ice];
+        (self.diagnostics.iter()).find(|diagnostic| levels.contains(&diagnostic.level))
+    }
+
+    /// The error of a run that has not succeeded.
+    pub fn failure(&self) -> RustcFailure {
+        let text = self.error_text();
+        let summary = match self.first_error() {
+            // The linker's own message is in a note, after its command.
+            Some(error) => {
+                let mut notes = text.lines().skip(1);
+                match notes.find(|line| line.contains("error: ")) {
+                    Some(cause) => format!("{} ({})", error.message, cause.trim()),
+                    None => error.message.clone(),
+                }
+            }
+            None => format!("the compiler has crashed ({})", self.status),
+        };
+        let text = match self.first_error() {
+            Some(_) => text,
+            None => format!("{summary}\n{text}").trim_end().into(),
+        };
+        RustcFailure { summary, text }
     }
 
     /// Why rustc failed.
@@ -149,7 +184,7 @@ impl Report {
                 .map(|note| format!("\n{}", note.message))
                 .collect::<String>()
         };
-        self.errors().next().map_or_else(
+        self.first_error().map_or_else(
             || self.others.join("\n"),
             |error| error.message.clone() + &notes(error),
         )
@@ -162,17 +197,4 @@ pub fn places(diagnostic: &Diagnostic) -> impl Iterator<Item = &DiagnosticSpan> 
     std::iter::successors(primary, |span| {
         span.expansion.as_ref().map(|expansion| &expansion.span)
     })
-}
-
-/// A name for a file whose content follows from `parts`.
-pub fn digest(parts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> String {
-    let mut hash = Sha256::new_with_prefix(env!("CARGO_PKG_VERSION"));
-    for part in parts {
-        hash.update(part.as_ref().len().to_le_bytes());
-        hash.update(part);
-    }
-    hash.finalize()[..12]
-        .iter()
-        .map(|byte| format!("{byte:02x}"))
-        .collect()
 }

@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::thread;
 
 use adcl_items::Mode;
 use adcl_source::{Cfg, Crate, CrateOptions, Names, Program};
@@ -11,24 +12,70 @@ use cargo_metadata::{Package, Target};
 
 use super::build::Build;
 use super::cargo::Unit;
-use super::{LoadedCrate, Project, Workspace, lock, unseen};
+use super::{LoadedCrate, Project, Workspace, unseen};
 use crate::source;
+use crate::store::lock;
 
-pub fn load(workspace: &Workspace, mode: Mode) -> anyhow::Result<Project> {
+/// What loading does differently in a check and in a scan.
+#[derive(Clone, Copy)]
+struct Options {
+    /// Whether Cargo may bring `Cargo.lock` up to date.
+    may_write_lockfile: bool,
+    /// Whether only annotated items count. They are then looked for in tests and examples too, and
+    /// in the output of any macro.
+    needs_annotations: bool,
+    /// Whether generic code gets instances with stand-ins.
+    instantiates: bool,
+}
+
+impl Options {
+    fn of(mode: Mode) -> Self {
+        match mode {
+            Mode::Check => Self {
+                may_write_lockfile: true,
+                needs_annotations: true,
+                instantiates: false,
+            },
+            Mode::Scan => Self {
+                may_write_lockfile: false,
+                needs_annotations: false,
+                instantiates: true,
+            },
+        }
+    }
+}
+
+impl Project {
+    /// Builds and reads. Cargo's progress and errors go to standard error.
+    pub fn load(workspace: &Workspace, mode: Mode) -> anyhow::Result<Self> {
+        // Parsing and reading recurse on the depth of the source, which rustc has accepted.
+        thread::scope(|scope| {
+            let loader = thread::Builder::new().stack_size(adcl_core::stack_size());
+            let loader = loader.spawn_scoped(scope, || load(workspace, mode))?;
+            loader
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    }
+}
+
+fn load(workspace: &Workspace, mode: Mode) -> anyhow::Result<Project> {
+    let options = Options::of(mode);
     let _lock = lock(&workspace.folder)?;
     let mut loader = Loader {
         workspace,
-        mode,
+        options,
         program: Program::default(),
         names: Names::default(),
         waiting: Vec::new(),
         crates: Vec::new(),
     };
-    let (mut build, chosen) = (Build::new(workspace, mode), &workspace.selection.targets);
+    let mut build = Build::new(workspace, options.may_write_lockfile);
+    let chosen = &workspace.selection.targets;
     if !workspace.packages.is_empty() {
         loader.waiting = build.add(chosen.clone())?;
     }
-    if mode == Mode::Check && chosen.is_empty() {
+    if options.needs_annotations && chosen.is_empty() {
         let targets = loader.further_targets()?;
         if !targets.is_empty() {
             for unit in build.add(targets.into_iter().map(String::from).collect())? {
@@ -80,7 +127,7 @@ pub fn load(workspace: &Workspace, mode: Mode) -> anyhow::Result<Project> {
 
 struct Loader<'w> {
     workspace: &'w Workspace,
-    mode: Mode,
+    options: Options,
     program: Program,
     names: Names,
     /// The crates that are built, but not read.
@@ -145,7 +192,7 @@ impl<'w> Loader<'w> {
                 .position(|known| known.unit.folder == *folder));
         };
         let unit = &self.waiting[position];
-        if self.mode == Mode::Check && !self.package_of(unit).is_some_and(may_use_adcl) {
+        if self.options.needs_annotations && !self.package_of(unit).is_some_and(may_use_adcl) {
             return Ok(None);
         }
         let source = Crate::read(&mut self.program, crate_options(unit))?;
@@ -190,14 +237,14 @@ impl<'w> Loader<'w> {
             .collect();
         let mut crate_items = source.read_items(&mut self.program, &mut self.names, externs);
         let mut unseen = Vec::new();
-        match self.mode {
-            _ if self.package_of(&unit).is_none() => {}
-            Mode::Scan => adcl_items::add_instances(&mut self.program, &mut crate_items),
-            Mode::Check => {
-                let root = unit.invocation.root.display();
-                unseen = unseen::items(&self.program, &unit, &crate_items)
-                    .with_context(|| format!("cannot read the crate at {root}"))?;
-            }
+        let is_selected = self.package_of(&unit).is_some();
+        if is_selected && self.options.instantiates {
+            adcl_items::add_instances(&mut self.program, &mut crate_items);
+        }
+        if is_selected && self.options.needs_annotations {
+            let root = unit.invocation.root.display();
+            unseen = unseen::items(&self.program, &unit, &crate_items)
+                .with_context(|| format!("cannot read the crate at {root}"))?;
         }
         self.crates.push(LoadedCrate {
             unit,

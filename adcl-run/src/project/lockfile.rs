@@ -1,14 +1,17 @@
 //! Cargo writes `Cargo.lock` when it builds, but a scan changes no file of the crate.
 //!
 //! A scan forbids Cargo to write a lockfile that is up to date. This is for one that is missing or
-//! outdated, since a stable Cargo can keep its lockfile in no other place.
+//! outdated. From 1.97, Cargo can work on a copy. An older Cargo can keep its lockfile in no other
+//! place, so the user's is put back after the build.
 
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::{Workspace, digest};
+use super::Workspace;
+use super::build_folder::BUILD_FOLDER;
+use crate::store::digest;
 
 /// The lockfile that is yet to be put back.
 static PENDING: Mutex<Option<Lockfile>> = Mutex::new(None);
@@ -29,13 +32,30 @@ pub fn path(workspace: &Workspace) -> PathBuf {
     workspace.metadata.workspace_root.join("Cargo.lock").into()
 }
 
+/// adcl's own lockfile for the workspace. In Cargo's folder, damage to it is noticed.
+fn spare(workspace: &Workspace) -> PathBuf {
+    let name = digest([workspace.metadata.workspace_root.as_str()]);
+    let all = workspace.folder.join(BUILD_FOLDER).join("lockfiles");
+    all.join(name).join("Cargo.lock")
+}
+
+/// The setting that has Cargo use adcl's own lockfile. That starts as the user's, if there is one.
+pub fn moved(workspace: &Workspace) -> anyhow::Result<String> {
+    let (path, spare) = (path(workspace), spare(workspace));
+    if path.exists() {
+        copy(&path, &spare)?;
+    }
+    // A string of JSON is one of TOML too.
+    let quoted = serde_json::to_string(&spare)?;
+    Ok(format!("resolver.lockfile-path={quoted}"))
+}
+
 impl KeptLockfile {
     pub fn new(workspace: &Workspace) -> Self {
         #[cfg(unix)]
         put_back_on_signals();
         let path = path(workspace);
-        let name = digest([path.as_os_str().as_encoded_bytes()]) + ".lock";
-        let spare = workspace.folder.join(name);
+        let spare = spare(workspace);
         let (mut pending, original) = (pending(), fs::read(&path).ok());
         // A part of a lockfile, as a full disk leaves, would fail the build.
         if !path.exists() && copy(&spare, &path).is_err() {
@@ -67,7 +87,9 @@ impl Drop for KeptLockfile {
 
 /// Keeps the time of change. A newer file in a package would make Cargo run its build script again.
 fn copy(from: &Path, to: &Path) -> io::Result<()> {
-    fs::copy(from, to)?;
+    let bytes = fs::read(from)?;
+    fs::create_dir_all(to.parent().unwrap_or(to))?;
+    fs::write(to, bytes)?;
     let copy = File::options().append(true).open(to)?;
     copy.set_modified(fs::metadata(from)?.modified()?)
 }
@@ -103,11 +125,14 @@ fn put_back(pending: &mut Option<Lockfile>) {
 /// The signal then ends the command as it would have.
 #[cfg(unix)]
 fn put_back_on_signals() {
-    use signal_hook::consts::{SIGINT, SIGTERM};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 
     static WATCHING: std::sync::Once = std::sync::Once::new();
     WATCHING.call_once(|| {
-        if let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]) {
+        // A signal that is ignored, as under `nohup`, must stay so.
+        let fatal = [SIGHUP, SIGINT, SIGQUIT, SIGTERM].into_iter();
+        let fatal = fatal.filter(|&signal| !crate::child::is_ignored(signal));
+        if let Ok(mut signals) = signal_hook::iterator::Signals::new(fatal) {
             std::thread::spawn(move || {
                 for signal in &mut signals {
                     let mut pending = pending();

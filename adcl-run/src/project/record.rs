@@ -9,11 +9,15 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::inputs::Inputs;
-use super::invocation::{Invocation, digest};
+use super::invocation::Invocation;
+use crate::store::{self, digest};
 
 /// Only a crate for the target has this one.
 const INVOCATION_FILE: &str = "invocation.json";
 const INPUTS_FILE: &str = "inputs.json";
+/// These two have rustc's arguments, if they are too long for a command.
+pub const OPTIONS_FILE: &str = "options";
+pub const ARGUMENTS_FILE: &str = "arguments";
 
 /// The folder of all records, within adcl's own folder.
 pub fn all(adcl_folder: &Path) -> PathBuf {
@@ -68,6 +72,17 @@ pub fn take_inputs(folder: &Path) -> Option<Inputs> {
     let inputs = read_inputs(folder).ok();
     let _ = fs::remove_file(folder.join(INPUTS_FILE));
     inputs
+}
+
+/// Removes the records of all crates.
+pub fn remove_all(adcl_folder: &Path) -> anyhow::Result<()> {
+    for folder in fs::read_dir(all(adcl_folder)).into_iter().flatten() {
+        let folder = folder?.path();
+        for name in [INVOCATION_FILE, INPUTS_FILE, OPTIONS_FILE, ARGUMENTS_FILE] {
+            store::remove(&folder.join(name))?;
+        }
+    }
+    Ok(())
 }
 
 fn write_file(path: &Path, value: &impl Serialize) -> anyhow::Result<()> {

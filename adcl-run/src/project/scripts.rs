@@ -11,7 +11,7 @@ use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
-use super::inputs::{last_change, signature};
+use crate::store::{Signature, last_change};
 
 /// It lies beside the script's `OUT_DIR`.
 const FILE: &str = "adcl-files.json";
@@ -22,8 +22,8 @@ const OUTPUT_FILES: [&str; 2] = ["output", "run/stdout"];
 #[derive(Serialize, Deserialize)]
 struct Run {
     /// The signature of what it printed, which tells one run from another.
-    output: String,
-    files: BTreeMap<String, String>,
+    output: Signature,
+    files: BTreeMap<String, Signature>,
 }
 
 /// Whether the script's last run is outdated. If that run was in the build that began at `start`,
@@ -42,11 +42,11 @@ pub fn is_outdated(package: &Path, out_dir: &Path, start: SystemTime) -> anyhow:
     let known = fs::read(&record).ok();
     let known = known.and_then(|bytes| serde_json::from_slice::<Run>(&bytes).ok());
     let ran = metadata.modified()?;
-    if let Some(known) = known.filter(|known| known.output == signature(&metadata)) {
+    if let Some(known) = known.filter(|known| known.output == Signature::of(&metadata)) {
         // A newer file is Cargo's affair. It passes over those that Git ignores, such as logs.
         let is_replaced = |(name, now): (&String, &Metadata)| {
             now.modified().is_ok_and(|time| time < ran)
-                && known.files.get(name) != Some(&signature(now))
+                && known.files.get(name) != Some(&Signature::of(now))
         };
         let is_gone = |name: &String| !files.contains_key(name);
         return Ok(files.iter().any(is_replaced) || known.files.keys().any(is_gone));
@@ -59,9 +59,11 @@ pub fn is_outdated(package: &Path, out_dir: &Path, start: SystemTime) -> anyhow:
         last_change(now).is_none_or(|time| time < since)
             || now.modified().is_ok_and(|time| time >= since)
     });
-    let signed = files.into_iter().map(|(name, now)| (name, signature(&now)));
+    let signed = files
+        .into_iter()
+        .map(|(name, now)| (name, Signature::of(&now)));
     let run = Run {
-        output: signature(&metadata),
+        output: Signature::of(&metadata),
         files: signed.collect(),
     };
     fs::write(record, serde_json::to_vec(&run)?)?;

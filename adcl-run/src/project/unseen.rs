@@ -4,13 +4,13 @@
 //! reports that match none of the annotations in the source are the unseen items.
 
 use std::path::Path;
-use std::{fs, io};
 
 use adcl_source::{Annotation, CrateItems, Position, Program, Span};
-use serde::{Deserialize, Serialize};
+use anyhow::ensure;
 
 use super::cargo::Unit;
 use super::invocation::{assignment, run_rustc};
+use crate::store::cached_or_built;
 
 /// If it is set, the attribute writes a line: the mark, the line, the name, a tab and the file.
 const REPORT_VARIABLE: &str = "ADCL_PROBE";
@@ -21,7 +21,7 @@ pub fn items(
     program: &Program,
     unit: &Unit,
     crate_items: &CrateItems,
-) -> io::Result<Vec<(String, Span)>> {
+) -> anyhow::Result<Vec<(String, Span)>> {
     let parsed = |report: &String| {
         let (line, rest) = report.strip_prefix(REPORT_MARK)?.split_once(' ')?;
         let (name, file) = rest.split_once('\t')?;
@@ -47,16 +47,16 @@ pub fn items(
     let mut unseen = Vec::from_iter(reports(unit)?.iter().filter_map(parsed));
     let mut seen = crate_items.annotations.clone();
     // An attribute from a macro's body has its place in that body, or at the invocation.
-    let place = |own: &Annotation| (own.span.file, own.span.start.line);
-    let name = |own: &Annotation| own.name.replace(' ', "");
+    let place = |annotation: &Annotation| (annotation.span.file, annotation.span.start.line);
+    let name = |annotation: &Annotation| annotation.name.replace(' ', "");
     remove_pairs(&mut unseen, &mut seen, |a, b| {
         name(a) == name(b) && place(a) == place(b)
     });
     remove_pairs(&mut unseen, &mut seen, |a, b| name(a) == name(b));
-    let path = |own: Annotation| {
+    let path = |annotation: Annotation| {
         (
-            format!("{}::{}", unit.invocation.crate_name, own.name),
-            own.span,
+            format!("{}::{}", unit.invocation.crate_name, annotation.name),
+            annotation.span,
         )
     };
     Ok(unseen.into_iter().map(path).collect())
@@ -67,49 +67,30 @@ fn remove_pairs(
     second: &mut Vec<Annotation>,
     is_same: impl Fn(&Annotation, &Annotation) -> bool,
 ) {
-    first.retain(|own| {
-        let partner = second.iter().position(|other| is_same(own, other));
+    first.retain(|one| {
+        let partner = second.iter().position(|other| is_same(one, other));
         partner
             .map(|position| second.swap_remove(position))
             .is_none()
     });
 }
 
-/// What rustc wrote for one state of the crate.
-#[derive(Serialize, Deserialize)]
-struct Kept {
-    stamp: String,
-    lines: Vec<String>,
-}
-
 /// The lines are kept on disk until Cargo compiles the crate again.
-fn reports(unit: &Unit) -> io::Result<Vec<String>> {
-    let (invocation, path) = (&unit.invocation, unit.folder.join("annotations.json"));
-    let kept = fs::read(&path)
-        .ok()
-        .and_then(|kept| serde_json::from_slice::<Kept>(&kept).ok());
-    if let Some(kept) = kept.filter(|kept| kept.stamp == invocation.stamp) {
-        return Ok(kept.lines);
-    }
-    let mut rustc = invocation.command(&invocation.crate_name);
-    invocation.add_externs(&mut rustc, Path::to_owned);
-    // For this output, rustc stops once it has expanded the macros.
-    rustc.arg(assignment(
-        "--emit=dep-info",
-        &unit.folder.join("annotations.d"),
-    ));
-    rustc
-        .arg("--crate-type=lib")
-        .arg(&invocation.root)
-        .env(REPORT_VARIABLE, "1");
-    let report = run_rustc(&mut rustc, "")?;
-    if !report.succeeded {
-        return Err(io::Error::other(report.error_text()));
-    }
-    let kept = Kept {
-        stamp: invocation.stamp.clone(),
-        lines: report.others,
+fn reports(unit: &Unit) -> anyhow::Result<Vec<String>> {
+    let invocation = &unit.invocation;
+    let expand = |_: &Path, dep_info: &Path| {
+        let mut rustc = invocation.command(&invocation.crate_name);
+        invocation.add_externs(&mut rustc, Path::to_owned);
+        // For this output, rustc stops once it has expanded the macros.
+        rustc
+            .arg(assignment("--emit=dep-info", dep_info))
+            .arg("--crate-type=lib")
+            .arg(&invocation.root)
+            .env(REPORT_VARIABLE, "1");
+        let report = run_rustc(&mut rustc, "")?;
+        ensure!(report.succeeded, report.failure());
+        Ok(report.others)
     };
-    fs::write(path, serde_json::to_vec(&kept)?)?;
-    Ok(kept.lines)
+    let all = unit.folder.join("annotations");
+    Ok(cached_or_built(&all, &invocation.stamp, "", "crate.d", expand)?.record)
 }

@@ -1,8 +1,7 @@
 //! The workspace and the packages that Cargo's options select.
 
-use std::fs::{self, File};
 use std::panic::resume_unwind;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 use std::{env, thread};
 
@@ -142,29 +141,6 @@ fn names(spec: &str, package: &Package) -> bool {
         None => package.name == name,
     };
     (has_name && package.version.to_string().starts_with(version)) || package.id.repr == spec
-}
-
-/// Waits until no other run builds in adcl's `folder`, and keeps them out while the file is open.
-pub fn lock(folder: &Path) -> anyhow::Result<File> {
-    take_lock(folder, File::lock)
-}
-
-/// Keeps Cargo from replacing the libraries in adcl's `folder` while the file is open. Any number of
-/// private copies may be compiled against them at once.
-pub(super) fn lock_for_reading(folder: &Path) -> anyhow::Result<File> {
-    take_lock(folder, File::lock_shared)
-}
-
-fn take_lock(folder: &Path, wait: fn(&File) -> std::io::Result<()>) -> anyhow::Result<File> {
-    let locked = fs::create_dir_all(folder)
-        .and_then(|()| File::create(folder.join("lock")))
-        .and_then(|file| wait(&file).map(|()| file));
-    locked.with_context(|| {
-        format!(
-            "cannot write to {}; CARGO_TARGET_DIR names another place",
-            folder.display()
-        )
-    })
 }
 
 /// Checked code runs here, whichever target the workspace is configured for.

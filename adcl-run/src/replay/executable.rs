@@ -1,19 +1,19 @@
 //! A program that runs the items of one crate. It is compiled once, and kept for later runs.
 
 use std::collections::BTreeSet;
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 
-use adcl::RUNTIME_SOURCES;
 use adcl_items::harness::native::is_maker;
 use adcl_items::harness::{Harness, RUNTIME};
 use adcl_source::FunctionId;
-use anyhow::ensure;
+use anyhow::Context;
 use serde::{Deserialize, Serialize};
 
-use crate::private_copy::{self, Cached, CopyRecord, Kind, cached_or_built};
-use crate::project::{LoadedCrate, Project, Unit, assignment, digest, lock, run_rustc};
+use super::runtime;
+use crate::private_copy::{self, CopyRecord, Kind};
+use crate::project::{LoadedCrate, Project, Unit, assignment, run_rustc};
+use crate::store::{Cached, cached_or_built, digest};
 
 /// Leads the start of each unwinding to the driver's `linkage`.
 const WRAP_UNWINDING: Option<&str> = match cfg!(target_os = "linux") {
@@ -67,47 +67,43 @@ pub fn compile(
     build: Build,
 ) -> anyhow::Result<Executable> {
     let (unit, options) = (&loaded.unit, build.options());
-    let runtime = runtime(unit, &project.folder)?;
+    let runtime = runtime::prepare(&unit.invocation, &project.folder)?;
+    let runtime = runtime.path.as_path();
     let words = options.iter().copied().chain([name]).map(str::as_bytes);
     let key = digest(words.chain([runtime.as_os_str().as_encoded_bytes()]));
     let make = |scratch: &Path, path: &Path| {
-        let compile = |kind, harnesses: &mut Vec<Harness>, output: &Path| {
+        let compile = |kind, harnesses: &[Harness], output: &Path| {
             let configure = |rustc: &mut Command| {
                 rustc.args(&options).args(["--emit=link", "-o"]).arg(output);
             };
-            let scratch = tempfile::tempdir_in(scratch)?;
             private_copy::compile(
-                project,
-                loaded,
-                kind,
-                &runtime,
-                harnesses,
-                scratch.path(),
-                &configure,
+                project, loaded, kind, runtime, harnesses, scratch, &configure,
             )
         };
         let mut functions = loaded.crate_items.functions.clone();
         if unit.is_library()
             && functions.all(|number| project.program[FunctionId(number)].header.name != "main")
         {
-            match compile(Kind::Program(main), &mut harnesses.clone(), path) {
+            match compile(Kind::Program(main), &harnesses, path) {
                 Ok(record) => return Ok(record),
                 Err(error) => tracing::debug!("the copy cannot be a program: {error:#}"),
             }
         }
         let library = scratch.join("libchecked.rlib");
-        let mut kept = harnesses.clone();
-        let record = match compile(Kind::Linked, &mut kept, &library) {
-            // The crate may use its allocator in a way that the wrapper does not allow.
-            Err(error) if private_copy::has_allocator(project, loaded) => {
-                tracing::debug!("the allocator cannot be wrapped: {error:#}");
-                kept = harnesses.clone();
-                compile(Kind::Library, &mut kept, &library)?
-            }
-            compiled => compiled?,
-        };
-        link(unit, &kept, &runtime, &library, path)?;
-        Ok(record)
+        private_copy::without_culprits(&harnesses, |harnesses| {
+            let record = match compile(Kind::Linked, harnesses, &library) {
+                // The crate may use its allocator in a way that the wrapper does not allow.
+                Err(error) if private_copy::has_allocator(project, loaded) => {
+                    tracing::debug!("the allocator cannot be wrapped: {error:#}");
+                    compile(Kind::Library, harnesses, &library)?
+                }
+                compiled => compiled?,
+            };
+            let mut kept = harnesses.to_vec();
+            kept.retain(|harness| !record.rejected.contains_key(&harness.symbol));
+            link(unit, &kept, runtime, &library, path)?;
+            Ok(record)
+        })
     };
     cached_or_built(
         &unit.folder.join("replay"),
@@ -124,7 +120,7 @@ pub fn compile(
 
 /// A `main` that knows each harness by its symbol. It means the same in every edition.
 fn main(harnesses: &[Harness]) -> String {
-    let (makers, items): (Vec<_>, Vec<_>) = harnesses.iter().partition(|own| is_maker(own));
+    let (makers, items): (Vec<_>, Vec<_>) = harnesses.iter().partition(|harness| is_maker(harness));
     let symbols = || items.iter().map(|harness| &harness.symbol);
     let define = |maker: &&Harness| {
         format!(
@@ -175,7 +171,9 @@ fn link(
         }
         let (error, tried) = (report.error_text(), remedies.len());
         remedies.extend(error.lines().filter_map(remedy));
-        ensure!(remedies.len() > tried, "the replay does not link: {error}");
+        if remedies.len() == tried {
+            return Err(report.failure()).context("the replay does not link");
+        }
     }
 }
 
@@ -195,58 +193,4 @@ fn remedy(line: &str) -> Option<String> {
     // process, so no made-up result can lead to a panic.
     let missing = symbol_after(["undefined symbol: ", "undefined reference to `"])?;
     Some(format!("-Clink-arg=-Wl,--defsym={missing}=0"))
-}
-
-/// One library of the runtime and the driver, compiled once for each compiler.
-fn runtime(unit: &Unit, folder: &Path) -> anyhow::Result<PathBuf> {
-    let rustc = || {
-        let mut rustc = Command::new(&unit.invocation.rustc);
-        rustc
-            .envs(&unit.invocation.env)
-            .current_dir(&unit.invocation.directory);
-        rustc
-    };
-    let version = rustc().arg("-vV").output()?.stdout;
-    let key = digest(
-        RUNTIME_SOURCES
-            .iter()
-            .chain(&adcl_driver::SOURCES)
-            .map(|(_, text)| text.as_bytes())
-            .chain([&version[..]]),
-    );
-    let home = folder.join("runtime").join(key);
-    let library = home.join(format!("lib{RUNTIME}.rlib"));
-    let _lock = lock(&home)?;
-    if !library.exists() {
-        fs::create_dir_all(home.join("runtime"))?;
-        RUNTIME_SOURCES
-            .iter()
-            .try_for_each(|(name, text)| fs::write(home.join("runtime").join(name), text))?;
-        let mut root = String::from(
-            "extern crate self as adcl; pub mod runtime; \
-             pub use {allocator::Shared, inspection::*, serve::serve};",
-        );
-        for (module, text) in adcl_driver::SOURCES {
-            fs::write(home.join(module).with_extension("rs"), text)?;
-            root += &format!(" mod {module};");
-        }
-        fs::write(home.join("lib.rs"), root)?;
-        let mut rustc = rustc();
-        rustc.args([
-            "--crate-name",
-            RUNTIME,
-            "--crate-type=rlib",
-            "--edition=2024",
-            "-Copt-level=2",
-            "--cap-lints=allow",
-            "--error-format=json",
-        ]);
-        let report = run_rustc(rustc.arg(home.join("lib.rs")).arg("-o").arg(&library), "")?;
-        ensure!(
-            report.succeeded,
-            "the replay's runtime does not compile: {}",
-            report.error_text()
-        );
-    }
-    Ok(library)
 }

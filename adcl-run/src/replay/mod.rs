@@ -7,6 +7,7 @@ mod executable;
 mod observation;
 mod process;
 mod runner;
+mod runtime;
 mod scratch;
 
 use std::collections::HashSet;
@@ -28,8 +29,9 @@ pub use self::process::{NoStart, Process};
 pub use self::runner::Runner;
 use crate::confinement::{self, Strictness};
 use crate::deadline::Deadline;
-use crate::private_copy::{self, HARNESS_EXTENSION, SharedError};
+use crate::private_copy::{self, HARNESS_EXTENSION};
 use crate::project::{self, Project};
+use crate::store::{SharedError, digest};
 
 /// Even when the time for the whole run is up, a short input can still be confirmed.
 const MIN_TIME: Duration = Duration::from_secs(1);
@@ -298,7 +300,7 @@ impl<'p> Replayer<'p> {
             let wanted =
                 items().filter(|other| symbol(other).is_some_and(|symbol| is_wanted(&symbol)));
             let all = native::all(&project.program, items(), self.options.is_audited);
-            let name = project::digest(
+            let name = digest(
                 all.iter()
                     .map(|harness| harness.code.as_str())
                     .chain([part]),

@@ -99,3 +99,21 @@ fn a_heap_may_reserve_more_than_a_run_may_use() {
         .replace("(0, 0)) };", "(0, 0)) }; }");
     check("large_heap", &format!("{hidden}{source}"));
 }
+
+#[test]
+fn an_allocator_is_wrapped_without_the_prelude() {
+    // Unless it is wrapped, this allocator ends the program before the first input.
+    let source = "#[no_implicit_prelude] mod heap {
+        struct Empty;
+        unsafe impl ::std::alloc::GlobalAlloc for Empty {
+            unsafe fn alloc(&self, _: ::std::alloc::Layout) -> *mut u8 { ::std::ptr::null_mut() }
+            unsafe fn dealloc(&self, _: *mut u8, _: ::std::alloc::Layout) {}
+        }
+        #[global_allocator] static HEAP: Empty = Empty; }
+        pub fn next(n: u8) -> u8 { n + 1 }";
+    let sandbox = Sandbox::plain("no_prelude", source);
+    let ended = sandbox
+        .json(&["scan", "next", "--engine=fuzz"])
+        .with_status(1);
+    assert_eq!(by_name(&ended, "verdict"), json!({"next": "fails"}));
+}

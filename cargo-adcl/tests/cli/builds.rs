@@ -126,26 +126,65 @@ fn the_target_folder_may_be_moved_or_removed_whatever_the_build_folder_is() {
     run("first", "--list").with_status(0);
 }
 
+/// It fails as `FAULT` says if it gets a harness that calls `cursed`.
+#[cfg(unix)]
+const FAULTY_RUSTC: &str = r#"#!/bin/sh
+for word; do
+    case $word in --emit=dep-info=*checked.d) harnesses=$(dirname "${word#--emit=dep-info=}") ;; esac
+done
+if [ -n "$harnesses" ] && grep -qs cursed "$harnesses"/*.harness; then
+    case $FAULT in
+        signal) kill -KILL $$ ;;
+        ice) echo '{"message":"no MIR","level":"error: internal compiler error","spans":[],"children":[]}' >&2 ;;
+    esac
+    exit 101
+fi
+exec rustc "$@"
+"#;
+
 #[test]
-fn a_crate_without_a_record_is_an_error() {
-    let sandbox = Sandbox::plain("unrecorded", OVERFLOWING);
-    let list = || {
-        let mut command = sandbox.command(&["scan", "--list"]);
-        command.env("CARGO_TARGET_DIR", "target").finish()
-    };
-    list().with_status(0);
-    // Cargo repeats the wrapper's announcement from its files of diagnostics.
-    let mut folders = vec![sandbox.path("target")];
-    while let Some(folder) = folders.pop() {
-        for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
-            if entry.path().is_dir() {
-                folders.push(entry.path());
-            } else if entry.file_name() == "output-lib-unrecorded" {
-                fs::remove_file(entry.path()).unwrap();
-            }
-        }
+#[cfg(unix)]
+fn a_harness_on_which_rustc_crashes_costs_only_its_item() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let items = [
+        "pub fn half(n: u8) -> u8 { n / 2 }",
+        "pub fn cursed() {}",
+        OVERFLOWING,
+    ];
+    let source = items
+        .map(|item| format!("#[adcl::check] {item}\n"))
+        .concat();
+    for (fault, cause) in [("signal", "has crashed (signal: 9"), ("ice", "no MIR")] {
+        let sandbox = Sandbox::annotated("crashing", &source);
+        sandbox.write("rustc", FAULTY_RUSTC);
+        fs::set_permissions(sandbox.path("rustc"), fs::Permissions::from_mode(0o755)).unwrap();
+        let mut command = sandbox.command(&["--no-fuzz", "--no-save"]);
+        command.env("RUSTC", sandbox.path("rustc"));
+        (command.env("FAULT", fault).finish().with_status(1))
+            .printing("`next` panics")
+            .printing(cause)
+            .printing("1 safe, 0 unknown, 1 unsupported");
     }
-    list().with_status(2).complaining("adcl has no record");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn an_instance_that_does_not_compile_or_link_costs_only_its_item() {
+    let source = "fn large<const N: usize>() { const { assert!(N > 1000) } }
+        pub fn directly<const N: usize>() { const { assert!(N > 1001) } }
+        pub fn indirectly<const N: usize>() { large::<N>() }
+        extern \"C\" { #[link_name = \"no.such.symbol\"] fn missing(); }
+        pub fn unlinked<const N: usize>(n: u8) -> u8 { unsafe { missing() }; n + 1 }
+        pub fn next<const N: usize>(n: u8) -> u8 { n + 1 }";
+    let sandbox = Sandbox::plain("instances", source);
+    let ended = sandbox.json(&["scan", "directly", "unlinked", "next", "--engine=fuzz"]);
+    let messages = ended.with_status(1).messages();
+    let verdicts = Vec::from_iter(messages.iter().map(|message| &message["verdict"]));
+    assert_eq!(
+        verdicts,
+        ["fails", "unsupported", "unsupported", "unsupported"]
+    );
 }
 
 #[test]

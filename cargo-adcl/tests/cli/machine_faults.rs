@@ -1,6 +1,8 @@
-//! A run that is interrupted, shares its workspace with others, or cannot write.
+//! A run that is interrupted, shares its workspace with others, cannot write, or finds its files
+//! damaged.
 
 use std::fs;
+use std::path::{Path, PathBuf};
 
 use adcl::testing::Snapshot;
 use serde_json::json;
@@ -71,7 +73,6 @@ fn a_scan_that_is_interrupted_in_the_build_leaves_no_file() {
     std::os::unix::process::CommandExt::process_group(&mut command, 0);
     let mut run = start(interruptible(&mut command), "");
     let script = stalled_process(&sandbox);
-    assert!(sandbox.path("Cargo.lock").exists());
     // A terminal sends Ctrl-C to the whole group.
     send("INT", &format!("-{}", run.id()));
     assert!(!run.wait().unwrap().success());
@@ -135,4 +136,97 @@ fn a_full_disk_is_named_and_hides_no_finding() {
         .complaining("cannot add tests to src/lib.rs");
     assert_eq!(sandbox.read("src/lib.rs"), FAILING);
     assert_eq!(sandbox.files("src"), ["lib.rs"]);
+}
+
+fn files_below(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).unwrap();
+    let paths = entries.map(|entry| entry.unwrap().path());
+    Vec::from_iter(paths.flat_map(|path| match path.is_dir() {
+        true => files_below(&path),
+        false => vec![path],
+    }))
+}
+
+/// Empties the file, cuts it short, changes each digit and letter, or puts a folder in its place.
+const DAMAGES: [fn(&Path); 4] = [
+    |file| fs::write(file, "").unwrap(),
+    |file| {
+        let file = fs::File::options().write(true).open(file).unwrap();
+        file.set_len(file.metadata().unwrap().len() / 2).unwrap();
+    },
+    |file| {
+        let mut bytes = fs::read(file).unwrap();
+        let changed = bytes.iter_mut().take(1 << 16);
+        changed.for_each(|byte| *byte ^= u8::from(byte.is_ascii_alphanumeric()));
+        fs::write(file, bytes).unwrap();
+    },
+    |file| {
+        fs::remove_file(file).unwrap();
+        fs::create_dir_all(file.join("inner")).unwrap();
+    },
+];
+
+#[test]
+fn damaged_files_are_made_again() {
+    let source = r#"const DIGIT: u8 = include_bytes!(concat!(env!("OUT_DIR"), "/digit"))[0];
+        pub fn share(n: u8) -> u8 { n / (DIGIT - b'0') }
+        pub fn next(n: u8) -> u8 { base::next(n) }"#;
+    let sandbox = Sandbox::plain("damaged", source);
+    sandbox.extend_manifest("[dependencies]\nbase.path = \"base\"\n");
+    sandbox.write("base/Cargo.toml", "[package]\nname = \"base\"");
+    sandbox.write(
+        "base/src/lib.rs",
+        "#[inline(never)] pub fn next(n: u8) -> u8 { n + 1 }",
+    );
+    sandbox.write(
+        "build.rs",
+        r#"fn main() { std::fs::write(std::env::var("OUT_DIR").unwrap() + "/digit", "1").unwrap() }"#,
+    );
+    let run = |words: &[&str]| {
+        let mut command = sandbox.command(&["scan", "--target-dir=target"]);
+        command.args(words).finish()
+    };
+    let has_its_verdicts = || {
+        let ended = run(&["--no-fuzz", "--message-format=json"]).with_status(1);
+        let verdicts = by_name(&ended, "verdict");
+        assert_eq!(verdicts, json!({"share": "safe", "next": "fails"}));
+    };
+    let damage = |is_chosen: &dyn Fn(&Path) -> bool, first: usize| {
+        let mut files = files_below(&sandbox.path("target/adcl"));
+        files.retain(|file| is_chosen(file));
+        assert!(!files.is_empty());
+        let damages = DAMAGES.iter().cycle().skip(first);
+        files
+            .iter()
+            .zip(damages)
+            .for_each(|(file, damage)| damage(file));
+    };
+    has_its_verdicts();
+
+    // The IR and the program, while the records of them are intact.
+    let crates = sandbox.path("target/adcl/crates");
+    damage(
+        &|file| file.starts_with(&crates) && file.parent().unwrap().ends_with("files"),
+        0,
+    );
+    has_its_verdicts();
+
+    // Single files that Cargo would trust. The digit becomes a zero.
+    for (name, kind) in [
+        ("output-lib-damaged", 0),
+        ("invocation.json", 3),
+        ("digit", 2),
+    ] {
+        damage(&|file| file.ends_with(name), kind);
+        let listed = run(&["--list"]).with_status(0).printing("damaged::share");
+        listed.complaining(&format!("{name} is damaged"));
+    }
+
+    // All files. Only the records of the two libraries stay, so those are found out by content.
+    damage(
+        &|file| file.starts_with(&crates) || !file.ends_with("made"),
+        0,
+    );
+    has_its_verdicts();
+    assert!(!run(&["--list"]).stderr.contains("Compiling"));
 }

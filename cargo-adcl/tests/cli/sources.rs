@@ -211,9 +211,9 @@ fn a_run_builds_its_libraries_again_when_another_has_replaced_them() {
     use std::os::unix::fs::PermissionsExt;
 
     let (bad, good) = (disturbed("checkouts", 0), disturbed("checkouts", 1));
-    // adcl asks rustc for its version after Cargo's build, and before it compiles a copy.
+    // adcl compiles its support crate after Cargo's build, and before it compiles a copy.
     let script = format!(
-        "#!/bin/sh\nif [ \"$1\" = -vV ] && [ -n \"$CARGO_PKG_NAME\" ] && [ -z \"$ADCL_RECORDS\" ] && mkdir {:?}; then\n\
+        "#!/bin/sh\nif [ \"$2\" = __adcl_support ] && mkdir {:?}; then\n\
         (cd {:?} && {:?} adcl scan --list) >&2\nfi\nexec rustc \"$@\"\n",
         bad.path("disturbed"),
         good.path(""),
@@ -225,7 +225,7 @@ fn a_run_builds_its_libraries_again_when_another_has_replaced_them() {
     command
         .env("RUSTC", bad.path("rustc"))
         .env("CARGO_TARGET_DIR", bad.path("target"));
-    let ended = command.env_remove("CARGO_PKG_NAME").finish();
+    let ended = command.finish();
     assert!(bad.path("disturbed").exists());
     assert_eq!(
         ended.stderr.matches("Compiling base").count(),

@@ -4,7 +4,9 @@ use std::env;
 use std::process::{Command, Stdio};
 
 use cargo_metadata::Package;
+use cargo_metadata::semver::Version;
 
+use crate::project::build_folder::BUILD_FOLDER;
 use crate::project::{Workspace, record, wrapper};
 
 /// The semantics of a debug build. The rest of the `dev` profile stays the user's, since build
@@ -17,13 +19,22 @@ const PROFILE: [&str; 5] = [
     "incremental=false",
 ];
 
-/// Cargo's target folder, within adcl's own. It is not `build`, where adcl 0.1.0 compiles
-/// dependencies without the wrapper: Cargo would take those for fresh.
-pub const BUILD_FOLDER: &str = "cargo";
+fn cargo() -> Command {
+    Command::new(env::var_os("CARGO").unwrap_or("cargo".into()))
+}
+
+/// Whether Cargo has the setting `resolver.lockfile-path`, as it does from 1.97.
+pub fn can_move_lockfile() -> bool {
+    let version = || {
+        let printed = String::from_utf8(cargo().arg("--version").output().ok()?.stdout).ok()?;
+        Version::parse(printed.split_whitespace().nth(1)?).ok()
+    };
+    version().is_some_and(|version| (version.major, version.minor) >= (1, 97))
+}
 
 pub fn command(workspace: &Workspace) -> anyhow::Result<Command> {
     let selection = &workspace.selection;
-    let mut command = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
+    let mut command = cargo();
     command.args(["build", "--target", &workspace.host, "--manifest-path"]);
     command.arg(
         selection

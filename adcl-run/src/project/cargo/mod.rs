@@ -8,13 +8,13 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::thread;
 
-use adcl_items::Mode;
 use anyhow::{Context, ensure};
 use cargo_metadata::diagnostic::DiagnosticLevel;
 use cargo_metadata::{Artifact, BuildScript, Message, PackageId, Target};
 use serde::{Deserialize, Serialize};
 
-use self::command::{BUILD_FOLDER, command};
+use self::command::{can_move_lockfile, command};
+use super::build_folder::BUILD_FOLDER;
 use super::invocation::Invocation;
 use super::lockfile::{self, KeptLockfile};
 use super::{Workspace, as_json, record, wrapper};
@@ -140,13 +140,17 @@ impl Built {
 }
 
 /// Builds the libraries and programs, or the `targets` that Cargo's options name.
-pub fn build(workspace: &Workspace, mode: Mode, targets: &[String]) -> anyhow::Result<Built> {
+pub fn build(
+    workspace: &Workspace,
+    may_write_lockfile: bool,
+    targets: &[String],
+) -> anyhow::Result<Built> {
     let command = || {
         let mut command = command(workspace)?;
         command.args(targets);
         anyhow::Ok(command)
     };
-    if mode == Mode::Check || workspace.selection.locked {
+    if may_write_lockfile || workspace.selection.locked {
         return run(&mut command()?, false, None);
     }
     if lockfile::path(workspace).exists() {
@@ -154,6 +158,10 @@ pub fn build(workspace: &Workspace, mode: Mode, targets: &[String]) -> anyhow::R
         if !built.needs_lockfile {
             return Ok(built);
         }
+    }
+    if can_move_lockfile() {
+        let setting = lockfile::moved(workspace)?;
+        return run(command()?.args(["--config", &setting]), false, None);
     }
     run(&mut command()?, false, Some(&KeptLockfile::new(workspace)))
 }

@@ -15,6 +15,7 @@ use anyhow::Context;
 use super::arguments::Arguments;
 use crate::child::with_limits;
 use crate::project::invocation::{run_rustc, shortened};
+use crate::project::record::{ARGUMENTS_FILE, OPTIONS_FILE};
 
 /// Gives whether rustc succeeded. Completes the invocation's options, and may write to `folder`.
 pub fn compile(arguments: &mut Arguments, is_member: bool, folder: &Path) -> anyhow::Result<bool> {
@@ -30,12 +31,12 @@ pub fn compile(arguments: &mut Arguments, is_member: bool, folder: &Path) -> any
         // Its support for tests would bring `std` into a program that has its own panic handler.
         invocation.options.push("--cfg=adcl_without_tests".into());
     }
-    invocation.options = shortened(&invocation.options, &folder.join("options"))?;
+    invocation.options = shortened(&invocation.options, &folder.join(OPTIONS_FILE))?;
 
     for file in arguments.outputs(|kind| !["lib", "rlib"].contains(&kind)) {
         File::create(file)?;
     }
-    let words = shortened(&words(arguments), &folder.join("arguments"))?;
+    let words = shortened(&words(arguments), &folder.join(ARGUMENTS_FILE))?;
     let rustc = |emit: &str| {
         let mut rustc = Command::new(&arguments.invocation.rustc);
         rustc.args(&arguments.invocation.options).args(&words);
@@ -81,7 +82,7 @@ fn links_here(arguments: &Arguments, folder: &Path) -> anyhow::Result<bool> {
     let program = folder.join(format!("link-test{EXE_SUFFIX}"));
     let words = [&invocation.options[..], &arguments.linking].concat();
     let mut rustc = Command::new(&invocation.rustc);
-    rustc.args(shortened(&words, &folder.join("arguments"))?);
+    rustc.args(shortened(&words, &folder.join(ARGUMENTS_FILE))?);
     rustc.args(["-", "-o"]).arg(&program);
     let runs = || {
         let mut program = Command::new(&program);

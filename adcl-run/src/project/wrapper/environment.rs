@@ -9,7 +9,7 @@ use std::ffi::OsStr;
 use std::process::Command;
 
 use crate::project::dep_info::DepInfo;
-use crate::project::invocation::digest;
+use crate::store::digest;
 
 /// Has a digest of each variable that Cargo inherits, with its value.
 const INHERITED_VARIABLE: &str = "ADCL_INHERITED";

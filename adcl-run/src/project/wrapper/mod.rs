@@ -21,9 +21,9 @@ use anyhow::{Context, ensure};
 
 use self::arguments::Arguments;
 use super::dep_info::DepInfo;
-use super::invocation::{Invocation, digest};
 use super::record;
 use crate::child::with_limits;
+use crate::store::digest;
 
 /// Starts the diagnostic; the folder of the crate's record follows.
 pub const ANNOUNCEMENT: &str = "adcl recorded ";
@@ -127,7 +127,13 @@ fn wrap(
         invocation.env = environment::to_record(&read);
         invocation.stamp = format!("{start:?} {}", process::id());
         if is_member {
-            invocation.cfg = cfg(&invocation)?;
+            let cfg = printed(
+                invocation
+                    .command(&invocation.crate_name)
+                    .arg("--print=cfg"),
+            )?;
+            invocation.cfg = cfg.lines().map(String::from).collect();
+            invocation.compiler_version = printed(invocation.bare_command().arg("-vV"))?;
         }
         record::write(&folder, &invocation)?;
     }
@@ -170,16 +176,15 @@ fn rebuild_on_change(dep_info: &Path, variable: &str) -> anyhow::Result<()> {
     Ok(writeln!(file, "# env-dep:{variable}={value}")?)
 }
 
-fn cfg(invocation: &Invocation) -> anyhow::Result<Vec<String>> {
-    let mut rustc = invocation.command(&invocation.crate_name);
-    let printed = rustc.args(["--print", "cfg"]).output()?;
+/// rustc's answer to a question.
+fn printed(rustc: &mut Command) -> anyhow::Result<String> {
+    let output = rustc.output()?;
     ensure!(
-        printed.status.success(),
-        "`rustc --print cfg` fails: {}",
-        String::from_utf8_lossy(&printed.stderr)
+        output.status.success(),
+        "rustc does not describe itself: {}",
+        String::from_utf8_lossy(&output.stderr)
     );
-    let text = String::from_utf8_lossy(&printed.stdout);
-    Ok(text.lines().map(String::from).collect())
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
 fn announce(folder: &Path) -> io::Result<()> {

@@ -8,8 +8,8 @@ use std::{env, fs};
 use super::arguments::Arguments;
 use crate::project::dep_info::DepInfo;
 use crate::project::inputs::{FileState, Inputs};
-use crate::project::invocation::digest;
 use crate::project::record;
+use crate::store::digest;
 
 /// rustc began at `start`, and has `read` these. `earlier` is from the crate's last compilation.
 pub fn observe(

@@ -10,7 +10,10 @@ use std::time::{Duration, SystemTime};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::project;
+use super::digest::digest;
+use super::files::{create, lock, remove};
+use super::inventory::Inventory;
+use super::sealed;
 
 /// After this time without use, a file is removed.
 const KEPT_FOR: Duration = Duration::from_secs(3600);
@@ -51,7 +54,8 @@ impl Error for SharedError {
 /// The file `name` for this key within `all`. `stamp` tells the state of the sources, and what
 /// was made from another state is removed.
 ///
-/// `make` gets a scratch folder and the file's path. Another run that wants the same file waits.
+/// `make` gets a scratch folder and the file's path, and may put further files beside that. It is
+/// called again if any of them is damaged. Another run that wants the same file waits.
 pub fn cached_or_built<T: Serialize + DeserializeOwned>(
     all: &Path,
     stamp: &str,
@@ -59,21 +63,20 @@ pub fn cached_or_built<T: Serialize + DeserializeOwned>(
     name: &str,
     make: impl FnOnce(&Path, &Path) -> anyhow::Result<T>,
 ) -> anyhow::Result<Cached<T>> {
-    let prefix = format!("{:.16}-", project::digest([stamp]));
+    let prefix = format!("{:.16}-", digest([stamp]));
     let home = all.join(format!("{prefix}{key}"));
     let in_use = enter(all, &home, &prefix)?;
-    let (path, made) = (home.join(name), home.join("made.json"));
-    let _lock = project::lock(&home)?;
-    // The record is written last, with the file's size, so a file that fits it is whole.
-    let size = || fs::metadata(&path).map(|metadata| metadata.len());
-    let kept = fs::read(&made)
-        .ok()
-        .and_then(|record| serde_json::from_slice::<(u64, T)>(&record).ok());
-    let record = match kept.filter(|kept| size().is_ok_and(|size| size == kept.0)) {
-        Some((_, record)) => record,
+    let (files, made) = (home.join("files"), home.join("made"));
+    let path = files.join(name);
+    let _lock = lock(&home)?;
+    let record = match intact_record(&made, &files) {
+        Some(record) => record,
         None => {
-            let record = make(tempfile::tempdir_in(&home)?.path(), &path)?;
-            fs::write(made, serde_json::to_vec(&(size()?, &record))?)?;
+            remove(&files)?;
+            fs::create_dir(&files)?;
+            let record = make(tempfile::tempdir_in(&files)?.path(), &path)?;
+            let inventory = Inventory::take(&files, 0, &Inventory::default());
+            sealed::write(&made, &(inventory, &record))?;
             record
         }
     };
@@ -84,13 +87,27 @@ pub fn cached_or_built<T: Serialize + DeserializeOwned>(
     })
 }
 
+/// The record in the file `made`, if all `files` are as they were when it was written.
+fn intact_record<T: Serialize + DeserializeOwned>(made: &Path, files: &Path) -> Option<T> {
+    let (known, record): (Inventory, T) = sealed::read(made)?;
+    let now = Inventory::take(files, 0, &known);
+    if known.first_damaged(&now).is_some() {
+        return None;
+    }
+    if now != known {
+        // This only saves the next run from reading the files again.
+        let _ = sealed::write(made, &(now, &record));
+    }
+    Some(record)
+}
+
 /// Marks the entry `home` as in use. Removes the others that no run uses, unless they are recent
 /// and their names have the `prefix`.
 fn enter(all: &Path, home: &Path, prefix: &str) -> anyhow::Result<File> {
     // With this lock, no run starts to use an entry while another removes it.
-    let _lock = project::lock(all)?;
+    let _lock = lock(all)?;
     fs::create_dir_all(home)?;
-    let in_use = File::create(home.join(USE_FILE))?;
+    let in_use = create(&home.join(USE_FILE))?;
     in_use.lock_shared()?;
     in_use.set_modified(SystemTime::now())?;
     for entry in fs::read_dir(all)?.flatten() {
