@@ -13,8 +13,8 @@ mod examples;
 mod forms;
 #[cfg(target_os = "linux")]
 mod isolation;
-#[cfg(target_os = "linux")]
 mod items;
+#[cfg(target_os = "linux")]
 mod limits;
 #[cfg(target_os = "linux")]
 mod machine_faults;
