@@ -82,7 +82,7 @@ pub struct Sequence {
 
 impl Sequence {
     /// Each of the `functions`, with what a call of it does.
-    pub fn steps<'s>(
+    pub(crate) fn steps<'s>(
         &'s self,
         program: &'s Program,
         functions: &'s [FunctionId],
@@ -101,6 +101,14 @@ pub enum Loan {
     Value,
     /// `&mut [T]`, through which the caller may write any elements.
     Elements,
+}
+
+/// The cause for an item that is unsupported, or for what a sequence omits.
+pub fn cannot(span: Span, reason: &str) -> Unsupported {
+    Unsupported {
+        span,
+        reason: reason.into(),
+    }
 }
 
 /// What a call of `function` does in a sequence of `block`. `None` if it is neither a constructor
@@ -150,9 +158,11 @@ pub fn callee(function: &Function) -> String {
 
 /// Whether two pieces of code have a word in common.
 pub fn shares_a_name(first: &str, second: &str) -> bool {
-    let words = |code| {
-        str::split(code, |c: char| !c.is_alphanumeric() && c != '_')
-            .filter(|word| !word.is_empty() && *word != "_")
-    };
     words(first).any(|word| words(second).any(|other| other == word))
+}
+
+/// The names, keywords and numbers in a piece of code.
+pub fn words(code: &str) -> impl Iterator<Item = &str> {
+    code.split(|c: char| !c.is_alphanumeric() && c != '_')
+        .filter(|word| !word.is_empty() && *word != "_")
 }

@@ -1,55 +1,70 @@
 //! Finds the calls by which a user can get values of the types whose fields are hidden.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet, VecDeque};
 
 use adcl_source::{
     Adt, AdtId, Bound, Function, FunctionId, Header, Impl, Mutability, Name, Owner, Program,
     Recipe, Substitution, TraitName, Type, Visibility,
 };
 
-use super::foreign;
-use super::instances::{Copier, Signature};
-use crate::discovery::Mode;
-use crate::input::{Scope, after_receiver, crate_of, has_formatter};
+use crate::declarations::has_hidden_fields;
+use crate::foreign;
+use crate::input::{Obstacle, Scope, after_receiver, crate_of, has_formatter};
+use crate::instances::{Copier, Signature};
+use crate::limits::{self, Limit, MAX_INSTANCES, MAX_MADE_NAME};
+use crate::mode::Options;
 
 /// The most constructors of one type, and the most methods. Each is compiled.
 const MAX_FUNCTIONS: usize = 32;
 /// The most functions that serve to make a type by failing with it.
 const MAX_FAILURES: usize = 6;
-/// The most parts of a type. Generic methods could make ever larger ones.
-const MAX_TYPE_SIZE: usize = 12;
 
 /// Adds a recipe for each such type that the parameters of `functions` need, directly or not.
-pub fn add(program: &mut Program, functions: &[FunctionId], mode: Mode) {
+pub fn add(program: &mut Program, functions: &[FunctionId], options: Options) {
     let Some(&first) = functions.first() else {
         return;
     };
     let mut template = program[first].clone();
     template.site.module = crate_of(&template.site.module).into();
-    let originals = program.all_functions().filter(|(_, own)| is_callable(own));
+    let originals = program
+        .all_functions()
+        .filter(|(_, function)| is_callable(function));
     let mut finder = RecipeFinder {
         signatures: originals
             .map(|(id, _)| Signature::of(program, id))
             .collect(),
         template,
         copier: Copier::default(),
-        mode,
+        options,
     };
-    let mut waiting = parameter_types(program, functions);
-    let (mut seen, mut drafts) = (HashSet::new(), Vec::new());
-    while let Some(ty) = waiting.pop() {
-        let is_new = !program.recipes.contains_key(&ty) && seen.insert(ty.clone());
-        let is_concrete = |part: &Type| !matches!(part, Type::Parameter(_) | Type::Generated(..));
-        if !is_new || ty.walk().count() > MAX_TYPE_SIZE {
+    let parameters = parameter_types(program, functions);
+    let written: HashSet<&Type> = (parameters.iter())
+        .filter(|ty| limits::exceeded_by_name(program, ty).is_none())
+        .flat_map(Type::walk)
+        .collect();
+    // The nearest types come first, so that only distant ones can be past the limit on instances.
+    let mut waiting = VecDeque::from(parameters.clone());
+    let (mut seen, mut instances, mut drafts) =
+        (HashSet::new(), InstanceCounts::default(), Vec::new());
+    while let Some(ty) = waiting.pop_front() {
+        let is_new = limits::exceeded_by_name(program, &ty).is_none()
+            && !program.recipes.contains_key(&ty)
+            && seen.insert(ty.clone());
+        if !is_new {
             continue;
         }
         waiting.extend(ty.parts().into_iter().cloned());
-        if mode == Mode::Scan && foreign::is_foreign(&ty) && ty.walk().all(is_concrete) {
+        let is_open = |part: &Type| matches!(part, Type::Parameter(_) | Type::Generated(..));
+        if ty.walk().any(is_open) || !(written.contains(&ty) || instances.admit(&ty)) {
+            continue;
+        }
+        let can_be_made = !limits::has_longer_name(&ty, MAX_MADE_NAME);
+        if can_be_made && foreign::is_foreign(&ty) && !options.is_replayed_by_tests {
             let draft = foreign::recipe(program, &finder.template, &ty);
             drafts.push((ty, draft));
             continue;
         }
-        let (&Type::Adt(id, ref arguments), true) = (&ty, ty.walk().all(is_concrete)) else {
+        let Type::Adt(id, ref arguments) = ty else {
             continue;
         };
         let adt = &program[id];
@@ -59,7 +74,7 @@ pub fn add(program: &mut Program, functions: &[FunctionId], mode: Mode) {
                 .map(|field| field.ty.instantiate(&adt.generics.names(), arguments));
             waiting.extend(fields.map(|ty| program.normalize(&ty)));
         }
-        if has_hidden_fields(adt) || (adt.is_non_exhaustive && !adt.is_enum) {
+        if can_be_made && (has_hidden_fields(adt) || (adt.is_non_exhaustive && !adt.is_enum)) {
             let draft = finder.draft(program, id, &ty);
             waiting.extend(parameter_types(
                 program,
@@ -71,9 +86,20 @@ pub fn add(program: &mut Program, functions: &[FunctionId], mode: Mode) {
     keep_callable(program, drafts);
 }
 
-pub fn has_hidden_fields(adt: &Adt) -> bool {
-    adt.fields()
-        .any(|field| field.visibility != Visibility::Public)
+/// How many instances of each struct and enum have been followed.
+#[derive(Default)]
+struct InstanceCounts(HashMap<AdtId, usize>);
+
+impl InstanceCounts {
+    /// Counts `ty`, and tells whether it is still within the limit.
+    fn admit(&mut self, ty: &Type) -> bool {
+        let &Type::Adt(id, _) = ty else {
+            return true;
+        };
+        let count = self.0.entry(id).or_default();
+        *count += 1;
+        *count <= MAX_INSTANCES
+    }
 }
 
 fn parameter_types(program: &Program, functions: &[FunctionId]) -> Vec<Type> {
@@ -86,12 +112,15 @@ fn is_callable(function: &Function) -> bool {
     let has_precondition = function
         .contract
         .as_ref()
-        .is_some_and(|own| own.text.requires.is_some());
+        .is_some_and(|contract| contract.text.requires.is_some());
     function.copy_of.is_none()
         && function.has_body
         && !function.is_constant
         && !(function.is_unsafe || function.is_async || function.is_test || has_precondition)
-        && !function.parameters.iter().any(|own| has_formatter(&own.ty))
+        && !function
+            .parameters
+            .iter()
+            .any(|parameter| has_formatter(&parameter.ty))
 }
 
 /// Puts the functions into the recipes whose arguments can be made, in the order in which that
@@ -104,9 +133,15 @@ fn keep_callable(program: &mut Program, mut drafts: Vec<(Type, Recipe)>) {
         } else {
             &function.parameters
         };
-        parameters
-            .iter()
-            .all(|own| Scope::new(program, function).simplest(&own.ty).is_some())
+        // A call whose arguments are too large is kept, so that the item can be told the limit.
+        parameters.iter().all(|parameter| {
+            matches!(
+                Scope::new(program, function).obstacle(&parameter.ty),
+                None | Some(Obstacle::Limit(
+                    Limit::Depth | Limit::Parts | Limit::Elements
+                ))
+            )
+        })
     };
     loop {
         let ready = drafts.iter_mut().flat_map(|(ty, draft)| {
@@ -141,7 +176,7 @@ struct RecipeFinder {
     /// lends its site to the calls that have no `fn` of their own.
     template: Function,
     copier: Copier,
-    mode: Mode,
+    options: Options,
 }
 
 /// How a function takes part in the recipe of a type.
@@ -193,7 +228,8 @@ impl RecipeFinder {
     fn accepts(&self, copy: &Function, part: Part, ty: &Type) -> bool {
         let has_plain_path =
             copy.site.definitions.is_empty() && copy.site.types.iter().all(Option::is_none);
-        outcomes(copy).contains(&(part, ty)) && (self.mode == Mode::Scan || has_plain_path)
+        outcomes(copy).contains(&(part, ty))
+            && (has_plain_path || !self.options.is_replayed_by_tests)
     }
 
     /// Functions that stand for a derived `Default`, and for the constants of the type.
@@ -215,14 +251,13 @@ impl RecipeFinder {
             };
             is_offered(&program[adt], header, is_exported)
         };
-        let constants = program
-            .constants
-            .iter()
-            .filter(|own| own.ty == *ty && !own.is_static && is_usable(&own.header, own.owner));
+        let constants = program.constants.iter().filter(|constant| {
+            constant.ty == *ty && !constant.is_static && is_usable(&constant.header, constant.owner)
+        });
         let mut sources = Vec::from_iter(
             constants
                 .take(MAX_FUNCTIONS / 4)
-                .map(|own| (own.header.clone(), own.owner, true)),
+                .map(|constant| (constant.header.clone(), constant.owner, true)),
         );
         if program[adt].derives("Default") {
             let header = Header {
@@ -270,8 +305,8 @@ fn parts(program: &Program, signature: &Signature, ty: &Type) -> Vec<(Part, Subs
         let is_specific =
             matches!(pattern, Type::Adt(..)) || signature.self_ty.as_ref() == Some(pattern);
         // Which type an associated one is shows only in the copy, so here it matches any.
-        let pattern = pattern.replace(&|own| {
-            matches!(own, Type::Projection(..)).then(|| Type::Parameter(format!("{own:?}")))
+        let pattern = pattern.replace(&|inner| {
+            matches!(inner, Type::Projection(..)).then(|| Type::Parameter(format!("{inner:?}")))
         });
         let mut given = Substitution::new();
         (is_specific && pattern.matches(ty, &mut given)).then_some((part, given))
@@ -292,7 +327,7 @@ fn outcomes(function: &Function) -> Vec<(Part, &Type)> {
     };
     if let (true, Some(Type::Reference(Mutability::Mutable, receiver))) = (
         function.has_receiver,
-        function.parameters.first().map(|own| &own.ty),
+        function.parameters.first().map(|receiver| &receiver.ty),
     ) {
         patterns.push((Part::Method, receiver));
     }

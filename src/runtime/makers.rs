@@ -57,7 +57,7 @@ pub fn recursive<T: 'static>(name: &str, value: &Value) -> Built<T> {
 
 /// The value has another type if a constructor gives an error, and the other was wanted.
 fn downcast<T: 'static>(value: Box<dyn Any>) -> Built<T> {
-    value.downcast().map(|own| *own).or(Err(Stop::Rejected))
+    value.downcast().map(|boxed| *boxed).or(Err(Stop::Rejected))
 }
 
 fn run_makers(value: &Value, wanted: TypeId) -> Built<Box<dyn Any>> {

@@ -2,22 +2,25 @@
 
 use adcl_source::{FunctionId, ImplId, Owner, Unsupported};
 
-use super::ItemFinder;
-use super::callable::{cannot, constructs};
+use super::callable::constructs;
 use super::escapes::Escapes;
-use crate::item::{Item, Sequence, Subject};
+use super::finder::{Found, ItemFinder};
+use super::implicit::{self, ImplicitCalls};
+use crate::item::{Sequence, Subject, cannot};
 
 impl ItemFinder<'_> {
-    pub(super) fn annotated(&self) -> Vec<Item> {
+    pub(super) fn annotated(&self) -> Found {
         let program = self.program;
         let blocks: Vec<_> = self
             .blocks()
             .filter(|&id| program[id].contract.is_some())
             .collect();
-        let mut items: Vec<_> = blocks
+        let sequences = blocks
             .iter()
-            .map(|&block| self.sequence_item(block, self.annotated_sequence(block)))
-            .collect();
+            .map(|&block| match self.annotated_sequence(block) {
+                Ok((sequence, calls)) => (self.sequence_item(block, Ok(sequence)), calls),
+                Err(cause) => (self.sequence_item(block, Err(cause)), Vec::new()),
+            });
         // A contract on a method of an annotated block belongs to the block's sequences.
         let is_member = |id: FunctionId| match program[id].owner {
             Owner::Impl(block) => {
@@ -28,7 +31,7 @@ impl ItemFinder<'_> {
         let functions = self
             .functions()
             .filter(|&id| program[id].contract.is_some() && !is_member(id));
-        items.extend(functions.map(|id| self.function_item(id)));
+        let mut items = Vec::from_iter(functions.map(|id| self.function_item(id)));
         items.extend(self.unseen.iter().map(|(path, span)| {
             let subject = Subject::Unsupported(cannot(
                 *span,
@@ -41,10 +44,10 @@ impl ItemFinder<'_> {
                 subject,
             )
         }));
-        items
+        (items, sequences.collect())
     }
 
-    fn annotated_sequence(&self, id: ImplId) -> Result<Sequence, Unsupported> {
+    fn annotated_sequence(&self, id: ImplId) -> Result<(Sequence, ImplicitCalls), Unsupported> {
         let block = &self.program[id];
         if let Some(fault) = block
             .contract
@@ -69,6 +72,7 @@ impl ItemFinder<'_> {
                 cannot(block.name_span, "an `impl` block without a constructor")
             }));
         }
-        Ok(sequence)
+        let calls = implicit::of_block(self.program, &mut sequence, &escapes);
+        Ok((sequence, calls))
     }
 }

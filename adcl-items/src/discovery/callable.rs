@@ -3,14 +3,14 @@
 use std::collections::{BTreeMap, HashSet};
 
 use adcl_source::{
-    Function, FunctionId, ImplId, Owner, Parameter, Span, Type, Unsupported, Visibility, is_within,
+    Function, FunctionId, ImplId, Owner, Parameter, Type, Unsupported, Visibility, is_within,
 };
 
 use super::escapes::Escapes;
-use super::{ItemFinder, Mode};
-use crate::input::{Scope, after_receiver, is_formatter};
+use super::finder::ItemFinder;
+use crate::input::{Obstacle, Scope, after_receiver, is_formatter};
 use crate::instances::{is_destructor, unmet_bound};
-use crate::item::{Sequence, holds, step};
+use crate::item::{Sequence, cannot, holds, step};
 
 impl ItemFinder<'_> {
     pub(super) fn takes_part(&self, id: FunctionId, ty: &Type) -> bool {
@@ -122,7 +122,7 @@ impl ItemFinder<'_> {
     }
 
     fn why_generic(&self, id: FunctionId) -> String {
-        let has_stand_ins = self.mode == Mode::Scan && self.program[id].contract.is_none();
+        let has_stand_ins = self.options.chooses_stand_ins && self.program[id].contract.is_none();
         match has_stand_ins
             .then(|| unmet_bound(self.program, id))
             .flatten()
@@ -136,7 +136,9 @@ impl ItemFinder<'_> {
     pub(super) fn sequence_obstacle(&self, id: FunctionId) -> Option<Unsupported> {
         let function = &self.program[id];
         let parameters = after_receiver(function);
-        let formatter = parameters.iter().find(|own| is_formatter(&own.ty));
+        let formatter = parameters
+            .iter()
+            .find(|parameter| is_formatter(&parameter.ty));
         (self.obstacle(id))
             .or_else(|| {
                 Some(cannot(
@@ -154,8 +156,14 @@ impl ItemFinder<'_> {
         parameters: &[Parameter],
     ) -> Option<Unsupported> {
         let scope = Scope::new(self.program, function);
-        let unbuildable = |own: &Parameter| Some((own.span, scope.unbuildable(&own.ty)?));
-        let (span, ty) = parameters.iter().find_map(unbuildable)?;
+        let unbuildable =
+            |parameter: &Parameter| Some((parameter.span, scope.obstacle(&parameter.ty)?));
+        let (span, ty) = match parameters.iter().find_map(unbuildable)? {
+            (span, Obstacle::Type(ty)) => (span, ty),
+            (span, Obstacle::Limit(limit)) => {
+                return Some(cannot(span, &format!("a parameter with a type {limit}")));
+            }
+        };
         let reason = match ty {
             Type::Foreign(name, _) => format!("a parameter with the type `{}`", name.last()),
             Type::Adt(id, _) => format!(
@@ -167,13 +175,6 @@ impl ItemFinder<'_> {
             _ => format!("a parameter with the type `{}`", scope.label(&ty)),
         };
         Some(Unsupported { span, reason })
-    }
-}
-
-pub fn cannot(span: Span, reason: &str) -> Unsupported {
-    Unsupported {
-        span,
-        reason: reason.into(),
     }
 }
 

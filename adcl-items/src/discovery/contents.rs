@@ -4,8 +4,7 @@ use std::collections::HashSet;
 
 use adcl_source::{AdtId, Bound, Mutability, Name, Program, Type};
 
-/// Past this many types within one, the rest counts as unknown. Generic types can grow without end.
-const MAX_PARTS: usize = 1000;
+use crate::limits::{self, MAX_NAME, MAX_TYPES};
 
 #[derive(Default)]
 pub struct Contents {
@@ -40,7 +39,8 @@ impl Contents {
         let (mut contents, mut seen) = (Self::default(), HashSet::new());
         let mut waiting = vec![(ty.clone(), top)];
         while let Some((part, mut position)) = waiting.pop() {
-            if seen.len() == MAX_PARTS {
+            // Generic types can grow without end, and what is past the limits may be anything.
+            if seen.len() == MAX_TYPES || limits::has_longer_name(&part, MAX_NAME) {
                 contents.add_unknown(top);
                 break;
             }

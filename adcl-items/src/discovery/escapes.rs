@@ -11,9 +11,8 @@ use adcl_source::{
     AdtId, Bound, Function, Mutability, Owner, Program, TraitName, Type, Unsupported, Visibility,
 };
 
-use super::callable::cannot;
 use super::contents::{Contents, is_data};
-use crate::item::{Loan, wrapped};
+use crate::item::{Loan, cannot, words, wrapped};
 
 /// The analysis for one type.
 pub struct Escapes<'p> {
@@ -159,8 +158,8 @@ impl<'p> Escapes<'p> {
                 || unexpanded
                     .any(|words| words.contains(name) && words.iter().any(|other| other == word))
         };
-        let mut words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
-        text.contains('!') || words.any(|word| word == name || word == "Self" || is_near(word))
+        text.contains('!')
+            || words(text).any(|word| word == name || word == "Self" || is_near(word))
     }
 
     /// Whether the owner of a `whole` can get at a value of the type, or at a reference to one.

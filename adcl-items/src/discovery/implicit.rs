@@ -9,13 +9,11 @@ use adcl_source::{
     Program, TraitName, Type, Visibility,
 };
 
-use super::Mode;
-use super::callable::cannot;
 use super::contents::{is_data, is_scalar};
 use super::escapes::Escapes;
 use super::privacy::{Privacy, is_offered};
 use crate::input::Scope;
-use crate::item::{Sequence, holds};
+use crate::item::{Sequence, cannot, holds};
 
 /// The derives that are known to make and change no value, and those that are dealt with here.
 #[rustfmt::skip]
@@ -24,24 +22,34 @@ const KNOWN_DERIVES: [&str; 11] = [
     "Serialize",
 ];
 
-pub fn add(program: &mut Program, sequence: &mut Sequence, mode: Mode) {
-    let Some(&template) = sequence.constructors.first() else {
-        return;
-    };
-    let block = &program[sequence.block];
-    let mut finder = Finder {
-        program,
-        block,
-        template: &program[template],
-        escapes: Escapes::new(program, &block.self_ty),
-        sequence,
-        found: Vec::new(),
-    };
-    match (mode, &block.self_ty) {
-        (Mode::Scan, Type::Adt(id, arguments)) => finder.of_type(*id, arguments),
+/// The functions that a sequence still needs, each with its block if the source has none.
+pub type ImplicitCalls = Vec<(Option<Impl>, Function)>;
+
+/// For an annotated block. What cannot be called is noted in the sequence.
+pub fn of_block(program: &Program, sequence: &mut Sequence, escapes: &Escapes) -> ImplicitCalls {
+    let mut finder = Finder::new(program, sequence, escapes);
+    finder.of_block();
+    finder.found
+}
+
+/// For all that the users of a type can do. What cannot be called is noted in the sequence.
+pub fn of_type(
+    program: &Program,
+    sequence: &mut Sequence,
+    escapes: &Escapes,
+    privacy: &Privacy,
+) -> ImplicitCalls {
+    let mut finder = Finder::new(program, sequence, escapes);
+    match &finder.block.self_ty {
+        Type::Adt(id, arguments) => finder.of_type(*id, arguments, privacy),
         _ => finder.of_block(),
     }
-    for (of_trait, mut function) in finder.found {
+    finder.found
+}
+
+/// Adds the calls to the program and to the sequence.
+pub fn add(program: &mut Program, sequence: &mut Sequence, calls: ImplicitCalls) {
+    for (of_trait, mut function) in calls {
         let calls = sequence.constructors.iter().chain(&sequence.methods);
         let mut names = calls.map(|&id: &FunctionId| &program[id].header.name);
         if names.any(|name| *name == function.header.name) {
@@ -64,13 +72,24 @@ struct Finder<'p> {
     block: &'p Impl,
     /// A function of the sequence. It lends its site to the calls that have no `fn`.
     template: &'p Function,
-    escapes: Escapes<'p>,
+    escapes: &'p Escapes<'p>,
     sequence: &'p mut Sequence,
-    /// The functions to add, each with its block if the source has none.
-    found: Vec<(Option<Impl>, Function)>,
+    found: ImplicitCalls,
 }
 
-impl Finder<'_> {
+impl<'p> Finder<'p> {
+    /// The sequence has a constructor.
+    fn new(program: &'p Program, sequence: &'p mut Sequence, escapes: &'p Escapes) -> Self {
+        Self {
+            program,
+            block: &program[sequence.block],
+            template: &program[sequence.constructors[0]],
+            escapes,
+            sequence,
+            found: Vec::new(),
+        }
+    }
+
     fn of_block(&mut self) {
         let program = self.program;
         let owner = Owner::Impl(self.sequence.block);
@@ -86,9 +105,8 @@ impl Finder<'_> {
         }
     }
 
-    fn of_type(&mut self, id: AdtId, arguments: &[Type]) {
+    fn of_type(&mut self, id: AdtId, arguments: &[Type], privacy: &Privacy) {
         let (program, adt) = (self.program, &self.program[id]);
-        let privacy = Privacy::of(program, adt, &self.escapes);
         let constants = program.constants.iter().filter(|constant| {
             privacy.includes(&constant.header.module)
                 && constant.owner != Owner::Block
@@ -97,7 +115,7 @@ impl Finder<'_> {
         constants.for_each(|constant| self.constant(constant));
         self.open_fields(adt, arguments);
         self.derives(adt);
-        self.unexpanded(id, &privacy);
+        self.unexpanded(id, privacy);
     }
 
     fn open_fields(&mut self, adt: &Adt, arguments: &[Type]) {
@@ -182,8 +200,9 @@ impl Finder<'_> {
         let reads_capacity = contents.has_capacity
             && program.functions.iter().any(|function| {
                 let is_such = |word: &String| word == "capacity" || word == "spare_capacity_mut";
-                function.header.is_within(&adt.header.module)
-                    && function.mentions.iter().any(is_such)
+                let sees_fields =
+                    |&id: &AdtId| function.header.is_within(&program[id].header.module);
+                function.mentions.iter().any(is_such) && contents.adts.iter().any(sees_fields)
             });
         let is_bitwise = adt.derives("Copy") && adt.generics.is_empty();
         let may_differ = (has_written_clone || reads_capacity) && !is_bitwise;

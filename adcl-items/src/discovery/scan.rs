@@ -7,14 +7,15 @@ use adcl_source::{
     Adt, AdtId, Function, FunctionId, Impl, ImplId, Owner, Program, Type, Visibility,
 };
 
-use super::ItemFinder;
-use super::callable::{cannot, constructs};
+use super::callable::constructs;
 use super::escapes::Escapes;
+use super::finder::{Found, ItemFinder};
+use super::implicit::{self, ImplicitCalls};
 use super::privacy::{Privacy, is_offered_function};
+use crate::declarations::has_hidden_fields;
 use crate::input::{Form, Scope, after_receiver};
 use crate::instances::{Signature, is_destructor};
-use crate::item::{Item, Sequence, step};
-use crate::recipes::has_hidden_fields;
+use crate::item::{Sequence, cannot, step};
 
 /// A function of an `impl` block.
 type Member = (ImplId, FunctionId);
@@ -24,9 +25,9 @@ type Member = (ImplId, FunctionId);
 pub fn encapsulated(program: &Program) -> HashSet<AdtId> {
     let has_constructor = |adt: AdtId| {
         let blocks = program.impls.iter();
-        let mut own =
-            blocks.filter(|block| matches!(block.self_ty, Type::Adt(own, _) if own == adt));
-        own.any(|block| {
+        let mut blocks =
+            blocks.filter(|block| matches!(block.self_ty, Type::Adt(id, _) if id == adt));
+        blocks.any(|block| {
             block
                 .functions
                 .iter()
@@ -45,7 +46,7 @@ pub fn encapsulated(program: &Program) -> HashSet<AdtId> {
 }
 
 impl ItemFinder<'_> {
-    pub(super) fn scanned(&self) -> Vec<Item> {
+    pub(super) fn scanned(&self) -> Found {
         let program = self.program;
         // These can only be called as one of their copies.
         let is_replaced = |id: &FunctionId| {
@@ -63,7 +64,7 @@ impl ItemFinder<'_> {
         for &id in &functions {
             if let Some((adt, block)) = self
                 .type_of_member(id)
-                .filter(|own| program.encapsulated.contains(&own.0))
+                .filter(|(adt, _)| program.encapsulated.contains(adt))
             {
                 members.entry(adt).or_default().push((block, id));
             }
@@ -71,12 +72,10 @@ impl ItemFinder<'_> {
         let sequences = members
             .iter()
             .filter_map(|(&id, members)| self.scanned_sequence(&program[id], members));
-        let sequences = sequences.map(|sequence| self.sequence_item(sequence.block, Ok(sequence)));
-        functions
-            .into_iter()
-            .map(|id| self.function_item(id))
-            .chain(sequences)
-            .collect()
+        let sequences = sequences
+            .map(|(sequence, calls)| (self.sequence_item(sequence.block, Ok(sequence)), calls));
+        let items = functions.into_iter().map(|id| self.function_item(id));
+        (items.collect(), sequences.collect())
     }
 
     /// The type and the block of a function that the source declares in a block for that type.
@@ -93,7 +92,7 @@ impl ItemFinder<'_> {
     }
 
     /// What other modules can do with a type, through its `members`.
-    fn scanned_sequence(&self, adt: &Adt, members: &[Member]) -> Option<Sequence> {
+    fn scanned_sequence(&self, adt: &Adt, members: &[Member]) -> Option<(Sequence, ImplicitCalls)> {
         let program = self.program;
         let blocks = members.iter().map(|&(block, _)| block);
         let first = blocks
@@ -148,7 +147,8 @@ impl ItemFinder<'_> {
             }
             functions.push(id);
         }
-        for id in self.neighbours(adt, members, &escapes) {
+        let privacy = Privacy::of(program, adt, &escapes);
+        for id in self.neighbours(adt, members, &privacy) {
             match self.constructs_beside(id, &program[first]) {
                 true => functions.push(id),
                 false => omitted.extend(escapes.of(&program[id], None).err()),
@@ -156,7 +156,11 @@ impl ItemFinder<'_> {
         }
         let mut sequence = self.sequence(first, &functions, &escapes);
         sequence.omitted.append(&mut omitted);
-        (!sequence.constructors.is_empty() && !sequence.methods.is_empty()).then_some(sequence)
+        if sequence.constructors.is_empty() || sequence.methods.is_empty() {
+            return None;
+        }
+        let calls = implicit::of_type(program, &mut sequence, &escapes, &privacy);
+        Some((sequence, calls))
     }
 
     /// Whether a function that is no member of the type can start the sequences of `block`.
@@ -171,9 +175,8 @@ impl ItemFinder<'_> {
     }
 
     /// The other functions that users can call, in the modules that see the type's hidden parts.
-    fn neighbours(&self, adt: &Adt, members: &[Member], escapes: &Escapes) -> Vec<FunctionId> {
+    fn neighbours(&self, adt: &Adt, members: &[Member], privacy: &Privacy) -> Vec<FunctionId> {
         let program = self.program;
-        let privacy = Privacy::of(program, adt, escapes);
         let originals = members.iter();
         let originals: HashSet<_> =
             (originals.map(|&(_, id)| program[id].copy_of.unwrap_or(id))).collect();
@@ -222,7 +225,7 @@ impl ItemFinder<'_> {
         let scope = Scope::new(self.program, function);
         let mut parts = after_receiver(function)
             .iter()
-            .flat_map(|own| own.ty.walk());
+            .flat_map(|parameter| parameter.ty.walk());
         !parts.any(|part| matches!(scope.form(part), Some(Form::Made(_))))
     }
 }

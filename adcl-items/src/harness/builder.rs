@@ -1,110 +1,169 @@
 //! The code that builds a value of a type from an input at run time.
+//!
+//! The builder of a small type stands where it is needed. That of any other is a maker, which is
+//! written once and called by its name. So the code grows with the number of types, and not with
+//! the number of ways from one type to another.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet, VecDeque};
 
 use adcl::runtime::{Role, maker_code, record_code, variant_name};
 use adcl_source::{Function, FunctionId, Mutability, Type};
 
+use crate::declarations::{self, has_hidden_fields};
 use crate::input::{Form, Scope, after_receiver, is_formatter};
+use crate::limits::MAX_GENERIC_BUILDERS;
 
 /// An expression of any type that gives up on the input.
 const REJECT: &str = "__adcl::Stop::never()?";
 
-/// A type such as `Nest<T>` may contain a larger instance of itself, such as `Nest<Option<T>>`, and
-/// so on without end. An instance whose arguments are nested deeper than this gets no builder.
-const MAX_RECURSIVE_DEPTH: usize = 6;
+/// A type is small if its tree of fields and elements has at most this many nodes. Its builder is
+/// then faster than a maker, which is looked up and boxes the value.
+const MAX_SMALL_TREE: usize = 128;
 
-/// Code that other builders call by its name, so that it is compiled once.
+/// Code that builders call by its name, so that it is compiled once.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Maker {
     /// It calls a function of a recipe.
     Call(Role, FunctionId),
-    /// It builds a type that contains itself.
-    Recursive(Type),
+    /// It builds a type that is not small, and has this name.
+    Builder(Type, String),
 }
 
-/// Writes builders, and notes the makers that they need.
-pub struct Builders<'p> {
+/// The statements that make a maker known to the runtime.
+pub struct Definition<'p> {
+    pub maker: Maker,
+    /// Where they compile.
     pub scope: Scope<'p>,
-    pub needed: Vec<Maker>,
+    pub code: String,
+}
+
+/// Writes the builders of one crate's harnesses, and the makers that those need.
+#[derive(Default)]
+pub struct Builders<'p> {
+    /// The makers that builders have called, each with a scope that can name it.
+    needed: VecDeque<(Scope<'p>, Maker)>,
+    defined: HashSet<Maker>,
+    /// For a type in a module, the name of its maker. It is `None` if the type is small.
+    names: HashMap<(Type, &'p str), Option<String>>,
+    /// How many instances of generic types the current item has wanted a builder for.
+    generic_count: usize,
 }
 
 impl<'p> Builders<'p> {
-    pub fn new(scope: Scope<'p>) -> Self {
-        Self {
-            scope,
-            needed: Vec::new(),
-        }
-    }
-
     /// An expression that builds the argument at `position` of `function` from `value`.
-    pub fn argument(&mut self, function: &Function, position: usize) -> String {
+    pub fn argument(&mut self, scope: Scope<'p>, function: &Function, position: usize) -> String {
         let ty = &function.parameters[position].ty;
         let is_told = function
             .site
             .types
             .get(position)
             .is_none_or(Option::is_none);
-        let built = self.expression(ty);
-        match self.scope.type_code(ty).filter(|_| !is_told) {
+        let built = self.expression(scope, ty);
+        match scope.type_code(ty).filter(|_| !is_told) {
             Some(code) => format!("{{ let built: {code} = {built}; built }}"),
             None => built,
         }
     }
 
-    /// Statements that make `maker` known to the runtime.
-    pub fn definition(&mut self, maker: &Maker) -> Option<String> {
-        match maker {
-            &Maker::Call(role, id) => {
-                let function = &self.scope.program[id];
-                let count = function.parameters.len();
-                let first = match role {
-                    Role::Constructor => 0,
-                    Role::Method => count - after_receiver(function).len(),
-                };
-                let arguments =
-                    Vec::from_iter((first..count).map(|at| self.argument(function, at)));
-                let code = maker_code(role, &self.scope.maker_name(function)?, &arguments);
-                Some(function.site.definitions.join("\n") + &code)
-            }
-            Maker::Recursive(ty) => {
-                let (name, form) = (self.scope.absolute().type_code(ty)?, self.scope.form(ty)?);
-                Some(format!(
-                    "__adcl::define(__adcl::Role::Constructor, {name:?}, |slot, values| {{
-                        let value = &values[0]; let built: {name} = {}; slot.fill(built) }});",
-                    self.of_form(form)
-                ))
-            }
+    /// Ends an item, and gives the makers that it is the first to need.
+    ///
+    /// Those nearest to its parameters come first, so only distant ones can be past the limit on
+    /// instances. The runtime rejects an input that needs a maker which is not defined.
+    pub fn finish_item(&mut self) -> Vec<Definition<'p>> {
+        let mut definitions = Vec::new();
+        while let Some((scope, maker)) = self.needed.pop_front() {
+            let code = match &maker {
+                _ if self.defined.contains(&maker) => continue,
+                Maker::Builder(ty, _) if !self.admit(ty) => continue,
+                Maker::Builder(ty, name) => self.builder_definition(scope, ty, name),
+                &Maker::Call(role, id) => self.call_definition(scope, role, &scope.program[id]),
+            };
+            self.defined.insert(maker.clone());
+            definitions.extend(code.map(|code| Definition { maker, scope, code }));
         }
+        self.generic_count = 0;
+        definitions
     }
 
-    fn expression(&mut self, ty: &Type) -> String {
-        let Some(form) = self.scope.form(ty) else {
+    /// Whether `ty` may still get a builder. Types without arguments are as many as the source has.
+    fn admit(&mut self, ty: &Type) -> bool {
+        let is_generic = !ty.parts().is_empty();
+        self.generic_count += usize::from(is_generic);
+        !is_generic || self.generic_count <= MAX_GENERIC_BUILDERS
+    }
+
+    fn call_definition(
+        &mut self,
+        scope: Scope<'p>,
+        role: Role,
+        function: &Function,
+    ) -> Option<String> {
+        let count = function.parameters.len();
+        let first = match role {
+            Role::Constructor => 0,
+            Role::Method => count - after_receiver(function).len(),
+        };
+        let arguments = Vec::from_iter((first..count).map(|at| self.argument(scope, function, at)));
+        let code = maker_code(role, &scope.maker_name(function)?, &arguments);
+        Some(function.site.definitions.join("\n") + &code)
+    }
+
+    fn builder_definition(&mut self, scope: Scope<'p>, ty: &Type, name: &str) -> Option<String> {
+        let code = (scope.absolute().type_code(ty)).or_else(|| scope.type_code(ty));
+        Some(format!(
+            "__adcl::define(__adcl::Role::Constructor, {name:?}, |slot, values| {{
+                let value = &values[0]; let built: {} = {}; slot.fill(built) }});",
+            code.as_deref().unwrap_or("_"),
+            self.of_form(scope, scope.form(ty)?)
+        ))
+    }
+
+    fn expression(&mut self, scope: Scope<'p>, ty: &Type) -> String {
+        let Some(form) = scope.form(ty) else {
             return REJECT.into();
         };
         if is_formatter(ty) {
             return "__adcl::format_of(value)?".into();
         }
-        if self.is_plain(&form) {
+        if is_plain(scope, &form) {
             return "__adcl::Build::build(value)?".into();
         }
-        if !self.contains_itself(ty) {
-            return self.of_form(form);
+        let Some(name) = self.builder_name(scope, ty, &form) else {
+            return self.of_form(scope, form);
+        };
+        // A made-up type is declared within the harness, where no maker can name it.
+        if ty.walk().any(|part| matches!(part, Type::Generated(..))) {
+            return match self.admit(ty) {
+                true => self.of_form(scope, form),
+                false => REJECT.into(),
+            };
         }
-        if depth(ty) > MAX_RECURSIVE_DEPTH {
-            return REJECT.into();
-        }
-        self.needed.push(Maker::Recursive(ty.clone()));
-        match self.scope.absolute().type_code(ty) {
-            Some(name) => format!("__adcl::recursive({name:?}, value)?"),
-            None => REJECT.into(),
-        }
+        let call = format!("__adcl::recursive({name:?}, value)?");
+        self.needed
+            .push_back((scope, Maker::Builder(ty.clone(), name)));
+        call
     }
 
-    fn of_form(&mut self, form: Form) -> String {
+    /// The name of the maker for `ty`, if it needs one.
+    fn builder_name(&mut self, scope: Scope<'p>, ty: &Type, form: &Form) -> Option<String> {
+        // The tree of any other type is no larger than its name, but for these within it.
+        let can_multiply = matches!(ty, Type::Adt(..)) || ty.as_std("Cow").is_some();
+        if !can_multiply || !matches!(form, Form::Variants(_)) {
+            return None;
+        }
+        let module = scope.function.site.module.as_str();
+        let name = || match scope.absolute().type_code(ty) {
+            Some(code) if is_alike_in_all_modules(scope, ty) => code,
+            _ => format!("{ty:?} in {module}"),
+        };
+        let known = self.names.entry((ty.clone(), module));
+        (known.or_insert_with(|| (!is_small(scope, ty)).then(name))).clone()
+    }
+
+    fn of_form(&mut self, scope: Scope<'p>, form: Form) -> String {
         match form {
             Form::Tuple(types) => {
-                let field = |(at, ty): (usize, _)| self.field(&at.to_string(), ty) + ",";
+                let field = |(at, ty): (usize, _)| self.field(scope, &at.to_string(), ty) + ",";
                 format!(
                     "({})",
                     String::from_iter(types.iter().enumerate().map(field))
@@ -116,7 +175,7 @@ impl<'p> Builders<'p> {
                     let fields = case
                         .fields
                         .iter()
-                        .map(|(name, ty)| (&name[..], self.field(name, ty)));
+                        .map(|(name, ty)| (&name[..], self.field(scope, name, ty)));
                     let built = record_code(&case.path, &Vec::from_iter(fields));
                     arms += &format!("{:?} => {built},\n", variant_name(&case.path));
                 }
@@ -126,27 +185,27 @@ impl<'p> Builders<'p> {
             Form::Sequence(element, _) => {
                 format!(
                     "__adcl::sequence(value, |value| __adcl::Built::Ok({}))?",
-                    self.expression(&element)
+                    self.expression(scope, &element)
                 )
             }
             Form::Reference(_, inner @ Type::Slice(_))
             | Form::Boxed(inner @ Type::Slice(_))
-            | Form::Converted(inner, _) => self.expression(&inner),
-            Form::Reference(_, target) | Form::Boxed(target)
-                if self.scope.form(&target).is_none() =>
-            {
+            | Form::Converted(inner, _) => self.expression(scope, &inner),
+            Form::Reference(_, target) | Form::Boxed(target) if scope.form(&target).is_none() => {
                 REJECT.into()
             }
             Form::Reference(Mutability::Shared, target) => {
-                format!("&*__adcl::leak({})", self.expression(&target))
+                format!("&*__adcl::leak({})", self.expression(scope, &target))
             }
             Form::Reference(Mutability::Mutable, target) => {
-                format!("__adcl::leak({})", self.expression(&target))
+                format!("__adcl::leak({})", self.expression(scope, &target))
             }
-            Form::Boxed(target) => format!("__adcl::boxed({})", self.expression(&target)),
+            Form::Boxed(target) => format!("__adcl::boxed({})", self.expression(scope, &target)),
             Form::Made(recipe) => {
-                let calls =
-                    |role, ids: Vec<_>| ids.into_iter().map(move |id| Maker::Call(role, id));
+                let calls = |role, ids: Vec<_>| {
+                    ids.into_iter()
+                        .map(move |id| (scope, Maker::Call(role, id)))
+                };
                 self.needed
                     .extend(calls(Role::Constructor, recipe.constructors));
                 self.needed.extend(calls(Role::Method, recipe.methods));
@@ -156,38 +215,37 @@ impl<'p> Builders<'p> {
         }
     }
 
-    fn field(&mut self, name: &str, ty: &Type) -> String {
+    fn field(&mut self, scope: Scope<'p>, name: &str, ty: &Type) -> String {
         format!(
             "{{ let value = value.field({name:?})?; {} }}",
-            self.expression(ty)
+            self.expression(scope, ty)
         )
-    }
-
-    /// Whether the runtime can build it without generated code.
-    fn is_plain(&self, form: &Form) -> bool {
-        let is_plain = |ty: &Type| self.scope.form(ty).is_some_and(|form| self.is_plain(&form));
-        !matches!(form, Form::Variants(_) | Form::Made(_)) && form.parts().into_iter().all(is_plain)
-    }
-
-    /// Whether a value of a struct or enum may have a field with one of the same, at any depth.
-    fn contains_itself(&self, ty: &Type) -> bool {
-        let &Type::Adt(own, _) = ty else {
-            return false;
-        };
-        if !matches!(self.scope.form(ty), Some(Form::Variants(_))) {
-            return false;
-        }
-        let (mut waiting, mut seen) = (vec![own], HashSet::new());
-        while let Some(id) = waiting.pop() {
-            let within = self.scope.program[id]
-                .fields()
-                .flat_map(|field| field.ty.adts());
-            waiting.extend(within.filter(|&inner| seen.insert(inner)));
-        }
-        seen.contains(&own)
     }
 }
 
-fn depth(ty: &Type) -> usize {
-    1 + ty.parts().into_iter().map(depth).max().unwrap_or(0)
+/// Whether the runtime can build it without generated code.
+fn is_plain(scope: Scope, form: &Form) -> bool {
+    let is_plain = |ty: &Type| scope.form(ty).is_some_and(|form| is_plain(scope, &form));
+    !matches!(form, Form::Variants(_) | Form::Made(_)) && form.parts().into_iter().all(is_plain)
+}
+
+/// A type that contains itself has an endless tree, and so is never small.
+fn is_small(scope: Scope, ty: &Type) -> bool {
+    let (mut waiting, mut node_count) = (vec![ty.clone()], 0);
+    while let Some(part) = waiting.pop() {
+        node_count += 1;
+        let form = scope.form(&part);
+        waiting.extend(form.iter().flat_map(Form::parts).cloned());
+        if node_count + waiting.len() > MAX_SMALL_TREE {
+            return false;
+        }
+    }
+    true
+}
+
+/// It is not if a type within it has fields that one module writes, while another must use calls.
+fn is_alike_in_all_modules(scope: Scope, ty: &Type) -> bool {
+    let program = scope.program;
+    let mut adts = ty.adts().chain(declarations::within(program, ty.adts()));
+    adts.all(|id| program.encapsulated.contains(&id) || !has_hidden_fields(&program[id]))
 }

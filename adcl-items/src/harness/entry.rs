@@ -10,7 +10,7 @@ use adcl_source::{FunctionId, Program};
 
 use super::call_hooks;
 use super::code::{self, Harness, RUNTIME};
-use crate::input::definitions;
+use crate::input::{Scope, definitions};
 use crate::item::{Item, Loan, Sequence, Subject, callee, ensures, wrapped};
 
 /// What an entry is translated for.
@@ -45,7 +45,8 @@ pub fn harness(program: &Program, item: &Item, purpose: Purpose) -> Option<Harne
     let body = definitions(program, &functions).join("\n") + &body;
     Some(Harness {
         code: format!(
-            "{{ extern crate {RUNTIME} as __adcl; #[unsafe(no_mangle)] fn {symbol}() {{\n{body}\n}} }}"
+            "{{ extern crate {RUNTIME}; extern crate {RUNTIME} as __adcl;
+            #[unsafe(no_mangle)] fn {symbol}() {{\n{body}\n}} }}"
         ),
         symbol,
         after: program[*functions.first()?].site.after,
@@ -175,12 +176,13 @@ fn arm(
     if loan == Some(&Loan::Receiver) {
         before += "let __adcl_address = __adcl::address(&__adcl_state);";
     }
-    before += match step.receiver {
-        None => "",
+    before += &match step.receiver {
+        None => String::new(),
         Some(_) if step.clones_receiver => {
-            "let this = &::core::clone::Clone::clone(&__adcl_state);"
+            let clone = Scope::new(program, &program[id]).std_path("clone::Clone::clone");
+            format!("let this = &{clone}(&__adcl_state);")
         }
-        Some(_) => "let this = &__adcl_state;",
+        Some(_) => "let this = &__adcl_state;".into(),
     };
     let ty = &program[sequence.block].self_text;
     let value = format!("__adcl::Constructed::<{ty}>::from(__adcl_result)");

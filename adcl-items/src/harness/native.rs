@@ -2,12 +2,10 @@
 //!
 //! What each call of a sequence does is decided by [`adcl_plan`].
 
-use std::collections::HashSet;
-
 use adcl_plan::{Claim, Next, Receiver, Step};
 use adcl_source::{Function, FunctionId, Impl, Program};
 
-use super::builder::{Builders, Maker};
+use super::builder::{Builders, Definition, Maker};
 use super::call_hooks;
 use super::code::{Harness, RUNTIME, symbol};
 use crate::input::{Scope, definitions, is_formatter};
@@ -24,27 +22,22 @@ pub fn all<'p>(
     items: impl Iterator<Item = &'p Item>,
     is_audited: bool,
 ) -> Vec<Harness> {
-    let (mut harnesses, mut defined) = (Vec::new(), HashSet::new());
+    let mut writer = Writer {
+        program,
+        is_audited,
+        builders: Builders::default(),
+    };
+    let mut harnesses = Vec::new();
     for item in items.filter(|item| item.no_input.is_none()) {
-        let mut writer = Writer {
-            program,
-            is_audited,
-            needed: Vec::new(),
-        };
         harnesses.extend(writer.harness(item));
-        while let Some((scope, maker)) = writer.needed.pop() {
-            if !defined.insert(maker.clone()) {
-                continue;
-            }
-            let mut builders = Builders::new(scope);
-            let symbol = format!("{MAKER_PREFIX}{}", defined.len());
-            harnesses.extend(builders.definition(&maker).map(|code| Harness {
+        for Definition { maker, scope, code } in writer.builders.finish_item() {
+            let symbol = format!("{MAKER_PREFIX}{}", harnesses.len());
+            harnesses.push(Harness {
                 code: exported(&symbol, "()", &code),
                 symbol,
                 after: scope.function.site.after,
                 has_stand_ins: matches!(maker, Maker::Call(_, id) if program[id].copy_of.is_some()),
-            }));
-            writer.note_needs(builders);
+            });
         }
     }
     harnesses
@@ -56,20 +49,20 @@ pub fn is_maker(harness: &Harness) -> bool {
     harness.symbol.starts_with(MAKER_PREFIX)
 }
 
-/// A block with the function `symbol`.
+/// A block with the function `symbol`. It declares the runtime, since there may be no prelude.
 fn exported(symbol: &str, signature: &str, body: &str) -> String {
     format!(
-        "{{ mod __adcl {{ extern crate {RUNTIME} as own; pub use self::own::runtime::*; }}
+        "{{ extern crate {RUNTIME};
+        mod __adcl {{ extern crate {RUNTIME}; pub use self::{RUNTIME}::runtime::*; }}
         #[unsafe(no_mangle)] fn {symbol}{signature} {{\n{body}\n}} }}"
     )
 }
 
-/// Writes the harness of one item.
+/// Writes the harnesses of items.
 struct Writer<'p> {
     program: &'p Program,
     is_audited: bool,
-    /// The makers that its builders call, each with a scope that can name it.
-    needed: Vec<(Scope<'p>, Maker)>,
+    builders: Builders<'p>,
 }
 
 impl<'p> Writer<'p> {
@@ -102,11 +95,6 @@ impl<'p> Writer<'p> {
         })
     }
 
-    fn note_needs(&mut self, Builders { scope, needed }: Builders<'p>) {
-        self.needed
-            .extend(needed.into_iter().map(|maker| (scope, maker)));
-    }
-
     /// An expression that builds the arguments from `values`, and makes the call under its `requires`.
     /// `ensures` has the options of `__call!` that check the result.
     fn call(
@@ -117,10 +105,10 @@ impl<'p> Writer<'p> {
         receiver: Option<&str>,
         ensures: &str,
     ) -> String {
-        let mut builders = Builders::new(Scope::new(self.program, function));
+        let scope = Scope::new(self.program, function);
         let patterns = function.site.patterns.iter().enumerate();
         let parameter = |(position, pattern)| {
-            let built = builders.argument(function, position);
+            let built = self.builders.argument(scope, function, position);
             format!(
                 "{pattern}, __adcl_{position}, |value: &__adcl::Value| __adcl::Built::Ok({built});"
             )
@@ -129,7 +117,7 @@ impl<'p> Writer<'p> {
             .skip(usize::from(receiver.is_some()))
             .map(parameter)
             .collect();
-        self.note_needs(builders);
+
         let requires = (function.contract.as_ref())
             .and_then(|contract| contract.text.requires.as_ref())
             .map_or(String::new(), |condition| {
@@ -225,7 +213,10 @@ impl<'p> Writer<'p> {
 /// The function, or a closure that takes a format where the function takes a formatter.
 fn plain_callee(function: &Function) -> String {
     let (callee, parameters) = (item::callee(function), &function.parameters);
-    let Some(position) = parameters.iter().position(|own| is_formatter(&own.ty)) else {
+    let Some(position) = parameters
+        .iter()
+        .position(|parameter| is_formatter(&parameter.ty))
+    else {
         return callee;
     };
     let names: String = (0..parameters.len())

@@ -2,7 +2,7 @@
 
 use adcl_source::{Function, FunctionId, Parameter, Program, Recipe};
 
-use super::Scope;
+use super::naming::Scope;
 use crate::item::Sequence;
 
 /// Some functions that an input may call, such as a type's constructors or its methods.

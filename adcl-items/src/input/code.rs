@@ -6,11 +6,13 @@ use adcl::runtime::identifier;
 use adcl_plan::{Claim, Next, Receiver};
 use adcl_source::{CallSite, Function, FunctionId, Owner, Parameter, Program, StdCrate, Type};
 
+use super::callees::after_receiver;
 use super::expression::Writer;
+use super::form::is_formatter;
 use super::made::{count, unwrapping};
-use super::naming::sign;
-use super::notation::{other_kind, pairwise};
-use super::{Call, Input, Mismatch, Scope, Step, Value, after_receiver, is_formatter};
+use super::naming::{Scope, sign};
+use super::notation::{Mismatch, other_kind, pairwise};
+use super::value::{Call, Input, Step, Value};
 use crate::item::{Item, Sequence, Subject, ensures, shares_a_name, step};
 
 /// The variable that holds the value of a call sequence.
@@ -45,7 +47,7 @@ pub fn reproduce(program: &Program, item: &Item, input: &Input) -> Result<Reprod
             let functions = values.iter().flat_map(Value::functions).chain([id]);
             (
                 names.zip(call.arguments.clone()).collect(),
-                call.statements(program),
+                call.statements(),
                 Vec::from_iter(functions),
             )
         }
@@ -90,6 +92,7 @@ pub fn definitions(program: &Program, functions: &[FunctionId]) -> Vec<String> {
 
 /// The arguments of one call.
 struct CallCode<'p> {
+    scope: Scope<'p>,
     function: &'p Function,
     arguments: Vec<String>,
     /// The same, for a `let`.
@@ -120,6 +123,7 @@ impl<'p> CallCode<'p> {
         let positions = function.parameters.len() - parameters.len()..;
         let argument = |(at, value)| writer.argument(function, at, value).ok_or_else(other_kind);
         Ok(Self {
+            scope,
             function,
             arguments: positions
                 .zip(values)
@@ -130,12 +134,15 @@ impl<'p> CallCode<'p> {
     }
 
     /// Statements that call a function on all its arguments.
-    fn statements(&self, program: &Program) -> Vec<String> {
+    fn statements(&self) -> Vec<String> {
         let Function {
             site, parameters, ..
         } = self.function;
-        if let Some(position) = parameters.iter().position(|own| is_formatter(&own.ty)) {
-            return self.printing(program, position);
+        if let Some(position) = parameters
+            .iter()
+            .position(|parameter| is_formatter(&parameter.ty))
+        {
+            return self.printing(position);
         }
         let arguments = self.arguments.join(", ");
         let call = match &site.result_use {
@@ -146,16 +153,16 @@ impl<'p> CallCode<'p> {
     }
 
     /// Statements that call a function with a formatter, whose format is the argument at `position`.
-    fn printing(&self, program: &Program, position: usize) -> Vec<String> {
+    fn printing(&self, position: usize) -> Vec<String> {
         let (site, mut arguments) = (&self.function.site, self.arguments.clone());
         let format = std::mem::replace(&mut arguments[position], "formatter".into());
-        let scope = Scope::new(program, self.function);
+
         let print = match site.library {
             _ if site.has_std => "format!",
             StdCrate::Std => "::std::format!",
             _ => "std::format!",
         };
-        if let Some(letter) = format_letter(program, self.function) {
+        if let Some(letter) = format_letter(self.scope.program, self.function) {
             let format = format
                 .replace("{}", "{:}")
                 .replace('}', &format!("{letter}}}"));
@@ -165,13 +172,13 @@ impl<'p> CallCode<'p> {
                 arguments[0]
             )];
         }
-        let fmt = scope.std_path("fmt");
+        let (fmt, ok) = (self.scope.std_path("fmt"), self.scope.prelude_variant("Ok"));
         let signature = format!("(&self, formatter: &mut {fmt}::Formatter<'_>) -> {fmt}::Result");
         let call = format!("{}({})", site.callee, arguments.join(", "));
         vec![
             "struct Printer;".into(),
             format!(
-                "impl {fmt}::Display for Printer {{ fn fmt{signature} {{ let _ = {call}; Ok(()) }} }}"
+                "impl {fmt}::Display for Printer {{ fn fmt{signature} {{ let _ = {call}; {ok}(()) }} }}"
             ),
             format!("let _ = {print}({format}, Printer);"),
         ]
@@ -195,7 +202,8 @@ impl<'p> CallCode<'p> {
             .map(|(pattern, value)| format!("let {pattern} = {value};"))
             .collect();
         if self.arguments.len() < self.function.parameters.len() && shares_a_name("this", claim) {
-            lines.push(format!("let this = &{VALUE}.clone();"));
+            let clone = self.scope.method("clone::Clone", "clone", "&", "");
+            lines.push(format!("let this = &{};", clone.around(VALUE)));
         }
         lines.extend([
             format!("let {result} = {call};"),
@@ -347,9 +355,12 @@ impl<'p> SequenceCode<'p> {
         let expression = match self.invariant() {
             // `ensures` takes the last value, so the invariant is checked before that.
             Some(_) if is_claimed && step.follows_result() && step.claim.is_some() => {
+                let all = call
+                    .scope
+                    .method("iter::Iterator", "all", "&mut ", "invariant");
                 let holds = match unwrap {
-                    "" => "invariant(&made)",
-                    _ => "made.iter().all(invariant)",
+                    "" => "invariant(&made)".into(),
+                    _ => all.around("made.iter()"),
                 };
                 format!("{{ let made = {expression}; assert!({holds}); made }}")
             }

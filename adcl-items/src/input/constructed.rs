@@ -1,14 +1,16 @@
 //! Whether an item's inputs run code besides the item's own.
 
-use adcl_source::{Program, Type};
+use std::collections::HashSet;
 
-use super::{Form, Scope};
+use adcl_source::Program;
+
+use super::form::Form;
+use super::naming::Scope;
 use crate::item::{Item, Subject};
-
-/// A generic type can contain ever larger ones. Past this many, the answer is taken to be yes.
-const MAX_TYPES: usize = 256;
+use crate::limits::MAX_TYPES;
 
 /// Whether an argument of the item, or a part of one, may be made by calls of constructors.
+/// If it has too many types to tell, the answer is yes.
 pub fn needs_constructors(program: &Program, item: &Item) -> bool {
     item.subject.functions().into_iter().any(|id| {
         let function = &program[id];
@@ -17,21 +19,17 @@ pub fn needs_constructors(program: &Program, item: &Item) -> bool {
         let is_sequence = matches!(item.subject, Subject::Sequence(_));
         let parameters = function.parameters.iter();
         let parameters = parameters.skip(usize::from(is_sequence && function.has_receiver));
-        let mut types: Vec<Type> = parameters.map(|parameter| parameter.ty.clone()).collect();
-        let mut next = 0;
-        while let Some(ty) = types.get(next) {
-            next += 1;
-            let Some(form) = scope.form(ty) else {
+        let mut waiting = Vec::from_iter(parameters.map(|parameter| parameter.ty.clone()));
+        let mut seen = HashSet::new();
+        while let Some(ty) = waiting.pop() {
+            let Some(form) = scope.form(&ty) else {
                 continue;
             };
-            if matches!(form, Form::Made(_)) || next > MAX_TYPES {
+            if matches!(form, Form::Made(_)) || seen.len() > MAX_TYPES {
                 return true;
             }
-            for part in form.parts() {
-                if !types.contains(part) {
-                    types.push(part.clone());
-                }
-            }
+            let parts = form.parts().into_iter();
+            waiting.extend(parts.filter(|&part| seen.insert(part.clone())).cloned());
         }
         false
     })

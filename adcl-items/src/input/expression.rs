@@ -5,8 +5,8 @@ use adcl_source::{Function, IntType, Mutability, Shape, Type};
 use dashu_int::IBig as Int;
 
 use super::form::{Case, Container, Conversion, Form};
-use super::naming::sign;
-use super::{Run, Scope, Value};
+use super::naming::{Scope, sign};
+use super::value::{Run, Value};
 
 /// The longest array that is written out although it has runs.
 const MAX_LIST_LENGTH: u128 = 16;
@@ -38,16 +38,7 @@ impl Writer<'_> {
         }
         .expression(ty, value)?;
         // Where the callee does not tell the type, these pieces of code leave it open.
-        let open = [
-            "[]",
-            "::new()",
-            "None",
-            "Ok(",
-            "Err(",
-            ".into()",
-            "try_into(",
-            "Unbounded",
-        ];
+        let open = ["[]", "::new()", "None", "Ok(", "Err(", "into(", "Unbounded"];
         if is_told || !open.iter().any(|piece| code.contains(piece)) {
             return Some(code);
         }
@@ -117,7 +108,7 @@ impl Writer<'_> {
                 let vector = inner.vector(&element, &Run::tidy(runs))?;
                 match self.has_std() {
                     true => format!("::std::collections::VecDeque::from({vector})"),
-                    false => format!("{vector}.into()"),
+                    false => self.converted(&vector),
                 }
             }
             (Form::Sequence(element, _), Value::Sequence(runs)) => {
@@ -128,18 +119,18 @@ impl Writer<'_> {
                 self.reference(mutability, &target, value)?
             }
             (Form::Boxed(target @ (Type::Slice(_) | Type::Str)), _) => {
-                format!("{}.into()", inner.expression(&target, value)?)
+                self.converted(&inner.expression(&target, value)?)
             }
             (Form::Boxed(target), _) => format!(
                 "{}::new({})",
                 self.boxed(),
                 inner.expression(&target, value)?
             ),
-            (Form::Converted(source, Conversion::Around(before, after)), _) => {
+            (Form::Converted(source, Conversion::Around(wrapper)), _) => {
                 let source = inner.expression(&source, value)?;
-                match before.is_empty() && source.starts_with('&') {
-                    true => format!("({source}){after}"),
-                    false => format!("{before}{source}{after}"),
+                match wrapper.before.is_empty() && source.starts_with('&') {
+                    true => wrapper.around(&format!("({source})")),
+                    false => wrapper.around(&source),
                 }
             }
             (Form::Converted(source, Conversion::SinceEpoch), Value::Tuple(parts)) => {
@@ -271,6 +262,8 @@ impl Writer<'_> {
     }
 
     fn array(self, element: &Type, runs: &[Run]) -> Option<String> {
+        let is_short =
+            Run::total(runs) <= MAX_LIST_LENGTH && runs.iter().all(Run::can_be_written_out);
         Some(match runs {
             [run] if run.period.len() == 1 && run.times > 1 && self.is_copy(element) => {
                 format!(
@@ -279,7 +272,7 @@ impl Writer<'_> {
                     grouped(run.times)
                 )
             }
-            _ if Run::total(runs) <= MAX_LIST_LENGTH || runs.iter().all(|run| run.times == 1) => {
+            _ if is_short || runs.iter().all(|run| run.times == 1) => {
                 format!(
                     "[{}]",
                     self.list(element, runs.iter().flat_map(Run::elements))?
@@ -307,25 +300,31 @@ impl Writer<'_> {
                     ..self
                 }
                 .list(element, &run.period)?;
-                Some(format!(
-                    "(0..{}u64).flat_map(|_| [{period}])",
-                    grouped(run.times)
-                ))
+                let repeat = self
+                    .scope
+                    .iterator_method("flat_map", &format!("|_| [{period}]"));
+                Some(repeat.around(&format!("(0..{}u64)", grouped(run.times))))
             };
             let chained = runs
                 .iter()
                 .map(run)
                 .collect::<Option<Vec<_>>>()?
                 .into_iter()
-                .reduce(|all, next| format!("{all}.chain({next})"));
-            return Some(format!("{}.collect::<{vector}<_>>()", chained?));
+                .reduce(|all, next| self.scope.iterator_method("chain", &next).around(&all));
+            let collect = self
+                .scope
+                .iterator_method(&format!("collect::<{vector}<_>>"), "");
+            return Some(collect.around(&chained?));
         }
         let run = |run: &Run| {
             let (period, times) = (self.list(element, &run.period)?, grouped(run.times));
             Some(match (self.has_std(), run.period.len(), run.times) {
                 (true, _, 1) => format!("vec![{period}]"),
                 (true, 1, _) => format!("vec![{period}; {times}]"),
-                (false, _, 1) => format!("{vector}::from([{period}])"),
+                (false, _, 1) => self
+                    .scope
+                    .conversion_to(&format!("{vector}<_>"), &vector)
+                    .around(&format!("[{period}]")),
                 _ => format!("[{period}].repeat({times})"),
             })
         };
@@ -348,6 +347,12 @@ impl Writer<'_> {
         })
     }
 
+    fn converted(self, code: &str) -> String {
+        self.scope
+            .method("convert::Into", "into", "", "")
+            .around(code)
+    }
+
     fn boxed(self) -> String {
         self.scope.std_path("boxed::Box")
     }
@@ -361,7 +366,7 @@ impl Writer<'_> {
         let is_copied = match ty {
             Type::Reference(mutability, _) => return *mutability == Mutability::Shared,
             Type::Adt(id, _) => self.scope.program[*id].derives("Copy"),
-            Type::Foreign(name, _) => name.std_name().is_some_and(|own| COPIED.contains(&own)),
+            Type::Foreign(name, _) => name.std_name().is_some_and(|name| COPIED.contains(&name)),
             _ => true,
         };
         is_copied && ty.parts().into_iter().all(|part| self.is_copy(part))

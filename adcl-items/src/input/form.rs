@@ -2,8 +2,9 @@
 
 use adcl_source::{Adt, AdtId, FunctionId, IntType, Mutability, Recipe, Shape, Type};
 
-use super::Scope;
-use super::naming::crate_of;
+use super::naming::{Scope, crate_of};
+use super::trait_calls::Wrapper;
+use crate::limits;
 
 /// The outermost layer of a type that has inputs. A type within it may have none.
 pub enum Form {
@@ -52,8 +53,8 @@ pub enum Container {
 
 /// The code that turns a value of one type into that of another.
 pub enum Conversion {
-    /// It stands before and after the value.
-    Around(String, String),
+    /// Code around the value.
+    Around(Wrapper),
     /// A `SystemTime`, from whether it lies before the epoch and from its distance to that.
     SinceEpoch,
 }
@@ -93,6 +94,9 @@ impl Case {
 impl Scope<'_> {
     /// `None` if the type has no inputs that code in this scope can write.
     pub fn form(self, ty: &Type) -> Option<Form> {
+        if limits::exceeded_by_name(self.program, ty).is_some() {
+            return None;
+        }
         Some(match ty {
             Type::Int(int) => Form::Int(*int),
             Type::Bool => Form::Bool,
@@ -163,12 +167,12 @@ impl Scope<'_> {
         let recipe = self.program.recipes.get(ty)?;
         match &recipe.visible_within {
             Some(module) if self.sees(Some(module)) => Some(recipe.clone()),
-            _ => Some(self.visible_part(recipe)).filter(|own| !own.constructors.is_empty()),
+            _ => Some(self.visible_part(recipe)).filter(|part| !part.constructors.is_empty()),
         }
     }
 
     /// The functions of a recipe that code here can name.
-    pub fn visible_part(self, recipe: &Recipe) -> Recipe {
+    pub(crate) fn visible_part(self, recipe: &Recipe) -> Recipe {
         let visible = |functions: &[FunctionId]| {
             let is_visible = |id: &FunctionId| self.absolute().callee(&self.program[*id]).is_some();
             Vec::from_iter(functions.iter().copied().filter(is_visible))
@@ -203,13 +207,13 @@ impl Scope<'_> {
     }
 
     /// A few expressions of the type that cannot panic, for the results of made-up callbacks.
-    pub fn constants(self, ty: &Type) -> Vec<String> {
+    pub(crate) fn constants(self, ty: &Type) -> Vec<String> {
         const MAX_CONSTANTS: usize = 4;
-        let within = |path: &str, ty: &Type| {
+        let within = |variant: &str, ty: &Type| {
             Vec::from_iter(
                 self.constants(ty)
                     .iter()
-                    .map(|own| format!("{path}({own})")),
+                    .map(|inner| format!("{}({inner})", self.prelude_variant(variant))),
             )
         };
         let default = || vec![self.std_path("default::Default::default") + "()"];
@@ -235,7 +239,9 @@ impl Scope<'_> {
                     .collect()
             }
             Type::Foreign(name, arguments) => match (name.std_name(), &arguments[..]) {
-                (Some("Option"), [value]) => [vec!["None".into()], within("Some", value)].concat(),
+                (Some("Option"), [value]) => {
+                    [vec![self.prelude_variant("None")], within("Some", value)].concat()
+                }
                 (Some("Result"), [value, _]) => within("Ok", value),
                 (Some("String" | "Vec" | "Duration"), _) => default(),
                 // Any other constant is no total order, which sorting may answer with a panic.
@@ -251,7 +257,7 @@ impl Scope<'_> {
 
 impl Form {
     /// The types of the fields and elements within a value.
-    pub fn parts(&self) -> Vec<&Type> {
+    pub(crate) fn parts(&self) -> Vec<&Type> {
         match self {
             Form::Tuple(fields) => fields.iter().collect(),
             Form::Variants(cases) => cases

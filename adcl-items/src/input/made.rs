@@ -3,8 +3,9 @@
 use adcl::runtime::{grouped, identifier};
 use adcl_source::{Function, Owner, Type};
 
+use super::callees::after_receiver;
 use super::expression::Writer;
-use super::{Call, Step, Value, after_receiver};
+use super::value::{Call, Step, Value};
 
 impl Writer<'_> {
     /// `Ring::new(4)`, or `{ let mut made = Ring::new(4); made.push(1); made }`.

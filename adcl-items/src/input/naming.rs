@@ -6,6 +6,8 @@ use adcl_source::{
     TraitName, Type, is_within,
 };
 
+use crate::prelude;
+
 /// What code beside a function can name.
 #[derive(Clone, Copy)]
 pub struct Scope<'p> {
@@ -37,7 +39,7 @@ impl<'p> Scope<'p> {
     }
 
     /// The same scope, but its paths do not depend on the function's module.
-    pub fn absolute(self) -> Self {
+    pub(crate) fn absolute(self) -> Self {
         Self {
             style: Style::Absolute,
             ..self
@@ -45,7 +47,7 @@ impl<'p> Scope<'p> {
     }
 
     /// `ty` in few words, for the name of an item or a message.
-    pub fn label(self, ty: &Type) -> String {
+    pub(crate) fn label(self, ty: &Type) -> String {
         let labels = Self {
             style: Style::Label,
             ..self
@@ -54,7 +56,7 @@ impl<'p> Scope<'p> {
     }
 
     /// The same for a trait.
-    pub fn bound_label(self, bound: &Bound) -> String {
+    pub(crate) fn bound_label(self, bound: &Bound) -> String {
         let labels = Self {
             style: Style::Label,
             ..self
@@ -63,7 +65,7 @@ impl<'p> Scope<'p> {
     }
 
     /// `None` if the type has no name here.
-    pub fn type_code(self, ty: &Type) -> Option<String> {
+    pub(crate) fn type_code(self, ty: &Type) -> Option<String> {
         Some(match ty {
             Type::Int(int) => self.primitive(int.name()),
             Type::Bool => self.primitive("bool"),
@@ -143,12 +145,12 @@ impl<'p> Scope<'p> {
     }
 
     /// A trait as the header of an `impl` block names it.
-    pub fn trait_code(self, bound: &Bound) -> Option<String> {
+    pub(crate) fn trait_code(self, bound: &Bound) -> Option<String> {
         self.applied(self.trait_path(&bound.name)?, &bound.arguments)
     }
 
     /// The path that calls `function`, which is not generic. `None` if it is not visible here.
-    pub fn callee(self, function: &Function) -> Option<String> {
+    pub(crate) fn callee(self, function: &Function) -> Option<String> {
         let header = &function.header;
         let Owner::Impl(block) = function.owner else {
             return Some(self.path_to(header)? + &self.turbofish(function)?);
@@ -165,7 +167,7 @@ impl<'p> Scope<'p> {
     }
 
     /// The stand-ins that a call of `function` must name, as in `::<u8, 4>`.
-    pub fn turbofish(self, function: &Function) -> Option<String> {
+    pub(crate) fn turbofish(self, function: &Function) -> Option<String> {
         let original = function
             .copy_of
             .map(|id| &self.program[id].generics.parameters);
@@ -183,20 +185,25 @@ impl<'p> Scope<'p> {
     ///
     /// In a crate that does not link to the library with that item, it starts with a plain `std`,
     /// which the code must declare.
-    pub fn std_path(self, path: &str) -> String {
+    pub(crate) fn std_path(self, path: &str) -> String {
         let (site, last) = (
             &self.function.site,
             path.rsplit("::").next().unwrap_or(path),
         );
-        let is_in_prelude = last == "Option"
-            || (site.has_std && ["Box", "String", "ToString", "Vec"].contains(&last));
+        let is_bare = ["Box", "Option", "String", "ToString", "Vec"].contains(&last);
         match site.library {
-            _ if is_in_prelude && !self.is_shadowed(last) => last.into(),
+            _ if is_bare && self.is_in_prelude(path) && !self.is_shadowed(last) => last.into(),
             StdCrate::Std => format!("::std::{path}"),
             _ if home(path) > site.library => format!("std::{path}"),
             _ if home(path) == StdCrate::Core => format!("::core::{path}"),
             _ => format!("::alloc::{path}"),
         }
+    }
+
+    /// For an item that the prelude of `std` has: whether the prelude here has it too.
+    pub(super) fn is_in_prelude(self, path: &str) -> bool {
+        let site = &self.function.site;
+        site.has_std || (home(path) == StdCrate::Core && prelude::is_in_scope(site))
     }
 
     /// Whether code here is within `region`. With none, all code is.
@@ -221,8 +228,17 @@ impl<'p> Scope<'p> {
         let mut segments: Vec<_> = route.path.split("::").map(identifier).collect();
         if segments[0] == crate_of(&self.function.site.module) {
             segments[0] = "crate".into();
+            return Some(segments.join("::"));
         }
-        Some(segments.join("::"))
+        Some(self.path_in_other_crate(&segments.join("::")))
+    }
+
+    /// Without the prelude, the name of another crate is not in scope either.
+    fn path_in_other_crate(self, path: &str) -> String {
+        match prelude::is_in_scope(&self.function.site) {
+            true => path.into(),
+            false => format!("::{path}"),
+        }
     }
 
     /// The path that the function's signature has for the item, or its name in its own module.
@@ -243,8 +259,9 @@ impl<'p> Scope<'p> {
         // An item without a route stands in a body. So must a function that can name it.
         let is_in_scope =
             header.route.is_some() || (!site.is_in_module && span.file == header.span.file);
-        let own = (header.module == site.module && is_in_scope).then(|| identifier(&header.name));
-        first.cloned().or(own)
+        let beside =
+            (header.module == site.module && is_in_scope).then(|| identifier(&header.name));
+        first.cloned().or(beside)
     }
 
     fn trait_path(self, name: &TraitName) -> Option<String> {
@@ -258,7 +275,7 @@ impl<'p> Scope<'p> {
         match name.0.strip_prefix("std::") {
             _ if self.style == Style::Label => Some(name.last().into()),
             Some(path) => (home(path) <= self.function.site.library).then(|| self.std_path(path)),
-            None => Some(name.0.clone()),
+            None => Some(self.path_in_other_crate(&name.0)),
         }
     }
 

@@ -1,35 +1,52 @@
 //! Inputs in the notation of snapshots, which the replay reads too.
+//!
+//! A [`Value`] knows variants and functions by their positions in the program. A [`WrittenValue`] has
+//! their names instead, so that a snapshot outlives edits, and a harness can read it.
 
 use std::time::Duration;
 
-use adcl::runtime as text;
+use adcl::runtime::{
+    Build, Call as WrittenCall, Input as WrittenInput, Step as WrittenStep, Value as WrittenValue,
+    variant_name,
+};
 use adcl_source::{Function, FunctionId, Program, Type};
 use dashu_int::IBig as Int;
 
+use super::callees::Callees;
 use super::form::{Container, Form};
-use super::{Call, Callees, Input, Mismatch, Run, Scope, Step, Value};
+use super::naming::Scope;
+use super::value::{Call, Input, Run, Step, Value};
 use crate::item::{Item, Subject};
 
+/// An input that is not one of the item's.
+#[derive(Debug, thiserror::Error)]
+#[error("the input does not fit the signature: {0}")]
+pub struct Mismatch(pub String);
+
 /// The input as a snapshot writes it, and as a harness reads it.
-pub fn to_notation(program: &Program, item: &Item, input: &Input) -> Result<text::Input, Mismatch> {
+pub fn to_notation(
+    program: &Program,
+    item: &Item,
+    input: &Input,
+) -> Result<WrittenInput, Mismatch> {
     match (&item.subject, input) {
         (&Subject::Function(id), Input::Arguments(values)) => {
             let (scope, parameters) = (Scope::new(program, &program[id]), &program[id].parameters);
             let values = pairwise(parameters, values, |parameter, value| {
                 scope.write(&parameter.ty, value)
             })?;
-            Ok(text::Input::Arguments(
+            Ok(WrittenInput::Arguments(
                 values,
                 Vec::from_iter(
                     parameters
                         .iter()
-                        .map(|own| own.name.clone().unwrap_or("_".into())),
+                        .map(|parameter| parameter.name.clone().unwrap_or("_".into())),
                 ),
             ))
         }
-        (Subject::Sequence(own), Input::Calls(first, steps)) => {
-            let (constructors, methods) = Callees::of_sequence(program, own);
-            Ok(text::Input::Calls(
+        (Subject::Sequence(sequence), Input::Calls(first, steps)) => {
+            let (constructors, methods) = Callees::of_sequence(program, sequence);
+            Ok(WrittenInput::Calls(
                 constructors.write_call(first)?,
                 methods.write_steps(steps)?,
             ))
@@ -42,18 +59,18 @@ pub fn to_notation(program: &Program, item: &Item, input: &Input) -> Result<text
 pub fn from_notation(
     program: &Program,
     item: &Item,
-    input: &text::Input,
+    input: &WrittenInput,
 ) -> Result<Input, Mismatch> {
     match (&item.subject, input) {
-        (&Subject::Function(id), text::Input::Arguments(values, _)) => {
+        (&Subject::Function(id), WrittenInput::Arguments(values, _)) => {
             let scope = Scope::new(program, &program[id]);
             pairwise(&program[id].parameters, values, |parameter, value| {
                 scope.read(&parameter.ty, value)
             })
             .map(Input::Arguments)
         }
-        (Subject::Sequence(own), text::Input::Calls(first, steps)) => {
-            let (constructors, methods) = Callees::of_sequence(program, own);
+        (Subject::Sequence(sequence), WrittenInput::Calls(first, steps)) => {
+            let (constructors, methods) = Callees::of_sequence(program, sequence);
             Ok(Input::Calls(
                 constructors.read_call(first)?,
                 methods.read_steps(steps)?,
@@ -87,29 +104,29 @@ pub(super) fn pairwise<A, B, C>(
 }
 
 impl Callees<'_> {
-    fn write_call(self, call: &Call) -> Result<text::Call, Mismatch> {
+    fn write_call(self, call: &Call) -> Result<WrittenCall, Mismatch> {
         let function = &self.program[call.function];
         let name = self
             .name(function)
             .filter(|_| self.functions.contains(&call.function));
         let (parameters, scope) = self.parameters(call.function);
-        Ok(text::Call {
+        Ok(WrittenCall {
             name: name.ok_or_else(|| misplaced(&function.header.name))?,
-            arguments: pairwise(parameters, &call.arguments, |own, value| {
-                scope.write(&own.ty, value)
+            arguments: pairwise(parameters, &call.arguments, |parameter, value| {
+                scope.write(&parameter.ty, value)
             })?,
         })
     }
 
-    fn write_steps(self, steps: &[Step]) -> Result<Vec<text::Step>, Mismatch> {
+    fn write_steps(self, steps: &[Step]) -> Result<Vec<WrittenStep>, Mismatch> {
         let write = |step: &Step| match step {
-            Step::Call(call) => self.write_call(call).map(text::Step::Call),
-            Step::Repeat(times, body) => Ok(text::Step::Repeat(*times, self.write_steps(body)?)),
+            Step::Call(call) => self.write_call(call).map(WrittenStep::Call),
+            Step::Repeat(times, body) => Ok(WrittenStep::Repeat(*times, self.write_steps(body)?)),
         };
         steps.iter().map(write).collect()
     }
 
-    fn read_call(self, call: &text::Call) -> Result<Call, Mismatch> {
+    fn read_call(self, call: &WrittenCall) -> Result<Call, Mismatch> {
         let is_it = |id: &&FunctionId| self.name(&self.program[**id]).as_ref() == Some(&call.name);
         let &function = self
             .functions
@@ -119,16 +136,16 @@ impl Callees<'_> {
         let (parameters, scope) = self.parameters(function);
         Ok(Call {
             function,
-            arguments: pairwise(parameters, &call.arguments, |own, value| {
-                scope.read(&own.ty, value)
+            arguments: pairwise(parameters, &call.arguments, |parameter, value| {
+                scope.read(&parameter.ty, value)
             })?,
         })
     }
 
-    fn read_steps(self, steps: &[text::Step]) -> Result<Vec<Step>, Mismatch> {
-        let read = |step: &text::Step| match step {
-            text::Step::Call(call) => self.read_call(call).map(Step::Call),
-            text::Step::Repeat(times, body) => Ok(Step::Repeat(*times, self.read_steps(body)?)),
+    fn read_steps(self, steps: &[WrittenStep]) -> Result<Vec<Step>, Mismatch> {
+        let read = |step: &WrittenStep| match step {
+            WrittenStep::Call(call) => self.read_call(call).map(Step::Call),
+            WrittenStep::Repeat(times, body) => Ok(Step::Repeat(*times, self.read_steps(body)?)),
         };
         steps.iter().map(read).collect()
     }
@@ -145,7 +162,7 @@ impl Scope<'_> {
     }
 
     /// Also checks that `value` is one of `ty`.
-    pub(super) fn write(self, ty: &Type, value: &Value) -> Result<text::Value, Mismatch> {
+    pub(super) fn write(self, ty: &Type, value: &Value) -> Result<WrittenValue, Mismatch> {
         let mismatch = || Mismatch(format!("a value is not of its type: {value:.80?}"));
         Ok(match (self.form(ty).ok_or_else(mismatch)?, value) {
             (Form::Reference(_, target) | Form::Boxed(target) | Form::Converted(target, _), _) => {
@@ -156,7 +173,7 @@ impl Scope<'_> {
             {
                 let negative = *number < Int::ZERO;
                 let magnitude = if negative { -number } else { number.clone() };
-                text::Value::Int {
+                WrittenValue::Int {
                     magnitude: magnitude.try_into().map_err(|_| mismatch())?,
                     negative,
                 }
@@ -164,9 +181,9 @@ impl Scope<'_> {
             (Form::Duration, _) => {
                 let duration = value.duration().ok_or_else(mismatch)?;
                 let parts = [duration.as_secs().into(), duration.subsec_nanos().into()];
-                text::Value::Tuple(
+                WrittenValue::Tuple(
                     parts
-                        .map(|magnitude| text::Value::Int {
+                        .map(|magnitude| WrittenValue::Int {
                             magnitude,
                             negative: false,
                         })
@@ -179,18 +196,18 @@ impl Scope<'_> {
                 }
                 _ => return Err(mismatch()),
             },
-            (Form::Bool, &Value::Bool(truth)) => text::Value::Bool(truth),
-            (Form::Char, &Value::Char(character)) => text::Value::Char(character),
-            (Form::Float(_), &Value::Float(number)) => text::Value::Float(number),
+            (Form::Bool, &Value::Bool(truth)) => WrittenValue::Bool(truth),
+            (Form::Char, &Value::Char(character)) => WrittenValue::Char(character),
+            (Form::Float(_), &Value::Float(number)) => WrittenValue::Float(number),
             (Form::Tuple(types), Value::Tuple(fields)) => {
-                text::Value::Tuple(pairwise(&types, fields, |ty, field| self.write(ty, field))?)
+                WrittenValue::Tuple(pairwise(&types, fields, |ty, field| self.write(ty, field))?)
             }
             (Form::Variants(cases), Value::Variant(position, fields)) => {
                 let case = cases.get(*position).ok_or_else(mismatch)?;
                 let fields = pairwise(&case.fields, fields, |(name, ty), field| {
                     Ok((name.clone(), self.write(ty, field)?))
                 })?;
-                text::Value::Record(case.path.clone(), fields)
+                WrittenValue::Record(case.path.clone(), fields)
             }
             (Form::Sequence(_, Container::Array(length)), Value::Sequence(runs))
                 if Run::total(runs) != length =>
@@ -207,50 +224,50 @@ impl Scope<'_> {
                 let runs = Run::tidy(runs)
                     .into_iter()
                     .map(|run| Ok((period(&run)?, run.times)));
-                text::Value::Sequence(runs.collect::<Result<_, _>>()?)
+                WrittenValue::Sequence(runs.collect::<Result<_, _>>()?)
             }
-            (Form::Made(own), Value::Made(first, steps)) => {
-                let (constructors, methods) = Callees::of_recipe(self, &own);
-                text::Value::Made(constructors.write_call(first)?, methods.write_steps(steps)?)
+            (Form::Made(recipe), Value::Made(first, steps)) => {
+                let (constructors, methods) = Callees::of_recipe(self, &recipe);
+                WrittenValue::Made(constructors.write_call(first)?, methods.write_steps(steps)?)
             }
             (Form::Text, Value::Sequence(runs)) => {
                 let runs = Run::tidy(runs)
                     .into_iter()
                     .map(|run| Some((run.text()?, run.times)));
-                text::Value::Text(runs.collect::<Option<_>>().ok_or_else(mismatch)?)
+                WrittenValue::Text(runs.collect::<Option<_>>().ok_or_else(mismatch)?)
             }
             _ => return Err(mismatch()),
         })
     }
 
-    fn read(self, ty: &Type, value: &text::Value) -> Result<Value, Mismatch> {
+    fn read(self, ty: &Type, value: &WrittenValue) -> Result<Value, Mismatch> {
         let mismatch = || Mismatch(format!("`{:.60}` is not of its type", value.to_string()));
         let read = match (self.form(ty).ok_or_else(mismatch)?, value) {
             (Form::Reference(_, target) | Form::Boxed(target) | Form::Converted(target, _), _) => {
                 return self.read(&target, value);
             }
             (Form::Duration, _) => {
-                let duration: Duration = text::Build::build(value).map_err(|_| mismatch())?;
+                let duration: Duration = Build::build(value).map_err(|_| mismatch())?;
                 Value::Variant(0, vec![Value::Int(duration.as_nanos().into())])
             }
             (Form::NonZero(int), _) => Value::Variant(0, vec![self.read(&Type::Int(int), value)?]),
-            (Form::Float(_), _) => Value::Float(text::Build::build(value).map_err(|_| mismatch())?),
+            (Form::Float(_), _) => Value::Float(Build::build(value).map_err(|_| mismatch())?),
             (
                 _,
-                &text::Value::Int {
+                &WrittenValue::Int {
                     magnitude,
                     negative,
                 },
             ) => Value::Int(Int::from(magnitude) * if negative { -1 } else { 1 }),
-            (_, &text::Value::Bool(truth)) => Value::Bool(truth),
-            (_, &text::Value::Char(character)) => Value::Char(character),
-            (Form::Tuple(types), text::Value::Tuple(fields)) => {
+            (_, &WrittenValue::Bool(truth)) => Value::Bool(truth),
+            (_, &WrittenValue::Char(character)) => Value::Char(character),
+            (Form::Tuple(types), WrittenValue::Tuple(fields)) => {
                 Value::Tuple(pairwise(&types, fields, |ty, field| self.read(ty, field))?)
             }
-            (Form::Variants(cases), text::Value::Record(..)) => {
+            (Form::Variants(cases), WrittenValue::Record(..)) => {
                 let position = cases
                     .iter()
-                    .position(|case| text::variant_name(&case.path) == value.variant());
+                    .position(|case| variant_name(&case.path) == value.variant());
                 let position = position.ok_or_else(mismatch)?;
                 let field = |(name, ty): &(String, Type)| {
                     self.read(ty, value.field(name).map_err(|_| mismatch())?)
@@ -264,8 +281,8 @@ impl Scope<'_> {
                         .collect::<Result<_, _>>()?,
                 )
             }
-            (Form::Sequence(element, _), text::Value::Sequence(runs)) => {
-                let period = |period: &[text::Value]| {
+            (Form::Sequence(element, _), WrittenValue::Sequence(runs)) => {
+                let period = |period: &[WrittenValue]| {
                     period
                         .iter()
                         .map(|value| self.read(&element, value))
@@ -279,11 +296,11 @@ impl Scope<'_> {
                 });
                 Value::Sequence(runs.collect::<Result<_, _>>()?)
             }
-            (Form::Made(own), text::Value::Made(first, steps)) => {
-                let (constructors, methods) = Callees::of_recipe(self, &own);
+            (Form::Made(recipe), WrittenValue::Made(first, steps)) => {
+                let (constructors, methods) = Callees::of_recipe(self, &recipe);
                 Value::Made(constructors.read_call(first)?, methods.read_steps(steps)?)
             }
-            (Form::Text, text::Value::Text(runs)) => {
+            (Form::Text, WrittenValue::Text(runs)) => {
                 let run = |(period, times): &(String, u64)| Run {
                     period: period.chars().map(Value::Char).collect(),
                     times: *times,
@@ -296,7 +313,7 @@ impl Scope<'_> {
     }
 
     /// The name under which the harnesses know a function of a recipe.
-    pub fn maker_name(self, function: &Function) -> Option<String> {
+    pub(crate) fn maker_name(self, function: &Function) -> Option<String> {
         let path = self.absolute().callee(function)?;
         Some(if function.is_constant {
             format!("`{path}`")

@@ -3,8 +3,9 @@
 use adcl::runtime::FORMATS;
 use adcl_source::{IntType, Mutability, Shape, Type};
 
-use super::Scope;
 use super::form::{Case, Container, Conversion, Form};
+use super::naming::Scope;
+use super::trait_calls::Wrapper;
 
 impl Scope<'_> {
     /// `path` is that of `ty` within the library, and `arguments` are its own.
@@ -31,7 +32,7 @@ impl Scope<'_> {
         };
         match (mutability, name.0.strip_prefix("std::")?) {
             (Mutability::Shared, path @ ("path::Path" | "ffi::OsStr")) => {
-                let call = Conversion::Around(self.std_path(path) + "::new(", ")".into());
+                let call = Conversion::Around(Wrapper::call(&(self.std_path(path) + "::new")));
                 Some(Form::Converted(Type::Str.shared(), call))
             }
             // The test of an annotated function could not replay such an input.
@@ -47,24 +48,23 @@ impl Scope<'_> {
     fn conversion(self, ty: &Type, path: &str, arguments: &[Type]) -> Option<(Type, Conversion)> {
         let text = || Type::std("string::String", []);
         let vector = |element: Type| Type::std("vec::Vec", [element]);
-        let after = |code: String| Conversion::Around(String::new(), code);
         let from = || {
+            let code = self.type_code(ty)?;
             Some(Conversion::Around(
-                format!("<{}>::from(", self.type_code(ty)?),
-                ")".into(),
+                self.conversion_to(&code, &format!("<{code}>")),
             ))
         };
         let collected = || {
-            Some(after(format!(
-                ".into_iter().collect::<{}>()",
-                self.type_code(ty)?
-            )))
+            let collect = self.iterator_method(&format!("collect::<{}>", self.type_code(ty)?), "");
+            Some(Conversion::Around(self.iteration().then(collect)))
         };
         Some(
             match (path.trim_start_matches("collections::"), arguments) {
                 ("path::PathBuf" | "ffi::OsString", []) => (text(), from()?),
                 ("rc::Rc" | "sync::Arc", [Type::Str]) => (text(), from()?),
-                ("rc::Rc" | "sync::Arc", [Type::Slice(own)]) => (vector((**own).clone()), from()?),
+                ("rc::Rc" | "sync::Arc", [Type::Slice(element)]) => {
+                    (vector((**element).clone()), from()?)
+                }
                 ("BTreeSet" | "BinaryHeap" | "HashSet" | "LinkedList", [element, ..]) => {
                     (vector(element.clone()), collected()?)
                 }
@@ -72,10 +72,14 @@ impl Scope<'_> {
                     vector(Type::Tuple(vec![key.clone(), value.clone()])),
                     collected()?,
                 ),
-                ("vec::IntoIter", [element]) => {
-                    (vector(element.clone()), after(".into_iter()".into()))
-                }
-                ("str::Chars", []) => (Type::Str.shared(), after(".chars()".into())),
+                ("vec::IntoIter", [element]) => (
+                    vector(element.clone()),
+                    Conversion::Around(self.iteration()),
+                ),
+                ("str::Chars", []) => (
+                    Type::Str.shared(),
+                    Conversion::Around(Wrapper::suffix(".chars()")),
+                ),
                 ("time::SystemTime", []) => {
                     let distance = Type::std("time::Duration", []);
                     (
@@ -90,11 +94,11 @@ impl Scope<'_> {
 
     /// The variants of a type, or the function that makes its values.
     fn standard_cases(self, path: &str, arguments: &[Type]) -> Option<Vec<Case>> {
-        let own = self.std_path(path);
+        let type_path = self.std_path(path);
         let member =
-            |name: &str, fields: &[Type]| Case::positional(format!("{own}::{name}"), fields);
+            |name: &str, fields: &[Type]| Case::positional(format!("{type_path}::{name}"), fields);
         let named = |names: &[&str], ty: &Type| Case {
-            path: own.clone(),
+            path: type_path.clone(),
             shape: Shape::Named,
             fields: Vec::from_iter(names.iter().map(|name| (name.to_string(), ty.clone()))),
         };
@@ -102,13 +106,13 @@ impl Scope<'_> {
         let [byte, word, long] = [IntType::U8, IntType::U16, IntType::U32].map(Type::Int);
         Some(match (path, arguments) {
             ("option::Option", [_]) => vec![
-                Case::positional("None", []),
-                Case::positional("Some", arguments),
+                Case::positional(self.prelude_variant("None"), []),
+                Case::positional(self.prelude_variant("Some"), arguments),
             ],
             ("result::Result", [_, _]) => {
                 vec![
-                    Case::positional("Ok", &arguments[..1]),
-                    Case::positional("Err", &arguments[1..]),
+                    Case::positional(self.prelude_variant("Ok"), &arguments[..1]),
+                    Case::positional(self.prelude_variant("Err"), &arguments[1..]),
                 ]
             }
             ("cmp::Ordering", []) => ["Less", "Equal", "Greater"]
@@ -132,10 +136,10 @@ impl Scope<'_> {
                 ]
             }
             ("ops::RangeFull" | "fmt::Error" | "marker::PhantomData", _) => {
-                vec![Case::positional(own, [])]
+                vec![Case::positional(type_path, [])]
             }
             ("num::Wrapping" | "num::Saturating" | "cmp::Reverse", [_]) => {
-                vec![Case::positional(own, arguments)]
+                vec![Case::positional(type_path, arguments)]
             }
             (
                 "rc::Rc" | "sync::Arc" | "cell::Cell" | "cell::RefCell" | "sync::Mutex"
@@ -159,7 +163,7 @@ impl Scope<'_> {
                 ]
             }
             ("hash::RandomState" | "hash::DefaultHasher" | "hash::SipHasher", []) => {
-                vec![Case::expression(&format!("{own}::new()"))]
+                vec![Case::expression(&format!("{type_path}::new()"))]
             }
             ("num::ParseIntError", []) => vec![Case::expression("\"\".parse::<u8>().unwrap_err()")],
             ("num::ParseFloatError", []) => {
@@ -174,7 +178,11 @@ impl Scope<'_> {
                 ]
             }
             ("fmt::Arguments", []) => vec![Case::expression("format_args!(\"text\")")],
-            ("io::Error", []) => vec![Case::expression(&format!("{own}::from({own}Kind::Other)"))],
+            ("io::Error", []) => vec![Case::expression(
+                &self
+                    .conversion_to(&type_path, &type_path)
+                    .around(&format!("{type_path}Kind::Other")),
+            )],
             _ => return None,
         })
     }

@@ -10,6 +10,8 @@ use adcl_source::FunctionId;
 use dashu_int::IBig as Int;
 use serde::{Deserialize, Serialize};
 
+use crate::limits::{MAX_DEPTH, MAX_INPUT_PARTS, MAX_WRITTEN_OUT};
+
 /// What an item is run on.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Input {
@@ -81,19 +83,74 @@ impl Input {
             }
         }
     }
+
+    /// Whether it is small and shallow enough to be written, sent to a harness and changed further.
+    pub fn is_within_limits(&self) -> bool {
+        let extent = match self {
+            Input::Arguments(values) => Extent::of_values(values),
+            Input::Calls(first, steps) => Extent::of_calls(first, steps),
+        };
+        extent.parts <= MAX_INPUT_PARTS && extent.depth <= MAX_DEPTH
+    }
+}
+
+/// The measures of a tree of values and steps as it is stored, where what repeats stands once.
+#[derive(Clone, Copy, Default)]
+struct Extent {
+    parts: usize,
+    depth: usize,
+}
+
+impl Extent {
+    fn of_value(value: &Value) -> Self {
+        let within = match value {
+            Value::Tuple(fields) | Value::Variant(_, fields) => Self::of_values(fields),
+            Value::Sequence(runs) => Self::of_values(runs.iter().flat_map(|run| &run.period)),
+            Value::Made(first, steps) => Self::of_calls(first, steps),
+            _ => Self::default(),
+        };
+        within.enclosed()
+    }
+
+    fn of_values<'v>(values: impl IntoIterator<Item = &'v Value>) -> Self {
+        values
+            .into_iter()
+            .map(Self::of_value)
+            .fold(Self::default(), Self::beside)
+    }
+
+    fn of_calls(first: &Call, steps: &[Step]) -> Self {
+        Self::of_values(&first.arguments).beside(Self::of_steps(steps))
+    }
+
+    fn of_steps(steps: &[Step]) -> Self {
+        let of_step = |step: &Step| match step {
+            Step::Call(call) => Self::of_values(&call.arguments).enclosed(),
+            Step::Repeat(_, body) => Self::of_steps(body).enclosed(),
+        };
+        steps
+            .iter()
+            .map(of_step)
+            .fold(Self::default(), Self::beside)
+    }
+
+    fn beside(self, other: Self) -> Self {
+        Self {
+            parts: self.parts + other.parts,
+            depth: self.depth.max(other.depth),
+        }
+    }
+
+    fn enclosed(self) -> Self {
+        Self {
+            parts: self.parts + 1,
+            depth: self.depth + 1,
+        }
+    }
 }
 
 fn total_size(values: &[Value]) -> u64 {
-    let of_run = |run: &Run| total_size(&run.period).saturating_mul(run.times);
-    let size = |value: &Value| match value {
-        Value::Tuple(fields) | Value::Variant(_, fields) => total_size(fields),
-        Value::Sequence(runs) => runs.iter().map(of_run).fold(1, u64::saturating_add),
-        Value::Made(first, steps) => {
-            total_size(&first.arguments).saturating_add(size_of_steps(steps))
-        }
-        _ => 1,
-    };
-    values.iter().map(size).fold(0, u64::saturating_add)
+    values.iter().map(Value::size).fold(0, u64::saturating_add)
 }
 
 fn size_of_steps(steps: &[Step]) -> u64 {
@@ -126,15 +183,37 @@ impl Step {
 
 impl Call {
     /// Its own function, and those that make its arguments.
-    pub fn functions(&self) -> Vec<FunctionId> {
+    pub(super) fn functions(&self) -> Vec<FunctionId> {
         let within = self.arguments.iter().flat_map(Value::functions);
         within.chain([self.function]).collect()
     }
 }
 
 impl Value {
+    /// How many values and steps it is made of, with itself. What repeats counts once.
+    pub fn part_count(&self) -> usize {
+        Extent::of_value(self).parts
+    }
+
+    /// How many values and steps lie within one another at most.
+    pub(super) fn depth(&self) -> usize {
+        Extent::of_value(self).depth
+    }
+
+    /// As [`Input::size`].
+    pub(super) fn size(&self) -> u64 {
+        match self {
+            Value::Tuple(fields) | Value::Variant(_, fields) => total_size(fields),
+            Value::Sequence(runs) => runs.iter().map(Run::size).fold(1, u64::saturating_add),
+            Value::Made(first, steps) => {
+                total_size(&first.arguments).saturating_add(size_of_steps(steps))
+            }
+            _ => 1,
+        }
+    }
+
     /// The functions that are called to make it.
-    pub fn functions(&self) -> Vec<FunctionId> {
+    pub(super) fn functions(&self) -> Vec<FunctionId> {
         match self {
             Value::Tuple(fields) | Value::Variant(_, fields) => {
                 fields.iter().flat_map(Self::functions).collect()
@@ -154,7 +233,7 @@ impl Value {
     }
 
     /// The `Duration` that it stands for, if it has the shape of one.
-    pub fn duration(&self) -> Option<Duration> {
+    pub(super) fn duration(&self) -> Option<Duration> {
         let Value::Variant(0, fields) = self else {
             return None;
         };
@@ -171,6 +250,15 @@ impl Value {
 }
 
 impl Run {
+    fn size(&self) -> u64 {
+        total_size(&self.period).saturating_mul(self.times)
+    }
+
+    /// Whether it stays small if it is written out, and so are all repetitions within its elements.
+    pub(super) fn can_be_written_out(&self) -> bool {
+        self.times == 1 || self.size() <= MAX_WRITTEN_OUT
+    }
+
     /// The number of elements.
     pub fn total(runs: &[Run]) -> u128 {
         runs.iter().fold(0, |sum, run| {
@@ -197,7 +285,7 @@ impl Run {
         }
         let mut joined: Vec<Run> = Vec::new();
         for mut run in merged {
-            if Run::total(std::slice::from_ref(&run)) <= SHORT {
+            if Run::total(std::slice::from_ref(&run)) <= SHORT && run.can_be_written_out() {
                 run = Run {
                     period: run.elements().cloned().collect(),
                     times: 1,
@@ -219,7 +307,7 @@ impl Run {
     }
 
     /// The period, if it is all characters.
-    pub fn text(&self) -> Option<String> {
+    pub(super) fn text(&self) -> Option<String> {
         self.period
             .iter()
             .map(|value| {

@@ -7,7 +7,8 @@ use adcl_source::{
     Bound, Impl, Mutability, Name, Predicate, Program, Substitution, TraitName, Type,
 };
 
-use super::{callbacks, standard};
+use super::callbacks;
+use super::standard::{self, DERIVABLE};
 
 /// The most `impl` blocks whose bounds are followed for the sake of one another.
 const MAX_DEPTH: usize = 6;
@@ -21,18 +22,6 @@ const MARKERS: [&str; 7] = [
     "Sync",
     "Unpin",
     "UnwindSafe",
-];
-
-pub(super) const DERIVABLE: [&str; 9] = [
-    "Clone",
-    "Copy",
-    "Debug",
-    "Default",
-    "Eq",
-    "Hash",
-    "Ord",
-    "PartialEq",
-    "PartialOrd",
 ];
 
 #[derive(Clone, Copy)]
@@ -62,10 +51,10 @@ impl<'p> BoundChecker<'p> {
             ..self
         };
         let agrees = |(name, wanted): &(String, Type)| {
-            let own = self
+            let actual = self
                 .program
                 .normalize(&Type::Projection(ty.clone().into(), name.clone()));
-            own == *wanted || matches!(own, Type::Projection(..))
+            actual == *wanted || matches!(actual, Type::Projection(..))
         };
         let is_implemented = inner.is_built_in(ty, bound)
             || blocks_for(self.program, bound).any(|block| inner.applies(block, ty, bound));
@@ -74,11 +63,14 @@ impl<'p> BoundChecker<'p> {
 
     fn applies(self, block: &Impl, ty: &Type, bound: &Bound) -> bool {
         let mut found = Substitution::new();
-        let own = block.of_trait.iter().flat_map(|own| &own.arguments);
+        let implemented = block
+            .of_trait
+            .iter()
+            .flat_map(|of_trait| &of_trait.arguments);
         block.self_ty.matches(ty, &mut found)
-            && own
+            && implemented
                 .zip(&bound.arguments)
-                .all(|(own, wanted)| own.matches(wanted, &mut found))
+                .all(|(pattern, wanted)| pattern.matches(wanted, &mut found))
             && block
                 .generics
                 .predicates
@@ -93,9 +85,9 @@ impl<'p> BoundChecker<'p> {
             (_, _, Type::Projection(..)) => true,
             (TraitName::Foreign(_), _, Type::Foreign(name, _)) if name.std_name().is_none() => true,
             (_, Some(name), _) => MARKERS.contains(&name) || self.has_standard(ty, name, bound),
-            (TraitName::Local(_), _, Type::Generated(_, own)) => {
-                callbacks::traits(self.program, ty, own)
-                    .is_some_and(|all| all.iter().any(|own| own.name == bound.name))
+            (TraitName::Local(_), _, Type::Generated(_, bounds)) => {
+                callbacks::traits(self.program, ty, bounds)
+                    .is_some_and(|all| all.iter().any(|implemented| implemented.name == bound.name))
             }
             (TraitName::Local(_), ..) => false,
             (TraitName::Foreign(name), _, Type::Adt(id, _)) => {
@@ -122,8 +114,8 @@ impl<'p> BoundChecker<'p> {
                 ("TryInto", [target], _) => {
                     has(target, "convert::TryFrom", std::slice::from_ref(ty))
                 }
-                ("From", [Type::Int(source)], Type::Int(own)) => {
-                    own.min() <= source.min() && source.max() <= own.max()
+                ("From", [Type::Int(source)], Type::Int(target)) => {
+                    target.min() <= source.min() && source.max() <= target.max()
                 }
                 ("From", [source], _) => is_text && source == &Type::Str.shared(),
                 ("TryFrom", [Type::Int(_)], Type::Int(_)) => true,
@@ -152,7 +144,7 @@ impl<'p> BoundChecker<'p> {
     }
 
     fn has_derivable(self, ty: &Type, name: &str, bound: &Bound) -> bool {
-        let is_copied = |own| ["Duration", "Option", "Result", "Bound"].contains(&own);
+        let is_copied = |type_name| ["Duration", "Option", "Result", "Bound"].contains(&type_name);
         let has_it = match ty {
             Type::Reference(Mutability::Shared, _) | Type::Function(..)
                 if ["Clone", "Copy"].contains(&name) =>
@@ -164,7 +156,9 @@ impl<'p> BoundChecker<'p> {
             }
             Type::F32 | Type::F64 => !["Eq", "Hash", "Ord"].contains(&name),
             Type::Adt(id, _) => self.program[*id].derives(name),
-            Type::Foreign(own, _) => name != "Copy" || own.std_name().is_some_and(is_copied),
+            Type::Foreign(type_name, _) => {
+                name != "Copy" || type_name.std_name().is_some_and(is_copied)
+            }
             Type::Function(..) => return name != "Default",
             _ => true,
         };
@@ -183,11 +177,11 @@ fn has_common_trait(ty: &Type, name: &Name) -> bool {
         "Zeroable",
         "Zeroize",
     ];
-    let (own, is_numeric) = (name.last(), name.0.starts_with("num"));
+    let (last, is_numeric) = (name.last(), name.0.starts_with("num"));
     match ty {
-        _ if is_numeric && (own.contains("Float") || own == "Real") => *ty == Type::F64,
-        Type::Int(int) if is_numeric => int.is_signed() || own != "Signed",
-        Type::Int(_) => FOR_DATA.contains(&own),
+        _ if is_numeric && (last.contains("Float") || last == "Real") => *ty == Type::F64,
+        Type::Int(int) if is_numeric => int.is_signed() || last != "Signed",
+        Type::Int(_) => FOR_DATA.contains(&last),
         _ => false,
     }
 }
@@ -202,12 +196,14 @@ pub(super) fn blocks_for<'p>(
     program: &'p Program,
     bound: &Bound,
 ) -> impl Iterator<Item = &'p Impl> {
-    let is_same = move |own: &Bound| match (&own.name, &bound.name) {
+    let is_same = move |implemented: &Bound| match (&implemented.name, &bound.name) {
         // Another crate may have several paths for one trait.
-        (TraitName::Foreign(own), TraitName::Foreign(other)) if own.std_name().is_none() => {
-            own.last() == other.last()
+        (TraitName::Foreign(implemented), TraitName::Foreign(other))
+            if implemented.std_name().is_none() =>
+        {
+            implemented.last() == other.last()
         }
-        (own, other) => own == other,
+        (implemented, other) => implemented == other,
     };
     let blocks = program.impls.iter();
     blocks.filter(move |block| !block.is_copy() && block.of_trait.as_ref().is_some_and(is_same))

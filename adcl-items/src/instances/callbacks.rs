@@ -5,7 +5,7 @@
 use adcl::runtime::identifier;
 use adcl_source::{Bound, Function, IntType, Mutability, Program, Substitution, TraitName, Type};
 
-use super::bounds::DERIVABLE;
+use super::standard::DERIVABLE;
 use crate::input::Scope;
 
 /// The most traits that one such type implements, with the supertraits.
@@ -13,14 +13,14 @@ const MAX_TRAITS: usize = 16;
 
 /// A type for the workspace's traits among `bounds`, if there are any and it can be written.
 pub(super) fn type_for(scope: Scope, bounds: &[Bound]) -> Option<Type> {
-    let (mut name, mut own) = ("Noop".to_owned(), Vec::new());
+    let (mut name, mut local) = ("Noop".to_owned(), Vec::new());
     for bound in bounds {
         if let TraitName::Local(id) = bound.name {
             name += &scope.program[id].header.name;
-            own.push(bound.clone());
+            local.push(bound.clone());
         }
     }
-    let ty = (!own.is_empty()).then_some(Type::Generated(name, own))?;
+    let ty = (!local.is_empty()).then_some(Type::Generated(name, local))?;
     definitions(scope, &ty).map(|_| ty)
 }
 
@@ -30,16 +30,16 @@ pub(super) fn traits(program: &Program, ty: &Type, bounds: &[Bound]) -> Option<V
     let (mut waiting, mut all) = (bounds.to_vec(), Vec::<Bound>::new());
     while let Some(bound) = waiting.pop() {
         match bound.name {
-            TraitName::Local(_) if all.iter().any(|own| own.name == bound.name) => {}
+            TraitName::Local(_) if all.iter().any(|known| known.name == bound.name) => {}
             TraitName::Local(id) if all.len() < MAX_TRAITS => {
-                let (arguments, own) = (
+                let (arguments, self_ty) = (
                     arguments(program, ty, &bound),
                     Type::Parameter("Self".into()),
                 );
                 let supertraits = program[id]
                     .requirements
                     .iter()
-                    .filter(|it| it.subject == own);
+                    .filter(|it| it.subject == self_ty);
                 waiting.extend(supertraits.map(|it| it.bound.map(|ty| ty.substitute(&arguments))));
                 all.push(bound);
             }
@@ -106,12 +106,15 @@ fn block(scope: Scope, ty: &Type, bound: &Bound) -> Option<String> {
     }
     for (name, written) in &definition.required_constants {
         // Zero would often be a length or a divisor that no real implementor has.
-        let own = concrete(written);
+        let constant_ty = concrete(written);
         let value = scope
-            .constants(&own)
+            .constants(&constant_ty)
             .into_iter()
             .find(|value| value != "0" && !value.ends_with("()"))?;
-        members += &format!("const {name}: {} = {value}; ", scope.type_code(&own)?);
+        members += &format!(
+            "const {name}: {} = {value}; ",
+            scope.type_code(&constant_ty)?
+        );
     }
     for &function in &definition.functions {
         if !scope.program[function].has_body {

@@ -71,17 +71,21 @@ impl<'p> Chooser<'p> {
     }
 
     fn describe(&self, parameter: &Generic) -> Option<String> {
-        let own = Type::Parameter(parameter.name.clone());
+        let subject = Type::Parameter(parameter.name.clone());
         let mut predicates = self.signature.generics.predicates.iter();
-        let Some(first) = predicates.clone().find(|it| it.subject == own).or_else(|| {
-            predicates.find(|it| {
-                it.bound
-                    .types()
-                    .chain([&it.subject])
-                    .flat_map(Type::walk)
-                    .any(|part| *part == own)
+        let Some(first) = predicates
+            .clone()
+            .find(|it| it.subject == subject)
+            .or_else(|| {
+                predicates.find(|it| {
+                    it.bound
+                        .types()
+                        .chain([&it.subject])
+                        .flat_map(Type::walk)
+                        .any(|part| *part == subject)
+                })
             })
-        }) else {
+        else {
             return Some(parameter.name.clone());
         };
         let bounds = bounds_on(&self.signature.generics, &first.subject);
@@ -93,13 +97,13 @@ impl<'p> Chooser<'p> {
     }
 
     fn several(&self, generics: &Generics, most: usize, nesting: usize) -> Vec<Substitution> {
-        let is_own = |parameter: &&Generic| {
+        let has_local_bound = |parameter: &&Generic| {
             let subject = Type::Parameter(parameter.name.clone());
             let is_local = |bound: &Bound| matches!(bound.name, TraitName::Local(_));
             parameter.default.is_none() && bounds_on(generics, &subject).any(is_local)
         };
         let mut choices = Vec::new();
-        if let Some(parameter) = generics.parameters.iter().find(is_own) {
+        if let Some(parameter) = generics.parameters.iter().find(has_local_bound) {
             let subject = Type::Parameter(parameter.name.clone());
             let implementors =
                 bounds_on(generics, &subject).flat_map(|bound| self.implementors(bound, nesting));
@@ -224,7 +228,7 @@ impl<'p> Chooser<'p> {
         for bound in &bounds {
             types.extend(standard::implementors(bound));
             if standard::is_for_iterators(bound)
-                && bounds.iter().all(|own| own.binding("Item").is_none())
+                && bounds.iter().all(|other| other.binding("Item").is_none())
             {
                 let item = Type::Projection(subject.clone().into(), "Item".into());
                 for item in self.types_for(generics, &item, choice, nesting) {
@@ -296,8 +300,8 @@ impl<'p> Chooser<'p> {
 fn bounds_on<'g>(generics: &'g Generics, subject: &Type) -> impl Iterator<Item = &'g Bound> {
     let predicates = generics.predicates.iter();
     predicates
-        .filter(move |own| own.subject == *subject)
-        .map(|own| &own.bound)
+        .filter(move |predicate| predicate.subject == *subject)
+        .map(|predicate| &predicate.bound)
 }
 
 /// An open parameter, if possible one whose bounds mention no other open one.
@@ -305,7 +309,7 @@ fn next_parameter<'g>(generics: &'g Generics, choice: &Substitution) -> Option<&
     let mut open = generics
         .parameters
         .iter()
-        .filter(|own| !choice.contains_key(&own.name));
+        .filter(|parameter| !choice.contains_key(&parameter.name));
     let is_ready = |parameter: &&Generic| {
         let subject = Type::Parameter(parameter.name.clone());
         let mut parts = bounds_on(generics, &subject)

@@ -21,9 +21,11 @@ use adcl_source::{
 use self::choice::Chooser;
 pub use self::signature::Signature;
 use crate::input::Scope;
+use crate::prelude;
 
 /// Appends the copies to the program, which must end with the crate of `crate_items`.
 pub fn add(program: &mut Program, crate_items: &mut CrateItems) {
+    prelude::note_absence(program, crate_items);
     let mut copier = Copier::default();
     for id in crate_items.functions.clone().map(FunctionId) {
         let original = &program[id];
@@ -152,7 +154,7 @@ impl Copier {
         let stand_ins = stand_ins(scope, &signature.outer, choice)?;
         let key = (
             original.owner,
-            Vec::from_iter(stand_ins.iter().map(|own| own.ty.clone())),
+            Vec::from_iter(stand_ins.iter().map(|stand_in| stand_in.ty.clone())),
         );
         if let Some(&known) = self.blocks.get(&key) {
             return Some(Owner::Impl(known));
@@ -190,9 +192,12 @@ fn stand_ins(scope: Scope, names: &[String], choice: &Substitution) -> Option<Ve
 /// The stand-ins of a block, for the names of items.
 pub fn labels_of(program: &Program, owner: Owner) -> Vec<String> {
     match owner {
-        Owner::Impl(id) => {
-            Vec::from_iter(program[id].stand_ins.iter().map(|own| own.label.clone()))
-        }
+        Owner::Impl(id) => Vec::from_iter(
+            program[id]
+                .stand_ins
+                .iter()
+                .map(|stand_in| stand_in.label.clone()),
+        ),
         _ => Vec::new(),
     }
 }

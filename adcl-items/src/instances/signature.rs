@@ -31,9 +31,9 @@ impl Signature {
                     block.of_trait.clone(),
                 )
             }
-            Owner::Trait(own) => {
-                let mut generics = program[own].generics.clone();
-                let mut bound = Bound::plain(TraitName::Local(own));
+            Owner::Trait(of_trait) => {
+                let mut generics = program[of_trait].generics.clone();
+                let mut bound = Bound::plain(TraitName::Local(of_trait));
                 bound
                     .arguments
                     .extend(generics.names().into_iter().map(Type::Parameter));
@@ -60,7 +60,7 @@ impl Signature {
             let subject = add_parameter(&mut generics, &name, GenericKind::Anonymous, bounds);
             ty.replace(&|part| matches!(part, Type::Dynamic(_)).then(|| subject.clone()))
         };
-        let types = function.parameters.iter().map(|own| &own.ty);
+        let types = function.parameters.iter().map(|parameter| &parameter.ty);
         Self {
             function: id,
             parameters: types.enumerate().map(parameter).collect(),
@@ -73,11 +73,11 @@ impl Signature {
 
     /// Whether `ty` has a generic parameter for which a call cannot name the argument.
     pub(super) fn has_anonymous_parameter(&self, ty: &Type) -> bool {
-        let mut anonymous =
-            (self.generics.parameters.iter()).filter(|own| own.kind == GenericKind::Anonymous);
-        anonymous.any(|own| {
+        let mut anonymous = (self.generics.parameters.iter())
+            .filter(|parameter| parameter.kind == GenericKind::Anonymous);
+        anonymous.any(|parameter| {
             ty.walk()
-                .any(|part| matches!(part, Type::Parameter(name) if *name == own.name))
+                .any(|part| matches!(part, Type::Parameter(name) if *name == parameter.name))
         })
     }
 }
@@ -118,8 +118,8 @@ pub(super) fn with_defaults_of(program: &Program, ty: &Type, generics: &Generics
     if let Type::Adt(id, arguments) = ty.behind_references() {
         let declared = &program[*id].generics;
         for parameter in &mut generics.parameters {
-            let own = Type::Parameter(parameter.name.clone());
-            let position = arguments.iter().position(|argument| *argument == own);
+            let as_type = Type::Parameter(parameter.name.clone());
+            let position = arguments.iter().position(|argument| *argument == as_type);
             let default = position.and_then(|at| declared.parameters.get(at)?.default.as_ref());
             parameter.default = default.map(|ty| ty.instantiate(&declared.names(), arguments));
         }

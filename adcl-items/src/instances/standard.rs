@@ -7,6 +7,19 @@ use crate::input::owned;
 /// Small enough to be modelled element by element, and a power of two, which code often demands.
 pub(super) const LENGTH: u128 = 4;
 
+/// The standard traits that have a derive.
+pub(super) const DERIVABLE: [&str; 9] = [
+    "Clone",
+    "Copy",
+    "Debug",
+    "Default",
+    "Eq",
+    "Hash",
+    "Ord",
+    "PartialEq",
+    "PartialOrd",
+];
+
 const BYTE: Type = Type::Int(IntType::U8);
 
 /// The trait of the standard library with this path, such as `convert::From`.
@@ -66,7 +79,7 @@ pub(super) fn implementors(bound: &Bound) -> Vec<Type> {
             let takes_text = *target == bytes()
                 || ["Path", "OsStr"]
                     .iter()
-                    .any(|own| target.as_std(own).is_some());
+                    .any(|name| target.as_std(name).is_some());
             let texts = [Type::Str.shared(), string()]
                 .into_iter()
                 .filter(|_| takes_text);
@@ -100,7 +113,7 @@ pub(super) fn implementors(bound: &Bound) -> Vec<Type> {
         }
         (_, []) if is_for_iterators(bound) => {
             // The second serves where the crate has no vectors.
-            let of_vector = item.map(|own| Type::std("vec::IntoIter", [own.clone()]));
+            let of_vector = item.map(|item| Type::std("vec::IntoIter", [item.clone()]));
             let of_text = (item == Some(&Type::Char)).then(|| Type::std("str::Chars", []));
             of_vector.into_iter().chain(of_text).collect()
         }
@@ -118,7 +131,7 @@ pub(super) fn implementors(bound: &Bound) -> Vec<Type> {
 }
 
 fn is_boxed_error(ty: &Type) -> bool {
-    matches!(ty.as_std("Box"), Some([Type::Dynamic(bounds)]) if bounds.iter().any(|own| own.std_name() == Some("Error")))
+    matches!(ty.as_std("Box"), Some([Type::Dynamic(bounds)]) if bounds.iter().any(|bound| bound.std_name() == Some("Error")))
 }
 
 /// Whether the trait has the associated type `Item`, itself or by a supertrait.

@@ -2,7 +2,7 @@
 
 use adcl_source::{Bound, Function, FunctionId, Impl, Owner, Program, StdCrate, Type};
 
-use crate::input::Scope;
+use crate::input::{Scope, Wrapper};
 
 /// The most items that are taken from an iterator, which may have no end.
 const MAX_ITEMS: &str = "100_000";
@@ -56,47 +56,52 @@ fn drop(program: &Program, block: &Impl, destructor: &Function) -> Function {
 /// The methods of an `impl Iterator` or an `impl Display` are no items of their own, and most of
 /// the work may be theirs.
 fn with_result_used(program: &Program, function: &Function) -> Option<Function> {
-    let (word, code) = result_use(&function.result, function.site.has_std)?;
     let scope = Scope::new(program, function);
+    let (word, Wrapper { before, after }) = result_use(scope, &function.result)?;
     let mut copy = function.clone();
     let names =
         Vec::from_iter((0..copy.parameters.len()).map(|at| format!("argument_{at}"))).join(", ");
-    copy.site.callee = format!("(|{names}| {}({names}){code})", function.site.callee);
-    copy.site.result_use = Some((function.site.callee.clone(), code));
+    let start = before + &function.site.callee;
+    copy.site.callee = format!("(|{names}| {start}({names}){after})");
+    copy.site.result_use = Some((start, after));
     // A closure's parameter has one type, to which nothing is coerced.
     copy.site.types = Vec::from_iter(
         function
             .parameters
             .iter()
-            .map(|own| scope.type_code(&own.ty)),
+            .map(|parameter| scope.type_code(&parameter.ty)),
     );
     copy.header.path += &format!("::{{{word}}}");
     copy.result = Type::Unknown("_".into());
     Some(copy)
 }
 
-/// A word for the use of a value of `ty`, and the code that follows the value.
-fn result_use(ty: &Type, has_std: bool) -> Option<(&'static str, String)> {
+/// A word for the use of a value of `ty`, and the code around the value.
+fn result_use(scope: Scope, ty: &Type) -> Option<(&'static str, Wrapper)> {
     if let Some([value, ..]) = ty.as_std("Option").or(ty.as_std("Result")) {
-        let (word, code) = result_use(value, has_std)?;
-        return Some((word, format!(".map_or(0, |value| value{code})")));
+        let (word, code) = result_use(scope, value)?;
+        let code = format!(".map_or(0, |value| {})", code.around("value"));
+        return Some((word, Wrapper::suffix(code)));
     }
     let (Type::Opaque(bounds) | Type::Dynamic(bounds)) =
         ty.as_std("Box").and_then(<[_]>::first).unwrap_or(ty)
     else {
         return None;
     };
+    let printed = scope.method("string::ToString", "to_string", "&", "");
+    let counted = scope
+        .iterator_method("take", MAX_ITEMS)
+        .then(scope.iterator_method("count", ""));
     bounds
         .iter()
         .filter_map(Bound::std_name)
         .find_map(|name| match name {
-            "Display" if has_std => Some(("printed", ".to_string().len()".into())),
-            "IntoIterator" => Some((
-                "iterated",
-                format!(".into_iter().take({MAX_ITEMS}).count()"),
-            )),
+            "Display" if scope.function.site.library >= StdCrate::Alloc => {
+                Some(("printed", printed.clone().then(Wrapper::suffix(".len()"))))
+            }
+            "IntoIterator" => Some(("iterated", scope.iteration().then(counted.clone()))),
             "Iterator" | "DoubleEndedIterator" | "ExactSizeIterator" | "FusedIterator" => {
-                Some(("iterated", format!(".take({MAX_ITEMS}).count()")))
+                Some(("iterated", counted.clone()))
             }
             _ => None,
         })

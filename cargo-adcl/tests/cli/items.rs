@@ -14,7 +14,7 @@ fn scan(sandbox: &Sandbox) -> BTreeMap<String, Value> {
     let results = ended
         .messages()
         .into_iter()
-        .filter(|own| own["type"] == "result");
+        .filter(|message| message["type"] == "result");
     let named = |result: Value| {
         let (_, path) = result["function"]
             .as_str()
@@ -30,7 +30,9 @@ fn scan(sandbox: &Sandbox) -> BTreeMap<String, Value> {
 #[track_caller]
 fn assert_failing(sandbox: &Sandbox, expected: &[&str]) -> BTreeMap<String, Value> {
     let results = scan(sandbox);
-    let failing = results.iter().filter(|(_, own)| own["verdict"] == "fails");
+    let failing = results
+        .iter()
+        .filter(|(_, result)| result["verdict"] == "fails");
     assert_eq!(Vec::from_iter(failing.map(|(path, _)| path)), expected);
     sandbox.adcl(&["emit-tests", "--write"]).with_status(0);
     let tested = sandbox.cargo(&["test", "--lib"]);
@@ -99,7 +101,7 @@ fn hidden_fields_get_their_values_from_public_calls() {
         pub use shapes::{Ratio, Tally, Text};
         pub fn small(tally: &Tally) -> u8 { 200 + shapes::parts(tally, &Text::EMPTY).0.min(99) as u8 }
         pub fn first(texts: &[Text]) -> u8 {
-            texts.first().map_or(0, |own| match shapes::parts(&Tally::default(), own) { (_, text, true) => text.as_bytes()[0], _ => 0 })
+            texts.first().map_or(0, |first| match shapes::parts(&Tally::default(), first) { (_, text, true) => text.as_bytes()[0], _ => 0 })
         }
         pub struct Sealed(());
         pub fn open(sealed: Sealed, n: u8) -> u8 { let _ = sealed.0; n + 1 }";
@@ -202,4 +204,85 @@ fn associated_types_and_a_crate_without_the_prelude_of_std_are_called_as_rustc_n
         "before::<Box<u8>>",
     ];
     assert_failing(&Sandbox::plain("associated", source), &failing);
+}
+
+#[test]
+fn a_type_is_searched_as_a_graph_and_one_past_a_limit_can_still_be_proved() {
+    let layer = |at: usize| {
+        let (tree, half) = (format!("Tree{}", at + 1), format!("Half{}", at + 1));
+        format!(
+            "pub enum Tree{at} {{ A(Box<{tree}>), B(Box<{tree}>, u8), C(Vec<{tree}>), D }}
+            pub struct Half{at}(pub {half}, pub {half});\n"
+        )
+    };
+    let source = String::from_iter((0..13).map(layer))
+        + "pub struct Tree13; pub struct Half13(pub u8);
+        pub fn second(tree: &Tree0) -> u8 { match tree { Tree0::A(rest) => match **rest { Tree1::B(_, n) => n + 1, _ => 0 }, _ => 0 } }
+        pub struct Nest<'a, T>(pub T, pub Option<&'a Nest<'a, [T; 1]>>);
+        pub fn inner(nest: &Nest<u8>) -> u8 { nest.1.map_or(0, |rest| rest.0[0] + 1) }
+        pub fn wide_safe(_: &Half0) {}
+        pub fn wide_failing(_: &Half0, n: u8) -> u8 { n + 1 }";
+    let sandbox = Sandbox::plain("graphs", &source);
+    let results = assert_failing(&sandbox, &["inner", "second"]);
+    let message = results["wide_failing"].to_string();
+    assert!(
+        message.contains("past the limit of 4000 parts"),
+        "{message}"
+    );
+    let proved = sandbox.json(&["scan", "--no-fuzz", "wide_safe"]);
+    assert_eq!(by_name(&proved, "verdict")["wide_safe"], "safe");
+}
+
+#[test]
+fn generated_code_needs_no_prelude_in_any_edition() {
+    let source = "
+        use library::{boxed::Box, collections::{BTreeSet, VecDeque}, rc::Rc, string::String, vec::Vec};
+        use base::{fmt, option::Option, result::Result};
+        pub fn proved(n: u8) -> u8 { n / 2 }
+        pub fn variants(a: Option<u8>, b: Result<Box<str>, u8>) { assert!(a.is_none() || b.is_err()) }
+        pub fn lists(a: BTreeSet<u8>, b: VecDeque<u8>, c: Rc<str>, d: Vec<String>) {
+            assert!(a.is_empty() || b.is_empty() || c.is_empty() || d.len() < 20)
+        }
+        pub fn callback(f: fn() -> Option<u8>) { assert!(f().is_none()) }
+        pub struct Counter(u8);
+        impl Counter {
+            pub fn new(start: Option<bool>) -> Counter { Counter(start.is_some() as u8) }
+            pub fn tick(&mut self) { self.0 += 100 }
+        }
+        pub fn show(_: &Counter, f: &mut fmt::Formatter) { assert!(!f.alternate()) }
+        pub mod lazy {
+            use base::iter::Iterator;
+            pub fn sums(n: u8) -> impl Iterator<Item = u8> { (0..2).map(move |k| n + k) }
+        }";
+    let with_std = ("", "::std", "::std");
+    let without_std = ("#![no_std] extern crate alloc;", "::alloc", "::core");
+    let crates = [
+        ("2015", with_std),
+        ("2018", without_std),
+        ("2021", with_std),
+        ("2024", without_std),
+    ];
+    for (edition, (head, library, base)) in crates {
+        let source = source.replace("library", library).replace("base", base);
+        let source = format!("#![no_implicit_prelude] {head} {source}");
+        let sandbox = Sandbox::plain(&format!("preludeless_{edition}"), &source);
+        sandbox.write(
+            "Cargo.toml",
+            sandbox
+                .read("Cargo.toml")
+                .replace("\"2021\"", &format!("{edition:?}")),
+        );
+        let proved = sandbox.json(&["scan", "--no-fuzz", "proved"]);
+        assert_eq!(by_name(&proved, "verdict")["proved"], "safe");
+        let failing = [
+            "Counter",
+            "Counter::tick",
+            "callback",
+            "lazy::sums::{iterated}",
+            "lists",
+            "show",
+            "variants",
+        ];
+        assert_failing(&sandbox, &failing);
+    }
 }
