@@ -1,5 +1,6 @@
 //! The loop of the native search: choose an input, change it, run the results, keep the best.
 
+use std::cell::Cell;
 use std::collections::HashSet;
 use std::hash::BuildHasher;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -84,14 +85,14 @@ impl<'a> Campaign<'a> {
         dictionary: &'a Dictionary<'a>,
         target: &'a mut dyn Target,
         seed: u64,
-    ) -> anyhow::Result<Self> {
-        Ok(Self {
+    ) -> Self {
+        Self {
             program,
             item,
             progress,
             dictionary,
             mutator: Mutator::new(program, &item.subject, dictionary, seed),
-            corpus: Corpus::new(seed)?,
+            corpus: Corpus::default(),
             growth: Growth::default(),
             target: MeteredTarget { target, spent: 0 },
             deadline: Instant::now(),
@@ -100,7 +101,7 @@ impl<'a> Campaign<'a> {
             last_progress: 0,
             long_since_progress: 0,
             spent_on_long_runs: 0,
-        })
+        }
     }
 
     pub fn run(mut self, seeds: Vec<Input>, budget: Budget) -> anyhow::Result<()> {
@@ -141,7 +142,9 @@ impl<'a> Campaign<'a> {
         for seed in seeds {
             let mut inputs = Vec::new();
             for number in 0..BATCH {
-                let input = self.mutator.fit_to_signature(seed);
+                let Some(input) = self.mutator.fit_to_signature(seed) else {
+                    break;
+                };
                 let (part, times) = (self.mutator.rng.u64(..), 4 << (number % 8));
                 inputs.push(match number < BATCH / 2 {
                     true => input,
@@ -192,7 +195,7 @@ impl<'a> Campaign<'a> {
     fn choose(&mut self) -> anyhow::Result<Option<Entry>> {
         let lead = self.mutator.rng.bool().then(|| self.corpus.take_lead());
         let Some(lead) = lead.flatten() else {
-            return self.next_in_turn();
+            return Ok(self.next_in_turn());
         };
         for _ in 0..TRIM_ROUNDS {
             let Entry { input, cost } = self.corpus.holder(lead).clone();
@@ -208,13 +211,13 @@ impl<'a> Campaign<'a> {
     }
 
     /// The next entry of the corpus. The more a large one costs, the more often it is passed over.
-    fn next_in_turn(&mut self) -> anyhow::Result<Option<Entry>> {
-        while let Some(entry) = self.corpus.next_in_turn()? {
+    fn next_in_turn(&mut self) -> Option<Entry> {
+        while let Some(entry) = self.corpus.next_in_turn() {
             if self.mutator.rng.u64(..entry.cost) < 8 * SMALL_COST {
-                return Ok(Some(entry.clone()));
+                return Some(entry.clone());
             }
         }
-        Ok(None)
+        None
     }
 
     /// Runs one input with much fuel and many repetitions: as many as an overflow takes if that
@@ -300,7 +303,7 @@ impl<'a> Campaign<'a> {
                 self.follow_up(input, panic.places.first(), fuel)?;
             } else if !reply.features.is_empty() {
                 let cost = execution.cost;
-                if self.corpus.offer(Entry { input, cost }, &reply.features)? {
+                if self.corpus.offer(Entry { input, cost }, &reply.features) {
                     (self.last_progress, self.long_since_progress) = (self.target.spent, 0);
                 }
             }
@@ -314,12 +317,10 @@ impl<'a> Campaign<'a> {
             return Ok(());
         }
         let (spent, end) = (self.target.spent, Instant::now() + SHRINK_TIME);
-        let mut runs_left = SHRINK_RUNS;
-        let small = shrink::shrink(input.clone(), &mut |candidate| {
-            if runs_left == 0 || Instant::now() > end {
-                return false;
-            }
-            runs_left -= 1;
+        let runs_left = Cell::new(SHRINK_RUNS);
+        let is_over = || runs_left.get() == 0 || Instant::now() > end;
+        let small = shrink::shrink(input.clone(), &is_over, &mut |candidate| {
+            runs_left.set(runs_left.get() - 1);
             let request = self.request(candidate, fuel);
             let executions = self.target.run(request.as_slice(), end);
             executions.iter().flatten().any(|run| {

@@ -34,7 +34,7 @@ impl<'a> Search<'a> {
         // A later search must not repeat the inputs of an earlier one.
         let seed = self.seed ^ progress.searches.rotate_right(8);
         progress.searches += 1;
-        Campaign::new(self.program, self.item, progress, &dictionary, target, seed)?
+        Campaign::new(self.program, self.item, progress, &dictionary, target, seed)
             .run(seeds, budget)
     }
 

@@ -3,6 +3,7 @@
 //! It needs no types. A candidate that does not fit the signature, such as an array with an element
 //! less, simply lacks the property.
 
+use std::cell::RefCell;
 use std::mem::discriminant;
 
 use adcl_items::{Call, Input, Run, Step, Value};
@@ -14,18 +15,21 @@ const ROUNDS: usize = 3;
 /// Whether the property still holds with this part in place of the current one.
 type Test<'t, T> = &'t mut dyn FnMut(&T) -> bool;
 
-pub fn shrink(mut input: Input, holds: Test<Input>) -> Input {
+/// The smallest input that was found to have the property. Nothing is tried once `is_over`.
+pub fn shrink(mut input: Input, is_over: &dyn Fn() -> bool, holds: Test<Input>) -> Input {
+    let shrinker = Shrinker { is_over };
+    let mut holds = |candidate: &Input| !is_over() && holds(candidate);
     for _ in 0..ROUNDS {
         let before = input.clone();
         match &mut input {
-            Input::Arguments(values) => each(values, value, &mut |values| {
+            Input::Arguments(values) => shrinker.each(values, Shrinker::value, &mut |values| {
                 holds(&Input::Arguments(values.clone()))
             }),
             Input::Calls(first, all) => {
-                steps(all, &mut |all| {
+                shrinker.steps(all, &mut |all| {
                     holds(&Input::Calls(first.clone(), all.clone()))
                 });
-                call(first, &mut |first| {
+                shrinker.call(first, &mut |first| {
                     holds(&Input::Calls(first.clone(), all.clone()))
                 });
             }
@@ -39,51 +43,186 @@ pub fn shrink(mut input: Input, holds: Test<Input>) -> Input {
 
 /// The first inputs that [`shrink`] would try, which leave out the most.
 pub fn first_candidates(input: Input, count: usize) -> Vec<Input> {
-    let mut candidates = Vec::new();
-    shrink(input, &mut |candidate| {
-        candidates.extend((candidates.len() < count).then(|| candidate.clone()));
+    let candidates = RefCell::new(Vec::new());
+    let has_enough = || candidates.borrow().len() == count;
+    shrink(input, &has_enough, &mut |candidate| {
+        candidates.borrow_mut().push(candidate.clone());
         false
     });
-    candidates
+    candidates.into_inner()
 }
 
-fn call(call: &mut Call, holds: Test<Call>) {
-    let function = call.function;
-    each(&mut call.arguments, value, &mut |arguments| {
-        let arguments = arguments.clone();
-        holds(&Call {
-            function,
-            arguments,
-        })
-    });
+/// To put a candidate together takes as long as the input is large, so no loop over the input goes
+/// on once the candidates are no longer wanted.
+#[derive(Clone, Copy)]
+struct Shrinker<'s> {
+    is_over: &'s dyn Fn() -> bool,
 }
 
-fn steps(all: &mut Vec<Step>, holds: Test<Vec<Step>>) {
-    remove_stretches(all, holds);
-    // Often one call can stand for all, or for all but the last.
-    if let Some(Step::Repeat(_, body)) = all.iter().find(|step| matches!(step, Step::Repeat(..)))
-        && let (Some(call), Ok(times)) = (first_call(body), Step::call_count(all).try_into())
-    {
-        let uniform = Step::Repeat(times, vec![call.clone()]);
-        let last = all
-            .last()
-            .filter(|last| matches!(last, Step::Call(_)))
-            .cloned();
-        let candidates = [
-            vec![uniform.clone()],
-            [uniform].into_iter().chain(last).collect(),
-        ];
-        let mut simpler = candidates.into_iter().take_while(|other| other != all);
-        if let Some(found) = simpler.find(|other| holds(other)) {
-            *all = found;
+impl Shrinker<'_> {
+    fn call(self, call: &mut Call, holds: Test<Call>) {
+        let function = call.function;
+        self.each(&mut call.arguments, Self::value, &mut |arguments| {
+            let arguments = arguments.clone();
+            holds(&Call {
+                function,
+                arguments,
+            })
+        });
+    }
+
+    fn steps(self, all: &mut Vec<Step>, holds: Test<Vec<Step>>) {
+        self.remove_stretches(all, holds);
+        // Often one call can stand for all, or for all but the last.
+        if let Some(Step::Repeat(_, body)) =
+            all.iter().find(|step| matches!(step, Step::Repeat(..)))
+            && let (Some(call), Ok(times)) = (first_call(body), Step::call_count(all).try_into())
+        {
+            let uniform = Step::Repeat(times, vec![call.clone()]);
+            let last = all
+                .last()
+                .filter(|last| matches!(last, Step::Call(_)))
+                .cloned();
+            let candidates = [
+                vec![uniform.clone()],
+                [uniform].into_iter().chain(last).collect(),
+            ];
+            let mut simpler = candidates.into_iter().take_while(|other| other != all);
+            if let Some(found) = simpler.find(|other| holds(other)) {
+                *all = found;
+            }
+        }
+        self.each(all, Self::step, holds);
+        let unwrapped = |step: &Step| match step {
+            Step::Repeat(1, body) => body.clone(),
+            other => vec![other.clone()],
+        };
+        *all = all.iter().flat_map(unwrapped).collect();
+    }
+
+    fn step(self, step: &mut Step, holds: Test<Step>) {
+        match step {
+            Step::Call(call) => self.call(call, &mut |call| holds(&Step::Call(call.clone()))),
+            Step::Repeat(times, body) => {
+                count(times, &mut |&times| {
+                    holds(&Step::Repeat(times, body.clone()))
+                });
+                self.steps(body, &mut |body| holds(&Step::Repeat(*times, body.clone())));
+            }
         }
     }
-    each(all, step, holds);
-    let unwrapped = |step: &Step| match step {
-        Step::Repeat(1, body) => body.clone(),
-        other => vec![other.clone()],
-    };
-    *all = all.iter().flat_map(unwrapped).collect();
+
+    fn value(self, current: &mut Value, holds: Test<Value>) {
+        while let Some(part) = parts(current).into_iter().find(|part| holds(part)) {
+            *current = part;
+        }
+        let plainer: Vec<Value> = match current {
+            Value::Bool(_) => vec![Value::Bool(false)],
+            Value::Char(_) => ['a', '0', ' ', 'é', '€', '🦀'].map(Value::Char).into(),
+            Value::Float(number) => [0.0, 1.0, -1.0, number.trunc()].map(Value::Float).into(),
+            Value::Variant(1.., _) => vec![Value::Variant(0, Vec::new())],
+            _ => Vec::new(),
+        };
+        let mut untried = plainer.into_iter().take_while(|other| other != current);
+        if let Some(plainer) = untried.find(|other| holds(other)) {
+            *current = plainer;
+        }
+        match current {
+            Value::Int(number) => integer(number, &mut |number| holds(&Value::Int(number.clone()))),
+            Value::Tuple(fields) => self.each(fields, Self::value, &mut |all| {
+                holds(&Value::Tuple(all.clone()))
+            }),
+            Value::Variant(position, fields) => self.each(fields, Self::value, &mut |all| {
+                holds(&Value::Variant(*position, all.clone()))
+            }),
+            Value::Sequence(runs) => {
+                self.sequence(runs, &mut |runs| holds(&Value::Sequence(runs.clone())))
+            }
+            Value::Made(first, all) => {
+                self.steps(all, &mut |all| {
+                    holds(&Value::Made(first.clone(), all.clone()))
+                });
+                self.call(first, &mut |first| {
+                    holds(&Value::Made(first.clone(), all.clone()))
+                });
+            }
+            Value::Bool(_) | Value::Char(_) | Value::Float(_) | Value::Opaque => {}
+        }
+    }
+
+    fn sequence(self, runs: &mut Vec<Run>, holds: Test<Vec<Run>>) {
+        const UNIFORM_TRIES: usize = 3;
+        self.remove_stretches(runs, holds);
+        // Often only the length matters, and one element can stand for all.
+        let times = u64::try_from(Run::total(runs)).unwrap_or(u64::MAX);
+        let elements = runs.iter().flat_map(|run| &run.period);
+        if elements.clone().count() > 1 {
+            let uniform = |element: &Value| {
+                let period = vec![element.clone()];
+                vec![Run { period, times }]
+            };
+            let longest = runs.iter().max_by_key(|run| run.times);
+            let candidates = longest.into_iter().flat_map(|run| &run.period);
+            if let Some(found) = candidates
+                .take(UNIFORM_TRIES)
+                .map(uniform)
+                .find(|all| holds(all))
+            {
+                *runs = found;
+            }
+        }
+        self.each(runs, Self::run, holds);
+        *runs = Run::tidy(runs);
+    }
+
+    fn run(self, Run { period, times }: &mut Run, holds: Test<Run>) {
+        let mut holds_for = |period: &Vec<Value>, times| {
+            let period = period.clone();
+            holds(&Run { period, times })
+        };
+        let original = *times;
+        // The elements go first, and with the full count: less of them may need more repetitions.
+        self.remove_stretches(period, &mut |period| holds_for(period, original));
+        count(times, &mut |&times| holds_for(period, times));
+        self.each(period, Self::value, &mut |period| holds_for(period, *times));
+    }
+
+    /// Tries without all elements, then without each half, each quarter, and so on.
+    fn remove_stretches<T: Clone>(self, list: &mut Vec<T>, holds: Test<Vec<T>>) {
+        let mut width = list.len();
+        while width > 0 {
+            let mut end = list.len();
+            while end > 0 && !(self.is_over)() {
+                let start = end.saturating_sub(width);
+                let shorter = [&list[..start], &list[end..]].concat();
+                if holds(&shorter) {
+                    *list = shorter;
+                }
+                end = start;
+            }
+            width /= 2;
+        }
+    }
+
+    /// Shrinks each element of the list with `shrink`.
+    fn each<T: Clone>(
+        self,
+        list: &mut [T],
+        shrink: fn(Self, &mut T, Test<T>),
+        holds: Test<Vec<T>>,
+    ) {
+        let mut trial = list.to_vec();
+        for (position, element) in list.iter_mut().enumerate() {
+            if (self.is_over)() {
+                break;
+            }
+            shrink(self, element, &mut |other| {
+                trial[position] = other.clone();
+                holds(&trial)
+            });
+            trial[position] = element.clone();
+        }
+    }
 }
 
 fn first_call(steps: &[Step]) -> Option<&Step> {
@@ -93,59 +232,15 @@ fn first_call(steps: &[Step]) -> Option<&Step> {
     }
 }
 
-fn step(step: &mut Step, holds: Test<Step>) {
-    match step {
-        Step::Call(own) => call(own, &mut |own| holds(&Step::Call(own.clone()))),
-        Step::Repeat(times, body) => {
-            count(times, &mut |&times| {
-                holds(&Step::Repeat(times, body.clone()))
-            });
-            steps(body, &mut |body| holds(&Step::Repeat(*times, body.clone())));
-        }
-    }
-}
-
-fn value(current: &mut Value, holds: Test<Value>) {
-    while let Some(part) = parts(current).into_iter().find(|part| holds(part)) {
-        *current = part;
-    }
-    let plainer: Vec<Value> = match current {
-        Value::Bool(_) => vec![Value::Bool(false)],
-        Value::Char(_) => ['a', '0', ' ', 'é', '€', '🦀'].map(Value::Char).into(),
-        Value::Float(number) => [0.0, 1.0, -1.0, number.trunc()].map(Value::Float).into(),
-        Value::Variant(1.., _) => vec![Value::Variant(0, Vec::new())],
-        _ => Vec::new(),
-    };
-    let mut untried = plainer.into_iter().take_while(|other| other != current);
-    if let Some(plainer) = untried.find(|other| holds(other)) {
-        *current = plainer;
-    }
-    match current {
-        Value::Int(number) => integer(number, &mut |number| holds(&Value::Int(number.clone()))),
-        Value::Tuple(fields) => each(fields, value, &mut |all| holds(&Value::Tuple(all.clone()))),
-        Value::Variant(position, fields) => each(fields, value, &mut |all| {
-            holds(&Value::Variant(*position, all.clone()))
-        }),
-        Value::Sequence(runs) => sequence(runs, &mut |runs| holds(&Value::Sequence(runs.clone()))),
-        Value::Made(first, all) => {
-            steps(all, &mut |all| {
-                holds(&Value::Made(first.clone(), all.clone()))
-            });
-            call(first, &mut |first| {
-                holds(&Value::Made(first.clone(), all.clone()))
-            });
-        }
-        Value::Bool(_) | Value::Char(_) | Value::Float(_) | Value::Opaque => {}
-    }
-}
-
 /// The values within this one that may have its type: a subtree, or a builder before its last call.
 fn parts(whole: &Value) -> Vec<Value> {
     let within: Vec<Value> = match whole {
         Value::Variant(_, fields) => fields.clone(),
         Value::Made(first, steps) => {
             let with_steps = |argument: &Value| match argument {
-                Value::Made(inner, own) => Value::Made(inner.clone(), [&own[..], steps].concat()),
+                Value::Made(inner, earlier) => {
+                    Value::Made(inner.clone(), [&earlier[..], steps].concat())
+                }
                 other => other.clone(),
             };
             first.arguments.iter().map(with_steps).collect()
@@ -154,43 +249,6 @@ fn parts(whole: &Value) -> Vec<Value> {
     };
     let is_alike = |part: &Value| discriminant(part) == discriminant(whole);
     within.into_iter().filter(is_alike).collect()
-}
-
-fn sequence(runs: &mut Vec<Run>, holds: Test<Vec<Run>>) {
-    const UNIFORM_TRIES: usize = 3;
-    remove_stretches(runs, holds);
-    // Often only the length matters, and one element can stand for all.
-    let times = u64::try_from(Run::total(runs)).unwrap_or(u64::MAX);
-    let elements = runs.iter().flat_map(|run| &run.period);
-    if elements.clone().count() > 1 {
-        let uniform = |element: &Value| {
-            let period = vec![element.clone()];
-            vec![Run { period, times }]
-        };
-        let longest = runs.iter().max_by_key(|run| run.times);
-        let candidates = longest.into_iter().flat_map(|run| &run.period);
-        if let Some(found) = candidates
-            .take(UNIFORM_TRIES)
-            .map(uniform)
-            .find(|all| holds(all))
-        {
-            *runs = found;
-        }
-    }
-    each(runs, run, holds);
-    *runs = Run::tidy(runs);
-}
-
-fn run(Run { period, times }: &mut Run, holds: Test<Run>) {
-    let mut holds_for = |period: &Vec<Value>, times| {
-        let period = period.clone();
-        holds(&Run { period, times })
-    };
-    let original = *times;
-    // The elements go first, and with the full count: less of them may need more repetitions.
-    remove_stretches(period, &mut |period| holds_for(period, original));
-    count(times, &mut |&times| holds_for(period, times));
-    each(period, value, &mut |period| holds_for(period, *times));
 }
 
 fn count(times: &mut u64, holds: Test<u64>) {
@@ -232,35 +290,6 @@ fn integer(number: &mut Int, holds: Test<Int>) {
     }
 }
 
-/// Tries without all elements, then without each half, each quarter, and so on.
-fn remove_stretches<T: Clone>(list: &mut Vec<T>, holds: Test<Vec<T>>) {
-    let mut width = list.len();
-    while width > 0 {
-        let mut end = list.len();
-        while end > 0 {
-            let start = end.saturating_sub(width);
-            let shorter = [&list[..start], &list[end..]].concat();
-            if holds(&shorter) {
-                *list = shorter;
-            }
-            end = start;
-        }
-        width /= 2;
-    }
-}
-
-/// Shrinks each element of the list with `shrink`.
-fn each<T: Clone>(list: &mut [T], shrink: fn(&mut T, Test<T>), holds: Test<Vec<T>>) {
-    let mut trial = list.to_vec();
-    for (position, element) in list.iter_mut().enumerate() {
-        shrink(element, &mut |other| {
-            trial[position] = other.clone();
-            holds(&trial)
-        });
-        trial[position] = element.clone();
-    }
-}
-
 #[test]
 fn a_long_input_shrinks_to_the_least_count_of_its_plainest_element() {
     let run = |numbers: &[i32], times| Run {
@@ -279,7 +308,7 @@ fn a_long_input_shrinks_to_the_least_count_of_its_plainest_element() {
     };
     let long = input(vec![run(&[3, 1], 1), run(&[7, 9], 1 << 40)], i32::MIN);
     assert_eq!(
-        shrink(long, &mut holds),
+        shrink(long, &|| false, &mut holds),
         input(vec![run(&[0], 70_000)], -100)
     );
 }

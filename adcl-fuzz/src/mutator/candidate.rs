@@ -5,36 +5,76 @@
 //! offered to the calls as their arguments: `Reader::new(&[7])`, and perhaps `skip(3)`. The other
 //! arguments stay as they are, and often they are all that the panic needs.
 
-use adcl_items::{Input, Run, Scope, Subject, Value};
+use adcl_items::{Call, Callees, Input, Run, Scope, Step, Subject, Value};
+use adcl_source::Parameter;
 
-use super::{MAX_LIST, Mutator};
+use super::state::{MAX_LIST, Mutator};
 use crate::literals::Literal;
 
 impl Mutator<'_> {
-    /// The candidate, with a new random value for each argument that does not fit its parameter.
-    pub fn fit_to_signature(&mut self, candidate: &Input) -> Input {
-        let (&Subject::Function(id), Input::Arguments(values)) = (self.subject, candidate) else {
-            return candidate.clone();
-        };
-        let function = &self.program[id];
-        let scope = Scope::new(self.program, function);
+    /// The candidate, with a new random value for each argument that does not fit its parameter, and
+    /// without the steps that the item does not have. `None` if it does not start as the item's
+    /// inputs do.
+    pub fn fit_to_signature(&mut self, candidate: &Input) -> Option<Input> {
+        self.new_parts = 0;
         // The solver likes extreme contents, which a constructor may take in another form.
         self.prefers_maximum = self.one_in(4);
-        let mut arguments = Vec::new();
-        for (parameter, value) in function.parameters.iter().zip(values) {
+        let fitted = match (self.subject, candidate) {
+            (&Subject::Function(id), Input::Arguments(values)) => {
+                let function = &self.program[id];
+                let scope = Scope::new(self.program, function);
+                let arguments = self.fit_arguments(scope, &function.parameters, values);
+                Some(Input::Arguments(arguments))
+            }
+            (Subject::Sequence(sequence), Input::Calls(first, steps)) => {
+                let (constructors, methods) = Callees::of_sequence(self.program, sequence);
+                let first = self.fit_call(constructors, first);
+                first.map(|first| Input::Calls(first, self.fit_steps(methods, steps)))
+            }
+            _ => None,
+        };
+        self.prefers_maximum = false;
+        fitted
+    }
+
+    fn fit_steps(&mut self, methods: Callees, steps: &[Step]) -> Vec<Step> {
+        let fit = |step: &Step| match step {
+            Step::Call(call) => self.fit_call(methods, call).map(Step::Call),
+            Step::Repeat(times, body) => Some(Step::Repeat(*times, self.fit_steps(methods, body))),
+        };
+        steps.iter().filter_map(fit).collect()
+    }
+
+    fn fit_call(&mut self, callees: Callees, call: &Call) -> Option<Call> {
+        callees.functions.contains(&call.function).then(|| {
+            let (parameters, scope) = callees.parameters(call.function);
+            Call {
+                function: call.function,
+                arguments: self.fit_arguments(scope, parameters, &call.arguments),
+            }
+        })
+    }
+
+    fn fit_arguments(
+        &mut self,
+        scope: Scope,
+        parameters: &[Parameter],
+        values: &[Value],
+    ) -> Vec<Value> {
+        let fit = |(at, parameter): (usize, &Parameter)| {
+            let value = values.get(at).unwrap_or(&Value::Opaque);
             if scope.fits(&parameter.ty, value) {
-                arguments.push(value.clone());
-                continue;
+                return value.clone();
             }
             collect_contents(value, &mut self.row);
             if self.one_in(3) {
                 self.rng.shuffle(&mut self.row);
             }
-            arguments.push(self.value(scope, &parameter.ty));
+            let made = self.value(scope, &parameter.ty);
             self.row.clear();
-        }
-        self.prefers_maximum = false;
-        Input::Arguments(arguments)
+            made
+        };
+        parameters.iter().enumerate().map(fit).collect()
     }
 }
 

@@ -3,7 +3,8 @@
 use adcl_items::{Call, Callees, Scope, Value};
 use adcl_source::{Recipe, Type};
 
-use super::Mutator;
+use super::mutations::OfMade;
+use super::state::Mutator;
 
 impl Mutator<'_> {
     pub(super) fn made(&mut self, scope: Scope, recipe: &Recipe) -> Option<Value> {
@@ -33,7 +34,7 @@ impl Mutator<'_> {
     ) {
         let (constructors, methods) = Callees::of_recipe(scope, recipe);
         if self.growth.is_none()
-            && self.one_in(6)
+            && OfMade::PassOn == self.draw()
             && let Some(call) = self.call_on(constructors, ty, value)
         {
             *value = Value::Made(call, Vec::new());
@@ -50,7 +51,7 @@ impl Mutator<'_> {
     fn call_on(&mut self, constructors: Callees, ty: &Type, value: &Value) -> Option<Call> {
         let position = |id| {
             let mut parameters = constructors.parameters(id).0.iter();
-            parameters.position(|own| own.ty.behind_references() == ty)
+            parameters.position(|parameter| parameter.ty.behind_references() == ty)
         };
         let mut takers = constructors.functions.to_vec();
         takers.retain(|&id| position(id).is_some());

@@ -3,7 +3,9 @@
 use adcl_source::IntType;
 use dashu_int::IBig as Int;
 
-use super::Mutator;
+use super::mutations::{OfCount, OfFloat, OfInteger};
+use super::sources::{NewCharacter, NewCount, NewFloat, NewInteger, Notable, Steered};
+use super::state::Mutator;
 use crate::literals::Literal;
 
 /// Characters of each length in UTF-8, with unusual cases, widths and classes.
@@ -54,13 +56,13 @@ impl Mutator<'_> {
         {
             return wrapped(int, number.into());
         }
-        let number = match self.rng.u8(..12) {
-            0 => Int::ZERO,
-            1 => Int::from(int.max()) - self.pick(&[0, 0, 0, 1, 2]),
-            2 => Int::from(int.min()) + self.pick(&[0, 0, 1]),
-            3..=5 => self.small(40).into(),
-            6 => self.rng.u128(..).into(),
-            _ => self.notable_number(int.bits()),
+        let number = match self.draw() {
+            NewInteger::Zero => Int::ZERO,
+            NewInteger::NearMaximum => Int::from(int.max()) - self.pick(&[0, 0, 0, 1, 2]),
+            NewInteger::NearMinimum => Int::from(int.min()) + self.pick(&[0, 0, 1]),
+            NewInteger::Small => self.small(40).into(),
+            NewInteger::Any => self.rng.u128(..).into(),
+            NewInteger::Notable => self.notable_number(int.bits()),
         };
         let is_negated = int.is_signed() && self.one_in(4);
         wrapped(int, if is_negated { -number } else { number })
@@ -69,34 +71,33 @@ impl Mutator<'_> {
     /// A number of about `bits` bits at most that is often a limit: of a type, of a count of
     /// digits, or in the crate's own code.
     pub(super) fn notable_number(&mut self, bits: u32) -> Int {
-        let number = match self.rng.u8(..8) {
-            0 | 1 => {
+        let number = match self.draw() {
+            Notable::EndOfType => {
                 Int::ONE
                     << self
                         .pick(&[7, 8, 15, 16, 31, 32, 63, 64, 64])
                         .min(bits as usize)
             }
-            2 => Int::ONE << self.rng.usize(..=bits as usize),
-            3 => Int::from(10).pow(self.rng.usize(..=bits as usize * 3 / 10)),
-            4 => (self.rng.u128(..) >> (128 - self.rng.u32(1..=bits))).into(),
-            // The largest number that can be multiplied by a constant.
-            5 => {
+            Notable::PowerOfTwo => Int::ONE << self.rng.usize(..=bits as usize),
+            Notable::PowerOfTen => Int::from(10).pow(self.rng.usize(..=bits as usize * 3 / 10)),
+            Notable::OfAnyWidth => (self.rng.u128(..) >> (128 - self.rng.u32(1..=bits))).into(),
+            Notable::LargestFactor => {
                 let factor = self.relevant(&self.dictionary.numbers).unwrap_or(2);
                 (Int::ONE << (bits as usize - self.rng.usize(..2))) / factor.max(2)
             }
-            _ => self.relevant(&self.dictionary.numbers).unwrap_or(1).into(),
+            Notable::Literal => self.relevant(&self.dictionary.numbers).unwrap_or(1).into(),
         };
         number + self.pick(&[-1, -1, 0, 0, 1])
     }
 
     pub(super) fn other_integer(&mut self, int: IntType, number: &Int) -> Int {
-        let changed = match self.rng.u8(..10) {
-            0..=2 => self.integer(int),
-            3..=5 => self.steered(number),
-            6 => number ^ (Int::ONE << self.rng.usize(..int.bits() as usize)),
-            7 => number * self.pick(&[-1, 2, 10]),
-            8 => number / self.pick(&[2, 10]),
-            _ => number + (1 + self.small(16) as i32) * self.pick(&[-1, 1]),
+        let changed = match self.draw() {
+            OfInteger::Replace => self.integer(int),
+            OfInteger::Steer => self.steered(number),
+            OfInteger::FlipBit => number ^ (Int::ONE << self.rng.usize(..int.bits() as usize)),
+            OfInteger::Multiply => number * self.pick(&[-1, 2, 10]),
+            OfInteger::Divide => number / self.pick(&[2, 10]),
+            OfInteger::AddLittle => number + (1 + self.small(16) as i32) * self.pick(&[-1, 1]),
         };
         wrapped(int, changed)
     }
@@ -115,11 +116,11 @@ impl Mutator<'_> {
             return number + 1;
         };
         let difference = Int::from(wanted.wrapping_sub(seen) as i64);
-        let steered = match self.rng.u8(..8) {
+        let steered = match self.draw() {
             _ if Int::from(wanted) == *number => seen.into(),
-            0 => wanted.into(),
-            1 => number - difference,
-            _ => number + difference,
+            Steered::Wanted => wanted.into(),
+            Steered::MinusDifference => number - difference,
+            Steered::PlusDifference => number + difference,
         };
         steered + self.pick(&[0, 0, 0, -1, 1])
     }
@@ -129,34 +130,34 @@ impl Mutator<'_> {
         if let Some(times) = self.growth {
             return times;
         }
-        match self.rng.u8(..8) {
-            0 => (1 << self.rng.u32(3..=10)) + self.rng.u64(..3) - 1,
-            1 => self.rng.u64(2..300),
-            _ => 2 + self.small(40) as u64,
+        match self.draw() {
+            NewCount::NearPowerOfTwo => (1 << self.rng.u32(3..=10)) + self.rng.u64(..3) - 1,
+            NewCount::Hundreds => self.rng.u64(2..300),
+            NewCount::Small => 2 + self.small(40) as u64,
         }
     }
 
     pub(super) fn other_count(&mut self, times: u64) -> u64 {
-        let other = match self.rng.u8(..6) {
+        let other = match self.draw() {
             _ if self.growth.is_some() => return self.count(),
-            0 => times.saturating_mul(2),
-            1 => times / 2,
-            2 => times.saturating_add_signed(self.pick(&[-1, 1])),
-            3 => self.count(),
-            _ => self.steered(&times.into()).try_into().unwrap_or(1),
+            OfCount::Double => times.saturating_mul(2),
+            OfCount::Halve => times / 2,
+            OfCount::OneMoreOrLess => times.saturating_add_signed(self.pick(&[-1, 1])),
+            OfCount::Replace => self.count(),
+            OfCount::Steer => self.steered(&times.into()).try_into().unwrap_or(1),
         };
         other.clamp(1, MAX_COUNT)
     }
 
     pub(super) fn character(&mut self) -> char {
-        match self.rng.u8(..12) {
-            0 | 1 => self.pick(&UNUSUAL_CHARACTERS),
-            2 => self.pick(&[' ', ' ', '\n', '\t', '\r', '\0']),
-            3 | 4 => self.rng.digit(10),
-            5 => self.rng.alphabetic(),
-            6 => self.rng.char(..),
-            7 => self.rng.char('\0'..='\u{7F}'),
-            _ => self.rng.char(' '..='~'),
+        match self.draw() {
+            NewCharacter::Unusual => self.pick(&UNUSUAL_CHARACTERS),
+            NewCharacter::BlankOrNul => self.pick(&[' ', ' ', '\n', '\t', '\r', '\0']),
+            NewCharacter::Digit => self.rng.digit(10),
+            NewCharacter::Letter => self.rng.alphabetic(),
+            NewCharacter::Any => self.rng.char(..),
+            NewCharacter::Ascii => self.rng.char('\0'..='\u{7F}'),
+            NewCharacter::Printable => self.rng.char(' '..='~'),
         }
     }
 
@@ -171,12 +172,12 @@ impl Mutator<'_> {
 
     /// `name` is that of the type.
     pub(super) fn float(&mut self, name: &str) -> f64 {
-        let magnitude = match self.rng.u8(..6) {
-            0 | 1 => self.pick(&UNUSUAL_FLOATS),
-            2 => f64::from_bits(self.rng.u64(..)),
-            3 => self.rng.f64() * 10f64.powi(self.rng.i32(-20..=20)),
-            4 => self.small(100) as f64,
-            _ => self.notable_number(64).to_f64().value(),
+        let magnitude = match self.draw() {
+            NewFloat::Unusual => self.pick(&UNUSUAL_FLOATS),
+            NewFloat::AnyBits => f64::from_bits(self.rng.u64(..)),
+            NewFloat::Decimal => self.rng.f64() * 10f64.powi(self.rng.i32(-20..=20)),
+            NewFloat::Small => self.small(100) as f64,
+            NewFloat::Notable => self.notable_number(64).to_f64().value(),
         };
         rounded(
             name,
@@ -189,11 +190,13 @@ impl Mutator<'_> {
     }
 
     pub(super) fn other_float(&mut self, name: &str, number: f64) -> f64 {
-        let changed = match self.rng.u8(..6) {
-            0 => number * self.pick(&[-1.0, 0.1, 0.5, 2.0, 10.0]),
-            1 => number + self.pick(&[-1.0, -0.5, 0.5, 1.0]),
-            2 => self.pick(&[number.next_down(), number.next_up(), number.trunc()]),
-            _ => self.float(name),
+        let changed = match self.draw() {
+            OfFloat::Multiply => number * self.pick(&[-1.0, 0.1, 0.5, 2.0, 10.0]),
+            OfFloat::AddLittle => number + self.pick(&[-1.0, -0.5, 0.5, 1.0]),
+            OfFloat::Neighbour => {
+                self.pick(&[number.next_down(), number.next_up(), number.trunc()])
+            }
+            OfFloat::Replace => self.float(name),
         };
         rounded(name, changed)
     }

@@ -4,8 +4,9 @@
 use adcl_items::{Container, Run, Scope, Value};
 use adcl_source::Type;
 
+use super::mutations::{OfElements, OfRuns};
+use super::state::{MAX_LIST, Mutator};
 use super::words::Alphabet;
-use super::{MAX_LIST, Mutator};
 
 /// A sequence stops growing at this many runs.
 const MAX_RUNS: usize = 16;
@@ -46,32 +47,32 @@ impl Mutator<'_> {
         at = at.min(runs.len() - 1);
         let is_repeated = runs[at].times > 1;
         let is_nested = matches!(runs[at].period.first(), Some(Value::Sequence(_)));
-        let choice = match self.growth.is_some() {
-            true if is_nested && self.one_in(2) => u8::MAX,
-            true => 0,
-            false => self.rng.u8(..24),
+        let mutation = match self.growth.is_some() {
+            true if is_nested && self.one_in(2) => OfRuns::ChangeElements,
+            true => OfRuns::RepeatPart,
+            false => self.draw(),
         };
-        match choice {
-            0..=5 if is_repeated => runs[at].times = self.other_count(runs[at].times),
-            0 | 1 => self.repeat_part(runs, at),
-            // Two inputs that each reach something may reach more as one.
-            2 => {
+        match mutation {
+            OfRuns::RepeatPart | OfRuns::JoinDonor | OfRuns::ChangeCount if is_repeated => {
+                runs[at].times = self.other_count(runs[at].times)
+            }
+            OfRuns::RepeatPart => self.repeat_part(runs, at),
+            OfRuns::JoinDonor => {
                 let end = self.pick(&[0, runs.len()]);
                 runs.splice(end..end, donor.iter().cloned());
             }
-            6 => {
-                // The code may have compared the length with something.
+            OfRuns::SteerLength => {
                 let length = self.steered(&Run::total(runs).into());
                 if let Ok(length) = u16::try_from(length) {
                     self.resize(scope, element, runs, length.into());
                 }
             }
-            7 if is_repeated && Run::total(&runs[at..=at]) <= 64 => {
+            OfRuns::Unroll if is_repeated && Run::total(&runs[at..=at]) <= 64 => {
                 let period = runs[at].elements().cloned().collect();
                 runs[at] = Run { period, times: 1 };
             }
-            8 if runs.len() > 1 => drop(runs.remove(at)),
-            _ => {
+            OfRuns::RemoveRun if runs.len() > 1 => drop(runs.remove(at)),
+            OfRuns::ChangeCount | OfRuns::Unroll | OfRuns::RemoveRun | OfRuns::ChangeElements => {
                 let spare = self.rng.choice(donor).map_or(&[][..], |run| &run.period);
                 self.change_elements(scope, element, &mut runs[at].period, spare);
             }
@@ -109,29 +110,29 @@ impl Mutator<'_> {
         }
         let place = self.place(list.len());
         let stretch = self.stretch(list.len());
-        let choice = match self.growth {
-            _ if list.is_empty() => 0,
-            Some(_) => u8::MAX,
-            None => self.rng.u8(..16),
+        let mutation = match self.growth {
+            _ if list.is_empty() => OfElements::Insert,
+            Some(_) => OfElements::ChangeElement,
+            None => self.draw(),
         };
-        match choice {
-            0..=2 => {
+        match mutation {
+            OfElements::Insert => {
                 let count = self.pick(&[1, 1, 1, 2, 4]);
                 list.splice(place..place, self.elements(scope, element, count));
             }
-            3 | 4 => drop(list.drain(stretch)),
-            5 => list.truncate(stretch.start),
-            6 => drop(list.splice(place..place, list[stretch].to_vec())),
-            7 => list[stretch].rotate_left(1),
-            8 => {
+            OfElements::Remove => drop(list.drain(stretch)),
+            OfElements::Truncate => list.truncate(stretch.start),
+            OfElements::Duplicate => drop(list.splice(place..place, list[stretch].to_vec())),
+            OfElements::Rotate => list[stretch].rotate_left(1),
+            OfElements::InsertFromDonor => {
                 let taken = self.stretch(donor.len());
                 list.splice(place..place, donor[taken].iter().cloned());
             }
-            9 => {
+            OfElements::TakeDonorsTail => {
                 let from = self.rng.usize(..=donor.len());
                 list.splice(place.., donor[from..].iter().cloned());
             }
-            _ => {
+            OfElements::ChangeElement => {
                 let spare = self.rng.choice(donor).unwrap_or(&list[0]).clone();
                 self.change_value(scope, element, &mut list[stretch.start], &spare);
             }

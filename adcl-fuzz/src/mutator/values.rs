@@ -5,17 +5,21 @@ use adcl_items::{Case, Container, Form, Scope, Value};
 use adcl_source::{IntType, Type};
 use dashu_int::IBig as Int;
 
-use super::Mutator;
+use super::mutations::{OfField, OfVariant};
+use super::state::Mutator;
 
 /// A new value has only the simplest ones below this many structs, enums and calls, since types may
 /// contain themselves. Changes can still make it deeper.
 const MAX_NESTING: usize = 4;
+/// The same once this many values have been made for one input or change, since types may be wide.
+const MAX_NEW_PARTS: usize = 4000;
 
 const NANOSECONDS: u32 = 1_000_000_000;
 
 impl Mutator<'_> {
     /// A new value. A type without inputs gets `()`, which no harness is ever given.
     pub(super) fn value(&mut self, scope: Scope, ty: &Type) -> Value {
+        self.new_parts += 1;
         match scope.form(ty) {
             Some(Form::Int(int)) => Value::Int(self.integer(int)),
             Some(Form::Bool) => Value::Bool(self.rng.bool()),
@@ -24,8 +28,12 @@ impl Mutator<'_> {
             Some(Form::Tuple(types)) => {
                 Value::Tuple(types.iter().map(|ty| self.value(scope, ty)).collect())
             }
-            Some(Form::Variants(cases)) => self.nested(scope, ty, |own| own.variant(scope, &cases)),
-            Some(Form::Made(recipe)) => self.nested(scope, ty, |own| own.made(scope, &recipe)),
+            Some(Form::Variants(cases)) => {
+                self.nested(scope, ty, |mutator| mutator.variant(scope, &cases))
+            }
+            Some(Form::Made(recipe)) => {
+                self.nested(scope, ty, |mutator| mutator.made(scope, &recipe))
+            }
             Some(Form::Sequence(element, _)) if self.simplest(scope, &element).is_none() => {
                 Value::Sequence(Vec::new())
             }
@@ -80,7 +88,8 @@ impl Mutator<'_> {
                 self.change_field(scope, &Vec::from_iter(&types), fields, spare);
             }
             (Some(Form::Variants(cases)), Value::Variant(position, fields), _)
-                if !fields.is_empty() && (cases.len() == 1 || !self.one_in(5)) =>
+                if !fields.is_empty()
+                    && (cases.len() == 1 || OfVariant::ChangeField == self.draw()) =>
             {
                 let spare = match donor {
                     Value::Variant(other, spare) if other == position => spare.clone(),
@@ -119,11 +128,15 @@ impl Mutator<'_> {
         if matches!(fields[other], Value::Sequence(_)) {
             at = other;
         }
-        match self.rng.u8(..24) {
-            0 => fields[at] = donor[at].clone(),
-            1 => fields[at] = self.value(scope, types[at]),
-            2 | 3 if at != other && types[at] == types[other] => fields[at] = fields[other].clone(),
-            _ => self.change_value(scope, types[at], &mut fields[at], &donor[at]),
+        match self.draw() {
+            OfField::TakeFromDonor => fields[at] = donor[at].clone(),
+            OfField::Replace => fields[at] = self.value(scope, types[at]),
+            OfField::CopySibling if at != other && types[at] == types[other] => {
+                fields[at] = fields[other].clone()
+            }
+            OfField::CopySibling | OfField::Change => {
+                self.change_value(scope, types[at], &mut fields[at], &donor[at])
+            }
         }
     }
 
@@ -142,10 +155,14 @@ impl Mutator<'_> {
         make: impl FnOnce(&mut Self) -> Option<Value>,
     ) -> Value {
         self.nesting += 1;
-        let made = (self.nesting <= MAX_NESTING).then(|| make(self)).flatten();
+        let has_room = self.nesting <= MAX_NESTING && self.new_parts <= MAX_NEW_PARTS;
+        let made = has_room.then(|| make(self)).flatten();
         self.nesting -= 1;
-        made.or_else(|| self.simplest(scope, ty).cloned())
-            .unwrap_or(Value::Tuple(Vec::new()))
+        made.unwrap_or_else(|| {
+            let simplest = self.simplest(scope, ty).cloned();
+            self.new_parts += simplest.as_ref().map_or(0, Value::part_count);
+            simplest.unwrap_or(Value::Tuple(Vec::new()))
+        })
     }
 
     /// `None` if the chosen variant has a field without inputs.

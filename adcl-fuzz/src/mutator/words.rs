@@ -4,7 +4,9 @@ use adcl_items::{Callees, Step, Value};
 use adcl_source::{IntType, Type};
 use dashu_int::IBig as Int;
 
-use super::Mutator;
+use super::mutations::OfWords;
+use super::sources::{Numeral, Spelling};
+use super::state::Mutator;
 use crate::literals::Literal;
 
 /// A longer literal is a whole input or a message. Only a part of it is inserted.
@@ -114,30 +116,28 @@ impl Mutator<'_> {
         donor: &[Value],
     ) {
         let place = self.place(list.len());
-        let (replaced, new) = match self.rng.u8(..19) {
-            0..=2 if self.swap_operand(alphabet, list) => return,
-            0..=3 => (place..place, self.word(alphabet)),
-            4 | 5 => (self.token(list, char::is_alphabetic), self.word(alphabet)),
-            // A number often comes with a unit or a separator.
-            12 | 13 => {
+        let (replaced, new) = match self.draw() {
+            OfWords::SwapOperand if self.swap_operand(alphabet, list) => return,
+            OfWords::SwapOperand | OfWords::InsertWord => (place..place, self.word(alphabet)),
+            OfWords::ReplaceWord => (self.token(list, char::is_alphabetic), self.word(alphabet)),
+            OfWords::InsertNumeralAndWord => {
                 let mut pair = [alphabet.bytes(&self.numeral()), self.word(alphabet)];
                 pair.rotate_left(self.pick(&[0, 0, 1]));
                 let end = self.token(list, char::is_alphabetic).end;
                 (end..self.pick(&[end, list.len()]), pair.concat())
             }
-            // The donor may have found a value for one field of the text, and this input for another.
-            14..=16 => {
+            OfWords::TakeDonorsToken => {
                 let class = self.pick(&[char::is_numeric, char::is_numeric, char::is_alphabetic]);
                 let taken = self.token(donor, class);
                 (self.token(list, class), donor[taken].to_vec())
             }
-            17 | 18 => {
+            OfWords::SteerNumeral => {
                 let numeral = self.token(list, char::is_numeric);
                 let steered = self.steered(&number_in(&list[numeral.clone()]));
                 (numeral, alphabet.bytes(steered.to_string().as_bytes()))
             }
-            6 => (place..place, alphabet.bytes(&self.numeral())),
-            7 if alphabet == Alphabet::Bytes => {
+            OfWords::InsertNumeral => (place..place, alphabet.bytes(&self.numeral())),
+            OfWords::WriteInteger if alphabet == Alphabet::Bytes => {
                 let (encoding, number) = (self.encoding(), self.integer(IntType::U64));
                 let bytes = encoding.encode(number.try_into().unwrap_or(0));
                 (
@@ -145,14 +145,14 @@ impl Mutator<'_> {
                     alphabet.bytes(&bytes),
                 )
             }
-            7 | 8 => {
+            OfWords::WriteInteger | OfWords::ReplaceCharacters => {
                 let character = self.character().to_string();
                 (
                     self.stretch(list.len()),
                     alphabet.bytes(character.as_bytes()),
                 )
             }
-            _ => (
+            OfWords::ReplaceNumeral => (
                 self.token(list, char::is_numeric),
                 alphabet.bytes(&self.numeral()),
             ),
@@ -177,18 +177,18 @@ impl Mutator<'_> {
         let limit = self
             .rng
             .choice(Vec::from_iter(limits.filter(|&limit| limit > 255)));
-        let number = match self.rng.u8(..10) {
-            0 | 1 => self.small(100).into(),
-            8 | 9 => Int::from(limit.unwrap_or(255)) + self.pick(&[-1, 0, 1]),
-            2 => Int::from(u64::MAX),
-            3 => self.notable_number(128),
-            _ => self.notable_number(64),
+        let number = match self.draw() {
+            Numeral::Small => self.small(100).into(),
+            Numeral::NearOperand => Int::from(limit.unwrap_or(255)) + self.pick(&[-1, 0, 1]),
+            Numeral::Maximum => Int::from(u64::MAX),
+            Numeral::Notable128 => self.notable_number(128),
+            Numeral::Notable64 => self.notable_number(64),
         };
-        match self.rng.u8(..16) {
-            0 => format!("{number:x}"),
-            1 => format!("-{number}"),
-            2 => format!("{}{number}", "0".repeat(self.small(24))),
-            _ => number.to_string(),
+        match self.draw() {
+            Spelling::Hexadecimal => format!("{number:x}"),
+            Spelling::Negative => format!("-{number}"),
+            Spelling::LeadingZeros => format!("{}{number}", "0".repeat(self.small(24))),
+            Spelling::Decimal => number.to_string(),
         }
         .into()
     }
