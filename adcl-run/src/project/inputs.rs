@@ -4,7 +4,7 @@
 //! `tar` or `rsync` has replaced by an older one. These records do not.
 
 use std::collections::BTreeMap;
-use std::fs::{self};
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 

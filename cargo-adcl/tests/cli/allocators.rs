@@ -101,15 +101,15 @@ fn a_heap_may_reserve_more_than_a_run_may_use() {
 }
 
 #[test]
-fn an_allocator_is_wrapped_without_the_prelude() {
+fn a_crate_without_the_prelude_gets_its_main_and_its_wrapper() {
     // Unless it is wrapped, this allocator ends the program before the first input.
-    let source = "#[no_implicit_prelude] mod heap {
+    let source = "#![no_implicit_prelude]
         struct Empty;
         unsafe impl ::std::alloc::GlobalAlloc for Empty {
             unsafe fn alloc(&self, _: ::std::alloc::Layout) -> *mut u8 { ::std::ptr::null_mut() }
             unsafe fn dealloc(&self, _: *mut u8, _: ::std::alloc::Layout) {}
         }
-        #[global_allocator] static HEAP: Empty = Empty; }
+        #[global_allocator] static HEAP: Empty = Empty;
         pub fn next(n: u8) -> u8 { n + 1 }";
     let sandbox = Sandbox::plain("no_prelude", source);
     let ended = sandbox
