@@ -99,6 +99,7 @@ fn the_solvers_report_wins_and_the_flags_choose_the_searches() {
         .complaining("cannot solve clauses");
 }
 
+#[cfg(unix)]
 const HAZARDS: &str = r#"use std::hint::black_box;
 pub fn hazards(mode: u8) -> u8 {
     match mode {

@@ -1,6 +1,6 @@
 //! A run's verdicts belong to the code that Cargo would build, as it was when the run began.
 
-use std::fs::{self, File};
+use std::fs;
 use std::time::{Duration, SystemTime};
 
 use serde_json::{Value, json};
@@ -29,7 +29,7 @@ fn add_package(sandbox: &Sandbox, name: &str, test: &str, manifest: &str, source
 /// Replaces the file by an older one that has `0` for each `1`.
 fn replace_by_older(sandbox: &Sandbox, file: &str) {
     sandbox.write(file, sandbox.read(file).replace('1', "0"));
-    let file = File::options().append(true).open(sandbox.path(file));
+    let file = fs::File::options().append(true).open(sandbox.path(file));
     let time = SystemTime::now() - Duration::from_secs(3600);
     file.unwrap().set_modified(time).unwrap();
 }
