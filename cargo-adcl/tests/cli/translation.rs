@@ -76,7 +76,7 @@ fn a_proof_through_unsafe_code_states_its_assumption() {
 }
 
 #[test]
-fn a_function_gets_no_summary_for_its_name_alone() {
+fn a_function_gets_no_model_for_its_name_alone() {
     let dependency = r#"
         #[no_mangle] #[inline(never)] pub fn fdim(a: u32) -> u32 { a - 1 }
         #[export_name = "core::unicode::printable::is_printable"] #[inline(never)]
