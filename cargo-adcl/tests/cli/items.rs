@@ -256,11 +256,11 @@ fn generated_code_needs_no_prelude_in_any_edition() {
         }";
     let with_std = ("", "::std", "::std");
     let without_std = ("#![no_std] extern crate alloc;", "::alloc", "::core");
+    // For generated code, 2021 has no rule that 2018 or 2024 lacks.
     let crates = [
         ("2015", with_std),
         ("2018", without_std),
-        ("2021", with_std),
-        ("2024", without_std),
+        ("2024", with_std),
     ];
     for (edition, (head, library, base)) in crates {
         let source = source.replace("library", library).replace("base", base);
