@@ -3,14 +3,18 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::control::{Control, Stopped};
-use crate::problem::{Clause, Predicate, Problem};
+use crate::horn::{HornClause, HornProblem};
+use crate::problem::Predicate;
 use crate::term::Term;
 
 type Positions = BTreeMap<Predicate, BTreeSet<usize>>;
 
 /// For each predicate, the positions of its live parameters.
-pub(crate) fn live_positions(problem: &Problem, control: &Control) -> Result<Positions, Stopped> {
-    let mut incoming: BTreeMap<Predicate, Vec<&Clause>> = BTreeMap::new();
+pub(crate) fn live_positions(
+    problem: &HornProblem,
+    control: &Control,
+) -> Result<Positions, Stopped> {
+    let mut incoming: BTreeMap<Predicate, Vec<&HornClause>> = BTreeMap::new();
     let mut live = Positions::new();
     let mut pending = BTreeSet::new();
     for (_, clause) in problem.clauses() {
@@ -35,24 +39,27 @@ pub(crate) fn live_positions(problem: &Problem, control: &Control) -> Result<Pos
     Ok(live)
 }
 
-/// Makes the body's arguments live that the terms use, and returns its predicate if any was not.
+/// Makes the body's arguments live that the terms use, and gives the predicates of those that were not.
 fn mark<'a>(
-    clause: &Clause,
+    clause: &HornClause,
     terms: impl IntoIterator<Item = &'a Term>,
     live: &mut Positions,
-) -> Option<Predicate> {
-    let body = clause.body.as_ref()?;
+) -> Vec<Predicate> {
     let used: BTreeSet<_> = Term::subterms(terms)
         .into_iter()
         .filter_map(Term::as_var)
         .collect();
-    let positions = live.entry(body.predicate).or_default();
-    let before = positions.len();
-    let is_used = |&at: &usize| {
-        body.arguments[at]
-            .as_var()
-            .is_none_or(|var| used.contains(&var))
-    };
-    positions.extend((0..body.arguments.len()).filter(is_used));
-    (positions.len() > before).then_some(body.predicate)
+    let mut changed = Vec::new();
+    for atom in &clause.body {
+        let positions = live.entry(atom.predicate).or_default();
+        let before = positions.len();
+        let is_used = |&at: &usize| {
+            atom.arguments[at]
+                .as_var()
+                .is_none_or(|var| used.contains(&var))
+        };
+        positions.extend((0..atom.arguments.len()).filter(is_used));
+        changed.extend((positions.len() > before).then_some(atom.predicate));
+    }
+    changed
 }

@@ -40,6 +40,17 @@ pub struct Atom {
     pub arguments: Vec<Term>,
 }
 
+impl Atom {
+    /// The formula that says that the two atoms are the same.
+    pub(crate) fn is_same(&self, other: &Atom) -> Term {
+        if self.predicate != other.predicate {
+            return false.into();
+        }
+        let pairs = self.arguments.iter().zip(&other.arguments);
+        Term::all(pairs.map(|(left, right)| left.equals(right)))
+    }
+}
+
 /// `body ∧ constraint ⇒ head`, for all values of its variables.
 ///
 /// A fact has no body. A query has no head, which stands for `false`. A rule has both.
@@ -116,8 +127,13 @@ impl Problem {
     ///
     /// # Panics
     ///
-    /// If the constraint is no formula, or an atom's arguments do not fit its predicate.
+    /// If the constraint is no formula, an atom's arguments do not fit its predicate, or a term
+    /// has an array. Arrays need a [`HornProblem`](crate::HornProblem).
     pub fn add(&mut self, clause: Clause) -> ClauseId {
+        assert!(
+            !clause.terms().any(Term::has_arrays),
+            "arrays need a `HornProblem`"
+        );
         assert_eq!(
             clause.constraint.sort(),
             Sort::Bool,
@@ -171,11 +187,6 @@ impl Problem {
     /// Every variable of the problem has a smaller index than this.
     pub(crate) fn variable_count(&self) -> usize {
         self.variable_names.len()
-    }
-
-    /// The number of distinct nodes in the terms of all clauses.
-    pub(crate) fn node_count(&self) -> usize {
-        Term::subterms(self.clauses.iter().flat_map(Clause::terms)).len()
     }
 
     /// The same variables and predicates, without clauses.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::problem::{Atom, ClauseId, Predicate};
-use crate::term::{Op, Sort, Term, Value, Var};
+use crate::term::{Op, Term, Type, Value, Var};
 
 /// Either kind of witness, before its check has made it an answer.
 pub(crate) enum Witness {
@@ -14,9 +14,12 @@ pub(crate) enum Witness {
 /// A derivation of `false` from the problem's own clauses: a fact, rules, and a query.
 ///
 /// Loops stay folded, so its size does not grow with the number of iterations.
+///
+/// For a [`HornProblem`](crate::HornProblem) it is a tree, listed from the leaves to the root: each
+/// atom of a step's body is the head of some earlier step. A subtree that is used twice is listed once.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Refutation {
-    /// Each segment's last head equals the next one's first body.
+    /// For linear clauses, each segment's last head equals the next one's first body.
     pub segments: Vec<Segment>,
 }
 
@@ -35,7 +38,8 @@ pub struct Step {
     /// The clause.
     pub clause: ClauseId,
     /// A value for each of the clause's variables, as a term over the indices of the enclosing
-    /// loops. Outside of loops it is a constant.
+    /// loops. Outside of loops it is a constant. An array is given by its element at
+    /// [`Var::position`].
     pub values: BTreeMap<Var, Term>,
 }
 
@@ -61,17 +65,21 @@ pub struct Loop {
 /// An interpretation of the predicates that satisfies every clause: an inductive invariant.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Model {
-    /// Formulas over [`Model::parameter`]s. A predicate without one is `false`.
+    /// Formulas over [`Model::parameter`]s. A predicate without one is `false`. One with
+    /// position variables is meant for all their values.
     pub(crate) definitions: BTreeMap<Predicate, Term>,
 }
 
 impl Model {
     /// Stands for a predicate's argument at `position` in its definition.
-    pub(crate) fn parameter(position: usize, sort: Sort) -> Var {
-        Var::new(position, sort)
+    pub(crate) fn parameter(position: usize, ty: impl Into<Type>) -> Var {
+        Var::new(position, ty)
     }
 
     /// The formula that the atom stands for in this model.
+    ///
+    /// A fact about all elements of an array has further variables for their positions. The atom
+    /// holds if the formula does for all values of those.
     pub fn interpret(&self, atom: &Atom) -> Term {
         let Some(formula) = self.definitions.get(&atom.predicate) else {
             return false.into();

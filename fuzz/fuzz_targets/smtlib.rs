@@ -5,10 +5,12 @@
 use adcl_core::smtlib;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Ok(problem) = smtlib::read(bytes) else {
+    let Ok(problem) = smtlib::read_horn(bytes) else {
         return;
     };
-    match smtlib::read(smtlib::write_problem(&problem)) {
+    // The reader of linear clauses may refuse it, but must not panic either.
+    _ = smtlib::read(bytes);
+    match smtlib::read_horn(smtlib::write_horn_problem(&problem)) {
         Ok(again) => assert_eq!(again.predicates().len(), problem.predicates().len()),
         // Folding constants can make a numeral that is longer than any may be written.
         Err(error) => assert_eq!(error.kind(), smtlib::ErrorKind::Limit, "{error}"),

@@ -185,7 +185,7 @@ impl Poly {
     pub fn from_node(term: &Term, operands: &[Poly]) -> Option<Poly> {
         match term.kind() {
             Kind::Int(value) => Some(Poly::constant(value.clone())),
-            Kind::Var(var) if term.sort() == Sort::Int => Some((*var).into()),
+            Kind::Var(var) if term.ty() == Sort::Int => Some((*var).into()),
             Kind::Apply(Op::Add, _) => Some(operands.iter().fold(Poly::default(), Add::add)),
             Kind::Apply(Op::Mul, _) => operands
                 .iter()

@@ -2,9 +2,11 @@
 
 mod abmc;
 mod adcl;
+mod general;
 mod ground;
-pub(crate) mod portfolio;
+mod portfolio;
 mod priority;
+mod race;
 mod saturate;
 mod shrink;
 mod spacer;
@@ -12,6 +14,8 @@ mod spacer;
 use std::sync::atomic::AtomicU64;
 
 use dashu_int::ops::BitTest;
+pub use general::solve_horn;
+pub use portfolio::solve;
 
 use crate::control::Control;
 use crate::learning::ClauseDb;
@@ -25,6 +29,8 @@ use crate::witness::{Model, Refutation};
 struct Task {
     original: Problem,
     rules: Rules,
+    /// The size of the simplified problem.
+    node_count: usize,
     options: Options,
     clause_db: ClauseDb,
     control: Control,

@@ -1,27 +1,25 @@
-//! Runs engines on threads of their own, and takes the first answer that passes its check.
+//! Solves linear clauses: simplifies them, lets the engines race, and checks what they propose.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
 use std::time::Duration;
 
 use super::ground::GroundTrace;
-use super::priority::Priorities;
+use super::race::{Entrant, accepted, race};
 use super::shrink::shrink;
 use super::{Proposal, Task, abmc, adcl, spacer};
 use crate::control::{Control, Stopped};
+use crate::horn::HornProblem;
 use crate::learning::ClauseDb;
 use crate::options::{Engine, Options};
 use crate::outcome::{Answer, Outcome, StopReason};
 use crate::problem::Problem;
+use crate::proofs;
 use crate::transformers::{BackTranslator, simplify};
 use crate::transition::Rules;
 use crate::witness::{Refutation, Witness};
-use crate::{proofs, smt};
 
-/// The portfolio's engines, and how long each waits. Easy problems are over before the later ones
-/// have spent anything.
+/// The portfolio's engines, and how long each waits.
 const PORTFOLIO: [(Engine, Duration); 3] = [
     (Engine::Adcl, Duration::ZERO),
     (Engine::Spacer, Duration::from_millis(50)),
@@ -35,11 +33,8 @@ const PORTFOLIO_FOR_WORDS: [(Engine, Duration); 3] = [
     (Engine::Spacer, Duration::from_millis(150)),
 ];
 
-/// How often the engines' priorities are adjusted.
-const POLL: Duration = Duration::from_millis(100);
-
-/// One call of [`solve`].
-struct Run {
+/// The search on one linear problem.
+pub(super) struct Run {
     back: BackTranslator,
     task: Task,
 }
@@ -50,19 +45,15 @@ struct Run {
 /// in the background.
 pub fn solve(problem: &Problem, options: &Options) -> Outcome {
     let control = Control::new(options.timeout);
-    let simplified = control.time("simplification", || simplify(problem, &control));
-    let (answer, engine, shortest) = match simplified {
-        Ok((simplified, back)) => {
-            let task = Task {
-                original: problem.clone(),
-                rules: Rules::new(simplified),
-                options: options.clone(),
-                clause_db: ClauseDb::default(),
-                control: control.clone(),
-                shortest: AtomicU64::new(0),
+    let (answer, engine, shortest) = match Run::new(problem, options, &control) {
+        Ok(run) => {
+            let run = Arc::new(run);
+            let entrant = |&(engine, delay)| {
+                let run = Arc::clone(&run);
+                Entrant::new((engine, delay), move || run.answer(engine))
             };
-            let run = Arc::new(Run { back, task });
-            let (answer, engine) = race(&run);
+            let entrants = run.portfolio().iter().map(entrant).collect();
+            let (answer, engine) = race(options.engine, entrants, &control);
             (answer, engine, run.task.shortest.load(Ordering::Relaxed))
         }
         Err(Stopped) => (Answer::Unknown(StopReason::Timeout), options.engine, 0),
@@ -77,67 +68,49 @@ pub fn solve(problem: &Problem, options: &Options) -> Outcome {
     }
 }
 
-fn race(run: &Arc<Run>) -> (Answer, Engine) {
-    let Task {
-        options, control, ..
-    } = &run.task;
-    let alone = [(options.engine, Duration::ZERO)];
-    let entrants = match options.engine {
-        Engine::Portfolio if abmc::word_queries(&run.task).next().is_some() => {
-            &PORTFOLIO_FOR_WORDS[..]
-        }
-        Engine::Portfolio => &PORTFOLIO,
-        _ => &alone,
-    };
-    let (sender, answers) = mpsc::channel();
-    let dispatch = tracing::dispatcher::get_default(Clone::clone);
-    let priorities = Arc::new(Priorities::new(entrants.len()));
-    for &(engine, delay) in entrants {
-        let priorities = Arc::clone(&priorities);
-        let (run, sender, dispatch) = (Arc::clone(run), sender.clone(), dispatch.clone());
-        let compete = move || {
-            let _registration = priorities.register(engine);
-            thread::sleep(delay);
-            let answer = tracing::dispatcher::with_default(&dispatch, || run.answer(engine));
-            if let Ok(Some(answer)) = answer {
-                // Nobody listens once another engine has won.
-                _ = sender.send((answer, engine));
-            }
+impl Run {
+    pub fn new(problem: &Problem, options: &Options, control: &Control) -> Result<Run, Stopped> {
+        let (simplified, back) = control.time("simplification", || simplify(problem, control))?;
+        let task = Task {
+            original: problem.clone(),
+            node_count: HornProblem::from(&simplified).node_count(),
+            rules: Rules::new(simplified),
+            options: options.clone(),
+            clause_db: ClauseDb::default(),
+            control: control.clone(),
+            shortest: AtomicU64::new(0),
         };
-        if thread::Builder::new()
-            .name(engine.to_string())
-            .stack_size(crate::stack_size())
-            .spawn(compete)
-            .is_err()
-        {
-            control.count("engines without a thread", 1);
+        Ok(Run { back, task })
+    }
+
+    pub fn portfolio(&self) -> &'static [(Engine, Duration)] {
+        match abmc::word_queries(&self.task).next() {
+            Some(_) => &PORTFOLIO_FOR_WORDS,
+            None => &PORTFOLIO,
         }
     }
-    drop(sender);
-    let reason = loop {
-        match answers.recv_timeout(control.remaining().map_or(POLL, |left| left.min(POLL))) {
-            Ok(answer) => return answer,
-            Err(_) if control.proceed().is_err() => break StopReason::Timeout,
-            Err(RecvTimeoutError::Disconnected) => break StopReason::Incomplete,
-            Err(RecvTimeoutError::Timeout) => priorities.adjust(control.leader()),
-        }
-    };
-    (Answer::Unknown(reason), options.engine)
-}
 
-impl Run {
     /// The engine's answer for the original problem, if it has one that passes the check.
-    fn answer(&self, engine: Engine) -> Result<Option<Answer>, Stopped> {
-        let control = &self.task.control;
-        control.proceed()?;
-        smt::interruptible(control, || {
-            let proposal = match engine {
-                Engine::Abmc => abmc::search(&self.task)?,
-                Engine::Spacer => self.spacer()?,
-                Engine::Adcl | Engine::Portfolio => adcl::search(&self.task)?,
-            };
-            Ok(self.confirm(proposal))
+    pub fn answer(&self, engine: Engine) -> Result<Option<Answer>, Stopped> {
+        Ok(self.confirm(self.propose(engine)?))
+    }
+
+    /// The engine's refutation of the original problem, which has not been checked.
+    pub fn refutation(&self, engine: Engine) -> Result<Option<Refutation>, Stopped> {
+        Ok(match self.propose(engine)? {
+            Proposal::Trace(trace) => Some(self.refutation_of(trace)),
+            Proposal::Refutation(refutation) => Some(self.back.refutation(&refutation)),
+            Proposal::Model(_) | Proposal::Nothing => None,
         })
+    }
+
+    fn propose(&self, engine: Engine) -> Result<Proposal, Stopped> {
+        self.task.control.proceed()?;
+        match engine {
+            Engine::Abmc => abmc::search(&self.task),
+            Engine::Spacer => self.spacer(),
+            Engine::Adcl | Engine::Portfolio => adcl::search(&self.task),
+        }
     }
 
     fn spacer(&self) -> Result<Proposal, Stopped> {
@@ -147,26 +120,36 @@ impl Run {
             control,
             ..
         } = &self.task;
-        Ok(match spacer::search(&rules.problem, options, control)? {
-            Some(Witness::Model(model)) => Proposal::Model(model),
-            Some(Witness::Refutation(refutation)) => {
-                GroundTrace::of_steps(&refutation.segments, rules)
-                    .map_or(Proposal::Nothing, Proposal::Trace)
-            }
-            None => Proposal::Nothing,
-        })
+        Ok(
+            match spacer::search(&(&rules.problem).into(), options, control)? {
+                Some(Witness::Model(model)) => Proposal::Model(model),
+                Some(Witness::Refutation(refutation)) => {
+                    GroundTrace::of_steps(&refutation.segments, rules)
+                        .map_or(Proposal::Nothing, Proposal::Trace)
+                }
+                None => Proposal::Nothing,
+            },
+        )
     }
 
-    /// Translates the proposal back, and has it checked on the original clauses.
-    fn confirm(&self, proposal: Proposal) -> Option<Answer> {
+    fn refutation_of(&self, mut trace: GroundTrace) -> Refutation {
         let Task {
             rules,
             options,
             control,
             ..
         } = &self.task;
+        control.claim_lead();
+        if options.shrink {
+            trace = control.time("shrinking", || shrink(trace, rules, control));
+        }
+        self.back.refutation(&trace.into_refutation(rules))
+    }
+
+    /// Translates the proposal back, and has it checked on the original clauses.
+    fn confirm(&self, proposal: Proposal) -> Option<Answer> {
+        let control = &self.task.control;
         let check_refutation = |refutation: Refutation| {
-            let refutation = self.back.refutation(&self.task.original, &refutation);
             let check = control.time("checking", || {
                 proofs::check_refutation(&self.task.original, &refutation, control)
             });
@@ -174,31 +157,16 @@ impl Run {
         };
         let checked = match proposal {
             Proposal::Nothing => return None,
-            Proposal::Trace(mut trace) => {
-                control.claim_lead();
-                if options.shrink {
-                    trace = control.time("shrinking", || shrink(trace, rules, control));
-                }
-                check_refutation(trace.into_refutation(rules))
-            }
-            Proposal::Refutation(refutation) => check_refutation(refutation),
+            Proposal::Trace(trace) => check_refutation(self.refutation_of(trace)),
+            Proposal::Refutation(refutation) => check_refutation(self.back.refutation(&refutation)),
             Proposal::Model(partial) => {
-                let model = self.back.model(&self.task.original, partial, control)?;
+                let model = self.back.model(partial, control)?;
                 let check = control.time("checking", || {
-                    proofs::check_model(&self.task.original, &model, control)
+                    proofs::check_model(self.back.original(), &model, control)
                 });
                 check.map(|()| Answer::Sat(model))
             }
         };
-        checked
-            .inspect_err(|rejection| {
-                tracing::debug!(target: "adcl::trace", "witness rejected: {rejection}");
-                let count = match rejection {
-                    proofs::Rejection::Undecided => "checks of witnesses unfinished",
-                    _ => "witnesses rejected",
-                };
-                control.count(count, 1);
-            })
-            .ok()
+        accepted(checked, control)
     }
 }

@@ -5,7 +5,7 @@ use crate::smt::effort_spent;
 
 /// Why the analysis ended before its fixed point.
 #[derive(Debug)]
-pub(super) enum Halt {
+pub(crate) enum Halt {
     Stopped(Stopped),
     /// The budget is spent, or Z3 gave up.
     GaveUp,
@@ -18,7 +18,7 @@ impl From<Stopped> for Halt {
 }
 
 /// Counts Z3's effort on this thread, and the analysis's own in about the same unit.
-pub(super) struct Budget<'a> {
+pub(crate) struct Budget<'a> {
     pub control: &'a Control,
     /// The reading of Z3's meter at which the budget is spent. Own work lowers it.
     end: u64,

@@ -8,6 +8,7 @@ mod budget;
 mod cell;
 mod conjecture;
 mod fixpoint;
+mod houdini;
 mod hull;
 mod nest;
 mod orderings;
@@ -24,15 +25,18 @@ mod widen;
 
 use std::collections::BTreeMap;
 
-use budget::{Budget, Halt};
+pub(crate) use budget::{Budget, Halt};
 use fixpoint::{Domain, Fixpoint};
+pub(crate) use houdini::{Guesses, make_inductive};
 use previous_round::PreviousRound;
 use splits::Splits;
 use system::System;
 use templates::Templates;
 
 use crate::control::{Control, Stopped};
+use crate::horn::HornProblem;
 use crate::problem::{Predicate, Problem};
+use crate::term::Term;
 use crate::witness::Model;
 
 /// What a round adds to the ones before it.
@@ -185,13 +189,19 @@ impl Analysis {
 
 /// A model that only says which parameters stay below others, if one is found with this effort.
 pub(crate) fn prove_by_orderings(
-    problem: &Problem,
+    problem: &HornProblem,
     effort: u64,
     control: &Control,
 ) -> Result<Option<Model>, Stopped> {
-    let system = System::new(problem);
-    match orderings::prove(&system, Budget::new(effort, control)) {
-        Ok(cells) => Ok(Some(trim::trim(&system, &cells, control))),
+    match orderings::prove(problem, Budget::new(effort, control)) {
+        Ok(cells) => Ok(Some(match problem.to_linear() {
+            Some(linear) => trim::trim(&System::new(&linear), &cells, control),
+            None => Model {
+                definitions: (cells.into_iter())
+                    .map(|(predicate, parts)| (predicate, Term::all(parts)))
+                    .collect(),
+            },
+        })),
         Err(Halt::GaveUp) => Ok(None),
         Err(Halt::Stopped(stopped)) => Err(stopped),
     }

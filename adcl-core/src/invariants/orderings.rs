@@ -5,14 +5,15 @@
 //! each pair of parameters, and weakens those that Z3 finds a step to break, as in the Houdini
 //! algorithm. It never looks at a path.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::budget::{Budget, Halt};
-use super::system::{NormalClause, System};
+use super::houdini::{Guesses, make_inductive};
 use super::trim::Conjunction;
-use crate::problem::Predicate;
-use crate::smt::{Solution, Solver};
-use crate::term::{Int, Term, Var};
+use crate::horn::HornProblem;
+use crate::problem::{Atom, Predicate};
+use crate::term::{Int, Sort, Term, Value, Var};
+use crate::witness::Model;
 
 /// The guesses `x ≤ factor · y + offset`. For a positive `y`, each is weaker than the one before.
 const GUESSES: [(i32, i32); 6] = [(1, -1), (1, 0), (1, 1), (2, 0), (4, 0), (8, 0)];
@@ -51,24 +52,22 @@ impl Ordering {
 #[derive(Default)]
 struct Orderings(BTreeMap<Predicate, Vec<Ordering>>);
 
-impl Orderings {
-    fn formula(&self, predicate: Predicate) -> Term {
-        let orderings = self.0.get(&predicate);
-        orderings.map_or(false.into(), |all| {
-            Term::all(all.iter().map(Ordering::formula))
+impl Guesses for Orderings {
+    /// For a negative `y` the next guess is no weaker.
+    const ONLY_WEAKENS: bool = false;
+
+    fn holds(&self, atom: &Atom) -> Term {
+        self.0.get(&atom.predicate).map_or(false.into(), |all| {
+            let formula = Term::all(all.iter().map(Ordering::formula));
+            formula.substitute(|var| atom.arguments.get(var.index()).cloned())
         })
     }
 
-    /// What is known of the clause's body, and denied of its head.
-    fn violation(&self, clause: &NormalClause) -> Term {
-        let before = clause.from.map_or(true.into(), |from| self.formula(from));
-        let after = clause
-            .to
-            .map_or(false.into(), |to| clause.after(&self.formula(to)));
-        before & !after
-    }
-
-    fn admit(&mut self, predicate: Predicate, state: &BTreeMap<Var, Int>) {
+    fn admit(&mut self, predicate: Predicate, state: &[Value]) -> u64 {
+        let integers = state.iter().enumerate().filter_map(|(at, value)| {
+            Some((Model::parameter(at, Sort::Int), value.as_int()?.clone()))
+        });
+        let state = &BTreeMap::from_iter(integers.take(MAX_COMPARED));
         let all_pairs = || {
             let pairs = state
                 .keys()
@@ -84,51 +83,17 @@ impl Orderings {
         };
         let orderings = self.0.entry(predicate).or_insert_with(all_pairs);
         orderings.retain_mut(|ordering| ordering.admit(state));
+        10 * orderings.len() as u64
     }
 }
 
 /// Formulas for each reachable predicate, whose conjunctions satisfy all clauses.
 ///
 /// It gives up as soon as a query is in reach, since the guesses only get weaker.
-pub(super) fn prove(system: &System, mut budget: Budget) -> Result<Vec<Conjunction>, Halt> {
+pub(super) fn prove(problem: &HornProblem, budget: Budget) -> Result<Vec<Conjunction>, Halt> {
     let mut orderings = Orderings::default();
-    let mut solver = Solver::new(budget.control);
-    solver.limit_effort(Some(EFFORT_PER_CHECK));
-    let mut pending = BTreeSet::from_iter(system.leaving(None).map(|(position, _)| position));
-    while let Some(position) = pending.pop_first() {
-        let clause = &system.clauses[position];
-        solver.push();
-        solver.assert(&clause.constraint);
-        loop {
-            budget.left()?;
-            let (valuation, to) = match (solver.solve(&orderings.violation(clause))?, clause.to) {
-                (Solution::Unsat, _) => break,
-                (Solution::Sat(valuation), Some(to)) => (valuation, to),
-                _ => return Err(Halt::GaveUp),
-            };
-            let value = |var: Var| {
-                Some((
-                    var,
-                    valuation
-                        .evaluate(&clause.results[var.index()])?
-                        .into_number(),
-                ))
-            };
-            let state = system
-                .integers(to)
-                .into_iter()
-                .take(MAX_COMPARED)
-                .map(value);
-            orderings.admit(to, &state.collect::<Option<_>>().ok_or(Halt::GaveUp)?);
-            budget.spend(10 * orderings.0[&to].len() as u64);
-            // For a negative `y` the next guess is no weaker, so the other ways in count again too.
-            let touches =
-                |&at: &usize| [system.clauses[at].from, system.clauses[at].to].contains(&Some(to));
-            pending.extend((0..system.clauses.len()).filter(touches));
-        }
-        pending.remove(&position);
-        solver.pop(1);
-    }
+    let clauses = Vec::from_iter(problem.clauses().map(|(_, clause)| clause));
+    make_inductive(&mut orderings, &clauses, EFFORT_PER_CHECK, budget)?;
     let formulas = |(predicate, all): (Predicate, Vec<Ordering>)| {
         (predicate, all.iter().map(Ordering::formula).collect())
     };

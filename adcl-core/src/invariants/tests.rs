@@ -136,7 +136,8 @@ fn a_count_stays_below_a_multiple_of_a_position() {
             (check-sat)"
         );
         let problem = smtlib::read(script).unwrap();
-        let model = super::prove_by_orderings(&problem, 500_000, &Control::default()).unwrap();
+        let model =
+            super::prove_by_orderings(&(&problem).into(), 500_000, &Control::default()).unwrap();
         model
             .inspect(|model| assert_eq!(model.check(&problem), Ok(())))
             .is_some()

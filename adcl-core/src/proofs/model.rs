@@ -1,11 +1,13 @@
 //! Confirms that a model satisfies every clause.
 
-use std::cell::Cell;
+use std::cell::{Cell, LazyCell};
 use std::collections::BTreeMap;
 
 use super::Rejection;
+use super::instances::{extensionality, instances};
 use crate::control::{Control, Stopped};
-use crate::problem::{Atom, Clause, Problem};
+use crate::horn::{HornClause, HornProblem};
+use crate::problem::{Atom, Problem};
 use crate::smt::{Check, Solver};
 use crate::term::{Sort, Term, Value, Var};
 use crate::witness::Model;
@@ -22,6 +24,18 @@ impl Model {
     ///
     /// Names the first clause that does not hold.
     pub fn check(&self, problem: &Problem) -> Result<(), Rejection> {
+        HornProblem::from(problem).check_model(self)
+    }
+}
+
+impl HornProblem {
+    /// Confirms, with an SMT solver that no search has used, that the model satisfies every clause.
+    ///
+    /// # Errors
+    ///
+    /// Names the first clause that does not hold. If the model speaks of all elements of an array,
+    /// that is the first clause that could not be shown to hold.
+    pub fn check_model(&self, model: &Model) -> Result<(), Rejection> {
         thread_local! {
             /// Making a solver takes longer than checking a small model, so one that has confirmed a
             /// model, and thus holds no assertions, serves for the next.
@@ -29,7 +43,7 @@ impl Model {
         }
         let control = Control::default();
         let mut solver = SPARE.take().unwrap_or_else(|| fresh_solver(&control));
-        check_with_solver(problem, self, &mut solver, &control)?;
+        check_with_solver(self, model, &mut solver, &control)?;
         solver.forget_terms();
         SPARE.set(Some(solver));
         Ok(())
@@ -37,7 +51,7 @@ impl Model {
 }
 
 pub(crate) fn check_model(
-    problem: &Problem,
+    problem: &HornProblem,
     model: &Model,
     control: &Control,
 ) -> Result<(), Rejection> {
@@ -51,19 +65,38 @@ fn fresh_solver(control: &Control) -> Solver {
 }
 
 /// Z3 leaves a division by zero uninterpreted, so an accepted model holds whatever its value is.
+///
+/// A definition with position variables is meant for all their values. In the head they stay free,
+/// so that the conclusion is shown for any values. In the body only instances are assumed. So Z3
+/// never sees a quantifier.
 fn check_with_solver(
-    problem: &Problem,
+    problem: &HornProblem,
     model: &Model,
     solver: &mut Solver,
     control: &Control,
 ) -> Result<(), Rejection> {
     check_definitions(problem, model)?;
+    let mut definitions = problem
+        .predicates()
+        .filter_map(|p| model.definitions.get(&p));
+    let is_quantified = definitions.any(|formula| formula.variables().iter().any(is_position));
     for (id, clause) in problem.clauses() {
         let clause = with_constants(clause);
-        let [body, head] = [&clause.body, &clause.head]
-            .map(|atom| atom.as_ref().map(|atom| model.interpret(atom)));
-        let premise = body.unwrap_or(true.into()) & &clause.constraint;
-        let conclusion = head.unwrap_or(false.into());
+        let conclusion = Term::any(clause.head.iter().map(|head| model.interpret(head)));
+        let mut body = Vec::from_iter(clause.body.iter().map(|atom| model.interpret(atom)));
+        if is_quantified {
+            let differences = extensionality(&clause);
+            let context = || {
+                clause
+                    .terms()
+                    .chain(&body)
+                    .chain([&conclusion, &differences])
+            };
+            let assumed = body.iter().map(|atom| instances(atom, context()));
+            body = assumed.collect::<Option<_>>().ok_or(Rejection::Undecided)?;
+            body.push(differences);
+        }
+        let premise = Term::all(body) & &clause.constraint;
         let violation = &premise & !&conclusion;
         if violation.as_bool() == Some(false) {
             continue;
@@ -85,7 +118,7 @@ fn check_with_solver(
 
 /// An equivalent clause, with the constants in its atoms that the constraint equates variables to.
 /// Definitions with a case for each value of a program counter then fold to one case.
-fn with_constants(clause: &Clause) -> Clause {
+fn with_constants(clause: &HornClause) -> HornClause {
     let constants: BTreeMap<Var, Value> = clause.constraint.pins().into_iter().collect();
     let fill = |atom: &Atom| {
         atom.predicate
@@ -93,24 +126,32 @@ fn with_constants(clause: &Clause) -> Clause {
                 constants.get(&var).cloned().map(Term::from)
             }))
     };
-    Clause {
-        body: clause.body.as_ref().map(fill),
+    HornClause {
+        body: clause.body.iter().map(fill).collect(),
         constraint: clause.constraint.clone(),
         head: clause.head.as_ref().map(fill),
     }
 }
 
-/// A stray variable in a definition would be captured by the clauses' own.
-fn check_definitions(problem: &Problem, model: &Model) -> Result<(), Rejection> {
+fn is_position(var: &Var) -> bool {
+    var.position_dimension().is_some()
+}
+
+/// A stray variable in a definition would be captured by the clauses' own. For the same reason no
+/// clause may use a position variable.
+fn check_definitions(problem: &HornProblem, model: &Model) -> Result<(), Rejection> {
+    let clauses_use_positions = LazyCell::new(|| {
+        (problem.clauses()).any(|(_, clause)| clause.variables().iter().any(is_position))
+    });
     for predicate in problem.predicates() {
         let Some(formula) = model.definitions.get(&predicate) else {
             continue;
         };
-        let sorts = problem.sorts(predicate);
-        let mut variables = formula.variables().into_iter();
-        if formula.sort() != Sort::Bool
-            || variables.any(|var| sorts.get(var.index()) != Some(&var.sort()))
-        {
+        let is_proper = |var: &Var| {
+            problem.types(predicate).get(var.index()) == Some(&var.ty())
+                || is_position(var) && !*clauses_use_positions
+        };
+        if formula.ty() != Sort::Bool || !formula.variables().iter().all(is_proper) {
             return Err(Rejection::MalformedDefinition(predicate));
         }
     }

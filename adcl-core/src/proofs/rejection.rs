@@ -19,7 +19,8 @@ pub enum Rejection {
     /// A step's values do not satisfy its clause's constraint, or divide by zero.
     #[error("a step violates the constraint of clause {}", .0.index())]
     FalseConstraint(ClauseId),
-    /// A step does not start where the one before it ended.
+    /// A step does not start where the one before it ended. In a tree, no earlier step has derived
+    /// one of its premises.
     #[error("a step with clause {} does not start where the one before it ended", .0.index())]
     BrokenLink(ClauseId),
     /// A definition is no formula over its predicate's parameters.

@@ -41,15 +41,15 @@ impl Scope {
         inner
     }
 
-    /// Fails with `rejection` unless the formula holds for all indices, whatever a division by
-    /// zero yields.
+    /// Fails with `rejection` unless the formula holds for all indices and all values of its other
+    /// variables, whatever a division by zero yields.
     pub fn require(
         &self,
         formula: &Term,
         rejection: Rejection,
         control: &Control,
     ) -> Result<(), Rejection> {
-        if self.is_empty() || formula.as_bool() == Some(true) {
+        if formula.as_bool() == Some(true) || self.is_empty() && formula.variables().is_empty() {
             return (formula.as_bool() == Some(true))
                 .then_some(())
                 .ok_or(rejection);

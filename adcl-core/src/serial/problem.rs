@@ -110,13 +110,15 @@ impl FlatClause {
             Some(atom) => atom.rebuild(terms, problem).map(Some),
             None => Some(None),
         };
-        Some(Clause {
+        let clause = Clause {
             body: atom(self.body)?,
             constraint: terms
                 .get(self.constraint)
                 .filter(|t| t.sort() == Sort::Bool)?,
             head: atom(self.head)?,
-        })
+        };
+        let has_arrays = clause.terms().any(Term::has_arrays);
+        (!has_arrays).then_some(clause)
     }
 }
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::term::{Int, Kind, Op, Sort, Term, Var};
+use crate::term::{Int, Kind, Op, Sort, Term, Type, Var};
 
 /// A node's place in its table.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -96,6 +96,7 @@ impl Table {
             let term = match node {
                 Node::Int(value) => value.into(),
                 Node::Bool(value) => value.into(),
+                Node::Var(var) if var.ty().dimensions() > Type::MAX_DIMENSIONS => return None,
                 Node::Var(var) => var.into(),
                 Node::Apply(op, ids) => {
                     let operands = terms.get_all(ids).filter(|found| fits(op, found))?;
@@ -109,12 +110,17 @@ impl Table {
 }
 
 fn fits(op: Op, operands: &[Term]) -> bool {
-    let all = |sort| operands.iter().all(|operand| operand.sort() == sort);
+    let all = |sort: Sort| operands.iter().all(|operand| operand.ty() == sort);
     match (op, operands) {
         (Op::Add | Op::Mul, _) | (Op::Div | Op::Mod | Op::Le, [_, _]) => all(Sort::Int),
         (Op::And | Op::Or, _) | (Op::Not, [_]) => all(Sort::Bool),
-        (Op::Eq, [a, b]) => a.sort() == b.sort(),
-        (Op::Ite, [condition, a, b]) => condition.sort() == Sort::Bool && a.sort() == b.sort(),
+        (Op::Eq, [a, b]) => a.ty() == b.ty(),
+        (Op::Ite, [condition, a, b]) => condition.ty() == Sort::Bool && a.ty() == b.ty(),
+        (Op::Select, [array, index]) => array.ty().is_array() && index.ty() == Sort::Int,
+        (Op::Store, [array, index, element]) => {
+            array.ty().element() == Some(element.ty()) && index.ty() == Sort::Int
+        }
+        (Op::ConstantArray, [element]) => element.ty().dimensions() < Type::MAX_DIMENSIONS,
         _ => false,
     }
 }

@@ -92,5 +92,5 @@ fn rebuild_segments(segments: Vec<FlatSegment>, terms: &Terms) -> Option<Vec<Seg
 }
 
 fn sorted(terms: &Terms, id: NodeId, sort: Sort) -> Option<Term> {
-    terms.get(id).filter(|term| term.sort() == sort)
+    terms.get(id).filter(|term| term.ty() == sort)
 }

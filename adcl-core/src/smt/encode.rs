@@ -2,13 +2,31 @@
 
 use rustc_hash::FxHashMap;
 use z3::Symbol;
-use z3::ast::{Bool, Int as Integer};
+use z3::ast::{Array, Bool, Dynamic, Int as Integer};
 
-use crate::term::{Int, Kind, Op, Sort, Term, Var};
+use crate::term::{Int, Kind, Op, Sort, Term, Type, Var};
 
 enum Expression {
     Int(Integer),
     Bool(Bool),
+    Array(Array),
+}
+
+impl Expression {
+    fn of(expression: Dynamic) -> Expression {
+        let integer = expression.as_int().map(Expression::Int);
+        (integer.or_else(|| expression.as_bool().map(Expression::Bool)))
+            .or_else(|| expression.as_array().map(Expression::Array))
+            .expect("terms have no other types")
+    }
+}
+
+pub(super) fn z3_sort(ty: Type) -> z3::Sort {
+    match (ty.element(), ty.sort()) {
+        (Some(element), _) => z3::Sort::array(&z3::Sort::int(), &z3_sort(element)),
+        (None, Sort::Int) => z3::Sort::int(),
+        (None, Sort::Bool) => z3::Sort::bool(),
+    }
 }
 
 /// Translates terms, and remembers each for the next time.
@@ -62,9 +80,9 @@ impl Encoder {
         self.boolean(formula).clone()
     }
 
-    pub fn number(&mut self, term: &Term) -> Integer {
+    pub fn expression(&mut self, term: &Term) -> Dynamic {
         self.translate(term);
-        self.integer(term).clone()
+        self.dynamic(term)
     }
 
     fn translate(&mut self, root: &Term) {
@@ -82,14 +100,29 @@ impl Encoder {
     fn boolean(&self, term: &Term) -> &Bool {
         match &self.known[term] {
             Expression::Bool(formula) => formula,
-            Expression::Int(_) => unreachable!("terms are well sorted"),
+            _ => unreachable!("terms are well sorted"),
         }
     }
 
     fn integer(&self, term: &Term) -> &Integer {
         match &self.known[term] {
             Expression::Int(integer) => integer,
-            Expression::Bool(_) => unreachable!("terms are well sorted"),
+            _ => unreachable!("terms are well sorted"),
+        }
+    }
+
+    fn array(&self, term: &Term) -> &Array {
+        match &self.known[term] {
+            Expression::Array(array) => array,
+            _ => unreachable!("terms are well sorted"),
+        }
+    }
+
+    fn dynamic(&self, term: &Term) -> Dynamic {
+        match &self.known[term] {
+            Expression::Int(integer) => Dynamic::from_ast(integer),
+            Expression::Bool(formula) => Dynamic::from_ast(formula),
+            Expression::Array(array) => Dynamic::from_ast(array),
         }
     }
 
@@ -100,10 +133,16 @@ impl Encoder {
         let bool = |i: usize| self.boolean(&operands[i]);
         let ints = || (0..operands.len()).map(int).cloned().collect::<Vec<_>>();
         let bools = || (0..operands.len()).map(bool).cloned().collect::<Vec<_>>();
-        let on_ints = operands.last().unwrap_or(term).sort() == Sort::Int;
+        let array = |i: usize| self.array(&operands[i]);
+        let any = |i: usize| self.dynamic(&operands[i]);
+        let last = operands.last().unwrap_or(term).ty();
+        let (on_ints, on_arrays) = (last == Sort::Int, last.is_array());
         match term.kind() {
             Kind::Int(value) => Expression::Int(numeral(value)),
             Kind::Bool(value) => Expression::Bool(Bool::from_bool(*value)),
+            Kind::Var(var) if on_arrays => {
+                Expression::of(Dynamic::new_const(symbol(*var), &z3_sort(last)))
+            }
             Kind::Var(var) if on_ints => Expression::Int(integer_variable(*var)),
             Kind::Var(var) => Expression::Bool(boolean_variable(*var)),
             Kind::Apply(op, _) => match op {
@@ -111,14 +150,21 @@ impl Encoder {
                 Op::Mul => Expression::Int(Integer::mul(&ints())),
                 Op::Div => Expression::Int(int(0).div(int(1))),
                 Op::Mod => Expression::Int(int(0).modulo(int(1))),
+                Op::Ite if on_arrays => Expression::Array(bool(0).ite(array(1), array(2))),
                 Op::Ite if on_ints => Expression::Int(bool(0).ite(int(1), int(2))),
                 Op::Ite => Expression::Bool(bool(0).ite(bool(1), bool(2))),
+                Op::Eq if on_arrays => Expression::Bool(array(0).eq(array(1))),
                 Op::Eq if on_ints => Expression::Bool(int(0).eq(int(1))),
                 Op::Eq => Expression::Bool(bool(0).eq(bool(1))),
                 Op::Le => Expression::Bool(int(0).le(int(1))),
                 Op::Not => Expression::Bool(bool(0).not()),
                 Op::And => Expression::Bool(Bool::and(&bools())),
                 Op::Or => Expression::Bool(Bool::or(&bools())),
+                Op::Select => Expression::of(array(0).select(int(1))),
+                Op::Store => Expression::Array(array(0).store(int(1), &any(2))),
+                Op::ConstantArray => {
+                    Expression::Array(Array::const_array(&z3::Sort::int(), &any(0)))
+                }
             },
         }
     }

@@ -2,15 +2,17 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
 use z3::ast::{Ast, Bool, Dynamic};
 use z3::{Fixedpoint, FuncDecl, Params, SatResult};
 
-use super::decode::decode;
+use super::decode::{decode, decode_definition};
 use super::effort::effort_spent;
-use super::encode::Encoder;
+use super::encode::{Encoder, z3_sort};
 use crate::control::{Control, Stopped};
-use crate::problem::{Atom, Predicate, Problem};
-use crate::term::{Sort, Term};
+use crate::horn::HornProblem;
+use crate::problem::{Atom, Predicate};
+use crate::term::{Term, Type};
 use crate::witness::Model;
 
 /// Z3 would otherwise merge predicates and drop parameters, and answer in terms of its own.
@@ -29,6 +31,8 @@ const TRANSFORMATIONS: [&str; 7] = [
 pub(crate) struct Tuning {
     /// Generalises from clusters of similar lemmas.
     pub global_guidance: bool,
+    /// Generalises lemmas about elements of arrays to all positions.
+    pub quantified: bool,
     pub seed: u32,
     /// In the units of [`Solver::limit_effort`](super::Solver::limit_effort).
     pub effort: Option<u32>,
@@ -38,7 +42,7 @@ pub(crate) struct Tuning {
 pub(crate) enum Claim {
     /// A model, which defines the predicates that occur in clauses.
     Safe(Model),
-    /// The ground atoms on a way from a fact to a query.
+    /// The ground atoms of a refutation, each after those that it is derived from.
     Reaches(Vec<Atom>),
     /// The effort is spent. The formulas hold in all reachable states, and are inductive.
     Unfinished(Model),
@@ -47,7 +51,7 @@ pub(crate) enum Claim {
 }
 
 pub(crate) fn run_spacer(
-    problem: &Problem,
+    problem: &HornProblem,
     tuning: Tuning,
     control: &Control,
 ) -> Result<Claim, Stopped> {
@@ -62,6 +66,7 @@ pub(crate) fn run_spacer(
     control.proceed()?;
     let exhausted = |effort: u32| effort_spent().saturating_sub(before) >= effort.into();
     let claim = match result {
+        SatResult::Unsat if tuning.quantified => horn.definitions().map(Claim::Safe),
         SatResult::Unsat => horn.lemmas().map(Claim::Safe),
         SatResult::Sat => horn.ground_atoms().map(Claim::Reaches),
         SatResult::Unknown if tuning.effort.is_some_and(exhausted) => {
@@ -80,6 +85,11 @@ fn parameters(tuning: Tuning, control: &Control) -> Params {
         params.set_bool(name, false);
     }
     params.set_bool("spacer.global", tuning.global_guidance);
+    if tuning.quantified {
+        params.set_bool("spacer.q3.use_qgen", true);
+        params.set_bool("spacer.ground_pobs", false);
+        params.set_bool("spacer.mbqi", false);
+    }
     params.set_u32("spacer.random_seed", tuning.seed);
     if let Some(remaining) = control.remaining() {
         params.set_u32(
@@ -99,14 +109,10 @@ struct Horn {
 }
 
 impl Horn {
-    fn new(problem: &Problem) -> Horn {
+    fn new(problem: &HornProblem) -> Horn {
         let engine = Fixedpoint::new();
-        let declare = |name: String, sorts: &[Sort]| {
-            let sorts = sorts.iter().map(|sort| match sort {
-                Sort::Int => z3::Sort::int(),
-                Sort::Bool => z3::Sort::bool(),
-            });
-            let sorts: Vec<z3::Sort> = sorts.collect();
+        let declare = |name: String, types: &[Type]| {
+            let sorts = Vec::from_iter(types.iter().copied().map(z3_sort));
             let relation =
                 FuncDecl::new(name, &sorts.iter().collect::<Vec<_>>(), &z3::Sort::bool());
             engine.register_relation(&relation);
@@ -114,11 +120,11 @@ impl Horn {
         };
         let mut relations = BTreeMap::new();
         for (_, clause) in problem.clauses() {
-            for &Atom { predicate, .. } in clause.body.iter().chain(&clause.head) {
+            for &Atom { predicate, .. } in clause.atoms() {
                 let name = format!("p{}", predicate.0);
                 relations
                     .entry(predicate)
-                    .or_insert_with(|| declare(name, problem.sorts(predicate)));
+                    .or_insert_with(|| declare(name, problem.types(predicate)));
             }
         }
         let goal = declare("goal".to_owned(), &[]);
@@ -130,7 +136,7 @@ impl Horn {
         }
     }
 
-    fn add_rules(&mut self, problem: &Problem, control: &Control) -> Result<(), Stopped> {
+    fn add_rules(&mut self, problem: &HornProblem, control: &Control) -> Result<(), Stopped> {
         for (_, clause) in problem.clauses() {
             control.proceed()?;
             let mut premises: Vec<Bool> = clause.body.iter().map(|body| self.atom(body)).collect();
@@ -166,10 +172,7 @@ impl Horn {
     }
 
     fn expressions(&mut self, terms: &[Term]) -> Vec<Dynamic> {
-        let expression = |term: &Term| match term.sort() {
-            Sort::Bool => self.encoder.formula(term).into(),
-            Sort::Int => self.encoder.number(term).into(),
-        };
+        let expression = |term| self.encoder.expression(term);
         terms.iter().map(expression).collect()
     }
 
@@ -186,18 +189,47 @@ impl Horn {
         })
     }
 
-    /// Walks down the proof. A node's last child is its conclusion; its premise comes before that.
+    fn predicates_by_name(&self) -> BTreeMap<String, Predicate> {
+        let relations = self.relations.iter();
+        BTreeMap::from_iter(relations.map(|(&predicate, relation)| (relation.name(), predicate)))
+    }
+
+    /// The model in Z3's answer. Unlike its lemmas, that keeps the parameters apart from the
+    /// variables of quantifiers.
+    fn definitions(&self) -> Option<Model> {
+        let answer = Dynamic::from(self.engine.get_answer()?);
+        let parts = match answer.safe_decl().map(|operator| operator.kind()) {
+            Ok(z3::DeclKind::And) => answer.children(),
+            _ => vec![answer],
+        };
+        let predicates = self.predicates_by_name();
+        let mut model = Model::default();
+        for part in &parts {
+            let (name, formula) = decode_definition(part)?;
+            model
+                .definitions
+                .extend(predicates.get(&name).map(|&predicate| (predicate, formula)));
+        }
+        Some(model)
+    }
+
+    /// Walks the proof, and each shared part once. A node's last child is its conclusion; its
+    /// premises come before that.
     fn ground_atoms(&self) -> Option<Vec<Atom>> {
-        let predicates: BTreeMap<String, Predicate> = self
-            .relations
-            .iter()
-            .map(|(&predicate, relation)| (relation.name(), predicate))
-            .collect();
+        let predicates = self.predicates_by_name();
         let mut atoms = Vec::new();
-        let mut pending = vec![Dynamic::from(self.engine.get_answer()?)];
-        while let Some(proof) = pending.pop() {
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![(Dynamic::from(self.engine.get_answer()?), false)];
+        while let Some((proof, expanded)) = pending.pop() {
             let mut premises = proof.is_app().then(|| proof.children())?;
             let conclusion = premises.pop()?;
+            if !expanded {
+                if seen.insert(proof.clone()) {
+                    pending.push((proof, true));
+                    pending.extend(premises.into_iter().map(|premise| (premise, false)));
+                }
+                continue;
+            }
             let relation = conclusion.safe_decl().ok();
             if let Some(predicate) = relation.and_then(|relation| predicates.get(&relation.name()))
                 && proof.decl().kind() == z3::DeclKind::PrHyperResolve
@@ -209,9 +241,7 @@ impl Horn {
                     .collect::<Option<Vec<_>>>()?;
                 atoms.push(predicate.of(arguments));
             }
-            pending.extend(premises);
         }
-        atoms.reverse();
         Some(atoms)
     }
 }
@@ -242,7 +272,7 @@ mod tests {
                 "(declare-fun p (Int) Bool) (assert (p 0)) (assert (not (p {end})))
                 (assert (forall ((x Int)) (=> (p x) (p (+ x 1))))) (check-sat)"
             );
-            smtlib::read(script).unwrap()
+            smtlib::read_horn(script).unwrap()
         };
         let run = |end, effort| {
             let tuning = Tuning {

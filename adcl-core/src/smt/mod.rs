@@ -17,13 +17,17 @@ pub(crate) use effort::effort_spent;
 pub(crate) use horn::{Claim, Tuning, run_spacer};
 pub(crate) use solver::{Check, Solution, Solver, Valuation};
 
-use crate::control::Control;
+use crate::control::{Control, Stopped};
 
 /// Runs `work`, and interrupts Z3 on this thread as soon as the run stops.
 ///
 /// An interrupted context can fail any later call, so `control` must be the whole run's, and the
 /// thread must not use Z3 for another run.
-pub(crate) fn interruptible<T>(control: &Control, work: impl FnOnce() -> T) -> T {
+pub(crate) fn interruptible<T>(
+    control: &Control,
+    work: impl FnOnce() -> Result<T, Stopped>,
+) -> Result<T, Stopped> {
+    control.proceed()?;
     let context = z3::Context::thread_local();
     let handle = context.handle();
     let (working, done) = mpsc::channel::<()>();

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
+use super::decode::decode;
 use super::encode::{Encoder, boolean_variable, integer_variable, numeral_value};
 use crate::control::{Control, Stopped};
 use crate::term::{Int, Sort, Term, Value, Var};
@@ -175,6 +176,7 @@ impl Solver {
         Valuation {
             model,
             read: RefCell::default(),
+            encoder: RefCell::default(),
         }
     }
 
@@ -198,6 +200,7 @@ pub(crate) struct Valuation {
     /// Missing only if Z3 was interrupted.
     model: Option<z3::Model>,
     read: RefCell<FxHashMap<Var, Value>>,
+    encoder: RefCell<Encoder>,
 }
 
 impl Valuation {
@@ -227,6 +230,25 @@ impl Valuation {
 
     /// The term's value, unless it depends on a division by zero.
     pub fn evaluate(&self, term: &Term) -> Option<Value> {
+        if term.has_arrays() {
+            return self.constant(term)?.as_value();
+        }
         term.evaluate(|var| Some(self.value(var)))
+    }
+
+    /// The variable's value as a refutation states it. An array that Z3 gives in a form that terms
+    /// lack comes out as a constant one, which the checker will reject if it matters.
+    pub fn witness(&self, var: Var) -> Term {
+        if !var.ty().is_array() {
+            return self.value(var).into();
+        }
+        let element = Term::instantiate(&self.constant(&var.into()), |_| None).pop();
+        element.unwrap_or_else(|| Value::default_of(var.sort()).into())
+    }
+
+    /// A term without variables that Z3 finds equal to this one.
+    fn constant(&self, term: &Term) -> Option<Term> {
+        let expression = self.encoder.borrow_mut().expression(term);
+        decode(&self.model.as_ref()?.eval(&expression, true)?)
     }
 }

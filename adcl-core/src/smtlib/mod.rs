@@ -25,5 +25,8 @@ mod write;
 
 #[doc(hidden)]
 pub use adcl_text::decode;
-pub use read::{Error, ErrorKind, MAX_SIZE, read};
-pub use write::{write_competition_problem, write_model, write_problem, write_refutation};
+pub use read::{Error, ErrorKind, MAX_SIZE, read, read_horn};
+pub use write::{
+    write_competition_problem, write_horn_model, write_horn_problem, write_horn_refutation,
+    write_model, write_problem, write_refutation,
+};

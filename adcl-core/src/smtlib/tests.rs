@@ -347,3 +347,74 @@ fn a_refutation_keeps_its_loops_folded() {
          (loop (i 9)\n    (clause 1 (x i)))\n  (clause 2 (x 9)))\n"
     );
 }
+
+#[test]
+fn non_linear_clauses_and_arrays_are_written_as_they_were_read() {
+    let problem = read_horn(
+        "(define-sort Row () (Array Int Bool)) (declare-fun p ((Array Int Row) Int) Bool)
+        (assert (p ((as const (Array Int Row)) ((as const Row) true)) 0))
+        (assert (forall ((m (Array Int Row)) (select Int) (j Int)) (=> (and (p m select) (p m j))
+            (p (store m j (store (select m j) 1 false)) j)))) (check-sat)",
+    )
+    .unwrap();
+    let atoms = problem.clauses().map(|(_, clause)| clause.body.len());
+    assert_eq!(Vec::from_iter(atoms), [0, 2]);
+    let text = write_horn_problem(&problem);
+    assert!(
+        text.contains("((as const (Array Int Bool)) true)"),
+        "{text}"
+    );
+    assert_eq!(write_horn_problem(&read_horn(&text).unwrap()), text);
+}
+
+#[test]
+fn other_arrays_are_refused_by_name() {
+    let deep = format!("{}Int{}", "(Array Int ".repeat(5), ")".repeat(5));
+    for (commands, kind, cause) in [
+        (
+            "(declare-fun r ((Array Int Real)) Bool)",
+            Unsupported,
+            "`Real`",
+        ),
+        (
+            "(declare-fun r ((Array Bool Int)) Bool)",
+            Unsupported,
+            "`Bool`",
+        ),
+        (
+            "(declare-fun r ((Array (_ BitVec 8) Int)) Bool)",
+            Unsupported,
+            "`BitVec`",
+        ),
+        (
+            "(declare-const c (Array Int Bool))",
+            Unsupported,
+            "uninterpreted array",
+        ),
+        (
+            &format!("(declare-fun r ({deep}) Bool)"),
+            Limit,
+            "4 dimensions",
+        ),
+        ("(assert (select 1 2))", IllSorted, "takes an array"),
+        (
+            "(assert (= 0 (+ ((as const (Array Int Int)) 0) 1)))",
+            IllSorted,
+            "`(Array Int Int)`",
+        ),
+        (
+            "(assert ((as const (Array Int Bool)) true))",
+            IllSorted,
+            "`(Array Int Bool)`",
+        ),
+        (
+            "(assert (select ((as const (Array Int Bool)) 0) 0))",
+            IllSorted,
+            "`Bool`",
+        ),
+    ] {
+        let error = read_horn(format!("{commands} (check-sat)")).unwrap_err();
+        assert_eq!(error.kind(), kind, "{error}");
+        assert!(error.message().contains(cause), "{error}");
+    }
+}

@@ -5,7 +5,7 @@ use std::ops::{Add, BitAnd, BitOr, Mul, Neg, Not, Sub};
 use dashu_int::ops::{DivEuclid, RemEuclid};
 use rustc_hash::FxHashSet;
 
-use super::{Int, Kind, Op, Sort, Term, Var};
+use super::{Int, Kind, Op, Sort, Term, Type, Var};
 
 /// Nested operands are merged only up to this many, since merging copies what was shared.
 const MERGE_LIMIT: usize = 16;
@@ -69,8 +69,8 @@ impl Term {
     /// `then` if this formula holds, and else `otherwise`.
     pub fn ite(&self, then: impl Into<Term>, otherwise: impl Into<Term>) -> Term {
         let then = then.into();
-        let sort = then.sort();
-        let otherwise = expect(otherwise.into(), sort);
+        let ty = then.ty();
+        let otherwise = expect(otherwise.into(), ty);
         match (self.as_bool(), then.as_bool(), otherwise.as_bool()) {
             (Some(true), ..) => then,
             (Some(false), ..) => otherwise,
@@ -81,14 +81,14 @@ impl Term {
             (.., Some(false)) => self & then,
             _ => {
                 let operands = vec![expect(self.clone(), Sort::Bool), then, otherwise];
-                Term::new(Kind::Apply(Op::Ite, operands), sort)
+                Term::new(Kind::Apply(Op::Ite, operands), ty)
             }
         }
     }
 
-    /// The formula `self = other`, for either sort.
+    /// The formula `self = other`, for any type.
     pub fn equals(&self, other: impl Into<Term>) -> Term {
-        let other = expect(other.into(), self.sort());
+        let other = expect(other.into(), self.ty());
         match (self.kind(), other.kind()) {
             (Kind::Int(a), Kind::Int(b)) => (a == b).into(),
             (Kind::Bool(true), _) => other,
@@ -100,7 +100,7 @@ impl Term {
         }
     }
 
-    /// The formula `self ≠ other`, for either sort.
+    /// The formula `self ≠ other`, for any type.
     pub fn differs(&self, other: impl Into<Term>) -> Term {
         !self.equals(other)
     }
@@ -135,6 +135,38 @@ impl Term {
         !self | other
     }
 
+    /// This array's element at `index`.
+    pub fn select(&self, index: impl Into<Term>) -> Term {
+        let index = expect(index.into(), Sort::Int);
+        match (self.kind(), self.operands()) {
+            (Kind::Apply(Op::Store, _), [_, written, element]) if *written == index => {
+                element.clone()
+            }
+            (Kind::Apply(Op::ConstantArray, _), [element]) => element.clone(),
+            _ => Term::new(
+                Kind::Apply(Op::Select, vec![self.clone(), index]),
+                element_type(self),
+            ),
+        }
+    }
+
+    /// This array, but with `element` at `index`.
+    pub fn store(&self, index: impl Into<Term>, element: impl Into<Term>) -> Term {
+        let operands = vec![
+            self.clone(),
+            expect(index.into(), Sort::Int),
+            expect(element.into(), element_type(self)),
+        ];
+        Term::new(Kind::Apply(Op::Store, operands), self.ty())
+    }
+
+    /// The array that has `element` at every index.
+    pub fn constant_array(element: impl Into<Term>) -> Term {
+        let element = element.into();
+        let ty = Type::array(element.ty());
+        Term::new(Kind::Apply(Op::ConstantArray, vec![element]), ty)
+    }
+
     /// Applies `op` through its constructor.
     pub(crate) fn apply(op: Op, operands: Vec<Term>) -> Term {
         match (op, operands.as_slice()) {
@@ -148,15 +180,23 @@ impl Term {
             (Op::Eq, [a, b]) => a.equals(b),
             (Op::Le, [a, b]) => a.le(b),
             (Op::Not, [a]) => !a,
+            (Op::Select, [array, index]) => array.select(index),
+            (Op::Store, [array, index, element]) => array.store(index, element),
+            (Op::ConstantArray, [element]) => Term::constant_array(element),
             _ => panic!("{op:?} does not take {} operands", operands.len()),
         }
     }
 }
 
 #[track_caller]
-fn expect(term: Term, sort: Sort) -> Term {
-    assert_eq!(term.sort(), sort, "an operand has the wrong sort");
+fn expect(term: Term, ty: impl Into<Type>) -> Term {
+    assert_eq!(term.ty(), ty.into(), "an operand has the wrong sort");
     term
+}
+
+#[track_caller]
+fn element_type(array: &Term) -> Type {
+    array.ty().element().expect("an operand must be an array")
 }
 
 fn on_integers(op: Op, result: Sort, left: Term, right: Term) -> Term {
@@ -207,7 +247,7 @@ impl From<bool> for Term {
 
 impl From<Var> for Term {
     fn from(var: Var) -> Term {
-        Term::new(Kind::Var(var), var.sort())
+        Term::new(Kind::Var(var), var.ty())
     }
 }
 

@@ -73,8 +73,8 @@ impl Term {
         number.or(self.as_bool().map(Value::Bool))
     }
 
-    /// The term's value, or `None` if it depends on a variable without a value or on a division
-    /// by zero.
+    /// The term's value, or `None` if it depends on a variable without a value, on an array or on
+    /// a division by zero.
     pub fn evaluate(&self, values: impl FnMut(Var) -> Option<Value>) -> Option<Value> {
         Evaluator::new(values).value(self).cloned()
     }
@@ -139,6 +139,7 @@ impl<'a, F: FnMut(Var) -> Option<Value>> Evaluator<'a, F> {
         let (op, operands) = match term.kind() {
             Kind::Int(value) => return Some(Value::Int(value.clone())),
             Kind::Bool(value) => return Some(Value::Bool(*value)),
+            Kind::Var(var) if var.ty().is_array() => return None,
             Kind::Var(var) => return (self.values)(*var),
             Kind::Apply(op, operands) => (*op, operands),
         };
@@ -156,6 +157,7 @@ impl<'a, F: FnMut(Var) -> Option<Value>> Evaluator<'a, F> {
             Op::Eq => Value::Bool(value(0)? == value(1)?),
             Op::Le => Value::Bool(int(0)? <= int(1)?),
             Op::Not => Value::Bool(!truth(0)?),
+            Op::Select | Op::Store | Op::ConstantArray => return None,
             Op::And | Op::Or => {
                 let deciding = op == Op::Or;
                 if positions.clone().any(|i| truth(i) == Some(deciding)) {

@@ -1,10 +1,12 @@
-//! Terms over integers and Booleans.
+//! Terms over integers, Booleans and arrays.
 //!
 //! A term is a shared, immutable graph. Nothing here recurses on its depth.
 
+mod array;
 mod build;
 mod evaluate;
 mod traverse;
+mod types;
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -14,39 +16,46 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use evaluate::Evaluator;
 pub use evaluate::Value;
+pub use types::{Sort, Type};
 
 /// A mathematical integer.
 pub type Int = dashu_int::IBig;
-
-/// The type of a term.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub enum Sort {
-    /// The integers.
-    Int,
-    /// The truth values.
-    Bool,
-}
 
 /// A variable, made by [`Problem::variable`](crate::Problem::variable).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Var {
     index: u32,
     sort: Sort,
+    #[serde(default)]
+    dimensions: u8,
 }
 
 impl Var {
-    pub(crate) fn new(index: usize, sort: Sort) -> Self {
+    pub(crate) fn new(index: usize, ty: impl Into<Type>) -> Self {
         let index = u32::try_from(index).expect("fewer than 2^32 variables fit in memory");
-        Self { index, sort }
+        let Type { sort, dimensions } = ty.into();
+        Self {
+            index,
+            sort,
+            dimensions,
+        }
     }
 
     pub(crate) fn index(self) -> usize {
         self.index as usize
     }
 
-    /// The variable's type.
+    /// The variable's sort. For an array it is that of its innermost elements.
     pub fn sort(self) -> Sort {
         self.sort
+    }
+
+    /// The variable's type, which also tells whether it is an array.
+    pub fn ty(self) -> Type {
+        Type {
+            sort: self.sort,
+            dimensions: self.dimensions,
+        }
     }
 }
 
@@ -62,9 +71,9 @@ pub enum Op {
     Div,
     /// The Euclidean remainder, never negative. The result for a zero divisor is unspecified.
     Mod,
-    /// If, then, else, of either sort.
+    /// If, then, else, of any type.
     Ite,
-    /// Equality of two terms of one sort.
+    /// Equality of two terms of one type.
     Eq,
     /// `≤` on two integers.
     Le,
@@ -74,6 +83,12 @@ pub enum Op {
     And,
     /// The disjunction of two or more formulas.
     Or,
+    /// An array's element at an index.
+    Select,
+    /// An array with another element at one index.
+    Store,
+    /// The array that has its one operand at every index.
+    ConstantArray,
 }
 
 /// The outermost layer of a term.
@@ -90,7 +105,7 @@ pub enum Kind {
     Apply(Op, Vec<Term>),
 }
 
-/// An integer expression or a formula. Cloning shares it, and equality is structural.
+/// An integer expression, a formula or an array. Cloning shares it, and equality is structural.
 ///
 /// Constructors fold constants, and panic on an operand of the wrong sort.
 ///
@@ -107,23 +122,28 @@ pub struct Term(Arc<Node>);
 
 struct Node {
     kind: Kind,
-    sort: Sort,
+    ty: Type,
+    has_arrays: bool,
     depth: u32,
     hash: u64,
 }
 
 impl Term {
-    fn new(kind: Kind, sort: Sort) -> Self {
+    fn new(kind: Kind, ty: impl Into<Type>) -> Self {
+        let ty = ty.into();
         let mut hasher = FxHasher::default();
         kind.hash(&mut hasher);
         let depth = match &kind {
             Kind::Apply(_, operands) => 1 + operands.iter().map(|t| t.0.depth).max().unwrap_or(0),
             _ => 0,
         };
+        let has_arrays = ty.is_array()
+            || matches!(&kind, Kind::Apply(_, operands) if operands.iter().any(Term::has_arrays));
         let hash = hasher.finish();
         Self(Arc::new(Node {
             kind,
-            sort,
+            ty,
+            has_arrays,
             depth,
             hash,
         }))
@@ -134,9 +154,19 @@ impl Term {
         &self.0.kind
     }
 
-    /// The term's type.
+    /// The term's sort. For an array it is that of its innermost elements.
     pub fn sort(&self) -> Sort {
-        self.0.sort
+        self.0.ty.sort
+    }
+
+    /// The term's type, which also tells whether it is an array.
+    pub fn ty(&self) -> Type {
+        self.0.ty
+    }
+
+    /// Whether the term or any of its subterms is an array.
+    pub(crate) fn has_arrays(&self) -> bool {
+        self.0.has_arrays
     }
 
     /// The term's value, if it is an integer constant.

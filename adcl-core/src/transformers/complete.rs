@@ -2,8 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::prune::closure;
 use crate::control::Control;
-use crate::problem::{Atom, Clause, Predicate, Problem};
+use crate::horn::{HornClause, HornProblem};
+use crate::problem::{Atom, Predicate};
 use crate::projection::project_within;
 use crate::smt::{self, Claim, Tuning};
 use crate::term::{Term, Var};
@@ -21,11 +23,11 @@ enum Direction {
 }
 
 impl Direction {
-    /// The clause's atoms, in this direction.
-    fn ends(self, clause: &Clause) -> (&Option<Atom>, &Option<Atom>) {
+    /// The atoms that the clause can define in this direction.
+    fn targets(self, clause: &HornClause) -> &[Atom] {
         match self {
-            Direction::Forward => (&clause.body, &clause.head),
-            Direction::Backward => (&clause.head, &clause.body),
+            Direction::Forward => clause.head.as_slice(),
+            Direction::Backward => &clause.body,
         }
     }
 
@@ -41,17 +43,23 @@ impl Direction {
 /// Keeps the definitions of `partial`, and finds ones without quantifiers for all other predicates.
 /// The result has not been checked.
 pub(super) fn complete_model(
-    original: &Problem,
+    original: &HornProblem,
     partial: Model,
     control: &Control,
 ) -> Option<Model> {
     let mut model = partial;
-    let clauses: Vec<&Clause> = original.clauses().map(|(_, clause)| clause).collect();
+    let clauses: Vec<&HornClause> = original.clauses().map(|(_, clause)| clause).collect();
     define_idle(original, &clauses, &mut model);
     // Preconditions mention only what the later definitions do, so they tend to stay smaller.
     for direction in [Direction::Backward, Direction::Forward] {
         define_by_projection(original, &clauses, direction, &mut model, control);
     }
+    // A non-linear clause gives a precondition only once its other atoms are defined.
+    if !original.is_linear() {
+        define_by_projection(original, &clauses, Direction::Backward, &mut model, control);
+    }
+    // Spacer says nothing useful of a predicate that the new definitions have left idle.
+    define_idle(original, &clauses, &mut model);
     if original
         .predicates()
         .all(|predicate| model.definitions.contains_key(&predicate))
@@ -65,32 +73,25 @@ pub(super) fn complete_model(
     Some(model)
 }
 
-/// The atom's predicate, if it still lacks a definition.
-fn undefined(atom: &Option<Atom>, model: &Model) -> Option<Predicate> {
-    let predicate = atom.as_ref()?.predicate;
-    (!model.definitions.contains_key(&predicate)).then_some(predicate)
+/// The predicates of the atoms that still lack a definition.
+fn undefined<'a>(atoms: impl IntoIterator<Item = &'a Atom>, model: &Model) -> Vec<Predicate> {
+    let predicates = atoms.into_iter().map(|atom| atom.predicate);
+    Vec::from_iter(predicates.filter(|predicate| !model.definitions.contains_key(predicate)))
 }
 
 /// Makes false what nothing leads to, and true what leads to nothing that can be violated.
-fn define_idle(problem: &Problem, clauses: &[&Clause], model: &mut Model) {
-    for direction in [Direction::Forward, Direction::Backward] {
-        let mut next: BTreeMap<Option<Predicate>, Vec<Option<Predicate>>> = BTreeMap::new();
-        for clause in clauses.iter().filter(|clause| !is_trivial(clause, model)) {
-            let (from, to) = direction.ends(clause);
-            next.entry(undefined(from, model))
-                .or_default()
-                .push(undefined(to, model));
-        }
-        let mut pending = vec![None];
-        let mut reached = BTreeSet::new();
-        while let Some(node) = pending.pop() {
-            reached.insert(node);
-            pending.extend(next.remove(&node).into_iter().flatten());
-        }
-        for predicate in problem
-            .predicates()
-            .filter(|&p| !reached.contains(&Some(p)))
-        {
+fn define_idle(problem: &HornProblem, clauses: &[&HornClause], model: &mut Model) {
+    for (direction, opposite) in [
+        (Direction::Forward, Direction::Backward),
+        (Direction::Backward, Direction::Forward),
+    ] {
+        let open = clauses.iter().filter(|clause| !is_trivial(clause, model));
+        let reached = closure(open.flat_map(|clause| {
+            let sources = undefined(opposite.targets(clause), model);
+            let targets = undefined(direction.targets(clause), model).into_iter();
+            targets.map(move |target| (sources.clone(), target))
+        }));
+        for predicate in problem.predicates().filter(|p| !reached.contains(p)) {
             model
                 .definitions
                 .entry(predicate)
@@ -100,31 +101,30 @@ fn define_idle(problem: &Problem, clauses: &[&Clause], model: &mut Model) {
 }
 
 /// Whether the clause holds however the remaining predicates are defined.
-fn is_trivial(clause: &Clause, model: &Model) -> bool {
-    let constant =
-        |atom: &Option<Atom>| model.definitions.get(&atom.as_ref()?.predicate)?.as_bool();
+fn is_trivial(clause: &HornClause, model: &Model) -> bool {
+    let constant = |atom: &Atom| model.definitions.get(&atom.predicate)?.as_bool();
     clause.constraint.as_bool() == Some(false)
-        || constant(&clause.body) == Some(false)
-        || constant(&clause.head) == Some(true)
+        || clause.body.iter().any(|atom| constant(atom) == Some(false))
+        || clause.head.iter().any(|atom| constant(atom) == Some(true))
 }
 
 /// Defines each predicate whose neighbours on one side are all defined. The choice is the greatest
 /// or the least possible one, so it is part of a model if any choice is.
 fn define_by_projection(
-    problem: &Problem,
-    clauses: &[&Clause],
+    problem: &HornProblem,
+    clauses: &[&HornClause],
     direction: Direction,
     model: &mut Model,
     control: &Control,
 ) {
-    let mut waiting: BTreeMap<Predicate, Vec<&Clause>> = BTreeMap::new();
+    let mut waiting: BTreeMap<Predicate, Vec<&HornClause>> = BTreeMap::new();
     for &clause in clauses.iter().filter(|clause| !is_trivial(clause, model)) {
-        if let Some(predicate) = undefined(direction.ends(clause).1, model) {
+        for predicate in undefined(direction.targets(clause), model) {
             waiting.entry(predicate).or_default().push(clause);
         }
     }
     loop {
-        let is_ready = |clause: &&Clause| undefined(direction.ends(clause).0, model).is_none();
+        let is_ready = |clause: &&HornClause| undefined(clause.atoms(), model).len() == 1;
         let ready = waiting
             .iter()
             .find(|(_, clauses)| clauses.iter().all(is_ready));
@@ -136,7 +136,7 @@ fn define_by_projection(
         };
         let images = clauses
             .iter()
-            .map(|clause| image(problem, clause, direction, model, control));
+            .map(|clause| image(problem, clause, model, control));
         let Some(states) = images.collect::<Option<Vec<Term>>>().map(Term::any) else {
             continue;
         };
@@ -148,27 +148,24 @@ fn define_by_projection(
     }
 }
 
-/// Forward, the states that the clause derives. Backward, those from which it violates its head.
+/// For a clause with one undefined atom. If that is the head, these are the states that the clause
+/// derives. If it is in the body, they are those from which the clause is violated.
 fn image(
-    problem: &Problem,
-    clause: &Clause,
-    direction: Direction,
+    problem: &HornProblem,
+    clause: &HornClause,
     model: &Model,
     control: &Control,
 ) -> Option<Term> {
-    let (known, sought) = direction.ends(clause);
-    let sought = sought.as_ref()?;
-    let sorts = problem.sorts(sought.predicate).iter().enumerate();
+    let clause = filled_in(clause, model);
+    let sought = clause.atoms().next()?;
+    let sorts = problem.types(sought.predicate).iter().enumerate();
     let parameters: BTreeSet<Var> = sorts
         .map(|(at, &sort)| Model::parameter(at, sort))
         .collect();
-    let premise = known
-        .iter()
-        .map(|atom| direction.signed(model.interpret(atom)));
-    let premise = Term::all(premise) & &clause.constraint;
     // The clause's variables make room for the parameters.
-    let shift = |var: Var| Some(Var::new(var.index() + parameters.len(), var.sort()).into());
-    let mut parts = Term::substitute_all(sought.arguments.iter().chain([&premise]), shift);
+    let shift = |var: Var| Some(Var::new(var.index() + parameters.len(), var.ty()).into());
+    let terms = sought.arguments.iter().chain([&clause.constraint]);
+    let mut parts = Term::substitute_all(terms, shift);
     for (argument, &parameter) in parts.iter_mut().zip(&parameters) {
         *argument = argument.equals(parameter);
     }
@@ -176,31 +173,32 @@ fn image(
 }
 
 /// The clauses that mention a predicate without a definition, with the others' filled in.
-fn residual(problem: &Problem, model: &Model) -> Problem {
+fn residual(problem: &HornProblem, model: &Model) -> HornProblem {
     let mut rest = problem.without_clauses();
     for (_, clause) in problem
         .clauses()
         .filter(|(_, clause)| !is_trivial(clause, model))
     {
-        let mut clause = clause.clone();
-        let is_defined = |atom: &mut Atom| model.definitions.contains_key(&atom.predicate);
-        let premise = clause
-            .body
-            .take_if(is_defined)
-            .map(|body| model.interpret(&body));
-        let violation = clause
-            .head
-            .take_if(is_defined)
-            .map(|head| !model.interpret(&head));
-        clause.constraint = Term::all(
-            [clause.constraint]
-                .into_iter()
-                .chain(premise)
-                .chain(violation),
-        );
-        if clause.body.is_some() || clause.head.is_some() {
+        let clause = filled_in(clause, model);
+        if clause.atoms().next().is_some() {
             rest.add(clause);
         }
     }
     rest
+}
+
+/// The clause with each atom that has a definition moved into its constraint.
+fn filled_in(clause: &HornClause, model: &Model) -> HornClause {
+    let mut clause = clause.clone();
+    let is_defined = |atom: &mut Atom| model.definitions.contains_key(&atom.predicate);
+    let premises = clause.body.extract_if(.., is_defined);
+    let mut parts = Vec::from_iter(premises.map(|atom| model.interpret(&atom)));
+    parts.extend(
+        clause
+            .head
+            .take_if(is_defined)
+            .map(|head| !model.interpret(&head)),
+    );
+    clause.constraint = Term::all(parts) & clause.constraint;
+    clause
 }

@@ -95,7 +95,9 @@ impl Round<'_> {
     }
 
     fn define(&mut self, term: &Term, value: &Term) -> bool {
-        let local = term.as_var().filter(|&var| self.is_undefined_local(var));
+        // The way back for refutations cannot compare arrays, so such an equation stays.
+        let local =
+            (term.as_var()).filter(|&var| self.is_undefined_local(var) && !value.compares_arrays());
         local
             .map(|var| self.definitions.insert(var, value.clone()))
             .is_some()
@@ -151,7 +153,7 @@ fn opposite_truths(formula: &Term) -> Option<(Term, Term)> {
         return None;
     };
     let (var, other) = if a.as_var().is_some() { (a, b) } else { (b, a) };
-    (a.sort() == Sort::Bool).then(|| (var.clone(), !other))
+    (a.ty() == Sort::Bool).then(|| (var.clone(), !other))
 }
 
 /// The formula as a linear literal, if it is one. A Boolean variable counts.

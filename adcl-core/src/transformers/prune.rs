@@ -3,15 +3,13 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::source::Derived;
-use crate::problem::{Atom, Predicate};
+use crate::horn::HornClause;
+use crate::problem::Predicate;
 use crate::witness::Model;
 
-/// A predicate, or `None` for the start of facts and the end of queries.
-type Node = Option<Predicate>;
-
-/// Keeps the clauses that lie on a path from a fact to a query, each once, except tautologies.
+/// Keeps the clauses that lie between facts and a query, each once, except tautologies.
 ///
-/// Each of the `open` predicates that lies on no such path gets its constant in `settled`.
+/// Each of the `open` predicates that is in no such clause gets its constant in `settled`.
 pub(super) fn between_facts_and_queries(
     mut clauses: Vec<Derived>,
     open: impl Iterator<Item = Predicate>,
@@ -19,19 +17,26 @@ pub(super) fn between_facts_and_queries(
 ) -> Vec<Derived> {
     let mut seen = FxHashSet::default();
     clauses.retain(|Derived { clause, .. }| {
-        (clause.body.is_none() || clause.body != clause.head) && seen.insert(clause.clone())
+        let is_tautology = (clause.head.as_ref()).is_some_and(|head| clause.body.contains(head));
+        !is_tautology && seen.insert(clause.clone())
     });
-    let node = |atom: &Option<Atom>| atom.as_ref().map(|atom| atom.predicate);
-    let edge = |derived: &Derived| (node(&derived.clause.body), node(&derived.clause.head));
-    let after_facts = reachable(clauses.iter().map(edge));
-    let before_queries = reachable(clauses.iter().map(edge).map(|(from, to)| (to, from)));
+    let head = |clause: &HornClause| clause.head.as_ref().map(|head| head.predicate);
+    let body = |clause: &HornClause| Vec::from_iter(clause.body.iter().map(|atom| atom.predicate));
+    let after_facts = closure(
+        (clauses.iter()).filter_map(|Derived { clause, .. }| Some((body(clause), head(clause)?))),
+    );
     clauses.retain(|derived| {
-        let (from, to) = edge(derived);
-        after_facts.contains(&from) && before_queries.contains(&to)
+        body(&derived.clause)
+            .iter()
+            .all(|p| after_facts.contains(p))
     });
+    let before_queries = closure(clauses.iter().flat_map(|Derived { clause, .. }| {
+        (body(clause).into_iter()).map(|premise| (Vec::from_iter(head(clause)), premise))
+    }));
+    clauses.retain(|derived| head(&derived.clause).is_none_or(|p| before_queries.contains(&p)));
     for predicate in open {
-        let is_reachable = after_facts.contains(&Some(predicate));
-        if !(is_reachable && before_queries.contains(&Some(predicate))) {
+        let is_reachable = after_facts.contains(&predicate);
+        if !(is_reachable && before_queries.contains(&predicate)) {
             settled
                 .definitions
                 .entry(predicate)
@@ -41,16 +46,21 @@ pub(super) fn between_facts_and_queries(
     clauses
 }
 
-fn reachable(edges: impl Iterator<Item = (Node, Node)>) -> FxHashSet<Node> {
-    let mut successors: FxHashMap<Node, Vec<Node>> = FxHashMap::default();
-    for (from, to) in edges {
-        successors.entry(from).or_default().push(to);
-    }
+/// The least set that has the second part of each pair once it has all of the first part.
+pub(super) fn closure(
+    implications: impl Iterator<Item = (Vec<Predicate>, Predicate)>,
+) -> FxHashSet<Predicate> {
+    let mut waiting: FxHashMap<Predicate, Vec<_>> = FxHashMap::default();
     let mut reached = FxHashSet::default();
-    let mut pending = vec![None];
-    while let Some(node) = pending.pop() {
-        reached.insert(node);
-        pending.extend(successors.remove(&node).into_iter().flatten());
+    let mut pending = Vec::from_iter(implications);
+    while let Some((mut premises, conclusion)) = pending.pop() {
+        while premises.pop_if(|last| reached.contains(last)).is_some() {}
+        if let Some(&missing) = premises.last() {
+            let waiting = waiting.entry(missing).or_default();
+            waiting.push((premises, conclusion));
+        } else if reached.insert(conclusion) {
+            pending.extend(waiting.remove(&conclusion).into_iter().flatten());
+        }
     }
     reached
 }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::problem::{Atom, Clause, ClauseId, Problem};
+use crate::horn::{HornClause, HornProblem};
+use crate::problem::{Atom, ClauseId};
 use crate::term::{Term, Var};
 use crate::witness::{Step, unconstrained};
 
@@ -17,13 +18,13 @@ pub(super) enum Source {
     Original(ClauseId),
     /// An instance of a clause.
     Substituted(Arc<(Source, Substitution)>),
-    /// The resolvent of two clauses, where the first one's head is the second one's body.
+    /// The resolvent of two clauses, where the first one's head is in the second one's body.
     Resolved(Arc<(Source, Source)>),
 }
 
 impl Source {
     /// The original steps for one step with these values.
-    pub fn steps(&self, original: &Problem, values: &BTreeMap<Var, Term>) -> Vec<Step> {
+    pub fn steps(&self, original: &HornProblem, values: &BTreeMap<Var, Term>) -> Vec<Step> {
         let mut steps = Vec::new();
         let mut pending = vec![(self, values.clone())];
         while let Some((source, mut values)) = pending.pop() {
@@ -35,7 +36,10 @@ impl Source {
             };
             match source {
                 Source::Original(id) => {
-                    let variables = original.clause(*id).into_iter().flat_map(Clause::variables);
+                    let variables = original
+                        .clause(*id)
+                        .into_iter()
+                        .flat_map(HornClause::variables);
                     steps.push(Step {
                         clause: *id,
                         values: variables.map(|var| (var, value(var))).collect(),
@@ -43,8 +47,7 @@ impl Source {
                 }
                 Source::Substituted(instance) => {
                     let (inner, substitution) = &**instance;
-                    let replaced =
-                        Term::substitute_all(substitution.values(), |var| Some(value(var)));
+                    let replaced = Term::instantiate(substitution.values(), |var| Some(value(var)));
                     values.extend(substitution.keys().copied().zip(replaced));
                     pending.push((inner, values));
                 }
@@ -60,19 +63,21 @@ impl Source {
 /// A clause whose body has distinct variables as arguments, and its derivation.
 #[derive(Clone)]
 pub(super) struct Derived {
-    pub clause: Clause,
+    pub clause: HornClause,
     pub source: Source,
+    /// How many original steps the source has.
+    pub length: usize,
 }
 
 impl Derived {
     /// Names each argument of the body that is no variable of its own.
-    pub fn original(id: ClauseId, clause: &Clause, problem: &mut Problem) -> Derived {
+    pub fn original(id: ClauseId, clause: &HornClause, problem: &mut HornProblem) -> Derived {
         let mut clause = clause.clone();
         let mut conjuncts = vec![clause.constraint];
         let mut seen = FxHashSet::default();
         for argument in clause.body.iter_mut().flat_map(|atom| &mut atom.arguments) {
             if !argument.as_var().is_some_and(|var| seen.insert(var)) {
-                let name = Term::from(problem.variable("argument", argument.sort()));
+                let name = Term::from(problem.variable("argument", argument.ty()));
                 conjuncts.push(name.equals(&*argument));
                 *argument = name;
             }
@@ -81,6 +86,7 @@ impl Derived {
         Derived {
             clause,
             source: Source::Original(id),
+            length: 1,
         }
     }
 
@@ -104,38 +110,48 @@ impl Derived {
             arguments: terms,
         });
         Derived {
-            clause: Clause {
+            clause: HornClause {
                 body: self.clause.body.clone(),
                 constraint,
                 head,
             },
             source: Source::Substituted(Arc::new((self.source.clone(), substitution))),
+            length: self.length,
         }
     }
 
-    /// Resolves this clause's head with the body of `next`, whose locals it renames apart.
-    pub fn then(&self, next: &Derived, problem: &mut Problem) -> Derived {
+    /// Resolves this clause's head with the atom at `place` in the body of `next`, whose other
+    /// variables it renames apart.
+    pub fn then(&self, next: &Derived, place: usize, problem: &mut HornProblem) -> Derived {
         let arguments = self
             .clause
             .head
             .iter()
             .flat_map(|atom| atom.arguments.iter().cloned());
-        let mut substitution: Substitution = next.parameters().zip(arguments).collect();
+        let mut body = next.clause.body.clone();
+        let parameters = body[place].arguments.iter().filter_map(Term::as_var);
+        let mut substitution: Substitution = parameters.zip(arguments).collect();
         for var in next.clause.variables() {
             substitution.entry(var).or_insert_with(|| {
                 let name = problem.variable_name(var).unwrap_or_default().to_owned();
-                problem.variable(name, var.sort()).into()
+                problem.variable(name, var.ty()).into()
             });
         }
+        for argument in body.iter_mut().flat_map(|atom| &mut atom.arguments) {
+            if let Some(var) = argument.as_var() {
+                *argument = substitution[&var].clone();
+            }
+        }
+        body.splice(place..=place, self.clause.body.iter().cloned());
         let next = next.substituted(&next.clause.constraint, substitution);
-        let constraint = &self.clause.constraint & next.clause.constraint;
         Derived {
-            clause: Clause {
-                body: self.clause.body.clone(),
-                constraint,
+            clause: HornClause {
+                body,
+                constraint: &self.clause.constraint & next.clause.constraint,
                 head: next.clause.head,
             },
             source: Source::Resolved(Arc::new((self.source.clone(), next.source))),
+            length: self.length + next.length,
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::witness::Model;
 #[track_caller]
 fn assert_completed(problem: &Problem, first: Term, control: &Control) {
     let definitions = [(Predicate(0), first.clone())].into();
-    let model = complete_model(problem, Model { definitions }, control).unwrap();
+    let model = complete_model(&problem.into(), Model { definitions }, control).unwrap();
     assert_eq!(model.definitions[&Predicate(0)], first);
     assert_eq!(model.check(problem), Ok(()));
 }

@@ -1,6 +1,6 @@
 //! New variables.
 
-use crate::term::{Sort, Var};
+use crate::term::{Sort, Type, Var};
 
 /// Variables of these sorts, with consecutive indices from `first`.
 pub(crate) fn numbered(first: usize, sorts: impl IntoIterator<Item = Sort>) -> Vec<Var> {
@@ -20,16 +20,16 @@ impl Fresh {
         Fresh(index)
     }
 
-    pub fn variable(&mut self, sort: Sort) -> Var {
+    pub fn variable(&mut self, ty: impl Into<Type>) -> Var {
         self.0 += 1;
-        Var::new(self.0 - 1, sort)
+        Var::new(self.0 - 1, ty)
     }
 
-    /// One new variable for each of `others`, of the same sort.
+    /// One new variable for each of `others`, of the same type.
     pub fn copies<T: From<Var>>(&mut self, others: &[Var]) -> Vec<T> {
         others
             .iter()
-            .map(|other| self.variable(other.sort()).into())
+            .map(|other| self.variable(other.ty()).into())
             .collect()
     }
 }

@@ -5,12 +5,14 @@
 
 mod clauses;
 mod generate;
+mod horn;
 mod machine;
 mod replay;
 mod traps;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
@@ -35,16 +37,25 @@ const DAMAGED_COPIES: usize = 3;
 /// An engine that panics on its own thread would look like one without an answer.
 static HAS_PANICKED: AtomicBool = AtomicBool::new(false);
 
+/// Gives a function that tells whether any thread has panicked since.
+fn watch_for_panics() -> fn() -> bool {
+    static INSTALL: Once = Once::new();
+    INSTALL.call_once(|| {
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            HAS_PANICKED.store(true, Ordering::Relaxed);
+            report(panic);
+        }));
+    });
+    || HAS_PANICKED.load(Ordering::Relaxed)
+}
+
 #[test]
 fn engines_and_checkers_agree_with_exhaustive_search() {
-    let report = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        HAS_PANICKED.store(true, Ordering::Relaxed);
-        report(panic);
-    }));
+    _ = watch_for_panics();
     let mut tally: BTreeMap<String, usize> = BTreeMap::new();
     let mut faults = Vec::new();
-    for seed in seeds() {
+    for seed in seeds(QUICK_SEEDS) {
         let mut rng = Rng::with_seed(seed);
         let (machine, behaviour) = generate::machine(&mut rng);
         let encoding = Encoding::new(&machine, &mut rng);
@@ -74,15 +85,15 @@ fn engines_and_checkers_agree_with_exhaustive_search() {
         .flat_map(|engine| [format!("{engine} sat"), format!("{engine} unsat")])
     {
         assert!(
-            tally.contains_key(&answer) || seeds() != QUICK_SEEDS,
+            tally.contains_key(&answer) || seeds(QUICK_SEEDS) != QUICK_SEEDS,
             "no `{answer}`"
         );
     }
 }
 
-fn seeds() -> Range<u64> {
+fn seeds(quick: Range<u64>) -> Range<u64> {
     let Ok(text) = std::env::var("ADCL_SEEDS") else {
-        return QUICK_SEEDS;
+        return quick;
     };
     let ends = text
         .split_once("..")

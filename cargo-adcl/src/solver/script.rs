@@ -4,7 +4,7 @@
 
 use std::time::{Duration, Instant};
 
-use adcl_core::{Answer, Options, Outcome, Problem, smtlib};
+use adcl_core::{Answer, HornProblem, Options, Outcome, smtlib};
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
@@ -33,14 +33,14 @@ pub struct SyntaxError {
 impl Script {
     pub(super) fn solve(self, options: Options) -> Result<Solved, SyntaxError> {
         let start = Instant::now();
-        let problem = smtlib::read(self.bytes).map_err(|error| SyntaxError {
+        let problem = smtlib::read_horn(self.bytes).map_err(|error| SyntaxError {
             message: error.message().to_owned(),
             line: error.line(),
             column: error.column(),
         })?;
         let reading = start.elapsed();
         let options = options.timeout(self.timeout.saturating_sub(reading));
-        let mut outcome = adcl_core::solve(&problem, &options);
+        let mut outcome = adcl_core::solve_horn(&problem, &options);
         outcome.statistics.times.insert("reading".into(), reading);
         let witness = self.wants_witness.then(|| witness(&problem, &outcome));
         // The worker ends with this answer, and freeing a large problem would delay it.
@@ -52,10 +52,10 @@ impl Script {
     }
 }
 
-fn witness(problem: &Problem, outcome: &Outcome) -> String {
+fn witness(problem: &HornProblem, outcome: &Outcome) -> String {
     match (&outcome.answer, outcome.bound) {
-        (Answer::Sat(model), _) => smtlib::write_model(problem, model),
-        (Answer::Unsat(refutation), _) => smtlib::write_refutation(problem, refutation),
+        (Answer::Sat(model), _) => smtlib::write_horn_model(problem, model),
+        (Answer::Unsat(refutation), _) => smtlib::write_horn_refutation(problem, refutation),
         (Answer::Unknown(_), Some(bound)) => {
             format!("; no refutation uses {bound} rules or fewer\n")
         }

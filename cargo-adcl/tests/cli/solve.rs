@@ -90,6 +90,21 @@ fn a_printed_model_satisfies_the_clauses() {
 }
 
 #[test]
+fn calls_and_arrays_are_solved() {
+    let script = "(declare-fun fill ((Array Int Int) Int) Bool) (declare-fun even (Int) Bool)
+        (assert (fill ((as const (Array Int Int)) 1) 0)) (assert (even 0))
+        (assert (forall ((x Int)) (=> (even x) (even (+ x 2)))))
+        (assert (forall ((a (Array Int Int)) (i Int)) (=> (fill a i) (fill (store a i i) (+ i 1)))))
+        (assert (forall ((a (Array Int Int)) (i Int))
+            (=> (and (fill a i) (even (select a 1000000))) false))) (check-sat)";
+    adcl(&["solve", "-", "--witness", "--timeout=120"])
+        .finish_with(script)
+        .with_status(0)
+        .printing("unsat\n(refutation ")
+        .printing("(a (lambda ((k Int)) ");
+}
+
+#[test]
 fn a_compressed_file_is_read() {
     let file = tempfile::NamedTempFile::with_suffix(".smt2.gz").unwrap();
     std::fs::write(&file, gzip(counter(8).as_bytes())).unwrap();
@@ -104,7 +119,7 @@ fn bad_input_exits_with_2_and_names_the_place() {
     };
     refused(
         b"\n(declare-fun p (Real) Bool)",
-        "only `Int` and `Bool`\n --> <stdin>:2:17",
+        "`Real` is not supported, only arrays, `Int` and `Bool`\n --> <stdin>:2:17",
     );
     refused(b"", "without `(check-sat)`");
     refused(&gzip(counter(8).as_bytes())[..40], "cut off");

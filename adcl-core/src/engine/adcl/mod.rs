@@ -76,7 +76,7 @@ struct Adcl<'a> {
 impl<'a> Adcl<'a> {
     fn init(task: &'a Task) -> Self {
         log!("init");
-        let mut schedule = Schedule::new(&task.rules, task.options.seed);
+        let mut schedule = Schedule::new(task);
         let trace = Trace::new(task, &mut schedule);
         let learner = Learner::new(&task.clause_db, &task.control);
         Adcl {

@@ -1,9 +1,8 @@
 //! When the search starts afresh, and what it does differently then.
 
+use crate::engine::Task;
 use crate::problem::ClauseId;
 use crate::smt::effort_spent;
-use crate::term::Term;
-use crate::transition::Rules;
 
 /// Learned clauses between restarts, times the Luby sequence. This is the paper's `u`.
 const LEARNED_UNIT: usize = 10;
@@ -38,8 +37,8 @@ pub(super) struct Schedule {
 }
 
 impl Schedule {
-    pub fn new(rules: &Rules, seed: u64) -> Self {
-        let constraints = rules.all().iter().map(|rule| &rule.constraint);
+    pub fn new(task: &Task) -> Self {
+        let (rules, seed) = (&task.rules, task.options.seed);
         let mut schedule = Self {
             random: fastrand::Rng::with_seed(seed),
             ranks: (0..rules.all().len()).collect(),
@@ -49,7 +48,7 @@ impl Schedule {
             widenings: 0,
             shallow_depth: 3,
             has_cut: false,
-            effort_unit: EFFORT_UNIT + EFFORT_PER_NODE * Term::subterms(constraints).len(),
+            effort_unit: EFFORT_UNIT + EFFORT_PER_NODE * task.node_count,
             effort_before: effort_spent(),
         };
         if seed != 0 {

@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::problem::{Atom, Clause, Problem};
+use crate::horn::{HornClause, HornProblem};
 use crate::term::{Int, Kind, Op, Sort, Term};
 
-/// A linear clause that derives at least what `clause` does. Each non-linear term becomes a new
+/// A clause over linear arithmetic that derives at least what `clause` does. Each non-linear term becomes a new
 /// variable, with facts that hold for that term.
-pub(super) fn linearised(clause: &Clause, problem: &mut Problem) -> Clause {
+pub(super) fn linearised(clause: &HornClause, problem: &mut HornProblem) -> HornClause {
     let mut names: FxHashMap<Term, Term> = FxHashMap::default();
     let mut facts = Vec::new();
     let mut name = |op: Op, a: &Term, b: &Term| {
@@ -37,15 +37,9 @@ pub(super) fn linearised(clause: &Clause, problem: &mut Problem) -> Clause {
             _ => term.clone(),
         }
     });
-    let mut terms = terms.into_iter();
-    let rebuilt = |atom: &Atom, terms: &mut dyn Iterator<Item = Term>| {
-        atom.predicate.of(terms.take(atom.arguments.len()))
-    };
-    Clause {
-        body: clause.body.as_ref().map(|body| rebuilt(body, &mut terms)),
-        constraint: Term::all(terms.next().into_iter().chain(facts)),
-        head: clause.head.as_ref().map(|head| rebuilt(head, &mut terms)),
-    }
+    let mut clause = clause.with_terms(terms);
+    clause.constraint = Term::all([clause.constraint].into_iter().chain(facts));
+    clause
 }
 
 /// Linear consequences of `result = a op b`.

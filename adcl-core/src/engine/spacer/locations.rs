@@ -7,7 +7,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::reduction::Reduction;
 use crate::algebra::Poly;
-use crate::problem::{Atom, Clause, Predicate, Problem};
+use crate::horn::{HornClause, HornProblem};
+use crate::problem::{Atom, Predicate};
 use crate::term::{Op, Term, Value, Var};
 
 /// A clause that does not test a counter is copied for each of its values, up to this many times
@@ -19,7 +20,7 @@ type Location = Vec<(usize, Value)>;
 
 /// There is none if no predicate has two locations, or the problem would grow too much.
 /// The body of each clause must have distinct variables as its arguments.
-pub(super) fn split_locations(problem: &Problem) -> Option<Reduction<'_>> {
+pub(super) fn split_locations(problem: &HornProblem) -> Option<Reduction> {
     let counters = counters(problem);
     let location_of = |head: &Atom| -> Location {
         let values = counters[&head.predicate]
@@ -27,7 +28,7 @@ pub(super) fn split_locations(problem: &Problem) -> Option<Reduction<'_>> {
             .map(|&at| Some((at, head.arguments[at].as_value()?)));
         values.flatten().collect()
     };
-    let mut reduction = Reduction::new(problem);
+    let mut reduction = Reduction::new(problem.clone());
     let mut locations: BTreeMap<Predicate, BTreeMap<Location, Predicate>> = BTreeMap::new();
     for head in problem
         .clauses()
@@ -49,26 +50,31 @@ pub(super) fn split_locations(problem: &Problem) -> Option<Reduction<'_>> {
     if locations.values().all(|locations| locations.len() == 1) {
         return None;
     }
+    let max_clauses = MAX_GROWTH * problem.clauses().len();
     for (id, clause) in problem.clauses() {
         let to = clause
             .head
             .as_ref()
             .map(|head| locations[&head.predicate][&location_of(head)]);
-        let Some(body) = &clause.body else {
-            reduction.add(id, clause, None, to);
-            continue;
-        };
         let tests = tests(clause);
-        let passes = |(at, value): &(usize, Value)| {
-            let tested = body.arguments[*at].as_var().and_then(|var| tests.get(&var));
-            tested.is_none_or(|tested| tested == value)
-        };
-        for (location, &from) in locations.get(&body.predicate).into_iter().flatten() {
-            if location.iter().all(passes) {
-                reduction.add(id, clause, Some(from), to);
-            }
+        let mut choices = vec![Vec::new()];
+        for body in &clause.body {
+            let passes = |(at, value): &(usize, Value)| {
+                let tested = body.arguments[*at].as_var().and_then(|var| tests.get(&var));
+                tested.is_none_or(|tested| tested == value)
+            };
+            let candidates = locations.get(&body.predicate).into_iter().flatten();
+            let possible = candidates.filter(|(location, _)| location.iter().all(passes));
+            let extended = possible.flat_map(|(_, &from)| {
+                (choices.iter())
+                    .map(move |earlier: &Vec<Predicate>| [earlier, &[from][..]].concat())
+            });
+            choices = extended.take(max_clauses + 1).collect();
         }
-        if reduction.reduced.clauses().len() > MAX_GROWTH * problem.clauses().len() {
+        for from in choices {
+            reduction.add(id, clause, &from, to);
+        }
+        if reduction.reduced.clauses().len() > max_clauses {
             return None;
         }
     }
@@ -76,7 +82,7 @@ pub(super) fn split_locations(problem: &Problem) -> Option<Reduction<'_>> {
 }
 
 /// The positions that get a constant in every head, and that most bodies test.
-fn counters(problem: &Problem) -> BTreeMap<Predicate, BTreeSet<usize>> {
+fn counters(problem: &HornProblem) -> BTreeMap<Predicate, BTreeSet<usize>> {
     let mut counters: BTreeMap<Predicate, BTreeSet<usize>> = BTreeMap::new();
     for head in problem
         .clauses()
@@ -89,15 +95,14 @@ fn counters(problem: &Problem) -> BTreeMap<Predicate, BTreeSet<usize>> {
     }
     let mut votes: BTreeMap<(Predicate, usize), isize> = BTreeMap::new();
     for (_, clause) in problem.clauses() {
-        let Some(body) = &clause.body else {
-            continue;
-        };
         let tests = tests(clause);
-        for &at in counters.get(&body.predicate).into_iter().flatten() {
-            let is_tested = body.arguments[at]
-                .as_var()
-                .is_some_and(|var| tests.contains_key(&var));
-            *votes.entry((body.predicate, at)).or_default() += if is_tested { 1 } else { -1 };
+        for body in &clause.body {
+            for &at in counters.get(&body.predicate).into_iter().flatten() {
+                let is_tested = body.arguments[at]
+                    .as_var()
+                    .is_some_and(|var| tests.contains_key(&var));
+                *votes.entry((body.predicate, at)).or_default() += if is_tested { 1 } else { -1 };
+            }
         }
     }
     for (&predicate, positions) in &mut counters {
@@ -107,7 +112,7 @@ fn counters(problem: &Problem) -> BTreeMap<Predicate, BTreeSet<usize>> {
 }
 
 /// The variables that the constraint plainly fixes.
-fn tests(clause: &Clause) -> BTreeMap<Var, Value> {
+fn tests(clause: &HornClause) -> BTreeMap<Var, Value> {
     let test = |conjunct: Term| match (conjunct.operands_of(Op::Eq), conjunct.operands_of(Op::Not))
     {
         (Some([a, b]), _) if conjunct.depth() <= 3 => {

@@ -64,11 +64,7 @@ impl From<Stopped> for GaveUp {
 }
 
 /// There is none if there are few modes, or if they cannot be listed with this `effort`.
-pub(super) fn split_modes<'a>(
-    problem: &'a Problem,
-    effort: u32,
-    control: &Control,
-) -> Option<Reduction<'a>> {
+pub(super) fn split_modes(problem: &Problem, effort: u32, control: &Control) -> Option<Reduction> {
     let mut explorer = Explorer {
         problem,
         control,
@@ -268,8 +264,8 @@ fn coarsen(positions: &mut Positions, graph: &Graph) -> Option<()> {
     (std::mem::replace(positions, coarser) != *positions).then_some(())
 }
 
-fn reduction<'a>(problem: &'a Problem, positions: &Positions, graph: &Graph) -> Reduction<'a> {
-    let mut reduction = Reduction::new(problem);
+fn reduction(problem: &Problem, positions: &Positions, graph: &Graph) -> Reduction {
+    let mut reduction = Reduction::new(problem.into());
     let declare = |(old, values): &Mode| {
         let fixed = positions[old].iter().zip(values);
         let fixed = fixed.map(|(&at, value)| (at, value.clone().into()));
@@ -285,7 +281,7 @@ fn reduction<'a>(problem: &'a Problem, positions: &Positions, graph: &Graph) -> 
             clause.constraint = is_in(positions, head, &graph.modes[target]) & clause.constraint;
         }
         let [from, to] = [source, target].map(|mode| mode.map(|at| predicates[at]));
-        reduction.add(id, &clause, from, to);
+        reduction.add(id, &clause.into(), from.as_slice(), to);
     }
     reduction
 }

@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::problem::{Atom, Clause, ClauseId, Predicate, Problem};
+use rustc_hash::FxHashMap;
+
+use crate::horn::{HornClause, HornProblem};
+use crate::problem::{Atom, ClauseId, Predicate};
 use crate::term::{Term, Var};
 use crate::witness::{Model, Refutation, Segment, Step, Witness};
 
@@ -15,9 +18,9 @@ struct Origin {
     kept: Vec<usize>,
 }
 
-pub(super) struct Reduction<'a> {
-    original: &'a Problem,
-    pub reduced: Problem,
+pub(super) struct Reduction {
+    original: HornProblem,
+    pub reduced: HornProblem,
     origins: BTreeMap<Predicate, Origin>,
     /// The original of each reduced clause.
     sources: Vec<ClauseId>,
@@ -25,11 +28,11 @@ pub(super) struct Reduction<'a> {
     pub invariants: BTreeMap<Predicate, Term>,
 }
 
-impl<'a> Reduction<'a> {
-    pub fn new(original: &'a Problem) -> Self {
+impl Reduction {
+    pub fn new(original: HornProblem) -> Self {
         Reduction {
-            original,
             reduced: original.without_clauses(),
+            original,
             origins: BTreeMap::new(),
             sources: Vec::new(),
             invariants: BTreeMap::new(),
@@ -43,7 +46,7 @@ impl<'a> Reduction<'a> {
         fixed: Vec<(usize, Term)>,
         kept: Vec<usize>,
     ) -> Predicate {
-        let sorts = kept.iter().map(|&at| self.original.sorts(predicate)[at]);
+        let sorts = kept.iter().map(|&at| self.original.types(predicate)[at]);
         let new = self
             .reduced
             .predicate(self.original.predicate_name(predicate), sorts);
@@ -62,13 +65,13 @@ impl<'a> Reduction<'a> {
     pub fn add(
         &mut self,
         source: ClauseId,
-        clause: &Clause,
-        from: Option<Predicate>,
+        clause: &HornClause,
+        from: &[Predicate],
         to: Option<Predicate>,
     ) {
         let mut known = BTreeMap::new();
-        if let Some((body, from)) = clause.body.as_ref().zip(from) {
-            for (at, value) in &self.origins[&from].fixed {
+        for (body, from) in clause.body.iter().zip(from) {
+            for (at, value) in &self.origins[from].fixed {
                 let value = value.substitute(|var| body.arguments.get(var.index()).cloned());
                 known.extend(body.arguments[*at].as_var().map(|var| (var, value)));
             }
@@ -81,8 +84,13 @@ impl<'a> Reduction<'a> {
                 .map(|&at| &atom.arguments[at]);
             new.of(Term::substitute_all(arguments, replacement))
         };
-        self.reduced.add(Clause {
-            body: clause.body.as_ref().zip(from).map(reduce),
+        self.reduced.add(HornClause {
+            body: clause
+                .body
+                .iter()
+                .zip(from.iter().copied())
+                .map(reduce)
+                .collect(),
             constraint: clause.constraint.substitute(replacement),
             head: clause.head.as_ref().zip(to).map(reduce),
         });
@@ -101,7 +109,7 @@ impl<'a> Reduction<'a> {
         let atoms = self
             .original
             .clauses()
-            .flat_map(|(_, clause)| clause.body.iter().chain(&clause.head));
+            .flat_map(|(_, clause)| clause.atoms());
         let mut cases: BTreeMap<Predicate, Vec<Term>> =
             atoms.map(|atom| (atom.predicate, Vec::new())).collect();
         for (
@@ -114,7 +122,7 @@ impl<'a> Reduction<'a> {
         ) in &self.origins
         {
             let parameter =
-                |at: usize| Term::from(Model::parameter(at, self.original.sorts(*predicate)[at]));
+                |at: usize| Term::from(Model::parameter(at, self.original.types(*predicate)[at]));
             let guard = Term::all(
                 fixed
                     .iter()
@@ -137,31 +145,39 @@ impl<'a> Reduction<'a> {
         }
     }
 
-    /// Runs the steps forward, so that each takes the dropped arguments from the one before.
+    /// Runs the steps forward, so that each takes the dropped arguments from the steps that derived
+    /// its body.
     fn refutation(&self, reduced: &Refutation) -> Option<Refutation> {
-        let mut state: Vec<Term> = Vec::new();
+        // For each reduced atom that has been derived, the original arguments. Equal arrays can be
+        // written differently, so the key has none, and the latest of such atoms counts.
+        let mut derived: FxHashMap<Atom, Vec<Term>> = FxHashMap::default();
         let mut segments = Vec::new();
         for segment in &reduced.segments {
             let Segment::Step(step) = segment else {
                 return None;
             };
             let id = self.sources[step.clause.index()];
-            let clause = self.original.clause(id)?;
+            let (clause, short) = (self.original.clause(id)?, self.reduced.clause(step.clause)?);
+            let key = |atom: &Atom| {
+                let scalars = atom.arguments.iter().filter(|term| !term.ty().is_array());
+                (atom.predicate).of(Term::instantiate(scalars, |var| Some(step.value(var))))
+            };
             let mut values: BTreeMap<Var, Term> = clause
                 .variables()
                 .into_iter()
                 .map(|var| (var, step.value(var)))
                 .collect();
-            let arguments = clause
-                .body
-                .iter()
-                .flat_map(|body| &body.arguments)
-                .zip(state);
-            values.extend(
-                arguments.filter_map(|(argument, value)| Some((argument.as_var()?, value))),
-            );
-            let results = clause.head.iter().flat_map(|head| &head.arguments);
-            state = Term::substitute_all(results, |var| values.get(&var).cloned());
+            for (body, short) in clause.body.iter().zip(&short.body) {
+                let arguments = body.arguments.iter().zip(derived.get(&key(short))?);
+                values.extend(
+                    arguments
+                        .filter_map(|(argument, value)| Some((argument.as_var()?, value.clone()))),
+                );
+            }
+            if let Some((head, short)) = clause.head.as_ref().zip(short.head.as_ref()) {
+                let state = Term::instantiate(&head.arguments, |var| values.get(&var).cloned());
+                derived.insert(key(short), state);
+            }
             segments.push(Segment::Step(Step { clause: id, values }));
         }
         Some(Refutation { segments })

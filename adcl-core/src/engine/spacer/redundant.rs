@@ -12,9 +12,10 @@ use std::collections::BTreeMap;
 
 use super::reduction::Reduction;
 use crate::control::{Control, Stopped};
+use crate::horn::{HornClause, HornProblem};
+use crate::invariants::{Budget, Guesses, Halt, make_inductive};
 use crate::liveness::live_positions;
-use crate::problem::{Atom, Clause, Predicate, Problem};
-use crate::smt::{Solution, Solver, effort_spent};
+use crate::problem::{Atom, Predicate};
 use crate::term::{Term, Value};
 use crate::witness::Model;
 
@@ -35,25 +36,37 @@ struct Guess {
     tests: Vec<Term>,
 }
 
-/// One for each predicate that has been reached.
-type Guesses = BTreeMap<Predicate, Guess>;
+struct Redundancies<'a> {
+    rules: &'a [&'a HornClause],
+    /// One for each predicate that has been reached.
+    guesses: BTreeMap<Predicate, Guess>,
+}
 
 /// There is none if nothing can go, or if it takes too long to tell.
-pub(super) fn drop_redundant<'a>(
-    problem: &'a Problem,
+pub(super) fn drop_redundant(
+    problem: &HornProblem,
     control: &Control,
-) -> Result<Option<Reduction<'a>>, Stopped> {
-    let Some(guesses) = inductive_guesses(problem, control)? else {
-        return Ok(None);
+) -> Result<Option<Reduction>, Stopped> {
+    let clauses = problem.clauses().map(|(_, clause)| clause);
+    let rules = &Vec::from_iter(clauses.filter(|clause| clause.head.is_some()));
+    let mut found = Redundancies {
+        rules,
+        guesses: BTreeMap::new(),
     };
-    let (mut reduction, mut is_smaller) = (Reduction::new(problem), false);
+    let budget = Budget::new(MAX_EFFORT.into(), control);
+    let guesses = match make_inductive(&mut found, rules, MAX_EFFORT, budget) {
+        Ok(()) => found.guesses,
+        Err(Halt::GaveUp) => return Ok(None),
+        Err(Halt::Stopped(stopped)) => return Err(stopped),
+    };
+    let (mut reduction, mut is_smaller) = (Reduction::new(problem.clone()), false);
     let mut merged = BTreeMap::new();
     for (&old, Guess { classes, tests }) in &guesses {
         // The equalities may be inductive only together with the tests.
         reduction
             .invariants
             .insert(old, Term::all(tests.iter().cloned()));
-        let parameter = |at: usize| Term::from(Model::parameter(at, problem.sorts(old)[at]));
+        let parameter = |at: usize| Term::from(Model::parameter(at, problem.types(old)[at]));
         let fixed = Vec::from_iter(definitions(classes, parameter));
         let free = classes.iter().filter(|class| class.constant.is_none());
         let mut kept = Vec::from_iter(free.map(|class| class.positions[0]));
@@ -77,89 +90,90 @@ pub(super) fn drop_redundant<'a>(
             && variables.any(|var| !live[&predicate].contains(&var.index()))
     };
     for (id, clause) in problem.clauses() {
-        let new = |atom: &Option<Atom>| match atom {
-            Some(atom) => merged.get(&atom.predicate).copied().map(Some),
-            None => Some(None),
-        };
+        let new = |atom: &Atom| merged.get(&atom.predicate).copied();
+        let from: Option<Vec<Predicate>> = clause.body.iter().map(new).collect();
+        let to = clause
+            .head
+            .as_ref()
+            .map_or(Some(None), |head| new(head).map(Some));
         // A clause with a predicate that was never reached cannot be taken.
-        if let (Some(from), Some(to)) = (new(&clause.body), new(&clause.head)) {
+        if let (Some(from), Some(to)) = (from, to) {
             let shorter = without_tests(clause, can_go);
             is_smaller |=
                 shorter.constraint.conjuncts().len() < clause.constraint.conjuncts().len();
-            reduction.add(id, &shorter, from, to);
+            reduction.add(id, &shorter, &from, to);
         }
     }
     Ok(is_smaller.then_some(reduction))
 }
 
-/// Each conjunct of the constraint. One that tests only the body's arguments also comes as a formula
-/// over the predicate's parameters.
-fn conjuncts_as_tests(clause: &Clause) -> impl Iterator<Item = (Term, Option<Term>)> {
-    let arguments = clause.body.iter().flat_map(|body| &body.arguments);
-    let parameters: BTreeMap<_, _> = (arguments.enumerate())
-        .filter_map(|(at, term)| Some((term.as_var()?, Model::parameter(at, term.sort()))))
-        .collect();
+/// Each conjunct of the constraint. One that tests only the arguments of one atom of the body also
+/// comes as a formula over the parameters of that predicate.
+fn conjuncts_as_tests(
+    clause: &HornClause,
+) -> impl Iterator<Item = (Term, Option<(Predicate, Term)>)> {
+    let parameters_of = |atom: &Atom| {
+        let arguments = atom.arguments.iter().enumerate();
+        let parameters = arguments
+            .filter_map(|(at, term)| Some((term.as_var()?, Model::parameter(at, term.ty()))));
+        (atom.predicate, BTreeMap::from_iter(parameters))
+    };
+    let atoms = Vec::from_iter(clause.body.iter().map(parameters_of));
     clause
         .constraint
         .conjuncts()
         .into_iter()
         .map(move |conjunct| {
-            let is_test = (conjunct.variables().iter()).all(|var| parameters.contains_key(var));
-            let test = is_test.then(|| conjunct.substitute(|var| Some(parameters[&var].into())));
+            let variables = conjunct.variables();
+            let tested = (atoms.iter())
+                .find(|(_, parameters)| variables.iter().all(|var| parameters.contains_key(var)));
+            let test = tested.map(|(predicate, parameters)| {
+                (
+                    *predicate,
+                    conjunct.substitute(|var| Some(parameters[&var].into())),
+                )
+            });
             (conjunct, test)
         })
 }
 
-fn without_tests(clause: &Clause, can_go: impl Fn(Predicate, &Term) -> bool) -> Clause {
-    let stays = |(_, test): &(Term, Option<Term>)| match (&clause.body, test) {
-        (Some(body), Some(test)) => !can_go(body.predicate, test),
-        _ => true,
-    };
-    let conjuncts = conjuncts_as_tests(clause).filter(stays);
-    Clause {
+fn without_tests(clause: &HornClause, can_go: impl Fn(Predicate, &Term) -> bool) -> HornClause {
+    let conjuncts = conjuncts_as_tests(clause).filter(|(_, test)| {
+        test.as_ref()
+            .is_none_or(|(predicate, test)| !can_go(*predicate, test))
+    });
+    HornClause {
         constraint: Term::all(conjuncts.map(|(conjunct, _)| conjunct)),
         ..clause.clone()
     }
 }
 
-fn inductive_guesses(problem: &Problem, control: &Control) -> Result<Option<Guesses>, Stopped> {
-    let (mut guesses, end) = (Guesses::new(), effort_spent() + u64::from(MAX_EFFORT));
-    let mut solver = Solver::new(control);
-    solver.limit_effort(Some(MAX_EFFORT));
-    let rules = || {
-        problem
-            .clauses()
-            .filter(|(_, clause)| clause.head.is_some())
-    };
-    let mut pending = BTreeMap::from_iter(rules().filter(|(_, clause)| clause.body.is_none()));
-    while let Some((_, clause)) = pending.pop_first() {
-        let Some(head) = &clause.head else { continue };
-        solver.push();
-        solver.assert(&clause.constraint);
-        loop {
-            let before = clause.body.iter().map(|body| holds(&guesses, body));
-            let valuation = match solver.solve(&(Term::all(before) & !holds(&guesses, head)))? {
-                _ if effort_spent() > end => return Ok(None),
-                Solution::Sat(valuation) => valuation,
-                Solution::Unsat => break,
-                Solution::Unknown => return Ok(None),
-            };
-            let state = head.arguments.iter().map(|term| valuation.evaluate(term));
-            let Some(state) = state.collect::<Option<Vec<_>>>() else {
-                return Ok(None);
-            };
-            let starts_there = |atom: &Atom| atom.predicate == head.predicate;
-            let next = || rules().filter(|(_, next)| next.body.iter().any(starts_there));
-            let guess = guesses.entry(head.predicate).or_insert_with(|| {
-                let conjuncts = next().flat_map(|(_, next)| conjuncts_as_tests(next));
-                Guess::of_first_state(&state, conjuncts.filter_map(|(_, test)| test).collect())
-            });
-            guess.admit(&state);
-            pending.extend(next());
-        }
-        solver.pop(1);
+impl Guesses for Redundancies<'_> {
+    const ONLY_WEAKENS: bool = true;
+
+    fn holds(&self, atom: &Atom) -> Term {
+        let Some(Guess { classes, tests }) = self.guesses.get(&atom.predicate) else {
+            return false.into();
+        };
+        let equal = definitions(classes, |at| atom.arguments[at].clone());
+        let tests = Term::substitute_all(tests, |var| atom.arguments.get(var.index()).cloned());
+        Term::all((equal.map(|(at, value)| atom.arguments[at].equals(value))).chain(tests))
     }
-    Ok(Some(guesses))
+
+    fn admit(&mut self, predicate: Predicate, state: &[Value]) -> u64 {
+        let guess = self.guesses.entry(predicate).or_insert_with(|| {
+            let starts_there = |atom: &Atom| atom.predicate == predicate;
+            let next = self
+                .rules
+                .iter()
+                .filter(|rule| rule.body.iter().any(starts_there));
+            let tests = next.flat_map(|rule| conjuncts_as_tests(rule).filter_map(|(_, test)| test));
+            let tests = tests.filter_map(|(tested, test)| (tested == predicate).then_some(test));
+            Guess::of_first_state(state, tests.collect())
+        });
+        guess.admit(state);
+        0
+    }
 }
 
 impl Guess {
@@ -198,16 +212,6 @@ fn classes_of(mut positions: Vec<usize>, state: &[Value]) -> Vec<Class> {
         });
     }
     classes
-}
-
-/// What the guesses say of the atom's arguments.
-fn holds(guesses: &Guesses, atom: &Atom) -> Term {
-    let Some(Guess { classes, tests }) = guesses.get(&atom.predicate) else {
-        return false.into();
-    };
-    let equal = definitions(classes, |at| atom.arguments[at].clone());
-    let tests = Term::substitute_all(tests, |var| atom.arguments.get(var.index()).cloned());
-    Term::all((equal.map(|(at, value)| atom.arguments[at].equals(value))).chain(tests))
 }
 
 /// Each position that can go, with its value. `term` gives that of a position which stays.

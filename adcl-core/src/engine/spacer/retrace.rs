@@ -1,65 +1,78 @@
 //! Turns the states of a counterexample into steps with the problem's clauses.
 
+use std::collections::BTreeMap;
+
 use crate::control::{Control, Stopped};
-use crate::problem::{Atom, Problem};
+use crate::horn::{HornClause, HornProblem};
+use crate::problem::{Atom, Predicate};
 use crate::smt::Solver;
 use crate::term::Term;
 use crate::witness::{Refutation, Segment, Step};
 
-/// A refutation that passes through these ground atoms, if a clause links each to the next.
+/// The atoms that have been derived, oldest first.
+type Derived<'a> = BTreeMap<Predicate, Vec<&'a Atom>>;
+
+/// A refutation that derives these ground atoms in order, if a clause gives each from earlier ones.
 pub(super) fn retrace(
-    problem: &Problem,
+    problem: &HornProblem,
     states: &[Atom],
     control: &Control,
 ) -> Result<Option<Refutation>, Stopped> {
-    let stops: Vec<Option<&Atom>> = [None]
-        .into_iter()
-        .chain(states.iter().map(Some))
-        .chain([None])
-        .collect();
     let mut solver = Solver::new(control);
+    let mut derived = Derived::new();
     let mut segments = Vec::new();
-    for pair in stops.windows(2) {
-        match step_between(problem, pair[0], pair[1], &mut solver)? {
+    let is_chain = problem.is_linear();
+    for goal in states.iter().map(Some).chain([None]) {
+        // The refutation of linear clauses is a chain: only its first step is a fact, and each other
+        // one starts where the last has ended.
+        let may_use =
+            |clause: &HornClause| !is_chain || clause.body.is_empty() == segments.is_empty();
+        match step_to(goal, problem, may_use, &derived, &mut solver)? {
             Some(step) => segments.push(Segment::Step(step)),
             None => return Ok(None),
+        }
+        if is_chain {
+            derived.clear();
+        }
+        if let Some(atom) = goal {
+            derived.entry(atom.predicate).or_default().push(atom);
         }
     }
     Ok(Some(Refutation { segments }))
 }
 
-fn step_between(
-    problem: &Problem,
-    from: Option<&Atom>,
-    to: Option<&Atom>,
+/// A step from derived atoms to the `goal`, or with a query if there is none.
+fn step_to(
+    goal: Option<&Atom>,
+    problem: &HornProblem,
+    may_use: impl Fn(&HornClause) -> bool,
+    derived: &Derived,
     solver: &mut Solver,
 ) -> Result<Option<Step>, Stopped> {
+    let predicate = |atom: &Atom| atom.predicate;
     for (id, clause) in problem.clauses() {
-        let link = matches(clause.body.as_ref(), from) & matches(clause.head.as_ref(), to);
+        if clause.head.as_ref().map(predicate) != goal.map(predicate) || !may_use(clause) {
+            continue;
+        }
+        let is_derived = |atom: &Atom| {
+            let states = derived.get(&atom.predicate).into_iter().flatten();
+            Term::any(states.map(|state| atom.is_same(state)))
+        };
+        let is_goal = clause
+            .head
+            .iter()
+            .zip(goal)
+            .map(|(head, goal)| head.is_same(goal));
+        let link = Term::all(clause.body.iter().map(is_derived).chain(is_goal));
         if link.as_bool() != Some(false)
             && let Some(valuation) = solver.satisfy(&(link & &clause.constraint))?
         {
-            let values = clause
-                .variables()
-                .into_iter()
-                .map(|var| (var, valuation.value(var).into()));
+            let variables = clause.variables().into_iter();
             return Ok(Some(Step {
                 clause: id,
-                values: values.collect(),
+                values: variables.map(|var| (var, valuation.witness(var))).collect(),
             }));
         }
     }
     Ok(None)
-}
-
-fn matches(atom: Option<&Atom>, state: Option<&Atom>) -> Term {
-    match (atom, state) {
-        (Some(atom), Some(state)) if atom.predicate == state.predicate => Term::all(
-            atom.arguments
-                .iter()
-                .zip(&state.arguments)
-                .map(|(a, b)| a.equals(b)),
-        ),
-        _ => (atom.is_none() && state.is_none()).into(),
-    }
 }

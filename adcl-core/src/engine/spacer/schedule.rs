@@ -5,8 +5,9 @@
 use super::linear::linearised;
 use super::retrace::retrace;
 use crate::control::{Control, Stopped};
+use crate::horn::{HornClause, HornProblem};
 use crate::invariants::{Analysis, Round, RoundResult, prove_by_orderings};
-use crate::problem::{Clause, Problem};
+use crate::problem::Problem;
 use crate::smt::{self, Claim, Tuning};
 use crate::term::Term;
 use crate::witness::{Model, Witness};
@@ -16,7 +17,7 @@ enum Turn {
     Analyse(Round),
     /// Guesses which parameters stay below others, given what the turns before it have shown.
     Orderings,
-    /// On linear clauses that assume what the turns before it have shown.
+    /// On clauses over linear arithmetic that assume what the turns before it have shown.
     Spacer,
     /// The same, with global guidance.
     GuidedSpacer,
@@ -27,7 +28,7 @@ enum Turn {
 }
 
 /// Splits a problem by its modes, with at most this effort, and solves the result.
-pub(super) type WithModes<'a> = &'a dyn Fn(&Problem, u32) -> Result<Option<Witness>, Stopped>;
+pub(super) type WithModes<'a> = &'a dyn Fn(&HornProblem, u32) -> Result<Option<Witness>, Stopped>;
 
 /// Each turn with its effort in thousands, of which 1,000 take about 0.3 s.
 type Plan = &'static [(Turn, u32)];
@@ -50,6 +51,18 @@ const SMALL_PLAN: Plan = &[
     (Turn::PlainSpacer, 60_000),
 ];
 
+/// On non-linear clauses the analysis sees only one atom of each body, so Spacer comes sooner. Its
+/// plain turn has a thread of its own there.
+const NON_LINEAR_PLAN: Plan = &[
+    (Turn::Analyse(Round::Ranges), 500),
+    (Turn::Analyse(Round::Relations), 500),
+    (Turn::GuidedSpacer, 4_000),
+    (Turn::Orderings, 500),
+    (Turn::Analyse(Round::Modes), 1_000),
+    (Turn::Analyse(Round::Phases), 1_000),
+    (Turn::Spacer, 2_000),
+];
+
 /// On a large problem the analysis seldom ends, and each start of Spacer is costly.
 const LARGE_PLAN: Plan = &[
     (Turn::Analyse(Round::Ranges), 300),
@@ -70,15 +83,16 @@ const MAX_PARAMETERS: usize = 40;
 /// The plan runs once with each of these multiples of its efforts.
 const SCALES: [u32; 3] = [1, 8, 64];
 
-/// `with_modes` is absent if the problem has been split by its modes already.
+/// Without `with_modes` there is only one pass, as for a problem that has been split by its modes.
 pub(super) fn run(
-    problem: &Problem,
+    problem: &HornProblem,
     seed: u32,
     with_modes: Option<WithModes>,
     control: &Control,
 ) -> Result<Option<Witness>, Stopped> {
     let plan = match (is_large(problem), with_modes) {
-        (false, _) => SMALL_PLAN,
+        (false, _) if problem.is_linear() => SMALL_PLAN,
+        (false, _) => NON_LINEAR_PLAN,
         (true, Some(_)) => LARGE_PLAN,
         (true, None) => LARGE_SPLIT_PLAN,
     };
@@ -105,15 +119,30 @@ pub(super) fn run(
     Ok(None)
 }
 
-fn is_large(problem: &Problem) -> bool {
+fn is_large(problem: &HornProblem) -> bool {
     let mut heads = problem
         .clauses()
         .filter_map(|(_, clause)| clause.head.as_ref());
     heads.any(|head| head.arguments.len() > MAX_PARAMETERS) || problem.node_count() > MAX_NODES
 }
 
+/// Linear clauses that derive at least what the problem does, so that their invariants hold for it
+/// too. Each body keeps one atom: one of the head's predicate if it has any, since that is the loop.
+fn with_one_premise(problem: &HornProblem) -> Problem {
+    let mut weakened = problem.without_clauses();
+    for (_, clause) in problem.clauses() {
+        let head = clause.head.as_ref().map(|head| head.predicate);
+        let kept = (clause.body.iter()).min_by_key(|atom| Some(atom.predicate) != head);
+        weakened.add(HornClause {
+            body: Vec::from_iter(kept.cloned()),
+            ..clause.clone()
+        });
+    }
+    weakened.to_linear().expect("arrays have been abstracted")
+}
+
 struct Prover<'a> {
-    problem: &'a Problem,
+    problem: &'a HornProblem,
     control: &'a Control,
     seed: u32,
     with_modes: Option<WithModes<'a>>,
@@ -128,7 +157,7 @@ struct Prover<'a> {
 
 impl<'a> Prover<'a> {
     fn new(
-        problem: &'a Problem,
+        problem: &'a HornProblem,
         seed: u32,
         with_modes: Option<WithModes<'a>>,
         control: &'a Control,
@@ -138,7 +167,7 @@ impl<'a> Prover<'a> {
             control,
             seed,
             with_modes,
-            analysis: Analysis::new(problem),
+            analysis: Analysis::new(&with_one_premise(problem)),
             abandoned: 0,
             latest: None,
             known: Vec::new(),
@@ -150,6 +179,7 @@ impl<'a> Prover<'a> {
             global_guidance: matches!(turn, Turn::GuidedSpacer),
             seed: self.seed,
             effort: Some(effort),
+            ..Tuning::default()
         };
         match turn {
             Turn::Analyse(round) => self.analyse(round, effort),
@@ -202,15 +232,15 @@ impl<'a> Prover<'a> {
         Ok(None)
     }
 
-    /// Linear clauses with what is known in each body. They derive all states that the problem does.
-    fn strengthened(&self) -> Problem {
+    /// Clauses over linear arithmetic, with what is known in each body. They derive all states that the problem does.
+    fn strengthened(&self) -> HornProblem {
         let mut strengthened = self.problem.without_clauses();
         for (_, clause) in self.problem.clauses() {
             let known = clause
                 .body
                 .iter()
                 .flat_map(|body| self.known.iter().map(|model| model.interpret(body)));
-            let clause = Clause {
+            let clause = HornClause {
                 constraint: &clause.constraint & Term::all(known),
                 ..clause.clone()
             };

@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 
 use super::reduction::Reduction;
 use crate::control::{Control, Stopped};
+use crate::horn::HornProblem;
 use crate::liveness::live_positions;
-use crate::problem::{Atom, Predicate, Problem};
+use crate::problem::{Atom, Predicate};
 
 /// The body of each clause must have distinct variables as its arguments.
-pub(super) fn slice<'a>(problem: &'a Problem, control: &Control) -> Result<Reduction<'a>, Stopped> {
+pub(super) fn slice(problem: &HornProblem, control: &Control) -> Result<Reduction, Stopped> {
     let live = live_positions(problem, control)?;
-    let mut reduction = Reduction::new(problem);
+    let mut reduction = Reduction::new(problem.clone());
     let narrowed = live.into_iter().map(|(old, kept)| {
         (
             old,
@@ -19,8 +20,9 @@ pub(super) fn slice<'a>(problem: &'a Problem, control: &Control) -> Result<Reduc
     });
     let narrowed: BTreeMap<Predicate, Predicate> = narrowed.collect();
     for (id, clause) in problem.clauses() {
-        let new = |atom: &Option<Atom>| atom.as_ref().map(|atom| narrowed[&atom.predicate]);
-        reduction.add(id, clause, new(&clause.body), new(&clause.head));
+        let new = |atom: &Atom| narrowed[&atom.predicate];
+        let from = Vec::from_iter(clause.body.iter().map(new));
+        reduction.add(id, clause, &from, clause.head.as_ref().map(new));
     }
     Ok(reduction)
 }

@@ -7,10 +7,10 @@ use super::redundant::drop_redundant;
 use super::slice::slice;
 use super::{Reduction, on_reduced, schedule, search};
 use crate::control::Control;
+use crate::horn::HornProblem;
 use crate::options::Options;
-use crate::problem::Problem;
 use crate::smtlib;
-use crate::transformers::simplify;
+use crate::transformers::simplify_horn;
 use crate::witness::Witness;
 
 /// Whether the clauses over `p(at, x, y)` are satisfiable. The witness must pass its check.
@@ -20,21 +20,21 @@ fn is_satisfiable(clauses: &[&str]) -> bool {
         .iter()
         .map(|clause| format!("(assert (forall {variables} (=> {clause})))"))
         .collect();
-    let original = smtlib::read(format!(
+    let original = smtlib::read_horn(format!(
         "(declare-fun p (Int Int Int) Bool) {clauses} (check-sat)"
     ))
     .unwrap();
     let control = Control::default();
-    let (problem, back) = simplify(&original, &control).unwrap();
+    let (problem, back) = simplify_horn(&original, &control).unwrap();
     match search(&problem, &Options::new(), &control).unwrap() {
         Some(Witness::Model(model)) => {
-            let model = back.model(&original, model, &control).unwrap();
-            assert_eq!(model.check(&original), Ok(()));
+            let model = back.model(model, &control).unwrap();
+            assert_eq!(original.check_model(&model), Ok(()));
             true
         }
         Some(Witness::Refutation(refutation)) => {
             assert_eq!(
-                back.refutation(&original, &refutation).check(&original),
+                original.check_refutation(&back.refutation(&refutation)),
                 Ok(())
             );
             false
@@ -68,21 +68,24 @@ fn a_remainder_by_a_variable_stays_below_it() {
 }
 
 /// The clauses over `p(x, y, z)`, simplified.
-fn simplified(clauses: &[&str]) -> Problem {
+fn simplified(clauses: &[&str]) -> HornProblem {
     let assert = |clause| format!("(assert (forall ((x Int) (y Int) (z Int)) (=> {clause})))");
     let clauses: String = clauses.iter().map(assert).collect();
     let script = format!("(declare-fun p (Int Int Int) Bool) {clauses} (check-sat)");
-    let original = smtlib::read(script).unwrap();
-    simplify(&original, &Control::default()).unwrap().0
+    let original = smtlib::read_horn(script).unwrap();
+    simplify_horn(&original, &Control::default()).unwrap().0
 }
 
 /// Solves the reduced problem, and checks the restored witness on the `problem`.
-fn is_satisfiable_through(problem: &Problem, reduction: &Reduction) -> bool {
+fn is_satisfiable_through(problem: &HornProblem, reduction: &Reduction) -> bool {
     let control = Control::default();
-    let solve = |problem: &Problem| schedule::run(problem, 0, None, &control);
+    let solve = |problem: &HornProblem| schedule::run(problem, 0, None, &control);
     match on_reduced(reduction, &control, solve).unwrap().unwrap() {
-        Witness::Model(model) => model.check(problem).map(|()| true).unwrap(),
-        Witness::Refutation(refutation) => refutation.check(problem).map(|()| false).unwrap(),
+        Witness::Model(model) => problem.check_model(&model).map(|()| true).unwrap(),
+        Witness::Refutation(refutation) => problem
+            .check_refutation(&refutation)
+            .map(|()| false)
+            .unwrap(),
     }
 }
 
@@ -124,7 +127,12 @@ fn a_computed_state_is_split_into_its_modes() {
             "(p x y z) (p (mod (+ x 1) 9) (ite (= x 8) 0 (+ y 1)) (+ z 1))",
             &format!("(and (p x y z) (= x 3) (= y {value})) false"),
         ]);
-        let reduction = split_modes(&problem, 1_000_000, &Control::default()).unwrap();
+        let reduction = split_modes(
+            &problem.to_linear().unwrap(),
+            1_000_000,
+            &Control::default(),
+        )
+        .unwrap();
         let heads = reduction
             .reduced
             .clauses()

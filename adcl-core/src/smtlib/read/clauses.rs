@@ -1,4 +1,4 @@
-//! Takes an assertion apart into linear Horn clauses.
+//! Takes an assertion apart into Horn clauses.
 //!
 //! A clause forbids `body ∧ constraint ∧ ¬head`. So the assertion's negation is split into
 //! conjunctions of that form, and only where a disjunction holds a predicate or a quantifier.
@@ -8,7 +8,9 @@ use rustc_hash::FxHashSet;
 use super::error::{ErrorKind, Fault, Reading};
 use super::limits::Budget;
 use super::placeholders::{Finder, Meaning, Placeholder, Placeholders};
-use crate::problem::{Atom, Clause};
+use super::symbols::Logic;
+use crate::horn::HornClause;
+use crate::problem::Atom;
 use crate::term::{Kind, Op, Sort, Term};
 
 /// A formula, and the truth value that it has in a case.
@@ -20,7 +22,8 @@ struct Case<'a> {
     pending: Vec<Signed<'a>>,
     seen: FxHashSet<(usize, bool)>,
     constraints: Vec<Term>,
-    body: Option<&'a Atom>,
+    body: Vec<&'a Atom>,
+    in_body: FxHashSet<&'a Atom>,
     head: Option<&'a Atom>,
 }
 
@@ -29,6 +32,7 @@ struct Splitter<'a, 'b> {
     finder: Finder<'a>,
     budget: &'b mut Budget,
     offset: usize,
+    logic: Logic,
     /// The cases that are still to do, the next one last.
     cases: Vec<Case<'a>>,
 }
@@ -37,9 +41,10 @@ struct Splitter<'a, 'b> {
 pub(super) fn clauses(
     (formula, truth): Signed,
     offset: usize,
+    logic: Logic,
     placeholders: &Placeholders,
     budget: &mut Budget,
-) -> Reading<Vec<Clause>> {
+) -> Reading<Vec<HornClause>> {
     let first = Case {
         pending: vec![(formula, !truth)],
         ..Case::default()
@@ -50,6 +55,7 @@ pub(super) fn clauses(
         finder,
         budget,
         offset,
+        logic,
         cases: vec![first],
     };
     let mut clauses = Vec::new();
@@ -57,8 +63,8 @@ pub(super) fn clauses(
         while let Some(next) = case.pending.pop() {
             splitter.assume(&mut case, next)?;
         }
-        clauses.push(Clause {
-            body: case.body.cloned(),
+        clauses.push(HornClause {
+            body: case.body.into_iter().cloned().collect(),
             constraint: Term::all(case.constraints),
             head: case.head.cloned(),
         });
@@ -98,7 +104,7 @@ impl<'a> Splitter<'a, '_> {
                     .extend([(otherwise, truth), (condition, false)]);
                 case.pending.extend([(then, truth), (condition, true)]);
             }
-            (Op::Eq, _, [a, b]) if a.sort() == Sort::Bool => {
+            (Op::Eq, _, [a, b]) if a.ty() == Sort::Bool => {
                 self.fork(case)?.pending.extend([(b, !truth), (a, false)]);
                 case.pending.extend([(b, truth), (a, true)]);
             }
@@ -167,22 +173,22 @@ impl<'a> Splitter<'a, '_> {
                 if let Some(inner) = atom.arguments.iter().find_map(|t| self.finder.find(t)) {
                     return Err(misplaced(inner));
                 }
-                let slot = if truth {
-                    &mut case.body
-                } else {
-                    &mut case.head
-                };
-                match (*slot.get_or_insert(atom) == atom, truth) {
-                    (true, _) => Ok(()),
-                    (false, true) => refuse(
+                if truth && case.in_body.insert(atom) {
+                    case.body.push(atom);
+                }
+                if self.logic == Logic::Linear && case.body.len() > 1 {
+                    return refuse(
                         "this is a second predicate in a clause's body; \
                          only linear clauses are supported",
-                    ),
-                    (false, false) => refuse(
+                    );
+                }
+                if !truth && *case.head.get_or_insert(atom) != atom {
+                    return refuse(
                         "this is a second predicate in a clause's head; \
                          only Horn clauses are supported",
-                    ),
+                    );
                 }
+                Ok(())
             }
         }
     }

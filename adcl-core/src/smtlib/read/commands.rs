@@ -4,15 +4,15 @@ use std::rc::Rc;
 
 use super::clauses::clauses;
 use super::error::{ErrorKind, Reading};
-use super::symbols::{Function, Global, Parameter};
+use super::symbols::{Function, Global, Logic, Parameter};
 use super::syntax::{Expr, Tree};
 use super::terms::Context;
-use crate::problem::{Clause, Problem};
+use crate::horn::{HornClause, HornProblem};
 use crate::term::Sort;
 
-pub(super) fn run(tree: &Tree) -> Reading<Problem> {
+pub(super) fn run(tree: &Tree, logic: Logic) -> Reading<HornProblem> {
     let mut script = Script {
-        context: Context::new(tree),
+        context: Context::new(tree, logic),
         asked: false,
         end_of_command: 0,
     };
@@ -67,11 +67,19 @@ impl<'a> Script<'a> {
         let formula = self.context.formula(expr)?;
         let Context {
             problem,
+            symbols,
             placeholders,
             budget,
             ..
         } = &mut self.context;
-        for clause in clauses((&formula, truth), expr.offset(), placeholders, budget)? {
+        let assertion = (&formula, truth);
+        for clause in clauses(
+            assertion,
+            expr.offset(),
+            symbols.logic,
+            placeholders,
+            budget,
+        )? {
             problem.add(clause);
         }
         Ok(())
@@ -84,11 +92,11 @@ impl<'a> Script<'a> {
             return self.assert(goal, false);
         };
         let problem = &mut self.context.problem;
-        let sorts = problem.sorts(predicate).to_vec();
+        let sorts = problem.types(predicate).to_vec();
         self.context.budget.spend(8 * sorts.len(), goal.offset())?;
         let body = predicate.of(sorts.into_iter().map(|sort| problem.variable("x", sort)));
-        problem.add(Clause {
-            body: Some(body),
+        problem.add(HornClause {
+            body: vec![body],
             constraint: true.into(),
             head: None,
         });
@@ -112,7 +120,7 @@ impl<'a> Script<'a> {
             }
             "declare-rel" => {
                 let sorts = part(command, 2, "`(declare-rel name (sort …))`")?;
-                (symbols.sorts(sorts)?, Sort::Bool)
+                (symbols.sorts(sorts)?, Sort::Bool.into())
             }
             "declare-const" => {
                 let [_, _, sort] = command.exactly("`(declare-const name sort)`")?;
@@ -125,8 +133,13 @@ impl<'a> Script<'a> {
             }
         };
         if result != Sort::Bool {
+            let what = if result.is_array() {
+                "array"
+            } else {
+                "integer"
+            };
             let message = format!(
-                "{} is an uninterpreted integer; only predicates can be declared, \
+                "{} is an uninterpreted {what}; only predicates can be declared, \
                  and variables are bound with `forall`",
                 name.shown()
             );

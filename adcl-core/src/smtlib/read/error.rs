@@ -18,7 +18,7 @@ pub enum ErrorKind {
     Syntax,
     /// A symbol is unknown or declared twice, or a term has the wrong sort.
     Sort,
-    /// The input is valid, but is not linear Horn clauses over `Int` and `Bool`.
+    /// The input is valid, but has other formulas or theories than the reader takes.
     Unsupported,
     /// The input passes a limit on size, nesting, number length or expansion.
     Limit,

@@ -1,4 +1,4 @@
-//! The literals and operators of SMT-LIB's core and integer theories.
+//! The literals and operators of SMT-LIB's theories of Booleans, integers and arrays.
 //!
 //! Sorts and arities are checked here, since the constructors of terms panic on wrong ones.
 
@@ -6,8 +6,9 @@ use dashu_int::ops::{BitTest, UnsignedAbs};
 
 use super::error::{ErrorKind, Fault, Reading};
 use super::limits::{Budget, MAX_BITS, MAX_DIGITS};
+use super::symbols::{Logic, Symbols};
 use super::syntax::Expr;
-use crate::term::{Int, Op, Sort, Term};
+use crate::term::{Int, Op, Sort, Term, Type};
 
 /// An operator or a function, with its operands as written and as read.
 pub(super) struct Call<'a> {
@@ -18,39 +19,45 @@ pub(super) struct Call<'a> {
 
 impl Call<'_> {
     /// Demands one operand for each sort.
-    pub fn check(&self, sorts: impl ExactSizeIterator<Item = Sort>) -> Reading<()> {
+    pub fn check(&self, sorts: impl ExactSizeIterator<Item = Type>) -> Reading<()> {
         if sorts.len() != self.operands.len() {
             return Err(self.wrong_arity(&sorts.len().to_string()));
         }
         let mut pairs = self.operands.iter().zip(sorts).enumerate();
-        match pairs.find(|(_, (operand, sort))| operand.sort() != *sort) {
+        match pairs.find(|(_, (operand, sort))| operand.ty() != *sort) {
             Some((place, (operand, sort))) => {
                 let written = self.expr.items().and_then(|mut items| items.nth(place + 1));
-                Err(wrong_sort(
-                    written.unwrap_or(self.expr),
-                    sort,
-                    operand.sort(),
-                ))
+                Err(wrong_sort(written.unwrap_or(self.expr), sort, operand.ty()))
             }
             None => Ok(()),
         }
     }
 
-    fn exactly<const N: usize>(&self, sorts: [Sort; N]) -> Reading<[&Term; N]> {
-        self.check(sorts.into_iter())?;
+    fn exactly<const N: usize>(&self, sorts: [impl Into<Type>; N]) -> Reading<[&Term; N]> {
+        self.check(sorts.into_iter().map(Into::into))?;
         Ok(std::array::from_fn(|place| &self.operands[place]))
     }
 
-    fn at_least(&self, fewest: usize, sort: Sort) -> Reading<&[Term]> {
+    fn at_least(&self, fewest: usize, sort: impl Into<Type>) -> Reading<&[Term]> {
         if self.operands.len() < fewest {
             return Err(self.wrong_arity(&format!("at least {fewest}")));
         }
-        self.check(std::iter::repeat_n(sort, self.operands.len()))?;
+        self.check(std::iter::repeat_n(sort.into(), self.operands.len()))?;
         Ok(&self.operands)
     }
 
-    fn sort_at(&self, place: usize) -> Sort {
-        self.operands.get(place).map_or(Sort::Int, Term::sort)
+    fn sort_at(&self, place: usize) -> Type {
+        self.operands.get(place).map_or(Sort::Int.into(), Term::ty)
+    }
+
+    /// The types that `store` takes, if the first operand is an array.
+    fn array_index_and_element(&self) -> Reading<[Type; 3]> {
+        let array = self.sort_at(0);
+        let element = array.element().ok_or_else(|| {
+            let message = format!("{} takes an array as its first argument", self.head.shown());
+            self.expr.fault(ErrorKind::Sort, message)
+        })?;
+        Ok([array, Sort::Int.into(), element])
     }
 
     fn wrong_arity(&self, wanted: &str) -> Fault {
@@ -67,8 +74,8 @@ impl Call<'_> {
     }
 }
 
-pub(super) fn wrong_sort(expr: Expr, wanted: Sort, found: Sort) -> Fault {
-    let message = format!("expected a term of sort `{wanted:?}`, found one of sort `{found:?}`");
+pub(super) fn wrong_sort(expr: Expr, wanted: Type, found: Type) -> Fault {
+    let message = format!("expected a term of sort `{wanted}`, found one of sort `{found}`");
     expr.fault(ErrorKind::Sort, message)
 }
 
@@ -94,8 +101,13 @@ pub(super) fn literal(expr: Expr) -> Reading<Term> {
     }
 }
 
-pub(super) fn apply(call: &Call, budget: &mut Budget) -> Reading<Term> {
+pub(super) fn apply(call: &Call, symbols: &Symbols, budget: &mut Budget) -> Reading<Term> {
     use Sort::{Bool, Int};
+    if symbols.logic == Logic::General
+        && let Some(term) = array_operation(call, symbols)?
+    {
+        return Ok(term);
+    }
     let term = match call.head.name() {
         "and" => Term::all(call.at_least(0, Bool)?.iter().cloned()),
         "or" => Term::any(call.at_least(0, Bool)?.iter().cloned()),
@@ -110,7 +122,8 @@ pub(super) fn apply(call: &Call, budget: &mut Budget) -> Reading<Term> {
             distinct(operands)
         }
         "ite" | "if" => {
-            let [condition, a, b] = call.exactly([Bool, call.sort_at(1), call.sort_at(1)])?;
+            let [condition, a, b] =
+                call.exactly([Bool.into(), call.sort_at(1), call.sort_at(1)])?;
             condition.ite(a, b)
         }
         "<=" => chain(call.at_least(2, Int)?, |a, b| a.le(b)),
@@ -120,6 +133,31 @@ pub(super) fn apply(call: &Call, budget: &mut Budget) -> Reading<Term> {
         _ => return arithmetic(call, budget),
     };
     Ok(term)
+}
+
+/// `select`, `store`, and `(as const sort)`.
+fn array_operation(call: &Call, symbols: &Symbols) -> Reading<Option<Term>> {
+    Ok(Some(match call.head.name() {
+        "select" => {
+            let [array, index, _] = call.array_index_and_element()?;
+            let [array, index] = call.exactly([array, index])?;
+            array.select(index)
+        }
+        "store" => {
+            let [array, index, element] = call.exactly(call.array_index_and_element()?)?;
+            array.store(index, element)
+        }
+        _ if call.head.head_word() == Some("as") => {
+            let [_, name, sort] = call.head.exactly("`(as const sort)`")?;
+            if name.name() != "const" {
+                return Err(unknown(name));
+            }
+            let element = symbols.sort(sort)?.element();
+            let element = element.ok_or_else(|| sort.expected("an array sort"))?;
+            Term::constant_array(call.exactly([element])?[0])
+        }
+        _ => return Ok(None),
+    }))
 }
 
 fn arithmetic(call: &Call, budget: &mut Budget) -> Reading<Term> {

@@ -7,7 +7,16 @@ use rustc_hash::FxHashMap;
 use super::error::{ErrorKind, Reading};
 use super::syntax::{Expr, Symbol};
 use crate::problem::Predicate;
-use crate::term::{Sort, Term};
+use crate::term::{Sort, Term, Type};
+
+/// What the input may be about.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Logic {
+    /// Linear clauses over `Int` and `Bool`.
+    Linear,
+    /// Also non-linear clauses, and arrays.
+    General,
+}
 
 /// What a command declares.
 #[derive(Clone)]
@@ -21,14 +30,14 @@ pub(super) enum Global<'a> {
 /// From `define-fun`.
 pub(super) struct Function<'a> {
     pub parameters: Vec<Parameter<'a>>,
-    pub result: Sort,
+    pub result: Type,
     pub body: Expr<'a>,
 }
 
 pub(super) struct Parameter<'a> {
     pub symbol: Symbol,
     pub name: &'a str,
-    pub sort: Sort,
+    pub sort: Type,
 }
 
 /// A state of the local bindings, to which [`Symbols::restore`] returns.
@@ -45,9 +54,10 @@ struct Binding {
 }
 
 pub(super) struct Symbols<'a> {
+    pub logic: Logic,
     /// Each with the offset from which it is visible.
     globals: FxHashMap<Symbol, (Global<'a>, usize)>,
-    sorts: FxHashMap<Symbol, Sort>,
+    sorts: FxHashMap<Symbol, Type>,
     bindings: Vec<Binding>,
     /// For each symbol, the place in `bindings` of its latest one.
     innermost: Vec<Option<usize>>,
@@ -56,8 +66,9 @@ pub(super) struct Symbols<'a> {
 }
 
 impl<'a> Symbols<'a> {
-    pub fn new(symbol_count: usize) -> Self {
+    pub fn new(symbol_count: usize, logic: Logic) -> Self {
         Self {
+            logic,
             globals: FxHashMap::default(),
             sorts: FxHashMap::default(),
             bindings: Vec::new(),
@@ -116,7 +127,7 @@ impl<'a> Symbols<'a> {
         self.visible_from = scope.visible_from;
     }
 
-    pub fn define_sort(&mut self, name: Expr, sort: Sort) -> Reading<()> {
+    pub fn define_sort(&mut self, name: Expr, sort: Type) -> Reading<()> {
         let built_in = matches!(name.name(), "Int" | "Bool");
         if built_in || self.sorts.insert(symbol(name)?, sort).is_some() {
             return Err(name.fault(
@@ -127,24 +138,48 @@ impl<'a> Symbols<'a> {
         Ok(())
     }
 
-    pub fn sort(&self, expr: Expr) -> Reading<Sort> {
+    pub fn sort(&self, expr: Expr) -> Reading<Type> {
+        let (mut element, mut dimensions) = (expr, 0);
+        while self.logic == Logic::General
+            && let Ok([name, index, inner]) = element.exactly("")
+            && name.name() == "Array"
+        {
+            if self.named_sort(index).ok() != Some(Sort::Int.into()) {
+                let message = format!(
+                    "the sort {} is not supported as an array's index, only `Int`",
+                    sort_name(index)
+                );
+                return Err(index.fault(ErrorKind::Unsupported, message));
+            }
+            (element, dimensions) = (inner, dimensions + 1);
+        }
+        let element = self.named_sort(element)?;
+        if element.dimensions() + dimensions > Type::MAX_DIMENSIONS {
+            let limit = Type::MAX_DIMENSIONS;
+            let message = format!("this array passes the limit of {limit} dimensions");
+            return Err(expr.fault(ErrorKind::Limit, message));
+        }
+        Ok((0..dimensions).fold(element, |element, _| Type::array(element)))
+    }
+
+    fn named_sort(&self, expr: Expr) -> Reading<Type> {
         let defined = || self.sorts.get(&expr.symbol()?).copied();
         match expr.name() {
-            "Int" => Ok(Sort::Int),
-            "Bool" => Ok(Sort::Bool),
+            "Int" => Ok(Sort::Int.into()),
+            "Bool" => Ok(Sort::Bool.into()),
             _ => defined().ok_or_else(|| {
-                let mut parts = expr.items().into_iter().flatten();
-                let name = parts
-                    .find(|part| part.word() != Some("_"))
-                    .unwrap_or(expr)
-                    .shown();
-                let message = format!("the sort {name} is not supported, only `Int` and `Bool`");
+                let supported = match self.logic {
+                    Logic::Linear => "`Int` and `Bool`",
+                    Logic::General => "arrays, `Int` and `Bool`",
+                };
+                let name = sort_name(expr);
+                let message = format!("the sort {name} is not supported, only {supported}");
                 expr.fault(ErrorKind::Unsupported, message)
             }),
         }
     }
 
-    pub fn sorts(&self, list: Expr) -> Reading<Vec<Sort>> {
+    pub fn sorts(&self, list: Expr) -> Reading<Vec<Type>> {
         let items = list
             .items()
             .ok_or_else(|| list.expected("a list of sorts"))?;
@@ -169,4 +204,11 @@ impl<'a> Symbols<'a> {
 
 pub(super) fn symbol(name: Expr) -> Reading<Symbol> {
     name.symbol().ok_or_else(|| name.expected("a symbol"))
+}
+
+/// `BitVec` for `(_ BitVec 8)`.
+fn sort_name(expr: Expr) -> String {
+    let mut parts = expr.items().into_iter().flatten();
+    let name = parts.find(|part| part.word() != Some("_"));
+    name.unwrap_or(expr).shown()
 }

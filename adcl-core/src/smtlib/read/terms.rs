@@ -6,14 +6,14 @@ use super::error::{ErrorKind, Reading};
 use super::limits::Budget;
 use super::operators::{self, Call};
 use super::placeholders::{Meaning, Placeholders};
-use super::symbols::{self, Function, Global, Scope, Symbols};
+use super::symbols::{self, Function, Global, Logic, Scope, Symbols};
 use super::syntax::{Expr, Items, Symbol, Tree};
-use crate::problem::Problem;
-use crate::term::{Sort, Term, Var};
+use crate::horn::HornProblem;
+use crate::term::{Sort, Term, Type, Var};
 
 /// What the commands so far have built.
 pub(super) struct Context<'a> {
-    pub problem: Problem,
+    pub problem: HornProblem,
     pub symbols: Symbols<'a>,
     pub placeholders: Placeholders,
     pub budget: Budget,
@@ -24,10 +24,10 @@ pub(super) struct Context<'a> {
 type Application = (Symbol, Vec<Term>);
 
 impl<'a> Context<'a> {
-    pub fn new(tree: &Tree) -> Self {
+    pub fn new(tree: &Tree, logic: Logic) -> Self {
         Self {
-            problem: Problem::new(),
-            symbols: Symbols::new(tree.symbol_count()),
+            problem: HornProblem::new(),
+            symbols: Symbols::new(tree.symbol_count(), logic),
             placeholders: Placeholders::default(),
             budget: Budget::for_tokens(tree.token_count()),
             inlined: FxHashMap::default(),
@@ -35,7 +35,7 @@ impl<'a> Context<'a> {
     }
 
     pub fn formula(&mut self, expr: Expr<'a>) -> Reading<Term> {
-        Machine::run(self, Purpose::Build, expr, Sort::Bool)
+        Machine::run(self, Purpose::Build, expr, Sort::Bool.into())
     }
 
     /// Finds the errors of a definition at its own place, even if it is never called.
@@ -58,7 +58,7 @@ enum Purpose {
     CheckSorts,
 }
 
-fn any_term(sort: Sort) -> Term {
+fn any_term(sort: Type) -> Term {
     Var::new(0, sort).into()
 }
 
@@ -99,7 +99,7 @@ impl<'c, 'a> Machine<'c, 'a> {
         context: &'c mut Context<'a>,
         purpose: Purpose,
         root: Expr<'a>,
-        sort: Sort,
+        sort: Type,
     ) -> Reading<Term> {
         let mut machine = Self {
             context,
@@ -147,7 +147,7 @@ impl<'c, 'a> Machine<'c, 'a> {
                 expr,
                 body,
             } => {
-                let body = self.pop(body, Sort::Bool)?;
+                let body = self.pop(body, Sort::Bool.into())?;
                 let meaning = Meaning::Quantifier { universal, body };
                 self.values
                     .push(self.context.placeholders.add(meaning, expr.offset()));
@@ -257,7 +257,8 @@ impl<'c, 'a> Machine<'c, 'a> {
         match self.context.symbols.global(call.head) {
             Some(global) => self.apply_global(global, call)?,
             None => {
-                let term = operators::apply(&call, &mut self.context.budget)?;
+                let term =
+                    operators::apply(&call, &self.context.symbols, &mut self.context.budget)?;
                 self.push(term);
             }
         }
@@ -271,7 +272,7 @@ impl<'c, 'a> Machine<'c, 'a> {
                 self.values.push(variable);
             }
             Global::Predicate(predicate) => {
-                call.check(self.context.problem.sorts(predicate).iter().copied())?;
+                call.check(self.context.problem.types(predicate).iter().copied())?;
                 let atom = Meaning::Atom(predicate.of(call.operands));
                 self.values
                     .push(self.context.placeholders.add(atom, call.expr.offset()));
@@ -313,10 +314,10 @@ impl<'c, 'a> Machine<'c, 'a> {
         self.values.push(shared);
     }
 
-    fn pop(&mut self, written: Expr, sort: Sort) -> Reading<Term> {
+    fn pop(&mut self, written: Expr, sort: Type) -> Reading<Term> {
         match self.values.pop() {
-            Some(term) if term.sort() == sort => Ok(term),
-            Some(term) => Err(operators::wrong_sort(written, sort, term.sort())),
+            Some(term) if term.ty() == sort => Ok(term),
+            Some(term) => Err(operators::wrong_sort(written, sort, term.ty())),
             None => Err(written.fault(ErrorKind::Syntax, "expected a term")),
         }
     }

@@ -6,13 +6,19 @@ mod term;
 
 use self::names::Names;
 use self::term::{Printer, Symbols};
-use crate::problem::{Atom, Clause, Predicate, Problem};
-use crate::term::Term;
+use crate::horn::{HornClause, HornProblem};
+use crate::problem::{Atom, Predicate, Problem};
+use crate::term::{Term, Var};
 use crate::witness::{Loop, Model, Refutation, Segment, Step};
 
 /// The problem as a script in the `HORN` logic, which [`read`](super::read) and other solvers
 /// accept. Names that clash get a suffix.
 pub fn write_problem(problem: &Problem) -> String {
+    write_horn_problem(&problem.into())
+}
+
+/// [`write_problem`] for general clauses, which [`read_horn`](super::read_horn) accepts.
+pub fn write_horn_problem(problem: &HornProblem) -> String {
     Writer::new(problem, Names::default()).script()
 }
 
@@ -21,11 +27,17 @@ pub fn write_problem(problem: &Problem) -> String {
 /// Each clause has a quantifier, and the arguments of each predicate are distinct variables.
 /// There is exactly one query, which comes last.
 pub fn write_competition_problem(problem: &Problem) -> String {
-    Writer::new(&competition::normalized(problem), Names::portable()).script() + "(exit)\n"
+    let normalized = HornProblem::from(&competition::normalized(problem));
+    Writer::new(&normalized, Names::portable()).script() + "(exit)\n"
 }
 
 /// One `define-fun` for each predicate, in parentheses, as SMT-LIB's `get-model` answers.
 pub fn write_model(problem: &Problem, model: &Model) -> String {
+    write_horn_model(&problem.into(), model)
+}
+
+/// [`write_model`] for general clauses. A fact about all elements of an array has a `forall`.
+pub fn write_horn_model(problem: &HornProblem, model: &Model) -> String {
     let writer = Writer::new(problem, Names::default());
     let definitions = problem
         .predicates()
@@ -38,6 +50,11 @@ pub fn write_model(problem: &Problem, model: &Model) -> String {
 /// `(clause 2 (x 5))` is a use of the clause with that [index](crate::ClauseId::index), with a
 /// value for each variable. `(loop (i 5000) …)` repeats its body for `i` from 0 to 4999.
 pub fn write_refutation(problem: &Problem, refutation: &Refutation) -> String {
+    write_horn_refutation(&problem.into(), refutation)
+}
+
+/// [`write_refutation`] for general clauses. The value of an array is a `lambda`.
+pub fn write_horn_refutation(problem: &HornProblem, refutation: &Refutation) -> String {
     let mut text = format!(
         "(refutation :accelerated-length {} :original-length {}",
         refutation.accelerated_length(),
@@ -49,13 +66,16 @@ pub fn write_refutation(problem: &Problem, refutation: &Refutation) -> String {
 }
 
 struct Writer<'a> {
-    problem: &'a Problem,
+    problem: &'a HornProblem,
     names: Names<'a>,
     predicates: Vec<String>,
 }
 
 impl<'a> Writer<'a> {
-    fn new(problem: &'a Problem, mut names: Names<'a>) -> Self {
+    fn new(problem: &'a HornProblem, mut names: Names<'a>) -> Self {
+        if problem.has_arrays() {
+            names.reserve(["select", "store"]);
+        }
         let predicates = problem
             .predicates()
             .map(|p| names.fresh(problem.predicate_name(p)));
@@ -69,8 +89,8 @@ impl<'a> Writer<'a> {
     fn script(&self) -> String {
         let mut text = String::from("(set-logic HORN)\n\n");
         for predicate in self.problem.predicates() {
-            let sorts = self.problem.sorts(predicate).iter();
-            let sorts = spaced(sorts.map(|sort| format!("{sort:?}")));
+            let sorts = self.problem.types(predicate).iter();
+            let sorts = spaced(sorts.map(ToString::to_string));
             text += &format!("(declare-fun {} ({sorts}) Bool)\n", self.symbol(predicate));
         }
         for (_, clause) in self.problem.clauses() {
@@ -83,7 +103,7 @@ impl<'a> Writer<'a> {
         &self.predicates[predicate.0]
     }
 
-    fn variables(&self, clause: &Clause) -> (Symbols, Names<'_>) {
+    fn variables(&self, clause: &HornClause) -> (Symbols, Names<'_>) {
         let mut names = self.names.inner();
         let name = |var| {
             (
@@ -94,7 +114,7 @@ impl<'a> Writer<'a> {
         (clause.variables().into_iter().map(name).collect(), names)
     }
 
-    fn clause(&self, clause: &Clause) -> String {
+    fn clause(&self, clause: &HornClause) -> String {
         let (variables, names) = self.variables(clause);
         let printer = Printer::new(clause.terms().collect(), &variables, &names);
         let atom = |atom: &Atom| match atom.arguments.as_slice() {
@@ -105,17 +125,19 @@ impl<'a> Writer<'a> {
             }
         };
         // The `let`s go around the constraint alone, unless an argument may need them.
-        let atoms = clause.body.iter().chain(&clause.head);
-        let mut arguments = atoms.flat_map(|atom| &atom.arguments);
+        let mut arguments = clause.atoms().flat_map(|atom| &atom.arguments);
         let has_plain_arguments = arguments.all(|argument| argument.as_var().is_some());
         let mut constraint = printer.term(&clause.constraint);
         if has_plain_arguments {
             constraint = printer.with_lets(&constraint, "\n             ");
         }
-        let premise = match (&clause.body, clause.constraint.as_bool()) {
-            (Some(body), Some(true)) => atom(body),
-            (Some(body), _) => format!("(and {}\n             {constraint})", atom(body)),
-            (None, _) => constraint,
+        let mut premises = Vec::from_iter(clause.body.iter().map(atom));
+        if premises.is_empty() || clause.constraint.as_bool() != Some(true) {
+            premises.push(constraint);
+        }
+        let premise = match premises.as_slice() {
+            [only] => only.clone(),
+            all => format!("(and {})", all.join("\n             ")),
         };
         let head = clause.head.as_ref().map_or("false".to_owned(), atom);
         let mut matrix = format!("(=> {premise}\n        {head})");
@@ -139,18 +161,23 @@ impl<'a> Writer<'a> {
         };
         let parameters: Symbols = self
             .problem
-            .sorts(predicate)
+            .types(predicate)
             .iter()
             .enumerate()
             .map(parameter)
             .collect();
         let formula = model.interpret(&predicate.of(parameters.keys().copied()));
-        format!(
-            "  (define-fun {} ({}) Bool\n    {})\n",
-            self.symbol(predicate),
-            sorted(&parameters),
-            closed(&formula, &parameters, &names)
-        )
+        let variables = formula.variables().into_iter();
+        let positions = variables.filter(|var| var.position_dimension().is_some());
+        let positions = Symbols::from_iter(positions.map(|var| (var, names.fresh("k"))));
+        let mut in_scope = parameters.clone();
+        in_scope.extend(positions.clone());
+        let mut formula = closed(&formula, &in_scope, &names);
+        if !positions.is_empty() {
+            formula = format!("(forall ({}) {formula})", sorted(&positions));
+        }
+        let (symbol, parameters) = (self.symbol(predicate), sorted(&parameters));
+        format!("  (define-fun {symbol} ({parameters}) Bool\n    {formula})\n")
     }
 
     fn segments(&self, segments: &[Segment], indices: &Symbols, text: &mut String) {
@@ -179,7 +206,7 @@ impl<'a> Writer<'a> {
             .map(|clause| self.variables(clause).0)
             .unwrap_or_default();
         let values = variables.iter().filter_map(|(var, name)| {
-            let value = closed(step.values.get(var)?, indices, &self.names);
+            let value = self.value(*var, step.values.get(var)?, indices);
             Some(format!(" ({name} {value})"))
         });
         format!(
@@ -187,6 +214,20 @@ impl<'a> Writer<'a> {
             step.clause.index(),
             values.collect::<String>()
         )
+    }
+
+    fn value(&self, var: Var, value: &Term, indices: &Symbols) -> String {
+        let dimensions = 1..=var.ty().dimensions();
+        let name = |dimension| match dimension {
+            1 => "k".to_owned(),
+            _ => format!("k{dimension}"),
+        };
+        let mut in_scope = indices.clone();
+        in_scope.extend((dimensions.clone()).map(|at| (Var::position(at), name(at))));
+        let element = closed(value, &in_scope, &self.names);
+        dimensions.fold(element, |inner, dimension| {
+            format!("(lambda (({} Int)) {inner})", name(dimension))
+        })
     }
 }
 
@@ -200,7 +241,7 @@ fn sorted(variables: &Symbols) -> String {
     spaced(
         variables
             .iter()
-            .map(|(var, name)| format!("({name} {:?})", var.sort())),
+            .map(|(var, name)| format!("({name} {})", var.ty())),
     )
 }
 

@@ -32,6 +32,11 @@ impl<'a> Names<'a> {
         }
     }
 
+    /// Keeps these words from being used as symbols.
+    pub fn reserve<const N: usize>(&mut self, words: [&str; N]) {
+        self.used.extend(words.map(String::from));
+    }
+
     /// A scope whose symbols shadow none of this one's.
     pub fn inner(&'a self) -> Self {
         Self {

@@ -111,6 +111,9 @@ impl<'a> Printer<'a> {
             Kind::Apply(op, operands) => {
                 let (symbol, operands) = self.notation(*op, operands);
                 text.extend(["(", symbol]);
+                if *op == Op::ConstantArray {
+                    *text += &format!(" {})", term.ty());
+                }
                 return Some(operands.iter());
             }
         };
@@ -135,6 +138,10 @@ impl<'a> Printer<'a> {
             Op::Not => "not",
             Op::And => "and",
             Op::Or => "or",
+            Op::Select => "select",
+            Op::Store => "store",
+            // The array's sort follows.
+            Op::ConstantArray => "(as const",
         };
         (symbol, operands)
     }

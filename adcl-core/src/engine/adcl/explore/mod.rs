@@ -58,7 +58,7 @@ enum Progress<'a> {
 
 impl<'a> Exploration<'a> {
     pub fn new(task: &'a Task) -> Self {
-        let nodes = task.rules.problem.node_count() as u64;
+        let nodes = task.node_count as u64;
         Exploration {
             task,
             progress: if task.options.no_explicit_facts {
@@ -124,7 +124,10 @@ impl<'a> Exploration<'a> {
             control,
             ..
         } = self.task;
-        let (problem, settled) = simplify_each_clause(original, control)?;
+        let (problem, settled) = simplify_each_clause(&original.into(), control)?;
+        let Some(problem) = problem.to_linear() else {
+            return Ok(None);
+        };
         let rules = Rules::new(problem);
         let mut whole = Derivation::new(&rules, options.seed, control)?;
         let model = match whole.run(COMPLETION_FACTOR * proof.work().max(MIN_TURN))? {

@@ -31,7 +31,7 @@ pub(super) struct Prepared<'a> {
 
 impl<'a> Prepared<'a> {
     pub fn new(rules: &'a Rules, seed: u64, control: &Control) -> Result<Self, Stopped> {
-        let live = live_positions(&rules.problem, control)?.into_iter();
+        let live = live_positions(&(&rules.problem).into(), control)?.into_iter();
         Ok(Prepared {
             rules,
             live: live

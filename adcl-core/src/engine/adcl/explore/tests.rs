@@ -14,12 +14,12 @@ fn decide(script: &str) -> Option<&'static str> {
     let mut derivation = Derivation::new(&rules, 0, &control).unwrap();
     Some(match derivation.run(2_000_000).unwrap()? {
         End::Refuted(trace) => {
-            let refutation = back.refutation(&original, &trace.into_refutation(&rules));
+            let refutation = back.refutation(&trace.into_refutation(&rules));
             assert_eq!(refutation.check(&original), Ok(()));
             "unsat"
         }
         End::Proved => {
-            let model = back.model(&original, derivation.model(), &control).unwrap();
+            let model = back.model(derivation.model(), &control).unwrap();
             assert_eq!(model.check(&original), Ok(()));
             "sat"
         }

@@ -1,0 +1,7 @@
+(define-sort Row () (Array Int Bool))
+(declare-fun p ((Array Int Row) Int) Bool)
+(assert (p ((as const (Array Int Row)) ((as const Row) true)) 0))
+(assert (forall ((m (Array Int Row)) (n (Array Int Row)) (i Int) (j Int))
+  (=> (and (p m i) (p n j) (distinct m n) (select (select n i) j))
+      (p (store m j (store (select m j) i false)) (+ i j)))))
+(check-sat)
