@@ -83,6 +83,11 @@ impl HornProblem {
         Var::new(self.declarations.variable(name, ty.sort()).index(), ty)
     }
 
+    /// A new variable of the solver's own. Those can be millions, so they have no names.
+    pub(crate) fn unnamed_variable(&mut self, ty: impl Into<Type>) -> Term {
+        self.declarations.unnamed_variable(ty.into()).into()
+    }
+
     /// Declares a predicate with parameters of these types.
     pub fn predicate(
         &mut self,

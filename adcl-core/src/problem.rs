@@ -1,10 +1,11 @@
 //! A set of linear constrained Horn clauses, as the user states it.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::term::{Sort, Term, Var};
+use crate::term::{Sort, Term, Type, Var};
 
 /// An uninterpreted predicate, made by [`Problem::predicate`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -93,7 +94,10 @@ struct Signature {
 /// is quantified by itself.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Problem {
-    variable_names: Vec<String>,
+    /// Shared, since each transformation starts from a copy of the declarations.
+    variable_names: Arc<Vec<String>>,
+    /// The variables past the names are those that the solver has made.
+    variable_count: usize,
     signatures: Vec<Signature>,
     clauses: Vec<Clause>,
 }
@@ -106,8 +110,15 @@ impl Problem {
 
     /// Makes a variable that differs from all earlier ones.
     pub fn variable(&mut self, name: impl Into<String>, sort: Sort) -> Var {
-        self.variable_names.push(name.into());
-        Var::new(self.variable_names.len() - 1, sort)
+        let names = Arc::make_mut(&mut self.variable_names);
+        names.resize(self.variable_count, String::new());
+        names.push(name.into());
+        self.unnamed_variable(sort.into())
+    }
+
+    pub(crate) fn unnamed_variable(&mut self, ty: Type) -> Var {
+        self.variable_count += 1;
+        Var::new(self.variable_count - 1, ty)
     }
 
     /// Declares a predicate with parameters of these sorts.
@@ -186,13 +197,14 @@ impl Problem {
 
     /// Every variable of the problem has a smaller index than this.
     pub(crate) fn variable_count(&self) -> usize {
-        self.variable_names.len()
+        self.variable_count
     }
 
     /// The same variables and predicates, without clauses.
     pub fn without_clauses(&self) -> Problem {
         Problem {
-            variable_names: self.variable_names.clone(),
+            variable_names: Arc::clone(&self.variable_names),
+            variable_count: self.variable_count,
             signatures: self.signatures.clone(),
             clauses: Vec::new(),
         }

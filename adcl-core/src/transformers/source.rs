@@ -77,7 +77,7 @@ impl Derived {
         let mut seen = FxHashSet::default();
         for argument in clause.body.iter_mut().flat_map(|atom| &mut atom.arguments) {
             if !argument.as_var().is_some_and(|var| seen.insert(var)) {
-                let name = Term::from(problem.variable("argument", argument.ty()));
+                let name = problem.unnamed_variable(argument.ty());
                 conjuncts.push(name.equals(&*argument));
                 *argument = name;
             }
@@ -132,10 +132,9 @@ impl Derived {
         let parameters = body[place].arguments.iter().filter_map(Term::as_var);
         let mut substitution: Substitution = parameters.zip(arguments).collect();
         for var in next.clause.variables() {
-            substitution.entry(var).or_insert_with(|| {
-                let name = problem.variable_name(var).unwrap_or_default().to_owned();
-                problem.variable(name, var.ty()).into()
-            });
+            substitution
+                .entry(var)
+                .or_insert_with(|| problem.unnamed_variable(var.ty()));
         }
         for argument in body.iter_mut().flat_map(|atom| &mut atom.arguments) {
             if let Some(var) = argument.as_var() {

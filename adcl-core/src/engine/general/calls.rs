@@ -11,7 +11,6 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use super::restriction::Restriction;
 use crate::horn::{HornClause, HornProblem};
 use crate::problem::{Atom, ClauseId, Predicate};
-use crate::term::Term;
 
 /// No callee is copied once the copies have this many arguments in all.
 const MAX_ARGUMENTS: usize = 200_000;
@@ -113,11 +112,7 @@ impl Stack {
 
         let problem = &mut self.restriction.problem;
         let types = below.map_or(Vec::new(), |below| problem.types(below).to_vec());
-        let carried = Vec::from_iter(
-            types
-                .iter()
-                .map(|&ty| Term::from(problem.variable("carried", ty))),
-        );
+        let carried = Vec::from_iter(types.iter().map(|&ty| problem.unnamed_variable(ty)));
         let (mut top, mut arguments) = (below, carried.clone());
         for (atom, levels) in atoms.into_iter().zip(levels) {
             let frame = Frame {

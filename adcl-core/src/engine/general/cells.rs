@@ -155,7 +155,7 @@ impl<'a> Abstraction<'a> {
         let mut agreements = Vec::new();
         let terms = Term::replace_reads(clause.terms(), |array, cell| {
             let name = names.entry((array, cell.clone())).or_insert_with(|| {
-                let name = Term::from(self.problem.variable("element", array.sort()));
+                let name = self.problem.unnamed_variable(array.sort());
                 let earlier = reads.entry(array).or_default();
                 for (other, element) in earlier.iter() {
                     let is_same = Term::all(cell.iter().zip(other).map(|(a, b)| a.equals(b)));
@@ -174,7 +174,7 @@ impl<'a> Abstraction<'a> {
 
 fn arbitrary_cell(dimensions: usize, problem: &mut HornProblem) -> Cell {
     (0..dimensions)
-        .map(|_| problem.variable("position", Sort::Int).into())
+        .map(|_| problem.unnamed_variable(Sort::Int))
         .collect()
 }
 

@@ -13,7 +13,7 @@ pub(super) fn linearised(clause: &HornClause, problem: &mut HornProblem) -> Horn
     let mut name = |op: Op, a: &Term, b: &Term| {
         let term = Term::apply(op, vec![a.clone(), b.clone()]);
         let named = names.entry(term).or_insert_with(|| {
-            let result = problem.variable("nonlinear", Sort::Int).into();
+            let result = problem.unnamed_variable(Sort::Int);
             facts.push(facts_about(op, a, b, &result));
             result
         });
