@@ -15,6 +15,7 @@ mod read;
 mod source;
 mod tree;
 
+pub use expand::editions::modernise;
 pub use expand::{Cfg, CrateOptions, normalized};
 pub use expression::{Operation, expression_end};
 pub use names::{Names, ScopeId};

@@ -48,7 +48,9 @@ fn main() -> anyhow::Result<()> {
     fs::write(package.join("src/lib.rs"), function(0, 1))?;
     check(package)?;
 
-    println!("| functions | run | seconds | items solved | peak MB of `cargo-adcl` |");
+    println!(
+        "| functions | run | seconds | items solved | peak MB of the command or a worker for items |"
+    );
     println!("|--:|---|--:|--:|--:|");
     for (round, &size) in arguments.sizes.iter().enumerate() {
         // Each crate has constants of its own, so it finds nothing of the others in the cache.
@@ -112,7 +114,10 @@ fn check(package: &Path) -> anyhow::Result<Measured> {
         .spawn()?;
     let mut megabytes = 0;
     let status = loop {
-        megabytes = peak_megabytes(child.id()).unwrap_or(megabytes);
+        let processes = item_workers(child.id()).into_iter().chain([child.id()]);
+        megabytes = processes
+            .filter_map(peak_megabytes)
+            .fold(megabytes, u64::max);
         if let Some(status) = child.wait_timeout(Duration::from_millis(20))? {
             break status;
         }
@@ -133,6 +138,23 @@ fn check(package: &Path) -> anyhow::Result<Measured> {
         solved,
         megabytes,
     })
+}
+
+/// The ids of the command's workers for items.
+fn item_workers(command: u32) -> Vec<u32> {
+    let threads = fs::read_dir(format!("/proc/{command}/task"))
+        .into_iter()
+        .flatten()
+        .flatten();
+    let lists =
+        threads.filter_map(|thread| fs::read_to_string(thread.path().join("children")).ok());
+    let is_worker = |child: &&str| {
+        fs::read_to_string(format!("/proc/{child}/cmdline"))
+            .is_ok_and(|words| words.contains("item-worker"))
+    };
+    let children = String::from_iter(lists);
+    let workers = children.split_whitespace().filter(is_worker);
+    workers.filter_map(|worker| worker.parse().ok()).collect()
 }
 
 /// Only Linux tells.

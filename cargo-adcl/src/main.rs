@@ -21,6 +21,7 @@ mod shard;
 mod snapshot;
 mod solver;
 mod status;
+mod syntax;
 mod task;
 mod verdict;
 mod verify;

@@ -5,7 +5,8 @@ use quote::quote_spanned;
 
 use crate::source::{is_punct, rewrite};
 
-pub(super) fn modernise(tokens: TokenStream, edition: u32) -> TokenStream {
+/// The tokens of code in this `edition`, as syn can parse them. They keep their places.
+pub fn modernise(tokens: TokenStream, edition: u32) -> TokenStream {
     if edition >= 2021 {
         return tokens;
     }

@@ -4,7 +4,7 @@
 //! that it declares.
 
 mod cfg;
-mod editions;
+pub(crate) mod editions;
 mod expander;
 mod files;
 mod invocations;

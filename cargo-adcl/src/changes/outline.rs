@@ -1,12 +1,17 @@
 //! The declarations of a source file, with the names that each gives and mentions.
 //!
-//! It works on tokens, before macros and `cfg`, so it sees what a diff shows.
+//! It reads the file as it is written, before macros and `cfg`, so it sees what a diff shows.
 
 use std::collections::HashSet;
 use std::ops::RangeInclusive;
 
 use adcl::runtime::identifier;
-use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
+use proc_macro2::{TokenStream, TokenTree};
+use quote::ToTokens;
+use syn::spanned::Spanned;
+use syn::{ImplItem, Item, Signature, TraitItem, UseTree};
+
+use crate::syntax;
 
 /// An item, a member of an `impl` block or a trait, or the header of one of those.
 pub struct Declaration {
@@ -19,37 +24,23 @@ pub struct Declaration {
     pub is_header: bool,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Function,
-    Module,
-    /// An `impl` block or a trait.
-    Block,
-    Import,
-    Enum,
-    /// A constant, a static or an alias. Braces do not end it.
-    Value,
-    /// A struct, a union, a macro or a `const fn`.
-    Named,
-    /// The invocation of a macro, which may declare anything that it is given.
-    Other,
-}
-
-/// `None` if `text` is not made of Rust's tokens.
+/// `None` if `text` is not Rust.
 pub fn declarations(text: &str) -> Option<Vec<Declaration>> {
-    let mut all = Vec::new();
-    add_list(text.parse().ok()?, &[], &mut all);
-    Some(all)
+    syntax::read(text, |file: syn::File| {
+        file.items.iter().flat_map(of_item).collect()
+    })
 }
 
 /// The names that some lines declare or import. They need not be whole items.
 pub fn names_declared_in(text: &str) -> Vec<String> {
+    const QUALIFIERS: [&str; 3] = ["pub", "crate", "unsafe"];
     let in_line = |line: &str| {
         let words = line.split(|c: char| !c.is_alphanumeric() && c != '_');
         let words = words.filter(|word| !word.is_empty() && !line.contains(&format!("{word}::")));
+        let keyword = words.clone().find(|word| !QUALIFIERS.contains(word));
         let words: Vec<_> = words.map(String::from).collect();
-        match kind(&words) {
-            Kind::Import | Kind::Block => names(words),
+        match keyword {
+            Some("use" | "impl" | "trait") => names(words),
             _ => declared(&words),
         }
     };
@@ -57,77 +48,111 @@ pub fn names_declared_in(text: &str) -> Vec<String> {
     code.flat_map(in_line).collect()
 }
 
-/// `header` has the words of the block around the list. Its members depend on them too.
-fn add_list(list: TokenStream, header: &[String], all: &mut Vec<Declaration>) {
-    let mut item = Vec::new();
-    for token in list {
-        let is_last = match &token {
-            TokenTree::Punct(punct) => punct.as_char() == ';',
-            TokenTree::Group(group) if group.delimiter() == Delimiter::Brace => {
-                !matches!(kind(&outer_words(&item)), Kind::Import | Kind::Value)
-            }
-            // An inner attribute or comment belongs to no item.
-            TokenTree::Group(_) => matches!(&item[..], [_, bang] if is_punct(bang, '!')),
-            _ => false,
-        };
-        item.push(token);
-        if is_last {
-            add_item(&std::mem::take(&mut item), header, all);
+fn of_item(item: &Item) -> Vec<Declaration> {
+    let gives = match item {
+        Item::Mod(module) if module.content.is_some() => {
+            let within = module.content.iter().flat_map(|(_, items)| items);
+            let header = Declaration {
+                gives: vec![module.ident.to_string()],
+                is_header: false,
+                ..header(item)
+            };
+            return within.flat_map(of_item).chain([header]).collect();
         }
-    }
-    add_item(&item, header, all);
-}
-
-fn add_item(item: &[TokenTree], header: &[String], all: &mut Vec<Declaration>) {
-    let (Some(first), Some((last, head))) = (item.first(), item.split_last()) else {
-        return;
-    };
-    let kind = kind(&outer_words(item));
-    let (own, end) = match (kind, last) {
-        (Kind::Module | Kind::Block, TokenTree::Group(body)) => {
-            let inherited = outer_words(if kind == Kind::Block { head } else { &[] });
-            add_list(body.stream(), &inherited, all);
-            (head, body.span_open())
+        Item::Impl(block) => {
+            return with_members(item, &block.items, |member| match member {
+                ImplItem::Fn(function) => given_by_function(&function.sig),
+                ImplItem::Const(_) | ImplItem::Type(_) => declared(&words(member)),
+                _ => given_by_unknown(member),
+            });
         }
-        _ => (item, last.span()),
-    };
-    all.push(Declaration {
-        lines: first.span().start().line..=end.end().line,
-        gives: given(kind, own),
-        mentions: words(own).into_iter().chain(header.to_vec()).collect(),
-        is_header: kind == Kind::Block,
-    });
-}
-
-fn given(kind: Kind, item: &[TokenTree]) -> Vec<String> {
-    let start = item.iter().position(|t| matches!(t, TokenTree::Ident(_)));
-    let code = &item[start.unwrap_or(item.len())..];
-    match (kind, code.last()) {
-        (Kind::Function, _) => Vec::new(),
-        (Kind::Import, _) => names(imported(code)),
-        (Kind::Block | Kind::Other, _) => names(words(code)),
+        Item::Trait(block) => {
+            return with_members(item, &block.items, |member| match member {
+                TraitItem::Fn(function) => given_by_function(&function.sig),
+                TraitItem::Const(_) | TraitItem::Type(_) => declared(&words(member)),
+                _ => given_by_unknown(member),
+            });
+        }
+        Item::Fn(function) => given_by_function(&function.sig),
+        Item::Use(import) => names(imported(&import.tree)),
         // A glob import lets variants be named without their enum.
-        (Kind::Enum, Some(TokenTree::Group(body))) => {
-            let variants = outer_words(&inside(body));
-            [declared(&words(code)), variants].concat()
+        Item::Enum(choice) => {
+            let variants = choice.variants.iter().map(|variant| &variant.ident);
+            (variants.chain([&choice.ident]).map(ToString::to_string)).collect()
         }
-        _ => declared(&words(code)),
+        Item::Macro(invocation) if invocation.ident.is_none() => given_by_unknown(item),
+        Item::ForeignMod(_) | Item::ExternCrate(_) | Item::Verbatim(_) => given_by_unknown(item),
+        _ => declared(&words(item)),
+    };
+    vec![declaration(item, gives)]
+}
+
+fn declaration(code: &impl ToTokens, gives: Vec<String>) -> Declaration {
+    Declaration {
+        lines: code.span().start().line..=code.span().end().line,
+        gives,
+        mentions: words(code).into_iter().collect(),
+        is_header: false,
     }
 }
 
-fn kind(words: &[String]) -> Kind {
-    const QUALIFIERS: [&str; 6] = ["pub", "crate", "unsafe", "safe", "async", "extern"];
-    let words = words.iter().map(String::as_str);
-    let mut words = words.filter(|word| !QUALIFIERS.contains(word));
-    match (words.next(), words.next()) {
-        (Some("fn"), _) => Kind::Function,
-        (Some("mod"), _) => Kind::Module,
-        (Some("impl" | "trait"), _) => Kind::Block,
-        (Some("use"), _) => Kind::Import,
-        (Some("enum"), _) => Kind::Enum,
-        (Some("const"), Some("fn")) | (Some("struct" | "union" | "macro_rules"), _) => Kind::Named,
-        (Some("const" | "static" | "type"), _) => Kind::Value,
-        _ => Kind::Other,
+/// The part of a module or a block up to its opening brace.
+fn header(item: &Item) -> Declaration {
+    let mut tokens = Vec::from_iter(item.to_token_stream());
+    let body = tokens.pop().map_or(item.span(), |body| body.span());
+    let head = TokenStream::from_iter(tokens);
+    Declaration {
+        lines: item.span().start().line..=body.start().line,
+        is_header: true,
+        ..declaration(&head, given_by_unknown(&head))
+    }
+}
+
+/// The header of a block, and its members, which depend on all that the header names.
+fn with_members<M: ToTokens>(
+    block: &Item,
+    members: &[M],
+    given_by: impl Fn(&M) -> Vec<String>,
+) -> Vec<Declaration> {
+    let header = header(block);
+    let member = |member: &M| {
+        let mut member = declaration(member, given_by(member));
+        member.mentions.extend(header.gives.iter().cloned());
+        member
+    };
+    let members = Vec::from_iter(members.iter().map(member));
+    members.into_iter().chain([header]).collect()
+}
+
+fn given_by_function(signature: &Signature) -> Vec<String> {
+    Vec::from_iter(signature.constness.map(|_| signature.ident.to_string()))
+}
+
+/// The invocation of a macro, say, may declare anything that it is given. Its attributes do not.
+fn given_by_unknown(code: &impl ToTokens) -> Vec<String> {
+    let tokens = code.to_token_stream().into_iter();
+    let code = tokens.skip_while(|token| !matches!(token, TokenTree::Ident(_)));
+    names(words(&TokenStream::from_iter(code)))
+}
+
+/// The last segments of the paths in a `use`, and the names that it gives them. `self` stands for
+/// the segment before.
+fn imported(tree: &UseTree) -> Vec<String> {
+    match tree {
+        UseTree::Path(path) => {
+            let named = |name: String| {
+                if name == "self" {
+                    path.ident.to_string()
+                } else {
+                    name
+                }
+            };
+            imported(&path.tree).into_iter().map(named).collect()
+        }
+        UseTree::Name(name) => vec![name.ident.to_string()],
+        UseTree::Rename(renamed) => vec![renamed.ident.to_string(), renamed.rename.to_string()],
+        UseTree::Group(group) => group.items.iter().flat_map(imported).collect(),
+        UseTree::Glob(_) => Vec::new(),
     }
 }
 
@@ -140,56 +165,31 @@ fn declared(words: &[String]) -> Vec<String> {
     names(pairs.map(|pair| pair[1].clone()).collect())
 }
 
-/// The last segments of the paths in a `use`, where `self` stands for the one before.
-fn imported(tree: &[TokenTree]) -> Vec<String> {
-    let holds_self = |next: &TokenTree| match next {
-        TokenTree::Group(braces) => outer_words(&inside(braces)).contains(&"self".into()),
-        _ => false,
-    };
-    let at = |position: usize| match &tree[position..] {
-        [TokenTree::Group(braces), ..] => imported(&inside(braces)),
-        [_, colon, _, next, ..] if is_punct(colon, ':') && !holds_self(next) => Vec::new(),
-        rest => outer_words(&rest[..1]),
-    };
-    (0..tree.len()).flat_map(at).collect()
-}
-
 /// Without the keywords and built-in types, which nearly all code mentions.
 fn names(mut words: Vec<String>) -> Vec<String> {
     const BUILT_IN: &str = "_ crate self Self super bool char str f32 f64 \
         i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize";
-    words.retain(|word| identifier(word) == *word && !BUILT_IN.split(' ').any(|own| own == word));
+    words.retain(|word| identifier(word) == *word && !BUILT_IN.split(' ').any(|name| name == word));
     words
 }
 
-/// The identifiers outside of brackets.
-fn outer_words(tokens: &[TokenTree]) -> Vec<String> {
-    let word = |token: &TokenTree| match token {
-        TokenTree::Ident(word) => Some(word.to_string()),
-        _ => None,
-    };
-    tokens.iter().filter_map(word).collect()
-}
-
-/// All identifiers, and the name of each file that `include!` or its kin brings in.
-fn words(tokens: &[TokenTree]) -> Vec<String> {
+/// All identifiers, and the name of each file that `include!` or its kin brings in. This goes by
+/// tokens, so that it sees the arguments of macros too.
+fn words(code: &impl ToTokens) -> Vec<String> {
+    let tokens = Vec::from_iter(code.to_token_stream());
     let at = |position: usize| match &tokens[..=position] {
-        [.., TokenTree::Ident(name), bang, TokenTree::Group(path)]
-            if is_punct(bang, '!') && name.to_string().starts_with("include") =>
-        {
+        [
+            ..,
+            TokenTree::Ident(name),
+            TokenTree::Punct(bang),
+            TokenTree::Group(path),
+        ] if bang.as_char() == '!' && name.to_string().starts_with("include") => {
             let path = path.to_string();
             path.split(['"', '/']).map(String::from).collect()
         }
-        [.., TokenTree::Group(group)] => words(&inside(group)),
-        before => outer_words(&before[position..]),
+        [.., TokenTree::Group(group)] => words(&group.stream()),
+        [.., TokenTree::Ident(word)] => vec![word.to_string()],
+        _ => Vec::new(),
     };
     (0..tokens.len()).flat_map(at).collect()
-}
-
-fn inside(group: &Group) -> Vec<TokenTree> {
-    group.stream().into_iter().collect()
-}
-
-fn is_punct(token: &TokenTree, wanted: char) -> bool {
-    matches!(token, TokenTree::Punct(punct) if punct.as_char() == wanted)
 }

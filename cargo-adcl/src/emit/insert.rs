@@ -33,9 +33,7 @@ fn with_tests(old: &str, tests: &[&Test]) -> anyhow::Result<(String, Vec<String>
     for test in tests {
         let around = Around::of(source, test.anchor.start);
         let modules = around.context("it is not valid Rust")?.modules;
-        let range = modules.last().map_or(0..source.len(), |body| {
-            body.span_open().byte_range().end..body.span_close().byte_range().start
-        });
+        let range = modules.last().cloned().unwrap_or(0..source.len());
         if !source[range.clone()].contains(&format!("fn {}(", test.name)) {
             let end = range.start + source[range].trim_end().len();
             insertions.push((end, modules.len(), test));

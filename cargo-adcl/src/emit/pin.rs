@@ -70,7 +70,7 @@ fn implements_debug(program: &Program, ty: &Type) -> bool {
             program[*id].derives("Debug")
                 || blocks.any(|block| {
                     block.std_trait() == Some("Debug")
-                        && matches!(block.self_ty, Type::Adt(own, _) if own == *id)
+                        && matches!(block.self_ty, Type::Adt(implemented, _) if implemented == *id)
                 })
         }
         Type::Dynamic(bounds) | Type::Opaque(bounds) => {

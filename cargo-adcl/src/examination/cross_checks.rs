@@ -59,8 +59,8 @@ impl CrossChecks {
         let mut text = |span: Span| {
             let lines = files.entry(span.file);
             let lines = lines.or_insert_with(|| program[span.file].text.lines().collect());
-            let own = (span.start.line as usize).saturating_sub(1)..span.end.line as usize;
-            lines.get(own).unwrap_or_default().join("\n")
+            let range = (span.start.line as usize).saturating_sub(1)..span.end.line as usize;
+            lines.get(range).unwrap_or_default().join("\n")
         };
         let crates = project.crates.iter();
         let builds = Vec::from_iter(crates.map(|known| project.build.identity(&known.unit.folder)));

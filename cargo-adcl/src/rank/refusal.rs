@@ -9,11 +9,12 @@ use std::collections::HashMap;
 
 use adcl_run::source::{self, Excerpt, Location};
 use adcl_source::{Function, Program};
-use proc_macro2::{Delimiter, LineColumn, TokenStream, TokenTree};
+use proc_macro2::LineColumn;
+use syn::spanned::Spanned;
+use syn::visit::{self, Visit};
+use syn::{Expr, Pat};
 
-/// Words in a condition that are no variables.
-const RESERVED: &str = "as if else match mut ref move in true false _ bool char f32 f64 \
-    u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize";
+use crate::syntax;
 
 /// What a variable's value comes from. Of two origins in one expression, the later one counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,185 +45,201 @@ pub fn is_refusal(program: &Program, function: &Function, place: &Location) -> b
 }
 
 fn refuses<'n>(text: &str, parameters: impl Iterator<Item = &'n str>, at: LineColumn) -> bool {
-    let mut variables = Variables(
-        parameters
-            .map(|name| (name.into(), Origin::Argument))
-            .collect(),
-    );
-    variables
-        .0
-        .insert("self".into(), Origin::ConstantOrReceiver);
-    let tokens = text.parse::<TokenStream>().map(Vec::from_iter);
-    tokens.is_ok_and(|tokens| variables.judge(&tokens, at, Origin::Computed) == Origin::Argument)
+    let parameters = parameters.map(|name| (name.into(), Origin::Argument));
+    let receiver = ("self".into(), Origin::ConstantOrReceiver);
+    let mut reader = Reader {
+        variables: Variables(parameters.chain([receiver]).collect()),
+        at,
+        guard: Origin::Computed,
+        found: None,
+    };
+    syntax::read(text, |function: syn::ImplItemFn| {
+        reader.visit_block(&function.block)
+    });
+    reader.found == Some(Origin::Argument)
+}
+
+/// Reads a function's body from its start, up to the macro that panics.
+struct Reader {
+    variables: Variables,
+    /// Where that macro starts.
+    at: LineColumn,
+    /// The origin of the innermost condition around the code that is being read.
+    guard: Origin,
+    /// The origin of the condition under which the macro panics, once that is reached.
+    found: Option<Origin>,
+}
+
+impl Reader {
+    /// Reads code that runs only under the `condition`.
+    fn under(&mut self, condition: &Expr, read: impl FnOnce(&mut Self)) {
+        self.visit_expr(condition);
+        let outer = std::mem::replace(&mut self.guard, self.variables.origin(condition));
+        read(self);
+        self.guard = outer;
+    }
+
+    /// The origin of the condition under which the macro panics.
+    fn condition_of(&self, invocation: &syn::Macro) -> Option<Origin> {
+        let name = invocation.path.segments.last()?.ident.to_string();
+        let operands = match name.trim_start_matches("debug_") {
+            "panic" | "unimplemented" => return Some(self.guard),
+            "assert" => 1,
+            "assert_eq" | "assert_ne" => 2,
+            _ => return None,
+        };
+        let operands = syntax::arguments(invocation).into_iter().take(operands);
+        operands
+            .map(|operand| self.variables.origin(&operand))
+            .max()
+    }
+}
+
+impl Visit<'_> for Reader {
+    fn visit_macro(&mut self, invocation: &syn::Macro) {
+        if invocation.path.span().start() == self.at {
+            self.found = self.condition_of(invocation);
+        } else if syntax::covers(invocation, self.at) {
+            for statement in syntax::code_within(invocation.tokens.clone()) {
+                self.visit_stmt(&statement);
+            }
+        }
+    }
+
+    fn visit_local(&mut self, local: &syn::Local) {
+        if let Some(init) = &local.init {
+            self.under(&init.expr, |reader| {
+                (init.diverge.iter()).for_each(|(_, otherwise)| reader.visit_expr(otherwise))
+            });
+        }
+        self.variables.declare(local);
+    }
+
+    fn visit_expr(&mut self, expression: &Expr) {
+        match expression {
+            Expr::If(choice) => self.under(&choice.cond, |reader| {
+                reader.visit_block(&choice.then_branch);
+                (choice.else_branch.iter()).for_each(|(_, otherwise)| reader.visit_expr(otherwise))
+            }),
+            Expr::Match(choice) => self.under(&choice.expr, |reader| {
+                choice.arms.iter().for_each(|arm| reader.visit_arm(arm))
+            }),
+            _ => visit::visit_expr(self, expression),
+        }
+        self.variables.note_assignment(expression);
+    }
+
+    fn visit_arm(&mut self, arm: &syn::Arm) {
+        match &arm.pat {
+            Pat::Guard(guarded) => {
+                self.under(&guarded.guard, |reader| reader.visit_expr(&arm.body))
+            }
+            _ => self.visit_expr(&arm.body),
+        }
+    }
 }
 
 /// The variables whose origin is known so far. All others are computed.
 struct Variables(HashMap<String, Origin>);
 
 impl Variables {
-    /// Reads the tokens up to the macro at `at`, and gives the origin of the condition under which
-    /// that panics. `guard` is the origin of the innermost condition around the tokens.
-    fn judge(&mut self, tokens: &[TokenTree], at: LineColumn, guard: Origin) -> Origin {
-        for (index, token) in tokens.iter().enumerate() {
-            let (before, rest) = tokens.split_at(index);
-            match token {
-                _ if token.span().start() >= at => return self.judge_macro(rest, guard),
-                TokenTree::Group(group) if at < group.span().end() => {
-                    let condition = condition_before(before).filter(|_| is_block(token));
-                    let guard = condition.map_or(guard, |condition| self.origin(condition));
-                    return self.judge(&Vec::from_iter(group.stream()), at, guard);
-                }
-                _ => self.note_changes(before, rest),
-            }
+    /// `let len = data.len();` only gives an argument's property a name.
+    fn declare(&mut self, local: &syn::Local) {
+        let pattern = match &local.pat {
+            Pat::Type(typed) => &typed.pat,
+            plain => plain,
+        };
+        let Pat::Ident(variable) = pattern else {
+            return;
+        };
+        let name = variable.ident.to_string();
+        // A new mutable variable is there to be changed, perhaps by a method.
+        if variable.mutability.is_none() || self.0.contains_key(&name) {
+            let value = local.init.as_ref().map(|init| &*init.expr);
+            let view = value.filter(|value| self.is_view(value));
+            let origin = view.map_or(Origin::Computed, |view| self.origin(view));
+            self.0.insert(name, origin);
         }
-        Origin::Computed
     }
 
-    fn judge_macro(&self, tokens: &[TokenTree], guard: Origin) -> Origin {
-        let in_path = |token: &&TokenTree| matches!(token, TokenTree::Ident(_)) || is(token, ":");
-        let path = tokens.iter().take_while(in_path).count();
-        let [name, bang, TokenTree::Group(arguments), ..] = &tokens[path.saturating_sub(1)..]
-        else {
-            return Origin::Computed;
+    /// A variable is computed from its first assignment on.
+    fn note_assignment(&mut self, expression: &Expr) {
+        use syn::BinOp::*;
+        let mut target = match expression {
+            Expr::Assign(assignment) => &*assignment.left,
+            Expr::Binary(operation) => match operation.op {
+                AddAssign(_) | SubAssign(_) | MulAssign(_) | DivAssign(_) | RemAssign(_)
+                | BitXorAssign(_) | BitAndAssign(_) | BitOrAssign(_) | ShlAssign(_)
+                | ShrAssign(_) => &operation.left,
+                _ => return,
+            },
+            _ => return,
         };
-        let operands = match name.to_string().trim_start_matches("debug_") {
-            _ if !is(bang, "!") => return Origin::Computed,
-            "panic" | "unimplemented" => return guard,
-            "assert" => 1,
-            "assert_eq" | "assert_ne" => 2,
-            _ => return Origin::Computed,
-        };
-        let arguments = Vec::from_iter(arguments.stream());
-        let operands = arguments.split(|token| is(token, ",")).take(operands);
-        let origin = operands.map(|operand| self.origin(operand)).max();
-        origin.unwrap_or(Origin::Computed)
-    }
-
-    /// Follows a `let` or an assignment that starts with the first token of `rest`.
-    fn note_changes(&mut self, before: &[TokenTree], rest: &[TokenTree]) {
-        let statement = rest.split(|token| is(token, ";")).next().unwrap_or(rest);
-        let follows = |texts: &[&str]| {
-            before
-                .last()
-                .is_some_and(|last| texts.iter().any(|text| is(last, text)))
-        };
-        match statement {
-            // `let len = data.len();` only gives an argument's property a name.
-            [keyword, TokenTree::Ident(name), rest @ ..] if is(keyword, "let") => {
-                let value = rest.splitn(2, |token| is(token, "=")).nth(1);
-                let view = value.filter(|value| self.is_view(value));
-                let origin = view.map_or(Origin::Computed, |view| self.origin(view));
-                self.0.insert(name.to_string(), origin);
-            }
-            [TokenTree::Ident(name), after @ ..] if !follows(&["let", "."]) && assigns(after) => {
-                self.0.remove(&name.to_string());
-            }
-            [TokenTree::Group(group), ..] => {
-                let inner = Vec::from_iter(group.stream());
-                for index in 0..inner.len() {
-                    self.note_changes(&inner[..index], &inner[index..]);
-                }
-            }
-            _ => {}
+        while let Expr::Unary(dereference) = target {
+            target = &dereference.expr;
+        }
+        if let Some(name) = variable_name(target) {
+            self.0.remove(&name);
         }
     }
 
     /// Whether the expression has only fields, casts, and calls of methods with constant arguments.
-    fn is_view(&self, expression: &[TokenTree]) -> bool {
-        expression
-            .iter()
-            .enumerate()
-            .all(|(index, token)| match token {
-                TokenTree::Ident(_) | TokenTree::Literal(_) => true,
-                TokenTree::Punct(sign) => ".&:?".contains(sign.as_char()),
-                TokenTree::Group(group) => {
-                    let is_method = index >= 2 && is(&expression[index - 2], ".");
-                    let arguments = Vec::from_iter(group.stream());
-                    arguments.is_empty()
-                        || (is_method && self.origin(&arguments) == Origin::ConstantOrReceiver)
-                }
-            })
-    }
-
-    fn origin(&self, expression: &[TokenTree]) -> Origin {
-        let mut origin = Origin::ConstantOrReceiver;
-        for (index, token) in expression.iter().enumerate() {
-            let previous = index.checked_sub(1).map(|index| &expression[index]);
-            let next = expression.get(index + 1);
-            origin = origin.max(match token {
-                // A closure's own variables stand for parts of what it is applied to.
-                TokenTree::Punct(_) if index == 0 && is(token, "|") => break,
-                TokenTree::Group(group) => self.origin(&Vec::from_iter(group.stream())),
-                TokenTree::Ident(name) if is_variable(&name.to_string(), previous, next) => {
-                    *self.0.get(&name.to_string()).unwrap_or(&Origin::Computed)
-                }
-                _ => continue,
-            });
+    fn is_view(&self, expression: &Expr) -> bool {
+        let is_constant = |argument| self.origin(argument) == Origin::ConstantOrReceiver;
+        match expression {
+            Expr::Path(_) | Expr::Lit(_) => true,
+            Expr::Field(field) => self.is_view(&field.base),
+            Expr::Cast(cast) => self.is_view(&cast.expr),
+            Expr::Reference(reference) => self.is_view(&reference.expr),
+            Expr::Try(tried) => self.is_view(&tried.expr),
+            Expr::Call(call) => call.args.is_empty(),
+            Expr::MethodCall(call) => {
+                self.is_view(&call.receiver) && call.args.iter().all(is_constant)
+            }
+            _ => false,
         }
-        origin
+    }
+
+    fn origin(&self, expression: &Expr) -> Origin {
+        let mut mentioned = Mentioned::default();
+        mentioned.visit_expr(expression);
+        let origins =
+            (mentioned.0.iter()).map(|name| *self.0.get(name).unwrap_or(&Origin::Computed));
+        origins.max().unwrap_or(Origin::ConstantOrReceiver)
     }
 }
 
-/// The condition of the `if`, `match` or `let` whose block follows the tokens.
-fn condition_before(mut tokens: &[TokenTree]) -> Option<&[TokenTree]> {
-    if let [head @ .., last] = tokens
-        && is(last, "else")
-    {
-        tokens = match head {
-            [head @ .., block] if is_block(block) => head,
-            _ => head,
-        };
-    }
-    let ends_statement = |token: &TokenTree| is_block(token) || is(token, ";") || is(token, ",");
-    let statement = tokens.rsplit(ends_statement).next()?;
-    let is_keyword = |token: &TokenTree| ["if", "match", "let"].iter().any(|word| is(token, word));
-    let (keyword, condition) =
-        statement[statement.iter().rposition(is_keyword)?..].split_first()?;
-    if is(keyword, "let") {
-        condition.splitn(2, |token| is(token, "=")).nth(1)
-    } else {
-        Some(condition)
+/// The variables in an expression.
+#[derive(Default)]
+struct Mentioned(Vec<String>);
+
+impl Visit<'_> for Mentioned {
+    fn visit_expr(&mut self, expression: &Expr) {
+        match expression {
+            // A closure's own variables stand for parts of what it is applied to.
+            Expr::Closure(_) => {}
+            Expr::Call(call) => call
+                .args
+                .iter()
+                .for_each(|argument| self.visit_expr(argument)),
+            Expr::Macro(call) => {
+                (syntax::arguments(&call.mac).iter()).for_each(|argument| self.visit_expr(argument))
+            }
+            _ => {
+                self.0.extend(variable_name(expression));
+                visit::visit_expr(self, expression)
+            }
+        }
     }
 }
 
-/// Whether the tokens start with `=`, `+=` or another assignment operator.
-fn assigns(tokens: &[TokenTree]) -> bool {
-    let signs = tokens.iter().map_while(|token| match token {
-        TokenTree::Punct(sign) => Some(sign.as_char()),
-        _ => None,
-    });
-    let signs: String = signs.collect();
-    signs.split_once('=').is_some_and(|(operator, after)| {
-        ["", "+", "-", "*", "/", "%", "^", "&", "|", "<<", ">>"].contains(&operator)
-            && !after.starts_with(['=', '>'])
-    })
-}
-
-fn is_variable(name: &str, previous: Option<&TokenTree>, next: Option<&TokenTree>) -> bool {
-    // The dots of a range and the sign of `!=` are joined to what follows them.
-    let is_alone = |token: &TokenTree, sign| matches!(token, TokenTree::Punct(own) if own.as_char() == sign && own.spacing() == proc_macro2::Spacing::Alone);
-    let is_called = |next: &TokenTree| {
-        matches!(next, TokenTree::Group(group) if group.delimiter() == Delimiter::Parenthesis)
-            || is_alone(next, '!')
-            || is(next, ":")
+/// Names that start with a capital are constants.
+fn variable_name(expression: &Expr) -> Option<String> {
+    let Expr::Path(path) = expression else {
+        return None;
     };
-    !(name.starts_with(char::is_uppercase)
-        || RESERVED.split(' ').any(|word| word == name)
-        || previous.is_some_and(|previous| is_alone(previous, '.') || is(previous, ":"))
-        || next.is_some_and(is_called))
-}
-
-fn is_block(token: &TokenTree) -> bool {
-    matches!(token, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace)
-}
-
-/// Whether the token is this word or this sign.
-fn is(token: &TokenTree, text: &str) -> bool {
-    match token {
-        TokenTree::Ident(word) => word == text,
-        TokenTree::Punct(sign) => text.chars().eq([sign.as_char()]),
-        _ => false,
-    }
+    let name = path.path.get_ident()?.to_string();
+    (!name.starts_with(char::is_uppercase)).then_some(name)
 }
 
 #[cfg(test)]
@@ -250,6 +267,10 @@ mod tests {
             "if n > 0 { work() } else { @panic!() }",
             "match n { 0 => 1, _ => { @panic!() } }",
             "let Some(first) = data.first() else { @panic!() };",
+            "match self.kind { Kind::Small if n > 9 => @panic!(), _ => {} }",
+            "@assert!(matches!(n, 1..=9) && convert::<u8, u16>(n) > 0);",
+            "cfg_if! { if #[cfg(unix)] { @assert!(n > 0); } }",
+            "try!(work()); @assert!(n > 0);",
         ] {
             assert!(is_refusal(body), "{body}");
         }
@@ -267,6 +288,7 @@ mod tests {
             "match n { 0 => 1, _ => @unreachable!() }",
             "if n > 0 { @data[n]; }",
             "if n > 0 { work(); } @panic!()",
+            "let mut rest = data.iter(); rest.next(); @assert!(rest.len() > 0);",
         ] {
             assert!(!is_refusal(body), "{body}");
         }

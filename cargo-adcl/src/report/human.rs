@@ -41,7 +41,7 @@ fn brief(finding: &Finding, reporter: &Reporter) -> String {
     let place = reporter.place(finding.focus());
     let runs = wording::runs(finding).map_or(String::new(), |runs| format!("; {runs}"));
     let assumption = wording::assumption(finding.verdict())
-        .map_or(String::new(), |own| format!(", assuming that {own}"));
+        .map_or(String::new(), |fact| format!(", assuming that {fact}"));
     let line = match finding.verdict() {
         Verdict::Safe(_) if reporter.verbosity < Verbosity::Verbose => {
             status_line(GOOD, "Safe", format_args!("{function}{assumption}"))

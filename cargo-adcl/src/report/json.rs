@@ -19,12 +19,12 @@ enum Line<'a> {
     Item {
         function: &'a str,
         #[serde(flatten)]
-        place: Place,
+        place: FileAndLine,
     },
     Result {
         function: &'a str,
         #[serde(flatten)]
-        place: Place,
+        place: FileAndLine,
         verdict: &'static str,
         reason: Option<&'static str>,
         seconds: f64,
@@ -61,7 +61,7 @@ enum Line<'a> {
 }
 
 #[derive(Serialize)]
-struct Place {
+struct FileAndLine {
     file: String,
     line: usize,
 }
@@ -71,7 +71,7 @@ struct FailureFields<'a> {
     kind: PanicKind,
     message: &'a str,
     #[serde(flatten)]
-    place: Place,
+    place: FileAndLine,
     iterations: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     arguments: Option<Vec<&'a str>>,
@@ -89,7 +89,7 @@ struct FailureFields<'a> {
 struct Detail<'a> {
     message: &'a str,
     #[serde(flatten)]
-    place: Place,
+    place: FileAndLine,
 }
 
 pub fn list(items: &[(&str, Location)], root: &Path) -> String {
@@ -184,8 +184,8 @@ fn failure_fields<'a>(finding: &'a Finding, root: &Path) -> Option<FailureFields
     })
 }
 
-fn place(location: &Location, root: &Path) -> Place {
-    Place {
+fn place(location: &Location, root: &Path) -> FileAndLine {
+    FileAndLine {
         file: source::relative(&location.file, root),
         line: location.start.line,
     }

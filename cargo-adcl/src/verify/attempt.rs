@@ -146,7 +146,9 @@ impl<'a> Verification<'a> {
         let places = || explain::places(self.program(), &site.stack);
         !self.options.excluded_places.is_empty()
             && site.kind == SiteKind::Panic
-            && places().last().is_some_and(|own| self.is_excluded(&own.1))
+            && places()
+                .last()
+                .is_some_and(|(_, place)| self.is_excluded(place))
     }
 
     /// Looks for a run to one of the `wanted` sites, for at most `time`.
@@ -171,7 +173,7 @@ impl<'a> Verification<'a> {
         if let Some((_, attempt)) = self
             .earlier
             .iter()
-            .find(|own| own.0.clauses().eq(problem.clauses()))
+            .find(|(solved, _)| solved.clauses().eq(problem.clauses()))
         {
             return Ok(attempt.clone());
         }

@@ -50,7 +50,7 @@ pub fn places(program: &Program, stack: &CallStack) -> Vec<(Scope, Location)> {
 pub fn location(program: &Program, item: &Item, stack: &CallStack) -> Location {
     places(program, stack)
         .pop()
-        .map_or_else(|| source::locate(program, item.span), |own| own.1)
+        .map_or_else(|| source::locate(program, item.span), |(_, place)| place)
 }
 
 /// Such as `loop at line 10`. A loop of a summary has no name, since the real code has no such loop.
@@ -60,7 +60,7 @@ fn loop_name(program: &Program, stack: &CallStack) -> Option<String> {
         .place
         .file
         .extension()
-        .is_some_and(|own| own == HARNESS_EXTENSION)
+        .is_some_and(|extension| extension == HARNESS_EXTENSION)
     {
         return Some(BETWEEN_CALLS.into());
     }
@@ -76,8 +76,8 @@ fn loops(program: &Program, witness: &Witness) -> Vec<(String, Int)> {
         let Some(name) = loop_name(program, stack) else {
             continue;
         };
-        match loops.iter_mut().find(|own| own.0 == name) {
-            Some(own) => own.1 += count,
+        match loops.iter_mut().find(|(known, _)| *known == name) {
+            Some((_, total)) => *total += count,
             None => loops.push((name, count)),
         }
     }
@@ -88,7 +88,9 @@ fn loops(program: &Program, witness: &Witness) -> Vec<(String, Int)> {
 pub fn iterations(program: &Program, witness: &Witness) -> Int {
     loops(program, witness)
         .into_iter()
-        .fold(Int::from(witness.site.is_in_loop), |sum, own| sum + own.1)
+        .fold(Int::from(witness.site.is_in_loop), |sum, (_, count)| {
+            sum + count
+        })
 }
 
 /// Adds the way to the panic. If the run has panicked elsewhere than was derived, that way is not
@@ -97,7 +99,8 @@ pub fn failure(program: &Program, failure: &mut Failure, witness: &Witness) {
     let places = places(program, &witness.site.stack);
     let Location { file, start, .. } = &failure.location;
     let is_in_workspace = program.files.iter().any(|known| known.path == *file);
-    let is_here = |own: &(Scope, Location)| (&own.1.file, own.1.start.line) == (file, start.line);
+    let is_here =
+        |(_, place): &(Scope, Location)| (&place.file, place.start.line) == (file, start.line);
     failure.iterations = iterations(program, witness);
     match places.last() {
         Some(last) if !is_in_workspace => failure.location = last.1.clone(),
@@ -201,7 +204,7 @@ pub fn opaque(program: &Program, item: &Item, site: &Site) -> Unknown {
     let mut outside = scopes
         .iter()
         .rev()
-        .take_while(|scope| innermost.as_ref().is_some_and(|own| own.0 != **scope));
+        .take_while(|scope| innermost.as_ref().is_some_and(|(inner, _)| inner != *scope));
     let called = outside
         .by_ref()
         .last()

@@ -38,7 +38,7 @@ fn each_command_prints_what_the_tutorial_shows() {
                 .map(without_times)
             {
                 assert!(
-                    lines.any(|own| own == line),
+                    lines.any(|printed| printed == line),
                     "no {line:?} from `{command}`:\n{printed}"
                 );
             }
@@ -51,7 +51,8 @@ fn each_command_prints_what_the_tutorial_shows() {
 /// All that the command prints, with this build of `cargo-adcl` installed.
 fn run(command: &str, folder: &Path) -> String {
     let binary = Path::new(env!("CARGO_BIN_EXE_cargo-adcl"));
-    let installed = [binary, Path::new(env!("CARGO"))].map(|own| own.parent().unwrap().into());
+    let installed =
+        [binary, Path::new(env!("CARGO"))].map(|program| program.parent().unwrap().into());
     let inherited = env::var_os("PATH").unwrap_or_default();
     let path = env::join_paths(installed.into_iter().chain(env::split_paths(&inherited)));
     let output = Command::new("sh")
