@@ -6,7 +6,7 @@ use adcl_core::Answer;
 use adcl_ir::{FactQueries, Precision, Witness};
 use adcl_items::harness::entry::Purpose;
 
-use super::Auditor;
+use super::auditor::Auditor;
 use crate::finding::Mismatch;
 use crate::verify;
 

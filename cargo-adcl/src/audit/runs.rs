@@ -8,7 +8,8 @@ use adcl_items::Input;
 use adcl_items::harness::entry::Purpose;
 use adcl_run::{Runner, source};
 
-use super::{Auditor, recorder};
+use super::auditor::Auditor;
+use super::recorder;
 use crate::finding::{AuditResult, Mismatch};
 use crate::native_search;
 

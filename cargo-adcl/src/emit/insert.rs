@@ -6,8 +6,8 @@ use std::path::Path;
 
 use anyhow::Context;
 
-use super::Test;
 use super::around::Around;
+use super::test::Test;
 
 /// Returns the names of the tests that the file did not have yet.
 pub fn insert(file: &Path, tests: &[&Test]) -> anyhow::Result<Vec<String>> {

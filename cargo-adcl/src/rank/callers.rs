@@ -9,7 +9,7 @@ use std::collections::{HashMap, HashSet};
 use adcl_items::Item;
 use adcl_source::{Function, Owner, Program, Span, Type};
 
-use super::entry_point;
+use super::entry::entry_point;
 use crate::finding::{Finding, Rank};
 use crate::verdict::{PanicSite, Verdict};
 

@@ -6,12 +6,13 @@ use adcl_items::Item;
 use adcl_run::PanicKind;
 use adcl_source::{Function, IntType, Program, Type};
 
+use super::entry::entry_point;
 use crate::finding::{Finding, Priority};
 use crate::verdict::{Failure, PanicSite};
 
 /// How likely the failure is a bug, whatever its rank.
 pub fn priority(program: &Program, item: &Item, failure: &Failure) -> Priority {
-    let entry = super::entry_point(program, item, failure);
+    let entry = entry_point(program, item, failure);
     let name = entry.map_or("", |function| &function.header.name);
     let says_it_panics = name
         .split('_')

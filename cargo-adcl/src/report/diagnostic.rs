@@ -3,7 +3,8 @@
 use adcl_run::source::{self, Excerpt};
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Padding, Renderer, Snippet};
 
-use super::{Reporter, wording};
+use super::reporter::Reporter;
+use super::wording;
 use crate::console::escape_controls;
 use crate::finding::{Finding, Severity};
 

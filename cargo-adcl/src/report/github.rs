@@ -6,7 +6,8 @@ use std::path::PathBuf;
 
 use adcl_run::source;
 
-use super::{Reporter, wording};
+use super::reporter::Reporter;
+use super::wording;
 use crate::console::escape_controls;
 use crate::finding::{Finding, Severity};
 

@@ -4,9 +4,10 @@ use std::path::Path;
 
 use adcl_run::source::{self, Location};
 
+use super::diagnostic;
+use super::reporter::{Reporter, Verbosity};
 use super::summary::{AuditCounts, Coverage, Summary};
 use super::wording::{self, counted};
-use super::{Reporter, Verbosity, diagnostic};
 use crate::console::{BAD, DOUBTFUL, GOOD, escape_controls, status_line};
 use crate::finding::{Finding, Severity};
 use crate::verdict::Verdict;

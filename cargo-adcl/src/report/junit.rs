@@ -2,7 +2,8 @@
 
 use adcl_run::source;
 
-use super::{Reporter, wording};
+use super::reporter::Reporter;
+use super::wording;
 use crate::console::escape_controls;
 use crate::finding::{Finding, Severity};
 use crate::verdict::Verdict;

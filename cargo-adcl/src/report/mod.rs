@@ -9,6 +9,7 @@ mod json;
 mod junit;
 mod model;
 mod progress;
+mod reporter;
 mod sarif;
 mod summary;
 #[cfg(test)]
@@ -18,28 +19,16 @@ mod wording;
 use std::fs;
 use std::path::Path;
 
-use adcl_run::source::{self, Location};
+use adcl_run::source::Location;
 use anyhow::Context;
 
 pub use self::model::{Report, RunInfo};
 pub use self::progress::Progress;
+pub use self::reporter::{Reporter, Verbosity};
 use self::summary::Summary;
 use crate::cli::{MessageFormat, ReportArgs};
 use crate::console;
 use crate::finding::{Finding, Mismatch};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Verbosity {
-    Quiet,
-    Normal,
-    Verbose,
-}
-
-pub struct Reporter<'a> {
-    pub arguments: &'a ReportArgs,
-    pub verbosity: Verbosity,
-    pub run: &'a RunInfo,
-}
 
 impl Reporter<'_> {
     /// Answers `--list`.
@@ -133,11 +122,5 @@ impl Reporter<'_> {
         } else {
             text
         })
-    }
-
-    /// `src/lib.rs:12:9`.
-    fn place(&self, location: &Location) -> String {
-        let file = source::relative(&location.file, &self.run.root);
-        format!("{file}:{}:{}", location.start.line, location.start.column)
     }
 }

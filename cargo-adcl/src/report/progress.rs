@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::Verbosity;
+use super::reporter::Verbosity;
 use crate::console::{self, GOOD};
 
 pub struct Progress {

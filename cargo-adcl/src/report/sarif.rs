@@ -7,7 +7,8 @@ use adcl_run::PanicKind;
 use adcl_run::source::{self, Location};
 use serde_json::{Value, json};
 
-use super::{Reporter, wording};
+use super::reporter::Reporter;
+use super::wording;
 use crate::finding::{Finding, Severity};
 use crate::verdict::Verdict;
 

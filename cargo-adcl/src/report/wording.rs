@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use adcl_core::Int;
 
-use super::Reporter;
+use super::reporter::Reporter;
 use crate::console::grouped;
 use crate::finding::{Finding, FoundBy};
 use crate::verdict::{Failure, Reason, Unknown, Verdict};

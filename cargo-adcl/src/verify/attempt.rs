@@ -8,11 +8,12 @@ use adcl_ir::{
 };
 use adcl_items::{Input, Item, Step, Subject};
 use adcl_run::source::{self, Location};
-use adcl_run::{Limits, Observation, Panic};
+use adcl_run::{Limits, Observation, Panic, Replayer};
 use adcl_source::Program;
 use anyhow::Context;
 
-use super::{Options, Verifier, explain};
+use super::explain;
+use super::request::Options;
 use crate::console;
 use crate::solver::Solver;
 use crate::verdict::{Failure, Proof, Reason, Unknown};
@@ -59,7 +60,7 @@ impl NotRun {
 
 /// The state of one item's verification, which lasts over its attempts.
 pub struct Verification<'a> {
-    verifier: &'a Verifier<'a>,
+    replayer: &'a Replayer<'a>,
     pub item: &'a Item,
     translator: &'a Translator,
     /// The generated function that calls the item on arbitrary arguments.
@@ -84,14 +85,14 @@ pub struct Verification<'a> {
 
 impl<'a> Verification<'a> {
     pub fn new(
-        verifier: &'a Verifier,
+        replayer: &'a Replayer,
         item: &'a Item,
         (translator, entry): (&'a Translator, Entry),
         solver: &'a Solver,
         options: Options<'a>,
     ) -> Self {
         Self {
-            verifier,
+            replayer,
             item,
             translator,
             entry,
@@ -108,7 +109,7 @@ impl<'a> Verification<'a> {
     }
 
     pub fn program(&self) -> &'a Program {
-        &self.verifier.project.program
+        &self.replayer.project.program
     }
 
     pub fn remaining(&self) -> Duration {
@@ -286,7 +287,7 @@ impl<'a> Verification<'a> {
         }
         tracing::debug!(?input, "a replay");
         self.inputs.push(input.clone());
-        let (replayer, memory) = (self.verifier.replayer, REPLAY_MEMORY);
+        let (replayer, memory) = (self.replayer, REPLAY_MEMORY);
         Ok(Some(
             match replayer.run(self.item, input, Limits { time, memory })? {
                 Observation::Panicked(panic) if self.is_excluded(&explain::location_of(&panic)) => {

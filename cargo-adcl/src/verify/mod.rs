@@ -9,52 +9,23 @@ mod attempt;
 mod explain;
 mod formula;
 mod refinement;
+mod request;
 mod simplify;
 
 use std::time::Duration;
 
-use adcl_core::{Engine, Problem};
+use adcl_core::Problem;
 use adcl_ir::{Encoding, Limits, Precision};
 use adcl_items::harness::entry::Purpose;
-use adcl_items::{Input, Item, Subject};
-use adcl_run::source::Location;
+use adcl_items::{Item, Subject};
 use adcl_run::{Emitter, NoEntry, Project, Replayer};
 
 use self::attempt::Verification;
 pub use self::attempt::input_of;
 pub use self::explain::location;
+pub use self::request::{Conclusion, Options};
 use crate::solver::Solver;
 use crate::verdict::{Unsupported, Verdict};
-
-/// What is asked of one call of [`Verifier::verify`].
-#[derive(Clone, Copy, Debug)]
-pub struct Options<'a> {
-    pub timeout: Duration,
-    /// Whether a replay may run code that is not modelled.
-    pub run_opaque: bool,
-    /// A panic in one of these places is known already. It ends a run, and is not reported.
-    pub excluded_places: &'a [Location],
-}
-
-/// A verdict, and what it took to reach it.
-#[derive(Clone, Debug)]
-pub struct Conclusion {
-    pub verdict: Verdict,
-    /// The engine that answered, if one did.
-    pub engine: Option<Engine>,
-    /// The time to encode and solve, without building and replay.
-    pub time: Duration,
-    /// The solver's inputs that did not panic, or could not be run. The native search starts from
-    /// them.
-    pub candidates: Vec<Input>,
-    /// Whether all outside calls that the item can reach are known to have no effect. Where runs
-    /// cannot be confined, the native search runs no other item.
-    pub is_harmless: bool,
-    /// Whether the solver may do better with a longer timeout.
-    pub needs_more_time: bool,
-    /// Whether a call of the item runs another function of its name, whose panics are not the item's.
-    pub calls_namesake: bool,
-}
 
 /// Verifies the items of a project. The translation recurses on the depth of calls and of
 /// expressions, so the calling thread needs a large stack.
@@ -81,9 +52,13 @@ impl<'p> Verifier<'p> {
         options: Options,
     ) -> anyhow::Result<Conclusion> {
         match self.emitter.entry(item, Purpose::Verdict)? {
-            Ok(entry) => {
-                refinement::conclude(Verification::new(self, item, entry, solver, options))
-            }
+            Ok(entry) => refinement::conclude(Verification::new(
+                self.replayer,
+                item,
+                entry,
+                solver,
+                options,
+            )),
             Err(cause) => Ok(Conclusion {
                 verdict: Verdict::Unsupported(explain::no_entry(
                     &self.project.program,

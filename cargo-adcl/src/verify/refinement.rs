@@ -9,7 +9,8 @@ use adcl_ir::{Encoding, Exhausted, Precision, Site, SiteKind};
 use adcl_items::Subject;
 
 use super::attempt::{Attempt, NotRun, Verification};
-use super::{Conclusion, assumption, explain, simplify};
+use super::request::Conclusion;
+use super::{assumption, explain, simplify};
 use crate::planner::encodings::{self, Known, Outcome, Refinement, Tried};
 use crate::verdict::{Proof, Reason, Unknown, Unsupported, Verdict};
 
