@@ -1,5 +1,8 @@
 //! Resolves the types and bounds that are written in a scope.
 
+use std::cell::Cell;
+use std::rc::Rc;
+
 use quote::ToTokens;
 use syn::{GenericArgument, GenericParam, PathArguments, TypeParamBound};
 
@@ -11,6 +14,9 @@ use crate::{Bound, Generic, GenericKind, Generics, Mutability, Name, Predicate, 
 
 /// The most aliases, defaults and constants that are followed within one another.
 const MAX_DEPTH: usize = 32;
+/// The most that are followed in all for one written type, and the most types in an alias.
+/// Thirty aliases, each a pair of the next, would stand for a billion.
+const MAX_SIZE: usize = 1024;
 
 pub(super) struct TypeReader<'n> {
     pub names: &'n Names,
@@ -25,6 +31,8 @@ pub(super) struct TypeReader<'n> {
     /// Among a function's parameters, the generic parameters that `impl Trait` has added so far.
     pub anonymous: Option<Generics>,
     depth: usize,
+    /// How many definitions have been followed from the outermost one.
+    followed: Rc<Cell<usize>>,
 }
 
 impl<'n> TypeReader<'n> {
@@ -38,13 +46,20 @@ impl<'n> TypeReader<'n> {
             associated: Vec::new(),
             anonymous: None,
             depth: 0,
+            followed: Rc::default(),
         }
     }
 
-    /// A reader for a definition that a type refers to, unless those nest too deep.
+    /// A reader for a definition that a type refers to, unless those nest too deep or are too many.
     pub fn for_definition_in(&self, scope: ScopeId) -> Option<Self> {
-        (self.depth < MAX_DEPTH).then(|| Self {
+        let followed = match self.depth {
+            0 => Rc::default(),
+            _ => Rc::clone(&self.followed),
+        };
+        followed.set(followed.get() + 1);
+        (self.depth < MAX_DEPTH && followed.get() <= MAX_SIZE).then(|| Self {
             depth: self.depth + 1,
+            followed,
             ..Self::new(self.names, scope)
         })
     }
@@ -191,11 +206,16 @@ impl<'n> TypeReader<'n> {
                 let mut reader = self
                     .for_definition_in(*scope)?
                     .with_parameters(&alias.generics);
-                Some(
-                    reader
-                        .ty(&alias.ty)
-                        .instantiate(&reader.parameters, &arguments),
-                )
+                let ty = reader
+                    .ty(&alias.ty)
+                    .instantiate(&reader.parameters, &arguments);
+                // What stands in for too large a type is still past every limit on a type's size.
+                let is_too_large = ty.walk().nth(MAX_SIZE).is_some();
+                Some(if is_too_large {
+                    Type::Tuple(vec![unknown(path); MAX_SIZE])
+                } else {
+                    ty
+                })
             }
             // Before the 2021 edition, a trait object needs no `dyn`.
             Some(Definition::Trait(_)) => Some(Type::Dynamic(vec![self.bound(path)])),

@@ -116,6 +116,8 @@ impl CrossChecks {
         let tested = self.tested.lock().unwrap_or_else(PoisonError::into_inner);
         if let (Some(file), Ok(bytes)) = (&self.file, serde_json::to_vec(&*tested)) {
             let _ = file.parent().map(fs::create_dir_all);
+            // A folder in the file's place would stay for ever.
+            let _ = fs::remove_dir_all(file);
             let _ = fs::write(file, bytes);
         }
     }

@@ -58,6 +58,8 @@ impl Entry<'_> {
         let mut file = tempfile::NamedTempFile::new_in(&self.cache.folder)?;
         file.write_all(&Sha256::digest(&payload))?;
         file.write_all(&payload)?;
+        // A folder in the file's place would stay for ever.
+        let _ = fs::remove_dir_all(&self.file);
         file.persist(&self.file)?;
         Ok(())
     }
