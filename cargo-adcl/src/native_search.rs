@@ -13,6 +13,7 @@ use adcl_items::{Input, Item, Step};
 use adcl_run::{Limits, Observation, Replayer, Runner};
 use serde::{Deserialize, Serialize};
 
+use crate::finding::FoundBy;
 use crate::verdict::{Failure, Unknown};
 
 /// The memory of the process, in bytes. An input that asks for more is dropped, and the less it
@@ -47,23 +48,31 @@ pub struct SearchResults {
     pub failures: Vec<Failure>,
 }
 
+/// Is told how a search is getting on.
+pub trait Observer: Sync {
+    /// The native search is about to run inputs, so it has not stalled.
+    fn runs_inputs(&self);
+
+    /// A replay has shown a panic in a new place.
+    fn has_confirmed(&self, failure: &Failure, found_by: Option<FoundBy>);
+}
+
 /// Searches the items of a project, from any number of threads.
 pub struct Fuzzer<'p> {
     replayer: &'p Replayer<'p>,
     /// By the folder of the package. They are read on first use.
     literals: HashMap<&'p Path, OnceLock<Literals>>,
-    on_run: &'p (dyn Fn() + Sync),
+    observer: &'p dyn Observer,
 }
 
 impl<'p> Fuzzer<'p> {
-    /// `on_run` is called whenever a search runs inputs.
-    pub fn new(replayer: &'p Replayer<'p>, on_run: &'p (dyn Fn() + Sync)) -> Self {
+    pub fn new(replayer: &'p Replayer<'p>, observer: &'p dyn Observer) -> Self {
         let items = replayer.project.items.iter();
         let literals = items.map(|item| (item.package_root.as_path(), OnceLock::new()));
         Self {
             replayer,
             literals: literals.collect(),
-            on_run,
+            observer,
         }
     }
 
@@ -93,7 +102,7 @@ impl<'p> Fuzzer<'p> {
             replayer: self.replayer,
             item,
             runner,
-            on_run: self.on_run,
+            observer: self.observer,
             failures: &mut results.failures,
         };
         (self.searches_of(item, seed)).run(&mut target, &mut results.progress, seeds, budget)?;
@@ -142,7 +151,7 @@ struct ItemProgram<'a> {
     replayer: &'a Replayer<'a>,
     item: &'a Item,
     runner: Runner<'a>,
-    on_run: &'a dyn Fn(),
+    observer: &'a dyn Observer,
     failures: &'a mut Vec<Failure>,
 }
 
@@ -152,7 +161,7 @@ impl Target for ItemProgram<'_> {
         requests: &[Request],
         deadline: Instant,
     ) -> anyhow::Result<Vec<Option<Reply>>> {
-        (self.on_run)();
+        self.observer.runs_inputs();
         // Shrinking has a deadline of its own, which may lie after that of the whole run.
         if self.replayer.options.deadline.time_left().is_zero() {
             return Ok(Vec::new());
@@ -174,6 +183,8 @@ impl Target for ItemProgram<'_> {
             ..Failure::observed(&self.replayer.project.program, self.item, input, panic)?
         };
         if !(self.failures.iter()).any(|known| known.site() == failure.site()) {
+            self.observer
+                .has_confirmed(&failure, Some(FoundBy::NativeSearch));
             self.failures.push(failure);
         }
         Ok(true)

@@ -1,7 +1,7 @@
 //! `cargo adcl check` and `cargo adcl scan`, from the command line to the saved input.
 //!
 //! [`run`] takes the steps that concern the whole workspace, and [`CheckRun::take_turn`] those that
-//! concern one item. These are the same steps as in docs/architecture.md:
+//! concern one item. docs/architecture.md has them in more detail.
 //!
 //! | from | to | by |
 //! |---|---|---|
@@ -259,7 +259,7 @@ impl<'a> CheckRun<'a> {
         }
         let mut finding = examination.finding(examiner.program, examiner.goals);
         // An item that was not examined to its end keeps the record of an earlier scan.
-        let has_result = examination.interruption.is_none() || finding.failure().is_some();
+        let has_result = examination.is_complete() || finding.failure().is_some();
         if let Some(saver) = saver.as_ref().filter(|_| !is_open && has_result)
             && let Err(error) = saver.save(item, &mut finding)
         {

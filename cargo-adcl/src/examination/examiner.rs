@@ -142,7 +142,11 @@ impl Examiner<'_> {
         let is_first_search = examination.searched.results.progress.searches == 0;
         let solve = time.map(|time| self.solve_task(examination, time));
         let search = limits.map(|limits| self.search_task(examination, limits, is_first_search));
-        let (solved, searched) = self.pool.examine(examination.item, solve, search)?;
+        let mut confirmed = Vec::new();
+        let result = self
+            .pool
+            .examine(examination.item, solve, search, &mut confirmed);
+        let (solved, searched) = result.inspect_err(|_| examination.keep_only(confirmed))?;
         if let Some(searched) = searched {
             examination.searched = searched;
             if is_first_search {

@@ -8,7 +8,7 @@ use adcl_run::confinement::{self, Policy};
 use crate::finding::{AuditResult, FoundBy};
 use crate::native_search::Obstacle;
 use crate::settings::Settings;
-use crate::task::{Searched, Solved};
+use crate::task::{Confirmed, Searched, Solved};
 use crate::verdict::{Failure, Proof, Unknown, Verdict};
 
 /// What both searches have found on one item. It lasts over the item's turns.
@@ -21,7 +21,9 @@ pub struct Examination<'a> {
     pub(super) searched: Searched,
     pub(super) audit: AuditResult,
     /// Why the examination ended before its searches did, if it did.
-    pub interruption: Option<Unknown>,
+    pub(super) interruption: Option<Unknown>,
+    /// Whether a search has ended in an error, or with the death of its worker.
+    has_lost_a_search: bool,
     /// Whether a panic was left out because the confinement may have caused it.
     pub(super) was_blocked: bool,
     /// The inputs of its snapshots. They are read on first use.
@@ -40,6 +42,7 @@ impl<'a> Examination<'a> {
             searched: Searched::default(),
             audit: AuditResult::default(),
             interruption: None,
+            has_lost_a_search: false,
             was_blocked: false,
             saved_inputs: OnceCell::new(),
         }
@@ -64,6 +67,23 @@ impl<'a> Examination<'a> {
         all.time += new.time;
         all.has_used_cache |= new.has_used_cache;
         all.has_searched |= new.has_searched;
+    }
+
+    /// Adds the failures of searches that have not come to their end.
+    pub(super) fn keep_only(&mut self, confirmed: Vec<Confirmed>) {
+        self.has_lost_a_search = true;
+        for (failure, found_by) in confirmed {
+            match found_by {
+                Some(FoundBy::NativeSearch) => self.searched.results.failures.push(failure),
+                Some(FoundBy::Solver(engine)) => self.solved.failures.push((failure, Some(engine))),
+                None => self.solved.failures.push((failure, None)),
+            }
+        }
+    }
+
+    /// Whether all searches that it was to get have come to their end.
+    pub fn is_complete(&self) -> bool {
+        self.interruption.is_none() && !self.has_lost_a_search
     }
 
     /// One for each place. The solver's report of a place wins, since it has the path there.

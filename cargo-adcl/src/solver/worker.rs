@@ -48,7 +48,7 @@ pub fn serve(settings: WorkerArgs) -> ! {
     limits::watch();
     worker::serve(|channel| {
         loop {
-            channel.send(&answer(channel.receive()));
+            worker::send(&answer(channel.receive()));
         }
     })
 }

@@ -1,8 +1,8 @@
 //! The work on an item, done in a worker so that it can cost no other item its verdict.
 //!
 //! A worker gets the loaded project once. It then translates items, makes their inputs and runs
-//! them, one task at a time, with limits on its time, memory and stack. If it dies, only that task
-//! is lost, and the next one gets a new worker.
+//! them, one task at a time, with limits on its time, memory and stack. If it dies, that task keeps
+//! only the failures that it had found, and the next one gets a new worker.
 //!
 //! | module | job | runs in |
 //! |---|---|---|
@@ -18,6 +18,6 @@ mod serve;
 
 pub use self::pool::{Pool, TaskError};
 pub use self::protocol::{
-    AuditTask, Fault, PackageOptions, SearchTask, Searched, Setup, SolveTask, Solved,
+    AuditTask, Confirmed, Fault, PackageOptions, SearchTask, Searched, Setup, SolveTask, Solved,
 };
 pub use self::serve::{SUBCOMMAND, serve};

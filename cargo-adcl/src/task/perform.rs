@@ -12,8 +12,8 @@ use adcl_run::{Limits, Observation, Panic, Replayer};
 
 use super::protocol::{AuditTask, PackageOptions, SearchTask, Searched, Setup, SolveTask, Solved};
 use crate::audit::Auditor;
-use crate::finding::AuditResult;
-use crate::native_search::Fuzzer;
+use crate::finding::{AuditResult, FoundBy};
+use crate::native_search::{Fuzzer, Observer};
 use crate::solver::Solver;
 use crate::solver::worker::WorkerArgs;
 use crate::verdict::Verdict;
@@ -32,6 +32,7 @@ const SNAPSHOT_LIMITS: Limits = Limits {
 pub struct Performer<'a> {
     replayer: &'a Replayer<'a>,
     setup: &'a Setup,
+    observer: &'a dyn Observer,
     verifier: Verifier<'a>,
     fuzzer: Fuzzer<'a>,
     /// By the folder of each package.
@@ -39,8 +40,7 @@ pub struct Performer<'a> {
 }
 
 impl<'a> Performer<'a> {
-    /// `on_run` is called whenever the native search runs inputs.
-    pub fn new(replayer: &'a Replayer, setup: &'a Setup, on_run: &'a (dyn Fn() + Sync)) -> Self {
+    pub fn new(replayer: &'a Replayer, setup: &'a Setup, observer: &'a dyn Observer) -> Self {
         let solver = |options: &PackageOptions| {
             let worker = WorkerArgs {
                 memory: options.memory,
@@ -52,8 +52,9 @@ impl<'a> Performer<'a> {
         Self {
             replayer,
             setup,
+            observer,
             verifier: Verifier::new(replayer),
-            fuzzer: Fuzzer::new(replayer, on_run),
+            fuzzer: Fuzzer::new(replayer, observer),
             solvers: (packages.map(|(root, options)| (root.as_path(), solver(options)))).collect(),
         }
     }
@@ -65,6 +66,11 @@ impl<'a> Performer<'a> {
                 self.fuzzer.prepare(item);
             }
         }
+    }
+
+    /// Has the IR of the item's crate emitted and read. An error shows again when the item is solved.
+    pub fn read_ir(&self, item: &Item) {
+        self.verifier.prepare(item);
     }
 
     pub fn examine(
@@ -125,7 +131,11 @@ impl<'a> Performer<'a> {
             let place = failure.first_character();
             let is_new = !known.contains(&place);
             known.push(place);
-            (solved.failures).extend(is_new.then_some((*failure, conclusion.engine)));
+            if is_new {
+                self.observer
+                    .has_confirmed(&failure, conclusion.engine.map(FoundBy::Solver));
+                solved.failures.push((*failure, conclusion.engine));
+            }
             solved.is_open = self.setup.finds_every_place && is_new && known.len() < MAX_PLACES;
             if !solved.is_open || solved.time >= time {
                 break;
@@ -170,7 +180,7 @@ impl<'a> Performer<'a> {
             let inputs = (self.fuzzer).sample(item, &progress, known, self.package(item).seed)?;
             result = auditor.audit_runs(&inputs, task.proved_at)?;
         }
-        if task.checks_facts {
+        if task.checks_facts && result.mismatches.is_empty() {
             let false_fact = auditor.audit_facts(task.proved_at.unwrap_or(Precision::Coarse))?;
             result.mismatches.extend(false_fact);
         }

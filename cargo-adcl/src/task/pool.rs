@@ -9,7 +9,8 @@ use anyhow::Context;
 use serde::de::DeserializeOwned;
 
 use super::protocol::{
-    AuditTask, Fault, Reply, SearchTask, Searched, Setup, SolveTask, Solved, Task,
+    AuditTask, Confirmed, Fault, Message, Reply, SearchTask, Searched, Setup, SolveTask, Solved,
+    Task,
 };
 use super::serve::SUBCOMMAND;
 use crate::finding::AuditResult;
@@ -50,28 +51,29 @@ impl Pool {
     pub fn prepare(&self) {
         // The worker is not kept, since the others have read the IR by then.
         if let Ok(mut worker) = self.start() {
-            let _ = self.ask::<()>(&mut worker, &Task::Prepare);
+            let _ = self.ask::<()>(&mut worker, &Task::Prepare, &mut Vec::new());
         }
     }
 
-    /// Runs the searches that are given, at once.
+    /// Runs the searches that are given, at once. Even after an error, `confirmed` has their failures.
     pub fn examine(
         &self,
         item: &Item,
         solve: Option<SolveTask>,
         search: Option<SearchTask>,
+        confirmed: &mut Vec<Confirmed>,
     ) -> Result<(Option<Solved>, Option<Searched>), TaskError> {
-        self.run(item, &Task::Examine(item.clone(), solve, search))
+        self.run(item, &Task::Examine(item.clone(), solve, search), confirmed)
     }
 
     pub fn audit(&self, item: &Item, task: AuditTask) -> Result<AuditResult, TaskError> {
-        self.run(item, &Task::Audit(item.clone(), task))
+        self.run(item, &Task::Audit(item.clone(), task), &mut Vec::new())
     }
 
     /// The panic of the item on a saved input, if it still has one and can be run.
     pub fn replay(&self, item: &Item, input: &Input) -> Option<Panic> {
         let task = Task::Replay(item.clone(), input.clone());
-        self.run(item, &task).ok().flatten()
+        self.run(item, &task, &mut Vec::new()).ok().flatten()
     }
 
     /// Whether a panic of the item was left out because the confinement may have caused it.
@@ -84,10 +86,22 @@ impl Pool {
         self.changed.get()
     }
 
-    fn run<T: DeserializeOwned>(&self, item: &Item, task: &Task) -> Result<T, TaskError> {
+    fn run<T: DeserializeOwned>(
+        &self,
+        item: &Item,
+        task: &Task,
+        confirmed: &mut Vec<Confirmed>,
+    ) -> Result<T, TaskError> {
         let idle = locked(&self.idle).pop();
-        let mut worker = (idle.map_or_else(|| self.start(), Ok)).map_err(TaskError::Died)?;
-        let reply = self.ask(&mut worker, task).map_err(TaskError::Died)?;
+        // No item is to blame for a worker that does not start.
+        let mut worker = idle.map_or_else(|| self.start(), Ok).map_err(|death| {
+            TaskError::Failed(Fault::Internal(format!(
+                "its worker does not start: {death:?}"
+            )))
+        })?;
+        let reply = self
+            .ask(&mut worker, task, confirmed)
+            .map_err(TaskError::Died)?;
         locked(&self.idle).push(worker);
         if reply.was_blocked {
             locked(&self.blocked).insert(item.path.clone());
@@ -100,8 +114,16 @@ impl Pool {
         &self,
         worker: &mut Worker,
         task: &Task,
+        confirmed: &mut Vec<Confirmed>,
     ) -> Result<Reply<T>, Death> {
-        let reply: Reply<T> = worker.ask(&Frame::of(task)?, None)?;
+        let mut message = worker.ask(&Frame::of(task)?, None)?;
+        let reply = loop {
+            match message {
+                Message::Confirmed(failure) => confirmed.push(*failure),
+                Message::Reply(reply) => break reply,
+            }
+            message = worker.receive()?;
+        };
         for warning in &reply.warnings {
             tracing::warn!("{warning}");
         }

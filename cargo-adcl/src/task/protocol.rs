@@ -1,7 +1,7 @@
 //! The messages between the command and a worker for items.
 //!
 //! The command first sends the project with a [`Setup`], and then the time that the run has left.
-//! After that it sends one [`Task`] at a time, and gets a [`Reply`] to each.
+//! After that it sends one [`Task`] at a time, and gets [`Message`]s about it up to the [`Reply`].
 
 use std::collections::HashMap;
 use std::io;
@@ -16,6 +16,7 @@ use adcl_run::source::Location;
 use adcl_run::{Changed, NoStart};
 use serde::{Deserialize, Serialize};
 
+use crate::finding::FoundBy;
 use crate::native_search::{Obstacle, SearchResults};
 use crate::planner::turns::SearchLimits;
 use crate::verdict::{Failure, Verdict};
@@ -121,6 +122,16 @@ pub struct AuditTask {
     /// To audit real runs: the native search's progress, and the inputs that are known to panic.
     pub runs: Option<(Progress, Vec<Input>)>,
     pub checks_facts: bool,
+}
+
+/// A failure, and the search that has found it.
+pub type Confirmed = (Failure, Option<FoundBy>);
+
+#[derive(Serialize, Deserialize)]
+pub enum Message<T> {
+    /// Each failure is told at once, so that it is not lost if the task then fails.
+    Confirmed(Box<Confirmed>),
+    Reply(Reply<T>),
 }
 
 /// The result of a task, and what else the worker has noticed.

@@ -9,17 +9,20 @@ use anyhow::anyhow;
 use serde::Serialize;
 
 use super::perform::Performer;
-use super::protocol::{Fault, Reply, Setup, Task};
+use super::protocol::{Fault, Message, Reply, Setup, Task};
+use crate::finding::FoundBy;
 use crate::log;
+use crate::native_search::Observer;
 use crate::solver::worker::DEFAULT_MEMORY;
-use crate::worker::{self, Channel, limits};
+use crate::verdict::Failure;
+use crate::worker::{self, limits};
 
 /// The hidden subcommand that runs [`serve`].
 pub const SUBCOMMAND: &str = "item-worker";
 
 /// A task may compute for this long beyond its own time before its worker is ended. The searches
 /// keep their own deadlines, so this only ends work that misses them. It must be enough to read the
-/// IR of a large crate.
+/// IR of a large dependency.
 const GRACE: Duration = Duration::from_secs(20);
 /// The grace when the time for the whole run is up.
 const MIN_GRACE: Duration = Duration::from_secs(2);
@@ -31,9 +34,9 @@ pub fn serve() -> ! {
     limits::watch();
     worker::serve(|channel| {
         let (project, setup): (Project, Setup) = channel.receive();
-        channel.send(&());
+        worker::send(&());
         let deadline = Deadline::after(channel.receive());
-        channel.send(&());
+        worker::send(&());
 
         source::remember(&project.program);
         if setup.allows_effects {
@@ -51,14 +54,12 @@ pub fn serve() -> ! {
         };
         let replayer = Replayer::new(&project, options, &setup.expected);
         let server = Server {
-            channel,
             replayer: &replayer,
             setup: &setup,
         };
-        let on_run = || limits::extend_time(allowance(Duration::ZERO, deadline));
-        let performer = Performer::new(&replayer, &setup, &on_run);
+        let performer = Performer::new(&replayer, &setup, &server);
         loop {
-            server.answer(&performer, server.channel.receive());
+            server.answer(&performer, channel.receive());
         }
     })
 }
@@ -69,9 +70,21 @@ fn allowance(time: Duration, deadline: Deadline) -> Duration {
 }
 
 struct Server<'a> {
-    channel: Channel,
     replayer: &'a Replayer<'a>,
     setup: &'a Setup,
+}
+
+impl Observer for Server<'_> {
+    fn runs_inputs(&self) {
+        limits::extend_time(allowance(Duration::ZERO, self.replayer.options.deadline));
+    }
+
+    fn has_confirmed(&self, failure: &Failure, found_by: Option<FoundBy>) {
+        worker::send(&Message::<()>::Confirmed(Box::new((
+            failure.clone(),
+            found_by,
+        ))));
+    }
 }
 
 impl Server<'_> {
@@ -82,6 +95,10 @@ impl Server<'_> {
                 Ok(())
             }),
             Task::Examine(item, solve, search) => {
+                // All items share the IR, so it counts against the limits of none.
+                if solve.is_some() {
+                    performer.read_ir(&item);
+                }
                 let solving = solve.as_ref().map(|task| task.time).unwrap_or_default();
                 self.reply(Some(&item), solving, || {
                     performer.examine(&item, solve, search)
@@ -108,7 +125,6 @@ impl Server<'_> {
     ) {
         let package = item.and_then(|item| self.setup.packages.get(&item.package_root));
         let memory = package.map_or(DEFAULT_MEMORY, |options| options.memory.max(MIN_MEMORY));
-        // What the worker has already is mostly the IR, which all items share.
         let memory = memory.saturating_mul(1_000_000);
         limits::limit_memory(limits::resident_memory().saturating_add(memory));
         limits::limit_time(allowance(time, self.replayer.options.deadline));
@@ -116,11 +132,12 @@ impl Server<'_> {
         let result = panic::catch_unwind(AssertUnwindSafe(work));
         let result = result.unwrap_or_else(|_| Err(anyhow!("adcl panicked")));
         limits::limit_time(Duration::MAX);
-        self.channel.send(&Reply {
+        limits::limit_memory(u64::MAX);
+        worker::send(&Message::Reply(Reply {
             result: result.map_err(Fault::from),
             was_blocked: item.is_some_and(|item| self.replayer.has_blocked(item)),
             changed: self.replayer.project.build.ensure_undisturbed().err(),
             warnings: log::take_warnings(),
-        });
+        }));
     }
 }

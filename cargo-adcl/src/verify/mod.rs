@@ -44,6 +44,11 @@ impl<'p> Verifier<'p> {
         }
     }
 
+    /// Gets the IR that [`verify`](Self::verify) needs for the item, if that is possible.
+    pub fn prepare(&self, item: &Item) {
+        let _ = self.emitter.entry(item, Purpose::Verdict);
+    }
+
     /// Looks for an input on which the item panics, or for a proof that there is none.
     pub fn verify(
         &self,

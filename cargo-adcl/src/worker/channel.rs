@@ -13,7 +13,7 @@ use super::limits::{large_stack, leave};
 /// The exit status of a worker that cannot read a request or send a reply.
 const BROKEN_CHANNEL: i32 = 1;
 
-/// Gives a worker its requests, and takes its replies.
+/// Gives a worker its requests.
 pub struct Channel(Receiver<Frame>);
 
 impl Channel {
@@ -22,11 +22,12 @@ impl Channel {
         let request = self.0.recv().ok().and_then(|frame| frame.message().ok());
         request.unwrap_or_else(|| leave(BROKEN_CHANNEL))
     }
+}
 
-    pub fn send(&self, reply: &impl Serialize) {
-        let sent = Frame::of(reply).and_then(|frame| frame.write(&mut io::stdout().lock()));
-        sent.unwrap_or_else(|_| leave(BROKEN_CHANNEL))
-    }
+/// Sends a message to the parent, from any thread.
+pub fn send(message: &impl Serialize) {
+    let sent = Frame::of(message).and_then(|frame| frame.write(&mut io::stdout().lock()));
+    sent.unwrap_or_else(|_| leave(BROKEN_CHANNEL))
 }
 
 /// Runs `work` until the standard input closes, even if that is in the middle of a request. The

@@ -79,6 +79,12 @@ impl Worker {
             .and_then(|frame| frame.message())
             .map_err(|_| cause_of_death(child))
     }
+
+    /// Waits for a further message about the last request.
+    pub fn receive<T: DeserializeOwned>(&mut self) -> Result<T, Death> {
+        let message = Frame::read(&mut self.replies).and_then(|frame| frame.message());
+        message.map_err(|_| cause_of_death(&mut self.child))
+    }
 }
 
 fn cause_of_death(child: &mut Child) -> Death {

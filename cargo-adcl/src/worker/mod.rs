@@ -8,6 +8,6 @@ mod frames;
 mod handle;
 pub mod limits;
 
-pub use self::channel::{Channel, serve};
+pub use self::channel::{send, serve};
 pub use self::frames::Frame;
 pub use self::handle::{Death, Worker};

@@ -31,12 +31,14 @@ fn a_term_that_is_too_deep_costs_only_its_own_verdict() {
     );
 }
 
-#[test]
-fn the_item_after_a_dead_worker_gets_a_new_one() {
-    let source = "
-        pub fn first() { std::fs::write(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/started\"), \"\").unwrap(); loop { std::thread::park() } }
-        pub fn second(n: u8) -> u8 { n + 1 }";
-    let sandbox = Sandbox::plain("bereaved", source);
+/// Scans the items `first` and `second`, and kills the worker once a run of `first` has stalled.
+fn with_killed_worker(name: &str, first: &str) -> Ended {
+    let stall = r#"{
+        let _ = std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/started"), "");
+        loop { std::thread::park() }
+    }"#;
+    let source = first.replace("STALL", stall) + "pub fn second(n: u8) -> u8 { n + 1 }";
+    let sandbox = Sandbox::plain(name, &source);
     let words = [
         "scan",
         "--no-fuzz",
@@ -55,8 +57,19 @@ fn the_item_after_a_dead_worker_gets_a_new_one() {
             .find(|child| has_subcommand(child, "item-worker"))
             .unwrap(),
     );
+    Ended::wait(run).with_status(1)
+}
 
-    let ended = Ended::wait(run).with_status(1);
+#[test]
+fn a_failure_outlives_the_worker_that_has_found_it() {
+    let first = "pub fn first(n: u8) { assert!(n != 7); if n == 9 STALL }";
+    let ended = with_killed_worker("survivor", first);
+    assert_eq!(by_name(&ended, "failure")["first"]["code"], "first(7u8);");
+}
+
+#[test]
+fn the_item_after_a_dead_worker_gets_a_new_one() {
+    let ended = with_killed_worker("bereaved", "pub fn first() STALL");
     assert_eq!(
         by_name(&ended, "verdict"),
         json!({ "first": "unknown", "second": "fails" })
