@@ -131,8 +131,8 @@ fn a_type_past_a_limit_has_no_input_and_is_told_which() {
             "256 types in one name",
         ),
         (
-            layers(20, "pub type D$0<T> = D$1<D$1<T>>;")
-                + "pub type D20<T> = (T, T); pub type T0 = D0<u8>;",
+            layers(7, "pub type D$0<T> = D$1<D$1<T>>;")
+                + "pub type D7<T> = (T, T); pub type T0 = D0<u8>;",
             "256 types in one name",
         ),
         (

@@ -14,8 +14,6 @@ use crate::transition::{Fresh, Rules};
 const MAX_TIME: Duration = Duration::from_millis(500);
 const EFFORT: u32 = 200_000;
 const MAX_VARIABLES: usize = 64;
-/// If Z3 gives up this often on a trace without loops, that is likely a hash, which has no smaller input.
-const MAX_GIVEN_UP: usize = 2;
 
 pub(super) fn shrink(mut trace: GroundTrace, rules: &Rules, control: &Control) -> GroundTrace {
     let limit = control
@@ -25,11 +23,7 @@ pub(super) fn shrink(mut trace: GroundTrace, rules: &Rules, control: &Control) -
     solver.limit_effort(Some(EFFORT));
     let symbolic = Symbolic::of(&trace, rules, &mut solver);
 
-    let mut shrinker = Shrinker {
-        solver,
-        best: None,
-        has_loops: !symbolic.counters.is_empty(),
-    };
+    let mut shrinker = Shrinker { solver, best: None };
     for (var, value) in symbolic
         .counters
         .iter()
@@ -113,7 +107,6 @@ impl Symbolic {
 struct Shrinker {
     solver: Solver,
     best: Option<Valuation>,
-    has_loops: bool,
 }
 
 impl Shrinker {
@@ -128,7 +121,7 @@ impl Shrinker {
         let mut low = Int::ZERO;
         // Most values are forced, or free. The first probes settle both cases.
         let mut probes = vec![Int::ONE, &high - 1];
-        while low < high && (self.has_loops || self.solver.given_up() < MAX_GIVEN_UP) {
+        while low < high {
             let middle = match probes.pop() {
                 Some(probe) if (&low..&high).contains(&&probe) => probe,
                 _ if high.bit_len() > low.bit_len() + 2 => {

@@ -1,16 +1,15 @@
-//! `--audit`. A fault is planted by changing the IR that adcl has kept from an earlier run.
-
-use std::fs;
-use std::path::{Path, PathBuf};
+//! `--audit`. A fault is planted by changing the IR that rustc emits.
 
 use serde_json::{Value, json};
 
 use crate::run::Ended;
-use crate::sandbox::{Sandbox, by_name, target_folder};
+use crate::sandbox::{Sandbox, by_name};
 
+#[cfg(unix)]
 const AUDIT: [&str; 4] = ["--audit", "--no-fuzz", "--no-save", "--no-cache"];
 
 /// Each large number occurs once, so that a test can change it in the IR alone.
+#[cfg(unix)]
 const SOURCE: &str = "
 pub struct Account { balance: u64 }
 
@@ -46,41 +45,10 @@ fn counts(ended: &Ended) -> Value {
     summary["audit"].clone()
 }
 
-fn files_of_ir(folder: &Path, found: &mut Vec<PathBuf>) {
-    // Other tests make and remove files meanwhile.
-    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-        match entry.file_type() {
-            Ok(kind) if kind.is_dir() => files_of_ir(&entry.path(), found),
-            _ if entry.file_name() == "crate.ll" => found.push(entry.path()),
-            _ => {}
-        }
-    }
-}
-
-/// Has the next run read other numbers in the IR than the compiled code has. Each must keep its
-/// length, since adcl makes a file again whose size has changed.
-fn plant(changes: &[(&str, &str)]) {
-    let mut files = Vec::new();
-    files_of_ir(&target_folder(), &mut files);
-    let is_ours = |text: &String| changes.iter().all(|(old, _)| text.contains(old));
-    let mut count = 0;
-    for file in files {
-        if let Some(text) = fs::read_to_string(&file).ok().filter(is_ours) {
-            let changed = changes
-                .iter()
-                .fold(text, |text, (old, new)| text.replace(old, new));
-            fs::write(file, changed).unwrap();
-            count += 1;
-        }
-    }
-    assert!(count > 0, "adcl has kept no IR");
-}
-
+#[cfg(unix)]
 #[test]
 fn the_audit_finds_a_wrong_result_a_wrong_write_and_a_lost_panic() {
-    // The process's number keeps the IR that an earlier run of this test has changed out of use.
-    let source = format!("{SOURCE} pub const RUN: u32 = {};", std::process::id());
-    let sandbox = Sandbox::annotated("audited", &source);
+    let sandbox = Sandbox::annotated("audited", SOURCE);
     let sound = sandbox.json(&AUDIT).with_status(1);
     let verdicts = json!({"Account": "safe", "total": "safe", "store": "safe", "narrow": "fails"});
     assert_eq!(by_name(&sound, "verdict"), verdicts);
@@ -90,13 +58,12 @@ fn the_audit_finds_a_wrong_result_a_wrong_write_and_a_lost_panic() {
     );
     assert!(counts(&sound)["runs"].as_u64().unwrap() >= 8);
 
-    plant(&[
-        (" 7000101", " 7000102"),
-        (" 7000201", " 7000202"),
-        (" 7000301", " 7000302"),
-        (" 7000401", " 9000401"),
-    ]);
-    let faulty = sandbox.json(&AUDIT).with_status(70);
+    let faults = "s/ 7000([123])01/ 7000\\102/g; s/ 7000401/ 9000401/g";
+    let mut command = sandbox.with_rewritten_ir(&AUDIT, faults);
+    let faulty = command
+        .arg("--message-format=json")
+        .finish()
+        .with_status(70);
     let verdicts =
         json!({"Account": "unknown", "total": "unknown", "store": "unknown", "narrow": "unknown"});
     assert_eq!(by_name(&faulty, "verdict"), verdicts);

@@ -1,7 +1,5 @@
 //! Compilers other than the one at hand. Each is imitated by rewriting the IR that this one emits.
 
-use std::os::unix::fs::PermissionsExt;
-
 use serde_json::json;
 
 use crate::run::{Ended, Finish};
@@ -10,21 +8,8 @@ use crate::sandbox::{Sandbox, by_name};
 /// Scans the source with a rustc whose IR passes through these commands of `sed -E`.
 fn scan_with(name: &str, source: &str, rewriting: &str) -> Ended {
     let sandbox = Sandbox::plain(name, source);
-    let script = r#"#!/bin/sh
-rustc "$@" || exit
-for word; do
-    case "$word" in
-    --emit=llvm-ir=*) sed -i -E -f "${0%.sh}.sed" "${word#--emit=llvm-ir=}" ;;
-    esac
-done
-"#;
-    sandbox.write("rustc.sh", script);
-    sandbox.write("rustc.sed", rewriting);
-    std::fs::set_permissions(sandbox.path("rustc.sh"), PermissionsExt::from_mode(0o755)).unwrap();
     sandbox
-        .command(&["scan", "--no-fuzz", "--message-format=json"])
-        .env("RUSTC", sandbox.path("rustc.sh"))
-        .env("CARGO_TARGET_DIR", sandbox.path("target"))
+        .with_rewritten_ir(&["scan", "--no-fuzz", "--message-format=json"], rewriting)
         .finish()
 }
 

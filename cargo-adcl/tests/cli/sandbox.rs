@@ -76,6 +76,28 @@ impl Sandbox {
         self.inside(run::adcl(words))
     }
 
+    /// With a rustc whose IR passes through these commands of `sed -E`, and a target folder of its own.
+    #[cfg(unix)]
+    pub fn with_rewritten_ir(&self, words: &[&str], rewriting: &str) -> Command {
+        let script = r#"#!/bin/sh
+rustc "$@" || exit
+for word; do
+    case "$word" in
+    --emit=llvm-ir=*) sed -i -E -f "${0%.sh}.sed" "${word#--emit=llvm-ir=}" ;;
+    esac
+done
+"#;
+        self.write("rustc.sh", script);
+        self.write("rustc.sed", rewriting);
+        let executable = std::os::unix::fs::PermissionsExt::from_mode(0o755);
+        fs::set_permissions(self.path("rustc.sh"), executable).unwrap();
+        let mut command = self.command(words);
+        command
+            .env("RUSTC", self.path("rustc.sh"))
+            .env("CARGO_TARGET_DIR", self.path("target"));
+        command
+    }
+
     pub fn adcl(&self, words: &[&str]) -> Ended {
         self.command(words).finish()
     }
