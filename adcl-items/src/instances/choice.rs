@@ -273,7 +273,9 @@ impl<'p> Chooser<'p> {
         {
             types[1..=other].rotate_right(1);
         }
-        for block in generic.into_iter().filter(|_| nesting < MAX_NESTING) {
+        // Once the trials are used up no type is accepted, so the blocks need not be followed.
+        let is_worth_it = |_: &&Impl| nesting < MAX_NESTING && self.trials.get() <= MAX_TRIALS;
+        for block in generic.into_iter().filter(is_worth_it) {
             let generics = with_defaults_of(self.program, &block.self_ty, &block.generics);
             let choices = self.several(&generics, MAX_IMPLEMENTORS, nesting + 1);
             types.extend(

@@ -3,6 +3,8 @@
 use serde_json::{Value, json};
 
 use crate::run::Ended;
+#[cfg(unix)]
+use crate::run::Finish;
 use crate::sandbox::{Sandbox, by_name};
 
 #[cfg(unix)]
