@@ -35,4 +35,4 @@ pub use project::{Changed, Project, Selection, Workspace, act_as_rustc_wrapper};
 pub use replay::{
     Build, Limits, NoStart, Observation, Panic, PanicKind, Process, ReplayOptions, Replayer, Runner,
 };
-pub use store::{digest, lock};
+pub use store::{digest, lasting_digest, lock};

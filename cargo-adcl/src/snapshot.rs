@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use adcl::testing::{self, DEFAULT_LIMIT, FOLDER, Found, LIMIT_VARIABLE, Owner};
 use adcl_items::{Input, Item};
-use adcl_run::{Panic, Project, digest};
+use adcl_run::{Panic, Project, lasting_digest};
 use adcl_source::Program;
 use anyhow::{Context, anyhow};
 
@@ -105,7 +105,7 @@ fn write(folder: &Path, snapshot: &testing::Snapshot) -> std::io::Result<PathBuf
     draft.write_all(text.as_bytes())?;
     draft.as_file().sync_all()?;
     // The name may be taken by a file that has been edited since. Nothing is overwritten.
-    let mut name = digest([snapshot.item.clone(), snapshot.input.to_string()]);
+    let mut name = lasting_digest([snapshot.item.clone(), snapshot.input.to_string()]);
     loop {
         let path = folder.join(format!(
             "{}{}.snap",
@@ -118,7 +118,7 @@ fn write(folder: &Path, snapshot: &testing::Snapshot) -> std::io::Result<PathBuf
             Err(_) if fs::read(&path).is_ok_and(|other| other == text.as_bytes()) => {
                 return Ok(path);
             }
-            Err(taken) => (draft, name) = (taken.file, digest([name])),
+            Err(taken) => (draft, name) = (taken.file, lasting_digest([name])),
         }
     }
 }

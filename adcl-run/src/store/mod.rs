@@ -11,7 +11,7 @@ pub mod sealed;
 mod signature;
 
 pub use self::cache::{Cached, SharedError, cached_or_built};
-pub use self::digest::digest;
+pub use self::digest::{digest, lasting_digest};
 pub use self::files::{lock, lock_for_reading, remove};
 pub use self::inventory::Inventory;
 pub use self::signature::{Signature, last_change};

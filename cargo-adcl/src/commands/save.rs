@@ -26,7 +26,7 @@ impl Saver<'_> {
         let locks = self.workspace.folder.join("saving");
         let _lock = finding
             .failure()
-            .map(|_| adcl_run::lock(&locks.join(adcl_run::digest([&item.path]))));
+            .map(|_| adcl_run::lock(&locks.join(adcl_run::lasting_digest([&item.path]))));
         if !self.keeps_snapshots {
             return self.replace_record(item, finding);
         }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use adcl_items::{Item, Mode};
-use adcl_run::{Project, Selection, Workspace, digest, source};
+use adcl_run::{Project, Selection, Workspace, lasting_digest, source};
 use adcl_source::CallGraph;
 use anyhow::bail;
 
@@ -103,12 +103,12 @@ pub fn scan_folder(workspace: &Workspace) -> PathBuf {
     workspace
         .folder
         .join("scan-findings")
-        .join(&digest([root])[..16])
+        .join(&lasting_digest([root])[..16])
 }
 
 /// The item, with a folder for its snapshots that is its alone.
 pub fn with_scan_snapshots(item: &Item, workspace: &Workspace) -> Item {
-    let name = digest([
+    let name = lasting_digest([
         item.package_root.as_os_str().as_encoded_bytes(),
         item.path.as_bytes(),
     ]);
