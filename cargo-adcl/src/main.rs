@@ -8,6 +8,7 @@ mod console;
 mod emit;
 mod examination;
 mod finding;
+mod firmware;
 mod goals;
 mod log;
 mod named_file;

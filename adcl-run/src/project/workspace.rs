@@ -65,7 +65,7 @@ pub struct Workspace {
     pub folder: PathBuf,
     pub(super) selection: Selection,
     /// This machine's target.
-    pub(super) host: String,
+    pub host: String,
 }
 
 impl Workspace {

@@ -35,7 +35,7 @@ use crate::schedule::{self, SharedTime};
 use crate::settings::Settings;
 use crate::status::Status;
 use crate::task::{PackageOptions, Pool, Setup};
-use crate::{console, snapshot};
+use crate::{console, firmware, snapshot};
 
 pub fn run(goals: Goals, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow::Result<Status> {
     let deadline = Deadline::after(arguments.total_timeout);
@@ -62,6 +62,7 @@ pub fn run(goals: Goals, arguments: &CheckArgs, display: &DisplayArgs) -> anyhow
         run: &RunInfo {
             root: workspace.metadata.workspace_root.clone().into(),
             is_ranked: goals.ranks,
+            is_firmware: firmware::is_firmware(&workspace),
             is_audited: arguments.audit,
         },
     };

@@ -95,6 +95,12 @@ pub fn summary(summary: &Summary, findings: &[Finding], reporter: &Reporter) -> 
         lines.extend(coverage(summary.public));
     }
     lines.extend(summary.audit.map(audit));
+    lines.extend(
+        summary
+            .caveat
+            .iter()
+            .map(|caveat| status_line(DOUBTFUL, "Note", caveat)),
+    );
     lines.push(totals(summary, reporter));
     if reporter.run.is_ranked && summary.findings > 0 {
         lines.push(status_line(

@@ -54,6 +54,8 @@ enum Line<'a> {
         public: Coverage,
         #[serde(skip_serializing_if = "Option::is_none")]
         audit: Option<AuditCounts>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        caveat: Option<&'a str>,
         seconds: f64,
     },
     #[serde(rename = "summary")]
@@ -160,6 +162,7 @@ pub fn summary(summary: &Summary) -> String {
         findings,
         public,
         audit,
+        caveat: summary.caveat.as_deref(),
         seconds,
     }
     .print()

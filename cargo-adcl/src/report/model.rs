@@ -23,6 +23,8 @@ pub struct RunInfo {
     pub root: PathBuf,
     /// Whether failures have ranks. The summary then lists what the findings leave out.
     pub is_ranked: bool,
+    /// Whether the code is written for another machine. The summary then says how wide `usize` was.
+    pub is_firmware: bool,
     /// Whether the summary has the counts of the audit.
     pub is_audited: bool,
 }

@@ -30,6 +30,8 @@ pub struct Summary<'a> {
     /// The reasons of those.
     pub reasons: BTreeSet<Reason>,
     pub audit: Option<AuditCounts>,
+    /// What holds for all verdicts, and may not hold where the code is used.
+    pub caveat: Option<String>,
     pub time: Duration,
 }
 
@@ -125,6 +127,9 @@ impl<'a> Summary<'a> {
                 })
                 .collect(),
             audit: run.is_audited.then(|| AuditCounts::of(findings)),
+            caveat: run.is_firmware.then(|| {
+                format!("`usize` has this machine's {} bits; with fewer, the code may overflow where it does not here", usize::BITS)
+            }),
             time: *time,
         }
     }

@@ -98,6 +98,7 @@ fn a_stored_report_prints_the_same_in_every_format() {
         run: RunInfo {
             root: "/project".into(),
             is_ranked: true,
+            is_firmware: false,
             is_audited: false,
         },
         findings: vec![

@@ -215,7 +215,23 @@ fn firmware_is_checked_wherever_its_panic_handler_is() {
         sandbox.write("src/main.rs", program(rest));
         let ended = sandbox.json(&["--no-save"]).with_status(1);
         assert_eq!(by_name(&ended, "verdict"), json!({"next": "fails"}));
+        ended.printing("\"caveat\":\"`usize` has this machine's 64 bits");
     }
+}
+
+#[test]
+fn a_report_on_code_for_another_target_says_how_wide_usize_was() {
+    let sandbox = Sandbox::plain(
+        "for_a_board",
+        "pub fn wide(n: u32) -> usize { n as usize * 2 }",
+    );
+    let scan = || sandbox.adcl(&["scan", "--no-fuzz"]).with_status(0);
+    assert!(!scan().stdout.contains("usize"));
+    sandbox.write(
+        ".cargo/config.toml",
+        "build.target = [\"thumbv7em-none-eabihf\"]",
+    );
+    scan().printing("Note `usize` has this machine's 64 bits");
 }
 
 #[test]
